@@ -1,0 +1,116 @@
+package chart
+
+import (
+	"image/color"
+	"math"
+
+	"gonum.org/v1/plot"
+	"gonum.org/v1/plot/vg"
+	"gonum.org/v1/plot/vg/draw"
+)
+
+// ink is a colour, and the one that stands in for it on a dark page.
+type ink struct{ light, dark color.RGBA }
+
+func rgb(v uint32) color.RGBA {
+	return color.RGBA{R: uint8(v >> 16), G: uint8(v >> 8), B: uint8(v), A: 255}
+}
+
+var (
+	textInk  = ink{rgb(0x1b1f24), rgb(0xe6e9ee)}
+	faintInk = ink{rgb(0x505a66), rgb(0xa9b2be)}
+	gridInk  = ink{rgb(0xe2e5e9), rgb(0x2e353e)}
+)
+
+// The pens follow Okabe and Ito's colours for colour-blind readers, darkened for white paper.
+var pens = []struct {
+	ink    ink
+	marker draw.GlyphDrawer
+}{
+	{ink{rgb(0x0068a8), rgb(0x5ab4f0)}, draw.CircleGlyph{}},
+	{ink{rgb(0xcc5500), rgb(0xff9350)}, draw.BoxGlyph{}},
+	{ink{rgb(0x008562), rgb(0x3fcfa0)}, draw.PyramidGlyph{}},
+	{ink{rgb(0xb0508a), rgb(0xe89cc8)}, draw.RingGlyph{}},
+	{ink{rgb(0x9a7400), rgb(0xe8c547)}, draw.SquareGlyph{}},
+	{ink{rgb(0x444b55), rgb(0xc3c9d2)}, draw.TriangleGlyph{}},
+	{ink{rgb(0x6a4fc0), rgb(0xab98f5)}, draw.CrossGlyph{}},
+	{ink{rgb(0xa3202c), rgb(0xf57f88)}, draw.PlusGlyph{}},
+}
+
+// There is one fewer than pens, so that a pen used again comes with another dash.
+var dashes = [][]vg.Length{nil, {6, 3}, {1.5, 2.5}, {8, 2.5, 1.5, 2.5}, {3, 3}, {12, 3}, {6, 2, 1.5, 2, 1.5, 2}}
+
+// stroke is a series with its pen.
+type stroke struct {
+	Series
+	line   draw.LineStyle
+	marker draw.GlyphStyle
+}
+
+func newStroke(s Series, place int) stroke {
+	if s.Pen <= 0 {
+		s.Pen = place + 1
+	}
+	if s.Dash <= 0 {
+		s.Dash = s.Pen
+	}
+	if s.Look == Line && len(s.Points) == 1 {
+		s.Look = MarkedLine // a line of one point would not show
+	}
+	pen := pens[(s.Pen-1)%len(pens)]
+	return stroke{
+		Series: s,
+		line:   draw.LineStyle{Color: pen.ink.light, Width: 1.5, Dashes: dashes[(s.Dash-1)%len(dashes)]},
+		marker: draw.GlyphStyle{Color: pen.ink.light, Radius: 3.2, Shape: pen.marker},
+	}
+}
+
+// Plot implements plot.Plotter.
+func (s stroke) Plot(c draw.Canvas, axes *plot.Plot) {
+	x, y := axes.Transforms(&c)
+	points := make([]vg.Point, len(s.Points))
+	for i, p := range s.Points {
+		points[i] = vg.Point{X: x(p.X), Y: y(p.Y)}
+		if p.Low < p.High {
+			// An interval that reaches zero runs off the foot of a log axis.
+			s.interval(c, points[i].X, y(max(p.Low, axes.Y.Min)), y(min(max(p.High, axes.Y.Min), axes.Y.Max)))
+		}
+	}
+	if s.Look != Markers && len(points) > 1 {
+		c.StrokeLines(s.line, thin(points, 0.7))
+	}
+	switch s.Look {
+	case Markers:
+		s.mark(c, thin(points, 0.7))
+	case MarkedLine:
+		s.mark(c, thin(points, 5*s.marker.Radius))
+	}
+}
+
+func (s stroke) interval(c draw.Canvas, x, low, high vg.Length) {
+	const half = 3
+	c.StrokeLines(draw.LineStyle{Color: s.line.Color, Width: 1}, []vg.Point{
+		{X: x - half, Y: low}, {X: x + half, Y: low}, {X: x, Y: low},
+		{X: x, Y: high}, {X: x - half, Y: high}, {X: x + half, Y: high},
+	})
+}
+
+func (s stroke) mark(c draw.Canvas, points []vg.Point) {
+	for _, p := range points {
+		c.DrawGlyphNoClip(s.marker, p)
+	}
+}
+
+// thin drops the points that lie within gap of the one before, but never the last.
+func thin(points []vg.Point, gap vg.Length) []vg.Point {
+	var kept []vg.Point
+	for i, p := range points {
+		if i > 0 && i < len(points)-1 {
+			if step := p.Sub(kept[len(kept)-1]); math.Hypot(step.X.Points(), step.Y.Points()) < gap.Points() {
+				continue
+			}
+		}
+		kept = append(kept, p)
+	}
+	return kept
+}
