@@ -1,0 +1,86 @@
+package merkle
+
+import (
+	"bytes"
+	"maps"
+)
+
+// Pool collects verified symbols under a root. It is a scheme.Pool but for Decode.
+// Its memory follows what it holds, not the size of the block.
+type Pool struct {
+	forest  *Forest
+	root    []byte
+	symbols map[int][]byte
+	nodes   map[Node]Hash
+	// whole replaces the maps once the block is decoded.
+	whole *Block
+}
+
+// NewPool starts an empty pool. It copies the root.
+func (f *Forest) NewPool(root []byte) (*Pool, error) {
+	if err := f.CheckRoot(root); err != nil {
+		return nil, err
+	}
+	return &Pool{forest: f, root: bytes.Clone(root)}, nil
+}
+
+// Root is the commitment that the pool verifies against.
+func (p *Pool) Root() []byte { return p.root }
+
+// Add verifies a batch and keeps its symbols, or fails and keeps nothing.
+func (p *Pool) Add(symbols []int, batch []byte) error {
+	leaves, err := p.forest.homes(symbols)
+	if err != nil {
+		return err
+	}
+	verified, err := p.forest.Verify(p.root, leaves, batch)
+	if err != nil || p.whole != nil {
+		return err
+	}
+	if p.symbols == nil {
+		p.symbols, p.nodes = make(map[int][]byte, len(symbols)), verified.nodes
+	} else {
+		maps.Copy(p.nodes, verified.nodes)
+	}
+	for i, symbol := range symbols {
+		// Keeping the first copy lets a batch of repeats be freed.
+		if !p.Has(symbol) {
+			p.symbols[symbol] = verified.Symbols[i]
+		}
+	}
+	return nil
+}
+
+// Complete gives the pool the whole block of its root.
+func (p *Pool) Complete(whole *Block) { p.whole, p.symbols, p.nodes = whole, nil, nil }
+
+// Has reports whether the symbol and its proof are held.
+func (p *Pool) Has(symbol int) bool { return p.Symbol(symbol) != nil }
+
+// Symbol returns a held symbol, or nil.
+func (p *Pool) Symbol(symbol int) []byte {
+	if p.whole != nil {
+		return p.whole.Symbol(symbol)
+	}
+	return p.symbols[symbol]
+}
+
+// Node returns a node on the path or the proof of a held symbol.
+func (p *Pool) Node(node Node) Hash {
+	if p.whole != nil {
+		return p.whole.Node(node)
+	}
+	return p.nodes[node]
+}
+
+// Batch encodes ascending held symbols with their shared proof.
+func (p *Pool) Batch(symbols []int) ([]byte, error) { return p.forest.batch(symbols, p) }
+
+// Join returns the first so many symbols, all of them held, as one slice.
+func (p *Pool) Join(count int) []byte {
+	symbols := make([][]byte, count)
+	for i := range symbols {
+		symbols[i] = p.Symbol(i)
+	}
+	return bytes.Join(symbols, nil)
+}

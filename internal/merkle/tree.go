@@ -1,0 +1,97 @@
+// Package merkle commits to symbols with plain binary Merkle trees, and batches,
+// verifies and pools them. It is the part that uncoded and rs2d share.
+//
+//	leaf   SHA-256(0x00, symbol number as 4 big-endian bytes, symbol)
+//	inner  SHA-256(0x01, left, right)
+//
+// The last node of a level that has no sibling moves up unchanged.
+package merkle
+
+import (
+	"crypto/sha256"
+	"encoding/binary"
+)
+
+// HashSize is the length of a node.
+const HashSize = sha256.Size
+
+// Hash is one node of a tree.
+type Hash = [HashSize]byte
+
+const (
+	leafTag  = 0
+	innerTag = 1
+)
+
+// HashLeaf binds a symbol to its number, so that even equal symbols cannot
+// stand in for each other.
+func HashLeaf(number int, symbol []byte) (leaf Hash) {
+	prefix := [5]byte{leafTag}
+	binary.BigEndian.PutUint32(prefix[1:], uint32(number))
+	digest := sha256.New()
+	digest.Write(prefix[:])
+	digest.Write(symbol)
+	digest.Sum(leaf[:0])
+	return leaf
+}
+
+func hashInner(left, right Hash) Hash {
+	input := [1 + 2*HashSize]byte{innerTag}
+	copy(input[1:], left[:])
+	copy(input[1+HashSize:], right[:])
+	return sha256.Sum256(input[:])
+}
+
+// Tree lists all nodes level by level, from the leaves to the root.
+type Tree []Hash
+
+// NewTree builds the tree over so many leaves, at least one.
+func NewTree(width int, leaf func(index int) Hash) Tree {
+	tree := make(Tree, width, nodeCount(width))
+	for i := range tree {
+		tree[i] = leaf(i)
+	}
+	for level := tree; len(level) > 1; {
+		start := len(tree)
+		for ; len(level) > 1; level = level[2:] {
+			tree = append(tree, hashInner(level[0], level[1]))
+		}
+		tree = append(tree, level...)
+		level = tree[start:]
+	}
+	return tree
+}
+
+// Root is the commitment to the leaves.
+func (t Tree) Root() Hash { return t[len(t)-1] }
+
+func nodeCount(width int) int {
+	count := 1
+	for ; width > 1; width = (width + 1) / 2 {
+		count += width
+	}
+	return count
+}
+
+// climb walks from distinct ascending leaves to the root, and overwrites them. It
+// calls need for each node of their shared proof, in the proof's order, and join
+// for each node that follows from two others. Right equals left for a node that
+// moves up alone. All nodes are named by their place in a Tree.
+func climb(width int, leaves []int, need func(node int), join func(parent, left, right int)) {
+	for start, known := 0, leaves; width > 1; start, width = start+width, (width+1)/2 {
+		parents := known[:0]
+		for i := 0; i < len(known); i++ {
+			index := known[i]
+			left, right := index&^1, min(index|1, width-1)
+			switch {
+			case index == left && i+1 < len(known) && known[i+1] == right:
+				i++
+			case left != right:
+				need(start + (index ^ 1))
+			}
+			join(start+width+index/2, start+left, start+right)
+			parents = append(parents, index/2)
+		}
+		known = parents
+	}
+}

@@ -1,0 +1,110 @@
+package uncoded
+
+import (
+	"errors"
+
+	"github.com/pcmtnet/pcmtnet/internal/merkle"
+	"github.com/pcmtnet/pcmtnet/scheme"
+)
+
+var errNoCode = errors.New("uncoded has no equations, so nothing can be miscoded")
+
+type tree struct {
+	*merkle.Forest
+	layers []scheme.Layer
+}
+
+// New returns the scheme "uncoded" for any K of 1 or more. It passes over Rate,
+// Q and Layers.
+func New(spec scheme.Spec) (scheme.Scheme, error) {
+	k := spec.K
+	if err := merkle.CheckShape(k, merkle.MaxSymbols, spec.SymbolSize); err != nil {
+		return nil, err
+	}
+	home := func(symbol int) merkle.Leaf { return merkle.Leaf{Symbol: symbol, Index: symbol} }
+	return &tree{
+		Forest: &merkle.Forest{Trees: 1, Width: k, Symbols: k, SymbolSize: spec.SymbolSize, Home: home},
+		layers: []scheme.Layer{{K: k, N: k, Threshold: 1, Variables: k, Floor: 1}},
+	}, nil
+}
+
+func (t *tree) Spec() scheme.Spec {
+	return scheme.Spec{Scheme: "uncoded", K: t.Symbols, SymbolSize: t.SymbolSize}
+}
+
+func (t *tree) Layers() []scheme.Layer { return t.layers }
+
+// Unservable adds nothing, since proofs hold only hashes.
+func (t *tree) Unservable(hidden []bool) []bool {
+	unservable := make([]bool, t.Symbols)
+	copy(unservable, hidden)
+	return unservable
+}
+
+func (t *tree) StoppingSet(layer int) []int {
+	if layer != 1 {
+		return nil
+	}
+	return []int{0}
+}
+
+func (t *tree) Variables(int, scheme.Kind) []int { return nil }
+
+func (t *tree) Peel(served []bool, _ *scheme.Fault) scheme.Outcome {
+	return t.outcome(func(symbol int) bool { return symbol < len(served) && served[symbol] })
+}
+
+func (t *tree) outcome(has func(symbol int) bool) scheme.Outcome {
+	var missing []int
+	for symbol := range t.Symbols {
+		if !has(symbol) {
+			missing = append(missing, symbol)
+		}
+	}
+	if missing != nil {
+		return scheme.Outcome{State: scheme.Stalled, Layer: 1, Missing: missing}
+	}
+	return scheme.Outcome{State: scheme.Decoded}
+}
+
+func (t *tree) Build(payload []byte) (scheme.Block, error) {
+	if err := t.CheckPayload(payload, t.Symbols); err != nil {
+		return nil, err
+	}
+	symbols := make([][]byte, t.Symbols)
+	leaves := make([]merkle.Hash, t.Symbols)
+	merkle.Each(t.Symbols, t.SymbolSize, func(i int) {
+		symbols[i] = t.Cut(payload, i)
+		leaves[i] = merkle.HashLeaf(i, symbols[i])
+	})
+	hashes := merkle.NewTree(t.Width, func(i int) merkle.Hash { return leaves[i] })
+	return t.NewBlock(symbols, []merkle.Tree{hashes}), nil
+}
+
+func (t *tree) BuildMiscoded([]byte, scheme.Fault) (scheme.Block, error) { return nil, errNoCode }
+
+func (t *tree) VerifyMiscoding(_, _ []byte) error { return errNoCode }
+
+func (t *tree) MaxProofSize() int { return 0 }
+
+func (t *tree) NewPool(root []byte) (scheme.Pool, error) {
+	held, err := t.Forest.NewPool(root)
+	if err != nil {
+		return nil, err
+	}
+	return &pool{Pool: held, tree: t}, nil
+}
+
+type pool struct {
+	*merkle.Pool
+	tree *tree
+	data []byte
+}
+
+func (p *pool) Decode() scheme.Result {
+	outcome := p.tree.outcome(p.Has)
+	if outcome.State == scheme.Decoded && p.data == nil {
+		p.data = p.Join(p.tree.Symbols)
+	}
+	return scheme.Result{Outcome: outcome, Data: p.data}
+}
