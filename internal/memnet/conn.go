@@ -1,0 +1,127 @@
+package memnet
+
+import (
+	"errors"
+	"net"
+	"os"
+	"sync"
+	"time"
+
+	ma "github.com/multiformats/go-multiaddr"
+)
+
+// ErrReset is the error of a write after the other side has closed, and of a
+// read when it closed before all that it had written was sent.
+var ErrReset = errors.New("memnet: connection reset by peer")
+
+// conn is one end of a connection.
+type conn struct {
+	net           *Network
+	local, remote *address
+	in, out       *pipe
+	// Deadlines are plain values, with a timer only while a call blocks.
+	readDeadline, writeDeadline time.Time
+}
+
+// connect returns the two ends of a new connection.
+func connect(a, b *Endpoint) (atA, atB *conn) {
+	there, back := newPipe(a, b), newPipe(b, a)
+	there.reverse, back.reverse = back, there
+	return &conn{net: a.net, local: a.addr, remote: b.addr, in: back, out: there},
+		&conn{net: a.net, local: b.addr, remote: a.addr, in: there, out: back}
+}
+
+func (c *conn) Read(b []byte) (int, error) {
+	c.net.lock()
+	defer c.net.unlock()
+	for {
+		switch {
+		case c.in.readerClosed:
+			return 0, net.ErrClosed
+		case expired(c.readDeadline):
+			return 0, os.ErrDeadlineExceeded
+		case c.in.arrived.head != nil || len(b) == 0:
+			return c.in.take(b), nil
+		case c.in.ended:
+			return 0, c.in.endError()
+		}
+		c.wait(&c.in.readable, c.readDeadline)
+	}
+}
+
+func (c *conn) Write(b []byte) (int, error) {
+	c.net.lock()
+	defer c.net.unlock()
+	for n := 0; ; {
+		switch {
+		case c.out.writerClosed:
+			return n, net.ErrClosed
+		case c.out.broken:
+			return n, ErrReset
+		case n == len(b):
+			return n, nil
+		case expired(c.writeDeadline):
+			return n, os.ErrDeadlineExceeded
+		case c.out.size < pipeCapacity:
+			n += c.out.put(b[n:])
+		default:
+			c.wait(&c.out.writable, c.writeDeadline)
+		}
+	}
+}
+
+func expired(deadline time.Time) bool { return !deadline.IsZero() && time.Until(deadline) <= 0 }
+
+func (c *conn) wait(cond *sync.Cond, deadline time.Time) {
+	if !deadline.IsZero() {
+		timer := time.AfterFunc(time.Until(deadline), func() {
+			c.net.mu.Lock() // so that the waiter is asleep by now
+			defer c.net.mu.Unlock()
+			cond.Broadcast()
+		})
+		defer timer.Stop()
+	}
+	c.net.wait(cond)
+}
+
+// Close aborts local calls at once. Bytes under way still arrive, but those
+// waiting for bandwidth are dropped, as on libp2p's TCP sockets, which do not
+// linger: a crashed host must not go on sending.
+func (c *conn) Close() error {
+	c.net.lock()
+	defer c.net.unlock()
+	c.close()
+	return nil
+}
+
+func (c *conn) close() {
+	if !c.out.writerClosed {
+		c.in.closeReader()
+		c.out.closeWriter()
+	}
+}
+
+func (c *conn) SetDeadline(t time.Time) error {
+	return errors.Join(c.SetReadDeadline(t), c.SetWriteDeadline(t))
+}
+
+func (c *conn) SetReadDeadline(t time.Time) error {
+	return c.setDeadline(&c.readDeadline, t, &c.in.readable)
+}
+
+func (c *conn) SetWriteDeadline(t time.Time) error {
+	return c.setDeadline(&c.writeDeadline, t, &c.out.writable)
+}
+
+func (c *conn) setDeadline(deadline *time.Time, t time.Time, waiters *sync.Cond) error {
+	c.net.mu.Lock()
+	defer c.net.mu.Unlock()
+	*deadline = t
+	waiters.Broadcast()
+	return nil
+}
+
+func (c *conn) LocalAddr() net.Addr           { return c.local.tcp }
+func (c *conn) RemoteAddr() net.Addr          { return c.remote.tcp }
+func (c *conn) LocalMultiaddr() ma.Multiaddr  { return c.local.multi }
+func (c *conn) RemoteMultiaddr() ma.Multiaddr { return c.remote.multi }

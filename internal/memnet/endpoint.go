@@ -1,0 +1,160 @@
+package memnet
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"net"
+	"net/netip"
+	"sync"
+	"time"
+
+	ma "github.com/multiformats/go-multiaddr"
+	manet "github.com/multiformats/go-multiaddr/net"
+)
+
+const (
+	// maxIndex keeps addresses inside 240.0.0.0/4.
+	maxIndex = 1<<20 - 1
+	port     = 4001
+)
+
+// ErrRefused is the error of a dial to an address at which nobody listens.
+var ErrRefused = errors.New("memnet: connection refused")
+
+type address struct {
+	ip    netip.Addr
+	tcp   *net.TCPAddr
+	multi ma.Multiaddr
+}
+
+// addressOf gives every host a /24 of its own, so that libp2p's limits per
+// subnet treat them as strangers, in a reserved range that no real network
+// routes.
+func addressOf(index int) (*address, error) {
+	if index < 0 || index > maxIndex {
+		return nil, fmt.Errorf("memnet: host index %d is outside 0 to %d", index, maxIndex)
+	}
+	ip := netip.AddrFrom4([4]byte{240 | byte(index>>16), byte(index >> 8), byte(index), 1})
+	tcp := net.TCPAddrFromAddrPort(netip.AddrPortFrom(ip, port))
+	multi, err := manet.FromNetAddr(tcp)
+	return &address{ip: ip, tcp: tcp, multi: multi}, err
+}
+
+// Addr returns the address of the host with this index, attached or not.
+func Addr(index int) (ma.Multiaddr, error) {
+	addr, err := addressOf(index)
+	if err != nil {
+		return nil, err
+	}
+	return addr.multi, nil
+}
+
+// Endpoint is a host's place in a network. It is a manet.Listener that can
+// also dial.
+type Endpoint struct {
+	net      *Network
+	index    int
+	addr     *address
+	link     Link
+	up, down *shaper
+
+	backlog []*conn
+	dialled sync.Cond
+	closed  bool
+}
+
+// Attach puts a host at the address that follows from index. Closing the
+// endpoint frees the address.
+func (n *Network) Attach(index int, link Link) (*Endpoint, error) {
+	addr, err := addressOf(index)
+	if err := errors.Join(err, link.check()); err != nil {
+		return nil, err
+	}
+	n.lock()
+	defer n.unlock()
+	if old := n.endpoints[addr.ip]; old != nil && !old.closed {
+		return nil, fmt.Errorf("memnet: host %d is attached already; close it first", index)
+	}
+	e := &Endpoint{net: n, index: index, addr: addr, link: link, up: newShaper(n, link.Up), down: newShaper(n, link.Down)}
+	e.dialled.L = &n.mu
+	n.endpoints[addr.ip] = e
+	return e, nil
+}
+
+// Dial connects to another endpoint. As with TCP, success and refusal both
+// take one round trip.
+func (e *Endpoint) Dial(ctx context.Context, to ma.Multiaddr) (manet.Conn, error) {
+	target, _ := manet.ToNetAddr(to)
+	tcp, ok := target.(*net.TCPAddr)
+	if !ok || tcp.Port != port {
+		return nil, fmt.Errorf("%w: %s is no address of this network", ErrRefused, to)
+	}
+	ip := tcp.AddrPort().Addr().Unmap()
+	handshake := time.NewTimer(e.roundTrip(ip))
+	defer handshake.Stop()
+	select {
+	case <-handshake.C:
+	case <-ctx.Done():
+		return nil, ctx.Err()
+	}
+
+	e.net.lock()
+	defer e.net.unlock()
+	if e.closed {
+		return nil, net.ErrClosed
+	}
+	other := e.net.endpoints[ip]
+	if other == nil || other.closed {
+		return nil, fmt.Errorf("%w at %s", ErrRefused, to)
+	}
+	near, far := connect(e, other)
+	other.backlog = append(other.backlog, far)
+	other.dialled.Signal()
+	return near, nil
+}
+
+func (e *Endpoint) roundTrip(to netip.Addr) time.Duration {
+	e.net.lock()
+	defer e.net.unlock()
+	latency := e.link.Latency
+	if other := e.net.endpoints[to]; other != nil {
+		latency = max(latency, other.link.Latency)
+	}
+	return 2 * latency
+}
+
+// Accept returns the next connection that was dialled to e.
+func (e *Endpoint) Accept() (manet.Conn, error) {
+	e.net.lock()
+	defer e.net.unlock()
+	for len(e.backlog) == 0 {
+		if e.closed {
+			return nil, net.ErrClosed
+		}
+		e.net.wait(&e.dialled)
+	}
+	c := e.backlog[0]
+	e.backlog[0] = nil
+	e.backlog = e.backlog[1:]
+	return c, nil
+}
+
+// Close stops accepting and dialling. Connections handed out stay open.
+func (e *Endpoint) Close() error {
+	e.net.lock()
+	defer e.net.unlock()
+	e.closed = true
+	for _, c := range e.backlog {
+		c.close()
+	}
+	e.backlog = nil
+	e.dialled.Broadcast()
+	return nil
+}
+
+// Multiaddr returns the address at which e listens.
+func (e *Endpoint) Multiaddr() ma.Multiaddr { return e.addr.multi }
+
+// Addr returns Multiaddr as a TCP address.
+func (e *Endpoint) Addr() net.Addr { return e.addr.tcp }

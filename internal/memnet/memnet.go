@@ -1,0 +1,121 @@
+// Package memnet is a network in memory: ordered byte streams with latency,
+// jitter and shared bandwidth, and a libp2p transport over them. It runs on
+// the real clock and in virtual time alike, and opens no port.
+//
+// Every host hangs on its own access link. Bytes first take their turn on the
+// sender's uplink and the receiver's downlink, then travel for the larger of
+// the two latencies plus jitter. Nothing is lost and there is no slow start.
+package memnet
+
+import (
+	"fmt"
+	"math"
+	"net/netip"
+	"sync"
+	"time"
+)
+
+// Link is one host's access link.
+type Link struct {
+	// Latency and Jitter are one-way. Between two hosts the larger of each
+	// applies; jitter is uniform and keeps the order within a connection.
+	Latency, Jitter time.Duration
+	// Up and Down are in bytes per second, 0 meaning unlimited. The
+	// connections that have something to move share them equally.
+	Up, Down float64
+}
+
+func (l Link) check() error {
+	if l.Latency < 0 || l.Jitter < 0 {
+		return fmt.Errorf("memnet: latency %v and jitter %v must not be negative", l.Latency, l.Jitter)
+	}
+	for _, rate := range []float64{l.Up, l.Down} {
+		if rate < 0 || math.IsNaN(rate) {
+			return fmt.Errorf("memnet: bandwidth is %v; give bytes per second, or 0 for no limit", rate)
+		}
+	}
+	return nil
+}
+
+// Network joins endpoints. It must be used from one clock only: the real one
+// or a single bubble's.
+//
+// It is a discrete-event simulation behind one lock and one timer, with no
+// goroutine of its own, so an idle network costs nothing.
+type Network struct {
+	seed uint64
+
+	mu        sync.Mutex // never held while time passes
+	endpoints map[netip.Addr]*Endpoint
+	epoch     time.Time
+	// now is the time of the event being handled. On the real clock timers
+	// ring late; handling each event as of its due time keeps the lateness
+	// from adding up to lost bandwidth.
+	now     time.Duration
+	alarms  queue[time.Duration]
+	timer   *time.Timer
+	timerAt time.Duration
+}
+
+// alarm is an event on the network's clock.
+type alarm = entry[time.Duration]
+
+// never is the timerAt of a timer that is not running.
+const never = time.Duration(math.MaxInt64)
+
+// New returns an empty network whose jitter follows from seed.
+func New(seed uint64) *Network {
+	return &Network{seed: seed, endpoints: make(map[netip.Addr]*Endpoint), timerAt: never}
+}
+
+// lock takes the network and brings it up to the present.
+func (n *Network) lock() {
+	n.mu.Lock()
+	n.catchUp()
+}
+
+func (n *Network) catchUp() {
+	if n.epoch.IsZero() {
+		n.epoch = time.Now() // not in New, which may be called outside the bubble
+	}
+	present := time.Since(n.epoch)
+	for next := n.alarms.first(); next != nil && next.key <= present; next = n.alarms.first() {
+		n.now = next.key
+		n.alarms.remove(next)
+		next.run()
+	}
+	n.now = present
+}
+
+// unlock releases the network, with the timer set for its next event.
+func (n *Network) unlock() {
+	n.arm()
+	n.mu.Unlock()
+}
+
+// wait is cond.Wait for a caller that holds the network. Unlike a mutex, a
+// sync.Cond lets virtual time advance.
+func (n *Network) wait(cond *sync.Cond) {
+	n.arm()
+	cond.Wait()
+	n.catchUp()
+}
+
+func (n *Network) arm() {
+	next := n.alarms.first()
+	if next == nil || next.key >= n.timerAt {
+		return
+	}
+	n.timerAt = next.key
+	if n.timer == nil {
+		n.timer = time.AfterFunc(next.key-n.now, n.ring)
+	} else {
+		n.timer.Reset(next.key - n.now)
+	}
+}
+
+func (n *Network) ring() {
+	n.lock()
+	n.timerAt = never
+	n.unlock()
+}

@@ -1,0 +1,231 @@
+package memnet
+
+import (
+	"io"
+	"math/rand/v2"
+	"sync"
+	"time"
+
+	pool "github.com/libp2p/go-buffer-pool"
+)
+
+const (
+	// segmentSize is the most that crosses a link in one piece.
+	segmentSize = 16 << 10
+	// pipeCapacity bounds the bytes written and not yet read. It is yamux's
+	// largest window, so that it is never what limits a stream's throughput.
+	pipeCapacity = 16 << 20
+)
+
+// segment is a piece of a stream; one without a buffer marks the end.
+type segment struct {
+	buf  []byte
+	read int
+	due  time.Duration
+	next *segment
+}
+
+// segments is a FIFO list, which holds no memory when empty.
+type segments struct{ head, tail *segment }
+
+func (l *segments) push(s *segment) {
+	if l.head == nil {
+		l.head = s
+	} else {
+		l.tail.next = s
+	}
+	l.tail = s
+}
+
+func (l *segments) pop() *segment {
+	s := l.head
+	l.head, s.next = s.next, nil
+	if l.head == nil {
+		l.tail = nil
+	}
+	return s
+}
+
+// pipe is one direction of a connection. The network's lock guards it.
+//
+//	write -> queued -(bandwidth)-> flying -(latency)-> arrived -> read
+type pipe struct {
+	net             *Network
+	reverse         *pipe
+	latency, jitter time.Duration
+	jitterKey       uint64
+	lanes           []lane
+
+	queued, flying, arrived segments
+	size                    int // bytes in all three
+	turnsLeft               int // lanes that the head of queued is still in
+	landing                 alarm
+
+	readable, writable sync.Cond
+	readerClosed       bool
+	writerClosed       bool
+	broken             bool // the writer has learnt that the reader is gone
+	truncated          bool // bytes were written that will never arrive
+	ended              bool // the end of the stream has arrived
+}
+
+// lane is a pipe's place on a link with limited bandwidth.
+type lane struct {
+	link *shaper
+	turn turn
+}
+
+func newPipe(from, to *Endpoint) *pipe {
+	p := &pipe{
+		net:       from.net,
+		latency:   max(from.link.Latency, to.link.Latency),
+		jitter:    max(from.link.Jitter, to.link.Jitter),
+		jitterKey: mix(from.net.seed, uint64(from.index)<<32|uint64(to.index)),
+	}
+	for _, link := range []*shaper{from.up, to.down} {
+		if link != nil {
+			p.lanes = append(p.lanes, lane{link: link, turn: turn{run: p.finishTurn}})
+		}
+	}
+	p.landing.run = p.land
+	p.readable.L, p.writable.L = &p.net.mu, &p.net.mu
+	return p
+}
+
+func mix(a, b uint64) uint64 {
+	source := rand.NewPCG(a, b)
+	source.Uint64()
+	return source.Uint64()
+}
+
+// delay is the travel time of what leaves now. The jitter is a function of the
+// seed, the two hosts and the instant, not the next draw from a sequence: so it
+// depends neither on how goroutines are scheduled nor on how many writes make
+// up a message.
+func (p *pipe) delay() time.Duration {
+	if p.jitter == 0 {
+		return p.latency
+	}
+	return p.latency + time.Duration(mix(p.jitterKey, uint64(p.net.now))%uint64(p.jitter+1))
+}
+
+// put takes one segment's worth of b, or less if the pipe is nearly full.
+func (p *pipe) put(b []byte) int {
+	s := &segment{buf: pool.Get(min(len(b), segmentSize, pipeCapacity-p.size))}
+	n := copy(s.buf, b)
+	p.size += n
+	if len(p.lanes) == 0 {
+		p.launch(s)
+		return n
+	}
+	p.queued.push(s)
+	if p.turnsLeft == 0 {
+		p.startTurns()
+	}
+	return n
+}
+
+// startTurns sends the next segment through the uplink and the downlink at the
+// same time. The slower sets the pace, and while the pipe waits for it, its
+// share of the faster goes to other connections.
+func (p *pipe) startTurns() {
+	p.turnsLeft = len(p.lanes)
+	for i := range p.lanes {
+		p.lanes[i].link.add(&p.lanes[i].turn, len(p.queued.head.buf))
+	}
+}
+
+func (p *pipe) finishTurn() {
+	if p.turnsLeft--; p.turnsLeft > 0 {
+		return
+	}
+	p.launch(p.queued.pop())
+	if p.queued.head != nil {
+		p.startTurns()
+	}
+}
+
+func (p *pipe) launch(s *segment) {
+	s.due = p.net.now + p.delay()
+	if p.flying.head == nil {
+		p.net.alarms.set(&p.landing, s.due)
+	}
+	p.flying.push(s)
+}
+
+// land delivers what is due. A segment never overtakes an earlier one.
+func (p *pipe) land() {
+	for p.flying.head != nil && p.flying.head.due <= p.net.now {
+		if s := p.flying.pop(); s.buf != nil {
+			p.arrived.push(s)
+		} else {
+			p.ended = true
+			p.reverse.broken = true
+			p.reverse.dropQueued()
+		}
+	}
+	if p.flying.head != nil {
+		p.net.alarms.set(&p.landing, p.flying.head.due)
+	}
+	if p.readerClosed {
+		p.drop(&p.arrived)
+	}
+	p.readable.Broadcast()
+}
+
+// take moves bytes that have arrived into b.
+func (p *pipe) take(b []byte) int {
+	n := 0
+	for n < len(b) && p.arrived.head != nil {
+		s := p.arrived.head
+		copied := copy(b[n:], s.buf[s.read:])
+		n += copied
+		if s.read += copied; s.read == len(s.buf) {
+			p.release(p.arrived.pop())
+		}
+	}
+	return n
+}
+
+// endError is what a reader gets after the last byte.
+func (p *pipe) endError() error {
+	if p.truncated {
+		return ErrReset
+	}
+	return io.EOF
+}
+
+func (p *pipe) closeReader() {
+	p.readerClosed = true
+	p.drop(&p.arrived)
+	p.readable.Broadcast()
+}
+
+func (p *pipe) closeWriter() {
+	p.writerClosed = true
+	p.dropQueued()
+	p.launch(&segment{})
+}
+
+func (p *pipe) dropQueued() {
+	if p.queued.head != nil {
+		for i := range p.lanes {
+			p.lanes[i].link.remove(&p.lanes[i].turn)
+		}
+		p.truncated = true
+		p.drop(&p.queued)
+	}
+	p.writable.Broadcast()
+}
+
+func (p *pipe) drop(l *segments) {
+	for l.head != nil {
+		p.release(l.pop())
+	}
+}
+
+func (p *pipe) release(s *segment) {
+	p.size -= len(s.buf)
+	pool.Put(s.buf)
+	p.writable.Broadcast()
+}
