@@ -1,0 +1,224 @@
+package node
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"sync"
+	"time"
+
+	"go.uber.org/zap"
+
+	"github.com/pcmtnet/pcmtnet/chain"
+	"github.com/pcmtnet/pcmtnet/fraudproof"
+	"github.com/pcmtnet/pcmtnet/internal/wire"
+)
+
+// book holds the headers, proofs and verdicts of recent slots.
+type book struct {
+	sync.Mutex
+	slots         map[uint64]*slot
+	latest        uint64
+	latestVerdict uint64
+}
+
+func newBook() book { return book{slots: map[uint64]*slot{}} }
+
+// slot is what a node knows of one slot.
+type slot struct {
+	header *chain.Header // the first that was seen
+	seen   time.Time
+	origin origin
+	// ctx ends when the slot is forgotten, and convicted closes with its first proof.
+	ctx       context.Context
+	forget    context.CancelFunc
+	convicted chan struct{}
+
+	// These change, under the book's lock.
+	proof    *fraudproof.Proof
+	verdicts []Event
+	expired  time.Time // when it left the history
+}
+
+func (s *slot) verdict() Event {
+	if len(s.verdicts) == 0 {
+		return Event{}
+	}
+	return s.verdicts[len(s.verdicts)-1]
+}
+
+// origin is how a header or proof reached the node.
+type origin int
+
+const (
+	gossiped origin = iota
+	told            // pushed on a stream, or made here
+	synced          // fetched after the fact
+	restored        // from the store
+)
+
+// errEarly is not the sender's fault: clocks differ, and the producer signed it.
+var errEarly = errors.New("its slot lies in the future")
+
+// takeItem verifies a header or proof, and reports whether it was news.
+func (n *core) takeItem(item *wire.Item, from origin) (bool, error) {
+	if proof := item.GetProof(); proof != nil {
+		return n.takeProof(proof, from)
+	}
+	return n.takeHeader(item.GetHeader(), from)
+}
+
+func (n *core) takeHeader(encoded []byte, from origin) (bool, error) {
+	header, err := n.chain.ParseHeader(encoded)
+	if err != nil {
+		return false, fmt.Errorf("%w: %w", wire.ErrInvalid, err)
+	}
+	if header.Slot() > n.chain.LatestSlot(time.Now()) {
+		return false, errEarly
+	}
+	n.book.Lock()
+	defer n.book.Unlock()
+	s := n.book.slots[header.Slot()]
+	if s == nil {
+		return n.open(header, from) != nil, nil
+	}
+	if s.header.ID() == header.ID() {
+		return false, nil
+	}
+	// The proof travels in place of the second header.
+	proof, err := fraudproof.NewEquivocation(s.header, header)
+	if err == nil && n.convict(s, proof) {
+		n.publish(wire.Proofs, proof.Bytes())
+	}
+	return false, err
+}
+
+func (n *core) takeProof(encoded []byte, from origin) (bool, error) {
+	proof, err := fraudproof.Verify(n.chain, encoded)
+	if err != nil {
+		return false, fmt.Errorf("%w: %w", wire.ErrInvalid, err)
+	}
+	header := proof.Header()
+	if header.Slot() > n.chain.LatestSlot(time.Now()) {
+		return false, errEarly
+	}
+	n.book.Lock()
+	defer n.book.Unlock()
+	s := n.book.slots[header.Slot()]
+	if s == nil {
+		s = n.open(header, from)
+	}
+	if s != nil {
+		return n.convict(s, proof), nil
+	}
+	// Too old to keep or pass on, but it still overrides a verdict.
+	if header.Slot() >= n.fromSlot {
+		n.role.onProof(&slot{header: header}, proof)
+	}
+	return false, nil
+}
+
+// open starts a slot, or returns nil if it is too old. The book is locked.
+func (n *core) open(header *chain.Header, from origin) *slot {
+	number := header.Slot()
+	if number < n.firstSlot() || !n.save(headerTable, number, header.Bytes()) {
+		return nil
+	}
+	if from != synced && number > max(n.book.latest+1, n.fromSlot) {
+		n.requestSync()
+	}
+	s := n.insert(header, from)
+	n.prune()
+	n.emit(Event{Kind: HeaderSeen, Slot: number})
+	n.log.Debug("header", zap.Uint64("slot", number), zap.Stringer("id", header.ID()))
+	n.role.onSlot(s)
+	return s
+}
+
+func (n *core) insert(header *chain.Header, from origin) *slot {
+	s := &slot{header: header, seen: time.Now(), origin: from, convicted: make(chan struct{})}
+	s.ctx, s.forget = context.WithCancel(n.ctx)
+	n.book.slots[header.Slot()] = s
+	n.book.latest = max(n.book.latest, header.Slot())
+	return s
+}
+
+// convict keeps a proof if it is stronger than the one held. The book is locked.
+func (n *core) convict(s *slot, proof *fraudproof.Proof) bool {
+	if proofRank(proof) <= proofRank(s.proof) || !n.save(proofTable, s.header.Slot(), proof.Bytes()) {
+		return false
+	}
+	if s.proof == nil {
+		close(s.convicted)
+	}
+	s.proof = proof
+	n.role.onProof(s, proof)
+	return true
+}
+
+// decide records and announces a verdict, unless a stronger one stands.
+func (n *core) decide(s *slot, verdict Event) {
+	n.book.Lock()
+	defer n.book.Unlock()
+	n.decideLocked(s, verdict)
+}
+
+func (n *core) decideLocked(s *slot, verdict Event) {
+	verdict.Kind, verdict.Slot, verdict.At = Judged, s.header.Slot(), time.Now()
+	if !verdict.Overrides(s.verdict()) {
+		return
+	}
+	s.verdicts = append(s.verdicts, verdict)
+	if _, stateless := n.store.(noStore); !stateless {
+		encoded, err := json.Marshal(s.verdicts)
+		if !n.check(err) || !n.save(verdictTable, verdict.Slot, encoded) {
+			return
+		}
+	}
+	n.book.latestVerdict = max(n.book.latestVerdict, verdict.Slot)
+	n.logVerdict(verdict)
+	n.emit(verdict)
+}
+
+func (n *core) logVerdict(e Event) {
+	fields := []zap.Field{zap.Uint64("slot", e.Slot)}
+	if e.Reason != "" {
+		fields = append(fields, zap.String("reason", string(e.Reason)))
+	}
+	if e.Layer != 0 {
+		fields = append(fields, zap.Int("layer", e.Layer), zap.Int("missing", len(e.Missing)))
+	}
+	if e.SHA256 != "" {
+		fields = append(fields, zap.String("sha256", e.SHA256))
+	}
+	n.log.Info(string(e.Verdict), fields...)
+}
+
+// firstSlot is the oldest slot still in the history. The book is locked.
+func (n *core) firstSlot() uint64 {
+	return max(n.fromSlot, n.book.latest+1-min(n.history, n.book.latest))
+}
+
+// prune forgets slots a while after they left the history, so that a node which
+// began on one at the last moment can finish and be served. The book is locked.
+func (n *core) prune() {
+	linger := 2 * max(n.timing.SampleTimeout, n.timing.FraudWindow)
+	now, first := time.Now(), n.firstSlot()
+	oldest, pruned := first, false
+	for number, s := range n.book.slots {
+		if number < first && s.expired.IsZero() {
+			s.expired = now
+		}
+		if number < first && now.Sub(s.expired) > linger {
+			s.forget()
+			delete(n.book.slots, number)
+			pruned = true
+		} else {
+			oldest = min(oldest, number)
+		}
+	}
+	if pruned {
+		n.check(n.store.Prune(oldest))
+	}
+}

@@ -1,0 +1,72 @@
+package node
+
+import (
+	"github.com/libp2p/go-libp2p/core/host"
+	"github.com/libp2p/go-libp2p/core/peer"
+	"github.com/multiformats/go-multiaddr"
+	"go.uber.org/zap"
+
+	"github.com/pcmtnet/pcmtnet/chain"
+)
+
+// Config is what every role needs.
+type Config struct {
+	// Host serves this node alone. The caller closes it, after the node.
+	Host  host.Host
+	Chain *chain.Chain
+	// Store keeps state across restarts. Nil keeps none.
+	Store Store
+	// Logger may be nil.
+	Logger *zap.Logger
+	// OnEvent may be nil. It is called from several goroutines, and must
+	// neither block nor call the node.
+	OnEvent func(Event)
+}
+
+// Store keeps one value per table and slot. It is safe for concurrent use.
+type Store interface {
+	// Put returns once the value would survive a crash.
+	Put(table string, slot uint64, value []byte) error
+	// Get returns nil for a value that is absent.
+	Get(table string, slot uint64) ([]byte, error)
+	// Each visits a table in ascending order.
+	Each(table string, visit func(slot uint64, value []byte) error) error
+	// Prune forgets the slots from 1 up to, but without, the given one.
+	Prune(before uint64) error
+}
+
+// The tables of a Store.
+const (
+	headerTable  = "header"
+	proofTable   = "proof"
+	verdictTable = "verdict"
+	drawTable    = "draw"
+	blockTable   = "block"
+)
+
+type noStore struct{}
+
+func (noStore) Put(string, uint64, []byte) error              { return nil }
+func (noStore) Get(string, uint64) ([]byte, error)            { return nil, nil }
+func (noStore) Each(string, func(uint64, []byte) error) error { return nil }
+func (noStore) Prune(uint64) error                            { return nil }
+
+// Peers are the nodes that a node dials, and dials again when a link breaks.
+type Peers struct {
+	// Producer needs no id: the genesis has its key.
+	Producer []multiaddr.Multiaddr
+	Full     []peer.AddrInfo
+	Light    []peer.AddrInfo
+}
+
+// Status is a node's state at one moment.
+type Status struct {
+	// Ready says that the node is linked to all its Peers and that gossip reaches it.
+	Ready bool
+	// Links counts all connected peers, and FullNodes the full nodes among them.
+	Links     int
+	FullNodes int
+	// LatestSlot is the highest slot heard of, and LatestVerdict the highest judged.
+	LatestSlot    uint64
+	LatestVerdict uint64
+}

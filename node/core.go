@@ -1,0 +1,221 @@
+package node
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"sync"
+	"time"
+
+	"github.com/libp2p/go-libp2p/core/crypto"
+	"github.com/libp2p/go-libp2p/core/host"
+	"github.com/libp2p/go-libp2p/core/peer"
+	"go.uber.org/zap"
+
+	"github.com/pcmtnet/pcmtnet/chain"
+	"github.com/pcmtnet/pcmtnet/fraudproof"
+	"github.com/pcmtnet/pcmtnet/scheme"
+)
+
+// role is what sets one kind of node apart. Both methods run with the book
+// locked, so they start work rather than do it.
+type role interface {
+	// onSlot is called once for each slot, new or restored.
+	onSlot(s *slot)
+	// onProof is called for each proof stronger than the last. The slot is
+	// not in the book if it is older than the history.
+	onProof(s *slot, proof *fraudproof.Proof)
+}
+
+// core is what all roles share: the book of slots, links, gossip and catching up.
+type core struct {
+	host     host.Host
+	chain    *chain.Chain
+	scheme   scheme.Scheme
+	timing   chain.Timing
+	history  uint64
+	producer peer.ID
+	store    Store
+	log      *zap.Logger
+	onEvent  func(Event)
+
+	role role
+	// hub is set on full nodes: they pass all gossip to all their peers, and pool symbols.
+	hub bool
+	// fromSlot is the first slot that the node cares about.
+	fromSlot uint64
+
+	book    book
+	links   links
+	guard   guard
+	gossip  gossip
+	syncer  syncer
+	traffic traffic
+
+	ctx     context.Context
+	cancel  context.CancelCauseFunc
+	closing sync.Mutex // orders running.Add before running.Wait
+	running sync.WaitGroup
+}
+
+var errClosed = errors.New("the node is closed")
+
+func newCore(cfg Config, r role) (*core, error) {
+	if cfg.Host == nil || cfg.Chain == nil {
+		return nil, errors.New("a node needs a Host and a Chain")
+	}
+	genesis := cfg.Chain.Genesis()
+	key, err := crypto.UnmarshalEd25519PublicKey(genesis.Producer)
+	if err != nil {
+		return nil, fmt.Errorf("the producer's key: %w", err)
+	}
+	producer, err := peer.IDFromPublicKey(key)
+	if err != nil {
+		return nil, fmt.Errorf("the producer's key: %w", err)
+	}
+	n := &core{
+		host: cfg.Host, chain: cfg.Chain, scheme: cfg.Chain.Scheme(), timing: genesis.Timing,
+		history: uint64(genesis.History), producer: producer, role: r, fromSlot: 1,
+		store: cfg.Store, log: cfg.Logger, onEvent: cfg.OnEvent,
+		book: newBook(), links: newLinks(), syncer: newSyncer(), guard: newGuard(genesis),
+	}
+	if n.store == nil {
+		n.store = noStore{}
+	}
+	if n.log == nil {
+		n.log = zap.NewNop()
+	}
+	n.ctx, n.cancel = context.WithCancelCause(context.Background())
+	return n, nil
+}
+
+// start brings the node up. The role has set its own handlers by now, so that a
+// peer which sees gossip support also sees what kind of node this is.
+func (n *core) start() error {
+	err := n.startGossip()
+	if err == nil {
+		err = n.restore()
+	}
+	if err != nil {
+		n.cancel(err)
+		return n.Close()
+	}
+	n.gossip.open()
+	n.startSync()
+	n.startLinks()
+	return nil
+}
+
+// Done is closed once the node is closed, or has stopped because its store failed.
+func (n *core) Done() <-chan struct{} { return n.ctx.Done() }
+
+// Close stops the node and waits for it. It returns the error that had already
+// stopped the node, if any.
+func (n *core) Close() error {
+	n.closing.Lock()
+	n.cancel(errClosed)
+	n.closing.Unlock()
+	n.running.Wait()
+	if cause := context.Cause(n.ctx); !errors.Is(cause, errClosed) {
+		return cause
+	}
+	return nil
+}
+
+// Status returns the node's state.
+func (n *core) Status() Status {
+	status := Status{Links: len(n.host.Network().Peers()), Ready: n.allLinked() && n.gossipReady()}
+	if n.isProducer() {
+		status.FullNodes = len(n.gossip.headers.ListPeers())
+	} else {
+		status.FullNodes = len(n.connected(n.fullPeers()))
+	}
+	n.book.Lock()
+	defer n.book.Unlock()
+	status.LatestSlot, status.LatestVerdict = n.book.latest, n.book.latestVerdict
+	return status
+}
+
+func (n *core) isProducer() bool { return n.host.ID() == n.producer }
+
+// enter admits work that Close must wait for. The caller ends it with running.Done.
+func (n *core) enter() bool {
+	n.closing.Lock()
+	defer n.closing.Unlock()
+	if n.ctx.Err() != nil {
+		return false
+	}
+	n.running.Add(1)
+	return true
+}
+
+func (n *core) spawn(work func()) {
+	if n.enter() {
+		go func() {
+			defer n.running.Done()
+			work()
+		}()
+	}
+}
+
+// save stops the node if its store fails: acting on what a restart would forget
+// could mean a second draw or a second signature.
+func (n *core) save(table string, slot uint64, value []byte) bool {
+	return n.check(n.store.Put(table, slot, value))
+}
+
+func (n *core) check(storeErr error) bool {
+	if storeErr != nil {
+		n.cancel(fmt.Errorf("the store failed: %w", storeErr))
+	}
+	return storeErr == nil
+}
+
+func (n *core) emit(e Event) {
+	if e.At.IsZero() {
+		e.At = time.Now()
+	}
+	if n.onEvent != nil {
+		n.onEvent(e)
+	}
+}
+
+// retryPause leaves room for several tries before a deadline.
+func (n *core) retryPause() time.Duration { return n.timing.SampleTimeout / 8 }
+
+// patience is how long the producer gets before a node also turns to others.
+func (n *core) patience() time.Duration { return n.timing.SampleTimeout / 4 }
+
+// pause reports whether the time passed before the context ended.
+func pause(ctx context.Context, d time.Duration) bool {
+	return waitUntil(ctx, nil, d)
+}
+
+// waitUntil waits for a channel to close, for at most d. It reports whether the context still holds.
+func waitUntil(ctx context.Context, done <-chan struct{}, d time.Duration) bool {
+	timer := time.NewTimer(d)
+	defer timer.Stop()
+	select {
+	case <-done:
+	case <-timer.C:
+	case <-ctx.Done():
+	}
+	return ctx.Err() == nil
+}
+
+// signal wakes the reader of a channel of capacity one, without waiting for it.
+func signal(c chan struct{}) {
+	select {
+	case c <- struct{}{}:
+	default:
+	}
+}
+
+func closed(c <-chan struct{}) bool {
+	select {
+	case <-c:
+		return true
+	default:
+		return false
+	}
+}

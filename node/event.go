@@ -1,0 +1,104 @@
+package node
+
+import (
+	"time"
+
+	"github.com/pcmtnet/pcmtnet/fraudproof"
+)
+
+// Event is something that a node saw or concluded. A restarted node repeats its
+// stored verdicts with their first times.
+type Event struct {
+	Kind EventKind `json:"kind"`
+	Slot uint64    `json:"slot,omitempty"`
+	At   time.Time `json:"at"`
+
+	Verdict Verdict `json:"verdict,omitempty"`
+	Reason  Reason  `json:"reason,omitempty"`
+	// Layer is where a full node stalled.
+	Layer int `json:"layer,omitempty"`
+	// SHA256 is the digest of a decoded payload, in hex.
+	SHA256 string `json:"sha256,omitempty"`
+
+	// Positions is a light node's draw.
+	Positions []int `json:"positions,omitempty"`
+	// Missing is the part of the draw that never came, or of the stalled layer.
+	Missing []int `json:"missing,omitempty"`
+	// Bytes counts the sample replies that a light node received.
+	Bytes int `json:"bytes,omitempty"`
+
+	// Peer is the id of a dropped peer.
+	Peer string `json:"peer,omitempty"`
+}
+
+// EventKind says which fields of an Event are set.
+type EventKind string
+
+// The kinds of event.
+const (
+	HeaderSeen  EventKind = "header"
+	Sampled     EventKind = "sampled" // sampling ended, well or not
+	Judged      EventKind = "verdict"
+	PeerDropped EventKind = "peer-dropped"
+)
+
+// Verdict is a node's word on a slot.
+type Verdict string
+
+// The verdicts of light nodes, then those of full nodes.
+const (
+	Accepted Verdict = "accepted"
+	Rejected Verdict = "rejected"
+
+	Stalled Verdict = "stalled"
+	Decoded Verdict = "decoded"
+	Fraud   Verdict = "fraud"
+)
+
+// Reason is why a block was rejected or found fraudulent.
+type Reason string
+
+// The reasons, strongest first.
+const (
+	IncorrectCoding    = Reason(fraudproof.IncorrectCoding)
+	InvalidTransaction = Reason(fraudproof.InvalidTransaction)
+	Equivocation       = Reason(fraudproof.Equivocation)
+
+	Withheld Reason = "withheld"
+)
+
+// Overrides reports whether this verdict replaces an earlier one of the same node
+// and slot. Verdicts only ever get stronger, so their order of arrival plays no part.
+func (e Event) Overrides(earlier Event) bool { return e.strength() > earlier.strength() }
+
+func (e Event) strength() uint32 {
+	switch e.Verdict {
+	case Accepted, Stalled:
+		return 1
+	case Decoded:
+		return 2
+	case Rejected, Fraud:
+		return 3 + e.Reason.rank()
+	}
+	return 0
+}
+
+// rank orders proofs, and is 0 for a reason that has none.
+func (r Reason) rank() uint32 {
+	switch r {
+	case IncorrectCoding:
+		return 3
+	case InvalidTransaction:
+		return 2
+	case Equivocation:
+		return 1
+	}
+	return 0
+}
+
+func proofRank(p *fraudproof.Proof) uint32 {
+	if p == nil {
+		return 0
+	}
+	return Reason(p.Kind()).rank()
+}

@@ -1,0 +1,137 @@
+package node
+
+import (
+	"bytes"
+	"context"
+	"time"
+
+	"github.com/libp2p/go-libp2p/core/peer"
+
+	"github.com/pcmtnet/pcmtnet/fraudproof"
+	"github.com/pcmtnet/pcmtnet/internal/wire"
+	"github.com/pcmtnet/pcmtnet/scheme"
+)
+
+// retryTimeouts is how many sample timeouts a full node keeps asking for a block.
+// After that it asks again only when symbols or links turn up.
+const retryTimeouts = 3
+
+// recovery is a full node's work on a block that it has not decoded yet.
+type recovery struct {
+	*Full
+	block *block
+	stall scheme.Outcome
+}
+
+// recover fetches from the producer, then pools with other full nodes, until the block decodes.
+func (f *Full) recover(b *block) {
+	if f.rebuild(b) {
+		return
+	}
+	r := &recovery{Full: f, block: b}
+	began := time.Now()
+	f.spawn(func() {
+		defer close(b.asked)
+		f.pull(b, f.producer)
+	})
+	if !waitUntil(b.ctx, b.asked, f.patience()) || r.decode() {
+		return
+	}
+	deadline := time.NewTimer(time.Until(began.Add(f.timing.SampleTimeout)))
+	defer deadline.Stop()
+	rounds := time.NewTicker(f.retryPause())
+	defer rounds.Stop()
+	lastNews := began
+	for done := false; !done; {
+		select {
+		case <-b.ctx.Done():
+			return
+		case <-b.grew:
+			lastNews = time.Now()
+			// Peeling indices is cheap; a pass over the bytes for every forwarded sample is not.
+			done = f.scheme.Peel(b.held(scheme.Symbols(f.scheme)), nil).State == scheme.Decoded && r.decode()
+		case <-rounds.C:
+			done = r.decode()
+			if !done && (time.Since(lastNews) < retryTimeouts*f.timing.SampleTimeout || !f.settledBy(time.Now().Add(-f.patience()))) {
+				r.pullFromAll()
+			}
+		case <-deadline.C:
+			if done = r.decode(); !done {
+				f.decide(b.slot, Event{Verdict: Stalled, Layer: r.stall.Layer, Missing: r.stall.Missing})
+			}
+		}
+	}
+}
+
+// rebuild brings a block back from the store, and reports whether it could.
+func (f *Full) rebuild(b *block) bool {
+	if b.slot.origin != restored {
+		return false
+	}
+	data, err := f.store.Get(blockTable, b.slot.header.Slot())
+	if !f.check(err) || len(data) != f.scheme.Spec().Capacity() {
+		return false
+	}
+	built, err := f.scheme.Build(data)
+	// A producer may fill unused space as it likes; such a block is fetched again.
+	if err != nil || !bytes.Equal(built.Root(), b.slot.header.Root()) {
+		return false
+	}
+	b.finish(built, data)
+	f.onDecoded(b)
+	return true
+}
+
+// decode reports whether the work has ended.
+func (r *recovery) decode() bool {
+	b := r.block
+	result, ran := b.decode()
+	switch {
+	case !ran:
+		return false
+	case result.State == scheme.Decoded:
+		b.finish(b.pool, result.Data)
+		if r.save(blockTable, b.slot.header.Slot(), result.Data) {
+			r.onDecoded(b)
+		}
+	case result.State == scheme.Miscoded:
+		r.accuse(b.slot, fraudproof.NewIncorrectCoding(b.slot.header, result.Proof))
+	default:
+		r.stall = result.Outcome
+		return false
+	}
+	return true
+}
+
+func (r *recovery) pullFromAll() {
+	for _, id := range r.connected(append(r.fullPeers(), r.producer)) {
+		r.spawn(func() { r.pull(r.block, id) })
+	}
+}
+
+// pull asks a peer for all that is missing, for as long as it sends some of it.
+func (f *Full) pull(b *block, id peer.ID) {
+	if !b.beginPull(id) {
+		return
+	}
+	defer b.endPull(id)
+	for progress := true; progress; {
+		progress = false
+		var missing []int
+		for symbol, held := range b.held(scheme.Symbols(f.scheme)) {
+			if !held {
+				missing = append(missing, symbol)
+			}
+		}
+		if len(missing) == 0 {
+			return
+		}
+		ctx, cancel := context.WithTimeout(b.ctx, f.exchangeTimeout())
+		_, _ = f.requestSymbols(ctx, id, wire.Fetch, b.slot.header.ID(), missing, func(served []int, batch []byte) error {
+			err := b.add(served, batch)
+			progress = err == nil
+			return err
+		})
+		cancel()
+	}
+}

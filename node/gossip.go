@@ -1,0 +1,161 @@
+package node
+
+import (
+	"context"
+	"errors"
+	"log/slog"
+	"slices"
+	"time"
+
+	pubsub "github.com/libp2p/go-libp2p-pubsub"
+	"github.com/libp2p/go-libp2p/core/peer"
+	"go.uber.org/zap"
+
+	"github.com/pcmtnet/pcmtnet/fraudproof"
+	"github.com/pcmtnet/pcmtnet/internal/wire"
+)
+
+const (
+	heartbeat = time.Second
+	// gossipQueue replaces queues of 32, which lose messages that come in a burst.
+	gossipQueue = 256
+	// everyPeer is a mesh size that no node reaches.
+	everyPeer = 1 << 20
+)
+
+// gossip spreads headers and proofs, each verified before it is passed on.
+type gossip struct {
+	headers, proofs *pubsub.Topic
+	watch           *gossipWatch
+	// opened holds messages back until the book is restored.
+	opened chan struct{}
+}
+
+func (g *gossip) open() { close(g.opened) }
+
+func (n *core) startGossip() error {
+	n.gossip.opened = make(chan struct{})
+	n.gossip.watch = newGossipWatch(n.chain.ID(), &n.traffic)
+	ps, err := pubsub.NewGossipSub(n.ctx, n.host, n.gossipOptions()...)
+	if err != nil {
+		return err
+	}
+	if n.gossip.headers, err = n.join(ps, wire.Headers, n.takeHeader); err != nil {
+		return err
+	}
+	n.gossip.proofs, err = n.join(ps, wire.Proofs, n.takeProof)
+	return err
+}
+
+func (n *core) gossipOptions() []pubsub.Option {
+	params := pubsub.DefaultGossipSubParams()
+	params.HeartbeatInterval = heartbeat
+	params.Connectors = 0 // they serve peer exchange, which is off
+	if n.hub {
+		// A light node with one honest full node must get every proof, not just probably.
+		params.Dlo, params.D, params.Dhi, params.Dlazy = everyPeer, everyPeer, everyPeer, everyPeer
+	}
+	id := n.chain.ID()
+	return append(wire.GossipOptions(fraudproof.MaxSize(n.chain)),
+		pubsub.WithGossipSubParams(params),
+		pubsub.WithFloodPublish(true),
+		pubsub.WithPeerOutboundQueueSize(gossipQueue),
+		pubsub.WithValidateQueueSize(gossipQueue),
+		pubsub.WithValidateWorkers(1),
+		pubsub.WithSubscriptionFilter(pubsub.NewAllowlistSubscriptionFilter(wire.Headers.Topic(id), wire.Proofs.Topic(id))),
+		pubsub.WithBlacklist(outsiders{n}),
+		pubsub.WithAppSpecificRpcInspector(n.inspect),
+		pubsub.WithRawTracer(n.gossip.watch),
+		pubsub.WithLogger(slog.New(slog.DiscardHandler)),
+	)
+}
+
+func (n *core) join(ps *pubsub.PubSub, protocol wire.Protocol, take func([]byte, origin) (bool, error)) (*pubsub.Topic, error) {
+	name := protocol.Topic(n.chain.ID())
+	topic, err := ps.Join(name)
+	if err != nil || n.isProducer() {
+		return topic, err
+	}
+	validate := func(_ context.Context, from peer.ID, m *pubsub.Message) pubsub.ValidationResult {
+		return n.validate(from, m.Data, take)
+	}
+	if err := ps.RegisterTopicValidator(name, validate, pubsub.WithValidatorInline(true)); err != nil {
+		return nil, err
+	}
+	// The validator takes each message, so nothing needs to be delivered.
+	_, err = topic.Relay()
+	return topic, err
+}
+
+func (n *core) validate(from peer.ID, data []byte, take func([]byte, origin) (bool, error)) pubsub.ValidationResult {
+	if from == n.host.ID() {
+		return pubsub.ValidationAccept
+	}
+	if !n.enter() {
+		return pubsub.ValidationIgnore
+	}
+	defer n.running.Done()
+	select {
+	case <-n.gossip.opened:
+	case <-n.ctx.Done():
+		return pubsub.ValidationIgnore
+	}
+	news, err := take(data, gossiped)
+	switch {
+	case errors.Is(err, wire.ErrInvalid):
+		n.blame(from, err)
+		return pubsub.ValidationReject
+	case errors.Is(err, errEarly):
+		n.log.Warn("a header comes from the future; is this machine's clock behind?", zap.Stringer("peer", from))
+	case news:
+		n.syncer.heard.Store(true)
+		return pubsub.ValidationAccept
+	}
+	return pubsub.ValidationIgnore
+}
+
+// inspect applies a peer's allowance before its messages count as seen. In the
+// validator, a peer over its allowance could bury a real proof by sending it first.
+func (n *core) inspect(from peer.ID, rpc *pubsub.RPC) error {
+	if len(rpc.Publish) > 0 && !n.admit(from, len(rpc.Publish)) {
+		return errFlood
+	}
+	return nil
+}
+
+func (n *core) publish(protocol wire.Protocol, data []byte) {
+	topic := n.gossip.headers
+	if protocol == wire.Proofs {
+		topic = n.gossip.proofs
+	}
+	n.spawn(func() {
+		if err := topic.Publish(n.ctx, data); err != nil && n.ctx.Err() == nil {
+			n.log.Error("cannot publish", zap.String("message", string(protocol)), zap.Error(err))
+		}
+	})
+}
+
+// gossipReady reports whether the node's full nodes are in its mesh, or the mesh is full without them.
+func (n *core) gossipReady() bool {
+	if n.isProducer() {
+		return len(n.gossip.headers.ListPeers()) > 0
+	}
+	return n.gossip.watch.meshed(n.connected(n.fullPeers()), !n.hub)
+}
+
+// outsiders are the peers that a node does not gossip with. The producer gossips
+// with full nodes only, which spares it two streams for every light node.
+type outsiders struct{ *core }
+
+func (outsiders) Add(peer.ID) bool { return false }
+
+func (o outsiders) Contains(id peer.ID) bool {
+	if id == o.host.ID() || id == "" {
+		return false
+	}
+	if o.isProducer() {
+		protocols, _ := o.host.Peerstore().GetProtocols(id)
+		return !slices.Contains(protocols, wire.Await.ID())
+	}
+	return id == o.producer && !o.hub
+}

@@ -1,0 +1,166 @@
+package node
+
+import (
+	"context"
+	"errors"
+	"sync"
+	"time"
+
+	"github.com/libp2p/go-libp2p/core/peer"
+	"go.uber.org/zap"
+	"golang.org/x/sync/semaphore"
+	"golang.org/x/time/rate"
+
+	"github.com/pcmtnet/pcmtnet/chain"
+	"github.com/pcmtnet/pcmtnet/internal/wire"
+)
+
+// A peer's allowance is counted in requests. An honest full node that retries
+// a withheld block to the end spends about 50.
+const (
+	allowancePerSlot = 64
+	wholeBlockCost   = 16
+)
+
+// A peer's penalty fades, and the peer is dropped when it reaches the limit.
+const (
+	invalidPenalty = 30
+	floodPenalty   = 1
+	penaltyLimit   = 100
+	fadePerSecond  = 0.1
+	banTime        = 10 * time.Minute
+)
+
+// What one peer can keep busy at a time.
+const (
+	maxBatchBytes = 32 << 20
+	maxWaits      = 48
+	maxRequests   = 48 // ours to it; with its waits, this stays under the host's stream limit
+)
+
+var errFlood = errors.New("too many requests")
+
+// guard bounds the work and memory that each peer can cause, and scores its conduct.
+type guard struct {
+	sync.Mutex
+	refill   rate.Limit
+	burst    int
+	accounts map[peer.ID]*account
+}
+
+type account struct {
+	allowance *rate.Limiter
+	batches   *semaphore.Weighted
+	waits     *semaphore.Weighted
+	requests  *semaphore.Weighted
+
+	// These change, under the guard's lock.
+	used        time.Time
+	penalty     float64
+	penalised   time.Time
+	bannedUntil time.Time
+}
+
+func newGuard(genesis chain.Genesis) guard {
+	const slackSlots = 8
+	return guard{
+		refill: rate.Limit(allowancePerSlot / genesis.Timing.BlockTime.Seconds()),
+		// A peer may catch up on the whole history at once.
+		burst:    allowancePerSlot * (genesis.History + slackSlots),
+		accounts: map[peer.ID]*account{},
+	}
+}
+
+func (g *guard) account(id peer.ID) *account {
+	g.Lock()
+	defer g.Unlock()
+	a := g.accounts[id]
+	if a == nil {
+		a = &account{
+			allowance: rate.NewLimiter(g.refill, g.burst),
+			batches:   semaphore.NewWeighted(maxBatchBytes),
+			waits:     semaphore.NewWeighted(maxWaits),
+			requests:  semaphore.NewWeighted(maxRequests),
+		}
+		g.accounts[id] = a
+	}
+	a.used = time.Now()
+	return a
+}
+
+func (g *guard) banned(id peer.ID) bool {
+	g.Lock()
+	defer g.Unlock()
+	a := g.accounts[id]
+	return a != nil && time.Now().Before(a.bannedUntil)
+}
+
+// penalise reports whether this penalty is the one that bans the peer.
+func (g *guard) penalise(id peer.ID, penalty float64) bool {
+	a := g.account(id)
+	g.Lock()
+	defer g.Unlock()
+	now := time.Now()
+	if now.Before(a.bannedUntil) {
+		return false
+	}
+	a.penalty = max(0, a.penalty-fadePerSecond*now.Sub(a.penalised).Seconds()) + penalty
+	a.penalised = now
+	if a.penalty < penaltyLimit {
+		return false
+	}
+	a.bannedUntil = now.Add(banTime)
+	return true
+}
+
+// sweep forgets idle peers. An account outlives its link, or reconnecting would reset it.
+func (g *guard) sweep() {
+	g.Lock()
+	defer g.Unlock()
+	for id, a := range g.accounts {
+		if time.Since(a.used) > banTime {
+			delete(g.accounts, id)
+		}
+	}
+}
+
+// admit charges a peer for some requests, and reports whether to serve them.
+func (n *core) admit(id peer.ID, requests int) bool {
+	if n.guard.banned(id) {
+		return false
+	}
+	if n.guard.account(id).allowance.AllowN(time.Now(), requests) {
+		return true
+	}
+	n.blame(id, errFlood)
+	return false
+}
+
+// reserve waits until a peer's share of memory has room for a batch of so many symbols.
+func (n *core) reserve(ctx context.Context, a *account, symbols int) (release func(), err error) {
+	size := min(int64(wire.BatchLimit(n.scheme, symbols)), maxBatchBytes)
+	return func() { a.batches.Release(size) }, a.batches.Acquire(ctx, size)
+}
+
+// blame scores a peer down if the error is its fault. The producer is never
+// dropped: each of its blocks is a trial of its own, judged on its own samples.
+func (n *core) blame(id peer.ID, err error) {
+	var penalty float64
+	switch {
+	case errors.Is(err, wire.ErrInvalid):
+		penalty = invalidPenalty
+		n.log.Warn("a peer sent something invalid", zap.Stringer("peer", id), zap.Error(err))
+	case errors.Is(err, errFlood):
+		penalty = floodPenalty
+	default:
+		return
+	}
+	if id == n.producer || !n.guard.penalise(id, penalty) {
+		return
+	}
+	n.log.Warn("dropped a peer", zap.Stringer("peer", id), zap.Error(err))
+	n.emit(Event{Kind: PeerDropped, Peer: id.String()})
+	// Its messages may have crowded others out of the queues.
+	n.unsettle()
+	n.spawn(func() { _ = n.host.Network().ClosePeer(id) })
+}

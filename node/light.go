@@ -1,0 +1,128 @@
+package node
+
+import (
+	"errors"
+	"fmt"
+	"math/rand/v2"
+	"time"
+
+	"google.golang.org/protobuf/proto"
+
+	"github.com/pcmtnet/pcmtnet/fraudproof"
+	"github.com/pcmtnet/pcmtnet/internal/wire"
+	"github.com/pcmtnet/pcmtnet/sampling"
+	"github.com/pcmtnet/pcmtnet/scheme"
+)
+
+// Light keeps only headers, and judges each block by samples and fraud proofs.
+type Light struct {
+	*core
+	plan   sampling.Plan
+	random func(slot uint64) rand.Source
+}
+
+// LightConfig is how a light node samples.
+type LightConfig struct {
+	// Samples is the number of draws per block.
+	Samples int
+	// Replacement lets a position be drawn twice.
+	Replacement bool
+	// Random gives the source of a slot's draw. Nil means crypto/rand, the only
+	// safe choice against a producer that is not part of the experiment.
+	Random func(slot uint64) rand.Source
+	// FromSlot makes the node pass over earlier slots.
+	FromSlot uint64
+}
+
+// NewLight starts a light node.
+func NewLight(cfg Config, light LightConfig) (*Light, error) {
+	l := &Light{random: light.Random}
+	var err error
+	if l.core, err = newCore(cfg, l); err != nil {
+		return nil, err
+	}
+	l.plan = sampling.Plan{Positions: scheme.Base(l.scheme).N, Count: light.Samples, Replacement: light.Replacement}
+	if err := l.plan.Validate(); err != nil {
+		return nil, err
+	}
+	if l.random == nil {
+		l.random = func(uint64) rand.Source { return sampling.Secure() }
+	}
+	l.fromSlot = max(1, light.FromSlot)
+	if err := l.start(); err != nil {
+		return nil, err
+	}
+	return l, nil
+}
+
+func (l *Light) onSlot(s *slot) {
+	if len(s.verdicts) == 0 {
+		l.spawn(func() { l.judge(s) })
+	}
+}
+
+func (l *Light) onProof(s *slot, proof *fraudproof.Proof) {
+	l.decideLocked(s, Event{Verdict: Rejected, Reason: Reason(proof.Kind())})
+}
+
+func (l *Light) judge(s *slot) {
+	late := s.origin == synced || s.origin == restored
+	// Peers rightly refuse a block that has left the history, so first learn whether it has.
+	if late && (!l.catchUp(s.ctx) || !l.inHistory(s) || closed(s.convicted)) {
+		return
+	}
+	positions, ok := l.draw(s)
+	if !ok {
+		return
+	}
+	missing, ok := l.sample(s, positions)
+	if !ok {
+		return
+	}
+	if len(missing) > 0 {
+		l.decide(s, Event{Verdict: Rejected, Reason: Withheld, Missing: missing})
+		return
+	}
+	if !waitUntil(s.ctx, s.convicted, time.Until(s.seen.Add(l.timing.FraudWindow))) || closed(s.convicted) {
+		return
+	}
+	// A proof may have gone by while this node was not listening.
+	if (late || !l.settledBy(s.seen)) && !l.catchUp(s.ctx) {
+		return
+	}
+	l.decide(s, Event{Verdict: Accepted})
+}
+
+func (l *Light) inHistory(s *slot) bool {
+	l.book.Lock()
+	defer l.book.Unlock()
+	return s.header.Slot() >= l.firstSlot()
+}
+
+// draw returns the slot's positions. They are stored before they are used and kept
+// across restarts: a fresh draw would give a withholder another chance.
+func (l *Light) draw(s *slot) ([]int, bool) {
+	number := s.header.Slot()
+	encoded, err := l.store.Get(drawTable, number)
+	if !l.check(err) {
+		return nil, false
+	}
+	if encoded != nil {
+		positions, err := decodeDraw(encoded, l.plan.Positions)
+		return positions, l.check(err)
+	}
+	positions := l.plan.Draw(l.random(number))
+	encoded, err = proto.Marshal(&wire.Symbols{Numbers: wire.Pack(positions)})
+	return positions, l.check(err) && l.save(drawTable, number, encoded)
+}
+
+func decodeDraw(encoded []byte, limit int) ([]int, error) {
+	var stored wire.Symbols
+	if err := proto.Unmarshal(encoded, &stored); err != nil {
+		return nil, fmt.Errorf("a stored draw: %w", err)
+	}
+	if len(stored.Numbers) == 0 {
+		return nil, errors.New("a stored draw is empty")
+	}
+	return wire.Unpack(stored.Numbers, limit)
+}

@@ -1,0 +1,193 @@
+package node
+
+import (
+	"context"
+	"errors"
+	"slices"
+	"sync"
+
+	"github.com/libp2p/go-libp2p/core/peer"
+
+	"github.com/pcmtnet/pcmtnet/chain"
+	"github.com/pcmtnet/pcmtnet/internal/wire"
+	"github.com/pcmtnet/pcmtnet/scheme"
+)
+
+// samples collects one draw from whoever serves it.
+type samples struct {
+	block    chain.Hash
+	complete chan struct{}
+	// turn keeps several full nodes from sending the same samples.
+	turn chan struct{}
+
+	mu      sync.Mutex
+	pool    scheme.Pool
+	missing []int
+	bytes   int
+}
+
+func (c *samples) add(symbols []int, batch []byte) error {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	if len(c.missing) == 0 {
+		return nil
+	}
+	if err := c.pool.Add(symbols, batch); err != nil {
+		return err
+	}
+	c.missing = slices.DeleteFunc(slices.Clone(c.missing), c.pool.Has)
+	return nil
+}
+
+// account counts a reply. Only then is the draw complete, so that no reply goes uncounted.
+func (c *samples) account(bytes int) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	c.bytes += bytes
+	if len(c.missing) == 0 && !closed(c.complete) {
+		close(c.complete)
+	}
+}
+
+func (c *samples) progress() (missing []int, bytes int) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	return c.missing, c.bytes
+}
+
+func (c *samples) batch(symbols []int) ([]byte, error) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	return c.pool.Batch(symbols)
+}
+
+// sample returns the positions still missing at the deadline. It reports false
+// if it was cut short, by a proof or because the node is closing.
+func (l *Light) sample(s *slot, positions []int) (missing []int, ok bool) {
+	pool, err := l.scheme.NewPool(s.header.Root())
+	if err != nil {
+		return positions, true
+	}
+	c := &samples{
+		block: s.header.ID(), pool: pool, missing: positions,
+		complete: make(chan struct{}), turn: make(chan struct{}, 1),
+	}
+	ctx, cancel := context.WithTimeout(s.ctx, l.timing.SampleTimeout)
+	defer cancel()
+
+	tried := make(chan struct{})
+	l.spawn(func() {
+		l.sampleProducer(ctx, c, sync.OnceFunc(func() { close(tried) }))
+	})
+	if waitUntil(ctx, tried, l.patience()) && !closed(c.complete) {
+		for _, id := range l.fullPeers() {
+			l.spawn(func() { l.sampleFullNode(ctx, c, id) })
+		}
+	}
+	select {
+	case <-c.complete:
+	case <-s.convicted:
+	case <-ctx.Done():
+	}
+	if s.ctx.Err() != nil {
+		return nil, false
+	}
+	missing, bytes := c.progress()
+	l.emit(Event{Kind: Sampled, Slot: s.header.Slot(), Positions: positions, Missing: missing, Bytes: bytes})
+	return missing, !closed(s.convicted)
+}
+
+// sampleProducer asks until the producer answers, and passes on what it served.
+func (l *Light) sampleProducer(ctx context.Context, c *samples, tried func()) {
+	for {
+		err := l.request(ctx, c, l.producer, func(served []int) {
+			for _, id := range l.fullPeers() {
+				l.spawn(func() { l.offer(c, id, served) })
+			}
+		})
+		tried()
+		if !retriable(err) || !pause(ctx, l.retryPause()) {
+			return
+		}
+	}
+}
+
+// sampleFullNode waits until a full node has decoded the block, and asks it for what is missing.
+func (l *Light) sampleFullNode(ctx context.Context, c *samples, id peer.ID) {
+	for {
+		err := l.ask(ctx, id, wire.Await, func(s *stream) error {
+			if err := s.sendSymbols(c.block, nil); err != nil {
+				return err
+			}
+			return s.receive(&wire.Symbols{}, wire.Slack)
+		})
+		if err == nil {
+			err = l.requestInTurn(ctx, c, id)
+		}
+		if !retriable(err) || !pause(ctx, l.retryPause()) {
+			return
+		}
+	}
+}
+
+// requestInTurn goes out of turn after a while, so that a full node which stalls blocks no other.
+func (l *Light) requestInTurn(ctx context.Context, c *samples, id peer.ID) error {
+	queue, cancel := context.WithTimeout(ctx, l.retryPause())
+	defer cancel()
+	select {
+	case c.turn <- struct{}{}:
+		defer func() { <-c.turn }()
+	case <-queue.Done():
+	}
+	return l.request(ctx, c, id, func([]int) {})
+}
+
+func (l *Light) request(ctx context.Context, c *samples, id peer.ID, verified func(served []int)) error {
+	missing, _ := c.progress()
+	if len(missing) == 0 {
+		return nil
+	}
+	size, err := l.requestSymbols(ctx, id, wire.Sample, c.block, missing, func(served []int, batch []byte) error {
+		err := c.add(served, batch)
+		if err == nil {
+			verified(served)
+		}
+		return err
+	})
+	c.account(size)
+	return err
+}
+
+// offer sends a full node those of the samples that it lacks.
+func (l *Light) offer(c *samples, id peer.ID, held []int) {
+	ctx, cancel := context.WithTimeout(l.ctx, l.timing.SampleTimeout)
+	defer cancel()
+	for {
+		err := l.ask(ctx, id, wire.Offer, func(s *stream) error { return sendOffer(s, c, held) })
+		if !retriable(err) || !pause(ctx, l.retryPause()) {
+			return
+		}
+	}
+}
+
+func sendOffer(s *stream, c *samples, held []int) error {
+	if err := s.sendSymbols(c.block, held); err != nil {
+		return err
+	}
+	var reply wire.Symbols
+	if err := s.receive(&reply, wire.SymbolsLimit(len(held))); err != nil {
+		return err
+	}
+	wanted, err := wire.Subset(reply.Numbers, held)
+	if err != nil || len(wanted) == 0 {
+		return err
+	}
+	batch, err := c.batch(wanted)
+	if err != nil {
+		return err
+	}
+	return s.send(&wire.Batch{Numbers: reply.Numbers, Data: batch})
+}
+
+// retriable tells a broken link from an answer, good or bad.
+func retriable(err error) bool { return err != nil && !errors.Is(err, wire.ErrInvalid) }

@@ -1,0 +1,192 @@
+package node
+
+import (
+	"context"
+	"slices"
+	"sync"
+	"time"
+
+	"github.com/libp2p/go-libp2p/core/network"
+	"github.com/libp2p/go-libp2p/core/peer"
+	"go.uber.org/zap"
+)
+
+const (
+	dialTimeout = 15 * time.Second
+	// maxPoolPeers bounds the work that peers cause by calling themselves full nodes.
+	maxPoolPeers = 64
+	protectTag   = "pcmtnet"
+)
+
+// links keeps a node connected to its peers.
+type links struct {
+	sync.Mutex
+	wanted  map[peer.ID]peer.AddrInfo
+	full    []peer.ID
+	light   []peer.ID
+	callers []peer.ID // full nodes that dialled this one
+	dialing map[peer.ID]bool
+}
+
+func newLinks() links { return links{dialing: map[peer.ID]bool{}} }
+
+// SetPeers replaces the peers that the node dials. It cuts no link.
+func (n *core) SetPeers(peers Peers) {
+	wanted := map[peer.ID]peer.AddrInfo{}
+	add := func(infos ...peer.AddrInfo) (ids []peer.ID) {
+		for _, info := range infos {
+			if _, repeated := wanted[info.ID]; !repeated && info.ID != n.host.ID() {
+				wanted[info.ID] = info
+				ids = append(ids, info.ID)
+			}
+		}
+		return ids
+	}
+	if len(peers.Producer) > 0 {
+		add(peer.AddrInfo{ID: n.producer, Addrs: peers.Producer})
+	}
+	full, light := add(peers.Full...), add(peers.Light...)
+
+	n.links.Lock()
+	before := n.links.wanted
+	n.links.wanted, n.links.full, n.links.light = wanted, full, light
+	n.links.Unlock()
+	for id := range before {
+		if _, kept := wanted[id]; !kept {
+			n.host.ConnManager().Unprotect(id, protectTag)
+		}
+	}
+	for id := range wanted {
+		if _, known := before[id]; !known {
+			n.host.ConnManager().Protect(id, protectTag)
+			n.keepLinked(id)
+		}
+	}
+}
+
+func (n *core) startLinks() {
+	watcher := &network.NotifyBundle{
+		ConnectedF:    func(_ network.Network, c network.Conn) { n.onConnected(c) },
+		DisconnectedF: func(_ network.Network, c network.Conn) { n.onDisconnected(c.RemotePeer()) },
+	}
+	n.host.Network().Notify(watcher)
+	context.AfterFunc(n.ctx, func() { n.host.Network().StopNotify(watcher) })
+}
+
+func (n *core) onConnected(c network.Conn) {
+	id := c.RemotePeer()
+	if n.guard.banned(id) {
+		n.spawn(func() { _ = c.Close() })
+		return
+	}
+	if n.wants(id) {
+		n.unsettle()
+	}
+}
+
+func (n *core) onDisconnected(id peer.ID) {
+	if n.wants(id) {
+		n.keepLinked(id)
+	}
+}
+
+func (n *core) wants(id peer.ID) bool {
+	n.links.Lock()
+	defer n.links.Unlock()
+	_, wanted := n.links.wanted[id]
+	return wanted
+}
+
+// keepLinked dials a peer until it is connected or no longer wanted.
+func (n *core) keepLinked(id peer.ID) {
+	n.links.Lock()
+	defer n.links.Unlock()
+	if n.links.dialing[id] {
+		return
+	}
+	n.links.dialing[id] = true
+	n.spawn(func() {
+		if n.isConnected(id) {
+			n.unsettle()
+		}
+		for info, ok := n.nextDial(id); ok; info, ok = n.nextDial(id) {
+			n.dial(info)
+			// Also after a success, or a peer that hangs up at once would be dialled in a tight loop.
+			if !pause(n.ctx, min(n.retryPause(), time.Second)) {
+				return
+			}
+		}
+	})
+}
+
+func (n *core) nextDial(id peer.ID) (peer.AddrInfo, bool) {
+	n.links.Lock()
+	defer n.links.Unlock()
+	info, wanted := n.links.wanted[id]
+	if !wanted || n.isConnected(id) {
+		delete(n.links.dialing, id)
+		return info, false
+	}
+	return info, true
+}
+
+func (n *core) dial(info peer.AddrInfo) {
+	if n.guard.banned(info.ID) {
+		return
+	}
+	ctx, cancel := context.WithTimeout(n.ctx, dialTimeout)
+	defer cancel()
+	// Forced, or the swarm's growing backoff would outlast a healed partition.
+	if err := n.host.Connect(network.WithForceDirectDial(ctx, "wanted peer"), info); err != nil {
+		n.log.Debug("cannot reach a peer", zap.Stringer("peer", info), zap.Error(err))
+		return
+	}
+	n.log.Info("linked", zap.Stringer("peer", info.ID))
+}
+
+// noteFullNode lets two full nodes pool symbols whichever of them dialled.
+func (n *core) noteFullNode(id peer.ID) {
+	n.links.Lock()
+	defer n.links.Unlock()
+	callers := n.connected(n.links.callers)
+	if len(callers) < maxPoolPeers && !slices.Contains(callers, id) {
+		n.links.callers = append(callers, id)
+	}
+}
+
+func (n *core) fullPeers() []peer.ID {
+	n.links.Lock()
+	defer n.links.Unlock()
+	peers := slices.Clone(n.links.full)
+	for _, id := range n.links.callers {
+		if !slices.Contains(peers, id) {
+			peers = append(peers, id)
+		}
+	}
+	return peers
+}
+
+func (n *core) lightPeers() []peer.ID {
+	n.links.Lock()
+	defer n.links.Unlock()
+	return n.links.light
+}
+
+func (n *core) allLinked() bool {
+	n.links.Lock()
+	defer n.links.Unlock()
+	for id := range n.links.wanted {
+		if !n.isConnected(id) && !n.guard.banned(id) {
+			return false
+		}
+	}
+	return true
+}
+
+func (n *core) isConnected(id peer.ID) bool {
+	return n.host.Network().Connectedness(id) == network.Connected
+}
+
+func (n *core) connected(ids []peer.ID) []peer.ID {
+	return slices.DeleteFunc(slices.Clone(ids), func(id peer.ID) bool { return !n.isConnected(id) })
+}

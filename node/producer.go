@@ -1,0 +1,113 @@
+package node
+
+import (
+	"context"
+	"crypto/ed25519"
+	"errors"
+	"fmt"
+	"maps"
+	"slices"
+	"sync"
+
+	"github.com/pcmtnet/pcmtnet/chain"
+	"github.com/pcmtnet/pcmtnet/fraudproof"
+	"github.com/pcmtnet/pcmtnet/internal/wire"
+)
+
+// Producer signs headers and serves the symbols of their blocks.
+type Producer struct {
+	*core
+	key ed25519.PrivateKey
+
+	mu      sync.Mutex
+	servers map[chain.Hash]Server
+}
+
+// Proposal is a block to be signed.
+type Proposal struct {
+	Slot uint64
+	// Parent is nil for a child of the genesis.
+	Parent        *chain.Header
+	PayloadLength int
+	Root          []byte
+	Server        Server
+}
+
+// NewProducer starts a producer. The key is that of the genesis, and of the host too.
+func NewProducer(cfg Config, key ed25519.PrivateKey) (*Producer, error) {
+	p := &Producer{key: key, servers: map[chain.Hash]Server{}}
+	var err error
+	if p.core, err = newCore(cfg, p); err != nil {
+		return nil, err
+	}
+	if len(key) != ed25519.PrivateKeySize || !cfg.Chain.Genesis().Producer.Equal(key.Public()) || !p.isProducer() {
+		return nil, errors.New("the producer and its host must have the key that the genesis names")
+	}
+	p.serveSymbols(func(block chain.Hash, _ bool) Server {
+		p.mu.Lock()
+		defer p.mu.Unlock()
+		return p.servers[block]
+	})
+	if err := p.start(); err != nil {
+		return nil, err
+	}
+	return p, nil
+}
+
+// Sign stores a block's header and starts serving it. It refuses a slot that is
+// not above all it has signed, also before a restart.
+func (p *Producer) Sign(proposal Proposal) (*chain.Header, error) {
+	p.book.Lock()
+	defer p.book.Unlock()
+	if proposal.Slot <= p.book.latest {
+		return nil, fmt.Errorf("cannot sign slot %d: slot %d is signed already", proposal.Slot, p.book.latest)
+	}
+	header, err := p.chain.Sign(p.key, proposal.Slot, proposal.Parent, proposal.PayloadLength, proposal.Root)
+	if err != nil {
+		return nil, err
+	}
+	s := p.open(header, told)
+	if s == nil {
+		return nil, context.Cause(p.ctx)
+	}
+	p.serve(s, header, proposal.Server)
+	return header, nil
+}
+
+// Announce gossips a header.
+func (p *Producer) Announce(header *chain.Header) { p.publish(wire.Headers, header.Bytes()) }
+
+// Serve sets the server of a block for as long as its slot is kept. A restarted
+// producer serves nothing until it is called for each of its Headers.
+func (p *Producer) Serve(header *chain.Header, server Server) {
+	p.book.Lock()
+	defer p.book.Unlock()
+	if s := p.book.slots[header.Slot()]; s != nil {
+		p.serve(s, header, server)
+	}
+}
+
+func (p *Producer) serve(s *slot, header *chain.Header, server Server) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	p.servers[header.ID()] = server
+	context.AfterFunc(s.ctx, func() {
+		p.mu.Lock()
+		defer p.mu.Unlock()
+		delete(p.servers, header.ID())
+	})
+}
+
+// Headers returns the signed headers that are still kept, oldest first.
+func (p *Producer) Headers() []*chain.Header {
+	p.book.Lock()
+	defer p.book.Unlock()
+	var headers []*chain.Header
+	for _, number := range slices.Sorted(maps.Keys(p.book.slots)) {
+		headers = append(headers, p.book.slots[number].header)
+	}
+	return headers
+}
+
+func (*Producer) onSlot(*slot)                     {}
+func (*Producer) onProof(*slot, *fraudproof.Proof) {}

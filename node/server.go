@@ -1,0 +1,88 @@
+package node
+
+import (
+	"context"
+	"errors"
+	"time"
+
+	"github.com/libp2p/go-libp2p/core/peer"
+
+	"github.com/pcmtnet/pcmtnet/chain"
+	"github.com/pcmtnet/pcmtnet/internal/wire"
+	"github.com/pcmtnet/pcmtnet/scheme"
+)
+
+// Server answers requests for the symbols of one block. It is called concurrently.
+type Server func(context.Context, Request) (Reply, error)
+
+// Request asks for symbols, in ascending order.
+type Request struct {
+	Peer    peer.ID
+	Symbols []int
+	// Full says that a full node is fetching, not a light node sampling.
+	Full bool
+}
+
+// Reply holds the symbols served, in ascending order, and their batch.
+type Reply struct {
+	Symbols []int
+	Batch   []byte
+}
+
+// A full node is served in parts, so that no reply is another copy of a large block.
+const (
+	minPartBytes = 8 << 20
+	maxParts     = 8
+)
+
+// NewServer returns the honest Server: it serves whatever the source has.
+func NewServer(s scheme.Scheme, source scheme.Source) Server {
+	part := max(1, minPartBytes/s.MaxSampleSize(), scheme.Symbols(s)/maxParts+1)
+	return func(_ context.Context, request Request) (Reply, error) {
+		var reply Reply
+		for _, symbol := range request.Symbols {
+			if source.Has(symbol) && (!request.Full || len(reply.Symbols) < part) {
+				reply.Symbols = append(reply.Symbols, symbol)
+			}
+		}
+		var err error
+		if len(reply.Symbols) > 0 {
+			reply.Batch, err = source.Batch(reply.Symbols)
+		}
+		return reply, err
+	}
+}
+
+var errNoBlock = errors.New("the block is not here")
+
+// serveSymbols answers samples and fetches. A block without a server gets no
+// reply rather than an empty one, which would be a refusal and not be retried.
+func (n *core) serveSymbols(find func(block chain.Hash, full bool) Server) {
+	total := scheme.Symbols(n.scheme)
+	serve := func(ctx context.Context, s *stream, limit int, full bool) error {
+		block, symbols, err := s.receiveSymbols(limit)
+		if err != nil {
+			return err
+		}
+		server := find(block, full)
+		if server == nil {
+			return errNoBlock
+		}
+		account := n.guard.account(s.peer)
+		release, err := n.reserve(ctx, account, len(symbols))
+		if err != nil {
+			return err
+		}
+		defer release()
+		reply, err := server(ctx, Request{Peer: s.peer, Symbols: symbols, Full: full})
+		if err != nil {
+			return err
+		}
+		account.allowance.ReserveN(time.Now(), wholeBlockCost*len(reply.Symbols)/total)
+		return s.send(&wire.Batch{Numbers: wire.Pack(reply.Symbols), Data: reply.Batch})
+	}
+	n.handle(wire.Sample, func(ctx context.Context, s *stream) error {
+		return serve(ctx, s, scheme.Base(n.scheme).N, false)
+	})
+	n.handle(wire.Fetch, func(ctx context.Context, s *stream) error { return serve(ctx, s, total, true) })
+}

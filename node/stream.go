@@ -1,0 +1,133 @@
+package node
+
+import (
+	"context"
+	"fmt"
+	"time"
+
+	"github.com/libp2p/go-libp2p/core/network"
+	"github.com/libp2p/go-libp2p/core/peer"
+	"google.golang.org/protobuf/proto"
+
+	"github.com/pcmtnet/pcmtnet/chain"
+	"github.com/pcmtnet/pcmtnet/internal/wire"
+)
+
+// stream is one exchange with a peer, with its traffic counted.
+type stream struct {
+	raw      network.Stream
+	peer     peer.ID
+	counter  *counter
+	received int
+}
+
+func (s *stream) send(m proto.Message) error {
+	size, err := wire.Write(s.raw, m)
+	s.counter.sent.Add(int64(size))
+	return err
+}
+
+func (s *stream) receive(m proto.Message, limit int) error {
+	size, err := wire.Read(s.raw, m, limit)
+	s.counter.received.Add(int64(size))
+	s.received += size
+	return err
+}
+
+// receiveSymbols reads a block id and a list of symbol numbers below limit.
+func (s *stream) receiveSymbols(limit int) (chain.Hash, []int, error) {
+	var m wire.Symbols
+	if err := s.receive(&m, wire.SymbolsLimit(limit)); err != nil {
+		return chain.Hash{}, nil, err
+	}
+	if len(m.Block) != len(chain.Hash{}) {
+		return chain.Hash{}, nil, fmt.Errorf("%w: a block id of %d bytes", wire.ErrInvalid, len(m.Block))
+	}
+	symbols, err := wire.Unpack(m.Numbers, limit)
+	return chain.Hash(m.Block), symbols, err
+}
+
+func (s *stream) sendSymbols(block chain.Hash, symbols []int) error {
+	return s.send(&wire.Symbols{Block: block[:], Numbers: wire.Pack(symbols)})
+}
+
+// handle serves a protocol until the node closes.
+func (n *core) handle(protocol wire.Protocol, serve func(context.Context, *stream) error) {
+	n.host.SetStreamHandler(protocol.ID(), func(raw network.Stream) {
+		if !n.enter() {
+			_ = raw.Reset()
+			return
+		}
+		defer n.running.Done()
+		if !n.admit(raw.Conn().RemotePeer(), 1) {
+			_ = raw.Reset()
+			return
+		}
+		ctx, cancel := context.WithTimeout(n.ctx, n.exchangeTimeout())
+		defer cancel()
+		_ = n.converse(ctx, protocol, raw, func(s *stream) error { return serve(ctx, s) })
+	})
+}
+
+// exchangeTimeout ends exchanges that a peer leaves hanging. Full nodes still
+// take symbols after the light nodes' deadline, so it is longer than that.
+func (n *core) exchangeTimeout() time.Duration { return 2 * n.timing.SampleTimeout }
+
+// ask runs an exchange with a connected peer.
+func (n *core) ask(ctx context.Context, id peer.ID, protocol wire.Protocol, talk func(*stream) error) error {
+	// Waiting for a block must not hold up requests for others.
+	if protocol != wire.Await {
+		requests := n.guard.account(id).requests
+		if err := requests.Acquire(ctx, 1); err != nil {
+			return err
+		}
+		defer requests.Release(1)
+	}
+	raw, err := n.host.NewStream(network.WithNoDial(ctx, "links are kept apart from requests"), id, protocol.ID())
+	if err != nil {
+		return err
+	}
+	return n.converse(ctx, protocol, raw, talk)
+}
+
+func (n *core) converse(ctx context.Context, protocol wire.Protocol, raw network.Stream, talk func(*stream) error) error {
+	defer context.AfterFunc(ctx, func() { _ = raw.Reset() })()
+	s := &stream{raw: raw, peer: raw.Conn().RemotePeer(), counter: n.traffic.of(protocol)}
+	if err := talk(s); err != nil {
+		n.blame(s.peer, err)
+		_ = raw.Reset()
+		return err
+	}
+	_ = raw.Close()
+	return nil
+}
+
+// requestSymbols asks a peer for symbols and hands those it sends to add. It
+// returns the size of the reply, which is 0 if none came.
+func (n *core) requestSymbols(ctx context.Context, id peer.ID, protocol wire.Protocol, block chain.Hash,
+	symbols []int, add func([]int, []byte) error,
+) (size int, err error) {
+	err = n.ask(ctx, id, protocol, func(s *stream) error {
+		defer func() { size = s.received }()
+		if err := s.sendSymbols(block, symbols); err != nil {
+			return err
+		}
+		return n.receiveBatch(s, symbols, add)
+	})
+	return size, err
+}
+
+func (n *core) receiveBatch(s *stream, asked []int, add func([]int, []byte) error) error {
+	var batch wire.Batch
+	if err := s.receive(&batch, wire.BatchLimit(n.scheme, len(asked))); err != nil {
+		return err
+	}
+	served, err := wire.Subset(batch.Numbers, asked)
+	if err != nil || len(served) == 0 {
+		return err
+	}
+	if err := add(served, batch.Data); err != nil {
+		return fmt.Errorf("%w: %w", wire.ErrInvalid, err)
+	}
+	return nil
+}
