@@ -1,0 +1,93 @@
+package codedtree
+
+import (
+	"fmt"
+	"slices"
+)
+
+func (s *Shape) checkList(symbols []int) error {
+	for i, symbol := range symbols {
+		if symbol < 0 || symbol >= s.symbols {
+			return fmt.Errorf("symbol %d is not in the tree, which has symbols 0 to %d", symbol, s.symbols-1)
+		}
+		if i > 0 && symbol <= symbols[i-1] {
+			return fmt.Errorf("symbol %d follows %d, but a batch's symbols must be strictly ascending", symbol, symbols[i-1])
+		}
+	}
+	return nil
+}
+
+// batchOpening reveals the symbols of a checked list, their paths, and the
+// companions of those in the base layer.
+func (s *Shape) batchOpening(symbols []int) opening {
+	var onPath []int32 // for each base symbol, where its path has got to
+	rest := symbols
+	return s.newOpening(s.base(), 3*len(symbols), func(j int, positions []int32) []int32 {
+		l := &s.layers[j]
+		for ; len(rest) > 0 && rest[0] < int(l.offset+l.n); rest = rest[1:] {
+			positions = append(positions, int32(rest[0])-l.offset)
+		}
+		if j == s.base() {
+			onPath = slices.Clone(positions)
+			return positions
+		}
+		for i := range onPath {
+			onPath[i] %= l.k
+			if position, ok := l.companion(onPath[i], int32(symbols[i])); ok {
+				positions = append(positions, position)
+			}
+		}
+		return positions
+	})
+}
+
+// BatchSize implements [scheme.Scheme]. It passes over order, repeats and
+// numbers that name no symbol.
+func (s *Shape) BatchSize(symbols []int) int {
+	if s.checkList(symbols) != nil {
+		symbols = slices.DeleteFunc(slices.Compact(slices.Sorted(slices.Values(symbols))), func(symbol int) bool {
+			return symbol < 0 || symbol >= s.symbols
+		})
+	}
+	return s.batchOpening(symbols).size()
+}
+
+// readBatch verifies a batch and returns all that it reveals.
+func (s *Shape) readBatch(root []byte, symbols []int, batch []byte) (opening, [][]byte, error) {
+	if err := s.checkList(symbols); err != nil {
+		return opening{}, nil, err
+	}
+	o := s.batchOpening(symbols)
+	lowest, upper, err := o.split(batch)
+	if err != nil {
+		return o, nil, err
+	}
+	values, err := o.read(root, lowest, upper)
+	return o, values, err
+}
+
+// VerifyBatch checks a batch against a root, and keeps nothing.
+func (s *Shape) VerifyBatch(root []byte, symbols []int, batch []byte) error {
+	if err := s.checkRoot(root); err != nil {
+		return err
+	}
+	_, _, err := s.readBatch(root, symbols, batch)
+	return err
+}
+
+// VerifySample checks the batch of one base position, given as the symbol and the rest.
+func (s *Shape) VerifySample(root []byte, position int, symbol, proof []byte) error {
+	if err := s.checkRoot(root); err != nil {
+		return err
+	}
+	if n := int(s.layers[s.base()].n); position < 0 || position >= n {
+		return fmt.Errorf("position %d is not in the base layer, which has positions 0 to %d", position, n-1)
+	}
+	o := s.batchOpening([]int{position})
+	if proofSize := o.size() - s.spec.SymbolSize; len(symbol) != s.spec.SymbolSize || len(proof) != proofSize {
+		return fmt.Errorf("the symbol has %d bytes and its proof %d, where %d and %d belong",
+			len(symbol), len(proof), s.spec.SymbolSize, proofSize)
+	}
+	_, err := o.read(root, symbol, proof)
+	return err
+}
