@@ -48,8 +48,8 @@ func RecoveryOdds(plan Plan, threshold, nodes int) float64 {
 //
 //	P(u unseen) = C(positions, given) P(the given are missed) P(u-given others unseen) / C(u, given)
 func logShortfall(plan Plan, threshold, nodes int) float64 {
-	if nodes == 0 || plan.Count == 0 {
-		return 0
+	if plan.Count == 0 || nodes <= (plan.Positions-threshold)/plan.Count {
+		return 0 // too few draws, even if none repeats
 	}
 	if math.IsInf(plan.logMiss(threshold), -1) {
 		return math.Inf(-1)
