@@ -24,8 +24,6 @@ const (
 
 	// lockWait covers a predecessor that is still exiting.
 	lockWait = 200 * time.Millisecond
-	// growth is the step in which a large file grows; bbolt's own is 16 MiB.
-	growth = 1 << 20
 )
 
 // Open opens the store of one role on one genesis, and creates it and dir if need be.
@@ -62,11 +60,8 @@ func (d *Disk) open(id identity) error {
 	if d.key, err = inspect(d.path, id); err != nil {
 		return err
 	}
-	if d.db, d.file, err = openBolt(d.path, false); err != nil {
-		return err
-	}
-	d.db.AllocSize = growth
-	return nil
+	d.db, d.file, err = openBolt(d.path, false)
+	return err
 }
 
 // inspect checks a store that it opens read-only, and returns its key.
@@ -103,6 +98,8 @@ func openBolt(path string, readOnly bool) (db *bolt.DB, file *os.File, err error
 		return err
 	})
 	switch {
+	case err == nil:
+		db.AllocSize = 0 // grow only as needed, not by up to 16 MiB
 	case errors.Is(err, errPanicked):
 		_ = file.Close()
 	case errors.Is(err, bolterrors.ErrTimeout):

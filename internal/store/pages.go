@@ -164,7 +164,7 @@ func (c pageChecker) tree(id uint64, depth int) (first, last []byte, err error) 
 }
 
 func (c pageChecker) node(id uint64, page []byte, depth int) (first, last []byte, err error) {
-	if len(page) < pageHeaderSize || depth > maxDepth {
+	if depth > maxDepth {
 		return nil, nil, badPage(id)
 	}
 	kind, count := native.Uint16(page[8:]), int(native.Uint16(page[10:]))
@@ -213,14 +213,29 @@ func (c pageChecker) leafElement(id uint64, element []byte, depth int) (first, l
 	case flags != bucketFlag || len(value) < bucketSize:
 		err = badPage(id)
 	case native.Uint64(value) == 0:
-		if len(value) < bucketSize+pageHeaderSize || native.Uint16(value[bucketSize+8:]) != leafPage {
+		if !isPackedLeaf(value[bucketSize:]) {
 			return nil, nil, badPage(id)
 		}
 		_, _, err = c.node(id, value[bucketSize:], depth+1)
+	case len(value) != bucketSize:
+		err = badPage(id)
 	default:
 		_, _, err = c.tree(native.Uint64(value), depth+1)
 	}
 	return key, key, err
+}
+
+// isPackedLeaf reports whether page is a leaf with no byte to spare, as in an inline bucket.
+func isPackedLeaf(page []byte) bool {
+	if len(page) < pageHeaderSize || native.Uint16(page[8:]) != leafPage {
+		return false
+	}
+	elements, fits := span(page, pageHeaderSize, uint32(native.Uint16(page[10:]))*elementSize)
+	size := uint64(pageHeaderSize)
+	for element := range slices.Chunk(elements, elementSize) {
+		size += elementSize + uint64(native.Uint32(element[8:])) + uint64(native.Uint32(element[12:]))
+	}
+	return fits && size == uint64(len(page))
 }
 
 func span(b []byte, offset uint64, size uint32) ([]byte, bool) {
