@@ -34,13 +34,6 @@ func (t *tree) Spec() scheme.Spec {
 
 func (t *tree) Layers() []scheme.Layer { return t.layers }
 
-// Unservable adds nothing, since proofs hold only hashes.
-func (t *tree) Unservable(hidden []bool) []bool {
-	unservable := make([]bool, t.Symbols)
-	copy(unservable, hidden)
-	return unservable
-}
-
 func (t *tree) StoppingSet(layer int) []int {
 	if layer != 1 {
 		return nil
@@ -51,20 +44,7 @@ func (t *tree) StoppingSet(layer int) []int {
 func (t *tree) Variables(int, scheme.Kind) []int { return nil }
 
 func (t *tree) Peel(served []bool, _ *scheme.Fault) scheme.Outcome {
-	return t.outcome(func(symbol int) bool { return symbol < len(served) && served[symbol] })
-}
-
-func (t *tree) outcome(has func(symbol int) bool) scheme.Outcome {
-	var missing []int
-	for symbol := range t.Symbols {
-		if !has(symbol) {
-			missing = append(missing, symbol)
-		}
-	}
-	if missing != nil {
-		return scheme.Outcome{State: scheme.Stalled, Layer: 1, Missing: missing}
-	}
-	return scheme.Outcome{State: scheme.Decoded}
+	return t.Outcome(func(symbol int) bool { return symbol < len(served) && served[symbol] })
 }
 
 func (t *tree) Build(payload []byte) (scheme.Block, error) {
@@ -102,7 +82,7 @@ type pool struct {
 }
 
 func (p *pool) Decode() scheme.Result {
-	outcome := p.tree.outcome(p.Has)
+	outcome := p.tree.Outcome(p.Has)
 	if outcome.State == scheme.Decoded && p.data == nil {
 		p.data = p.Join(p.tree.Symbols)
 	}

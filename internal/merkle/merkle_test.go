@@ -1,0 +1,69 @@
+package merkle
+
+import (
+	"math/bits"
+	"slices"
+	"sync/atomic"
+	"testing"
+)
+
+// plainProof splits at the largest power of two, as RFC 6962 does. It returns the
+// root and the roots of the largest subtrees that hold no chosen leaf.
+func plainProof(leaves []Hash, chosen uint) (root Hash, proof []Hash) {
+	if len(leaves) == 1 {
+		root = leaves[0]
+	} else {
+		split := 1 << (bits.Len(uint(len(leaves)-1)) - 1)
+		left, leftProof := plainProof(leaves[:split], chosen&(1<<split-1))
+		right, rightProof := plainProof(leaves[split:], chosen>>split)
+		root, proof = hashInner(left, right), append(leftProof, rightProof...)
+	}
+	if chosen == 0 {
+		return root, []Hash{root}
+	}
+	return root, proof
+}
+
+func TestEveryBatchOfSmallTreesIsMinimalAndVerifies(t *testing.T) {
+	for width := 1; width <= 11; width++ {
+		forest := &Forest{Trees: 1, Width: width, Symbols: width, SymbolSize: 1, Home: func(i int) Leaf { return Leaf{i, 0, i} }}
+		zeros := slices.Repeat([][]byte{{0}}, width)
+		tree := NewTree(width, func(i int) Hash { return HashLeaf(i, zeros[i]) })
+		block := forest.NewBlock(zeros, []Tree{tree})
+		for chosen := uint(1); chosen < 1<<width; chosen++ {
+			var symbols []int
+			for rest := chosen; rest != 0; rest &= rest - 1 {
+				symbols = append(symbols, bits.TrailingZeros(rest))
+			}
+			root, proof := plainProof(tree[:width], chosen)
+			batch, err := block.Batch(symbols)
+			if err != nil || root != tree.Root() || len(batch) != len(symbols)+len(proof)*HashSize {
+				t.Fatalf("%v of %d: %d bytes (%v) for a proof of %d nodes, or another root", symbols, width, len(batch), err, len(proof))
+			}
+			pool, err := forest.NewPool(root[:])
+			if err != nil {
+				t.Fatal(err)
+			}
+			// The symbols are all equal, so only the leaves' numbers bind them.
+			moved := slices.Clone(symbols)
+			moved[0] ^= 1
+			if pool.Add(moved, batch) == nil || pool.Add(symbols, batch) != nil {
+				t.Fatalf("%v of %d does not verify, or also does as %v", symbols, width, moved)
+			}
+		}
+	}
+}
+
+func TestEachCallsEveryIndexOnce(t *testing.T) {
+	for _, size := range []int{1, 20_000, 1 << 30} {
+		for _, count := range []int{0, 1, 13, 1000} {
+			calls := make([]atomic.Int32, count)
+			Each(count, size, func(i int) { calls[i].Add(1) })
+			for i := range calls {
+				if n := calls[i].Load(); n != 1 {
+					t.Fatalf("%d items of %d bytes: index %d was called %d times", count, size, i, n)
+				}
+			}
+		}
+	}
+}

@@ -1,0 +1,178 @@
+package rs2d
+
+import (
+	"slices"
+
+	"github.com/pcmtnet/pcmtnet/internal/merkle"
+	"github.com/pcmtnet/pcmtnet/scheme"
+)
+
+type pool struct {
+	*merkle.Pool
+	square *square
+	// repair outlives a stall, so that no line is solved twice.
+	repair *repair
+	// final is the result once more symbols cannot change it.
+	final *scheme.Result
+}
+
+func (s *square) NewPool(root []byte) (scheme.Pool, error) {
+	held, err := s.Forest.NewPool(root)
+	if err != nil {
+		return nil, err
+	}
+	return &pool{Pool: held, square: s}, nil
+}
+
+func (p *pool) Decode() scheme.Result {
+	if p.final != nil {
+		return *p.final
+	}
+	if p.repair == nil {
+		p.repair = &repair{cells: p.square.newCells(), held: p.Pool, trees: make([]merkle.Tree, p.square.Trees)}
+	}
+	r := p.repair
+	result := scheme.Result{Outcome: scheme.Outcome{State: scheme.Miscoded, Layer: 1}, Proof: r.run()}
+	if result.Proof == nil {
+		result.Outcome = r.Outcome(func(position int) bool { return r.symbols[position] != nil })
+	}
+	switch result.State {
+	case scheme.Stalled:
+		return result
+	case scheme.Decoded:
+		p.Complete(r.NewBlock(r.symbols, r.trees))
+		result.Data = p.Join(r.side * r.side)
+	}
+	p.final, p.repair = &result, nil
+	return result
+}
+
+// repair solves the lines of a square. It learns a symbol only together with a
+// proof of it: from the pool, or from a solved line that matched its root. So any
+// known symbols can go into a fraud proof.
+type repair struct {
+	cells
+	held *merkle.Pool
+	// trees holds the tree of each solved line, and nil for the others.
+	trees []merkle.Tree
+}
+
+func (r *repair) Symbol(position int) []byte { return r.symbols[position] }
+
+func (r *repair) Node(node merkle.Node) merkle.Hash {
+	if tree := r.trees[node.Tree]; tree != nil {
+		return tree[node.Index]
+	}
+	return r.held.Node(node)
+}
+
+// run solves every line that it can. It returns a fraud proof, or nil.
+func (r *repair) run() []byte {
+	if proof := r.takeHeld(); proof != nil {
+		return proof
+	}
+	// After the data rows, the columns need only be encoded, which is several times
+	// cheaper than decoding, and the remaining rows need no coding at all.
+	passes := [][2]int{{0, r.side}, {r.width, 2 * r.width}, {r.side, r.width}}
+	for before := -1; before != r.solved(0, r.Trees); {
+		before = r.solved(0, r.Trees)
+		for _, pass := range passes {
+			if proof := r.solveAll(pass[0], pass[1]); proof != nil {
+				return proof
+			}
+		}
+	}
+	return nil
+}
+
+// takeHeld learns the pool's symbols. One that differs from what its column gave
+// in an earlier run shows that the two roots disagree.
+func (r *repair) takeHeld() []byte {
+	conflict := -1
+	for position := range r.symbols {
+		symbol := r.held.Symbol(position)
+		if symbol == nil {
+			continue
+		}
+		home := r.inRow(position)
+		leaf := r.held.Node(merkle.Node{Tree: home.Tree, Index: home.Index})
+		if r.symbols[position] != nil && r.leaves[position] != leaf {
+			conflict = position
+		}
+		r.symbols[position], r.leaves[position] = symbol, leaf
+	}
+	if conflict < 0 {
+		return nil
+	}
+	column := r.inColumn(conflict)
+	return r.prove(column.Tree, column.Index)
+}
+
+func (r *repair) solved(first, end int) (count int) {
+	for _, tree := range r.trees[first:end] {
+		if tree != nil {
+			count++
+		}
+	}
+	return count
+}
+
+// solveAll tries lines that do not cross, and proves the first that is miscoded.
+func (r *repair) solveAll(first, end int) []byte {
+	// If all columns are codewords, any row is a linear combination of any side
+	// rows. Once that many rows are codewords, so are the rest.
+	implied := end <= r.width && r.solved(r.width, r.Trees) == r.width && r.solved(0, r.width) >= r.side
+	suspects := slices.Repeat([]int{-1}, end-first)
+	r.eachLine(first, end, func(line int) {
+		if r.trees[line] == nil {
+			suspects[line-first] = r.solve(line, implied)
+		}
+	})
+	for i, suspect := range suspects {
+		if suspect >= 0 {
+			return r.prove(first+i, suspect)
+		}
+	}
+	return nil
+}
+
+// solve completes a line if enough of it is known. If the line is miscoded, it
+// learns nothing and returns the index of a known symbol for prove; otherwise -1.
+func (r *repair) solve(line int, isCodeword bool) (suspect int) {
+	symbols := r.line(line)
+	known := knownIndices(symbols)
+	if len(known) < r.side {
+		return -1
+	}
+	if !isCodeword {
+		if conflict := r.codec.complete(symbols); conflict >= 0 {
+			return conflict
+		}
+	}
+	tree := merkle.NewTree(r.width, func(index int) merkle.Hash {
+		position := r.at(line, index)
+		if r.symbols[position] != nil {
+			return r.leaves[position]
+		}
+		return merkle.HashLeaf(position, symbols[index])
+	})
+	if tree.Root() != merkle.TreeRoot(r.held.Root(), line) {
+		return known[0]
+	}
+	for index, symbol := range symbols {
+		position := r.at(line, index)
+		r.symbols[position], r.leaves[position] = symbol, tree[index]
+	}
+	r.trees[line] = tree
+	return -1
+}
+
+func knownIndices(symbols [][]byte) []int {
+	known := make([]int, 0, len(symbols))
+	for index, symbol := range symbols {
+		if symbol != nil {
+			known = append(known, index)
+		}
+	}
+	return known
+}
