@@ -10,6 +10,8 @@ import (
 	"github.com/agnivade/levenshtein"
 
 	"github.com/pcmtnet/pcmtnet/scheme"
+	"github.com/pcmtnet/pcmtnet/scheme/polar"
+	"github.com/pcmtnet/pcmtnet/scheme/rs2d"
 	"github.com/pcmtnet/pcmtnet/scheme/uncoded"
 )
 
@@ -20,6 +22,10 @@ var registry = []struct {
 	name string
 	new  func(scheme.Spec) (scheme.Scheme, error)
 }{
+	{Default, polar.NewPruned},
+	{"pcmt", polar.NewUnpruned},
+	{"pcmt-naive", polar.NewNaive},
+	{"rs2d", rs2d.New},
 	{"uncoded", uncoded.New},
 }
 
