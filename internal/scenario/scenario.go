@@ -1,134 +1,130 @@
 // Package scenario reads the files that script a network and the attacks on it.
+//
+// The struct tags, which package strictyaml explains, are the one source of the
+// keys, defaults and limits. After changing them, run go generate here to bring
+// the JSON Schema and the reference up to date.
 package scenario
 
-import "time"
+//go:generate go run ./generate ../..
+
+import (
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"time"
+
+	"golang.org/x/text/unicode/norm"
+
+	"github.com/pcmtnet/pcmtnet/internal/strictyaml"
+	"github.com/pcmtnet/pcmtnet/internal/units"
+)
+
+// maxBlockBytes is the limit that the tags of sizes give as 1GiB.
+const maxBlockBytes = 1 << 30
 
 // Scenario is a checked file with its defaults filled in. A pointer is nil, and
 // a field that says so is zero, where the file leaves the choice to the run.
 type Scenario struct {
-	Name        string // default: the file's name without its extension
-	Description string
-	Seed        *uint64
-	Tree        Tree
-	Payload     Payload
-	Nodes       Nodes
-	Sampling    Sampling
-	Timing      Timing
-	Network     Network
-	Phases      []Phase
+	Name        string   `doc:"What reports call the scenario. By default, the file's name without its extension."`
+	Description string   `unit:"text" doc:"What the scenario shows."`
+	Seed        *uint64  `min:"0" max:"18446744073709551615" doc:"Fixes every random choice. By default, one is drawn and printed."`
+	Tree        Tree     `doc:"The coding scheme and its shape."`
+	Payload     Payload  `doc:"What blocks hold."`
+	Nodes       Nodes    `doc:"The honest nodes, besides the producer."`
+	Sampling    Sampling `doc:"How light nodes draw."`
+	Timing      Timing   `doc:"The protocol's deadlines. Those left out are chosen to suit the network."`
+	Network     Network  `doc:"The links between nodes."`
+	Phases      []Phase  `is:"required,nonempty" doc:"Stretches of blocks, played in order."`
+
+	source *strictyaml.Document
 }
 
-// Tree is the scheme and its shape. Zero Q, Layers and SymbolSize are chosen to fit.
-type Tree struct {
-	Auto       bool // `tree: auto`, or `auto: true` beside scheme and rate
-	Scheme     string
-	K          int
-	Rate       float64
-	Q          int
-	Layers     int
-	SymbolSize int
+// Check names the phases that have no name, and applies the rules that span sections.
+func (s *Scenario) Check(at strictyaml.Scope) {
+	s.Network.checkClasses(at.At("network.classes"), s.Nodes)
+	names, nodes := map[string]int{}, s.Nodes
+	for i := range s.Phases {
+		phase, at := &s.Phases[i], at.At("phases").Item(i)
+		if phase.Name == "" {
+			phase.Name = fmt.Sprintf("phase %d", i+1)
+		}
+		checkNameIsNew(at, names, phase.Name, "phases", i)
+		for j, attack := range phase.Attacks {
+			attack.checkAgainst(at.At("attacks").Item(j), s.Payload, nodes)
+		}
+		for j, event := range phase.Events {
+			event.checkAgainst(at.At("events").Item(j), nodes)
+		}
+		nodes.Light += phase.Join.Light
+	}
 }
 
-// Payload is what blocks hold. Exactly one field is set.
+func checkNameIsNew(at strictyaml.Scope, seen map[string]int, name, list string, index int) {
+	name = norm.NFC.String(name)
+	if first, taken := seen[name]; taken {
+		at.At("name").Errorf("%q is also the name of %s[%d]; give each its own", name, list, first)
+		return
+	}
+	seen[name] = index
+}
+
+// Payload is what blocks hold. Exactly one field is set, and File is absolute.
 type Payload struct {
-	File      string // absolute once read
-	Random    *int   // bytes
-	Transfers *int
+	File      string `is:"oneof" unit:"path" doc:"A file that every block holds, relative to the scenario."`
+	Random    *int   `is:"oneof" unit:"size" max:"1GiB" doc:"So many random bytes."`
+	Transfers *int   `is:"oneof" default:"256" min:"0" max:"4_000_000" doc:"So many signed transfers, which full nodes validate."`
+}
+
+// Check looks at the file, without reading it.
+func (p Payload) Check(at strictyaml.Scope) {
+	if p.File == "" {
+		return
+	}
+	if err := checkPayloadFile(p.File); err != nil {
+		at.At("file").Errorf("%q %w", p.File, err)
+	}
+}
+
+func checkPayloadFile(path string) error {
+	info, err := os.Stat(path)
+	switch {
+	case errors.Is(err, fs.ErrNotExist):
+		return errors.New("does not exist; a relative path starts at the scenario's directory, or in --set at the working directory")
+	case err != nil:
+		return fmt.Errorf("cannot be read: %w", withoutPath(err))
+	case info.IsDir():
+		return errors.New("is a directory; name a file")
+	case !info.Mode().IsRegular():
+		return errors.New("is a device or a pipe; name a regular file")
+	case info.Size() > maxBlockBytes:
+		return fmt.Errorf("holds %s, and a block at most %s", units.FormatSize(info.Size()), units.FormatSize(maxBlockBytes))
+	}
+	file, err := os.Open(path)
+	if err != nil {
+		return fmt.Errorf("cannot be read: %w", withoutPath(err))
+	}
+	return file.Close()
 }
 
 // Nodes counts the honest nodes.
 type Nodes struct {
-	Light int
-	Full  int
+	Light int `default:"100" min:"1" max:"100_000_000" doc:"Light nodes, which sample."`
+	Full  int `default:"3" min:"1" max:"10_000" doc:"Full nodes, which decode."`
 }
 
 // Sampling is how light nodes draw. Exactly one of Count and Confidence is set.
 type Sampling struct {
-	Count       int
-	Confidence  float64
-	Replacement bool
-	Unlinkable  bool // the producer cannot tell whose request it answers
+	Count       int     `is:"oneof" min:"1" max:"10_000_000" doc:"Samples per light node and block."`
+	Confidence  float64 `is:"oneof" default:"0.99" above:"0" below:"1" doc:"Take enough samples to notice an undecodable block with these odds."`
+	Replacement bool    `doc:"Draw with replacement, as the paper does."`
+	Unlinkable  bool    `doc:"The producer cannot tell whose request it answers."`
 }
 
 // Timing goes into the genesis. What is zero is chosen to suit the network's size.
 type Timing struct {
-	BlockTime     time.Duration
-	SampleTimeout time.Duration
-	FraudWindow   time.Duration
-	History       int
-}
-
-// Network shapes the links. A class overrides its role, and a role the common link.
-type Network struct {
-	Link     // inline
-	Producer Link
-	Full     Link
-	Light    Link
-	Classes  []Class
-	Topology Topology
-}
-
-// Link is a node's access to the network. Nil inherits.
-type Link struct {
-	Latency *time.Duration
-	Jitter  *time.Duration
-	Up      *float64 // bytes per second
-	Down    *float64
-}
-
-// Class gives some nodes of a role their own link. Classes take nodes in order, from 0.
-type Class struct {
-	Name  string
-	Role  string // light or full
-	Count int    // or
-	Share float64
-	Link  // inline
-}
-
-// Topology says whom each light node dials, besides the producer.
-type Topology struct {
-	FullLinks  int // default 2; all of them if there are fewer
-	LightLinks int // default 2
-}
-
-// Phase is a stretch of blocks under one set of attacks.
-type Phase struct {
-	Name    string  // default: "phase N"
-	Blocks  int     // default 1
-	Share   float64 // of the blocks that the attacks strike; default 1
-	Attacks []Attack
-	Join    Join
-	Events  []Event
-	Expect  Expect
-}
-
-// Join adds nodes once the phase's blocks are out.
-type Join struct {
-	Light int
-}
-
-// Event is a fault of the network. Exactly one of the pointers is set.
-type Event struct {
-	At        time.Duration // after the phase's first block; default 0
-	For       time.Duration // zero: until the phase's last fraud window has passed
-	Partition *Group        // these nodes reach only each other
-	Eclipse   *Group        // these light nodes reach only the producer and dishonest nodes
-	Crash     *Group        // these nodes stop, and start again with their stored state
-	Churn     *Churn
-}
-
-// Group names nodes. Only a partition takes Producer, and an eclipse takes only Light.
-type Group struct {
-	Light    Pick
-	Full     Pick
-	Producer bool
-}
-
-// Pick is a list of node numbers, from 0. A file may give a count, for the first so many.
-type Pick []int
-
-// Churn keeps a changing share of the light nodes down.
-type Churn struct {
-	Share float64       // default 10%
-	Every time.Duration // zero: every second block
+	BlockTime     time.Duration `above:"0" max:"24h" doc:"Time from one block to the next."`
+	SampleTimeout time.Duration `above:"0" max:"24h" doc:"How long a light node waits for its samples before it rejects."`
+	FraudWindow   time.Duration `above:"0" max:"24h" doc:"How long a light node waits for a fraud proof before it accepts."`
+	History       int           `min:"1" max:"10_000_000" doc:"How many blocks nodes keep."`
 }
