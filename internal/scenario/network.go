@@ -47,7 +47,7 @@ type Topology struct {
 // LinkOf returns the link of a node, numbered from 0 among the total of its role:
 // producer, full or light. No field of the result is nil.
 func (n Network) LinkOf(role string, number, total int) Link {
-	link := n.Link.over(Link{Latency: new(defaultLatency), Jitter: new(time.Duration), Up: new(float64), Down: new(float64)})
+	link := n.over(Link{Latency: new(defaultLatency), Jitter: new(time.Duration), Up: new(float64), Down: new(float64)})
 	switch role {
 	case "producer":
 		link = n.Producer.over(link)

@@ -60,6 +60,12 @@ func Parse(name string, data []byte, dir string, sets []string) (*Scenario, erro
 		return nil, err
 	}
 	if err := source.Decode(s); err != nil {
+		// A --set can break a rule at another key, which is then in the file.
+		if len(sets) > 0 && !strings.HasPrefix(err.Error(), "--set ") {
+			if _, plain := Parse(name, data, dir, nil); plain == nil {
+				err = fmt.Errorf("%w\n%s: is valid without --set %s", err, name, strings.Join(sets, " --set "))
+			}
+		}
 		return nil, err
 	}
 	return s, nil

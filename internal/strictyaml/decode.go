@@ -14,8 +14,8 @@ const (
 )
 
 type fault struct {
-	line int
-	err  error
+	at  position
+	err error
 }
 
 type decoder struct {
@@ -28,7 +28,7 @@ type decoder struct {
 
 func (d *decoder) report(at position, err error) {
 	if len(d.faults) <= maxFaults {
-		d.faults = append(d.faults, fault{at.line, err})
+		d.faults = append(d.faults, fault{at, err})
 	}
 }
 
@@ -38,7 +38,9 @@ func (d *decoder) failf(n *node, path, format string, args ...any) {
 }
 
 func (d *decoder) err() error {
-	slices.SortStableFunc(d.faults, func(a, b fault) int { return cmp.Compare(a.line, b.line) })
+	slices.SortStableFunc(d.faults, func(a, b fault) int {
+		return cmp.Or(cmp.Compare(a.at.line, b.at.line), cmp.Compare(a.at.column, b.at.column))
+	})
 	var errs []error
 	for _, fault := range d.faults {
 		errs = append(errs, fault.err)
@@ -96,7 +98,7 @@ func (d *decoder) list(v reflect.Value, f field, n *node, path string) {
 		before := d.unread
 		v.Set(reflect.MakeSlice(v.Type(), len(n.children), len(n.children)))
 		for i, child := range n.children {
-			d.value(v.Index(i), f.element(), child, item(path, i))
+			d.value(v.Index(i), f.inner(), child, item(path, i))
 		}
 		if f.is("unique") && d.unread == before {
 			d.unique(v, n, path)
@@ -109,7 +111,7 @@ func (d *decoder) list(v reflect.Value, f field, n *node, path string) {
 // first reads a count as the list of so many numbers from 0.
 func (d *decoder) first(v reflect.Value, f field, n *node, path string) {
 	var count int
-	if err := f.element().setScalar(reflect.ValueOf(&count).Elem(), n); err != nil {
+	if err := f.inner().setScalar(reflect.ValueOf(&count).Elem(), n); err != nil {
 		d.failf(n, path, "%w", err)
 		return
 	}

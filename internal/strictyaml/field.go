@@ -41,9 +41,11 @@ func (f field) existsIn(parent field) bool {
 	return only == nil || slices.Contains(only, parent.key)
 }
 
-// element describes the items of a list, which share its tags.
-func (f field) element() field {
-	f.typ = f.typ.Elem()
+// inner describes the items of a list, which share its tags. Any other field is its own.
+func (f field) inner() field {
+	if f.typ.Kind() == reflect.Slice {
+		f.typ = f.typ.Elem()
+	}
 	return f
 }
 
@@ -99,6 +101,17 @@ func declaredFields(t reflect.Type) fields {
 	}
 	declared.Store(t, all)
 	return all
+}
+
+// children lists the keys of all the sections and lists of sections.
+func (all fields) children() fields {
+	var below fields
+	for _, f := range all {
+		if f = f.inner(); f.isSection() {
+			below = append(below, f.fields()...)
+		}
+	}
+	return below
 }
 
 func (all fields) where(keep func(field) bool) fields {

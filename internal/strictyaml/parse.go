@@ -5,6 +5,7 @@ import (
 	"io"
 	"regexp"
 	"strings"
+	"unicode/utf8"
 
 	"go.yaml.in/yaml/v4"
 	"go.yaml.in/yaml/v4/plugin/loaderlimits"
@@ -32,8 +33,7 @@ func parse(from *origin, data []byte) (*node, error) {
 	if err != nil {
 		return nil, err
 	}
-	// The parser holds all that is in brackets at once, so count before it does.
-	if strings.Count(text, ",")+strings.Count(text, ":") > maxValues {
+	if roughValues(text) > maxValues {
 		return nil, whole.errorf(tooManyValues, maxValues)
 	}
 	root, err := onlyDocument(from, text)
@@ -41,6 +41,18 @@ func parse(from *origin, data []byte) (*node, error) {
 		return &node{at: whole}, err
 	}
 	return (&builder{from: from}).build(root, 0)
+}
+
+// roughValues counts values by their punctuation, before the parser spends
+// hundreds of bytes on each.
+func roughValues(text string) int {
+	count := func(marks ...string) (n int) {
+		for _, mark := range marks {
+			n += strings.Count(text, mark)
+		}
+		return n
+	}
+	return max(count(",", ":", "?", "- ", "-\t", "-\n"), count("]", "}", "&", "*", "!")+count(`"`, "'")/2)
 }
 
 // onlyDocument passes over empty documents, such as the one after a last "---".
@@ -67,6 +79,17 @@ func onlyDocument(from *origin, text string) (root *yaml.Node, err error) {
 }
 
 var tabInIndent = regexp.MustCompile(`^[ -]*\t`)
+
+// pastedText finds what comes along from a web page or another language. The
+// parser stumbles on the same line or the next.
+var pastedText = []struct {
+	pattern *regexp.Regexp // its group is the fault
+	hint    string
+}{
+	{regexp.MustCompile("^ *(```)"), "this is a Markdown code fence; remove the line"},
+	{regexp.MustCompile(`(?:^|\s)(//|/\*)`), "comments start with #"},
+	{regexp.MustCompile(`^[\w -]*[:-](\x{a0})`), "this is a no-break space; use a plain one"},
+}
 
 // syntaxHints rewords the parser's messages, which are found by a part of their text.
 var syntaxHints = []struct {
@@ -100,6 +123,9 @@ func syntaxError(from *origin, text string, err error) error {
 	if !inBrackets && tabInIndent.MatchString(lineOf(text, at.line)) {
 		return at.errorf("the line is indented with a tab; YAML takes only spaces")
 	}
+	if err := pastedTextError(at, text); err != nil {
+		return err
+	}
 	for _, known := range syntaxHints {
 		if strings.Contains(failure.Message, known.message) {
 			if known.atStart && failure.ContextMark.Line > 0 {
@@ -109,6 +135,18 @@ func syntaxError(from *origin, text string, err error) error {
 		}
 	}
 	return at.errorf("not valid YAML: %s", failure.Message)
+}
+
+func pastedTextError(at position, text string) error {
+	for _, number := range []int{at.line - 1, at.line} {
+		line, _, _ := strings.Cut(lineOf(text, number), "#")
+		for _, pasted := range pastedText {
+			if match := pasted.pattern.FindStringSubmatchIndex(line); match != nil {
+				return position{at.origin, number, utf8.RuneCountInString(line[:match[2]]) + 1}.errorf("%s", pasted.hint)
+			}
+		}
+	}
+	return nil
 }
 
 func lineOf(text string, number int) string {

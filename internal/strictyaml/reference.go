@@ -9,21 +9,22 @@ import (
 
 // Reference returns Markdown tables of all keys of v's type, one for each section.
 func Reference(v any) string {
-	r := reference{titles: map[reflect.Type]string{}}
+	r := reference{listed: map[reflect.Type]bool{}}
 	r.add(rootField(v), "")
 	return strings.TrimSpace(r.out.String()) + "\n"
 }
 
 type reference struct {
 	out    strings.Builder
-	titles map[reflect.Type]string // of the types that have a table
+	listed map[reflect.Type]bool
 }
 
 // add writes a section's table, and then those of the sections in it.
-func (r *reference) add(section field, path string) {
+// Alike names other keys that the table serves.
+func (r *reference) add(section field, path string, alike ...string) {
 	title := "Top level"
 	if path != "" {
-		title = code(path)
+		title = code(append([]string{path}, alike...)...)
 	}
 	fmt.Fprintf(&r.out, "### %s\n\n", title)
 	all := declaredFields(section.typ)
@@ -33,21 +34,16 @@ func (r *reference) add(section field, path string) {
 	r.out.WriteString("| Key | Value | Default | Meaning |\n|---|---|---|---|\n")
 	var below fields
 	for _, key := range all {
-		inner := key
-		if key.typ.Kind() == reflect.Slice {
-			inner = key.element()
-		}
-		if hasTable(inner) && r.titles[inner.typ] == "" {
-			r.titles[inner.typ] = join(path, key.key)
+		if inner := key.inner(); hasTable(inner) && !r.listed[inner.typ] && !repeats(inner, section) {
+			r.listed[inner.typ] = true
 			below = append(below, inner)
 		}
 		fmt.Fprintf(&r.out, "| `%s` | %s | %s | %s |\n", key.key, describeValue(key), describeDefault(key), meaning(key, all))
 	}
 	r.out.WriteString("\n")
 	for _, inner := range below {
-		if !repeats(inner, section) {
-			r.add(inner, r.titles[inner.typ])
-		}
+		alike := all.where(func(f field) bool { return f.typ == inner.typ && f.key != inner.key })
+		r.add(inner, join(path, inner.key), alike.keys()...)
 	}
 }
 
@@ -66,7 +62,7 @@ func describeValue(f field) string {
 	case reflect.Struct:
 		return describeSection(f)
 	case reflect.Slice:
-		if f.element().isSection() {
+		if f.inner().isSection() {
 			return "list"
 		}
 		if f.is("first") {

@@ -177,18 +177,20 @@ func (f field) parseString(n *node) (string, error) {
 			return "", fmt.Errorf("%s holds the control character %U; remove it", n, r)
 		}
 	}
+	word := strings.TrimSpace(n.text)
 	switch {
 	case unit == "text":
-	case strings.TrimSpace(n.text) == "":
+		return n.text, nil
+	case word == "":
 		return "", fmt.Errorf("is empty; %s", f.emptyHint())
 	case unit == "path":
 		return resolvePath(n.text, n.at.dir)
-	case allowed != nil && !slices.Contains(allowed, n.text):
+	case allowed != nil && !slices.Contains(allowed, word):
 		return "", fmt.Errorf("%s is not allowed; %s", n, suggest(n.text, allowed))
-	case utf8.RuneCountInString(n.text) > maxNameLength:
+	case utf8.RuneCountInString(word) > maxNameLength:
 		return "", fmt.Errorf("%s is longer than %d characters", n, maxNameLength)
 	}
-	return n.text, nil
+	return word, nil
 }
 
 func (f field) emptyHint() string {

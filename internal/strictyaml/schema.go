@@ -130,7 +130,7 @@ func present(keys ...field) schema {
 }
 
 func listSchema(f field, definitions map[string]schema) schema {
-	s := schema{"type": "array", "items": valueSchema(f.element(), definitions)}
+	s := schema{"type": "array", "items": valueSchema(f.inner(), definitions)}
 	if f.is("nonempty") {
 		s["minItems"] = 1
 	}
@@ -138,7 +138,7 @@ func listSchema(f field, definitions map[string]schema) schema {
 		s["uniqueItems"] = true
 	}
 	if f.is("first") {
-		return anyOf(s, numberSchema(f.element()))
+		return anyOf(s, numberSchema(f.inner()))
 	}
 	return s
 }

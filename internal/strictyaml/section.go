@@ -142,6 +142,9 @@ func keyHint(key string, section, root field) string {
 	if elsewhere, ok := declaredFields(section.typ).find(key); ok {
 		return onlyIn(elsewhere)
 	}
+	if strings.HasPrefix(key, "//") || strings.HasPrefix(key, "/*") {
+		return "comments start with #"
+	}
 	if strings.Contains(key, ":") {
 		return "put a space after the colon"
 	}
@@ -155,33 +158,27 @@ func keyHint(key string, section, root field) string {
 		}
 		return suggest(key, keys)
 	}
-	for _, start := range []field{section, root} {
-		if homes := homesOf(key, start); len(homes) > 0 && (guess == "" || start.typ == section.typ) {
-			return fmt.Sprintf("it belongs %s", either(homes))
-		}
+	// Most often the key is indented too little.
+	homes := homesAmong(section.fields(), key)
+	for level := (fields{root}); guess == "" && len(homes) == 0 && len(level) > 0; level = level.children() {
+		homes = homesAmong(level, key)
+	}
+	if len(homes) > 0 {
+		return "it belongs " + either(homes)
 	}
 	return suggest(key, keys)
 }
 
-// homesOf finds the sections nearest below start that have a key.
-func homesOf(key string, start field) (homes []string) {
-	for level := (fields{start}); len(level) > 0 && len(homes) == 0; {
-		var next fields
-		for _, f := range level {
-			if f.typ.Kind() == reflect.Slice {
-				f = f.element()
-			}
-			if !f.isSection() {
-				continue
-			}
-			if _, ok := f.fields().find(key); ok && f.key == "" {
-				homes = append(homes, "at the top level")
-			} else if ok {
-				homes = append(homes, "under "+f.key)
-			}
-			next = append(next, f.fields()...)
+// homesAmong names those of the candidates that have a key.
+func homesAmong(candidates fields, key string) (homes []string) {
+	for _, f := range candidates {
+		if !slices.ContainsFunc(fields{f}.children(), func(child field) bool { return fold(child.key) == fold(key) }) {
+			continue
 		}
-		level = next
+		if f.key == "" {
+			return []string{"at the top level"}
+		}
+		homes = append(homes, "under "+f.key)
 	}
 	return homes
 }

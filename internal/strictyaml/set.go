@@ -99,14 +99,14 @@ func (s setter) inList(n *node, f field, steps []string) error {
 	if whole && s.removes() {
 		rest = nil
 	}
-	if len(rest) > 0 && f.element().isSection() {
+	if len(rest) > 0 && f.inner().isSection() {
 		// Naming another kind than the item's would replace the item by a slip.
 		kind := kindOf(n.children[index], f)
 		if key, ok := kinds(f).find(rest[0]); ok && kind != "" && kind != key.key && len(rest) > 1 {
 			return fmt.Errorf("%s is %s, not %s", item(f.key, index), kind, key.key)
 		}
 	}
-	return s.apply(n, n.children[index], f.element(), rest)
+	return s.apply(n, n.children[index], f.inner(), rest)
 }
 
 // apply sets child, or what the steps lead to inside it.
@@ -197,10 +197,10 @@ func itemsCalled(n *node, f field, steps []string) (matches []int, rest []string
 
 // kinds lists the keys that tell a list's items apart.
 func kinds(f field) fields {
-	if !f.element().isSection() {
+	if !f.inner().isSection() {
 		return nil
 	}
-	return f.element().fields().flagged("oneof").where(field.isSection)
+	return f.inner().fields().flagged("oneof").where(field.isSection)
 }
 
 func kindOf(n *node, f field) string {
@@ -214,7 +214,7 @@ func kindOf(n *node, f field) string {
 
 func nameOf(n *node) string {
 	if name := n.child("name"); name != nil {
-		return norm.NFC.String(name.text)
+		return norm.NFC.String(strings.TrimSpace(name.text))
 	}
 	return ""
 }

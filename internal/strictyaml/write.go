@@ -63,7 +63,7 @@ func encodeList(v reflect.Value, f field) *node {
 	}
 	n := &node{kind: list}
 	for i := range v.Len() {
-		n.children = append(n.children, encode(v.Index(i), f.element()))
+		n.children = append(n.children, encode(v.Index(i), f.inner()))
 	}
 	return n
 }
