@@ -39,6 +39,7 @@ func TestBadBytes(t *testing.T) {
 		"name:\u00a0a\nseed: 1\n": "s.yaml:1:6: this is a no-break space; use a plain one",
 		"{\"phases\": [{}]  // why\n \"seed\": 1}": "s.yaml:1:18: comments start with #",
 		"{\n // why\n \"seed\": 1}":                `s.yaml:2:2: unknown key "// why \"seed\""; comments start with #`,
+		"// why\n{\n \"seed\": 1}":                 "s.yaml:1:1: comments start with #",
 		"# nothing\n":                              "s.yaml: is empty",
 		"seed: 1\nname: Caf\xe9\n":                 "s.yaml:2:10: byte 0xE9 is not UTF-8; save the file as UTF-8",
 		"name: a\x1b[2J\n":                         "s.yaml:1:8: control character U+001B; remove it",

@@ -24,7 +24,7 @@ type Figures struct {
 	Stalled       *Bound  `doc:"Blocks on which decoding stalled, summed over full nodes."`
 	Fraud         *Bound  `doc:"Blocks found fraudulent, summed over full nodes."`
 	DetectionRate *Bound  `unit:"fraction" max:"1" doc:"Rejections over all verdicts of light nodes."`
-	PeersDropped  *Bound  `doc:"Peers that honest nodes dropped for misbehaving."`
+	PeersDropped  *Bound  `only:"expect" doc:"How often an honest node dropped a peer, over the whole phase."`
 	Reasons       Reasons `doc:"Rejections by their reason."`
 }
 

@@ -23,8 +23,8 @@ type Network struct {
 // Link is a node's access to the network. Nil inherits. Up and Down are in bytes
 // per second, and 0 is no limit.
 type Link struct {
-	Latency *time.Duration `max:"1h" doc:"Delay of the link. If nothing sets it, 25ms."`
-	Jitter  *time.Duration `max:"1h" doc:"How much the delay varies. If nothing sets it, 0."`
+	Latency *time.Duration `max:"1h" doc:"One-way delay; between two nodes, the larger applies. If nothing sets it, 25ms."`
+	Jitter  *time.Duration `max:"1h" doc:"How much the delay varies, uniformly. If nothing sets it, 0."`
 	Up      *float64       `unit:"bandwidth" doc:"Sending bandwidth. If nothing sets it, unlimited."`
 	Down    *float64       `unit:"bandwidth" doc:"Receiving bandwidth. If nothing sets it, unlimited."`
 }

@@ -62,6 +62,7 @@ func TestSchemaAgreesWithTheReader(t *testing.T) {
 		onePhase + "sampling: {count: 1, confidence: 0.5}", onePhase + "tree: {auto: true, k: 4}",
 		"phases: [{attacks: [{withhold: {patern: all}}]}]", "phases: [{attacks: [{withhold: {pattern: none}}]}]",
 		"phases: [{attacks: [delay]}]", "phases: [{attacks: [{flood: {}, miscode: {}}]}]", "phases: [{events: [{eclipse: {full: 1}}]}]",
+		"phases: [{share: 0.5, attacks: [flood], expect: {honest: {peers_dropped: 0}}}]",
 		"phases: [{expect: {fooled: predicted}}]", "phases: [{expect: {detection_rate: 99}}]", "phases: [{expect: {fooled: {mix: 1}}}]",
 	} {
 		refusal(t, text)

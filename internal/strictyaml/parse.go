@@ -81,7 +81,7 @@ func onlyDocument(from *origin, text string) (root *yaml.Node, err error) {
 var tabInIndent = regexp.MustCompile(`^[ -]*\t`)
 
 // pastedText finds what comes along from a web page or another language. The
-// parser stumbles on the same line or the next.
+// parser stumbles on the same line, or up to two lines on.
 var pastedText = []struct {
 	pattern *regexp.Regexp // its group is the fault
 	hint    string
@@ -138,7 +138,7 @@ func syntaxError(from *origin, text string, err error) error {
 }
 
 func pastedTextError(at position, text string) error {
-	for _, number := range []int{at.line - 1, at.line} {
+	for _, number := range []int{at.line - 2, at.line - 1, at.line} {
 		line, _, _ := strings.Cut(lineOf(text, number), "#")
 		for _, pasted := range pastedText {
 			if match := pasted.pattern.FindStringSubmatchIndex(line); match != nil {
