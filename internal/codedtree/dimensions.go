@@ -51,6 +51,16 @@ func newDimensions(spec scheme.Spec, family Family) (dimensions, error) {
 // length is that of a layer with k data symbols, before puncturing.
 func (d dimensions) length(k int) int { return k / d.rate.num * d.rate.den }
 
+// dataSymbols returns 1 for the root, and then the k of each layer from the top.
+func (d dimensions) dataSymbols() []int {
+	ks := make([]int, d.layers+1)
+	ks[0], ks[d.layers] = 1, d.k
+	for j := d.layers - 1; j > 0; j-- {
+		ks[j] = d.length(ks[j+1]) / d.q
+	}
+	return ks
+}
+
 func (d dimensions) maxK() int { return d.maxLength / d.rate.den * d.rate.num }
 
 // shrink is the factor between the k of a layer and that of the layer above.

@@ -2,8 +2,10 @@ package codedtree
 
 import (
 	"crypto/sha256"
+	"errors"
 	"fmt"
 	"iter"
+	"slices"
 
 	"github.com/pcmtnet/pcmtnet/scheme"
 )
@@ -39,23 +41,24 @@ func New(spec scheme.Spec, family Family) (*Shape, error) {
 	}
 	spec.Scheme, spec.Rate = family.Name, dims.rate.float()
 	s := &Shape{spec: spec, layers: make([]layer, spec.Layers)}
-	k, symbolSize := spec.K, spec.SymbolSize
-	for j := s.base(); j >= 0; j-- {
-		d, err := designs.get(family, dims.length(k), k)
-		if err != nil {
-			return nil, fmt.Errorf("k: designing layer %d: %w", j+1, err)
-		}
-		parents := 1
-		if j > 0 {
-			parents = dims.length(k) / spec.Q
-		}
-		slots := (d.Graph.Variables() + parents - 1) / parents
+	ks := dims.dataSymbols()
+	found, errs := make([]*design, spec.Layers), make([]error, spec.Layers)
+	inParallel(spec.Layers, parallelBytes, func(i, _ int) {
+		j := s.base() - i // the longest first
+		found[j], errs[j] = designs.get(family, dims.length(ks[j+1]), ks[j+1])
+	})
+	if err := errors.Join(errs...); err != nil {
+		return nil, fmt.Errorf("k: designing the codes: %w", err)
+	}
+	symbolSize := spec.SymbolSize
+	for j, d := range slices.Backward(found) {
+		slots := ceilDiv(d.Graph.Variables(), ks[j])
 		s.layers[j] = layer{
-			design: d, k: int32(k), n: int32(d.Graph.Symbols()), offset: int32(s.symbols),
-			symbolSize: symbolSize, parents: int32(parents), slots: int32(slots),
+			design: d, k: int32(ks[j+1]), n: int32(d.Graph.Symbols()), offset: int32(s.symbols),
+			symbolSize: symbolSize, parents: int32(ks[j]), slots: int32(slots),
 		}
 		s.symbols += d.Graph.Symbols()
-		k, symbolSize = parents, slots*hashSize
+		symbolSize = slots * hashSize
 	}
 	s.summarise()
 	return s, nil

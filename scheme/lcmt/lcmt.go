@@ -1,0 +1,40 @@
+package lcmt
+
+import (
+	"slices"
+
+	"github.com/pcmtnet/pcmtnet/internal/codedtree"
+	"github.com/pcmtnet/pcmtnet/pcmt/graph"
+	"github.com/pcmtnet/pcmtnet/scheme"
+)
+
+// maxLength keeps a design within seconds: edge growth takes quadratic time.
+const maxLength = 1 << 14
+
+// New returns the scheme "lcmt". It takes the shapes of package pcmt with up to
+// 16,384 symbols in a layer, and passes over the spec's Scheme field. For an
+// impossible spec, the error begins with the key at fault. Codes are cached, so
+// making a scheme again is cheap.
+func New(spec scheme.Spec) (scheme.Scheme, error) {
+	shape, err := codedtree.New(spec, codedtree.Family{Name: "lcmt", MaxLength: maxLength, Design: design})
+	if err != nil {
+		return nil, err
+	}
+	return shape, nil
+}
+
+func design(length, k int) (codedtree.Code, error) {
+	g, err := graph.New(length, length, slices.Values(growEdges(length, length-k)))
+	if err != nil {
+		return codedtree.Code{}, err
+	}
+	g, presolve, err := makeSystematic(g, k)
+	if err != nil {
+		return codedtree.Code{}, err
+	}
+	sets, exact := searchExactly(g, findSmallSets(g), exactBudget)
+	return codedtree.Code{
+		Graph: g, Presolve: presolve,
+		Threshold: len(sets[0]), UpperBound: !exact, StoppingSets: slices.Values(sets),
+	}, nil
+}
