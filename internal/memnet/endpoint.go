@@ -41,6 +41,10 @@ func addressOf(index int) (*address, error) {
 	return &address{ip: ip, tcp: tcp, multi: multi}, err
 }
 
+func isTCP4(addr ma.Multiaddr) bool {
+	return len(addr) == 2 && addr[0].Code() == ma.P_IP4 && addr[1].Code() == ma.P_TCP
+}
+
 // Addr returns the address of the host with this index, attached or not.
 func Addr(index int) (ma.Multiaddr, error) {
 	addr, err := addressOf(index)
@@ -85,12 +89,10 @@ func (n *Network) Attach(index int, link Link) (*Endpoint, error) {
 // Dial connects to another endpoint. As with TCP, success and refusal both
 // take one round trip.
 func (e *Endpoint) Dial(ctx context.Context, to ma.Multiaddr) (manet.Conn, error) {
-	target, _ := manet.ToNetAddr(to)
-	tcp, ok := target.(*net.TCPAddr)
-	if !ok || tcp.Port != port {
+	if !isTCP4(to) || !to[1].Equal(&e.addr.multi[1]) {
 		return nil, fmt.Errorf("%w: %s is no address of this network", ErrRefused, to)
 	}
-	ip := tcp.AddrPort().Addr().Unmap()
+	ip := netip.AddrFrom4([4]byte(to[0].RawValue()))
 	handshake := time.NewTimer(e.roundTrip(ip))
 	defer handshake.Stop()
 	select {

@@ -42,9 +42,6 @@ func (t *memTransport) Listen(addr ma.Multiaddr) (transport.Listener, error) {
 	return t.upgrader.UpgradeGatedMaListener(t, t.upgrader.GateMaListener(t.endpoint)), nil
 }
 
-func (t *memTransport) CanDial(addr ma.Multiaddr) bool {
-	return len(addr) == 2 && addr[0].Code() == ma.P_IP4 && addr[1].Code() == ma.P_TCP
-}
-
-func (t *memTransport) Protocols() []int { return []int{ma.P_TCP} }
-func (t *memTransport) Proxy() bool      { return false }
+func (t *memTransport) CanDial(addr ma.Multiaddr) bool { return isTCP4(addr) }
+func (t *memTransport) Protocols() []int               { return []int{ma.P_TCP} }
+func (t *memTransport) Proxy() bool                    { return false }

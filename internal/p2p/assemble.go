@@ -116,7 +116,7 @@ func (h *leanHost) addTransport(key crypto.PrivKey, gate gater, m medium) error 
 	if err != nil {
 		return err
 	}
-	carrier, err := m.transport(upgrade, resources)
+	carrier, err := m.transport(quietUpgrader{upgrade}, resources)
 	if err != nil {
 		return err
 	}

@@ -1,6 +1,8 @@
 package p2p
 
 import (
+	"bytes"
+	"io"
 	"net"
 	"time"
 
@@ -38,22 +40,36 @@ func memoryMuxer() network.Multiplexer {
 	muxer.EnableKeepAlive = false
 	muxer.MeasureRTTInterval = forever
 	muxer.ConnectionWriteTimeout = forever
-	return abruptMuxer{muxer}
+	return abruptMuxer{*muxer}
 }
 
-// abruptMuxer closes connections without giving a reason. To send one, yamux
-// waits for the link while it holds a mutex, and virtual time stands still for
-// as long as another goroutine waits for that mutex: for ever.
-type abruptMuxer struct{ network.Multiplexer }
+// abruptMuxer hangs up in the two places where yamux would wait for a congested
+// link while it holds a mutex. Virtual time stands still while another
+// goroutine waits for that mutex, so the link would never drain.
+type abruptMuxer struct{ config yamux.Transport }
 
 func (m abruptMuxer) NewConn(c net.Conn, isServer bool, scope network.PeerScope) (network.MuxedConn, error) {
-	conn, err := m.Multiplexer.NewConn(c, isServer, scope)
+	config := m.config
+	config.LogOutput = backlogAlarm{c}
+	conn, err := config.NewConn(c, isServer, scope)
 	if err != nil {
 		return nil, err
 	}
 	return abruptConn{conn}, nil
 }
 
+// abruptConn does not send its reason for closing.
 type abruptConn struct{ network.MuxedConn }
 
 func (c abruptConn) CloseWithError(network.ConnErrorCode) error { return c.Close() }
+
+// backlogAlarm closes a connection on which more streams are opened than can be
+// acknowledged. Yamux's log is its only sign that it is about to refuse one.
+type backlogAlarm struct{ conn io.Closer }
+
+func (a backlogAlarm) Write(line []byte) (int, error) {
+	if bytes.Contains(line, []byte("backlog exceeded")) {
+		return len(line), a.conn.Close()
+	}
+	return len(line), nil
+}

@@ -8,9 +8,10 @@
 //   - Never wait for time to pass (sleep, network I/O) while holding a mutex or
 //     inside a sync.Once that another goroutine wants: waiting for those stops
 //     the clock.
-//   - Waiting on a channel made outside, a context's included, stops it too.
+//   - Waiting on a channel made outside stops it too.
 //   - Channels, timers, contexts and WaitGroups made inside must not be touched
-//     from outside; the runtime ends the process if they are.
+//     from outside; the runtime ends the process if they are. A context makes
+//     its channel on first use, so take none inside but through RunContext.
 package vclock
 
 import (
@@ -19,6 +20,7 @@ import (
 	"fmt"
 	"runtime/debug"
 	"runtime/pprof"
+	"strings"
 	"testing"
 	"testing/synctest"
 	"time"
@@ -46,6 +48,13 @@ const grace = time.Minute
 // left of the bubble stays in memory. A panic on another goroutine than f's
 // ends the process, as it always does.
 func Run(stuck time.Duration, f func()) error {
+	return RunContext(context.Background(), stuck, func(context.Context) { f() })
+}
+
+// RunContext is Run for work that can be interrupted. It gives f a context of
+// the bubble's own, without ctx's values or deadline, and cancels it when f
+// returns or when the virtual clock moves on after ctx has ended.
+func RunContext(ctx context.Context, stuck time.Duration, f func(context.Context)) error {
 	if inBubble() {
 		return errors.New("virtual time cannot start inside virtual time")
 	}
@@ -54,29 +63,34 @@ func Run(stuck time.Duration, f func()) error {
 	go pprof.Do(context.Background(), b.labels(), func(context.Context) {
 		// Deferred, because synctest reports by panic or by Goexit.
 		defer func() { ended <- b.verdict(recover()) }()
-		synctest.Test(&testing.T{}, func(*testing.T) { b.main(f) })
+		synctest.Test(&testing.T{}, func(*testing.T) { b.main(ctx, f) })
 	})
 	return b.watch(stuck, ended)
 }
 
 // inBubble relies on virtual time having no monotonic reading.
-func inBubble() bool {
-	now := time.Now()
-	return now == now.Round(0)
-}
+func inBubble() bool { return !strings.Contains(time.Now().String(), " m=") }
 
 type bubble struct {
 	pulse   pulse
 	outcome chan error // how f ended, once it has
 }
 
-func (b *bubble) main(f func()) {
+func (b *bubble) main(outside context.Context, f func(context.Context)) {
+	inside, cancel := context.WithCancel(context.Background())
+	relay := func() {
+		if outside.Err() != nil { // Err, unlike Done, ties no channel to the bubble
+			cancel()
+		}
+	}
+	relay()
 	done := make(chan struct{})
 	go func() {
 		defer close(done)
-		b.call(f)
+		b.call(func() { f(inside) })
 	}()
-	b.pulse.beatUntil(done)
+	b.pulse.beatUntil(done, relay)
+	cancel()
 	time.Sleep(grace)
 }
 

@@ -2,6 +2,7 @@ package vclock
 
 import (
 	"fmt"
+	"math"
 	"math/rand/v2"
 	"runtime/metrics"
 	"sync/atomic"
@@ -17,7 +18,7 @@ type pulse struct {
 // runs, the rarer the beats, so that a long sleep stays cheap. When it races
 // through weeks the beats stop, since a timer that is always set would hide a
 // deadlock from the runtime.
-func (p *pulse) beatUntil(done <-chan struct{}) {
+func (p *pulse) beatUntil(done <-chan struct{}, onBeat func()) {
 	const (
 		shortest         = 100 * time.Millisecond
 		longest          = 24 * time.Hour
@@ -28,6 +29,7 @@ func (p *pulse) beatUntil(done <-chan struct{}) {
 		case <-done:
 			return
 		case <-time.After(pause):
+			onBeat()
 		}
 	}
 	<-done
@@ -36,13 +38,14 @@ func (p *pulse) beatUntil(done <-chan struct{}) {
 // watch waits for the bubble to end, or for a span of stuck without progress.
 // Spans are counted in looks, so that suspending the process does no harm.
 func (b *bubble) watch(stuck time.Duration, ended <-chan error) error {
+	// Every look also quickens the pulse, and with it the relay of an interrupt.
+	step := min(max(stuck/16, time.Millisecond), time.Second)
+	looksPerSpan := int64(stuck / step)
 	if stuck <= 0 {
-		return <-ended
+		step, looksPerSpan = time.Second, math.MaxInt64
 	}
-	const looksPerSpan = 16
-	step := max(stuck/looksPerSpan, time.Millisecond)
-	idle, busy := 0, 0
-	for idle < looksPerSpan {
+	var idle, busy int64
+	for idle <= looksPerSpan {
 		select {
 		case err := <-ended:
 			return err
@@ -55,7 +58,7 @@ func (b *bubble) watch(stuck time.Duration, ended <-chan error) error {
 		}
 		// A progress bar may be caught drawing now and then; real work is
 		// seen again and again.
-		if b.pulse.beats.Swap(0) > 0 || busy >= looksPerSpan/4 {
+		if b.pulse.beats.Swap(0) > 0 || busy > looksPerSpan/4 {
 			idle, busy = 0, 0
 		}
 	}
