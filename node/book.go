@@ -58,8 +58,20 @@ const (
 	restored        // from the store
 )
 
-// errEarly is not the sender's fault: clocks differ, and the producer signed it.
+// errEarly alone is not the sender's fault: clocks differ.
 var errEarly = errors.New("its slot lies in the future")
+
+// checkClock refuses a slot that cannot exist yet. It would push real ones out of the history.
+func (n *core) checkClock(header *chain.Header) error {
+	const beyondAnySkew = 24 * time.Hour
+	switch now := time.Now(); {
+	case header.Slot() > n.chain.LatestSlot(now.Add(beyondAnySkew)):
+		return fmt.Errorf("%w: %w", wire.ErrInvalid, errEarly)
+	case header.Slot() > n.chain.LatestSlot(now):
+		return errEarly
+	}
+	return nil
+}
 
 // takeItem verifies a header or proof, and reports whether it was news.
 func (n *core) takeItem(item *wire.Item, from origin) (bool, error) {
@@ -74,8 +86,8 @@ func (n *core) takeHeader(encoded []byte, from origin) (bool, error) {
 	if err != nil {
 		return false, fmt.Errorf("%w: %w", wire.ErrInvalid, err)
 	}
-	if header.Slot() > n.chain.LatestSlot(time.Now()) {
-		return false, errEarly
+	if err := n.checkClock(header); err != nil {
+		return false, err
 	}
 	n.book.Lock()
 	defer n.book.Unlock()
@@ -100,8 +112,8 @@ func (n *core) takeProof(encoded []byte, from origin) (bool, error) {
 		return false, fmt.Errorf("%w: %w", wire.ErrInvalid, err)
 	}
 	header := proof.Header()
-	if header.Slot() > n.chain.LatestSlot(time.Now()) {
-		return false, errEarly
+	if err := n.checkClock(header); err != nil {
+		return false, err
 	}
 	n.book.Lock()
 	defer n.book.Unlock()

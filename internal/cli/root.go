@@ -12,6 +12,12 @@ func New() *cobra.Command {
   pcmtnet scenarios withhold > attack.yaml && pcmtnet run attack.yaml
   pcmtnet design --block-size 10MB`,
 	}
-	root.AddCommand()
+	root.AddCommand(
+		newRunCommand(),
+		newCheckCommand(),
+		newScenariosCommand(),
+		newDesignCommand(),
+		newCompareCommand(),
+	)
 	return root
 }

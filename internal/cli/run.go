@@ -1,0 +1,97 @@
+package cli
+
+import (
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"runtime/debug"
+
+	"github.com/spf13/cobra"
+
+	"github.com/pcmtnet/pcmtnet/internal/command"
+	"github.com/pcmtnet/pcmtnet/internal/engine"
+	"github.com/pcmtnet/pcmtnet/internal/measure"
+	"github.com/pcmtnet/pcmtnet/internal/report"
+)
+
+type runFlags struct {
+	scenarioFlags
+	clock   string
+	json    bool
+	details bool
+	logs    command.LogFlags
+}
+
+func newRunCommand() *cobra.Command {
+	var flags runFlags
+	cmd := &cobra.Command{
+		Use:   "run SCENARIO",
+		Short: "Run a scenario and report what the nodes detected",
+		Long: `Run a scenario, given as a file or as the name of a built-in one.
+
+The exit status is 0 if every expectation held, 1 if one failed or the run
+broke or was interrupted, and 2 for bad input.`,
+		Example: `  pcmtnet run tour
+  pcmtnet run withhold --set sampling.count=60 --seed 1 --json
+  pcmtnet run withhold --engine model --set nodes.light=1_000_000`,
+		Args: cobra.ExactArgs(1),
+		RunE: func(cmd *cobra.Command, args []string) error { return flags.run(cmd, args[0]) },
+	}
+	flags.register(cmd)
+	cmd.Flags().StringVar(&flags.clock, "clock", "", "`CLOCK` of the sim engine: virtual (the default) or real")
+	cmd.Flags().BoolVar(&flags.json, "json", false, "print the report as JSON")
+	cmd.Flags().BoolVar(&flags.details, "details", false, "also print times and traffic")
+	flags.logs.Register(cmd, "off")
+	return cmd
+}
+
+func (f *runFlags) run(cmd *cobra.Command, pathOrName string) error {
+	logger, err := f.logs.Logger(cmd.ErrOrStderr())
+	if err != nil {
+		return err
+	}
+	run, err := f.prepare(pathOrName, engine.Options{Clock: engine.Clock(f.clock), Logger: logger})
+	if err != nil {
+		return err
+	}
+	printNotes(cmd.ErrOrStderr(), run.Plan.Notes)
+	if run.Plan.Scenario.Seed == nil {
+		fmt.Fprintf(cmd.ErrOrStderr(), "note: drew the seed %d; --seed repeats it\n", run.Plan.Seed)
+	}
+	limitMemory()
+
+	stopProgress := showProgress(cmd.ErrOrStderr(), run)
+	result, broke := run.Play(cmd.Context())
+	stopProgress()
+	return errors.Join(broke, f.print(cmd.OutOrStdout(), result), outcome(result))
+}
+
+func (f *runFlags) print(w io.Writer, result *measure.Report) error {
+	if !f.json {
+		return report.WriteText(w, result, f.details)
+	}
+	encoder := json.NewEncoder(w)
+	encoder.SetIndent("", "  ")
+	return encoder.Encode(result)
+}
+
+func outcome(result *measure.Report) error {
+	switch {
+	case result.Partial:
+		return errors.New("the run did not finish, and its report is partial")
+	case len(result.Warnings) > 0:
+		return errors.New(result.Warnings[0])
+	case !result.Passed:
+		return errors.New("an expectation failed")
+	}
+	return nil
+}
+
+// limitMemory makes the collector work harder near the machine's limit, where it would otherwise let the heap double.
+func limitMemory() {
+	if os.Getenv("GOMEMLIMIT") == "" {
+		debug.SetMemoryLimit(engine.MachineMemory() / 10 * 8)
+	}
+}

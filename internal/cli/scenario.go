@@ -1,0 +1,133 @@
+package cli
+
+import (
+	"fmt"
+	"io"
+	"strconv"
+	"strings"
+	"text/tabwriter"
+
+	"github.com/spf13/cobra"
+
+	"github.com/pcmtnet/pcmtnet/internal/builtin"
+	"github.com/pcmtnet/pcmtnet/internal/command"
+	"github.com/pcmtnet/pcmtnet/internal/engine"
+	"github.com/pcmtnet/pcmtnet/internal/report"
+	"github.com/pcmtnet/pcmtnet/internal/scenario"
+)
+
+// scenarioFlags are those of every command that takes a scenario.
+type scenarioFlags struct {
+	engine string
+	seed   string
+	sets   []string
+}
+
+func (f *scenarioFlags) register(cmd *cobra.Command) {
+	cmd.Flags().StringVar(&f.engine, "engine", engine.Names()[0], "`ENGINE` to run on: "+strings.Join(engine.Names(), ", "))
+	cmd.Flags().StringVar(&f.seed, "seed", "", "seed `N`, in place of the scenario's")
+	cmd.Flags().StringArrayVar(&f.sets, "set", nil, "replace a `KEY=VALUE` of the scenario; may be repeated")
+	_ = cmd.RegisterFlagCompletionFunc("engine", cobra.FixedCompletions(engine.Names(), cobra.ShellCompDirectiveNoFileComp))
+	cmd.ValidArgsFunction = completeScenario
+}
+
+func (f *scenarioFlags) load(pathOrName string) (*scenario.Scenario, error) {
+	s, err := builtin.Load(pathOrName, f.sets)
+	if err != nil || f.seed == "" {
+		return s, command.BadInput(err)
+	}
+	seed, err := strconv.ParseUint(f.seed, 10, 64)
+	if err != nil {
+		return nil, command.BadInput(fmt.Errorf("--seed: %q is not a whole number from 0 to 2^64 - 1", f.seed))
+	}
+	s.Seed = &seed
+	return s, nil
+}
+
+func (f *scenarioFlags) prepare(pathOrName string, options engine.Options) (*engine.Run, error) {
+	s, err := f.load(pathOrName)
+	if err != nil {
+		return nil, err
+	}
+	options.Engine = f.engine
+	run, err := engine.Prepare(s, options)
+	return run, command.BadInput(err)
+}
+
+func completeScenario(_ *cobra.Command, args []string, _ string) ([]string, cobra.ShellCompDirective) {
+	if len(args) > 0 {
+		return nil, cobra.ShellCompDirectiveNoFileComp
+	}
+	return builtin.Names(), cobra.ShellCompDirectiveDefault
+}
+
+func printNotes(w io.Writer, notes []string) {
+	for _, note := range notes {
+		fmt.Fprintln(w, "note:", note)
+	}
+}
+
+func newCheckCommand() *cobra.Command {
+	var flags scenarioFlags
+	var resolved bool
+	cmd := &cobra.Command{
+		Use:     "check SCENARIO",
+		Short:   "Check a scenario without running it",
+		Example: "  pcmtnet check attack.yaml\n  pcmtnet check tour --engine model --resolved",
+		Args:    cobra.ExactArgs(1),
+		RunE: func(cmd *cobra.Command, args []string) error {
+			run, err := flags.prepare(args[0], engine.Options{})
+			if err != nil {
+				return err
+			}
+			p := run.Plan
+			printNotes(cmd.ErrOrStderr(), p.Notes)
+			if resolved {
+				text, err := p.Resolved().Marshal()
+				if err == nil {
+					_, err = cmd.OutOrStdout().Write(text)
+				}
+				return err
+			}
+			_, err = fmt.Fprintf(cmd.OutOrStdout(), "%s is valid: %d blocks, %d light and %d full nodes, %s, %d samples\n",
+				p.Scenario.Name, p.Blocks(), p.LightNodes(), p.Scenario.Nodes.Full, report.Shape(p.Scheme.Spec()), p.Sampling.Count)
+			return err
+		},
+	}
+	flags.register(cmd)
+	cmd.Flags().BoolVar(&resolved, "resolved", false, "print the scenario with every default and choice written out")
+	return cmd
+}
+
+func newScenariosCommand() *cobra.Command {
+	return &cobra.Command{
+		Use:       "scenarios [NAME]",
+		Short:     "List the built-in scenarios, or print one",
+		Example:   "  pcmtnet scenarios\n  pcmtnet scenarios withhold > attack.yaml",
+		Args:      cobra.MaximumNArgs(1),
+		ValidArgs: builtin.Names(),
+		RunE: func(cmd *cobra.Command, args []string) error {
+			if len(args) == 0 {
+				return listScenarios(cmd.OutOrStdout())
+			}
+			text, err := builtin.Text(args[0])
+			if err != nil {
+				return command.BadInput(err)
+			}
+			_, err = cmd.OutOrStdout().Write(text)
+			return err
+		},
+	}
+}
+
+func listScenarios(w io.Writer) error {
+	table := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
+	for _, name := range builtin.Names() {
+		s, err := builtin.Scenario(name, nil)
+		if err != nil {
+			return err
+		}
+		fmt.Fprintf(table, "%s\t%s\n", name, s.Description)
+	}
+	return table.Flush()
+}

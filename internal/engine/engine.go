@@ -1,0 +1,132 @@
+// Package engine runs a scenario: with real nodes in virtual time or over TCP, or as a model.
+package engine
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"strings"
+	"sync/atomic"
+
+	"go.uber.org/zap"
+
+	"github.com/pcmtnet/pcmtnet/internal/attack"
+	"github.com/pcmtnet/pcmtnet/internal/measure"
+	"github.com/pcmtnet/pcmtnet/internal/plan"
+	"github.com/pcmtnet/pcmtnet/internal/scenario"
+	"github.com/pcmtnet/pcmtnet/node"
+)
+
+// engine is one way to run a plan.
+type engine interface {
+	name() string
+	setting(Options) (plan.Setting, error)
+	// check refuses what the engine cannot run, and may add notes to the plan.
+	check(*plan.Plan) error
+	needs(*plan.Plan) Needs
+	// play feeds the run's collector. It returns the context's error if that ends first.
+	play(context.Context, *Run) error
+}
+
+var engines = []engine{sim{}, tcp{}, model{}}
+
+// Names lists the engines, the default first.
+func Names() (names []string) {
+	for _, e := range engines {
+		names = append(names, e.name())
+	}
+	return names
+}
+
+// Clock is the kind of time that a run keeps.
+type Clock string
+
+// The clocks. An engine that is given none uses its own.
+const (
+	Virtual Clock = "virtual"
+	Real    Clock = "real"
+)
+
+// Options says how to run a scenario. All of it may be left zero. In virtual time
+// the callbacks run inside the bubble: they may lock and write files, but not wait on channels.
+type Options struct {
+	Engine string
+	Clock  Clock
+	// Watched paces the blocks for a person, on the real clock. Loop repeats the script until the context ends.
+	Watched bool
+	Loop    bool
+	// Logger gets the logs of all nodes.
+	Logger *zap.Logger
+	// OnEvent and OnTruth get the collector's input, from several goroutines. The model has no events.
+	OnEvent func(name string, role measure.Role, e node.Event)
+	OnTruth func(measure.Truth)
+	// OnBlock gets each block's final figures, in order.
+	OnBlock func(measure.Block)
+}
+
+// Run is a scenario that has passed all checks.
+type Run struct {
+	Plan *plan.Plan
+	// Collector may be read while the run plays.
+	Collector *measure.Collector
+
+	engine   engine
+	options  Options
+	director atomic.Pointer[attack.Director]
+}
+
+// Prepare checks all that can be checked before a run starts. Its errors are the user's to mend.
+func Prepare(s *scenario.Scenario, options Options) (*Run, error) {
+	i := slices.IndexFunc(engines, func(e engine) bool { return e.name() == options.Engine || options.Engine == "" })
+	if i < 0 {
+		return nil, fmt.Errorf("unknown engine %q; there are %s", options.Engine, strings.Join(Names(), ", "))
+	}
+	if !slices.Contains([]Clock{"", Virtual, Real}, options.Clock) {
+		return nil, fmt.Errorf("unknown clock %q; there are %s and %s", options.Clock, Virtual, Real)
+	}
+	e := engines[i]
+	setting, err := e.setting(options)
+	if err != nil {
+		return nil, err
+	}
+	p, err := plan.New(s, setting)
+	if err != nil {
+		return nil, err
+	}
+	for _, check := range []func(*plan.Plan) error{attack.Check, e.check} {
+		if err := check(p); err != nil {
+			return nil, err
+		}
+	}
+	if err := e.needs(p).fit(p, e.name(), thisMachine()); err != nil {
+		return nil, err
+	}
+	cfg := p.Measuring(e.name())
+	cfg.RealClock, cfg.OnBlock = setting.RealClock, options.OnBlock
+	if options.Loop {
+		cfg.MaxDigests = measure.EndlessDigests
+	}
+	return &Run{Plan: p, Collector: measure.NewCollector(cfg), engine: e, options: options}, nil
+}
+
+// Needs estimates what the run takes of the machine.
+func (r *Run) Needs() Needs { return r.engine.needs(r.Plan) }
+
+// Director returns the producer's director, or nil until the network is up.
+func (r *Run) Director() *attack.Director { return r.director.Load() }
+
+// Play runs the scenario, once. If the context ends first, or the run breaks, the report is partial.
+func (r *Run) Play(ctx context.Context) (*measure.Report, error) {
+	err := r.engine.play(ctx, r)
+	report := r.Collector.Finish(err != nil)
+	if ctx.Err() != nil {
+		return report, nil
+	}
+	return report, err
+}
+
+func (r *Run) reveal(truth measure.Truth) {
+	if r.options.OnTruth != nil {
+		r.options.OnTruth(truth)
+	}
+}

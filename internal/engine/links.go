@@ -1,0 +1,79 @@
+package engine
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/pcmtnet/pcmtnet/internal/attack"
+	"github.com/pcmtnet/pcmtnet/internal/plan"
+	"github.com/pcmtnet/pcmtnet/internal/scenario"
+)
+
+// keyedLink is a key that shapes a link, and whether it limits bandwidth.
+type keyedLink struct {
+	key     string
+	limited bool
+}
+
+func links(s *scenario.Scenario) (keys []keyedLink) {
+	add := func(prefix string, l scenario.Link) {
+		keys = append(keys, keyedLink{key: prefix + ".latency"}, keyedLink{key: prefix + ".jitter"},
+			keyedLink{prefix + ".up", l.Up != nil && *l.Up > 0}, keyedLink{prefix + ".down", l.Down != nil && *l.Down > 0})
+	}
+	add("network", s.Network.Link)
+	add("network.producer", s.Network.Producer)
+	add("network.full", s.Network.Full)
+	add("network.light", s.Network.Light)
+	for i, class := range s.Network.Classes {
+		add(fmt.Sprintf("network.classes[%d]", i), class.Link)
+	}
+	return keys
+}
+
+// fullNodesOf returns the full nodes that a light node dials. They take turns, so that each has as many.
+func fullNodesOf(p *plan.Plan, light int) []int {
+	chosen := make([]int, p.FullLinks())
+	for i := range chosen {
+		chosen[i] = (light + i) % p.Scenario.Nodes.Full
+	}
+	return chosen
+}
+
+// lightNodesOf returns the light nodes that one dials, drawn from the first so many.
+func lightNodesOf(p *plan.Plan, light, among int) []int {
+	random := p.Random(plan.Topology, uint64(light))
+	var chosen []int
+	for len(chosen) < min(p.Scenario.Network.Topology.LightLinks, among-1) {
+		if other := random.IntN(among); other != light && !slices.Contains(chosen, other) {
+			chosen = append(chosen, other)
+		}
+	}
+	return chosen
+}
+
+// linkCount counts the links of the network at its largest.
+func linkCount(p *plan.Plan) int {
+	light, full := p.LightNodes(), p.Scenario.Nodes.Full
+	count := light*(1+p.FullLinks()+min(p.Scenario.Network.Topology.LightLinks, light-1)) + full*(full+1)/2
+	if rogues := mostRogues(p); rogues > 0 {
+		count += light + rogues*(full+min(light, attack.MaxRogueTargets))
+	}
+	return count
+}
+
+func mostRogues(p *plan.Plan) (most int) {
+	for _, strike := range strikes(p) {
+		most = max(most, strike.Rogues())
+	}
+	return most
+}
+
+// strikes returns a strike of each phase of a plan that has been checked.
+func strikes(p *plan.Plan) (all []*attack.Strike) {
+	for _, phase := range p.Scenario.Phases {
+		if strike, err := attack.Plan(p, 0, phase.Attacks); err == nil {
+			all = append(all, strike)
+		}
+	}
+	return all
+}

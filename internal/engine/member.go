@@ -1,0 +1,138 @@
+package engine
+
+import (
+	"crypto/ed25519"
+	"errors"
+	"fmt"
+	"math/rand/v2"
+	"sync"
+
+	"github.com/libp2p/go-libp2p/core/host"
+	"github.com/libp2p/go-libp2p/core/peer"
+	"go.uber.org/zap"
+
+	"github.com/pcmtnet/pcmtnet/internal/measure"
+	"github.com/pcmtnet/pcmtnet/internal/p2p"
+	"github.com/pcmtnet/pcmtnet/node"
+	"github.com/pcmtnet/pcmtnet/sampling"
+)
+
+// role is what the engine needs of any node.
+type role interface {
+	SetPeers(node.Peers)
+	Status() node.Status
+	Traffic() []node.Traffic
+	Close() error
+}
+
+// member is an honest node, which lasts across crashes.
+type member struct {
+	name     string
+	role     measure.Role
+	number   int // within its role
+	index    int // within the network
+	key      ed25519.PrivateKey
+	id       peer.ID
+	fromSlot uint64
+	// lightPeers are the numbers of the light nodes that it dials.
+	lightPeers []int
+	gate       *p2p.Gate
+	store      node.Store
+	// outages counts the faults that keep it down.
+	outages int
+
+	mu      sync.Mutex
+	host    host.Host // nil while it is down
+	node    role
+	address peer.AddrInfo
+	earlier []node.Traffic
+}
+
+func (n *network) boot(m *member) error {
+	total := map[measure.Role]int{measure.Producer: 1, measure.FullNode: len(n.full), measure.LightNode: n.plan.LightNodes()}[m.role]
+	link := n.plan.Scenario.Network.LinkOf(string(m.role), m.number, total)
+	h, err := n.newHost(p2p.Config{Key: m.key, Peers: n.peersOf(m), Gate: m.gate}, m.index, link)
+	if err != nil {
+		return fmt.Errorf("starting %s: %w", m.name, err)
+	}
+	started, err := n.newRole(m, h)
+	if err != nil {
+		return errors.Join(fmt.Errorf("starting %s: %w", m.name, err), h.Close())
+	}
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	m.host, m.node, m.address = h, started, *host.InfoFromHost(h)
+	return nil
+}
+
+// peersOf is how many links a member must be able to hold.
+func (n *network) peersOf(m *member) int {
+	others := 1 + len(n.full) + n.rogues
+	if m.role == measure.LightNode {
+		const dialledBy = 16 // beyond the mean, which is as many as it dials
+		return others + 4*n.plan.Scenario.Network.Topology.LightLinks + dialledBy
+	}
+	return others + n.plan.LightNodes()
+}
+
+func (n *network) newRole(m *member, h host.Host) (role, error) {
+	cfg := node.Config{Host: h, Chain: n.chain, Store: m.store, Logger: n.logger(m.name), OnEvent: func(e node.Event) {
+		n.run.Collector.Record(m.name, e)
+		if n.run.options.OnEvent != nil {
+			n.run.options.OnEvent(m.name, m.role, e)
+		}
+	}}
+	switch m.role {
+	case measure.Producer:
+		return node.NewProducer(cfg, m.key)
+	case measure.FullNode:
+		return node.NewFull(cfg)
+	}
+	return node.NewLight(cfg, node.LightConfig{
+		Samples: n.plan.Sampling.Count, Replacement: n.plan.Sampling.Replacement, FromSlot: m.fromSlot,
+		Random: func(slot uint64) rand.Source { return new(sampling.Stream(n.plan.Seed, uint64(m.number), slot)) },
+	})
+}
+
+func (n *network) logger(name string) *zap.Logger {
+	if n.run.options.Logger == nil {
+		return nil
+	}
+	return n.run.options.Logger.Named(name)
+}
+
+// running returns the member's node, or nil while it is down.
+func (m *member) running() role {
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	return m.node
+}
+
+func (m *member) info() peer.AddrInfo {
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	return m.address
+}
+
+func (m *member) state() measure.NodeState {
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	state := measure.NodeState{Name: m.name, Role: m.role, Up: m.node != nil, Traffic: m.earlier}
+	if state.Up {
+		state.Traffic = measure.AddTraffic(m.earlier, m.node.Traffic())
+	}
+	return state
+}
+
+// stop ends the member's node, and returns the host for the caller to close.
+func (m *member) stop() (host.Host, error) {
+	traffic := m.state().Traffic
+	m.mu.Lock()
+	h, running := m.host, m.node
+	m.host, m.node, m.earlier = nil, nil, traffic
+	m.mu.Unlock()
+	if running == nil {
+		return nil, nil
+	}
+	return h, running.Close()
+}

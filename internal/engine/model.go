@@ -1,0 +1,141 @@
+package engine
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/pcmtnet/pcmtnet/internal/attack"
+	"github.com/pcmtnet/pcmtnet/internal/measure"
+	"github.com/pcmtnet/pcmtnet/internal/plan"
+	"github.com/pcmtnet/pcmtnet/internal/scenario"
+	"github.com/pcmtnet/pcmtnet/sampling"
+	"github.com/pcmtnet/pcmtnet/scheme"
+)
+
+// model has the real code design, peeling and draws, and no bytes, links or time.
+type model struct{}
+
+func (model) name() string { return "model" }
+
+func (model) setting(o Options) (plan.Setting, error) {
+	if o.Clock != "" || o.Watched || o.Loop {
+		return plan.Setting{}, errors.New("the model engine has no clock, and nothing to watch; use --engine sim")
+	}
+	return plan.Setting{ShapedLinks: true}, nil
+}
+
+func (model) check(p *plan.Plan) error {
+	s := p.Scenario
+	var errs []error
+	refuse := func(key, what string) {
+		errs = append(errs, s.Errorf(key, "the model engine cannot model %s; use --engine sim", what))
+	}
+	for _, link := range links(s) {
+		if link.limited {
+			refuse(link.key, "bandwidth")
+		}
+	}
+	if len(errs) == 0 && !p.Roomy() {
+		refuse("timing", "timing so tight that messages may miss their deadlines")
+	}
+	for i, strike := range strikes(p) {
+		phase, key := s.Phases[i], fmt.Sprintf("phases[%d]", i)
+		for j, event := range phase.Events {
+			refuse(fmt.Sprintf("%s.events[%d]", key, j), event.Name())
+		}
+		// Which samples reach full nodes, and when, then decides the verdicts.
+		forwarded := strike.Exposure().Recoverable || slices.ContainsFunc(phase.Attacks, mayNeedForwarding)
+		for j, a := range phase.Attacks {
+			key := fmt.Sprintf("%s.attacks[%d]", key, j)
+			switch {
+			case a.Equivocate != nil && forwarded:
+				refuse(key, "equivocate while full nodes depend on light nodes' samples")
+			case a.Withhold == nil && a.Miscode == nil && a.InvalidTransfer == nil && a.Disclose == nil && a.Corrupt == nil && a.Equivocate == nil:
+				refuse(key, a.Name())
+			}
+		}
+		if phase.Join.Light > 0 && (forwarded || p.History < phase.Blocks) {
+			refuse(key+".join", "join while full nodes depend on light nodes' samples, or with a history shorter than the phase")
+		}
+		if phase.Expect.PeersDropped != nil {
+			refuse(key+".expect.peers_dropped", "peers")
+		}
+	}
+	if p.LightNodes() > weighedNodes {
+		p.Notes = append(p.Notes, fmt.Sprintf("the model takes download_bytes from the first %d light nodes of each block", weighedNodes))
+	}
+	return errors.Join(errs...)
+}
+
+func mayNeedForwarding(a scenario.Attack) bool {
+	return a.Disclose != nil || a.Withhold != nil && a.Withhold.From == scenario.FullNodes
+}
+
+func (model) needs(p *plan.Plan) Needs {
+	const process, perSymbol = 32e6, 200
+	return Needs{Memory: process + perSymbol*int64(scheme.Symbols(p.Scheme))}
+}
+
+func (model) play(ctx context.Context, r *Run) error {
+	p := r.Plan
+	nodes := p.Scenario.Nodes.Light
+	for index := range uint64(p.Blocks()) {
+		turn := p.Turn(index)
+		if turn.Block == 0 {
+			nodes += turn.Phase.Join.Light
+		}
+		strike, err := attack.Plan(p, index+1, turn.Attacks())
+		if err != nil {
+			return err
+		}
+		truth := strike.Truth(turn)
+		b := &modelBlock{ctx: ctx, plan: p, slot: truth.Slot, nodes: nodes, strike: strike, exposure: strike.Exposure()}
+		tally := b.tally()
+		if ctx.Err() != nil {
+			return ctx.Err()
+		}
+		r.reveal(truth)
+		r.Collector.AddTally(truth, tally)
+	}
+	return nil
+}
+
+// modelBlock is one block of the model.
+type modelBlock struct {
+	ctx      context.Context
+	plan     *plan.Plan
+	slot     uint64
+	nodes    int
+	strike   *attack.Strike
+	exposure attack.Exposure
+}
+
+func (b *modelBlock) tally() measure.Tally {
+	nodes, full := int64(b.nodes), int64(b.plan.Scenario.Nodes.Full)
+	sampled := b.sample()
+	end := b.exposure.Alone
+	if b.exposure.Recoverable {
+		served := make([]bool, len(b.exposure.RefusedFull))
+		for symbol, refused := range b.exposure.RefusedFull {
+			served[symbol] = !refused || symbol < len(sampled.served) && sampled.served[symbol]
+		}
+		end = b.strike.Peel(served)
+	}
+
+	tally := measure.Tally{Plans: map[sampling.Plan]int64{b.plan.Sampling: nodes}, Draws: sampled.draws}
+	reason := b.strike.Proven(end)
+	switch {
+	case reason != "":
+		tally.Reasons.Add(reason, nodes)
+		tally.Full.Fraud = full
+	case end.State == scheme.Decoded:
+		tally.Accepted, tally.Full.Decoded = nodes, full
+	default:
+		tally.Accepted, tally.Reasons.Withheld = nodes-sampled.short, sampled.short
+		tally.Full.Stall(end.Layer, full)
+	}
+	tally.Bytes, tally.Downloads = b.weigh(sampled.answers, tally.Full.Decoded > 0), int64(len(sampled.answers))
+	return tally
+}

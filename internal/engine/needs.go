@@ -1,0 +1,84 @@
+package engine
+
+import (
+	"math"
+	"os"
+	"strconv"
+	"strings"
+
+	"github.com/dustin/go-humanize"
+	"github.com/pbnjay/memory"
+
+	"github.com/pcmtnet/pcmtnet/internal/plan"
+)
+
+// Needs is an amount of the machine: bytes of memory, and open files.
+type Needs struct {
+	Memory int64
+	Files  int
+}
+
+// MachineMemory is the memory that this process may use, in bytes.
+func MachineMemory() int64 {
+	total := int64(memory.TotalMemory())
+	if total == 0 {
+		total = math.MaxInt64
+	}
+	for _, file := range []string{"/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"} {
+		text, _ := os.ReadFile(file)
+		if limit, err := strconv.ParseInt(strings.TrimSpace(string(text)), 10, 64); err == nil {
+			total = min(total, limit)
+		}
+	}
+	return total
+}
+
+func thisMachine() Needs { return Needs{Memory: MachineMemory(), Files: openFileLimit()} }
+
+func (n Needs) fit(p *plan.Plan, engine string, machine Needs) error {
+	if n.Memory > machine.Memory {
+		return p.Scenario.Errorf("nodes.light",
+			"this run needs about %s of memory on the %s engine, and the machine has %s; "+
+				"use --engine model, or lower nodes.light (%d), the block (%s), the samples (%d) or timing.history (%d)",
+			humanize.Bytes(uint64(n.Memory)), engine, humanize.Bytes(uint64(machine.Memory)),
+			p.LightNodes(), humanize.Bytes(uint64(p.Scheme.Spec().Capacity())), p.Sampling.Count, p.History)
+	}
+	if n.Files > machine.Files {
+		return p.Scenario.Errorf("nodes.light",
+			"this run needs about %d open files on the %s engine, and the limit is %d; "+
+				"use --engine sim, raise the limit (ulimit -n), or lower nodes.light (%d)",
+			n.Files, engine, machine.Files, p.LightNodes())
+	}
+	return nil
+}
+
+// liveMemory estimates the live heap and stacks of a run with real nodes.
+func liveMemory(p *plan.Plan) int64 {
+	const (
+		process = 64e6
+		perHost = 150e3
+		perLink = 200e3
+		// copies of a reply exist at once: made, framed, in transit, read and parsed.
+		copies = 4
+	)
+	light, full := float64(p.LightNodes()), float64(p.Scenario.Nodes.Full)
+	blocks, timing := float64(p.Blocks()), p.Timing
+	overlap := min(blocks, float64(timing.SampleTimeout/timing.BlockTime)+1)
+	kept := min(blocks, float64(p.History)+2*float64(max(timing.SampleTimeout, timing.FraudWindow)/timing.BlockTime))
+
+	var withProofs float64
+	waiting := 0.0
+	for i, strike := range strikes(p) {
+		if strike.Fraud() != "" {
+			withProofs += float64(plan.Struck(&p.Scenario.Phases[i]))
+		}
+		if strike.DeadEnd() {
+			waiting = overlap
+		}
+	}
+	network := perHost*(light+full) + perLink*float64(linkCount(p))
+	samples := light * float64(p.SampleBytes()) * (copies + waiting)
+	book := light * (kept*float64(p.Scheme.RootSize()) + 2*min(kept, withProofs)*float64(p.Scheme.MaxProofSize()))
+	stored := (1 + full) * (kept + 2) * float64(p.CodedBytes())
+	return int64(min(process+network+samples+book+stored, math.MaxInt64/2))
+}

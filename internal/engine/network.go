@@ -1,0 +1,288 @@
+package engine
+
+import (
+	"context"
+	"crypto/ed25519"
+	"errors"
+	"fmt"
+	"slices"
+	"sync"
+	"time"
+
+	"github.com/libp2p/go-libp2p/core/host"
+	"github.com/libp2p/go-libp2p/core/peer"
+
+	"github.com/pcmtnet/pcmtnet/chain"
+	"github.com/pcmtnet/pcmtnet/internal/attack"
+	"github.com/pcmtnet/pcmtnet/internal/measure"
+	"github.com/pcmtnet/pcmtnet/internal/p2p"
+	"github.com/pcmtnet/pcmtnet/internal/plan"
+	"github.com/pcmtnet/pcmtnet/internal/scenario"
+	"github.com/pcmtnet/pcmtnet/internal/store"
+	"github.com/pcmtnet/pcmtnet/node"
+)
+
+const (
+	// dialWave is how many nodes dial at a time. All at once, their handshakes would set the peak of memory.
+	dialWave  = 100
+	readyPoll = 50 * time.Millisecond
+	// readyTimeouts is how many sample timeouts a node gets to link up, beside a minute.
+	readyTimeouts = 4
+)
+
+// hostMaker makes a host on an engine's transport. No two live hosts share an index.
+type hostMaker func(cfg p2p.Config, index int, link scenario.Link) (host.Host, error)
+
+// network is the honest nodes of a run.
+type network struct {
+	run     *Run
+	plan    *plan.Plan
+	chain   *chain.Chain
+	newHost hostMaker
+	rogues  int
+	faulty  bool // some phase has events
+
+	producer *member
+	full     []*member
+
+	mu     sync.Mutex
+	light  []*member
+	byID   map[peer.ID]*member
+	posers []peer.AddrInfo
+	hosts  int // the indices given out
+}
+
+func newNetwork(r *Run, newHost hostMaker) (*network, error) {
+	p := r.Plan
+	n := &network{run: r, plan: p, newHost: newHost, rogues: mostRogues(p), byID: map[peer.ID]*member{}}
+	n.faulty = slices.ContainsFunc(p.Scenario.Phases, func(phase scenario.Phase) bool { return len(phase.Events) > 0 })
+	var err error
+	if n.producer, err = n.newMember(measure.Producer, 0, 1); err != nil {
+		return nil, err
+	}
+	for number := range p.Scenario.Nodes.Full {
+		m, err := n.newMember(measure.FullNode, number, 1)
+		if err != nil {
+			return nil, err
+		}
+		n.full = append(n.full, m)
+	}
+	n.chain, err = chain.New(p.Genesis(n.producer.key, time.Now()), p.Scheme)
+	return n, err
+}
+
+func (n *network) nextIndex() int {
+	n.mu.Lock()
+	defer n.mu.Unlock()
+	n.hosts++
+	return n.hosts - 1
+}
+
+func (n *network) newMember(role measure.Role, number int, fromSlot uint64) (*member, error) {
+	m := &member{name: fmt.Sprintf("%s-%d", role, number), role: role, number: number, index: n.nextIndex(), fromSlot: fromSlot}
+	if role == measure.Producer {
+		m.name = string(role)
+	}
+	m.key = n.plan.Key(uint64(m.index))
+	var err error
+	if m.id, err = p2p.ID(m.key.Public().(ed25519.PublicKey)); err != nil {
+		return nil, err
+	}
+	if n.faulty {
+		m.gate = p2p.NewGate()
+		if n.crashes(role) {
+			m.store = store.NewMemory()
+		}
+	}
+	n.run.Collector.Enrol(measure.Member{Name: m.name, Role: role, Sampling: n.plan.Sampling, FromSlot: fromSlot, Joined: time.Now()})
+	n.mu.Lock()
+	defer n.mu.Unlock()
+	n.byID[m.id] = m
+	if role == measure.LightNode {
+		n.light = append(n.light, m)
+	}
+	return m, nil
+}
+
+// crashes reports whether nodes of a role need a store.
+func (n *network) crashes(role measure.Role) bool {
+	for _, phase := range n.plan.Scenario.Phases {
+		for _, e := range phase.Events {
+			if role == measure.LightNode && (e.Churn != nil || e.Crash != nil && len(e.Crash.Light) > 0) ||
+				role == measure.FullNode && e.Crash != nil && len(e.Crash.Full) > 0 {
+				return true
+			}
+		}
+	}
+	return false
+}
+
+func (n *network) lights() []*member {
+	n.mu.Lock()
+	defer n.mu.Unlock()
+	return n.light
+}
+
+func (n *network) members() []*member {
+	return slices.Concat([]*member{n.producer}, n.full, n.lights())
+}
+
+func (n *network) member(id peer.ID) *member {
+	n.mu.Lock()
+	defer n.mu.Unlock()
+	return n.byID[id]
+}
+
+// start returns once gossip reaches every node: an earlier header would be lost.
+func (n *network) start(ctx context.Context) error {
+	hubs := append([]*member{n.producer}, n.full...)
+	if err := n.bringUp(ctx, hubs); err != nil {
+		return err
+	}
+	if err := n.addLightNodes(ctx, n.plan.Scenario.Nodes.Light, 1); err != nil {
+		return err
+	}
+	return n.await(ctx, hubs, func(m *member, s node.Status) bool {
+		return s.Ready && (m != n.producer || s.FullNodes == len(n.full))
+	})
+}
+
+func (n *network) addLightNodes(ctx context.Context, count int, fromSlot uint64) error {
+	first := len(n.lights())
+	for number := first; number < first+count; number++ {
+		m, err := n.newMember(measure.LightNode, number, fromSlot)
+		if err != nil {
+			return err
+		}
+		m.lightPeers = lightNodesOf(n.plan, number, first+count)
+	}
+	return n.bringUp(ctx, n.lights()[first:])
+}
+
+func (n *network) bringUp(ctx context.Context, members []*member) error {
+	for wave := range slices.Chunk(members, dialWave) {
+		for _, m := range wave {
+			if err := n.boot(m); err != nil {
+				return err
+			}
+		}
+		// Lets an interrupt through in virtual time.
+		if !attack.Sleep(ctx, interruptPoll) {
+			return ctx.Err()
+		}
+	}
+	for wave := range slices.Chunk(members, dialWave) {
+		n.link(wave)
+		// On the real clock the next wave waits, or handshakes would time out in the queue for a core.
+		linked := func(m *member, s node.Status) bool {
+			return !n.plan.Setting.RealClock || m == n.producer || s.Links > n.plan.FullLinks() || s.Ready
+		}
+		if !attack.Sleep(ctx, interruptPoll) {
+			return ctx.Err()
+		}
+		if err := n.await(ctx, wave, linked); err != nil {
+			return err
+		}
+	}
+	return n.await(ctx, members, func(_ *member, s node.Status) bool { return s.Ready })
+}
+
+func (n *network) await(ctx context.Context, members []*member, ready func(*member, node.Status) bool) error {
+	limit := time.Now().Add(time.Minute + readyTimeouts*n.plan.Timing.SampleTimeout)
+	for _, m := range members {
+		for !ready(m, m.running().Status()) {
+			if time.Now().After(limit) {
+				return fmt.Errorf("the network did not come up: %s is not linked to all its peers", m.name)
+			}
+			if !attack.Sleep(ctx, readyPoll) {
+				return ctx.Err()
+			}
+		}
+	}
+	return nil
+}
+
+// link tells members whom to dial, at their present addresses.
+func (n *network) link(members []*member) {
+	n.mu.Lock()
+	light, posers := n.light, n.posers
+	n.mu.Unlock()
+	for _, m := range members {
+		running := m.running()
+		if running == nil || m == n.producer {
+			continue
+		}
+		peers := node.Peers{Producer: n.producer.info().Addrs}
+		if m.role == measure.FullNode {
+			// One end of each pair dials; the other learns of it from the call.
+			for _, other := range n.full[:m.number] {
+				peers.Full = append(peers.Full, other.info())
+			}
+			running.SetPeers(peers)
+			continue
+		}
+		if len(posers) > 0 {
+			peers.Full = append(peers.Full, posers[m.number%len(posers)])
+		}
+		for _, number := range fullNodesOf(n.plan, m.number) {
+			peers.Full = append(peers.Full, n.full[number].info())
+		}
+		for _, number := range m.lightPeers {
+			peers.Light = append(peers.Light, light[number].info())
+		}
+		running.SetPeers(peers)
+	}
+}
+
+func (n *network) stage(onTruth func(measure.Truth)) attack.Stage {
+	return attack.Stage{
+		Plan: n.plan, Chain: n.chain, Key: n.producer.key, Host: n.producer.host, Producer: n.producer.running().(*node.Producer),
+		Logger: n.logger(n.producer.name), OnTruth: onTruth,
+		Cast: attack.Cast{NewHost: n.newRogueHost, LightNumber: n.lightNumber, Introduce: n.introduce},
+	}
+}
+
+func (n *network) newRogueHost() (host.Host, error) {
+	index, network := n.nextIndex(), n.plan.Scenario.Network
+	network.Classes = nil
+	cfg := p2p.Config{Key: n.plan.Key(uint64(index)), Peers: n.plan.LightNodes() + len(n.full)}
+	return n.newHost(cfg, index, network.LinkOf(string(measure.FullNode), 0, 1))
+}
+
+func (n *network) lightNumber(id peer.ID) (int, bool) {
+	if m := n.member(id); m != nil && m.role == measure.LightNode {
+		return m.number, true
+	}
+	return 0, false
+}
+
+func (n *network) introduce(posers []peer.AddrInfo) {
+	n.mu.Lock()
+	n.posers = posers
+	n.mu.Unlock()
+	n.link(n.lights())
+}
+
+func (n *network) close() error { return shutDown(n.members()) }
+
+// shutDown stops all nodes before any host, so that none redials one that is closing.
+func shutDown(members []*member) error {
+	var errs []error
+	var hosts []host.Host
+	for _, m := range members {
+		h, err := m.stop()
+		if errs = append(errs, err); h != nil {
+			hosts = append(hosts, h)
+		}
+	}
+	var closing sync.WaitGroup
+	for wave := range slices.Chunk(hosts, dialWave) {
+		closing.Go(func() {
+			for _, h := range wave {
+				_ = h.Close()
+			}
+		})
+	}
+	closing.Wait()
+	return errors.Join(errs...)
+}

@@ -1,0 +1,83 @@
+package measure
+
+import (
+	"time"
+
+	"github.com/pcmtnet/pcmtnet/node"
+	"github.com/pcmtnet/pcmtnet/sampling"
+	"github.com/pcmtnet/pcmtnet/scheme"
+)
+
+// Truth is what the producer did with a block. Honest nodes never see it.
+type Truth struct {
+	Slot      uint64    `json:"slot"`
+	Announced time.Time `json:"announced"`
+	Phase     string    `json:"phase"`
+	// Spared marks an honest block in a phase that strikes only a share.
+	Spared  bool     `json:"spared,omitempty"`
+	Attacks []string `json:"attacks,omitempty"`
+
+	// Fraud is empty for a valid block.
+	Fraud node.Reason   `json:"fraud,omitempty"`
+	Fault *scheme.Fault `json:"fault,omitempty"`
+	// Hidden lists the withheld symbols, by number. Refused lists the base
+	// positions that light nodes are refused, and RefusedFull the symbols that full nodes are.
+	Hidden      []int `json:"hidden,omitempty"`
+	Refused     []int `json:"refused,omitempty"`
+	RefusedFull []int `json:"refused_full,omitempty"`
+	// Disclosing says that some light nodes are refused nothing.
+	Disclosing bool `json:"disclosing,omitempty"`
+	// Recoverable says that only light nodes' samples can end the full nodes' stall.
+	Recoverable bool `json:"recoverable,omitempty"`
+
+	Forecast Forecast `json:"forecast,omitempty"`
+	// Overtime is how long after the usual time verdicts may still change.
+	Overtime time.Duration `json:"overtime_nanoseconds,omitempty"`
+	// Punctual says that nothing in the scenario can make a message miss its deadline.
+	Punctual bool `json:"punctual,omitempty"`
+	// Rogues lists the peer ids of the dishonest nodes at work on this block.
+	Rogues []string `json:"rogues,omitempty"`
+}
+
+// Forecast is what theory says that a light node concludes. It is empty where it says nothing.
+type Forecast string
+
+// The forecasts.
+const (
+	AllAccept Forecast = "accept"
+	AllReject Forecast = "reject"
+	// ByDraw is a rejection by each node that draws a refused position.
+	ByDraw Forecast = "draw"
+)
+
+func (t *Truth) odds(plan sampling.Plan) float64 {
+	switch t.Forecast {
+	case AllReject:
+		return 1
+	case ByDraw:
+		return plan.Detection(len(t.Refused))
+	}
+	return 0
+}
+
+// Role is the kind of a node.
+type Role string
+
+// The roles.
+const (
+	Producer  Role = "producer"
+	FullNode  Role = "full"
+	LightNode Role = "light"
+)
+
+// Member is an honest node whose verdicts are due.
+type Member struct {
+	Name string
+	Role Role
+	// Sampling is how a light node draws.
+	Sampling sampling.Plan
+	// FromSlot is the first slot on which it owes a verdict. Earlier ones count if it gives them.
+	FromSlot uint64
+	// Joined keeps the blocks announced before it out of the times.
+	Joined time.Time
+}

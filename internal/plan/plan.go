@@ -1,0 +1,170 @@
+// Package plan settles all that a scenario leaves open: seed, shape, samples and timing.
+package plan
+
+import (
+	"crypto/ed25519"
+	"fmt"
+	"math/rand/v2"
+	"os"
+	"strings"
+	"time"
+
+	"github.com/pcmtnet/pcmtnet/chain"
+	"github.com/pcmtnet/pcmtnet/internal/command"
+	"github.com/pcmtnet/pcmtnet/internal/measure"
+	"github.com/pcmtnet/pcmtnet/internal/scenario"
+	"github.com/pcmtnet/pcmtnet/internal/schemes"
+	"github.com/pcmtnet/pcmtnet/internal/transfer"
+	"github.com/pcmtnet/pcmtnet/sampling"
+	"github.com/pcmtnet/pcmtnet/scheme"
+)
+
+// Plan is a scenario that is ready to run.
+type Plan struct {
+	Scenario *scenario.Scenario
+	Setting  Setting
+	Seed     uint64
+	Scheme   scheme.Scheme
+	Sampling sampling.Plan
+	Timing   chain.Timing
+	History  int
+	// PayloadBytes is the length of every payload, and File their content if a file gives it.
+	PayloadBytes int
+	File         []byte
+	// Notes tell the user what was chosen or passed over.
+	Notes []string
+}
+
+// Setting is where a plan runs. It decides the default timing.
+type Setting struct {
+	// RealClock says that computing takes time, and ShapedLinks that the scenario's links apply.
+	RealClock   bool
+	ShapedLinks bool
+	// Watched slows the blocks to a pace that a person can follow, and keeps a longer history.
+	Watched bool
+}
+
+// maxDrawnSeed keeps a drawn seed short, and exact in JSON readers that have only floats.
+const maxDrawnSeed = 1_000_000_000
+
+// New makes a plan. Its errors are the user's to mend, and name the place in the file.
+func New(s *scenario.Scenario, setting Setting) (*Plan, error) {
+	p := &Plan{Scenario: s, Setting: setting, Seed: rand.Uint64N(maxDrawnSeed)}
+	if s.Seed != nil {
+		p.Seed = *s.Seed
+	}
+	for _, step := range []func() error{p.readPayload, p.chooseScheme, p.chooseSampling, p.chooseTiming} {
+		if err := step(); err != nil {
+			return nil, err
+		}
+	}
+	return p, nil
+}
+
+func (p *Plan) readPayload() (err error) {
+	switch payload := p.Scenario.Payload; {
+	case payload.Transfers != nil:
+		p.PayloadBytes = *payload.Transfers * transfer.Size
+	case payload.Random != nil:
+		p.PayloadBytes = *payload.Random
+	default:
+		if p.File, err = os.ReadFile(payload.File); err != nil {
+			return p.Scenario.Errorf("payload.file", "%v", err)
+		}
+		p.PayloadBytes = len(p.File)
+	}
+	return nil
+}
+
+func (p *Plan) chooseScheme() error {
+	asked, err := p.askedShape()
+	if err == nil {
+		p.Scheme, err = schemes.New(asked)
+	}
+	if err != nil {
+		// A shape's error starts with the key at fault.
+		if key, cause, ok := strings.Cut(err.Error(), ": "); ok && !strings.Contains(key, " ") {
+			return p.Scenario.Errorf("tree."+key, "%s", cause)
+		}
+		return p.Scenario.Errorf("tree", "%v", err)
+	}
+	if note := schemes.Note(asked, p.Scheme.Spec()); note != "" {
+		p.Notes = append(p.Notes, note)
+	}
+	return nil
+}
+
+func (p *Plan) chooseSampling() (err error) {
+	asked := p.Scenario.Sampling
+	p.Sampling = sampling.Plan{Positions: scheme.Base(p.Scheme).N, Count: asked.Count, Replacement: asked.Replacement}
+	key := "sampling.count"
+	if asked.Count == 0 {
+		key = "sampling.confidence"
+		floor, exact := scheme.Floor(p.Scheme)
+		p.Sampling.Count, err = sampling.SamplesFor(p.Sampling.Positions, floor, 1-asked.Confidence, asked.Replacement)
+		if !exact {
+			p.Notes = append(p.Notes, fmt.Sprintf(
+				"the threshold of this code is only an upper bound, so %d samples do not guarantee the confidence", p.Sampling.Count))
+		}
+	}
+	if err == nil {
+		err = p.Sampling.Validate()
+	}
+	if err != nil {
+		return p.Scenario.Errorf(key, "%v", err)
+	}
+	return nil
+}
+
+// Resolved returns the scenario with the plan's choices written out, so that it repeats the run.
+func (p *Plan) Resolved() *scenario.Scenario {
+	resolved, spec := *p.Scenario, p.Scheme.Spec()
+	resolved.Seed = &p.Seed
+	resolved.Tree = scenario.Tree{Scheme: spec.Scheme, K: spec.K, Rate: spec.Rate, Q: spec.Q, Layers: spec.Layers, SymbolSize: spec.SymbolSize}
+	resolved.Timing = scenario.Timing{
+		BlockTime: p.Timing.BlockTime, SampleTimeout: p.Timing.SampleTimeout, FraudWindow: p.Timing.FraudWindow, History: p.History,
+	}
+	return &resolved
+}
+
+// Genesis returns the genesis of a network that plays the plan.
+func (p *Plan) Genesis(producer ed25519.PrivateKey, start time.Time) chain.Genesis {
+	genesis := chain.Genesis{
+		Network: "pcmtnet", Start: start, Producer: producer.Public().(ed25519.PublicKey),
+		Shape: p.Scheme.Spec(), Timing: p.Timing, History: p.History,
+	}
+	if p.Scenario.Payload.Transfers != nil {
+		genesis.Coins = Wallet(producer).Coins()
+	}
+	return genesis
+}
+
+// Wallet returns the wallet that owns the coins of a producer's genesis.
+func Wallet(producer ed25519.PrivateKey) *transfer.Wallet { return transfer.NewWallet(producer.Seed()) }
+
+// Adopt makes the plan fit a network that exists: it takes the timing of the
+// genesis, and refuses one of another shape or kind of payload.
+func (p *Plan) Adopt(genesis chain.Genesis) error {
+	if spec := p.Scheme.Spec(); spec != genesis.Shape {
+		return p.Scenario.Errorf("tree", "the scenario's shape %+v is not that of the genesis, %+v; make a genesis from this scenario", spec, genesis.Shape)
+	}
+	if (p.Scenario.Payload.Transfers != nil) != (len(genesis.Coins) > 0) {
+		return p.Scenario.Errorf("payload", "only one of the scenario and the genesis has transfers; make a genesis from this scenario")
+	}
+	p.Timing, p.History = genesis.Timing, genesis.History
+	return nil
+}
+
+// Measuring returns the configuration of a collector for the plan.
+func (p *Plan) Measuring(engine string) measure.Config {
+	return measure.Config{
+		Run: measure.Run{
+			Scenario: p.Scenario.Name, Seed: p.Seed, Engine: engine, Version: command.Version(),
+			Tree: p.Scheme.Spec(), Samples: p.Sampling.Count, Notes: p.Notes,
+			Timing: measure.Timing{
+				BlockTime: p.Timing.BlockTime.Seconds(), SampleTimeout: p.Timing.SampleTimeout.Seconds(), FraudWindow: p.Timing.FraudWindow.Seconds(),
+			},
+		},
+		Layout: p.Scheme, Timing: p.Timing, History: p.History, Sampling: p.Sampling, Phases: p.Scenario.Phases,
+	}
+}

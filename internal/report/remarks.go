@@ -1,0 +1,101 @@
+package report
+
+import (
+	"fmt"
+	"strconv"
+	"strings"
+
+	"github.com/pcmtnet/pcmtnet/internal/measure"
+	"github.com/pcmtnet/pcmtnet/internal/units"
+	"github.com/pcmtnet/pcmtnet/scheme"
+)
+
+// Shape describes a tree in a few words.
+func Shape(s scheme.Spec) string {
+	parts := []string{fmt.Sprintf("%s k=%d", s.Scheme, s.K)}
+	if s.Rate > 0 {
+		parts = append(parts, "rate="+units.FormatFraction(s.Rate))
+	}
+	if s.Q > 0 {
+		parts = append(parts, fmt.Sprintf("q=%d layers=%d", s.Q, s.Layers))
+	}
+	return strings.Join(append(parts, fmt.Sprintf("symbol_size=%d", s.SymbolSize)), " ")
+}
+
+// Remarks says what the main table leaves out, a sentence each.
+func Remarks(r *measure.Report) (remarks []string) {
+	for _, row := range Rows(r) {
+		say := func(when bool, format string, args ...any) {
+			if when {
+				remarks = append(remarks, row.Name+": "+fmt.Sprintf(format, args...))
+			}
+		}
+		light := row.Light
+		say(light.FalseAlarms > 0, "%d false alarms", light.FalseAlarms)
+		say(light.Undecided > 0, "%d light verdicts never came", light.Undecided)
+		if overturned := row.Times.AcceptedFor; overturned != nil {
+			say(true, "%d verdicts accepted first, and were overturned after %s (median; %s at most)",
+				light.AcceptedFirst, duration(overturned.P50), duration(overturned.Max))
+		}
+		if recovery := row.Recovery; recovery != nil {
+			say(true, "%s", describeRecovery(recovery, row.Blocks))
+		}
+	}
+	for _, phase := range r.Phases {
+		if phase.PeersDropped > 0 {
+			remarks = append(remarks, fmt.Sprintf("%s: honest nodes dropped a peer %d times", phase.Name, phase.PeersDropped))
+		}
+	}
+	return remarks
+}
+
+func describeRecovery(r *measure.Recovery, blocks int) string {
+	text := fmt.Sprintf("light nodes' samples recovered %d of %d blocks", r.Recovered, blocks)
+	if r.MostFooled > 0 {
+		text += fmt.Sprintf("; up to %d nodes accepted one that stayed undecodable", r.MostFooled)
+	}
+	if r.Needed != nil {
+		text += fmt.Sprintf("; recovery takes those of %.1f nodes (%d to %d", r.Needed.Mean, r.Needed.Min, r.Needed.Max)
+		if r.Needed.Blocks < blocks {
+			text += fmt.Sprintf(", in the %d blocks where all nodes' suffice", r.Needed.Blocks)
+		}
+		text += ")"
+	}
+	if r.Bound != nil {
+		text += fmt.Sprintf("; the 99%% bound is %d nodes", *r.Bound)
+	}
+	return text
+}
+
+// Verdict says whether the run passed, and if not, why.
+func Verdict(r *measure.Report) (lines []string) {
+	for _, warning := range r.Warnings {
+		lines = append(lines, "WARNING: "+warning)
+	}
+	if r.Partial {
+		return append(lines, "PARTIAL: the run was stopped early; blocks that were still being judged are left out")
+	}
+	checks := 0
+	for _, phase := range r.Phases {
+		for _, c := range phase.Expectations {
+			if checks++; !c.Held {
+				lines = append(lines, fmt.Sprintf("FAILED: %s: %s is %s; expected %s", phase.Name, c.Key, number(c.Got), c.Wanted))
+			}
+		}
+	}
+	switch {
+	case !r.Passed:
+	case checks == 0:
+		lines = append(lines, "done; the scenario has no expectations")
+	default:
+		lines = append(lines, fmt.Sprintf("passed: %d of %d expectations held", checks, checks))
+	}
+	return lines
+}
+
+func number(x float64) string {
+	if x == float64(int64(x)) {
+		return strconv.FormatInt(int64(x), 10)
+	}
+	return strconv.FormatFloat(x, 'g', 4, 64)
+}

@@ -1,0 +1,131 @@
+// Package report shows a measure.Report to people.
+package report
+
+import (
+	"fmt"
+	"io"
+	"maps"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+	"unicode/utf8"
+
+	"github.com/pcmtnet/pcmtnet/internal/measure"
+)
+
+// WriteText writes the table of results, and under it whatever needs saying.
+// With details it adds times and traffic.
+func WriteText(w io.Writer, r *measure.Report, details bool) error {
+	var b strings.Builder
+	fmt.Fprintf(&b, "%s: engine %s, seed %d, %s, %d samples\n\n", r.Scenario, r.Engine, r.Seed, Shape(r.Tree), r.Samples)
+	Results(r).write(&b)
+	if remarks := Remarks(r); len(remarks) > 0 {
+		fmt.Fprintf(&b, "\n%s\n", strings.Join(remarks, "\n"))
+	}
+	for _, table := range []Table{Times(r), Traffic(r)} {
+		if details && len(table.Rows) > 0 {
+			b.WriteString("\n")
+			table.write(&b)
+		}
+	}
+	fmt.Fprintf(&b, "\n%s\n", strings.Join(Verdict(r), "\n"))
+	_, err := io.WriteString(w, b.String())
+	return err
+}
+
+// Table is text in columns.
+type Table struct {
+	Header []string
+	Rows   [][]string
+	// Left marks the columns that hold words rather than numbers.
+	Left []int
+}
+
+func (t Table) write(b *strings.Builder) {
+	rows := append([][]string{t.Header}, t.Rows...)
+	widths := make([]int, len(t.Header))
+	for _, row := range rows {
+		for i, cell := range row {
+			widths[i] = max(widths[i], utf8.RuneCountInString(cell))
+		}
+	}
+	for _, row := range rows {
+		cells := make([]string, len(row))
+		for i, cell := range row {
+			width := widths[i]
+			if slices.Contains(t.Left, i) {
+				width = -width
+			}
+			cells[i] = fmt.Sprintf("%*s", width, cell)
+		}
+		b.WriteString(strings.TrimRight(strings.Join(cells, "  "), " ") + "\n")
+	}
+}
+
+// Row is the figures of a phase, or of its honest share, under the name to show.
+type Row struct {
+	Name string
+	*measure.Figures
+}
+
+// Rows lists the figures that have blocks.
+func Rows(r *measure.Report) (rows []Row) {
+	for i := range r.Phases {
+		phase := &r.Phases[i]
+		if phase.Blocks > 0 {
+			rows = append(rows, Row{phase.Name, &phase.Figures})
+		}
+		if phase.Honest != nil && phase.Honest.Blocks > 0 {
+			rows = append(rows, Row{phase.Name + " (honest)", phase.Honest})
+		}
+	}
+	return rows
+}
+
+// Results is the main table.
+func Results(r *measure.Report) Table {
+	t := Table{Header: []string{"phase", "blocks", "detected", "95% interval", "predicted", "fooled", "full nodes"}, Left: []int{0, 6}}
+	for _, row := range Rows(r) {
+		d := row.Detection
+		rate, interval, predicted := "-", "-", "-"
+		// Where nothing was to be detected and nothing was, a rate would only distract.
+		if row.Light.Rejected > 0 || row.Light.Fooled > 0 || d.Predicted == nil || *d.Predicted > 0 {
+			rate, interval = Percent(d.Rate), strings.TrimSuffix(Percent(d.Low), "%")+" to "+Percent(d.High)
+			if d.Predicted != nil {
+				predicted = Percent(*d.Predicted)
+			}
+		}
+		t.Rows = append(t.Rows, []string{
+			row.Name, strconv.Itoa(row.Blocks), rate, interval, predicted, strconv.FormatInt(row.Light.Fooled, 10), fullNodes(row.Full),
+		})
+	}
+	return t
+}
+
+// Percent never rounds to 0% or 100% what is not exactly that.
+func Percent(fraction float64) string {
+	const mostDecimals = 10
+	percent := 100 * fraction
+	decimals := 1
+	for gap := min(percent, 100-percent); gap > 0 && gap < math.Pow10(-decimals) && decimals < mostDecimals; {
+		decimals++
+	}
+	return strconv.FormatFloat(percent, 'f', decimals, 64) + "%"
+}
+
+func fullNodes(f measure.Full) string {
+	var parts []string
+	add := func(count int64, what string) {
+		if count > 0 {
+			parts = append(parts, fmt.Sprintf("%d %s", count, what))
+		}
+	}
+	add(f.Decoded, "decoded")
+	for _, layer := range slices.Sorted(maps.Keys(f.StalledOn)) {
+		add(f.StalledOn[layer], fmt.Sprintf("stalled on layer %d", layer))
+	}
+	add(f.Fraud, "proved fraud")
+	add(f.Undecided, "undecided")
+	return strings.Join(parts, ", ")
+}

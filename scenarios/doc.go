@@ -1,0 +1,2 @@
+// Package scenarios embeds the scenario files that come with pcmtnet.
+package scenarios
