@@ -93,7 +93,8 @@ func TestEverySubsetIsEquallyLikelyAlongEachKey(t *testing.T) {
 		}
 		chiSquare := 0.0
 		for _, count := range counts {
-			chiSquare += math.Pow(count-draws/subsets, 2) / (draws / subsets)
+			excess := count - draws/subsets
+			chiSquare += excess * excess / (draws / subsets)
 		}
 		// Too even is as wrong as too uneven: the streams would be related.
 		if p := (distuv.ChiSquared{K: subsets - 1}).Survival(chiSquare); len(counts) != subsets || p < 1e-4 || p > 1-1e-4 {

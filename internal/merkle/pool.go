@@ -1,9 +1,6 @@
 package merkle
 
-import (
-	"bytes"
-	"maps"
-)
+import "bytes"
 
 // Pool collects verified symbols under a root. It is a scheme.Pool but for Decode.
 // Its memory follows what it holds, not the size of the block.
@@ -11,7 +8,7 @@ type Pool struct {
 	forest  *Forest
 	root    []byte
 	symbols map[int][]byte
-	nodes   map[Node]Hash
+	trees   map[int]*partial
 	// whole replaces the maps once the block is decoded.
 	whole *Block
 }
@@ -38,9 +35,10 @@ func (p *Pool) Add(symbols []int, batch []byte) error {
 		return err
 	}
 	if p.symbols == nil {
-		p.symbols, p.nodes = make(map[int][]byte, len(symbols)), verified.nodes
-	} else {
-		maps.Copy(p.nodes, verified.nodes)
+		p.symbols, p.trees = make(map[int][]byte, len(symbols)), make(map[int]*partial, len(verified.parts))
+	}
+	for _, part := range verified.parts {
+		p.trees[part.tree] = p.trees[part.tree].union(part.nodes)
 	}
 	for i, symbol := range symbols {
 		// Keeping the first copy lets a batch of repeats be freed.
@@ -52,7 +50,7 @@ func (p *Pool) Add(symbols []int, batch []byte) error {
 }
 
 // Complete gives the pool the whole block of its root.
-func (p *Pool) Complete(whole *Block) { p.whole, p.symbols, p.nodes = whole, nil, nil }
+func (p *Pool) Complete(whole *Block) { p.whole, p.symbols, p.trees = whole, nil, nil }
 
 // Has reports whether the symbol and its proof are held.
 func (p *Pool) Has(symbol int) bool { return p.Symbol(symbol) != nil }
@@ -70,7 +68,7 @@ func (p *Pool) Node(node Node) Hash {
 	if p.whole != nil {
 		return p.whole.Node(node)
 	}
-	return p.nodes[node]
+	return p.trees[node.Tree].get(node.Index)
 }
 
 // Batch encodes ascending held symbols with their shared proof.
@@ -78,9 +76,8 @@ func (p *Pool) Batch(symbols []int) ([]byte, error) { return p.forest.batch(symb
 
 // Join returns the first so many symbols, all of them held, as one slice.
 func (p *Pool) Join(count int) []byte {
-	symbols := make([][]byte, count)
-	for i := range symbols {
-		symbols[i] = p.Symbol(i)
-	}
-	return bytes.Join(symbols, nil)
+	size := p.forest.SymbolSize
+	joined := make([]byte, count*size)
+	Each(count, size, func(i int) { copy(joined[i*size:], p.Symbol(i)) })
+	return joined
 }

@@ -10,6 +10,7 @@ package merkle
 import (
 	"crypto/sha256"
 	"encoding/binary"
+	"slices"
 )
 
 // HashSize is the length of a node.
@@ -62,6 +63,9 @@ func NewTree(width int, leaf func(index int) Hash) Tree {
 	return tree
 }
 
+// TreeWork is the bytes that SHA-256 goes through to join so many leaves.
+func TreeWork(width int) int { return width * 2 * sha256.BlockSize }
+
 // Root is the commitment to the leaves.
 func (t Tree) Root() Hash { return t[len(t)-1] }
 
@@ -73,12 +77,12 @@ func nodeCount(width int) int {
 	return count
 }
 
-// climb walks from distinct ascending leaves to the root, and overwrites them. It
+// climb walks from distinct ascending leaves to the root. It
 // calls need for each node of their shared proof, in the proof's order, and join
 // for each node that follows from two others. Right equals left for a node that
 // moves up alone. All nodes are named by their place in a Tree.
 func climb(width int, leaves []int, need func(node int), join func(parent, left, right int)) {
-	for start, known := 0, leaves; width > 1; start, width = start+width, (width+1)/2 {
+	for start, known := 0, slices.Clone(leaves); width > 1; start, width = start+width, (width+1)/2 {
 		parents := known[:0]
 		for i := 0; i < len(known); i++ {
 			index := known[i]

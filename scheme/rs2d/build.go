@@ -93,6 +93,6 @@ func (c cells) extendLine(line int) {
 
 func (c cells) commit() *merkle.Block {
 	trees := make([]merkle.Tree, c.Trees)
-	merkle.Each(c.Trees, 4*c.width*merkle.HashSize, func(line int) { trees[line] = c.tree(line) })
+	merkle.Each(c.Trees, merkle.TreeWork(c.width), func(line int) { trees[line] = c.tree(line) })
 	return c.NewBlock(c.symbols, trees)
 }

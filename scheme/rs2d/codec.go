@@ -17,30 +17,30 @@ const symbolMultiple = 64
 type codec struct {
 	grid
 	size int
-	// strip is how many bytes of each symbol are coded at once.
-	strip int
 	// encoder is made at first use: the tables of GF(2^16) are large, and a node
 	// that only samples never needs them.
 	encoder func() reedsolomon.Encoder
+	// scratch holds a *[]byte with room for the parity of a line.
+	scratch sync.Pool
 }
 
 func newCodec(g grid, size int) *codec {
 	parity := g.width - g.side
 	block := 1 << bits.Len(uint(parity-1))
-	points := roundUp(g.side, block) + block
-	field, strip := reedsolomon.WithLeopardGF16(true), size
-	if points <= 256 {
-		field, strip = reedsolomon.WithLeopardGF(true), min(size, roundUp(stripBudget/points, symbolMultiple))
+	field := reedsolomon.WithLeopardGF(true)
+	if roundUp(g.side, block)+block > 256 {
+		field = reedsolomon.WithLeopardGF16(true)
 	}
-	return &codec{grid: g, size: size, strip: strip, encoder: sync.OnceValue(func() reedsolomon.Encoder {
+	c := &codec{grid: g, size: size}
+	c.scratch.New = func() any { return new(make([]byte, parity*size)) }
+	c.encoder = sync.OnceValue(func() reedsolomon.Encoder {
 		// With its inversion cache, v1.14.2 confuses erasure patterns and returns wrong symbols.
 		encoder, err := reedsolomon.New(g.side, parity, field, reedsolomon.WithInversionCache(false))
 		mustFit(err)
 		return encoder
-	})}
+	})
+	return c
 }
-
-var stripBudget = 256 << 10
 
 // complete fills the nil symbols of a line from its first side symbols that are not
 // nil. It returns the index of a further one that disagrees with those, or -1.
@@ -53,41 +53,35 @@ func (c *codec) complete(line [][]byte) (conflict int) {
 			surplus = append(surplus, i)
 		}
 	}
-	hasData := len(missing) == 0 || missing[0] >= c.side
-	fresh, scratch := make([]byte, len(missing)*c.size), make([]byte, len(surplus)*c.strip)
-	for n, i := range missing {
-		line[i] = slices.Clip(fresh[n*c.size:][:c.size])
+	scratch := c.scratch.Get().(*[]byte)
+	defer c.scratch.Put(scratch)
+	// The library reconstructs a shard of length zero into its capacity.
+	hasData, length := len(missing) == 0 || missing[0] >= c.side, 0
+	if hasData {
+		length = c.size
 	}
-
-	shards := make([][]byte, len(line))
-	for start := 0; start < c.size; start += c.strip {
-		end := min(start+c.strip, c.size)
-		for i, symbol := range line {
-			shards[i] = symbol[start:end]
+	shards := slices.Clone(line)
+	lend := func(indices []int, room []byte) {
+		for n, i := range indices {
+			shards[i] = room[n*c.size:][:length:c.size]
 		}
-		for n, i := range surplus {
-			shards[i] = scratch[n*c.strip:][:end-start]
-		}
-		if hasData {
-			mustFit(c.encoder().Encode(shards))
-		} else {
-			mustFit(c.encoder().Reconstruct(emptied(emptied(shards, missing), surplus)))
-		}
-		for _, i := range surplus {
-			if !bytes.Equal(shards[i], line[i][start:end]) {
-				return i
-			}
+	}
+	lend(missing, make([]byte, len(missing)*c.size))
+	lend(surplus, *scratch)
+	if hasData {
+		mustFit(c.encoder().Encode(shards))
+	} else {
+		mustFit(c.encoder().Reconstruct(shards))
+	}
+	for _, i := range missing {
+		line[i] = shards[i]
+	}
+	for _, i := range surplus {
+		if !bytes.Equal(shards[i], line[i]) {
+			return i
 		}
 	}
 	return -1
-}
-
-// emptied marks shards as lost. Reconstruct then writes into their capacity.
-func emptied(shards [][]byte, lost []int) [][]byte {
-	for _, i := range lost {
-		shards[i] = shards[i][:0]
-	}
-	return shards
 }
 
 // mustFit stops on a bug in this package. The library objects only to the number

@@ -27,7 +27,7 @@ func honestCells(t *testing.T, s *square) cells {
 	return c
 }
 
-// spoil changes the last byte of a symbol, which lies in the last strip.
+// spoil changes the last byte of a symbol.
 func spoil(c cells, row, column int) {
 	position := c.position(row, column)
 	symbol := bytes.Clone(c.symbols[position])
@@ -60,17 +60,6 @@ func TestEveryFaultIsProvenHiddenOrNot(t *testing.T) {
 			wantProof(t, s, block, poolOf(t, s, block, served))
 		}
 	}
-}
-
-func TestAFaultInTheLastStripIsFound(t *testing.T) {
-	s := newSquare(t, 4, 0.25, 200_000)
-	if s.codec.strip >= s.SymbolSize {
-		t.Fatal("the symbols fit in one strip")
-	}
-	c := honestCells(t, s)
-	spoil(c, 3, 3)
-	block := c.commit()
-	wantProof(t, s, block, poolOf(t, s, block, everything))
 }
 
 func TestEveryRootIsChecked(t *testing.T) {

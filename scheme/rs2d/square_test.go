@@ -133,7 +133,7 @@ func TestBuildAndDecodeMatchThePlainConstruction(t *testing.T) {
 		square *square
 		field  reedsolomon.Option
 	}{
-		"several strips":     {newSquare(t, 25, 0.4, 70_000), reedsolomon.WithLeopardGF(true)},
+		"long symbols":       {newSquare(t, 25, 0.4, 70_000), reedsolomon.WithLeopardGF(true)},
 		"the widest in 2^8":  {newSquare(t, 128*128, 0.25, 64), reedsolomon.WithLeopardGF(true)},
 		"too much for 2^8":   {newSquare(t, 4, 4.0/(131*131), 128), reedsolomon.WithLeopardGF16(true)},
 		"wider than 256 too": {newSquare(t, 9, 9.0/(257*257), 64), reedsolomon.WithLeopardGF16(true)},
