@@ -10,6 +10,7 @@ import (
 	"github.com/agnivade/levenshtein"
 
 	"github.com/pcmtnet/pcmtnet/scheme"
+	"github.com/pcmtnet/pcmtnet/scheme/lcmt"
 	"github.com/pcmtnet/pcmtnet/scheme/polar"
 	"github.com/pcmtnet/pcmtnet/scheme/rs2d"
 	"github.com/pcmtnet/pcmtnet/scheme/uncoded"
@@ -25,6 +26,7 @@ var registry = []struct {
 	{Default, polar.NewPruned},
 	{"pcmt", polar.NewUnpruned},
 	{"pcmt-naive", polar.NewNaive},
+	{"lcmt", lcmt.New},
 	{"rs2d", rs2d.New},
 	{"uncoded", uncoded.New},
 }

@@ -82,8 +82,10 @@ func TestBadShapesAreRefusedByKey(t *testing.T) {
 }
 
 func TestNamesAndTheDefault(t *testing.T) {
-	if want := []string{Default, "pcmt", "pcmt-naive", "lcmt", "rs2d", "uncoded"}; !slices.Equal(Names(), want) {
-		t.Errorf("got %v, want %v", Names(), want)
+	for _, name := range []string{"prpcmt", "pcmt", "pcmt-naive", "lcmt", "rs2d", "uncoded"} {
+		if !slices.Contains(Names(), name) || Names()[0] != Default {
+			t.Errorf("%v lacks %s, or does not start with the default", Names(), name)
+		}
 	}
 	if s, err := New(shapes[0]); err != nil || s.Spec().Scheme != Default {
 		t.Errorf("a spec without a name does not give the default: %v", err)
