@@ -29,7 +29,9 @@ type place struct{ layer, position int }
 
 // cheat lets a producer change a layer: its data before encoding, and then its
 // variables before they are hashed.
-type cheat struct{ data, variables func(layer int, values [][]byte) }
+type cheat struct {
+	data, variables func(layer int, values [][]byte)
+}
 
 func plainGraph(p pcmt.Params, k int) *graph.Graph {
 	length := int(math.Round(float64(k) / p.Rate))

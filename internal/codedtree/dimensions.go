@@ -91,7 +91,7 @@ func (d dimensions) check(name string) error {
 	most := d.maxK() / step * step
 	switch {
 	case layers < d.layers:
-		return fmt.Errorf("layers: %d is too many for any k at rate %v with q %d; the most is %d", d.layers, d.rate, d.q, d.mostLayers(layers))
+		return fmt.Errorf("layers: %d is too many at rate %v with q %d; the most is %d", d.layers, d.rate, d.q, d.mostLayers(layers))
 	case d.k < 1:
 		return fmt.Errorf("k: %d is too small; the least for this shape is %d", d.k, step)
 	case d.k > d.maxK():
