@@ -1,0 +1,136 @@
+package dashboard
+
+import (
+	"net/http"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/prometheus/client_golang/prometheus"
+	"github.com/prometheus/client_golang/prometheus/promhttp"
+
+	"github.com/pcmtnet/pcmtnet/internal/measure"
+	"github.com/pcmtnet/pcmtnet/node"
+)
+
+func describe(name, help string, labels ...string) *prometheus.Desc {
+	return prometheus.NewDesc("pcmtnet_"+name, help, labels, nil)
+}
+
+func describePhase(name, help string, labels ...string) *prometheus.Desc {
+	return describe(name, help, append([]string{"phase", "spared"}, labels...)...)
+}
+
+// All are gauges: a late proof overturns a verdict, and a node that left takes its bytes along.
+var (
+	runInfo       = describe("run_info", "What is running.", "scenario", "scheme", "engine", "version")
+	nodeCount     = describe("nodes", "Honest nodes.", "role", "state")
+	trafficBytes  = describe("traffic_bytes", "Bytes that the nodes of a role have moved.", "role", "message", "direction")
+	peersDropped  = describe("peers_dropped", "How often an honest node dropped a peer.", "phase")
+	settledBlocks = describePhase("blocks", "Blocks that have settled.")
+	lightVerdicts = describePhase("light_verdicts", "Verdicts of light nodes.", "verdict")
+	rejections    = describePhase("light_rejections", "Rejections by light nodes.", "reason")
+	fooled        = describePhase("light_fooled", "Acceptances of a fraudulent or undecodable block.")
+	falseAlarms   = describePhase("light_false_alarms", "Rejections of a valid block that a full node decoded in time.")
+	downloadBytes = describePhase("light_download_bytes", "Mean bytes of sample replies per light node and block.")
+	fullVerdicts  = describePhase("full_verdicts", "Verdicts of full nodes.", "verdict")
+	detection     = describePhase("detection_ratio", "Rejections over verdicts, their 95% interval and the prediction.", "estimate")
+	latency       = describePhase("latency_seconds", "Time from a block's announcement.", "to", "statistic")
+)
+
+func metricsHandler(collector *measure.Collector) http.Handler {
+	registry := prometheus.NewRegistry()
+	registry.MustRegister(metrics{collector})
+	return promhttp.HandlerFor(registry, promhttp.HandlerOpts{})
+}
+
+type metrics struct{ collector *measure.Collector }
+
+// Describe sends nothing, since the series come and go with the phases.
+func (metrics) Describe(chan<- *prometheus.Desc) {}
+
+func (m metrics) Collect(out chan<- prometheus.Metric) {
+	g, report := gauges{out: out}, m.collector.Report()
+	g.set(runInfo, 1, report.Scenario, report.Tree.Scheme, report.Engine, report.Version)
+	for _, load := range measure.Loads(m.collector.Nodes()) {
+		g.count(nodeCount, int64(load.Up), string(load.Role), "up")
+		g.count(nodeCount, int64(load.Nodes-load.Up), string(load.Role), "down")
+	}
+	for _, t := range report.Traffic {
+		g.count(trafficBytes, t.Sent, string(t.Role), t.Message, "sent")
+		g.count(trafficBytes, t.Received, string(t.Role), t.Message, "received")
+	}
+	for _, phase := range report.Phases {
+		g.count(peersDropped, phase.PeersDropped, phase.Name)
+		for spared, figures := range groups(&phase) {
+			group := gauges{out: out, labels: []string{phase.Name, strconv.FormatBool(spared)}}
+			group.verdicts(figures)
+			group.detection(figures)
+			group.times(figures.Times)
+		}
+	}
+}
+
+// gauges sends series whose labels start alike.
+type gauges struct {
+	out    chan<- prometheus.Metric
+	labels []string
+}
+
+func (g gauges) set(desc *prometheus.Desc, value float64, labels ...string) {
+	labels = slices.Concat(g.labels, labels)
+	for i, label := range labels {
+		labels[i] = strings.ToValidUTF8(label, "\uFFFD")
+	}
+	g.out <- prometheus.MustNewConstMetric(desc, prometheus.GaugeValue, value, labels...)
+}
+
+func (g gauges) count(desc *prometheus.Desc, value int64, labels ...string) {
+	g.set(desc, float64(value), labels...)
+}
+
+func (g gauges) verdicts(f *measure.Figures) {
+	const undecided = "undecided"
+	g.count(settledBlocks, int64(f.Blocks))
+	g.count(lightVerdicts, f.Light.Accepted, string(node.Accepted))
+	g.count(lightVerdicts, f.Light.Rejected, string(node.Rejected))
+	g.count(lightVerdicts, f.Light.Undecided, undecided)
+	g.count(rejections, f.Light.Reasons.Withheld, string(node.Withheld))
+	g.count(rejections, f.Light.Reasons.IncorrectCoding, string(node.IncorrectCoding))
+	g.count(rejections, f.Light.Reasons.InvalidTransaction, string(node.InvalidTransaction))
+	g.count(rejections, f.Light.Reasons.Equivocation, string(node.Equivocation))
+	g.count(fooled, f.Light.Fooled)
+	g.count(falseAlarms, f.Light.FalseAlarms)
+	g.count(fullVerdicts, f.Full.Decoded, string(node.Decoded))
+	g.count(fullVerdicts, f.Full.Stalled, string(node.Stalled))
+	g.count(fullVerdicts, f.Full.Fraud, string(node.Fraud))
+	g.count(fullVerdicts, f.Full.Undecided, undecided)
+}
+
+// detection sends nothing before the first verdict, where a rate of 0 would be a lie.
+func (g gauges) detection(f *measure.Figures) {
+	if f.Light.Verdicts() == 0 {
+		return
+	}
+	g.count(downloadBytes, f.Light.DownloadBytes)
+	g.set(detection, f.Detection.Rate, "measured")
+	g.set(detection, f.Detection.Low, "low")
+	g.set(detection, f.Detection.High, "high")
+	if f.Detection.Predicted != nil {
+		g.set(detection, *f.Detection.Predicted, "predicted")
+	}
+}
+
+func (g gauges) times(t measure.Times) {
+	const millisecondsPerSecond = 1000
+	for to, p := range map[string]*measure.Percentiles{
+		"header": t.Header, "samples": t.Samples, "decode": t.Decode, "proof": t.Proof, "verdict": t.Verdict,
+	} {
+		if p == nil {
+			continue
+		}
+		for statistic, ms := range map[string]float64{"p50": p.P50, "p90": p.P90, "p99": p.P99, "max": p.Max} {
+			g.set(latency, ms/millisecondsPerSecond, to, statistic)
+		}
+	}
+}

@@ -1,0 +1,64 @@
+package dashboard
+
+import (
+	"bytes"
+	"fmt"
+
+	"github.com/pcmtnet/pcmtnet/internal/scenario"
+	"github.com/pcmtnet/pcmtnet/scheme"
+)
+
+// preset is a button of the page.
+type preset struct {
+	ID    string `json:"id"`
+	Label string `json:"label"`
+	About string `json:"about"`
+	YAML  string `json:"yaml"`
+}
+
+// presetsFor returns the attacks that make sense for a layout, whatever the payload.
+func presetsFor(layout scheme.Layout) []preset {
+	base := len(layout.Layers())
+	var presets []preset
+	offer := func(possible bool, id, label, about, yaml string) {
+		if possible {
+			presets = append(presets, preset{ID: id, Label: label, About: about, YAML: yaml})
+		}
+	}
+	offer(true, "honest", "Honest", "Serve every symbol of a valid block.", "[]")
+	offer(true, "withhold", "Hide a stopping set", "Hide the fewest base symbols that stop every decoder.",
+		"- withhold: {layer: base, pattern: stopping-set}")
+	offer(scheme.Base(layout).Threshold > 1, "one-short", "Hide one too few", "Reveal one symbol of the stopping set, and full nodes recover the rest.",
+		"- withhold: {layer: base, pattern: stopping-set, spare: 1}")
+	offer(base > 1, "upper-layer", "Hide higher up", "Hide a stopping set of an upper layer, and every symbol whose proof would reveal it.",
+		fmt.Sprintf("- withhold: {layer: %d, pattern: stopping-set}", (base+1)/2))
+	offer(true, "random", "Hide 25% at random", "Hide a quarter of the base layer, chosen afresh for each block.",
+		"- withhold: {layer: base, pattern: random, fraction: 0.25}")
+	offer(true, "disclose", "Disclose selectively", "Hide a stopping set, but answer light nodes for as long as the block stays undecodable.",
+		"- withhold: {layer: base, pattern: stopping-set}\n- disclose: {adaptive: true}")
+	offer(len(layout.Variables(base, scheme.Parity)) > 0, "miscode", "Miscode", "Commit to a wrong parity symbol.",
+		"- miscode: {layer: base, symbol: parity}")
+	offer(true, "equivocate", "Equivocate", "Sign two blocks for one slot.", "- equivocate: {}")
+	return presets
+}
+
+// presetOf names the preset that is in force: "script", or empty for attacks that are none of them.
+func (s *server) presetOf(state attackState) string {
+	if !state.Switched {
+		return "script"
+	}
+	for _, p := range s.presets {
+		attacks, err := scenario.ParseAttacks([]byte(p.YAML))
+		if err == nil && bytes.Equal(marshalAttacks(attacks), state.Attacks) {
+			return p.ID
+		}
+	}
+	return ""
+}
+
+func marshalAttacks(attacks []scenario.Attack) []byte {
+	if len(attacks) == 0 {
+		return []byte("[]")
+	}
+	return scenario.MarshalAttacks(attacks)
+}
