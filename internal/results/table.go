@@ -1,0 +1,104 @@
+package results
+
+import (
+	"io"
+	"strconv"
+
+	"github.com/pcmtnet/pcmtnet/internal/measure"
+	"github.com/pcmtnet/pcmtnet/internal/outdir"
+)
+
+// Cell is a value with the name of its column. An empty value is a missing one.
+type Cell struct{ Column, Value string }
+
+// Row is a row of a CSV file.
+type Row []Cell
+
+// Table is a CSV file.
+type Table struct {
+	File string
+	// Blank is any row. It names the columns, also of a table that has no rows.
+	Blank Row
+	Fill  func(add func(Row)) error
+}
+
+// NewTable has a row for each item. Row must also take the zero item.
+func NewTable[T any](file string, items []T, row func(T) Row) Table {
+	var zero T
+	return Table{File: file, Blank: row(zero), Fill: func(add func(Row)) error {
+		for _, item := range items {
+			add(row(item))
+		}
+		return nil
+	}}
+}
+
+func (t Table) write(w io.Writer, partial bool) error {
+	var cells []string
+	for _, cell := range t.Blank {
+		cells = append(cells, cell.Column)
+	}
+	csv := outdir.NewCSV(w, append(cells, "partial")...)
+	err := t.Fill(func(row Row) {
+		cells = cells[:0]
+		for _, cell := range row {
+			cells = append(cells, cell.Value)
+		}
+		csv.Row(append(cells, strconv.FormatBool(partial))...)
+	})
+	if err != nil {
+		return err
+	}
+	return csv.Flush()
+}
+
+// Text is a cell of words.
+func Text(column, value string) Cell { return Cell{column, value} }
+
+// Bool is a cell that says true or false.
+func Bool(column string, value bool) Cell { return Cell{column, strconv.FormatBool(value)} }
+
+// Count is a cell for a whole number that is not negative.
+func Count[N int | int64 | uint64](column string, value N) Cell {
+	return Cell{column, strconv.FormatUint(uint64(value), 10)}
+}
+
+// Number is a cell that keeps every digit.
+func Number(column string, value float64) Cell { return Cell{column, outdir.Float(value)} }
+
+// Optional is a cell that is empty for nil.
+func Optional[N int | float64](column string, value *N) Cell {
+	if value == nil {
+		return Cell{Column: column}
+	}
+	return Number(column, float64(*value))
+}
+
+// If empties the cells unless they apply.
+func If(applies bool, cells ...Cell) Row {
+	for i := range cells {
+		if !applies {
+			cells[i].Value = ""
+		}
+	}
+	return cells
+}
+
+// Verdicts are the columns that all tables of figures share.
+func Verdicts(light measure.Light, full measure.Full, d measure.Detection) Row {
+	row := Row{
+		Count("verdicts", light.Verdicts()), Count("accepted", light.Accepted), Count("rejected", light.Rejected),
+		Count("undecided", light.Undecided), Count("fooled", light.Fooled), Count("false_alarms", light.FalseAlarms),
+		Count("accepted_first", light.AcceptedFirst), Count("late", light.Late),
+		Count("rejected_incorrect_coding", light.Reasons.IncorrectCoding),
+		Count("rejected_invalid_transaction", light.Reasons.InvalidTransaction),
+		Count("rejected_equivocation", light.Reasons.Equivocation), Count("rejected_withheld", light.Reasons.Withheld),
+		Count("download_bytes", light.DownloadBytes),
+		Count("full_decoded", full.Decoded), Count("full_stalled", full.Stalled),
+		Count("full_fraud", full.Fraud), Count("full_undecided", full.Undecided),
+	}
+	return append(row, If(light.Verdicts() > 0,
+		Number("detection_rate", d.Rate), Number("detection_low", d.Low), Number("detection_high", d.High),
+		Optional("detection_predicted", d.Predicted), Optional("detection_p_value", d.PValue),
+	)...)
+}
