@@ -27,21 +27,26 @@ func (s *smallest) consider(set []int) {
 	}
 }
 
-// searchExactly looks by branch and bound for all stopping sets no larger than
-// the known ones. The result is exact if it got through within its budget.
-func searchExactly(g *graph.Graph, known smallest, budget int) (sets smallest, exact bool) {
-	s := exactSearch{g: g, found: known, budget: budget, hits: make([]int, g.Checks()), decided: make([]bool, g.Variables())}
-	for v := 0; v < g.Variables() && s.budget >= 0; v++ {
-		s.decided[v] = true // later rounds leave it out
-		s.extendWith(v)
+// searchExactly looks by branch and bound for stopping sets of one variable, then
+// of two, and so on. So what it returns is the smallest that there is, but it
+// returns nothing if the budget runs out first.
+func searchExactly(g *graph.Graph, budget int) smallest {
+	s := exactSearch{g: g, budget: budget, hits: make([]int, g.Checks()), decided: make([]bool, g.Variables())}
+	for s.size = 1; s.size <= g.Variables() && len(s.found) == 0 && s.budget >= 0; s.size++ {
+		clear(s.decided)
+		for v := 0; v < g.Variables() && s.budget >= 0; v++ {
+			s.decided[v] = true // later rounds leave it out
+			s.extendWith(v)
+		}
 	}
-	return s.found, s.budget >= 0
+	return s.found
 }
 
 type exactSearch struct {
 	g      *graph.Graph
 	found  smallest
 	budget int
+	size   int // of the sets looked for
 
 	set     []int
 	decided []bool  // by variable: in the set, or ruled out
@@ -55,7 +60,7 @@ func (s *exactSearch) extendWith(v int) {
 	s.count(v, 1)
 	// One more variable closes at most variableDegree checks.
 	switch least := len(s.set) + (s.open+variableDegree-1)/variableDegree; {
-	case least > len(s.found[0]):
+	case least > s.size:
 	case s.open == 0:
 		s.found.consider(s.set)
 	default:

@@ -10,10 +10,10 @@ import (
 
 const (
 	// heuristicBudget is how many messages the tries on one code may send, about.
-	heuristicBudget        = 25_000_000
-	fewestTries, mostTries = 2, 64
-	sweepsPerTry           = 200
-	sweepsPerLook          = 20
+	heuristicBudget        = 15_000_000
+	fewestTries, mostTries = 4, 200
+	sweepsPerTry           = 50
+	sweepsPerLook          = 5
 )
 
 // findSmallSets returns at least one stopping set, and as small as it can.
@@ -21,6 +21,8 @@ const (
 // Each try runs belief propagation over the rule "no check has exactly one variable
 // in the set", held to a small expected size. Beliefs that lead are reinforced, so
 // they gather on one set, and the order of the beliefs then guides peeling to it.
+// The last third of the tries start from half of the best set so far. The ranges
+// below did best among those tried on codes of 160 to 2,048 symbols.
 //
 // Every product that feeds a sum is wrapped in float64, which forbids the compiler
 // to fuse the two. So the result is the same on every processor.
@@ -30,13 +32,22 @@ func findSmallSets(g *graph.Graph) smallest {
 	between := func(low, high float64) float64 {
 		return low + float64((high-low)*(float64(rng.Uint64()>>11)/(1<<53)))
 	}
-	for range min(max(heuristicBudget/(sweepsPerTry*variableDegree*g.Variables()), fewestTries), mostTries) {
+	tries := min(max(heuristicBudget/(sweepsPerTry*variableDegree*g.Variables()), fewestTries), mostTries)
+	for try := range tries {
 		b := newBeliefs(g, between)
-		size, reinforcement := max(1, between(0.04, 0.12)*float64(g.Checks())), between(0.06, 0.2)
+		size, reinforcement := max(6, between(0.025, 0.09)*float64(g.Checks())), between(0.3, 0.8)
+		if try > 2*tries/3 {
+			size = 0.7 * float64(len(found[0]))
+			for _, v := range found[0] {
+				if rng.Uint64()%2 == 0 {
+					b.odds[v] *= 30
+				}
+			}
+		}
 		for sweep := 1; sweep <= sweepsPerTry; sweep++ {
 			b.sweep()
 			b.steer(size, reinforcement)
-			if sweep%sweepsPerLook == 0 {
+			if sweep > sweepsPerTry/3 && sweep%sweepsPerLook == 0 {
 				found.consider(shrink(g, b.leastLikelyFirst()))
 			}
 		}

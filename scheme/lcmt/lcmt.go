@@ -32,7 +32,11 @@ func design(length, k int) (codedtree.Code, error) {
 	if err != nil {
 		return codedtree.Code{}, err
 	}
-	sets, exact := searchExactly(g, findSmallSets(g), exactBudget)
+	sets := searchExactly(g, exactBudget)
+	exact := len(sets) > 0
+	if !exact {
+		sets = findSmallSets(g)
+	}
 	return codedtree.Code{
 		Graph: g, Presolve: presolve,
 		Threshold: len(sets[0]), UpperBound: !exact, StoppingSets: slices.Values(sets),

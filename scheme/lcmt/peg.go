@@ -3,6 +3,7 @@ package lcmt
 import (
 	"math"
 	"math/rand/v2"
+	"slices"
 )
 
 const variableDegree = 3
@@ -32,7 +33,9 @@ func growEdges(variables, checks int) [][]int32 {
 		}
 		g.connect(v, chosen)
 	}
-	return g.members
+	// A very short code can still get a check twice, and its proofs two encodings.
+	slices.SortFunc(g.members, slices.Compare)
+	return slices.CompactFunc(g.members, slices.Equal)
 }
 
 const unreached = math.MaxUint16

@@ -2,6 +2,7 @@ package lcmt
 
 import (
 	"crypto/subtle"
+	"math/bits"
 	"slices"
 
 	"github.com/pcmtnet/pcmtnet/internal/codedtree"
@@ -34,7 +35,8 @@ func makeSystematic(g *graph.Graph, k int) (*graph.Graph, []codedtree.Sum, error
 			continue
 		}
 		if isData[v] {
-			isData[v], presolve = false, append(presolve, codedtree.Sum{Target: parity})
+			isData[v] = false
+			presolve = append(presolve, codedtree.Sum{Target: parity})
 		}
 		number[v] = parity
 		parity++
@@ -85,6 +87,16 @@ type bitset []byte
 func (b bitset) has(i int) bool { return b[i/8]>>(i%8)&1 == 1 }
 func (b bitset) flip(i int)     { b[i/8] ^= 1 << (i % 8) }
 
+// last returns the highest member, or -1.
+func (b bitset) last() int {
+	for i, word := range slices.Backward(b) {
+		if word != 0 {
+			return 8*i + bits.Len8(word) - 1
+		}
+	}
+	return -1
+}
+
 func (e equation) add(other equation) {
 	subtle.XORBytes(e.seeds, e.seeds, other.seeds)
 	subtle.XORBytes(e.leftovers, e.leftovers, other.leftovers)
@@ -103,10 +115,7 @@ func solveLeftovers(g *graph.Graph, steps []graph.Step) []equation {
 				e.add(other)
 			}
 		}
-		for e.pivot = g.Variables() - 1; e.pivot >= 0 && !e.seeds.has(e.pivot); e.pivot-- {
-			continue
-		}
-		if e.pivot < 0 {
+		if e.pivot = e.seeds.last(); e.pivot < 0 {
 			continue // this check follows from the others
 		}
 		for _, other := range solved {
