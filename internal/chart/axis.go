@@ -35,8 +35,8 @@ func (a Axis) holds(v float64) bool {
 	return !math.IsNaN(v) && !math.IsInf(v, 0) && (!a.Log || v > 0)
 }
 
-// apply sets an axis of the given length up for values.
-func (a Axis) apply(axis *plot.Axis, values []float64, length vg.Length) {
+// apply sets an axis up for values.
+func (a Axis) apply(axis *plot.Axis, values []float64) {
 	values = slices.DeleteFunc(slices.Concat(values, a.Include), func(v float64) bool { return !a.holds(v) })
 	if len(values) == 0 {
 		values = []float64{1}
@@ -66,8 +66,6 @@ func (a Axis) apply(axis *plot.Axis, values []float64, length vg.Length) {
 	axis.Min, axis.Max = low, high
 	axis.Tick.Marker = plot.ConstantTicks(ticks)
 
-	axis.Label.Text, axis.Label.Padding = shorten(a.Label, textStyle(), length), 5
-	axis.Label.TextStyle.Font, axis.Label.TextStyle.Color = textStyle().Font, textInk.light
 	axis.Tick.Label.Font, axis.Tick.Label.Color = tickStyle().Font, faintInk.light
 	axis.Color, axis.Tick.Color, axis.Tick.Length, axis.Padding = faintInk.light, faintInk.light, 4, 0
 }
@@ -132,7 +130,7 @@ func logTicks(low, high float64) []float64 {
 		return linearTicks(low, high)
 	}
 	factors := []float64{1}
-	if decades < 2.4 {
+	if decades < 2.1 {
 		factors = []float64{1, 2, 5}
 	}
 	every := int(math.Ceil(decades / mostTicks))

@@ -6,6 +6,7 @@ import (
 	"bytes"
 	"fmt"
 	"html"
+	"math"
 	"slices"
 	"strings"
 
@@ -73,7 +74,7 @@ func (p Plot) SVG() ([]byte, error) {
 	for i, line := range title {
 		canvas.FillText(titleStyle(), vg.Point{X: canvas.Min.X, Y: canvas.Max.Y - lineHeight*vg.Length(i)}, line)
 	}
-	p.axes(strokes).Draw(draw.Crop(canvas, 0, -margin, key.height(), -titleHeight))
+	p.drawAxes(draw.Crop(canvas, 0, -margin, key.height(), -titleHeight), strokes)
 	key.draw(draw.Crop(canvas, 0, 0, 0, -titleHeight-axesHeight))
 
 	var drawn bytes.Buffer
@@ -108,6 +109,20 @@ func (p Plot) strokes() (strokes []stroke, hidden int) {
 	return strokes, hidden
 }
 
+// drawAxes writes the axes' labels itself: gonum takes a label to be centred on the
+// mean of the axis's ends, and on a log axis it shrinks the plot to make room there.
+func (p Plot) drawAxes(c draw.Canvas, strokes []stroke) {
+	const labelRoom = lineHeight + 3
+	axes, inner := p.axes(strokes), draw.Crop(c, labelRoom, 0, labelRoom, 0)
+	axes.Draw(inner)
+
+	data, label := axes.DataCanvas(inner), textStyle()
+	label.XAlign = draw.XCenter
+	c.FillText(label, vg.Point{X: data.Center().X, Y: c.Min.Y + lineHeight}, shorten(p.X.Label, label, data.Size().X))
+	label.Rotation = math.Pi / 2
+	c.FillText(label, vg.Point{X: c.Min.X - 3, Y: data.Center().Y}, shorten(p.Y.Label, label, axesHeight-2*margin))
+}
+
 func (p Plot) axes(strokes []stroke) *plot.Plot {
 	var xs, ys []float64
 	for _, s := range strokes {
@@ -120,9 +135,9 @@ func (p Plot) axes(strokes []stroke) *plot.Plot {
 	}
 	axes := plot.New()
 	axes.BackgroundColor = nil
-	p.X.apply(&axes.X, xs, plotWidth-6*margin)
-	p.Y.apply(&axes.Y, ys, axesHeight-4*margin)
-	p.X.fitLabels(&axes.X, plotWidth-10*margin)
+	p.X.apply(&axes.X, xs)
+	p.Y.apply(&axes.Y, ys)
+	p.X.fitLabels(&axes.X, plotWidth-12*margin)
 
 	rule := draw.LineStyle{Color: gridInk.light, Width: 0.6}
 	axes.Add(&plotter.Grid{Vertical: rule, Horizontal: rule})

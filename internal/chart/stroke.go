@@ -28,13 +28,38 @@ var pens = []struct {
 	marker draw.GlyphDrawer
 }{
 	{ink{rgb(0x0068a8), rgb(0x5ab4f0)}, draw.CircleGlyph{}},
-	{ink{rgb(0xcc5500), rgb(0xff9350)}, draw.BoxGlyph{}},
-	{ink{rgb(0x008562), rgb(0x3fcfa0)}, draw.PyramidGlyph{}},
-	{ink{rgb(0xb0508a), rgb(0xe89cc8)}, draw.RingGlyph{}},
-	{ink{rgb(0x9a7400), rgb(0xe8c547)}, draw.SquareGlyph{}},
-	{ink{rgb(0x444b55), rgb(0xc3c9d2)}, draw.TriangleGlyph{}},
-	{ink{rgb(0x6a4fc0), rgb(0xab98f5)}, draw.CrossGlyph{}},
-	{ink{rgb(0xa3202c), rgb(0xf57f88)}, draw.PlusGlyph{}},
+	{ink{rgb(0xcc5500), rgb(0xff9350)}, polygon{corners: 4, turn: math.Pi / 4, filled: true}},
+	{ink{rgb(0x008562), rgb(0x3fcfa0)}, polygon{corners: 3, filled: true}},
+	{ink{rgb(0xb0508a), rgb(0xe89cc8)}, polygon{corners: 4, filled: true}},
+	{ink{rgb(0x9a7400), rgb(0xe8c547)}, polygon{corners: 4, turn: math.Pi / 4}},
+	{ink{rgb(0x444b55), rgb(0xc3c9d2)}, polygon{corners: 3, turn: math.Pi, filled: true}},
+	{ink{rgb(0x6a4fc0), rgb(0xab98f5)}, polygon{corners: 3}},
+	{ink{rgb(0xa3202c), rgb(0xf57f88)}, polygon{corners: 4}},
+}
+
+// polygon is a marker. gonum's own hollow ones are hairlines that vanish on a slide.
+type polygon struct {
+	corners int
+	turn    float64
+	filled  bool
+}
+
+// DrawGlyph implements draw.GlyphDrawer.
+func (p polygon) DrawGlyph(c *draw.Canvas, style draw.GlyphStyle, centre vg.Point) {
+	radius := 1.25 * style.Radius // so that it looks as large as a circle
+	var path vg.Path
+	for i := range p.corners {
+		sin, cos := math.Sincos(p.turn + 2*math.Pi*float64(i)/float64(p.corners))
+		path.Line(centre.Add(vg.Point{X: radius * vg.Length(sin), Y: radius * vg.Length(cos)}))
+	}
+	path[0].Type = vg.MoveComp
+	path.Close()
+	if p.filled {
+		c.Fill(path)
+		return
+	}
+	c.SetLineStyle(draw.LineStyle{Color: style.Color, Width: 1.2})
+	c.Stroke(path)
 }
 
 // There is one fewer than pens, so that a pen used again comes with another dash.
@@ -79,11 +104,12 @@ func (s stroke) Plot(c draw.Canvas, axes *plot.Plot) {
 	if s.Look != Markers && len(points) > 1 {
 		c.StrokeLines(s.line, thin(points, 0.7))
 	}
-	switch s.Look {
-	case Markers:
+	const fewPoints = 16
+	switch {
+	case s.Look == MarkedLine && len(points) > fewPoints:
+		s.mark(c, thin(points, 8*s.marker.Radius)) // or the markers would hide the line
+	case s.Look != Line:
 		s.mark(c, thin(points, 0.7))
-	case MarkedLine:
-		s.mark(c, thin(points, 5*s.marker.Radius))
 	}
 }
 

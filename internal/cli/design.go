@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"strings"
@@ -33,18 +34,32 @@ download, shows the trade-offs, and prints a line to paste into a scenario.`,
   pcmtnet design --scheme rs2d --k 1024 --rate 1/4 --symbol-size 512 --samples 20
   pcmtnet design --block-size 10.24MB --max-root 2336`,
 		Args: cobra.NoArgs,
-		RunE: func(cmd *cobra.Command, _ []string) error {
-			output, err := o.design(cmd)
-			if err != nil {
-				return command.BadInput(blameFlag(cmd, err))
-			}
-			return o.print(cmd, output)
-		},
+		RunE: func(cmd *cobra.Command, _ []string) error { return o.run(cmd) },
 	}
 	o.register(cmd)
 	cmd.Flags().StringVar(&o.scheme, "scheme", schemes.Default, "the coding scheme: "+strings.Join(schemes.Names(), ", "))
 	cmd.Flags().IntVar(&o.goal.Samples, "samples", 0, "samples of each light node, for detection and recovery (default: as --failure needs)")
 	return cmd
+}
+
+// run leaves the work behind on an interrupt: it can take seconds, and has nothing to clean up.
+func (o *designOptions) run(cmd *cobra.Command) error {
+	var output designOutput
+	done := make(chan error, 1)
+	go func() {
+		var err error
+		output, err = o.design(cmd)
+		done <- err
+	}()
+	select {
+	case <-cmd.Context().Done():
+		return context.Cause(cmd.Context())
+	case err := <-done:
+		if err != nil {
+			return command.BadInput(blameFlag(cmd, err))
+		}
+		return o.print(cmd, output)
+	}
 }
 
 // designOutput is a report and, after a search, what led to it.

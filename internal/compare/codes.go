@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"math/bits"
+	"slices"
 
 	"github.com/pcmtnet/pcmtnet/internal/chart"
 	"github.com/pcmtnet/pcmtnet/internal/design"
@@ -26,7 +27,7 @@ func designCodes(mostK int) ([][]code, error) {
 		for m := 4; m*step <= mostK; m += 1 << max(bits.Len(uint(m))-4, 0) {
 			k := m * step
 			length := int(math.Round(float64(k) / f.rate))
-			naive, err := polar.Naive(length, k)
+			whole, err := polar.Naive(length, k)
 			if err != nil {
 				return nil, err
 			}
@@ -34,7 +35,7 @@ func designCodes(mostK int) ([][]code, error) {
 			if err != nil {
 				return nil, err
 			}
-			codes[i] = append(codes[i], code{k, f.rate, share(naive), share(sef)})
+			codes[i] = append(codes[i], code{k, f.rate, share(whole), share(sef)})
 		}
 	}
 	return codes, nil
@@ -60,8 +61,8 @@ type codeCurve struct {
 }
 
 func codeFigure(f figure, codes [][]code, x func(code) float64, curves ...codeCurve) figure {
-	for dash, curve := range curves {
-		for pen, family := range codes {
+	for pen, family := range codes {
+		for dash, curve := range curves {
 			var data []datum
 			for _, c := range family {
 				data = append(data, datum{shape: design.Shape{Scheme: curve.scheme, K: c.k, Rate: c.rate}, x: x(c), y: curve.y(c)})
@@ -77,20 +78,24 @@ func codeFigure(f figure, codes [][]code, x func(code) float64, curves ...codeCu
 var kAxis = chart.Axis{Label: "K, data symbols", Log: true}
 
 func freezingFigures(codes [][]code) []figure {
+	const mostShownK = 2200 // the teeth of longer codes repeat these
+	short := make([][]code, len(codes))
+	for i, family := range codes {
+		short[i] = slices.DeleteFunc(slices.Clone(family), func(c code) bool { return c.k > mostShownK })
+	}
 	samples := func(share float64) float64 {
 		return float64(design.Formulas{Share: share}.Samples(design.PaperGoal().Failure))
 	}
 	return []figure{
 		codeFigure(figure{file: "freezing-threshold", column: "threshold_over_length", plot: chart.Plot{
 			Title: "Share of the base layer that stalls it", X: kAxis, Y: chart.Axis{Label: "threshold / length", Unit: chart.Percent, Log: true},
-		}}, codes, code.plainK,
+		}}, short, code.plainK,
 			codeCurve{"SEF", unpruned, func(c code) float64 { return c.sef }},
-			codeCurve{"naive", "pcmt-naive", func(c code) float64 { return c.naive }}),
-		codeFigure(figure{file: "freezing-samples", column: "samples", plot: chart.Plot{
-			Title: "Samples that detect 99% of base-layer attacks", X: kAxis, Y: chart.Axis{Label: "samples, with replacement", Log: true},
-		}}, codes, code.plainK,
-			codeCurve{"SEF", unpruned, func(c code) float64 { return samples(c.sef) }},
-			codeCurve{"naive", "pcmt-naive", func(c code) float64 { return samples(c.naive) }}),
+			codeCurve{"naive", naive, func(c code) float64 { return c.naive }}),
+		codeFigure(figure{file: "freezing-saving", column: "share_of_samples_saved", caption: "For 99% detection of an attack on the base layer.", plot: chart.Plot{
+			Title: "Samples that SEF saves over naive freezing", X: kAxis, Y: chart.Axis{Label: "samples saved", Unit: chart.Percent},
+		}}, short, code.plainK,
+			codeCurve{"SEF", unpruned, func(c code) float64 { return 1 - samples(c.sef)/samples(c.naive) }}),
 	}
 }
 

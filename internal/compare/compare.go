@@ -25,7 +25,7 @@ const deployedShare, deployedRate = 512, 0.25
 func Names() []string {
 	var names []string
 	for _, name := range schemes.Names() {
-		if names = append(names, name); name == "rs2d" {
+		if names = append(names, name); name == square {
 			names = append(names, Deployed)
 		}
 	}
@@ -134,7 +134,7 @@ func (r *Runner) shapeFor(name string, req Request) (scheme.Spec, error) {
 	switch {
 	case name == Deployed:
 		k := max((req.Search.BlockSize+deployedShare-1)/deployedShare, 1)
-		return scheme.Spec{Scheme: "rs2d", K: k, Rate: deployedRate, SymbolSize: deployedShare}, nil
+		return scheme.Spec{Scheme: square, K: k, Rate: deployedRate, SymbolSize: deployedShare}, nil
 	case req.Shape.K > 0:
 		req.Shape.Scheme = name
 		return req.Shape, nil

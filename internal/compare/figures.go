@@ -33,6 +33,31 @@ func (q quantity) figure(file, title, xLabel string) figure {
 	}}
 }
 
+// mostSolvedK is the largest K for which the paper gives an lcmt threshold. Beyond it
+// our bounds are so hopeful that their curves would flatten all others.
+const mostSolvedK = 512
+
+func (q quantity) shows(name string, k int) bool {
+	return name != ldpc || !q.byThreshold || k <= mostSolvedK
+}
+
+// provenNote says how far the lcmt curves are exact.
+func (s *Study) provenNote() string {
+	var limits []string
+	for _, f := range families {
+		proven := 0
+		for _, k := range f.ks(ldpc, s.scale.leastK, s.scale.mostK) {
+			if !s.trees[f.shape(ldpc, k)].guaranteed {
+				break
+			}
+			proven = k
+		}
+		limits = append(limits, fmt.Sprintf("%d at rate %g", proven, f.rate))
+	}
+	return fmt.Sprintf("lcmt thresholds are proven up to K %s. Beyond that, a curve marked \"at best\" rests on the smallest stopping set found, "+
+		"so the truth is on it or above. Those curves end at K %d, the largest that the paper solves.", and(limits), mostSolvedK)
+}
+
 func (q quantity) datum(t tree, symbolSize, x int) datum {
 	shape := t.Shape
 	shape.SymbolSize = symbolSize
@@ -45,6 +70,9 @@ func (s *Study) againstSymbolSize(q quantity) figure {
 	f.caption = rate50.String() + "."
 	for _, name := range treeSchemes {
 		for i, k := range s.scale.symbolKs {
+			if !q.shows(name, k) {
+				continue
+			}
 			var data []datum
 			for _, size := range symbolSizes {
 				data = append(data, q.datum(s.trees[rate50.shape(name, k)], size, size))
@@ -69,7 +97,9 @@ func (s *Study) againstBlockSize(q quantity, file, title string, names []string,
 		for i, set := range settings {
 			var data []datum
 			for _, k := range set.family.ks(name, s.scale.leastK, s.scale.mostK) {
-				data = append(data, q.datum(s.trees[set.family.shape(name, k)], set.symbolSize, k*set.symbolSize))
+				if q.shows(name, k) {
+					data = append(data, q.datum(s.trees[set.family.shape(name, k)], set.symbolSize, k*set.symbolSize))
+				}
 			}
 			f.add(chart.Series{Name: name + ", " + set.label, Look: chart.MarkedLine, Pen: pens[name], Dash: i + 1}, data)
 		}
@@ -128,7 +158,7 @@ func (s *Study) figureGroups() []figureGroup {
 	return []figureGroup{{
 		"Against symbol size",
 		"The block is K symbols, so it grows with them while the paths stay the same. A light node spends a third of the block on samples, " +
-			"drawn with replacement. An lcmt curve marked \"at best\" rests on the smallest stopping set found: the truth is on it or above.",
+			"drawn with replacement. " + s.provenNote(),
 		[]figure{s.againstSymbolSize(proofShare), s.againstSymbolSize(failureOdds), s.againstSymbolSize(dispersalCost)},
 	}, {
 		"Against block size",

@@ -5,13 +5,14 @@ import (
 	"maps"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/pcmtnet/pcmtnet/internal/design"
 )
 
 // differences says where the figures depart from the paper's.
 func (s *Study) differences() []string {
-	var found []string
+	found := []string{"The paper labels its dispersal costs GB. They are nearest to its own bound when read as GiB, so we read them so."}
 	for _, p := range printedTable {
 		for _, name := range tableSchemes {
 			found = append(found, s.departure(p, name))
@@ -34,13 +35,7 @@ func (s *Study) departure(p printedRow, name string) string {
 	if cells == nil {
 		return ""
 	}
-	statement := fmt.Sprintf("%s, %s: the formula gives %s.", p.title, name, and(cells))
-	if name == ldpc && p.metric.name == proofSize.name {
-		row, _ := s.Table[0].row(ldpc)
-		statement += fmt.Sprintf(" The printed sizes fit checks of degree %d; the widest check of our code at T1 has %d.",
-			printedDegree, row.Layers[len(row.Layers)-1].CheckDegree)
-	}
-	return statement
+	return fmt.Sprintf("%s, %s: the formula gives %s.", p.title, name, and(cells))
 }
 
 func (s *Study) ldpcThreshold() string {
@@ -48,13 +43,30 @@ func (s *Study) ldpcThreshold() string {
 	if row.Guaranteed {
 		return ""
 	}
+	// The share of a layer that so many samples notice at the goal's odds.
+	share := func(downloadBytes float64) float64 {
+		return -100 * math.Expm1(math.Log(row.Failure)*float64(row.Paper.SampleBytes)/downloadBytes)
+	}
 	return fmt.Sprintf("Our LDPC codes are not the authors' own, and only short ones have a proven threshold. At T1 the smallest stopping set "+
-		"found in the base layer has %d of %s symbols, and a smaller one may exist. So every lcmt figure marked ≥ or \"at best\" may be worse.",
-		row.Threshold, design.Count(row.Layers[len(row.Layers)-1].N))
+		"that we find is %.1f%% of its layer, while the paper's download implies %.1f%% for its codes. So an lcmt figure marked ≥ or \"at best\" "+
+		"is no guarantee, and may be much too good.", 100*design.TreeFormulas(row.Layers, 0).Share, share(printedDownload.printed(ldpc, 0)))
+}
+
+// replication compares dispersal with sending the whole block to every node.
+func (s *Study) replication() string {
+	var formula, measured []string
+	for _, c := range s.Table {
+		row, _ := c.row(pruned)
+		whole := float64(row.Dispersal.Nodes * c.BlockSize)
+		formula = append(formula, fmt.Sprintf("%.2f", float64(row.Paper.DispersalBytes)/whole))
+		measured = append(measured, fmt.Sprintf("%.2f", float64(row.Measured.DispersalBytes)/whole))
+	}
+	return fmt.Sprintf("Against sending the whole block to every oracle node, prpcmt's dispersal costs %s times as much by the formula, and %s as measured.",
+		and(formula), and(measured))
 }
 
 func (s *Study) realSquare() string {
-	row, _ := s.Table[0].row("rs2d")
+	row, _ := s.Table[0].row(square)
 	side, width := math.Sqrt(float64(row.K)), math.Sqrt(float64(row.Layers[0].N))
 	if row.K == s.scale.table[0].K {
 		return ""
@@ -81,51 +93,83 @@ func (s *Study) realFloor() string {
 		len(trees), all, worst.K, worst.Rate, worst.floor, worst.Share*float64(worst.Positions))
 }
 
-// scalingLaw gives the slopes over the last two doublings of K, which hold a whole tooth of the curve.
+// scalingLaw gives the slopes over two doublings of K, which hold a whole tooth of the curve.
 func (s *Study) scalingLaw() string {
+	const earlyK = 256
 	var slopes []string
+	below := true
 	for _, family := range s.codes {
-		last := family[len(family)-1]
-		low, high := last.slope(), last.slope()
-		for _, c := range family {
-			if 4*c.k >= last.k {
-				low, high = min(low, c.slope()), max(high, c.slope())
+		span := func(mostK int) string {
+			low, high := math.Inf(1), 0.0
+			for _, c := range family {
+				if c.k <= mostK && 4*c.k >= mostK {
+					low, high = min(low, c.slope()), max(high, c.slope())
+				}
 			}
+			return fmt.Sprintf("%.2f–%.2f", low, high)
 		}
-		slopes = append(slopes, fmt.Sprintf("%.2f to %.2f at rate %g (the lemma's proof: %.2f)", low, high, last.rate, last.lemmaSlope()))
+		below = below && !slices.ContainsFunc(family, func(c code) bool { return c.slope() >= c.lemmaSlope() })
+		slopes = append(slopes, fmt.Sprintf("from %s to %s at rate %g (the proof has %.2f)",
+			span(earlyK), span(s.scale.mostCodeK), family[0].rate, family[0].lemmaSlope()))
 	}
-	mostK := s.codes[0][len(s.codes[0])-1].k
-	return fmt.Sprintf("Slope of the √K law, for K from %s to %s: %s.", design.Count(mostK/4), design.Count(mostK), and(slopes))
+	statement := fmt.Sprintf("Between K up to %d and K up to %s, the slope of the √K law goes %s.", earlyK, design.Count(s.scale.mostCodeK), and(slopes))
+	if below {
+		return "No code that we design reaches the slope in the proof of the scaling law. " + statement
+	}
+	return statement
 }
 
-// rivals says, metric by metric, which scheme wins as measured, and by how much.
+// rivals says, metric by metric, who beats prpcmt as measured.
 func (s *Study) rivals() []string {
 	var found []string
 	for _, m := range contested {
-		var cells []string
-		wins := 0
-		for i, c := range s.Table {
-			ours, _ := c.row(pruned)
-			best, _ := m.winner(c.Rows)
-			if best.Name == pruned {
-				wins++
-				best, _ = m.winner(slices.DeleteFunc(slices.Clone(c.Rows), func(r Row) bool { return isPolar(r.Name) }))
+		var verdicts []string
+		figures := []string{pruned + " " + s.across(m, pruned)}
+		for _, name := range []string{ldpc, square, Deployed} {
+			if verdict := s.verdict(m, name); verdict != "" {
+				verdicts = append(verdicts, verdict)
 			}
-			cells = append(cells, fmt.Sprintf("%s against %s for %s at %s", m.measuredCell(ours), m.measuredCell(best), best.Name, shapeName(i)))
+			figures = append(figures, name+" "+s.across(m, name))
 		}
-		verdict := fmt.Sprintf("wins on %d of %d shapes", wins, len(s.Table))
-		switch wins {
-		case 0:
-			verdict = "loses"
-		case len(s.Table):
-			verdict = "wins"
+		if verdicts == nil {
+			verdicts = []string{pruned + " wins"}
 		}
-		found = append(found, fmt.Sprintf("On %s, prpcmt %s: %s.", m.name, verdict, and(cells)))
+		found = append(found, fmt.Sprintf("%s: %s. (%s)", strings.ToUpper(m.name[:1])+m.name[1:], and(verdicts), strings.Join(figures, "; ")))
 	}
-	return found
+	return append(found, s.replication())
 }
 
-func isPolar(name string) bool { return name == pruned || name == unpruned || name == "pcmt-naive" }
+// across lists a scheme's measurements, shape by shape.
+func (s *Study) across(m metric, name string) string {
+	var cells []string
+	for _, c := range s.Table {
+		row, _ := c.row(name)
+		cells = append(cells, m.measuredCell(row))
+	}
+	return strings.Join(cells, ", ")
+}
+
+// verdict is empty for a rival that never measures less than prpcmt.
+func (s *Study) verdict(m metric, rival string) string {
+	var shapes []string
+	verb := "beats"
+	for i, c := range s.Table {
+		ours, _ := c.row(pruned)
+		if theirs, _ := c.row(rival); m.measured(theirs.Measured) < m.measured(ours.Measured) {
+			shapes = append(shapes, shapeName(i))
+			if m.byThreshold && !theirs.Guaranteed {
+				verb = "may beat"
+			}
+		}
+	}
+	switch len(shapes) {
+	case 0:
+		return ""
+	case len(s.Table):
+		return fmt.Sprintf("%s %s %s", rival, verb, pruned)
+	}
+	return fmt.Sprintf("%s %s %s at %s", rival, verb, pruned, and(shapes))
+}
 
 // Claim is something that the paper reads from its figures, checked at each point of ours.
 type Claim struct {

@@ -3,7 +3,6 @@ package compare
 import (
 	"bytes"
 	"context"
-	"crypto/ed25519"
 	"errors"
 	"fmt"
 	"io"
@@ -11,8 +10,6 @@ import (
 	"runtime"
 	"time"
 
-	"github.com/pcmtnet/pcmtnet/chain"
-	"github.com/pcmtnet/pcmtnet/fraudproof"
 	"github.com/pcmtnet/pcmtnet/internal/design"
 	"github.com/pcmtnet/pcmtnet/internal/wire"
 	"github.com/pcmtnet/pcmtnet/sampling"
@@ -27,7 +24,7 @@ type Measured struct {
 	DownloadBytes int `json:"download_bytes"`
 	// DispersalBytes is the mean framed batch of an oracle node, times their number.
 	DispersalBytes int `json:"dispersal_bytes"`
-	// CodingProofBytes is the largest fraud proof from a few miscoded blocks, less the
+	// CodingProofBytes is the fraud proof for the costliest base-layer fault found, less the
 	// signed header in it, which the paper does not count. Zero if nothing can be miscoded.
 	CodingProofBytes int `json:"coding_proof_bytes"`
 	HeaderBytes      int `json:"header_bytes"`
@@ -102,14 +99,14 @@ func (b *bench) reply(symbols []int) (int, error) {
 	if err != nil {
 		return 0, err
 	}
-	if _, err := b.receive(b.block, symbols, batch); err != nil {
+	if _, err := receive(b.scheme, b.block, symbols, batch); err != nil {
 		return 0, err
 	}
 	return wire.Write(io.Discard, &wire.Batch{Numbers: wire.Pack(symbols), Data: batch})
 }
 
-func (b *bench) receive(block scheme.Block, symbols []int, batch []byte) (scheme.Pool, error) {
-	pool, err := b.scheme.NewPool(block.Root())
+func receive(s scheme.Scheme, block scheme.Block, symbols []int, batch []byte) (scheme.Pool, error) {
+	pool, err := s.NewPool(block.Root())
 	if err != nil {
 		return nil, err
 	}
@@ -125,7 +122,7 @@ func (b *bench) decode() error {
 	}
 	var result scheme.Result
 	b.DecodeSeconds, err = fastest(func() error {
-		pool, err := b.receive(b.block, symbols, batch)
+		pool, err := receive(b.scheme, b.block, symbols, batch)
 		if err == nil {
 			result = pool.Decode()
 		}
@@ -166,67 +163,4 @@ func numbers(set []bool) []int {
 		}
 	}
 	return symbols
-}
-
-// prove miscodes base parity symbols, one a block, since proofs differ with the equation.
-func (b *bench) prove() error {
-	const blocks = 3
-	b.block = nil // makes room for the miscoded ones
-	layer := len(b.scheme.Layers())
-	parity := b.scheme.Variables(layer, scheme.Parity)
-	for i := range min(blocks, len(parity)) {
-		block, err := b.scheme.BuildMiscoded(b.payload, scheme.Fault{Layer: layer, Position: parity[i*len(parity)/blocks]})
-		if err != nil {
-			return err
-		}
-		proof, err := b.convict(block)
-		if err != nil {
-			return err
-		}
-		b.HeaderBytes = len(proof.Header().Bytes())
-		b.CodingProofBytes = max(b.CodingProofBytes, len(proof.Bytes())-b.HeaderBytes)
-	}
-	return nil
-}
-
-// convict decodes a miscoded block as a full node does, and checks the proof as a light node does.
-func (b *bench) convict(block scheme.Block) (*fraudproof.Proof, error) {
-	all := make([]int, scheme.Symbols(b.scheme))
-	for i := range all {
-		all[i] = i
-	}
-	batch, err := block.Batch(all)
-	if err != nil {
-		return nil, err
-	}
-	pool, err := b.receive(block, all, batch)
-	if err != nil {
-		return nil, err
-	}
-	result := pool.Decode()
-	if result.State != scheme.Miscoded {
-		return nil, fmt.Errorf("a miscoded block ended as %s", result.State)
-	}
-	c, header, err := b.sign(block)
-	if err != nil {
-		return nil, err
-	}
-	return fraudproof.Verify(c, fraudproof.NewIncorrectCoding(header, result.Proof).Bytes())
-}
-
-// sign puts a block on a chain that is long enough for headers to have their full size.
-func (b *bench) sign(block scheme.Block) (*chain.Chain, *chain.Header, error) {
-	public, private, err := ed25519.GenerateKey(nil)
-	if err != nil {
-		return nil, nil, err
-	}
-	c, err := chain.New(chain.Genesis{
-		Network: "compare", Start: time.Unix(0, 0), Producer: public, Shape: b.scheme.Spec(), History: 1,
-		Timing: chain.Timing{BlockTime: time.Second, SampleTimeout: time.Second},
-	}, b.scheme)
-	var header *chain.Header
-	for slot := uint64(1); slot <= chain.AncestorWindow && err == nil; slot++ {
-		header, err = c.Sign(private, slot, header, len(b.payload), block.Root())
-	}
-	return c, header, err
 }

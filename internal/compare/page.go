@@ -2,6 +2,7 @@ package compare
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/pcmtnet/pcmtnet/internal/chart"
@@ -31,7 +32,7 @@ func (s *Study) findingsSection() chart.Section {
 	return chart.Section{Title: "Findings", Blocks: []chart.Block{
 		chart.Heading("Who wins, as measured"),
 		chart.Text("T1, T2 and T3 are the shapes of the paper's table. prpcmt is its pruned polar tree, lcmt the tree with LDPC codes, rs2d " +
-			"two-dimensional Reed-Solomon on the same symbols, and rs2d-512 the same as deployed: 512-byte shares at rate 1/4."),
+			"two-dimensional Reed-Solomon on the same symbols, and rs2d-512 the same as deployed: 512-byte shares at rate 1/4. Figures are for T1, T2 and T3."),
 		chart.List(s.Rivals),
 		chart.Text(s.chosenText()),
 		chart.Heading("Where we differ from the paper"),
@@ -51,7 +52,7 @@ func (s *Study) chosenText() string {
 func (s *Study) claimTable() chart.Table {
 	table := chart.Table{
 		Header: []string{"holds", "fails", "open", "claim (sizes are of symbols)"},
-		Caption: "Points of the figures against block size. A point is open where lcmt comes out ahead on a threshold that is only an upper " +
+		Caption: "Checked at each K for which we design lcmt trees, and at each rate. A point is open where lcmt comes out ahead on a threshold that is only an upper " +
 			"bound. A tie fails.",
 	}
 	for _, c := range s.Claims {
@@ -67,7 +68,7 @@ func (s *Study) tableSection() chart.Section {
 	}
 	first := s.scale.table[0]
 	blocks := []chart.Block{chart.Text(fmt.Sprintf("%s; all have rate %g, q %d and symbols of %s. For each, the value that the paper prints "+
-		"stands beside its formula as we evaluate it, and beside what real blocks measure. The paper labels its dispersal costs GB; they match in GiB. %s",
+		"stands beside its formula as we evaluate it, and beside what real blocks measure. %s",
 		and(shapes), first.Rate, first.Q, design.Size(first.SymbolSize), design.NoGuarantee))}
 	for _, p := range printedTable {
 		blocks = append(blocks, chart.Heading(p.title+", "+p.unit), s.printedBeside(p))
@@ -80,7 +81,7 @@ func (s *Study) printedBeside(p printedRow) chart.Table {
 	for i := range s.Table {
 		table.Header = append(table.Header, shapeName(i)+" printed", "formula", "measured")
 	}
-	for _, name := range append([]string{Deployed}, tableSchemes...) {
+	for _, name := range append(slices.Clone(tableSchemes), Deployed) {
 		cells := []string{name}
 		for i, c := range s.Table {
 			row, _ := c.row(name)
@@ -107,7 +108,7 @@ func methodSection() chart.Section {
 	return chart.Section{Title: "Method", Blocks: []chart.Block{chart.List{
 		"Formulas draw samples with replacement and send each with its whole path. Measured samples are distinct and come in one reply, " +
 			"which carries each shared part once; the figure is the mean of seeded draws, framed as on the wire.",
-		"A measured proof is the largest of three, each decoded out of a block with one base parity symbol miscoded, and verified. " +
+		"A measured proof is decoded out of a block with one base parity symbol miscoded, and verified. The symbol is searched for that gives the largest. " +
 			"It travels with a signed header, which is listed apart because the paper does not count it.",
 		fmt.Sprintf("Dispersal is to %d oracle nodes with β = %g, γ = %g and a failure of %g: the mean batch of one node, times their number. "+
 			"For base layers of more than 65,536 symbols, the batch is sized by a bound that errs on the safe side.", o.Nodes, o.Beta, o.Gamma, o.Failure),

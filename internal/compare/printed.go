@@ -15,10 +15,7 @@ var tableShapes = []scheme.Spec{
 }
 
 // tableSchemes are its columns.
-var tableSchemes = []string{"rs2d", "lcmt", "prpcmt"}
-
-// printedDegree is the check degree that the table's lcmt proofs imply.
-const printedDegree = 7
+var tableSchemes = []string{square, ldpc, pruned}
 
 // printedRow is one row of that table. A zero stands where it has no value.
 type printedRow struct {
@@ -36,11 +33,13 @@ var printedTable = []printedRow{
 		"rs2d": {2.05, 4.10, 5.82}, "lcmt": {1.02, 1.02, 1.02}, "prpcmt": {2.34, 2.34, 2.34}}},
 	{proofSize, "Proof of incorrect coding", "KB", 1e3, 1, map[string][3]float64{
 		"rs2d": {456.2, 913.9, 1294.3}, "lcmt": {123.7, 124.7, 125.4}, "prpcmt": {46.1, 49.8, 52.2}}},
-	{download, "Light node's download", "MB", 1e6, 2, map[string][3]float64{
-		"rs2d": {0.85, 0.95, 0.97}, "lcmt": {3.27}, "prpcmt": {3.06, 6.89, 8.31}}},
+	printedDownload,
 	{dispersal, "Dispersal to the oracle", "GiB", 1 << 30, 2, map[string][3]float64{
 		"rs2d": {2.52, 8.95, 17.28}, "lcmt": {4.40}, "prpcmt": {4.16, 17.97, 40.87}}},
 }
+
+var printedDownload = printedRow{download, "Light node's download", "MB", 1e6, 2, map[string][3]float64{
+	"rs2d": {0.85, 0.95, 0.97}, "lcmt": {3.27}, "prpcmt": {3.06, 6.89, 8.31}}}
 
 // write puts bytes in the row's unit and digits.
 func (p printedRow) write(bytes float64) string {

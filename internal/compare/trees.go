@@ -32,7 +32,9 @@ var (
 const (
 	pruned   = "prpcmt"
 	unpruned = "pcmt"
+	naive    = "pcmt-naive"
 	ldpc     = "lcmt"
+	square   = "rs2d"
 )
 
 // tree is a shape of the figures, worked out for any symbol size.

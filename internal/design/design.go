@@ -3,6 +3,7 @@
 package design
 
 import (
+	"cmp"
 	"fmt"
 
 	"github.com/pcmtnet/pcmtnet/internal/wire"
@@ -72,9 +73,9 @@ type Dispersal struct {
 	Bytes int `json:"bytes"`
 }
 
-// Describe reports on s, which was made from the asked shape. Every error is one of the goal.
+// Describe reports on s, which was made from the asked shape. Every error is one of the input.
 func Describe(s scheme.Scheme, asked scheme.Spec, goal Goal) (Report, error) {
-	if err := goal.Validate(); err != nil {
+	if err := cmp.Or(goal.Validate(), checkSize(s)); err != nil {
 		return Report{}, err
 	}
 	costs, err := costsOf(s, goal.Failure)
@@ -95,8 +96,11 @@ func Describe(s scheme.Scheme, asked scheme.Spec, goal Goal) (Report, error) {
 		Failure:       goal.Failure,
 		Layers:        s.Layers(),
 		SampleBytes:   meanReply(s, 1),
-		Sampling:      Sampling{Count: plan.Count, Detection: plan.Detection(costs.Floor), DownloadBytes: meanReply(s, plan.Count)},
+		Sampling:      Sampling{Count: plan.Count, Detection: plan.Detection(costs.Floor), DownloadBytes: costs.DownloadBytes},
 		CoverageExact: positions <= exactPositions,
+	}
+	if plan.Count != costs.Samples {
+		r.Sampling.DownloadBytes = meanReply(s, plan.Count)
 	}
 	if r.LightNodesToRecover, err = nodesToRecover(plan, costs.Floor, goal.Failure); err != nil {
 		return Report{}, err
@@ -114,6 +118,19 @@ func Describe(s scheme.Scheme, asked scheme.Spec, goal Goal) (Report, error) {
 		r.Paper = &paper
 	}
 	return r, nil
+}
+
+// checkSize keeps a report to seconds, since it draws real samples, and its sums within an int64.
+func checkSize(s scheme.Layout) error {
+	const mostPositions, mostBytes = 1 << 23, 1 << 40
+	spec, positions := s.Spec(), scheme.Base(s).N
+	if positions > mostPositions {
+		return fmt.Errorf("k: %d is too large; it makes %d coded symbols, and the most that can be sized is %d", spec.K, positions, mostPositions)
+	}
+	if most := mostBytes / int64(positions); int64(spec.SymbolSize) > most {
+		return fmt.Errorf("symbol_size: %d makes the coded block larger than 1 TiB; the most for this k and rate is %d", spec.SymbolSize, most)
+	}
+	return nil
 }
 
 func costsOf(s scheme.Scheme, failure float64) (Costs, error) {
