@@ -1,0 +1,36 @@
+import {html, show} from './dom.js';
+import {bytes, count} from './format.js';
+
+const byId = id => document.getElementById(id);
+
+export function showHeader({report, loads, seed}) {
+  const nodes = role => count(loads.find(load => load.role === role)?.nodes ?? 0);
+  const fact = (value, unit) => html('li', {}, html('b', {}, value), ` ${unit}`);
+  document.title = `${report.scenario} · pcmtnet`;
+  show(byId('scenario'), report.scenario);
+  show(byId('facts'),
+    fact(report.tree.scheme, 'scheme'),
+    fact(`${count(report.tree.k)} × ${bytes(report.tree.symbol_size)}`, 'per block'),
+    fact(nodes('light'), 'light nodes'),
+    fact(count(report.samples), 'samples each'),
+    fact(nodes('full'), 'full nodes'));
+  show(byId('notes'), [`Seed ${seed}`, `engine ${report.engine}`, `pcmtnet ${report.version}`, ...report.notes].join(' · '));
+}
+
+/** Without a state, the observer is unreachable. */
+export function showStatus(state) {
+  const status = !state ? 'Unreachable' : state.ended ? 'Finished' : state.blocks.length ? 'Live' : 'Starting';
+  byId('status').dataset.state = status.toLowerCase();
+  show(byId('status'), status);
+}
+
+const systemDark = matchMedia('(prefers-color-scheme: dark)'), root = document.documentElement;
+const otherTheme = () => (root.dataset.theme ? root.dataset.theme === 'dark' : systemDark.matches) ? 'light' : 'dark';
+const labelTheme = () => show(byId('theme'), otherTheme() === 'dark' ? 'Dark' : 'Light');
+
+byId('theme').addEventListener('click', () => {
+  root.dataset.theme = otherTheme();
+  labelTheme();
+});
+systemDark.addEventListener('change', labelTheme);
+labelTheme();

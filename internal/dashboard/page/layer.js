@@ -1,0 +1,127 @@
+// One layer, symbol by symbol, with a cursor for the pointer and the arrow keys.
+import {clamp, html, show, svg} from './dom.js';
+import {count, tally} from './format.js';
+import {gridOf} from './grid.js';
+import {outline, swatch} from './shapes.js';
+
+// The bits of measure.Marks.
+const marks = {hidden: 1, refused: 2, spoiled: 4, recovered: 8, sampled: 16, miscoded: 32};
+
+// A cell shows the first of these that one of its symbols is in.
+const states = ['miscoded', 'hidden', 'refused', 'spoiled', 'recovered', 'data', 'parity'];
+
+function stateOf(layer, position) {
+  const found = ['miscoded', 'recovered', 'hidden', 'refused', 'spoiled'].find(state => layer.marks[position] & marks[state]);
+  return found ?? (position < layer.k ? 'data' : 'parity');
+}
+
+/** One path for each state, so that thousands of symbols cost a few elements. */
+function paths(layer, grid) {
+  const outlines = new Map([...states, 'sampled', 'sampled inverse', 'halo'].map(state => [state, '']));
+  for (let cell = 0; cell < grid.cells; cell++) {
+    const members = grid.members(cell), present = new Set(members.map(position => stateOf(layer, position)));
+    const state = states.find(candidate => present.has(candidate));
+    const add = part => outlines.set(part, outlines.get(part) + outline(part, ...corner(grid, cell), side(grid)));
+    add(state);
+    if (state === 'miscoded') add('halo');
+    if (members.some(position => layer.marks[position] & marks.sampled)) {
+      add(['hidden', 'recovered', 'miscoded', 'refused'].includes(state) ? 'sampled inverse' : 'sampled');
+    }
+  }
+  return [...outlines].filter(([, d]) => d).map(([state, d]) => svg('path', {class: state, d}));
+}
+
+const corner = (grid, cell) => [cell % grid.columns * grid.pitch, Math.floor(cell / grid.columns) * grid.pitch];
+const side = grid => grid.pitch - (grid.pitch > 14 ? 2 : 1);
+
+function describe(layer, grid, cell) {
+  const members = grid.members(cell), marked = mark => members.filter(position => layer.marks[position] & marks[mark]).length;
+  if (members.length > 1) {
+    const counts = Object.fromEntries(Object.keys(marks).map(mark => [mark, marked(mark)]));
+    return `${grid.where(cell)}: ${tally(counts) || 'all served'}. Click or press Enter to zoom in`;
+  }
+  const found = Object.keys(marks).filter(marked), served = !marked('hidden') && !marked('refused') && !marked('spoiled');
+  return `${grid.where(cell)}: ${[members[0] < layer.k ? 'data' : 'parity', ...served ? ['served'] : [], ...found].join(', ')}`;
+}
+
+function title(block, number) {
+  if (block.layers.length === 1) return block.square ? `${block.square.width} × ${block.square.width} square` : 'Block';
+  return number === block.layers.length ? `Layer ${number}, the base` : `Layer ${number}`;
+}
+
+function caption(block, number, grid) {
+  const layer = block.layers[number - 1];
+  const unsent = block.fault?.layer === number && block.fault.position >= layer.n;
+  const facts = [
+    `${count(layer.n)} symbols`, tally(layer.counts),
+    grid.group > 1 && `${count(grid.group)} to a cell`, grid.zoomed && `showing ${grid.extent}`,
+  ];
+  return [
+    html('b', {}, title(block, number)), ` · ${facts.filter(Boolean).join(' · ')}`,
+    block.stalled_on === number && [' · ', html('span', {class: 'failed'}, 'decoding stalls here')],
+    unsent && [' · ', html('span', {class: 'unsent'}, swatch('miscoded'), ` variable ${block.fault.position}, never sent, is miscoded`)],
+  ];
+}
+
+/** Returns the layer's element and its draw function. Tell gets a line about the symbol under the cursor. */
+export function layerView(number, tell) {
+  let block, width, grid, cursor = 0, zoom = null;
+  const text = html('span'), frame = svg('path', {class: 'frame'}), picture = svg('svg', {'aria-hidden': true});
+  const whole = html('button', {type: 'button', hidden: '', click: () => zoomTo(null)}, 'Whole layer');
+  const cells = html('div', {
+    class: 'cells', tabindex: 0, role: 'application', keydown: press, pointermove: point, focus: () => move(cursor),
+    click(event) {
+      point(event);
+      zoomIn();
+    },
+  }, picture);
+
+  function move(cell) {
+    cursor = clamp(cell, 0, grid.cells - 1);
+    frame.setAttribute('d', outline('frame', ...corner(grid, cursor), side(grid)));
+    tell(`${title(block, number)}, ${describe(block.layers[number - 1], grid, cursor)}`);
+  }
+
+  function point(event) {
+    const box = picture.getBoundingClientRect(), steps = distance => Math.floor(distance / grid.pitch);
+    move(steps(event.clientY - box.top) * grid.columns + clamp(steps(event.clientX - box.left), 0, grid.columns - 1));
+  }
+
+  function press(event) {
+    const by = {ArrowLeft: -1, ArrowRight: 1, ArrowUp: -grid.columns, ArrowDown: grid.columns, Home: -grid.cells, End: grid.cells}[event.key];
+    if (by) move(cursor + by);
+    else if (event.key === 'Enter') zoomIn();
+    else if (event.key === 'Escape') zoomTo(null);
+    else return;
+    event.preventDefault();
+  }
+
+  function zoomIn() {
+    if (grid.group > 1) zoomTo(grid.members(cursor)[0]);
+  }
+
+  function zoomTo(position) {
+    const [kept] = grid.members(cursor);
+    zoom = position;
+    draw(block, width);
+    cursor = Array.from({length: grid.cells}).findIndex((_, cell) => grid.members(cell).includes(kept));
+    cells.focus({preventScroll: true});
+    move(cursor);
+  }
+
+  function draw(nextBlock, nextWidth) {
+    [block, width] = [nextBlock, nextWidth];
+    const layer = block.layers[number - 1];
+    grid = gridOf(block, layer, width, zoom);
+    picture.setAttribute('width', grid.columns * grid.pitch);
+    picture.setAttribute('height', Math.ceil(grid.cells / grid.columns) * grid.pitch);
+    picture.replaceChildren(...paths(layer, grid), frame);
+    show(text, caption(block, number, grid));
+    whole.hidden = !grid.zoomed;
+    cells.classList.toggle('grouped', grid.group > 1);
+    cells.setAttribute('aria-label', `${text.textContent}. The arrow keys move over the symbols.`);
+    if (cells.matches(':hover, :focus')) move(cursor);
+  }
+
+  return {draw, element: html('div', {class: 'layer'}, html('p', {class: 'caption'}, text, whole), cells)};
+}

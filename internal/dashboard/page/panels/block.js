@@ -1,0 +1,71 @@
+import {empty, html, legend, name, show} from '../dom.js';
+import {layerView} from '../layer.js';
+import {swatch} from '../shapes.js';
+import {deed, outcome} from '../story.js';
+
+const hint = 'Point at a symbol, or use Tab and the arrow keys.';
+
+const key = block => legend([
+  [swatch('data'), 'served data'],
+  block.layers.some(layer => layer.n > layer.k) && [swatch('parity'), 'served parity'],
+  [swatch('parity', 'sampled'), 'sampled'],
+  [swatch('hidden'), 'hidden'],
+  block.layers.length > 1 && [swatch('refused'), 'refused: its proof would reveal a hidden one'],
+  block.layers.some(layer => layer.counts.spoiled) && [swatch('spoiled'), 'spoiled: junk or late'],
+  [swatch('recovered'), 'withheld, but recovered'],
+  [swatch('miscoded'), 'miscoded'],
+].filter(Boolean));
+
+function mount({title, tools, body}, page) {
+  const story = html('div', {class: 'story'}), tree = html('div'), keys = html('div');
+  const readout = html('p', {class: 'note readout', 'aria-live': 'polite'});
+  const button = (label, click, attributes) => html('button', {type: 'button', click, ...attributes}, label);
+  const earlier = button('←', () => page.step(-1), {'aria-label': 'Earlier block'});
+  const later = button('→', () => page.step(1), {'aria-label': 'Later block'});
+  const follow = button('Follow', () => page.choose(page.pinned === null ? page.block?.slot ?? null : null), {id: 'follow', title: 'Show the latest settled block'});
+  tools.append(earlier, later, follow);
+  body.append(story, tree, keys, readout);
+
+  let views = [], block = null, wanted = '', drawnWidth = 0;
+
+  function draw() {
+    if (views.length !== block.layers.length) {
+      views = block.layers.map((_, i) => layerView(i + 1, text => show(readout, text)));
+      tree.replaceChildren(...views.map(view => view.element));
+    }
+    show(title, `Inside block ${block.slot} `, html('span', {class: 'faint small'}, name(block.phase)));
+    show(story, html('p', {}, html('b', {}, 'The producer. '), deed(block)), html('p', {}, html('b', {}, 'The nodes. '), outcome(block)));
+    show(keys, key(block));
+    if (!tree.matches(':hover, :focus-within')) show(readout, hint);
+    drawnWidth = body.clientWidth;
+    views.forEach(view => view.draw(block, drawnWidth));
+  }
+
+  async function load(row) {
+    const asked = wanted = JSON.stringify(row);
+    const answer = await page.get(`view/block/${row.slot}`).catch(() => null);
+    if (asked !== wanted) return;
+    // Samples come in without changing the row, so an open block is fetched again.
+    if (!answer?.settled) wanted = '';
+    if (!answer) return;
+    for (const layer of answer.layers) layer.marks = Uint8Array.from(atob(layer.marks), letter => letter.charCodeAt(0));
+    block = answer;
+    draw();
+  }
+
+  return ({blocks}) => {
+    follow.setAttribute('aria-pressed', page.pinned === null);
+    earlier.setAttribute('aria-disabled', !page.block || page.block === blocks[0]);
+    later.setAttribute('aria-disabled', !page.block || page.block === blocks.at(-1));
+    if (!page.block) {
+      [views, block, wanted] = [[], null, ''];
+      [tree, keys, readout].forEach(part => show(part));
+      show(story, empty('The first block will be drawn here, symbol by symbol.'));
+      return;
+    }
+    if (JSON.stringify(page.block) !== wanted) load(page.block);
+    if (block && drawnWidth !== body.clientWidth) draw();
+  };
+}
+
+export default {id: 'block', title: 'Inside a block', place: 'right', mount};

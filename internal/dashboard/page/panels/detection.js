@@ -1,0 +1,87 @@
+import {empty, html, legend, name, show, svg} from '../dom.js';
+import {count, groupName, interval, percent, plural, verdicts} from '../format.js';
+import {chooseAt, stretches, strip} from '../strip.js';
+
+const height = 212, top = 26, bottom = height - 8;
+const y = rate => bottom - rate * (bottom - top);
+
+const ruler = document.createElement('canvas').getContext('2d');
+
+function shorten(text, width) {
+  ruler.font = `600 11.5px ${getComputedStyle(document.body).fontFamily}`;
+  const letters = [...text.replace(/^switched: /, '→ ')].slice(0, 200), whole = letters.length;
+  while (letters.length && ruler.measureText(letters.join('') + (letters.length < whole ? '…' : '')).width > width) letters.pop();
+  return letters.length === whole ? letters.join('') : letters.length > 1 ? `${letters.join('')}…` : '';
+}
+
+/** The rate of one phase as its blocks come in. The line spans them from edge to edge, so that a single block shows too. */
+function curve(blocks, axis) {
+  if (!blocks.length) return [];
+  const points = value => {
+    const known = blocks.filter(block => value(block.running) !== null), at = (block, part) => `${axis.x(block) + part * axis.pitch},${y(value(block.running))}`;
+    return known.length ? [at(known[0], 0.1), ...known.map(block => at(block, 0.5)), at(known.at(-1), 0.9)] : [];
+  };
+  return [
+    svg('polygon', {class: 'interval', points: [...points(d => d.high), ...points(d => d.low).reverse()].join(' ')}),
+    svg('polyline', {class: 'measured', points: points(d => d.rate).join(' ')}),
+    svg('polyline', {class: 'predicted', points: points(d => d.predicted).join(' ')}),
+  ];
+}
+
+function stretch(blocks, axis, width) {
+  const x = axis.x(blocks[0]), last = blocks.at(-1) === axis.shown.at(-1);
+  const judged = blocks.filter(block => block.running && verdicts(block.light) > 0);
+  return [
+    svg('line', {class: 'boundary', x1: x, x2: x, y1: 2, y2: height}),
+    svg('text', {class: 'strong', x: x + 5, y: 13}, svg('title', {}, blocks[0].phase),
+      shorten(blocks[0].phase, (last ? width - x : blocks.length * axis.pitch) - 8)),
+    curve(judged.filter(block => !block.spared), axis),
+    curve(judged.filter(block => block.spared), axis),
+    judged.map(block => svg('circle', {class: 'single', cx: axis.x(block) + axis.pitch / 2, cy: y(block.detection.rate), r: 2.4})),
+  ];
+}
+
+function chart(axis, chosen, width) {
+  const label = 'Detection rate of each phase over its blocks. The table of phases has the figures.';
+  return svg('svg', {width, height, role: 'img', 'aria-label': label},
+    svg('rect', {class: 'chosen', x: axis.x(chosen), y: top - 6, width: axis.pitch, height: height - top + 6}),
+    [0, 0.25, 0.5, 0.75, 1].map(rate => [
+      svg('line', {class: 'rule', x1: axis.left, x2: width, y1: y(rate), y2: y(rate)}),
+      svg('text', {x: axis.left - 7, y: y(rate) + 4, 'text-anchor': 'end'}, `${100 * rate}%`),
+    ]),
+    stretches(axis.shown).map(blocks => stretch(blocks, axis, width)));
+}
+
+function headline({block, figures}) {
+  const phase = html('b', {}, name(groupName(block.phase, block.spared)));
+  if (!figures || !verdicts(figures.light)) return [html('strong', {}, '–'), html('p', {}, 'No block of ', phase, ' has settled yet.')];
+  const {detection, light, blocks} = figures;
+  const prediction = detection.predicted === null ? 'theory gives no prediction' : `predicted ${percent(detection.predicted)}`;
+  return [
+    html('strong', {}, percent(detection.rate)),
+    html('div', {},
+      html('p', {}, 'of light nodes’ verdicts in ', phase, ' are rejections'),
+      html('p', {class: 'faint'}, `95% interval ${interval(detection)} · ${prediction} · ${count(verdicts(light))} verdicts on ${plural(blocks, 'block')}`)),
+  ];
+}
+
+const key = (tag, attributes) => svg('svg', {width: tag === 'circle' ? 8 : 22, height: 12, 'aria-hidden': true}, svg(tag, attributes));
+
+function mount({tools, body}, page) {
+  let axis;
+  const summary = html('div', {class: 'headline'}), plot = html('div', {class: 'strip', click: event => chooseAt(event, axis, page)});
+  body.append(summary, plot);
+  tools.append(legend([
+    [key('path', {class: 'measured', d: 'M0 6h22'}), 'phase so far'],
+    [key('path', {class: 'interval', d: 'M0 0h22v12H0z'}), '95% interval'],
+    [key('path', {class: 'predicted', d: 'M0 6h22'}), 'predicted'],
+    [key('circle', {class: 'single', cx: 4, cy: 6, r: 2.6}), 'one block'],
+  ]));
+  return ({blocks}) => {
+    axis = page.block && strip(blocks, page.block, body.clientWidth);
+    show(summary, axis && headline(page));
+    show(plot, axis ? chart(axis, page.block, body.clientWidth) : empty('No block has settled yet. A block counts once its verdicts are in.'));
+  };
+}
+
+export default {id: 'detection', title: 'Detection rate', place: 'left', mount};

@@ -1,0 +1,15 @@
+// A panel is one file and one entry here. It exports:
+//   id, title
+//   place: top, left, right or bottom
+//   when(state): optional; false hides the panel
+//   mount({title, tools, body}, page): fills those elements, and returns the function that gets each state
+import attack from './attack.js';
+import block from './block.js';
+import detection from './detection.js';
+import nodes from './nodes.js';
+import phases from './phases.js';
+import timeline from './timeline.js';
+import times from './times.js';
+import traffic from './traffic.js';
+
+export default [attack, detection, timeline, phases, block, times, traffic, nodes];

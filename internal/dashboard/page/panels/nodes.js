@@ -1,0 +1,35 @@
+import {empty, html, legend, name, row, scroller, show, table} from '../dom.js';
+import {bytes, count, roleNames} from '../format.js';
+import {swatch} from '../shapes.js';
+
+const mostDots = 300;
+
+const stateOf = node => node.up ? 'up' : 'down';
+
+function role(load, nodes) {
+  const own = nodes.filter(node => node.role === load.role), down = load.nodes - load.up;
+  // Of too many to draw, those that are down matter most.
+  const drawn = own.length > mostDots ? own.toSorted((a, b) => a.up - b.up).slice(0, mostDots) : own;
+  return html('div', {class: 'role', 'data-role': load.role},
+    html('p', {}, html('b', {}, roleNames[load.role]), ` ${count(load.up)} of ${count(load.nodes)} up`,
+      down > 0 && [', ', html('span', {class: 'failed'}, `${count(down)} down`)]),
+    html('div', {class: 'dots'},
+      drawn.map(node => html('span', {title: `${node.name}: ${stateOf(node)}`}, swatch(stateOf(node)))),
+      own.length > mostDots && html('span', {class: 'faint small'}, `and ${count(own.length - mostDots)} more`)));
+}
+
+function mount({tools, body}, page) {
+  const roles = html('div'), box = scroller('Each node');
+  const each = html('details', {toggle: () => update(page.state)}, html('summary', {}, 'Each node'), box);
+  tools.append(legend([[swatch('up'), 'up'], [swatch('down'), 'down']]));
+  body.append(roles, each);
+
+  function update({loads, nodes}) {
+    show(roles, loads.length ? loads.map(load => role(load, nodes)) : empty('No node has reported yet.'));
+    show(box, each.open && table(['Node', 'State', 'Received', 'Sent'],
+      nodes.map(node => row([name(node.name), stateOf(node), bytes(node.received_bytes), bytes(node.sent_bytes)]))));
+  }
+  return update;
+}
+
+export default {id: 'nodes', title: 'Nodes', place: 'bottom', mount};

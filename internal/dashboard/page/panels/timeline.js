@@ -1,0 +1,80 @@
+import {empty, html, legend, show, svg} from '../dom.js';
+import {fullVerdicts, list, tally, verdicts} from '../format.js';
+import {shape, swatch} from '../shapes.js';
+import {chooseAt, stretches, strip} from '../strip.js';
+
+const truthRow = 12, barTop = 24, barHeight = 52, fullRow = 88, height = 116;
+
+function truthOf(block) {
+  if (block.fraud) return 'fraud';
+  return block.withholds ? 'hidden' : block.attacks ? 'other' : 'honest';
+}
+
+/** The verdict of most full nodes. */
+const fullOf = ({full}) => ['fraud', 'stalled', 'decoded', 'undecided'].reduce((most, next) => full[next] > full[most] ? next : most, 'undecided');
+
+/** Until a block settles, nobody can say who was fooled. */
+function shares({light, settled}) {
+  const fooled = settled ? light.fooled : 0, alarms = settled ? light.false_alarms : 0;
+  return {rejected: light.rejected - alarms, 'false-alarm': alarms, fooled, accepted: light.accepted - fooled, undecided: light.undecided};
+}
+
+function column(block, axis, chosen) {
+  const x = axis.x(block), size = Math.min(axis.pitch - 3, 11), middle = x + (axis.pitch - size) / 2, gap = Math.max(1, axis.pitch / 12);
+  let top = barTop + barHeight;
+  const bars = Object.entries(shares(block)).filter(([, nodes]) => nodes > 0).map(([verdict, nodes]) => {
+    const tall = barHeight * nodes / verdicts(block.light);
+    top -= tall;
+    return svg('rect', {class: verdict, x: x + gap, y: top, width: axis.pitch - 2 * gap, height: tall});
+  });
+  const label = `Block ${block.slot}, ${block.phase}: ${list(block.attacks ?? ['honest'])}. ` +
+    `Light nodes: ${tally(shares(block)) || 'none'}. Full nodes: ${fullVerdicts(block.full) || 'none'}.`;
+  return svg('g', {id: `slot-${block.slot}`, role: 'option', 'aria-selected': block === chosen}, svg('title', {}, label),
+    svg('rect', {x, width: axis.pitch, height, fill: 'transparent'}),
+    shape(truthOf(block), middle, truthRow - size / 2, size),
+    svg('g', {class: block.settled ? undefined : 'pending'}, bars),
+    shape(fullOf(block), middle, fullRow - size / 2, size));
+}
+
+function picture(axis, chosen, width) {
+  const every = [1, 2, 5, 10, 20, 50].find(step => step * axis.pitch > 14 + 8 * String(axis.shown.at(-1).slot).length);
+  const centre = block => axis.x(block) + axis.pitch / 2;
+  const label = (text, y) => svg('text', {x: axis.left - 7, y, 'text-anchor': 'end'}, text);
+  return svg('svg', {width, height, role: 'presentation'},
+    svg('g', {'aria-hidden': true},
+      label('Truth', truthRow + 4), label('Light', barTop + barHeight / 2 + 4), label('Full', fullRow + 4), label('Slot', height - 3),
+      axis.shown.filter(block => block.slot % every === 0 && centre(block) < width - 4 * String(block.slot).length)
+        .map(block => svg('text', {x: centre(block), y: height - 3, 'text-anchor': 'middle'}, String(block.slot))),
+      stretches(axis.shown).map(([first]) => svg('line', {class: 'boundary', x1: axis.x(first), x2: axis.x(first), y1: 0, y2: fullRow + 12}))),
+    axis.shown.map(block => column(block, axis, chosen)),
+    svg('rect', {class: 'frame', x: axis.x(chosen), y: 2, width: axis.pitch, height: fullRow + 8, rx: 3}));
+}
+
+const key = (caption, labels) => legend(Object.entries(labels).map(([state, label]) => [swatch(state), label]), caption);
+
+function mount({tools, body}, page) {
+  let axis;
+  const plot = html('div', {
+    class: 'strip', tabindex: 0, role: 'listbox', 'aria-label': 'Blocks', 'aria-orientation': 'horizontal',
+    click: event => chooseAt(event, axis, page),
+    keydown(event) {
+      const {blocks} = page.state, index = blocks.indexOf(page.block);
+      const by = {ArrowLeft: -1, ArrowRight: 1, Home: -index, End: blocks.length - 1 - index}[event.key];
+      if (by === undefined) return;
+      event.preventDefault();
+      page.step(by);
+    },
+  });
+  tools.append(html('span', {class: 'faint small'}, 'Choose one to look inside'));
+  body.append(plot, html('div', {class: 'keys'},
+    key('Truth', {honest: 'honest', hidden: 'withheld', fraud: 'fraudulent', other: 'other attack'}),
+    key('Light nodes', {rejected: 'rejected', accepted: 'accepted', fooled: 'fooled', 'false-alarm': 'false alarm', undecided: 'undecided'}),
+    key('Full nodes', {decoded: 'decoded', stalled: 'stalled', fraud: 'found fraud'})));
+  return ({blocks}) => {
+    axis = page.block && strip(blocks, page.block, body.clientWidth);
+    show(plot, axis ? picture(axis, page.block, body.clientWidth) : empty('Waiting for the first block.'));
+    if (axis) plot.setAttribute('aria-activedescendant', `slot-${page.block.slot}`);
+  };
+}
+
+export default {id: 'timeline', title: 'Blocks', place: 'left', mount};

@@ -1,0 +1,83 @@
+// Tells a newcomer what the producer did with a block, and what came of it.
+import {count, list, percent, plural, tally, verdicts} from './format.js';
+
+export function layerName(block, number) {
+  if (block.layers.length > 1) return number === block.layers.length ? 'the base layer' : `layer ${number}`;
+  return block.square ? 'the square' : 'the block';
+}
+
+const total = (block, mark) => block.layers.reduce((sum, layer) => sum + layer.counts[mark], 0);
+
+function hiding(block) {
+  const parts = block.layers.flatMap((layer, i) =>
+    layer.counts.hidden ? `${count(layer.counts.hidden)} of the ${count(layer.n)} symbols of ${layerName(block, i + 1)}` : []);
+  if (!parts.length) return [];
+  const refused = total(block, 'refused');
+  return [
+    `It hid ${list(parts)}${block.refused_light ? '' : ' from full nodes'}.`,
+    refused > 0 && `To keep them hidden it also refused ${plural(refused, 'symbol')} whose proofs would reveal one.`,
+    block.disclosing && 'Some light nodes got all that they asked for, to make them accept.',
+  ];
+}
+
+function miscoding(block) {
+  const {layer, position} = block.fault, {k, n} = block.layers[layer - 1];
+  const what = position < k ? 'data symbol' : position < n ? 'parity symbol' : 'variable that is hashed but never sent';
+  return `It committed to a wrong ${what} in ${layerName(block, layer)}. Every symbol still verifies against the root, so only a decoder can tell.`;
+}
+
+const frauds = {
+  'incorrect-coding': miscoding,
+  'invalid-transaction': () => 'It coded the block correctly, but put an invalid transfer in it. Samples cannot show that.',
+  equivocation: () => 'It signed two blocks for this slot, and showed each to half of the network.',
+};
+
+/** What the producer did. */
+export function deed(block) {
+  const sentences = [
+    frauds[block.fraud]?.(block),
+    ...hiding(block),
+    total(block, 'spoiled') > 0 && 'Its answers were junk, or came after the deadline.',
+  ].filter(Boolean);
+  if (sentences.length) return sentences.join(' ');
+  return block.attacks ? `It made a valid block and hid nothing. The attack: ${list(block.attacks)}.` : 'It made a valid block and served every symbol.';
+}
+
+function stall(block) {
+  const layer = block.layers[block.stalled_on - 1];
+  if (!layer) return 'Full nodes stalled.';
+  const lacking = plural(block.missing, 'symbol');
+  if (block.missing === layer.n) return `Full nodes got nothing of ${layerName(block, block.stalled_on)}, and stalled.`;
+  if (block.square) return `Full nodes stalled ${lacking} short: no row or column with a gap has enough left to fill it.`;
+  if (layer.k === layer.n) return `Full nodes stalled ${lacking} short: without a code, nothing can be rebuilt.`;
+  return `Full nodes stalled on ${layerName(block, block.stalled_on)}, ${lacking} short: no equation has just one unknown left to solve for.`;
+}
+
+function fullNodes(block) {
+  const {decoded, stalled, fraud} = block.full;
+  if ([decoded, stalled, fraud].filter(Boolean).length > 1) return `Of the full nodes, ${tally({decoded, stalled, 'found the fraud': fraud})}.`;
+  if (fraud) return 'Full nodes got a proof of the fraud, and passed it on.';
+  if (stalled) return stall(block);
+  if (decoded) return block.withholds ? 'Full nodes recovered the whole block all the same.' : 'Full nodes decoded it.';
+  return block.settled && 'No full node gave a verdict.';
+}
+
+function lightNodes({light, detection, settled, forecast}) {
+  const all = verdicts(light), some = number => number === all && all > 1 ? `All ${count(all)}` : `${count(number)} of ${count(all)}`;
+  if (!all) return 'No light node owes a verdict.';
+  if (!settled) return `Verdicts are still coming: ${count(light.accepted + light.rejected)} of ${plural(all, 'light node')} have given one.`;
+  const cause = light.reasons.withheld === light.rejected ? 'missed a sample and rejected it' :
+    light.reasons.withheld ? 'rejected it' : 'verified the proof and rejected it';
+  const theory = forecast === 'draw' && detection.predicted !== null ? ` (theory: ${percent(detection.predicted)})` : '';
+  const clauses = [
+    light.rejected ? `${some(light.rejected)} light nodes ${cause}${theory}` : `${some(light.accepted)} light nodes accepted it${theory}`,
+    light.rejected > 0 && light.accepted > light.fooled && `${count(light.accepted)} accepted`,
+    light.fooled > 0 && `${count(light.fooled)} ${light.fooled === 1 ? 'was' : 'were'} fooled`,
+    light.false_alarms > 0 && `that makes ${plural(light.false_alarms, 'false alarm')}`,
+    light.undecided > 0 && `${count(light.undecided)} gave no verdict in time`,
+  ];
+  return `${clauses.filter(Boolean).join('; ')}.`;
+}
+
+/** What the nodes made of it. */
+export const outcome = block => [fullNodes(block), lightNodes(block)].filter(Boolean).join(' ');
