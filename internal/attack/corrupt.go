@@ -41,6 +41,8 @@ func (s *Strike) corrupting(inner node.Server, block scheme.Block) (node.Server,
 		if err != nil {
 			return node.Reply{}, err
 		}
+		// Of the right length, so that only its hashes give it away.
+		wrong = append(wrong, make([]byte, max(0, len(reply.Batch)-len(wrong)))...)[:len(reply.Batch)]
 		// Besides kind bytes: where symbols are alike, as in padding, a neighbour is the real thing.
 		if bytes.Equal(wrong, reply.Batch) {
 			wrong[len(wrong)/2] ^= 1

@@ -5,8 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"os"
-	"runtime/debug"
 
 	"github.com/spf13/cobra"
 
@@ -60,7 +58,7 @@ func (f *runFlags) run(cmd *cobra.Command, pathOrName string) error {
 	if run.Plan.Scenario.Seed == nil {
 		fmt.Fprintf(cmd.ErrOrStderr(), "note: drew the seed %d; --seed repeats it\n", run.Plan.Seed)
 	}
-	limitMemory()
+	defer engine.TuneMemory()()
 
 	stopProgress := showProgress(cmd.ErrOrStderr(), run)
 	result, broke := run.Play(cmd.Context())
@@ -87,11 +85,4 @@ func outcome(result *measure.Report) error {
 		return errors.New("an expectation failed")
 	}
 	return nil
-}
-
-// limitMemory makes the collector work harder near the machine's limit, where it would otherwise let the heap double.
-func limitMemory() {
-	if os.Getenv("GOMEMLIMIT") == "" {
-		debug.SetMemoryLimit(engine.MachineMemory() / 10 * 8)
-	}
 }

@@ -3,6 +3,7 @@ package engine
 import (
 	"math"
 	"os"
+	"runtime/debug"
 	"strconv"
 	"strings"
 
@@ -81,4 +82,18 @@ func liveMemory(p *plan.Plan) int64 {
 	book := light * (kept*float64(p.Scheme.RootSize()) + 2*min(kept, withProofs)*float64(p.Scheme.MaxProofSize()))
 	stored := (1 + full) * (kept + 2) * float64(p.CodedBytes())
 	return int64(min(process+network+samples+book+stored, math.MaxInt64/2))
+}
+
+// TuneMemory sets the garbage collector for runs, unless the user has, and returns
+// what undoes it. Left alone, it lets the heap double, also near the machine's limit.
+func TuneMemory() (restore func()) {
+	const gcPercent = 100
+	if os.Getenv("GOMEMLIMIT") != "" || os.Getenv("GOGC") != "" {
+		return func() {}
+	}
+	limit, percent := debug.SetMemoryLimit(MachineMemory()/10*8), debug.SetGCPercent(gcPercent)
+	return func() {
+		debug.SetMemoryLimit(limit)
+		debug.SetGCPercent(percent)
+	}
 }

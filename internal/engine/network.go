@@ -142,9 +142,14 @@ func (n *network) start(ctx context.Context) error {
 	if err := n.addLightNodes(ctx, n.plan.Scenario.Nodes.Light, 1); err != nil {
 		return err
 	}
-	return n.await(ctx, hubs, func(m *member, s node.Status) bool {
+	err := n.await(ctx, hubs, func(m *member, s node.Status) bool {
 		return s.Ready && (m != n.producer || s.FullNodes == len(n.full))
 	})
+	if err == nil && !n.plan.Setting.RealClock {
+		// Nodes double-check gossip over new links, which would slow the first blocks' verdicts.
+		attack.Sleep(ctx, rejoinTime)
+	}
+	return err
 }
 
 func (n *network) addLightNodes(ctx context.Context, count int, fromSlot uint64) error {

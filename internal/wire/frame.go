@@ -18,6 +18,9 @@ var ErrInvalid = errors.New("invalid message")
 
 // Write sends a message behind its length, and returns the bytes sent.
 func Write(w io.Writer, m proto.Message) (int, error) {
+	if batch, ok := m.(*Batch); ok && len(batch.Data) > 0 {
+		return writeBatch(w, batch)
+	}
 	size := proto.Size(m)
 	frame := protowire.AppendVarint(make([]byte, 0, protowire.SizeBytes(size)), uint64(size))
 	frame, err := proto.MarshalOptions{UseCachedSize: true}.MarshalAppend(frame, m)
@@ -31,21 +34,36 @@ func Write(w io.Writer, m proto.Message) (int, error) {
 // Read receives a message of at most limit bytes, and returns the bytes received.
 // It returns io.EOF only between messages.
 func Read(r io.Reader, m proto.Message, limit int) (int, error) {
-	size, err := readLength(r)
+	body, err := readFrame(r, limit)
 	if err != nil {
 		return 0, err
 	}
-	if size > uint64(limit) {
-		return 0, fmt.Errorf("%w: %d bytes, where at most %d fit", ErrInvalid, size, limit)
+	if batch, ok := m.(*Batch); ok {
+		err = unmarshalBatch(body, batch)
+	} else {
+		err = unmarshal(body, m)
 	}
-	body := make([]byte, size)
-	if _, err := io.ReadFull(r, body); err != nil {
-		return 0, midMessage(err)
-	}
-	if err := (proto.UnmarshalOptions{DiscardUnknown: true}).Unmarshal(body, m); err != nil {
+	if err != nil {
 		return 0, fmt.Errorf("%w: %w", ErrInvalid, err)
 	}
 	return protowire.SizeBytes(len(body)), nil
+}
+
+func unmarshal(body []byte, m proto.Message) error {
+	return proto.UnmarshalOptions{DiscardUnknown: true}.Unmarshal(body, m)
+}
+
+func readFrame(r io.Reader, limit int) ([]byte, error) {
+	size, err := readLength(r)
+	if err != nil {
+		return nil, err
+	}
+	if size > uint64(limit) {
+		return nil, fmt.Errorf("%w: %d bytes, where at most %d fit", ErrInvalid, size, limit)
+	}
+	body := make([]byte, size)
+	_, err = io.ReadFull(r, body)
+	return body, midMessage(err)
 }
 
 func readLength(r io.Reader) (uint64, error) {

@@ -1,0 +1,217 @@
+package engine
+
+import (
+	"context"
+	"fmt"
+	"io"
+	"runtime"
+	"runtime/debug"
+	"runtime/metrics"
+	"sync"
+	"testing"
+	"time"
+
+	"github.com/libp2p/go-libp2p/core/host"
+	inet "github.com/libp2p/go-libp2p/core/network"
+
+	"github.com/pcmtnet/pcmtnet/internal/measure"
+	"github.com/pcmtnet/pcmtnet/internal/p2p"
+	"github.com/pcmtnet/pcmtnet/internal/plan"
+	"github.com/pcmtnet/pcmtnet/internal/vclock"
+)
+
+const (
+	benchBlocks = 10
+	// warmBlocks are left out of the time per block: they pay for growing stacks and buffers.
+	warmBlocks = 2
+)
+
+func benchScenario(light int) string {
+	return fmt.Sprintf(`
+seed: 1
+payload: {random: 1024KB}
+nodes: {light: %d, full: 3}
+sampling: {count: 20}
+phases: [{blocks: %d, expect: {undecided: 0, false_alarms: 0, rejected: 0}}]`, light, benchBlocks)
+}
+
+// cost is what a run took of the real machine.
+type cost struct {
+	total, perBlock time.Duration
+	peakBytes       float64
+}
+
+// measureCost runs play, which calls mark as it announces each block.
+func measureCost(play func(mark func())) cost {
+	debug.FreeOSMemory()
+	marks, done := make(chan struct{}, benchBlocks), make(chan struct{})
+	var announced []time.Time
+	var c cost
+	var watching sync.WaitGroup
+	watching.Go(func() {
+		sample := []metrics.Sample{{Name: "/memory/classes/total:bytes"}, {Name: "/memory/classes/heap/released:bytes"}}
+		ticker := time.NewTicker(20 * time.Millisecond)
+		defer ticker.Stop()
+		for {
+			select {
+			case <-marks:
+				announced = append(announced, time.Now())
+			case <-ticker.C:
+				metrics.Read(sample)
+				c.peakBytes = max(c.peakBytes, float64(sample[0].Value.Uint64()-sample[1].Value.Uint64()))
+			case <-done:
+				return
+			}
+		}
+	})
+	began := time.Now()
+	play(func() { marks <- struct{}{} })
+	c.total = time.Since(began)
+	close(done)
+	watching.Wait()
+	c.perBlock = announced[benchBlocks-1].Sub(announced[warmBlocks]) / (benchBlocks - 1 - warmBlocks)
+	return c
+}
+
+func simCost(b *testing.B, light int) (c cost, p *plan.Plan, result *measure.Report) {
+	defer TuneMemory()()
+	c = measureCost(func(mark func()) {
+		run := prepare(b, parse(b, benchScenario(light)), Options{OnTruth: func(measure.Truth) { mark() }})
+		var err error
+		if result, err = run.Play(b.Context()); err != nil {
+			b.Fatal(err)
+		}
+		p = run.Plan
+	})
+	mustPass(b, result)
+	return c, p, result
+}
+
+// BenchmarkSimAgainstBareHosts runs 1,000 light nodes, then as many hosts without nodes.
+func BenchmarkSimAgainstBareHosts(b *testing.B) {
+	const light = 1000
+	for b.Loop() {
+		ours, p, result := simCost(b, light)
+		var bytes int64
+		for _, row := range result.Traffic {
+			bytes += row.Received
+		}
+		restore := TuneMemory()
+		bare := measureCost(func(mark func()) {
+			if err := vclock.Run(0, func() { playBare(p, int(bytes/benchBlocks/light), mark) }); err != nil {
+				b.Fatal(err)
+			}
+		})
+		restore()
+		b.ReportMetric(ours.peakBytes/1e6/light, "MB/node")
+		b.ReportMetric(bare.peakBytes/1e6/light, "bare-MB/node")
+		b.ReportMetric(ours.perBlock.Seconds(), "s/block")
+		b.ReportMetric(bare.perBlock.Seconds(), "bare-s/block")
+		b.ReportMetric(float64(ours.perBlock)/float64(bare.perBlock), "x-bare")
+	}
+}
+
+// playBare links hosts as sim does. For each block, every light host asks each
+// of its hubs on a new stream, and reads an equal part of the bytes.
+func playBare(p *plan.Plan, bytesPerNode int, mark func()) {
+	const protocol = "/bare"
+	hubs, newHost := 1+p.Scenario.Nodes.Full, memoryHosts(p.Seed)
+	reply := make([]byte, bytesPerNode/(1+p.FullLinks()))
+	hosts := make([]host.Host, hubs+p.LightNodes())
+	for i := range hosts {
+		cfg := p2p.Config{Key: p.Key(uint64(i)), Peers: 32}
+		if i < hubs {
+			cfg.Peers = len(hosts)
+		}
+		hosts[i] = must(newHost(cfg, i, p.Scenario.Network.LinkOf("light", 0, 1)))
+		defer hosts[i].Close()
+		hosts[i].SetStreamHandler(protocol, func(s inet.Stream) {
+			must(s.Read(make([]byte, 1)))
+			must(s.Write(reply))
+			_ = s.Close()
+		})
+	}
+	hubsOf := func(light int) []host.Host {
+		chosen := []host.Host{hosts[0]}
+		for _, full := range fullNodesOf(p, light) {
+			chosen = append(chosen, hosts[1+full])
+		}
+		return chosen
+	}
+	ctx := context.Background()
+	var working sync.WaitGroup
+	for light, h := range hosts[hubs:] {
+		peers := hubsOf(light)
+		for _, other := range lightNodesOf(p, light, p.LightNodes()) {
+			peers = append(peers, hosts[hubs+other])
+		}
+		for _, peer := range peers {
+			working.Go(func() { must(0, h.Connect(ctx, *host.InfoFromHost(peer))) })
+		}
+		if light%dialWave == 0 {
+			working.Wait()
+		}
+	}
+	working.Wait()
+	for range benchBlocks {
+		mark()
+		for light, h := range hosts[hubs:] {
+			for _, hub := range hubsOf(light) {
+				working.Go(func() {
+					s := must(h.NewStream(ctx, hub.ID(), protocol))
+					must(s.Write([]byte{0}))
+					must(io.Copy(io.Discard, s))
+					_ = s.Close()
+				})
+			}
+		}
+		time.Sleep(p.Timing.BlockTime)
+	}
+	working.Wait()
+}
+
+func must[T any](value T, err error) T {
+	if err != nil {
+		panic(err)
+	}
+	return value
+}
+
+// BenchmarkSimScaling compares 3,000 light nodes with 300, start and shutdown included.
+func BenchmarkSimScaling(b *testing.B) {
+	for b.Loop() {
+		small, _, _ := simCost(b, 300)
+		large, _, _ := simCost(b, 3000)
+		b.ReportMetric(float64(large.total)/float64(small.total), "x-time")
+		b.ReportMetric(large.peakBytes/small.peakBytes, "x-memory")
+	}
+}
+
+// BenchmarkSim5000 fails on any undecided verdict or false alarm.
+func BenchmarkSim5000(b *testing.B) {
+	for b.Loop() {
+		c, _, _ := simCost(b, 5000)
+		b.ReportMetric(c.peakBytes/1e9, "GB")
+		b.ReportMetric(c.perBlock.Seconds(), "s/block")
+	}
+}
+
+// BenchmarkModel draws for a million light nodes, and compares the heap after 10 and 100 blocks.
+func BenchmarkModel(b *testing.B) {
+	const light, samples, blocks = 1_000_000, 30, 100
+	s := parse(b, fmt.Sprintf(`{seed: 1, nodes: {light: %d}, sampling: {count: %d},
+phases: [{blocks: %d, attacks: [withhold], expect: {detection_rate: predicted}}]}`, light, samples, blocks))
+	heap := map[uint64]float64{}
+	for b.Loop() {
+		mustPass(b, play(b, s, Options{Engine: "model", OnBlock: func(block measure.Block) {
+			if block.Slot == 10 || block.Slot == blocks {
+				var stats runtime.MemStats
+				runtime.GC()
+				runtime.ReadMemStats(&stats)
+				heap[block.Slot] = float64(stats.HeapAlloc)
+			}
+		}}))
+	}
+	b.ReportMetric(float64(b.N)*light*samples*blocks/1e6/b.Elapsed().Seconds(), "Mdraws/s")
+	b.ReportMetric(heap[blocks]/heap[10], "x-heap")
+}
