@@ -15,6 +15,7 @@ func New() *cobra.Command {
 	root.AddCommand(
 		newRunCommand(),
 		newCheckCommand(),
+		newSweepCommand(),
 		newScenariosCommand(),
 		newDesignCommand(),
 		newCompareCommand(),

@@ -1,0 +1,153 @@
+package sweep
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/pcmtnet/pcmtnet/internal/measure"
+	"github.com/pcmtnet/pcmtnet/internal/report"
+	"github.com/pcmtnet/pcmtnet/internal/results"
+)
+
+// Result is what a sweep found. It holds no time of day, so equal runs give equal bytes.
+type Result struct {
+	Format int `json:"format"`
+	*Definition
+	Shard Shard `json:"shard"`
+	// Passed says that every run of the shard ended and passed.
+	Passed bool `json:"passed"`
+	// Partial says that runs of the sweep are absent, be it only those of other shards.
+	Partial bool `json:"partial"`
+	// Missing counts the shard's runs that have not ended.
+	Missing int     `json:"missing_runs"`
+	Points  []Point `json:"points"`
+	Runs    []Run   `json:"runs"`
+}
+
+// Point is the pooled repeats of one point. Values follow the order of the axes.
+type Point struct {
+	Values []string         `json:"values"`
+	Phases []measure.Pooled `json:"phases"`
+}
+
+// Run is one repeat of one point.
+type Run struct {
+	Number  int             `json:"run"`
+	Values  []string        `json:"values"`
+	Repeat  int             `json:"repeat"`
+	Seed    uint64          `json:"seed"`
+	Command string          `json:"command"`
+	Report  *measure.Report `json:"report"`
+}
+
+func (l *log) result() *Result {
+	d := l.Sweep
+	r := &Result{
+		Format: results.Format, Definition: d, Shard: l.Shard, Passed: l.missing() == 0,
+		Partial: len(l.records) < d.runs(), Missing: l.missing(), Points: []Point{}, Runs: []Run{},
+	}
+	repeats := make([][]measure.Repeat, d.points())
+	for _, record := range l.ordered() {
+		point, repeat := d.locate(record.Run)
+		repeats[point] = append(repeats[point], record.Repeat)
+		r.Runs = append(r.Runs, Run{record.Run, d.values(point), repeat, record.Report.Seed, d.replay(record.Run), record.Report})
+		r.Passed = r.Passed && record.Report.Passed
+	}
+	for point, runs := range repeats {
+		if len(runs) > 0 {
+			r.Points = append(r.Points, Point{d.values(point), measure.Pool(runs)})
+		}
+	}
+	return r
+}
+
+// Failed lists the runs that ended and did not pass.
+func (r *Result) Failed() []Run {
+	return slices.DeleteFunc(slices.Clone(r.Runs), func(run Run) bool { return run.Report.Passed })
+}
+
+// verdict says whether the sweep passed, and if not, why.
+func (r *Result) verdict() (lines []string) {
+	const mostNamed = 10
+	failed := r.Failed()
+	for _, run := range failed[:min(len(failed), mostNamed)] {
+		point, _ := r.locate(run.Number)
+		for _, line := range report.Verdict(run.Report) {
+			lines = append(lines, fmt.Sprintf("run %d, %s: %s", run.Number, r.describe(point), line))
+		}
+	}
+	if len(failed) > 0 {
+		lines = append(lines, fmt.Sprintf("FAILED: %d of %d runs", len(failed), len(r.Runs)))
+	}
+	if r.Missing > 0 {
+		lines = append(lines, fmt.Sprintf("PARTIAL: %d of %d runs have not ended, and are left out", r.Missing, r.Missing+len(r.Runs)))
+	}
+	if r.Shard != Whole {
+		lines = append(lines, fmt.Sprintf("this is only shard %s; 'pcmtnet sweep merge' joins the parts", r.Shard))
+	}
+	checks := 0
+	for _, run := range r.Runs {
+		for _, phase := range run.Report.Phases {
+			checks += len(phase.Expectations)
+		}
+	}
+	switch {
+	case !r.Passed:
+	case checks == 0:
+		lines = append(lines, "done; the runs have no expectations")
+	default:
+		lines = append(lines, fmt.Sprintf("passed: %d of %d expectations held", checks, checks))
+	}
+	return lines
+}
+
+// notes are those of all runs, each once.
+func (r *Result) notes() (notes []string) {
+	const most = 20
+	for _, run := range r.Runs {
+		for _, note := range run.Report.Notes {
+			if len(notes) < most && !slices.Contains(notes, "note: "+note) {
+				notes = append(notes, "note: "+note)
+			}
+		}
+	}
+	return notes
+}
+
+// cell is the figures of one phase at one point.
+type cell struct {
+	values []string
+	measure.Pooled
+}
+
+func (c cell) phase() string {
+	if c.Spared {
+		return c.Phase + " (honest)"
+	}
+	return c.Phase
+}
+
+func (r *Result) cells() (cells []cell) {
+	for _, point := range r.Points {
+		for _, pooled := range point.Phases {
+			cells = append(cells, cell{point.Values, pooled})
+		}
+	}
+	return cells
+}
+
+// byPhase groups the cells, in the order in which phases first appear.
+func (r *Result) byPhase() (phases [][]cell) { return groupBy(r.cells(), cell.phase) }
+
+func groupBy[T any](items []T, key func(T) string) (groups [][]T) {
+	places := map[string]int{}
+	for _, item := range items {
+		place, known := places[key(item)]
+		if !known {
+			place, groups = len(groups), append(groups, nil)
+			places[key(item)] = place
+		}
+		groups[place] = append(groups[place], item)
+	}
+	return groups
+}

@@ -1,0 +1,238 @@
+package sweep
+
+import (
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/pcmtnet/pcmtnet/internal/chart"
+	"github.com/pcmtnet/pcmtnet/internal/measure"
+	"github.com/pcmtnet/pcmtnet/internal/report"
+	"github.com/pcmtnet/pcmtnet/internal/results"
+)
+
+// reading is a measured value with its interval, and what theory says of it.
+type reading struct {
+	value, low, high float64
+	theory           *float64
+}
+
+// subject is a figure that is plotted against the varied keys.
+type subject struct {
+	file, title      string
+	y                chart.Axis
+	measured, theory string // in the legend
+	caption          string
+	// read returns false where the figure is undefined.
+	read func(measure.Pooled) (reading, bool)
+	// matters says whether the readings of a phase are worth showing.
+	matters func([]reading) bool
+	// columns show a rate in tables. Other subjects have none.
+	columns []string
+}
+
+const withInterval = "measured, with 95% interval"
+
+// subjects lists what a sweep shows. To show more, add a line.
+func subjects() []subject {
+	return []subject{recovery(), stalling(), detection(), download(), sampleTime(), verdictTime()}
+}
+
+func detection() subject {
+	return subject{
+		file: "detection", title: "Detection", y: results.RateAxis(results.DetectionLabel), measured: withInterval, theory: "predicted",
+		caption: "The trials are light nodes' verdicts. The prediction and Wilson's interval hold for the blocks as they were published.",
+		columns: []string{"detected", "95% interval", "predicted"},
+		read: func(p measure.Pooled) (reading, bool) {
+			d := p.Detection
+			return reading{d.Rate, d.Low, d.High, d.Predicted}, p.Light.Verdicts() > 0
+		},
+		matters: func(all []reading) bool {
+			return slices.ContainsFunc(all, func(r reading) bool { return r.value > 0 || r.theory != nil && *r.theory > 0 })
+		},
+	}
+}
+
+func stalling() subject {
+	return subject{
+		file: "stalling", title: "Stalling", y: results.RateAxis("blocks that no full node decodes"),
+		measured: withInterval, theory: "ideal code, same rate",
+		caption: "The trials are blocks. An ideal code stalls only when more base symbols are lost than the layer has parity symbols.",
+		columns: []string{"stalled", "95% interval", "ideal code"},
+		read: func(p measure.Pooled) (reading, bool) {
+			// Where every block needed light nodes, stalling only mirrors recovery.
+			return blockReading(p.Stalling), p.Recovering == nil || p.Recovering.Of < p.Stalling.Of
+		},
+		matters: varies,
+	}
+}
+
+func recovery() subject {
+	return subject{
+		file: "recovery", title: "Recovery", y: results.RateAxis("blocks recovered from samples"),
+		measured: withInterval, theory: "guaranteed at least",
+		caption: "The trials are blocks that need light nodes' samples. The guarantee is the odds that these leave too few " +
+			"positions unseen to hide a stopping set, wherever they lie; most larger gaps can be decoded too.",
+		columns: []string{"recovered", "95% interval", "guaranteed"},
+		read: func(p measure.Pooled) (reading, bool) {
+			if p.Recovering == nil {
+				return reading{}, false
+			}
+			return blockReading(*p.Recovering), true
+		},
+		matters: func(all []reading) bool { return len(all) > 0 },
+	}
+}
+
+func download() subject {
+	return subject{
+		file: "download", title: "Download", y: chart.Axis{Label: "per light node and block", Unit: chart.Bytes, Include: []float64{0}},
+		caption: "The mean size of the sample replies.",
+		read: func(p measure.Pooled) (reading, bool) {
+			return reading{value: float64(p.Light.DownloadBytes)}, p.Light.Verdicts() > 0
+		},
+		matters: differs,
+	}
+}
+
+func verdictTime() subject {
+	return subject{
+		file: "verdict-time", title: "Time to a verdict", y: chart.Axis{Label: "milliseconds", Include: []float64{0}},
+		caption: "The mean of the runs' medians, from a block's announcement. A bar spans those medians.",
+		read:    medianTime("verdict"), matters: differs,
+	}
+}
+
+func sampleTime() subject {
+	s := verdictTime()
+	s.file, s.title, s.read = "sample-time", "Time to all samples", medianTime("samples")
+	return s
+}
+
+func medianTime(moment string) func(measure.Pooled) (reading, bool) {
+	return func(p measure.Pooled) (reading, bool) {
+		for _, m := range p.Medians {
+			if m.Moment == moment {
+				return reading{value: m.Mean, low: m.Min, high: m.Max}, true
+			}
+		}
+		return reading{}, false
+	}
+}
+
+func blockReading(b measure.BlockRate) reading { return reading{b.Rate, b.Low, b.High, b.Bound} }
+
+// varies is false for a rate that is 0 everywhere, or 1 everywhere.
+func varies(all []reading) bool {
+	return slices.ContainsFunc(all, func(r reading) bool { return r.value > 0 }) &&
+		slices.ContainsFunc(all, func(r reading) bool { return r.value < 1 })
+}
+
+// differs passes over the few percent that sizes and times wander by chance.
+func differs(all []reading) bool {
+	return slices.ContainsFunc(all, func(r reading) bool { return r.value > 1.05*all[0].value || all[0].value > 1.05*r.value })
+}
+
+func (s subject) mattersIn(cells []cell) bool {
+	var all []reading
+	for _, c := range cells {
+		if r, ok := s.read(c.Pooled); ok {
+			all = append(all, r)
+		}
+	}
+	return s.matters(all)
+}
+
+// table shows one phase: the rates that matter in it, and how verdicts ended.
+func (r *Result) table(cells []cell) chart.Table {
+	rates := slices.DeleteFunc(subjects(), func(s subject) bool { return s.columns == nil || !s.mattersIn(cells) })
+	var t chart.Table
+	for _, axis := range r.Axes {
+		t.Header = append(t.Header, r.shortKey(axis))
+	}
+	t.Header = append(t.Header, "blocks")
+	for _, s := range rates {
+		t.Header = append(t.Header, s.columns...)
+	}
+	counts := countsIn(cells)
+	for _, count := range counts {
+		t.Header = append(t.Header, count.name)
+	}
+	for _, c := range cells {
+		row := append(slices.Clone(c.values), strconv.Itoa(c.Blocks))
+		for _, s := range rates {
+			row = append(row, s.words(c.Pooled)...)
+		}
+		for _, count := range counts {
+			row = append(row, strconv.FormatInt(count.of(c), 10))
+		}
+		t.Add(row...)
+	}
+	return t
+}
+
+type count struct {
+	name string
+	of   func(cell) int64
+}
+
+// countsIn always has the fooled, and the other counts where they are not all 0.
+func countsIn(cells []cell) []count {
+	rare := slices.DeleteFunc([]count{
+		{"false alarms", func(c cell) int64 { return c.Light.FalseAlarms }},
+		{"undecided", func(c cell) int64 { return c.Light.Undecided }},
+	}, func(n count) bool { return !slices.ContainsFunc(cells, func(c cell) bool { return n.of(c) > 0 }) })
+	return append([]count{{"fooled", func(c cell) int64 { return c.Light.Fooled }}}, rare...)
+}
+
+func (s subject) words(p measure.Pooled) []string {
+	words := []string{"-", "-", "-"}
+	if r, ok := s.read(p); ok {
+		words[0], words[1] = report.Percent(r.value), strings.TrimSuffix(report.Percent(r.low), "%")+" to "+report.Percent(r.high)
+		if r.theory != nil {
+			words[2] = theoryPercent(*r.theory)
+		}
+	}
+	return words
+}
+
+// theoryPercent is brief about odds that no sweep could tell from 0 or 1.
+func theoryPercent(odds float64) string {
+	const least = 1e-6
+	switch {
+	case odds > 0 && odds < least:
+		return "<0.0001%"
+	case odds < 1 && odds > 1-least:
+		return ">99.9999%"
+	}
+	return report.Percent(odds)
+}
+
+// shortKey drops the start of a key within a phase, unless another axis would then share the name.
+func (r *Result) shortKey(axis Axis) string {
+	short := func(a Axis) string {
+		if _, rest, ok := strings.Cut(a.Key, ".attacks."); ok {
+			return rest
+		}
+		return a.Key
+	}
+	if slices.ContainsFunc(r.Axes, func(other Axis) bool { return other.Key != axis.Key && short(other) == short(axis) }) {
+		return axis.Key
+	}
+	return short(axis)
+}
+
+// remarks says how many light nodes a recovery takes, where the points agree on the bound.
+func remarks(cells []cell) []string {
+	var bounds []int
+	for _, c := range cells {
+		if c.Recovering != nil && c.Recovering.Bound != nil && c.Recovery.Bound != nil {
+			bounds = append(bounds, *c.Recovery.Bound)
+		}
+	}
+	if len(slices.Compact(bounds)) != 1 {
+		return nil
+	}
+	return []string{fmt.Sprintf("%d light nodes guarantee recovery with odds of 99%%", bounds[0])}
+}
