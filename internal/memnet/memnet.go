@@ -107,11 +107,12 @@ func (n *Network) arm() {
 		return
 	}
 	n.timerAt = next.key
-	if n.timer == nil {
-		n.timer = time.AfterFunc(next.key-n.now, n.ring)
-	} else {
-		n.timer.Reset(next.key - n.now)
+	// Not Reset: moving a pending timer makes the runtime walk all the timers
+	// of a bubble, which at every packet is quadratic in the number of hosts.
+	if n.timer != nil {
+		n.timer.Stop()
 	}
+	n.timer = time.AfterFunc(next.key-n.now, n.ring)
 }
 
 func (n *Network) ring() {

@@ -167,8 +167,9 @@ func TestClosingACongestedLinkTakesNoTime(t *testing.T) {
 		w.link.Up = 10_000
 		a, b := w.linked()
 		var senders sync.WaitGroup
+		ctx := network.WithNoDial(w.Context(), "a redial would take time")
 		for range 100 { // more than the link's buffer holds
-			senders.Go(func() { _ = echo(w.Context(), a, b, streamWindow) })
+			senders.Go(func() { _ = echo(ctx, a, b, streamWindow) })
 		}
 		time.Sleep(time.Second)
 		a.SetStreamHandler("/test/late", serveEcho) // an identify push that cannot finish

@@ -4,6 +4,9 @@
 // It rests on testing/synctest, whose use outside tests works but is not
 // supported. This file is the only one that knows.
 //
+// Avoid Reset on a timer or ticker that is pending or was lately waited on:
+// each makes the runtime walk all the bubble's timers. Make a new one instead.
+//
 // Code in a bubble must keep three rules.
 //   - Never wait for time to pass (sleep, network I/O) while holding a mutex or
 //     inside a sync.Once that another goroutine wants: waiting for those stops

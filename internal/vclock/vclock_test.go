@@ -10,6 +10,7 @@ import (
 	"sync/atomic"
 	"testing"
 	"time"
+	"weak"
 
 	"github.com/pcmtnet/pcmtnet/internal/vclock"
 )
@@ -169,5 +170,25 @@ func TestInterruptReachesTheBubble(t *testing.T) {
 		if err != nil {
 			t.Error(err)
 		}
+	}
+}
+
+func TestStoppedTimersAreFreed(t *testing.T) {
+	err := vclock.Run(patient, func() {
+		stream := new([1 << 10]byte)
+		held := weak.Make(stream)
+		deadline := time.AfterFunc(time.Hour, func() { clear(stream[:]) })
+		for range 10 { // the runtime does drop a stopped timer that is last in its heap
+			defer time.AfterFunc(2*time.Hour, func() {}).Stop()
+		}
+		deadline.Stop()
+		time.Sleep(10 * time.Minute)
+		runtime.GC()
+		if held.Value() != nil {
+			t.Error("a stopped timer still holds its function's memory")
+		}
+	})
+	if err != nil {
+		t.Error(err)
 	}
 }

@@ -23,7 +23,9 @@ func (p *pulse) beatUntil(done <-chan struct{}, onBeat func()) {
 		shortest         = 100 * time.Millisecond
 		longest          = 24 * time.Hour
 		beatsPerDoubling = 16
+		beatsPerSweep    = 64
 	)
+	sinceSweep := 0
 	for pause := shortest; pause < longest; pause = shortest << (p.beats.Add(1) / beatsPerDoubling) {
 		select {
 		case <-done:
@@ -31,9 +33,18 @@ func (p *pulse) beatUntil(done <-chan struct{}, onBeat func()) {
 		case <-time.After(pause):
 			onBeat()
 		}
+		if sinceSweep++; sinceSweep == beatsPerSweep {
+			sinceSweep = 0
+			sweepTimers()
+		}
 	}
 	<-done
 }
+
+// sweepTimers frees the stopped timers. A bubble keeps each, with all that it
+// refers to, until it would have rung: for a deadline, a whole closed stream.
+// Moving a pending timer makes the runtime tidy up.
+func sweepTimers() { time.AfterFunc(time.Hour, func() {}).Reset(time.Nanosecond) }
 
 // watch waits for the bubble to end, or for a span of stuck without progress.
 // Spans are counted in looks, so that suspending the process does no harm.
