@@ -16,10 +16,12 @@ import (
 
 type runFlags struct {
 	scenarioFlags
-	clock   string
-	json    bool
-	details bool
-	logs    command.LogFlags
+	clock     string
+	json      bool
+	details   bool
+	logs      command.LogFlags
+	out       outFlags
+	dashboard dashboardFlags
 }
 
 func newRunCommand() *cobra.Command {
@@ -33,7 +35,9 @@ The exit status is 0 if every expectation held, 1 if one failed or the run
 broke or was interrupted, and 2 for bad input.`,
 		Example: `  pcmtnet run tour
   pcmtnet run withhold --set sampling.count=60 --seed 1 --json
-  pcmtnet run withhold --engine model --set nodes.light=1_000_000`,
+  pcmtnet run withhold --engine model --set nodes.light=1_000_000
+  pcmtnet run tour --out results
+  pcmtnet run testnet --dashboard --loop`,
 		Args: cobra.ExactArgs(1),
 		RunE: func(cmd *cobra.Command, args []string) error { return flags.run(cmd, args[0]) },
 	}
@@ -41,6 +45,8 @@ broke or was interrupted, and 2 for bad input.`,
 	cmd.Flags().StringVar(&flags.clock, "clock", "", "`CLOCK` of the sim engine: virtual (the default) or real")
 	cmd.Flags().BoolVar(&flags.json, "json", false, "print the report as JSON")
 	cmd.Flags().BoolVar(&flags.details, "details", false, "also print times and traffic")
+	flags.out.register(cmd)
+	flags.dashboard.register(cmd)
 	flags.logs.Register(cmd, "off")
 	return cmd
 }
@@ -50,10 +56,22 @@ func (f *runFlags) run(cmd *cobra.Command, pathOrName string) error {
 	if err != nil {
 		return err
 	}
-	run, err := f.prepare(pathOrName, engine.Options{Clock: engine.Clock(f.clock), Logger: logger})
+	options := engine.Options{Clock: engine.Clock(f.clock), Logger: logger}
+	f.dashboard.configure(&options)
+	saveResults, abortResults, err := f.out.open(&options)
 	if err != nil {
 		return err
 	}
+	defer abortResults()
+	run, err := f.prepare(pathOrName, options)
+	if err != nil {
+		return err
+	}
+	closePage, err := f.dashboard.serve(cmd, run)
+	if err != nil {
+		return err
+	}
+	defer closePage()
 	printNotes(cmd.ErrOrStderr(), run.Plan.Notes)
 	if run.Plan.Scenario.Seed == nil {
 		fmt.Fprintf(cmd.ErrOrStderr(), "note: drew the seed %d; --seed repeats it\n", run.Plan.Seed)
@@ -63,7 +81,7 @@ func (f *runFlags) run(cmd *cobra.Command, pathOrName string) error {
 	stopProgress := showProgress(cmd.ErrOrStderr(), run)
 	result, broke := run.Play(cmd.Context())
 	stopProgress()
-	return errors.Join(broke, f.print(cmd.OutOrStdout(), result), outcome(result))
+	return errors.Join(broke, saveResults(run, result), f.print(cmd.OutOrStdout(), result), outcome(result))
 }
 
 func (f *runFlags) print(w io.Writer, result *measure.Report) error {

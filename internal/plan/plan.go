@@ -6,14 +6,12 @@ import (
 	"fmt"
 	"math/rand/v2"
 	"os"
-	"strings"
 	"time"
 
 	"github.com/pcmtnet/pcmtnet/chain"
 	"github.com/pcmtnet/pcmtnet/internal/command"
 	"github.com/pcmtnet/pcmtnet/internal/measure"
 	"github.com/pcmtnet/pcmtnet/internal/scenario"
-	"github.com/pcmtnet/pcmtnet/internal/schemes"
 	"github.com/pcmtnet/pcmtnet/internal/transfer"
 	"github.com/pcmtnet/pcmtnet/sampling"
 	"github.com/pcmtnet/pcmtnet/scheme"
@@ -72,24 +70,6 @@ func (p *Plan) readPayload() (err error) {
 			return p.Scenario.Errorf("payload.file", "%v", err)
 		}
 		p.PayloadBytes = len(p.File)
-	}
-	return nil
-}
-
-func (p *Plan) chooseScheme() error {
-	asked, err := p.askedShape()
-	if err == nil {
-		p.Scheme, err = schemes.New(asked)
-	}
-	if err != nil {
-		// A shape's error starts with the key at fault.
-		if key, cause, ok := strings.Cut(err.Error(), ": "); ok && !strings.Contains(key, " ") {
-			return p.Scenario.Errorf("tree."+key, "%s", cause)
-		}
-		return p.Scenario.Errorf("tree", "%v", err)
-	}
-	if note := schemes.Note(asked, p.Scheme.Spec()); note != "" {
-		p.Notes = append(p.Notes, note)
 	}
 	return nil
 }
