@@ -19,6 +19,9 @@ func New() *cobra.Command {
 		newScenariosCommand(),
 		newDesignCommand(),
 		newCompareCommand(),
+		newInitCommand(),
+		newObserveCommand(),
+		newHealthCommand(),
 	)
 	return root
 }

@@ -1,0 +1,105 @@
+package daemon
+
+import (
+	"fmt"
+
+	"github.com/multiformats/go-multiaddr"
+	"github.com/spf13/cobra"
+
+	"github.com/pcmtnet/pcmtnet/internal/command"
+	"github.com/pcmtnet/pcmtnet/internal/daemon/netdir"
+)
+
+// The addresses at which three terminals find each other without flags.
+const (
+	ProducerAddr = "/ip4/127.0.0.1/tcp/4001"
+	FullNodeAddr = "/ip4/127.0.0.1/tcp/4002"
+	FreeAddr     = "/ip4/127.0.0.1/tcp/0"
+)
+
+// The peers that hosts have room for: those that every node dials, and the others.
+const (
+	HubPeers  = 2048
+	LeafPeers = 64
+)
+
+// Flags are those of every node.
+type Flags struct {
+	Dir     netdir.Dir
+	DataDir string
+
+	listen   Addrs
+	http     string
+	observer string
+	maxPeers int
+	logs     command.LogFlags
+}
+
+// Register adds the flags to a command.
+func (f *Flags) Register(cmd *cobra.Command, listen string, maxPeers int) {
+	flags := cmd.Flags()
+	flags.StringVar((*string)(&f.Dir), "dir", netdir.Default, "the network's `DIR`, which 'pcmtnet init' made")
+	flags.StringVar(&f.DataDir, "data-dir", "", "`DIR` that keeps the node's state across restarts")
+	f.listen.Register(cmd, "listen", "`MULTIADDR` to listen on", listen)
+	flags.StringVar(&f.http, "http", "127.0.0.1:0", "`ADDRESS` for /health and /metrics; port 0 takes a free one")
+	flags.StringVar(&f.observer, "observer", "", "`URL` of the observer to report to")
+	flags.IntVar(&f.maxPeers, "max-peers", maxPeers, "size the host's limits for `N` peers")
+	f.logs.Register(cmd, "info")
+}
+
+// Addrs is a flag that lists multiaddrs. Giving it replaces its default, and "" empties it.
+type Addrs struct {
+	List []multiaddr.Multiaddr
+
+	flag  string
+	given bool
+}
+
+// Register adds the flag to a command.
+func (a *Addrs) Register(cmd *cobra.Command, name, usage string, defaults ...string) {
+	a.flag = "--" + name
+	for _, text := range defaults {
+		a.List = append(a.List, multiaddr.StringCast(text))
+	}
+	cmd.Flags().Var(a, name, usage+"; may be repeated")
+}
+
+// Set adds an address.
+func (a *Addrs) Set(text string) error {
+	if !a.given {
+		a.List, a.given = nil, true
+	}
+	if text == "" {
+		return nil
+	}
+	addr, err := multiaddr.NewMultiaddr(text)
+	if err != nil || !isHostAndPort(addr) {
+		return fmt.Errorf("not the multiaddr of a host and a TCP port; write it like %s or /dns4/fullnode/tcp/4001", ProducerAddr)
+	}
+	a.List = append(a.List, addr)
+	return nil
+}
+
+func isHostAndPort(addr multiaddr.Multiaddr) bool {
+	if len(addr) == 3 && addr[2].Code() == multiaddr.P_P2P {
+		addr = addr[:2]
+	}
+	if len(addr) != 2 || addr[1].Code() != multiaddr.P_TCP {
+		return false
+	}
+	switch addr[0].Code() {
+	case multiaddr.P_IP4, multiaddr.P_IP6, multiaddr.P_DNS, multiaddr.P_DNS4, multiaddr.P_DNS6:
+		return true
+	}
+	return false
+}
+
+func (a *Addrs) String() string {
+	if len(a.List) == 0 {
+		return ""
+	}
+	return a.List[0].String()
+}
+
+// Type names the flag's kind in help.
+func (*Addrs) Type() string { return "multiaddr" }

@@ -1,0 +1,158 @@
+package netdir
+
+import (
+	"bytes"
+	"cmp"
+	"crypto/ed25519"
+	"crypto/rand"
+	"encoding/hex"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path"
+	"path/filepath"
+	"time"
+
+	"github.com/pcmtnet/pcmtnet/internal/plan"
+	"github.com/pcmtnet/pcmtnet/internal/scenario"
+)
+
+// ErrOther says that the directory holds the network of another scenario.
+var ErrOther = errors.New("holds a network that was made from another scenario")
+
+const (
+	public fs.FileMode = 0o644
+	secret fs.FileMode = 0o600
+)
+
+type file struct {
+	name    string
+	content []byte
+}
+
+// Seed returns the seed of the scenario that the directory holds, or nil.
+func (d Dir) Seed() *uint64 {
+	s, err := scenario.Load(d.Path(ScenarioFile), nil)
+	if err != nil {
+		return nil
+	}
+	return s.Seed
+}
+
+// Create writes the files that are missing, and never replaces one. The genesis comes
+// last, so a directory that has it is whole. It reports whether the network is new.
+func (d Dir) Create(p *plan.Plan, now time.Time) (created bool, err error) {
+	script, err := scriptFiles(p)
+	if err != nil {
+		return false, err
+	}
+	if err := d.checkSame(script); err != nil {
+		return false, err
+	}
+	if _, err := os.Stat(d.Path(GenesisFile)); err == nil {
+		return false, d.checkWhole(p)
+	}
+	for _, f := range script {
+		if err := d.add(f.name, f.content, public); err != nil {
+			return false, err
+		}
+	}
+	key, err := d.addSecrets()
+	if err != nil {
+		return false, err
+	}
+	genesis, err := p.Genesis(key, now.Truncate(time.Second)).Marshal()
+	if err != nil {
+		return false, err
+	}
+	return true, d.add(GenesisFile, genesis, public)
+}
+
+// scriptFiles are the files that follow from the plan.
+func scriptFiles(p *plan.Plan) (files []file, err error) {
+	resolved := p.Resolved()
+	if resolved.Payload.File != "" {
+		resolved.Payload.File = path.Base(PayloadFile)
+		files = append(files, file{PayloadFile, p.File})
+	}
+	text, err := resolved.Marshal()
+	if err != nil {
+		return nil, err
+	}
+	sampling, err := json.Marshal(Sampling{Samples: p.Sampling.Count, Replacement: p.Sampling.Replacement})
+	return append(files, file{ScenarioFile, text}, file{SamplingFile, append(sampling, '\n')}), err
+}
+
+func (d Dir) checkSame(files []file) error {
+	for _, f := range files {
+		found, err := os.ReadFile(d.Path(f.name))
+		switch {
+		case errors.Is(err, fs.ErrNotExist):
+		case err != nil:
+			return err
+		case !bytes.Equal(found, f.content):
+			return fmt.Errorf("%s %w (%s differs)", d, ErrOther, f.name)
+		}
+	}
+	return nil
+}
+
+func (d Dir) checkWhole(p *plan.Plan) error {
+	c, err := d.Chain()
+	if err != nil {
+		return err
+	}
+	needed := []string{ScenarioFile, SamplingFile, TokenFile, KeyFile}
+	if p.Scenario.Payload.File != "" {
+		needed = append(needed, PayloadFile)
+	}
+	for _, name := range needed {
+		if _, err := os.Stat(d.Path(name)); err != nil {
+			return fmt.Errorf("%s has a genesis but no %s; put that back, or make a new network elsewhere", d, name)
+		}
+	}
+	_, err = d.KeyOf(c)
+	return err
+}
+
+func (d Dir) addSecrets() (ed25519.PrivateKey, error) {
+	_, key, err := ed25519.GenerateKey(nil)
+	if err == nil {
+		err = d.add(KeyFile, []byte(hex.EncodeToString(key.Seed())+"\n"), secret)
+	}
+	if err == nil {
+		err = d.add(TokenFile, []byte(rand.Text()+"\n"), secret)
+	}
+	if err != nil {
+		return nil, err
+	}
+	// An interrupted run may have left its own.
+	return d.Key()
+}
+
+// add writes a whole file or none, and leaves one that exists.
+func (d Dir) add(name string, content []byte, mode fs.FileMode) error {
+	target := d.Path(name)
+	if err := os.MkdirAll(filepath.Dir(target), 0o755); err != nil {
+		return err
+	}
+	draft, err := os.CreateTemp(filepath.Dir(target), ".draft-")
+	if err != nil {
+		return err
+	}
+	defer os.Remove(draft.Name())
+	_, err = draft.Write(content)
+	if err := cmp.Or(err, draft.Chmod(mode), draft.Sync(), draft.Close()); err != nil {
+		return err
+	}
+	// Unlike a rename, a link replaces nothing.
+	if os.Link(draft.Name(), target) == nil {
+		return nil
+	}
+	if _, err := os.Lstat(target); err == nil {
+		return nil
+	}
+	return os.Rename(draft.Name(), target) // the file system has no links
+}

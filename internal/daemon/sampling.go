@@ -1,0 +1,71 @@
+package daemon
+
+import (
+	"fmt"
+
+	"github.com/spf13/cobra"
+
+	"github.com/pcmtnet/pcmtnet/internal/daemon/netdir"
+	"github.com/pcmtnet/pcmtnet/internal/units"
+	"github.com/pcmtnet/pcmtnet/sampling"
+	"github.com/pcmtnet/pcmtnet/scheme"
+)
+
+const defaultConfidence = 0.99
+
+// SamplingFlags choose how a node draws.
+type SamplingFlags struct {
+	samples     int
+	confidence  units.Fraction
+	replacement bool
+}
+
+// Register adds the flags to a command.
+func (f *SamplingFlags) Register(cmd *cobra.Command) {
+	cmd.Flags().IntVar(&f.samples, "samples", 0, "draw `N` samples per block")
+	cmd.Flags().Var(&f.confidence, "confidence", "draw enough samples to notice an undecodable block with these `ODDS`, such as 99%")
+	cmd.Flags().BoolVar(&f.replacement, "replacement", false, "draw with replacement, as the paper does")
+	cmd.MarkFlagsMutuallyExclusive("samples", "confidence")
+}
+
+// Plan returns the draw that the flags ask for, or else the directory.
+func (f *SamplingFlags) Plan(cmd *cobra.Command, dir netdir.Dir, layout scheme.Layout) (sampling.Plan, error) {
+	usual, err := dir.Sampling()
+	if err != nil {
+		return sampling.Plan{}, err
+	}
+	given := cmd.Flags().Changed
+	plan := sampling.Plan{Positions: scheme.Base(layout).N, Count: usual.Samples, Replacement: usual.Replacement}
+	if given("replacement") {
+		plan.Replacement = f.replacement
+	}
+	source := dir.Path(netdir.SamplingFile)
+	switch {
+	case given("samples"):
+		source, plan.Count = "--samples", f.samples
+	case given("confidence") || plan.Count == 0:
+		source = "--confidence"
+		if !given("confidence") {
+			f.confidence = defaultConfidence
+		}
+		plan.Count, err = f.samplesFor(cmd, layout, plan)
+	}
+	if err == nil {
+		err = plan.Validate()
+	}
+	if err != nil {
+		return plan, fmt.Errorf("%s: %w", source, err)
+	}
+	return plan, nil
+}
+
+func (f *SamplingFlags) samplesFor(cmd *cobra.Command, layout scheme.Layout, plan sampling.Plan) (int, error) {
+	if f.confidence <= 0 || f.confidence >= 1 {
+		return 0, fmt.Errorf("%v is not between 0 and 1; write it like 0.99 or 99%%", f.confidence)
+	}
+	floor, exact := scheme.Floor(layout)
+	if !exact {
+		fmt.Fprintln(cmd.ErrOrStderr(), "note: the threshold of this code is only an upper bound, so the samples do not guarantee the confidence")
+	}
+	return sampling.SamplesFor(plan.Positions, floor, 1-float64(f.confidence), plan.Replacement)
+}
