@@ -2,93 +2,54 @@ package dashboard
 
 import (
 	"bytes"
-	"iter"
 	"net/http"
 	"slices"
-	"strconv"
 	"strings"
-	"time"
 
 	"github.com/pcmtnet/pcmtnet/internal/measure"
 	"github.com/pcmtnet/pcmtnet/internal/outdir"
+	"github.com/pcmtnet/pcmtnet/internal/results"
 )
 
-var figureColumns = []string{
-	"accepted", "rejected", "undecided", "fooled", "false_alarms", "decoded", "stalled", "fraud",
-	"detection_rate", "detection_low", "detection_high", "detection_predicted", "download_bytes", "verdict_p50_ms", "verdict_p99_ms",
-}
-
-// figureCells leaves empty what was not measured.
-func figureCells(f *measure.Figures) []string {
-	cells := integers(f.Light.Accepted, f.Light.Rejected, f.Light.Undecided, f.Light.Fooled, f.Light.FalseAlarms,
-		f.Full.Decoded, f.Full.Stalled, f.Full.Fraud)
-	var rate, low, high, predicted, median, tail string
-	if d := f.Detection; f.Light.Verdicts() > 0 {
-		rate, low, high = outdir.Float(d.Rate), outdir.Float(d.Low), outdir.Float(d.High)
-	}
-	if p := f.Detection.Predicted; p != nil {
-		predicted = outdir.Float(*p)
-	}
-	if t := f.Times.Verdict; t != nil {
-		median, tail = outdir.Float(t.P50), outdir.Float(t.P99)
-	}
-	return append(cells, rate, low, high, predicted, strconv.FormatInt(f.Light.DownloadBytes, 10), median, tail)
-}
-
-func integers(values ...int64) []string {
-	cells := make([]string, len(values))
-	for i, value := range values {
-		cells[i] = strconv.FormatInt(value, 10)
-	}
-	return cells
-}
-
-// groups yields the figures of a phase: those of its spared blocks, if any, apart.
-func groups(phase *measure.Phase) iter.Seq2[bool, *measure.Figures] {
-	return func(yield func(spared bool, f *measure.Figures) bool) {
-		if yield(false, &phase.Figures) && phase.Honest != nil {
-			yield(true, phase.Honest)
-		}
-	}
-}
-
 func (s *server) phasesCSV(w http.ResponseWriter, _ *http.Request) {
-	var rows [][]string
-	for _, phase := range s.Collector.Report().Phases {
-		for spared, f := range groups(&phase) {
-			rows = append(rows, append([]string{phase.Name, strconv.FormatBool(spared), strconv.Itoa(f.Blocks)}, figureCells(f)...))
-		}
-	}
-	writeCSV(w, "phases.csv", slices.Concat([]string{"phase", "spared", "blocks"}, figureColumns), rows)
+	writeCSV(w, "phases.csv", s.Collector.Report().Groups(), results.PhaseRow)
 }
 
 func (s *server) blocksCSV(w http.ResponseWriter, _ *http.Request) {
-	var rows [][]string
-	for _, p := range s.series.Points() {
-		if p.Settled {
-			rows = append(rows, append([]string{
-				strconv.FormatUint(p.Slot, 10), p.Announced.UTC().Format(time.RFC3339Nano), p.Phase, strconv.FormatBool(p.Spared),
-				strings.Join(p.Attacks, " + "), strconv.Itoa(len(p.Hidden)), strconv.Itoa(len(p.Refused)),
-			}, figureCells(&p.Figures)...))
-		}
-	}
-	header := []string{"slot", "announced", "phase", "spared", "attacks", "hidden_symbols", "refused_positions"}
-	writeCSV(w, "blocks.csv", slices.Concat(header, figureColumns), rows)
+	settled := slices.DeleteFunc(s.series.Points(), func(p measure.Point) bool { return !p.Settled })
+	writeCSV(w, "blocks.csv", settled, func(p measure.Point) results.Row {
+		return append(results.Row{
+			results.Count("slot", p.Slot), results.Text("phase", p.Phase), results.Bool("spared", p.Spared),
+			results.Text("attacks", strings.Join(p.Attacks, " + ")), results.Text("fraud", string(p.Fraud)),
+			results.Count("hidden_symbols", len(p.Hidden)), results.Count("refused_positions", len(p.Refused)),
+		}, results.Verdicts(p.Light, p.Full, p.Detection)...)
+	})
 }
 
 func (s *server) nodesCSV(w http.ResponseWriter, _ *http.Request) {
-	var rows [][]string
-	for _, n := range s.Collector.Nodes() {
-		rows = append(rows, append([]string{n.Name, string(n.Role), strconv.FormatBool(n.Up)}, integers(n.Bytes())...))
-	}
-	writeCSV(w, "nodes.csv", []string{"node", "role", "up", "sent_bytes", "received_bytes"}, rows)
+	writeCSV(w, "nodes.csv", s.Collector.Nodes(), func(n measure.NodeState) results.Row {
+		sent, received := n.Bytes()
+		return results.Row{
+			results.Text("node", n.Name), results.Text("role", string(n.Role)), results.Bool("up", n.Up),
+			results.Count("sent_bytes", sent), results.Count("received_bytes", received),
+		}
+	})
 }
 
-func writeCSV(w http.ResponseWriter, name string, header []string, rows [][]string) {
+// writeCSV takes the columns from the row of the zero item.
+func writeCSV[T any](w http.ResponseWriter, name string, items []T, row func(T) results.Row) {
+	var zero T
+	var cells []string
+	for _, cell := range row(zero) {
+		cells = append(cells, cell.Column)
+	}
 	var body bytes.Buffer
-	table := outdir.NewCSV(&body, header...)
-	for _, row := range rows {
-		table.Row(row...)
+	table := outdir.NewCSV(&body, cells...)
+	for _, item := range items {
+		for i, cell := range row(item) {
+			cells[i] = cell.Value
+		}
+		table.Row(cells...)
 	}
 	if err := table.Flush(); err != nil {
 		http.Error(w, err.Error(), http.StatusInternalServerError)

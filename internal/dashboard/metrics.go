@@ -35,7 +35,7 @@ var (
 	downloadBytes = describePhase("light_download_bytes", "Mean bytes of sample replies per light node and block.")
 	fullVerdicts  = describePhase("full_verdicts", "Verdicts of full nodes.", "verdict")
 	detection     = describePhase("detection_ratio", "Rejections over verdicts, their 95% interval and the prediction.", "estimate")
-	latency       = describePhase("latency_seconds", "Time from a block's announcement.", "to", "statistic")
+	timeSeconds   = describePhase("time_seconds", "The times of the report.", "moment", "statistic")
 )
 
 func metricsHandler(collector *measure.Collector) http.Handler {
@@ -62,12 +62,12 @@ func (m metrics) Collect(out chan<- prometheus.Metric) {
 	}
 	for _, phase := range report.Phases {
 		g.count(peersDropped, phase.PeersDropped, phase.Name)
-		for spared, figures := range groups(&phase) {
-			group := gauges{out: out, labels: []string{phase.Name, strconv.FormatBool(spared)}}
-			group.verdicts(figures)
-			group.detection(figures)
-			group.times(figures.Times)
-		}
+	}
+	for _, group := range report.Groups() {
+		labelled := gauges{out: out, labels: []string{group.Phase, strconv.FormatBool(group.Spared)}}
+		labelled.verdicts(&group.Figures)
+		labelled.detection(&group.Figures)
+		labelled.times(group.Times)
 	}
 }
 
@@ -123,14 +123,9 @@ func (g gauges) detection(f *measure.Figures) {
 
 func (g gauges) times(t measure.Times) {
 	const millisecondsPerSecond = 1000
-	for to, p := range map[string]*measure.Percentiles{
-		"header": t.Header, "samples": t.Samples, "decode": t.Decode, "proof": t.Proof, "verdict": t.Verdict,
-	} {
-		if p == nil {
-			continue
-		}
-		for statistic, ms := range map[string]float64{"p50": p.P50, "p90": p.P90, "p99": p.P99, "max": p.Max} {
-			g.set(latency, ms/millisecondsPerSecond, to, statistic)
+	for _, m := range t.Moments() {
+		for statistic, ms := range map[string]float64{"p50": m.P50, "p90": m.P90, "p99": m.P99, "max": m.Max} {
+			g.set(timeSeconds, ms/millisecondsPerSecond, m.Name, statistic)
 		}
 	}
 }

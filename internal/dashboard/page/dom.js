@@ -44,3 +44,6 @@ export const legend = (entries, caption) => html('ul', {class: 'legend'},
   entries.map(([swatch, label]) => html('li', {}, swatch, label)));
 
 export const clamp = (value, low, high) => Math.max(low, Math.min(value, high));
+
+/** The width to draw at. A window that is being resized may have none. */
+export const widthOf = element => Math.max(element.clientWidth, 240);

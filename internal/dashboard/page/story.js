@@ -12,9 +12,10 @@ function hiding(block) {
   const parts = block.layers.flatMap((layer, i) =>
     layer.counts.hidden ? `${count(layer.counts.hidden)} of the ${count(layer.n)} symbols of ${layerName(block, i + 1)}` : []);
   if (!parts.length) return [];
-  const refused = total(block, 'refused');
+  const refused = total(block, 'refused'), stalled = block.layers[block.stalled_on - 1];
+  const fewest = stalled && !stalled.upper_bound && total(block, 'hidden') === stalled.threshold && block.missing === stalled.threshold;
   return [
-    `It hid ${list(parts)}${block.refused_light ? '' : ' from full nodes'}.`,
+    `It hid ${list(parts)}${block.refused_light ? '' : ' from full nodes'}${fewest ? ': just enough to stop a decoder' : ''}.`,
     refused > 0 && `To keep them hidden it also refused ${plural(refused, 'symbol')} whose proofs would reveal one.`,
     block.disclosing && 'Some light nodes got all that they asked for, to make them accept.',
   ];
@@ -39,6 +40,7 @@ export function deed(block) {
     ...hiding(block),
     total(block, 'spoiled') > 0 && 'Its answers were junk, or came after the deadline.',
   ].filter(Boolean);
+  if (block.attacks?.length > 1 && sentences.length) sentences.push(`In all: ${list(block.attacks)}.`);
   if (sentences.length) return sentences.join(' ');
   return block.attacks ? `It made a valid block and hid nothing. The attack: ${list(block.attacks)}.` : 'It made a valid block and served every symbol.';
 }
@@ -58,21 +60,25 @@ function fullNodes(block) {
   if ([decoded, stalled, fraud].filter(Boolean).length > 1) return `Of the full nodes, ${tally({decoded, stalled, 'found the fraud': fraud})}.`;
   if (fraud) return 'Full nodes got a proof of the fraud, and passed it on.';
   if (stalled) return stall(block);
+  if (decoded && block.light.reasons.withheld && !block.light.false_alarms && !block.fraud) {
+    return 'Full nodes got the whole block, but only after light nodes had given up.';
+  }
   if (decoded) return block.withholds ? 'Full nodes recovered the whole block all the same.' : 'Full nodes decoded it.';
   return block.settled && 'No full node gave a verdict.';
 }
 
-function lightNodes({light, detection, settled, forecast}) {
+function lightNodes({light, detection, settled, forecast}, samples) {
   const all = verdicts(light), some = number => number === all && all > 1 ? `All ${count(all)}` : `${count(number)} of ${count(all)}`;
   if (!all) return 'No light node owes a verdict.';
   if (!settled) return `Verdicts are still coming: ${count(light.accepted + light.rejected)} of ${plural(all, 'light node')} have given one.`;
-  const cause = light.reasons.withheld === light.rejected ? 'missed a sample and rejected it' :
+  const cause = light.reasons.withheld === light.rejected ? `missed at least one of their ${plural(samples, 'random sample')} and rejected it` :
     light.reasons.withheld ? 'rejected it' : 'verified the proof and rejected it';
   const theory = forecast === 'draw' && detection.predicted !== null ? ` (theory: ${percent(detection.predicted)})` : '';
+  const accepted = light.fooled ? 'were fooled into accepting it' : 'accepted it';
   const clauses = [
-    light.rejected ? `${some(light.rejected)} light nodes ${cause}${theory}` : `${some(light.accepted)} light nodes accepted it${theory}`,
-    light.rejected > 0 && light.accepted > light.fooled && `${count(light.accepted)} accepted`,
-    light.fooled > 0 && `${count(light.fooled)} ${light.fooled === 1 ? 'was' : 'were'} fooled`,
+    light.rejected ? `${some(light.rejected)} light nodes ${cause}${theory}` : `${some(light.accepted)} light nodes ${accepted}${theory}`,
+    light.rejected > 0 && light.accepted > light.fooled && `${count(light.accepted)} accepted it`,
+    light.rejected > 0 && light.fooled > 0 && `${count(light.fooled)} ${light.fooled === 1 ? 'was' : 'were'} fooled into accepting it`,
     light.false_alarms > 0 && `that makes ${plural(light.false_alarms, 'false alarm')}`,
     light.undecided > 0 && `${count(light.undecided)} gave no verdict in time`,
   ];
@@ -80,4 +86,4 @@ function lightNodes({light, detection, settled, forecast}) {
 }
 
 /** What the nodes made of it. */
-export const outcome = block => [fullNodes(block), lightNodes(block)].filter(Boolean).join(' ');
+export const outcome = (block, samples) => [fullNodes(block), lightNodes(block, samples)].filter(Boolean).join(' ');

@@ -1,9 +1,12 @@
-import {empty, html, legend, name, show} from '../dom.js';
+import {empty, html, legend, name, show, widthOf} from '../dom.js';
 import {layerView} from '../layer.js';
 import {swatch} from '../shapes.js';
 import {deed, outcome} from '../story.js';
 
-const hint = 'Point at a symbol, or use Tab and the arrow keys.';
+function hint({layers, square}) {
+  if (layers.length > 1) return 'The base codes the block, and each layer above it the hashes of the one below.';
+  return square ? 'The data is at the top left. Each row and each column is a codeword.' : 'Point at a symbol to see what happened to it.';
+}
 
 const key = block => legend([
   [swatch('data'), 'served data'],
@@ -34,10 +37,10 @@ function mount({title, tools, body}, page) {
       tree.replaceChildren(...views.map(view => view.element));
     }
     show(title, `Inside block ${block.slot} `, html('span', {class: 'faint small'}, name(block.phase)));
-    show(story, html('p', {}, html('b', {}, 'The producer. '), deed(block)), html('p', {}, html('b', {}, 'The nodes. '), outcome(block)));
+    show(story, html('p', {}, html('b', {}, 'The producer. '), deed(block)), html('p', {}, html('b', {}, 'The nodes. '), outcome(block, page.state.report.samples)));
     show(keys, key(block));
-    if (!tree.matches(':hover, :focus-within')) show(readout, hint);
-    drawnWidth = body.clientWidth;
+    if (!tree.matches(':hover, :focus-within')) show(readout, hint(block));
+    drawnWidth = widthOf(body);
     views.forEach(view => view.draw(block, drawnWidth));
   }
 
@@ -64,7 +67,7 @@ function mount({title, tools, body}, page) {
       return;
     }
     if (JSON.stringify(page.block) !== wanted) load(page.block);
-    if (block && drawnWidth !== body.clientWidth) draw();
+    if (block && drawnWidth !== widthOf(body)) draw();
   };
 }
 

@@ -1,8 +1,8 @@
-import {empty, html, legend, name, show, svg} from '../dom.js';
+import {empty, html, legend, name, show, svg, widthOf} from '../dom.js';
 import {count, groupName, interval, percent, plural, verdicts} from '../format.js';
 import {chooseAt, stretches, strip} from '../strip.js';
 
-const height = 212, top = 26, bottom = height - 8;
+const height = 262, top = 26, bottom = height - 8;
 const y = rate => bottom - rate * (bottom - top);
 
 const ruler = document.createElement('canvas').getContext('2d');
@@ -78,9 +78,9 @@ function mount({tools, body}, page) {
     [key('circle', {class: 'single', cx: 4, cy: 6, r: 2.6}), 'one block'],
   ]));
   return ({blocks}) => {
-    axis = page.block && strip(blocks, page.block, body.clientWidth);
+    axis = page.block && strip(blocks, page.block, widthOf(body));
     show(summary, axis && headline(page));
-    show(plot, axis ? chart(axis, page.block, body.clientWidth) : empty('No block has settled yet. A block counts once its verdicts are in.'));
+    show(plot, axis ? chart(axis, page.block, widthOf(body)) : empty('No block has settled yet. A block counts once its verdicts are in.'));
   };
 }
 

@@ -21,10 +21,10 @@ function role(load, nodes) {
 function mount({tools, body}, page) {
   const roles = html('div'), box = scroller('Each node');
   const each = html('details', {toggle: () => update(page.state)}, html('summary', {}, 'Each node'), box);
-  tools.append(legend([[swatch('up'), 'up'], [swatch('down'), 'down']]));
   body.append(roles, each);
 
-  function update({loads, nodes}) {
+  function update({loads, nodes, ended}) {
+    show(tools, legend([[swatch('up'), 'up'], [swatch('down'), 'down']], ended && 'At the end:'));
     show(roles, loads.length ? loads.map(load => role(load, nodes)) : empty('No node has reported yet.'));
     show(box, each.open && table(['Node', 'State', 'Received', 'Sent'],
       nodes.map(node => row([name(node.name), stateOf(node), bytes(node.received_bytes), bytes(node.sent_bytes)]))));

@@ -1,4 +1,4 @@
-import {empty, html, legend, show, svg} from '../dom.js';
+import {empty, html, legend, show, svg, widthOf} from '../dom.js';
 import {fullVerdicts, list, tally, verdicts} from '../format.js';
 import {shape, swatch} from '../shapes.js';
 import {chooseAt, stretches, strip} from '../strip.js';
@@ -71,8 +71,8 @@ function mount({tools, body}, page) {
     key('Light nodes', {rejected: 'rejected', accepted: 'accepted', fooled: 'fooled', 'false-alarm': 'false alarm', undecided: 'undecided'}),
     key('Full nodes', {decoded: 'decoded', stalled: 'stalled', fraud: 'found fraud'})));
   return ({blocks}) => {
-    axis = page.block && strip(blocks, page.block, body.clientWidth);
-    show(plot, axis ? picture(axis, page.block, body.clientWidth) : empty('Waiting for the first block.'));
+    axis = page.block && strip(blocks, page.block, widthOf(body));
+    show(plot, axis ? picture(axis, page.block, widthOf(body)) : empty('Waiting for the first block.'));
     if (axis) plot.setAttribute('aria-activedescendant', `slot-${page.block.slot}`);
   };
 }

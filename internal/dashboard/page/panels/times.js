@@ -2,7 +2,7 @@ import {empty, html, name, row, scroller, show, table} from '../dom.js';
 import {duration, groupName} from '../format.js';
 import {bar} from '../shapes.js';
 
-const moments = {header: 'Header', samples: 'All samples', decode: 'Decoded', proof: 'Fraud proof', verdict: 'Verdict'};
+const moments = {header: 'Header', samples: 'All samples', decode: 'Full decode', proof: 'Fraud proof', verdict: 'Verdict'};
 
 function mount({tools, body}, page) {
   const box = scroller('Times'), note = html('p', {class: 'note'});
@@ -17,7 +17,7 @@ function mount({tools, body}, page) {
         moment === 'verdict' ? 'current' : undefined);
     }), 'bars'));
     show(note, `From the block’s announcement. A light node rejects when a sample is missing after ${timing.sample_timeout_seconds} s, ` +
-      `and accepts when no proof has come after ${timing.fraud_window_seconds} s. Full nodes decode.`);
+      `and accepts when no proof has come after ${timing.fraud_window_seconds} s.`);
   };
 }
 

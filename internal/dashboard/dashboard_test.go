@@ -1,0 +1,115 @@
+package dashboard
+
+import (
+	"encoding/csv"
+	"encoding/json"
+	"io/fs"
+	"net/http"
+	"regexp"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/pcmtnet/pcmtnet/internal/measure"
+)
+
+const hostile = "=cmd|\"<b>\\\n"
+
+func TestReportIsTheCollectors(t *testing.T) {
+	f := newFixture(t)
+	f.play(measure.Truth{Phase: hostile}, stalled, 3)
+	want, err := json.MarshalIndent(f.Collector.Report(), "", "  ")
+	if got := f.get("/api/report"); err != nil || got != string(want)+"\n" {
+		t.Errorf("got\n%s\nwant\n%s (%v)", got, want, err)
+	}
+}
+
+func TestAnEmptyStateHasListsAndAnExactSeed(t *testing.T) {
+	state := newFixture(t).get("/view/state")
+	if strings.Contains(state, "null") || !strings.Contains(state, `"seed":"9223372036854775809"`) {
+		t.Error(state)
+	}
+}
+
+func TestMetrics(t *testing.T) {
+	f := newFixture(t)
+	f.play(measure.Truth{Phase: hostile}, stalled, 3)
+	f.play(measure.Truth{Phase: hostile, Spared: true, Forecast: measure.AllAccept}, decoded, 0)
+	f.announce(measure.Truth{Phase: "open\xff"})
+	f.Collector.SetState(measure.NodeState{Name: "light0", Up: true})
+
+	const phase = `phase="=cmd|\"<b>\\\n"`
+	metrics := f.get("/metrics")
+	for _, line := range []string{
+		`pcmtnet_detection_ratio{estimate="measured",` + phase + `,spared="false"} 0.75`,
+		`pcmtnet_detection_ratio{estimate="predicted",` + phase + `,spared="true"} 0`,
+		`pcmtnet_light_verdicts{` + phase + `,spared="true",verdict="accepted"} 4`,
+		`pcmtnet_light_rejections{` + phase + `,reason="withheld",spared="false"} 3`,
+		`pcmtnet_light_fooled{` + phase + `,spared="false"} 1`,
+		`pcmtnet_full_verdicts{` + phase + `,spared="false",verdict="stalled"} 1`,
+		`pcmtnet_time_seconds{moment="verdict",` + phase + `,spared="false",statistic="max"} 1`,
+		`pcmtnet_nodes{role="light",state="down"} 3`,
+	} {
+		if !strings.Contains(metrics, "\n"+line+"\n") {
+			t.Errorf("no line %s", line)
+		}
+	}
+	for _, unmeasured := range []string{`estimate="predicted",` + phase + `,spared="false"`, `estimate="measured",phase="open`, "go_goroutines"} {
+		if strings.Contains(metrics, unmeasured) {
+			t.Errorf("has %s", unmeasured)
+		}
+	}
+}
+
+func TestDownloads(t *testing.T) {
+	f := newFixture(t)
+	f.play(measure.Truth{Phase: hostile, Attacks: []string{"a", "b"}, Hidden: []int{1, 2}}, stalled, 3)
+	f.announce(measure.Truth{Phase: "open"})
+	f.Collector.Enrol(measure.Member{Name: "@node", Role: measure.Producer})
+	for path, c := range map[string]struct {
+		rows int
+		last map[string]string
+	}{
+		"/api/phases.csv": {1, map[string]string{"phase": "'" + hostile, "blocks": "1", "detection_rate": "0.75"}},
+		"/api/blocks.csv": {1, map[string]string{"slot": "1", "phase": "'" + hostile, "attacks": "a + b", "hidden_symbols": "2", "fooled": "1"}},
+		"/api/nodes.csv":  {lightNodes + 2, map[string]string{"node": "'@node", "up": "false", "sent_bytes": "0"}},
+	} {
+		table, err := csv.NewReader(strings.NewReader(f.get(path))).ReadAll()
+		if err != nil || len(table) != c.rows+1 {
+			t.Fatalf("%s: %q, %v", path, table, err)
+		}
+		for column, want := range c.last {
+			if got := table[c.rows][slices.Index(table[0], column)]; got != want {
+				t.Errorf("%s: %s is %q, want %q", path, column, got, want)
+			}
+		}
+	}
+}
+
+func TestThePageIsSelfContained(t *testing.T) {
+	f := newFixture(t)
+	outside := regexp.MustCompile(`https?://[^\s'"]+`)
+	err := fs.WalkDir(page, ".", func(name string, entry fs.DirEntry, err error) error {
+		if err != nil || entry.IsDir() {
+			return err
+		}
+		w := f.send(http.MethodGet, "/"+name, "")
+		if w.Code != http.StatusOK || w.Header().Get("Content-Type") == "" || !strings.HasPrefix(w.Header().Get("Content-Security-Policy"), "default-src 'none';") {
+			t.Errorf("%s: %d %v", name, w.Code, w.Header())
+		}
+		for _, url := range outside.FindAllString(w.Body.String(), -1) {
+			if url != "http://www.w3.org/2000/svg" {
+				t.Errorf("%s refers to %s", name, url)
+			}
+		}
+		return nil
+	})
+	if err != nil || !strings.Contains(f.get("/"), "page/app.js") {
+		t.Errorf("the page does not start: %v", err)
+	}
+	for _, path := range []string{"/nothing", "/page/", "/page/panels", "/page/%2e%2e/dashboard.go"} {
+		if w := f.send(http.MethodGet, path, ""); w.Code != http.StatusNotFound {
+			t.Errorf("%s: %d", path, w.Code)
+		}
+	}
+}

@@ -1,0 +1,134 @@
+package dashboard
+
+import (
+	"cmp"
+	"context"
+	"encoding/json"
+	"fmt"
+	"net/http"
+	"net/http/httptest"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/pcmtnet/pcmtnet/chain"
+	"github.com/pcmtnet/pcmtnet/internal/measure"
+	"github.com/pcmtnet/pcmtnet/internal/scenario"
+	"github.com/pcmtnet/pcmtnet/internal/schemes"
+	"github.com/pcmtnet/pcmtnet/node"
+	"github.com/pcmtnet/pcmtnet/sampling"
+	"github.com/pcmtnet/pcmtnet/scheme"
+)
+
+const lightNodes = 4
+
+var start = time.Date(2026, 1, 1, 0, 0, 0, 0, time.UTC)
+
+// fixture is a handler over a collector that the test feeds by hand.
+type fixture struct {
+	*testing.T
+	Config
+	handler http.Handler
+	slot    uint64
+	final   []uint64 // what the collector's own OnBlock got
+}
+
+func layoutOf(t *testing.T, name string) scheme.Layout {
+	t.Helper()
+	layout, err := schemes.New(scheme.Spec{Scheme: name, K: 64, Rate: 0.5, Q: 4, Layers: 3, SymbolSize: 64})
+	if err != nil {
+		t.Fatal(err)
+	}
+	return layout
+}
+
+func newFixture(t *testing.T, changes ...func(*Config)) *fixture {
+	f := &fixture{T: t, Config: Config{Layout: layoutOf(t, schemes.Default)}}
+	for _, change := range changes {
+		change(&f.Config)
+	}
+	f.Collector = measure.NewCollector(measure.Config{
+		Run: measure.Run{Scenario: "fixture", Seed: 1<<63 + 1, Tree: f.Layout.Spec()}, Layout: f.Layout, History: 2,
+		Timing:  chain.Timing{BlockTime: time.Second, SampleTimeout: time.Second, FraudWindow: time.Second},
+		OnBlock: func(b measure.Block) { f.final = append(f.final, b.Slot) },
+	})
+	f.Collector.Enrol(measure.Member{Name: "full", Role: measure.FullNode})
+	for i := range lightNodes {
+		plan := sampling.Plan{Positions: scheme.Base(f.Layout).N, Count: 1}
+		f.Collector.Enrol(measure.Member{Name: fmt.Sprint("light", i), Role: measure.LightNode, Sampling: plan})
+	}
+	f.handler = Handler(f.Config)
+	return f
+}
+
+// announce reveals a block that nobody has judged yet.
+func (f *fixture) announce(truth measure.Truth) time.Time {
+	f.slot++
+	truth.Slot, truth.Announced = f.slot, start.Add(time.Duration(f.slot)*time.Second)
+	f.Collector.Reveal(truth)
+	f.Collector.Advance(truth.Announced)
+	return truth.Announced
+}
+
+// play settles a block. Light node i samples position i, and the first so many reject.
+func (f *fixture) play(truth measure.Truth, full node.Event, rejections int) {
+	at := f.announce(truth).Add(time.Second)
+	full.Kind, full.Slot, full.At = node.Judged, f.slot, at
+	f.Collector.Record("full", full)
+	for i := range lightNodes {
+		verdict := node.Event{Kind: node.Judged, Slot: f.slot, At: at, Verdict: node.Accepted}
+		if i < rejections {
+			verdict.Verdict, verdict.Reason = node.Rejected, cmp.Or(truth.Fraud, node.Withheld)
+		}
+		f.Collector.Record(fmt.Sprint("light", i), node.Event{Kind: node.Sampled, Slot: f.slot, At: at, Positions: []int{i}, Bytes: 100})
+		f.Collector.Record(fmt.Sprint("light", i), verdict)
+	}
+}
+
+var (
+	decoded = node.Event{Verdict: node.Decoded}
+	stalled = node.Event{Verdict: node.Stalled, Layer: 3}
+)
+
+func (f *fixture) send(method, path, body string) *httptest.ResponseRecorder {
+	r := httptest.NewRequest(method, "http://localhost"+path, strings.NewReader(body))
+	r.RemoteAddr = "127.0.0.1:5000"
+	w := httptest.NewRecorder()
+	f.handler.ServeHTTP(w, r)
+	return w
+}
+
+func (f *fixture) get(path string) string {
+	f.Helper()
+	w := f.send(http.MethodGet, path, "")
+	if w.Code != http.StatusOK {
+		f.Fatalf("GET %s: %d %s", path, w.Code, w.Body)
+	}
+	return w.Body.String()
+}
+
+func getJSON[T any](f *fixture, path string) (value T) {
+	f.Helper()
+	if err := json.Unmarshal([]byte(f.get(path)), &value); err != nil {
+		f.Fatalf("GET %s: %v", path, err)
+	}
+	return value
+}
+
+type fakeControl struct {
+	attacks  []scenario.Attack
+	switched bool
+	err      error
+	calls    int
+}
+
+func (c *fakeControl) set(attacks []scenario.Attack, switched bool) error {
+	if c.calls++; c.err == nil {
+		c.attacks, c.switched = attacks, switched
+	}
+	return c.err
+}
+
+func (c *fakeControl) Switch(_ context.Context, a []scenario.Attack) error { return c.set(a, true) }
+func (c *fakeControl) Unswitch(context.Context) error                      { return c.set(nil, false) }
+func (c *fakeControl) Switched() ([]scenario.Attack, bool)                 { return c.attacks, c.switched }
