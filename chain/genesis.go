@@ -46,6 +46,8 @@ type Genesis struct {
 	// Coins is the first allocation. If there are any, payloads are transfers;
 	// otherwise they are opaque bytes.
 	Coins []Coin
+	// Oracle is set for a side chain.
+	Oracle *Oracle
 }
 
 // Timing is the pace of a network.
@@ -75,6 +77,7 @@ func (g Genesis) validate() error {
 		checkRange("timing.fraud_window", g.Timing.FraudWindow, 0, maxDuration),
 		checkRange("history", g.History, 1, maxHistory),
 		checkCoins(g.Coins),
+		g.Oracle.validate(g.Producer),
 	)
 	if err != nil {
 		return fmt.Errorf("genesis: %w", err)
@@ -135,6 +138,7 @@ func checkKey(field string, key ed25519.PublicKey) error {
 func (g Genesis) clone() Genesis {
 	g.Start = g.Start.UTC().Round(0)
 	g.Producer = slices.Clone(g.Producer)
+	g.Oracle = g.Oracle.clone()
 	g.Coins = slices.Clone(g.Coins)
 	for i := range g.Coins {
 		g.Coins[i].Owner = slices.Clone(g.Coins[i].Owner)
@@ -157,7 +161,7 @@ func (g Genesis) id() Hash {
 	for _, coin := range g.Coins {
 		b = appendNumbers(append(b, coin.Owner...), coin.Amount)
 	}
-	return sha256.Sum256(b)
+	return sha256.Sum256(g.Oracle.appendTo(b))
 }
 
 func appendNumbers[T ~int | ~int64 | ~uint64](b []byte, numbers ...T) []byte {

@@ -29,6 +29,7 @@ type genesisFile struct {
 	Timing   timingFile  `json:"timing"`
 	History  int         `json:"history"`
 	Coins    []coinFile  `json:"coins,omitempty"`
+	Oracle   *oracleFile `json:"oracle,omitempty"`
 }
 
 type timingFile struct {
@@ -55,6 +56,7 @@ func (g Genesis) Marshal() ([]byte, error) {
 		Shape:    g.Shape,
 		Timing:   timingFile{duration(g.Timing.BlockTime), duration(g.Timing.SampleTimeout), duration(g.Timing.FraudWindow)},
 		History:  g.History,
+		Oracle:   g.Oracle.file(),
 	}
 	for _, coin := range g.Coins {
 		file.Coins = append(file.Coins, coinFile{hexKey(coin.Owner), coin.Amount})
@@ -80,6 +82,7 @@ func ParseGenesis(text []byte) (Genesis, error) {
 		Shape:    file.Shape,
 		Timing:   Timing{time.Duration(file.Timing.BlockTime), time.Duration(file.Timing.SampleTimeout), time.Duration(file.Timing.FraudWindow)},
 		History:  file.History,
+		Oracle:   file.Oracle.oracle(),
 	}
 	for _, coin := range file.Coins {
 		g.Coins = append(g.Coins, Coin{[]byte(coin.Owner), coin.Amount})

@@ -39,6 +39,7 @@ type slot struct {
 	proof    *fraudproof.Proof
 	verdicts []Event
 	expired  time.Time // when it left the history
+	beacon   []byte    // on a ledger
 }
 
 func (s *slot) verdict() Event {
@@ -82,13 +83,22 @@ func (n *core) takeItem(item *wire.Item, from origin) (bool, error) {
 }
 
 func (n *core) takeHeader(encoded []byte, from origin) (bool, error) {
-	header, err := n.chain.ParseHeader(encoded)
+	header, err := n.parseHeader(encoded)
 	if err != nil {
-		return false, fmt.Errorf("%w: %w", wire.ErrInvalid, err)
-	}
-	if err := n.checkClock(header); err != nil {
 		return false, err
 	}
+	return n.takeParsed(header, from)
+}
+
+func (n *core) parseHeader(encoded []byte) (*chain.Header, error) {
+	header, err := n.chain.ParseHeader(encoded)
+	if err != nil {
+		return nil, fmt.Errorf("%w: %w", wire.ErrInvalid, err)
+	}
+	return header, n.checkClock(header)
+}
+
+func (n *core) takeParsed(header *chain.Header, from origin) (bool, error) {
 	n.book.Lock()
 	defer n.book.Unlock()
 	s := n.book.slots[header.Slot()]
@@ -137,7 +147,8 @@ func (n *core) open(header *chain.Header, from origin) *slot {
 	if number < n.firstSlot() || !n.save(headerTable, number, header.Bytes()) {
 		return nil
 	}
-	if from != synced && number > max(n.book.latest+1, n.fromSlot) {
+	// An oracle node needs no header that it has no share of.
+	if from != synced && number > max(n.book.latest+1, n.fromSlot) && (n.side == nil || n.hub) {
 		n.requestSync()
 	}
 	s := n.insert(header, from)

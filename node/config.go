@@ -53,8 +53,10 @@ func (noStore) Prune(uint64) error                            { return nil }
 
 // Peers are the nodes that a node dials, and dials again when a link breaks.
 type Peers struct {
-	// Producer needs no id: the genesis has its key.
+	// Producer and Ledger need no id: the genesis has their keys. In a side chain,
+	// all dial the ledger, and oracle nodes dial the producer and every full node.
 	Producer []multiaddr.Multiaddr
+	Ledger   []multiaddr.Multiaddr
 	Full     []peer.AddrInfo
 	Light    []peer.AddrInfo
 }

@@ -7,7 +7,6 @@ import (
 	"sync"
 	"time"
 
-	"github.com/libp2p/go-libp2p/core/crypto"
 	"github.com/libp2p/go-libp2p/core/host"
 	"github.com/libp2p/go-libp2p/core/peer"
 	"go.uber.org/zap"
@@ -35,15 +34,20 @@ type core struct {
 	timing   chain.Timing
 	history  uint64
 	producer peer.ID
-	store    Store
-	log      *zap.Logger
-	onEvent  func(Event)
+	// publisher is where headers come from: the producer, or a side chain's ledger.
+	publisher peer.ID
+	side      *sideChain // nil without an oracle
+	store     Store
+	log       *zap.Logger
+	onEvent   func(Event)
 
 	role role
 	// hub is set on full nodes: they pass all gossip to all their peers, and pool symbols.
 	hub bool
 	// fromSlot is the first slot that the node cares about.
 	fromSlot uint64
+	// shares, if set, limits the slots that peers can catch up on. The book is locked.
+	shares func(*slot) bool
 
 	book    book
 	links   links
@@ -65,19 +69,23 @@ func newCore(cfg Config, r role) (*core, error) {
 		return nil, errors.New("a node needs a Host and a Chain")
 	}
 	genesis := cfg.Chain.Genesis()
-	key, err := crypto.UnmarshalEd25519PublicKey(genesis.Producer)
+	producer, err := peerID(genesis.Producer)
 	if err != nil {
-		return nil, fmt.Errorf("the producer's key: %w", err)
+		return nil, err
 	}
-	producer, err := peer.IDFromPublicKey(key)
+	_, isOracle := r.(*Oracle)
+	side, err := newSideChain(cfg.Chain, !isOracle)
 	if err != nil {
-		return nil, fmt.Errorf("the producer's key: %w", err)
+		return nil, err
 	}
 	n := &core{
 		host: cfg.Host, chain: cfg.Chain, scheme: cfg.Chain.Scheme(), timing: genesis.Timing,
-		history: uint64(genesis.History), producer: producer, role: r, fromSlot: 1,
+		history: uint64(genesis.History), producer: producer, publisher: producer, side: side, role: r, fromSlot: 1,
 		store: cfg.Store, log: cfg.Logger, onEvent: cfg.OnEvent,
 		book: newBook(), links: newLinks(), syncer: newSyncer(), guard: newGuard(genesis),
+	}
+	if side != nil {
+		n.publisher = side.ledger
 	}
 	if n.store == nil {
 		n.store = noStore{}
@@ -125,7 +133,7 @@ func (n *core) Close() error {
 // Status returns the node's state.
 func (n *core) Status() Status {
 	status := Status{Links: len(n.host.Network().Peers()), Ready: n.allLinked() && n.gossipReady()}
-	if n.isProducer() {
+	if n.isSource() {
 		status.FullNodes = len(n.gossip.headers.ListPeers())
 	} else {
 		status.FullNodes = len(n.connected(n.fullPeers()))
@@ -136,7 +144,11 @@ func (n *core) Status() Status {
 	return status
 }
 
-func (n *core) isProducer() bool { return n.host.ID() == n.producer }
+func (n *core) isProducer() bool  { return n.host.ID() == n.producer }
+func (n *core) isPublisher() bool { return n.host.ID() == n.publisher }
+
+// isSource reports whether the node makes news rather than listens for it.
+func (n *core) isSource() bool { return n.isProducer() || n.isPublisher() }
 
 // enter admits work that Close must wait for. The caller ends it with running.Done.
 func (n *core) enter() bool {

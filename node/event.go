@@ -24,7 +24,7 @@ type Event struct {
 	Positions []int `json:"positions,omitempty"`
 	// Missing is the part of the draw that never came, or of the stalled layer.
 	Missing []int `json:"missing,omitempty"`
-	// Bytes counts the sample replies that a light node received.
+	// Bytes counts the sample replies that a light node received, or the shares that a producer dispersed.
 	Bytes int `json:"bytes,omitempty"`
 
 	// Peer is the id of a dropped peer.
@@ -37,7 +37,8 @@ type EventKind string
 // The kinds of event.
 const (
 	HeaderSeen  EventKind = "header"
-	Sampled     EventKind = "sampled" // sampling ended, well or not
+	Sampled     EventKind = "sampled"   // sampling ended, well or not
+	Dispersed   EventKind = "dispersed" // all shares of a block are sent, or given up
 	Judged      EventKind = "verdict"
 	PeerDropped EventKind = "peer-dropped"
 )
@@ -45,7 +46,7 @@ const (
 // Verdict is a node's word on a slot.
 type Verdict string
 
-// The verdicts of light nodes, then those of full nodes.
+// The verdicts of light nodes, of full nodes, of an oracle node, and of a ledger.
 const (
 	Accepted Verdict = "accepted"
 	Rejected Verdict = "rejected"
@@ -53,6 +54,12 @@ const (
 	Stalled Verdict = "stalled"
 	Decoded Verdict = "decoded"
 	Fraud   Verdict = "fraud"
+
+	Voted Verdict = "voted"
+
+	Refused   Verdict = "refused"
+	Committed Verdict = "committed"
+	Revoked   Verdict = "revoked"
 )
 
 // Reason is why a block was rejected or found fraudulent.
@@ -73,11 +80,11 @@ func (e Event) Overrides(earlier Event) bool { return e.strength() > earlier.str
 
 func (e Event) strength() uint32 {
 	switch e.Verdict {
-	case Accepted, Stalled:
+	case Accepted, Stalled, Voted, Refused:
 		return 1
-	case Decoded:
+	case Decoded, Committed:
 		return 2
-	case Rejected, Fraud:
+	case Rejected, Fraud, Revoked:
 		return 3 + e.Reason.rank()
 	}
 	return 0

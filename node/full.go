@@ -17,6 +17,7 @@ import (
 // Full decodes every block, proves fraud, and serves the blocks that it has decoded.
 type Full struct {
 	*core
+	transfers bool // payloads are transfers
 
 	mu     sync.Mutex
 	blocks map[chain.Hash]*block
@@ -37,7 +38,7 @@ func NewFull(cfg Config) (*Full, error) {
 	if f.core, err = newCore(cfg, f); err != nil {
 		return nil, err
 	}
-	f.hub = true
+	f.hub, f.transfers = true, len(cfg.Chain.Genesis().Coins) > 0
 	f.serveSymbols(f.server)
 	f.handle(wire.Await, f.serveAwait)
 	f.handle(wire.Offer, f.serveOffer)
@@ -80,7 +81,7 @@ func provesMiscoding(proof *fraudproof.Proof) bool {
 // can still be spent: a long attack puts many slots between two heights.
 func (f *Full) dropForgotten() {
 	cited := map[chain.Hash]bool{}
-	if len(f.chain.Genesis().Coins) > 0 {
+	if f.transfers {
 		for _, b := range f.blocks {
 			if b.slot.ctx.Err() == nil {
 				for _, id := range b.slot.header.Ancestors() {

@@ -19,8 +19,9 @@ const retryTimeouts = 3
 // recovery is a full node's work on a block that it has not decoded yet.
 type recovery struct {
 	*Full
-	block *block
-	stall scheme.Outcome
+	block  *block
+	stall  scheme.Outcome
+	rounds int
 }
 
 // recover fetches from the producer, then pools with other full nodes, until the block decodes.
@@ -32,7 +33,7 @@ func (f *Full) recover(b *block) {
 	began := time.Now()
 	f.spawn(func() {
 		defer close(b.asked)
-		f.pull(b, f.producer)
+		f.fetch(b)
 	})
 	if !waitUntil(b.ctx, b.asked, f.patience()) || r.decode() {
 		return
@@ -48,12 +49,12 @@ func (f *Full) recover(b *block) {
 			return
 		case <-b.grew:
 			lastNews = time.Now()
-			// Peeling indices is cheap; a pass over the bytes for every forwarded sample is not.
-			done = f.scheme.Peel(b.held(scheme.Symbols(f.scheme)), nil).State == scheme.Decoded && r.decode()
+			done = f.decodable(b) && r.decode()
 		case <-rounds.C:
 			done = r.decode()
-			if !done && (time.Since(lastNews) < retryTimeouts*f.timing.SampleTimeout || !f.settledBy(time.Now().Add(-f.patience()))) {
-				r.pullFromAll()
+			newLink := !f.settledBy(time.Now().Add(-f.patience()))
+			if !done && (newLink || time.Since(lastNews) < retryTimeouts*f.timing.SampleTimeout) {
+				r.askAgain(newLink)
 			}
 		case <-deadline.C:
 			if done = r.decode(); !done {
@@ -103,9 +104,24 @@ func (r *recovery) decode() bool {
 	return true
 }
 
-func (r *recovery) pullFromAll() {
-	for _, id := range r.connected(append(r.fullPeers(), r.producer)) {
+// fetch turns to the block's source. In a side chain that is never the producer:
+// the oracle is there so that nobody depends on it.
+func (f *Full) fetch(b *block) {
+	if f.side != nil {
+		f.retrieve(b)
+	} else {
+		f.pull(b, f.producer)
+	}
+}
+
+func (r *recovery) askAgain(newLink bool) {
+	for _, id := range r.connected(r.fullPeers()) {
 		r.spawn(func() { r.pull(r.block, id) })
+	}
+	// Oracle nodes are many, and their shares do not grow, so they are asked less often.
+	const oracleRounds = 6
+	if r.rounds++; r.side == nil || r.rounds%oracleRounds == 0 || newLink && r.rounds%2 == 0 {
+		r.spawn(func() { r.fetch(r.block) })
 	}
 }
 

@@ -73,7 +73,7 @@ func (n *core) gossipOptions() []pubsub.Option {
 func (n *core) join(ps *pubsub.PubSub, protocol wire.Protocol, take func([]byte, origin) (bool, error)) (*pubsub.Topic, error) {
 	name := protocol.Topic(n.chain.ID())
 	topic, err := ps.Join(name)
-	if err != nil || n.isProducer() {
+	if err != nil || n.isSource() {
 		return topic, err
 	}
 	validate := func(_ context.Context, from peer.ID, m *pubsub.Message) pubsub.ValidationResult {
@@ -137,13 +137,13 @@ func (n *core) publish(protocol wire.Protocol, data []byte) {
 
 // gossipReady reports whether the node's full nodes are in its mesh, or the mesh is full without them.
 func (n *core) gossipReady() bool {
-	if n.isProducer() {
-		return len(n.gossip.headers.ListPeers()) > 0
+	if n.isSource() {
+		return !n.isPublisher() || len(n.gossip.headers.ListPeers()) > 0
 	}
 	return n.gossip.watch.meshed(n.connected(n.fullPeers()), !n.hub)
 }
 
-// outsiders are the peers that a node does not gossip with. The producer gossips
+// outsiders are the peers that a node does not gossip with. The publisher gossips
 // with full nodes only, which spares it two streams for every light node.
 type outsiders struct{ *core }
 
@@ -153,9 +153,9 @@ func (o outsiders) Contains(id peer.ID) bool {
 	if id == o.host.ID() || id == "" {
 		return false
 	}
-	if o.isProducer() {
+	if o.isSource() {
 		protocols, _ := o.host.Peerstore().GetProtocols(id)
 		return !slices.Contains(protocols, wire.Await.ID())
 	}
-	return id == o.producer && !o.hub
+	return (id == o.producer || id == o.publisher) && !o.hub
 }

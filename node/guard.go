@@ -155,7 +155,7 @@ func (n *core) blame(id peer.ID, err error) {
 	default:
 		return
 	}
-	if id == n.producer || !n.guard.penalise(id, penalty) {
+	if id == n.producer || id == n.publisher || !n.guard.penalise(id, penalty) {
 		return
 	}
 	n.log.Warn("dropped a peer", zap.Stringer("peer", id), zap.Error(err))

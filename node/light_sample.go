@@ -2,7 +2,6 @@ package node
 
 import (
 	"context"
-	"errors"
 	"slices"
 	"sync"
 
@@ -99,35 +98,30 @@ func (l *Light) sample(s *slot, positions []int) (missing []int, ok bool) {
 
 // sampleProducer asks until the producer answers, and passes on what it served.
 func (l *Light) sampleProducer(ctx context.Context, c *samples, tried func()) {
-	for {
-		err := l.request(ctx, c, l.producer, func(served []int) {
+	_ = l.retry(ctx, func() error {
+		defer tried()
+		return l.request(ctx, c, l.producer, func(served []int) {
 			for _, id := range l.fullPeers() {
 				l.spawn(func() { l.offer(c, id, served) })
 			}
 		})
-		tried()
-		if !retriable(err) || !pause(ctx, l.retryPause()) {
-			return
-		}
-	}
+	})
 }
 
 // sampleFullNode waits until a full node has decoded the block, and asks it for what is missing.
 func (l *Light) sampleFullNode(ctx context.Context, c *samples, id peer.ID) {
-	for {
+	_ = l.retry(ctx, func() error {
 		err := l.ask(ctx, id, wire.Await, func(s *stream) error {
 			if err := s.sendSymbols(c.block, nil); err != nil {
 				return err
 			}
 			return s.receive(&wire.Symbols{}, wire.Slack)
 		})
-		if err == nil {
-			err = l.requestInTurn(ctx, c, id)
+		if err != nil {
+			return err
 		}
-		if !retriable(err) || !pause(ctx, l.retryPause()) {
-			return
-		}
-	}
+		return l.requestInTurn(ctx, c, id)
+	})
 }
 
 // requestInTurn goes out of turn after a while, so that a full node which stalls blocks no other.
@@ -162,12 +156,7 @@ func (l *Light) request(ctx context.Context, c *samples, id peer.ID, verified fu
 func (l *Light) offer(c *samples, id peer.ID, held []int) {
 	ctx, cancel := context.WithTimeout(l.ctx, l.timing.SampleTimeout)
 	defer cancel()
-	for {
-		err := l.ask(ctx, id, wire.Offer, func(s *stream) error { return sendOffer(s, c, held) })
-		if !retriable(err) || !pause(ctx, l.retryPause()) {
-			return
-		}
-	}
+	_ = l.insist(ctx, id, wire.Offer, func(s *stream) error { return sendOffer(s, c, held) })
 }
 
 func sendOffer(s *stream, c *samples, held []int) error {
@@ -188,6 +177,3 @@ func sendOffer(s *stream, c *samples, held []int) error {
 	}
 	return s.send(&wire.Batch{Numbers: reply.Numbers, Data: batch})
 }
-
-// retriable tells a broken link from an answer, good or bad.
-func retriable(err error) bool { return err != nil && !errors.Is(err, wire.ErrInvalid) }

@@ -45,6 +45,9 @@ func (n *core) SetPeers(peers Peers) {
 	if len(peers.Producer) > 0 {
 		add(peer.AddrInfo{ID: n.producer, Addrs: peers.Producer})
 	}
+	if len(peers.Ledger) > 0 && n.side != nil {
+		add(peer.AddrInfo{ID: n.side.ledger, Addrs: peers.Ledger})
+	}
 	full, light := add(peers.Full...), add(peers.Light...)
 
 	n.links.Lock()
@@ -79,7 +82,7 @@ func (n *core) onConnected(c network.Conn) {
 		n.spawn(func() { _ = c.Close() })
 		return
 	}
-	if n.wants(id) {
+	if n.wants(id) || n.side.hasMember(id) {
 		n.unsettle()
 	}
 }

@@ -9,6 +9,8 @@ import (
 	"slices"
 	"sync"
 
+	"golang.org/x/sync/semaphore"
+
 	"github.com/pcmtnet/pcmtnet/chain"
 	"github.com/pcmtnet/pcmtnet/fraudproof"
 	"github.com/pcmtnet/pcmtnet/internal/wire"
@@ -17,7 +19,8 @@ import (
 // Producer signs headers and serves the symbols of their blocks.
 type Producer struct {
 	*core
-	key ed25519.PrivateKey
+	key        ed25519.PrivateKey
+	dispersing *semaphore.Weighted
 
 	mu      sync.Mutex
 	servers map[chain.Hash]Server
@@ -35,12 +38,12 @@ type Proposal struct {
 
 // NewProducer starts a producer. The key is that of the genesis, and of the host too.
 func NewProducer(cfg Config, key ed25519.PrivateKey) (*Producer, error) {
-	p := &Producer{key: key, servers: map[chain.Hash]Server{}}
+	p := &Producer{key: key, dispersing: semaphore.NewWeighted(dispersingBytes), servers: map[chain.Hash]Server{}}
 	var err error
 	if p.core, err = newCore(cfg, p); err != nil {
 		return nil, err
 	}
-	if len(key) != ed25519.PrivateKeySize || !cfg.Chain.Genesis().Producer.Equal(key.Public()) || !p.isProducer() {
+	if !p.holdsKey(key) || !p.isProducer() {
 		return nil, errors.New("the producer and its host must have the key that the genesis names")
 	}
 	p.serveSymbols(func(block chain.Hash, _ bool) Server {

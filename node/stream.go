@@ -2,6 +2,7 @@ package node
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"time"
 
@@ -22,9 +23,14 @@ type stream struct {
 }
 
 func (s *stream) send(m proto.Message) error {
+	_, err := s.sendCounted(m)
+	return err
+}
+
+func (s *stream) sendCounted(m proto.Message) (int, error) {
 	size, err := wire.Write(s.raw, m)
 	s.counter.sent.Add(int64(size))
-	return err
+	return size, err
 }
 
 func (s *stream) receive(m proto.Message, limit int) error {
@@ -88,6 +94,20 @@ func (n *core) ask(ctx context.Context, id peer.ID, protocol wire.Protocol, talk
 		return err
 	}
 	return n.converse(ctx, protocol, raw, talk)
+}
+
+// insist repeats an exchange until the peer answers or the context ends.
+func (n *core) insist(ctx context.Context, id peer.ID, protocol wire.Protocol, talk func(*stream) error) error {
+	return n.retry(ctx, func() error { return n.ask(ctx, id, protocol, talk) })
+}
+
+// retry tells a broken link, which is worth another try, from an answer, good or bad.
+func (n *core) retry(ctx context.Context, try func() error) error {
+	for {
+		if err := try(); err == nil || errors.Is(err, wire.ErrInvalid) || !pause(ctx, n.retryPause()) {
+			return err
+		}
+	}
 }
 
 func (n *core) converse(ctx context.Context, protocol wire.Protocol, raw network.Stream, talk func(*stream) error) error {

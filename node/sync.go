@@ -75,7 +75,7 @@ func (n *core) catchUp(ctx context.Context) bool {
 
 func (n *core) startSync() {
 	n.handle(wire.Sync, n.serveSync)
-	if !n.isProducer() {
+	if !n.isSource() {
 		n.handle(wire.Tell, n.serveTell)
 	}
 	n.spawn(n.syncLoop)
@@ -106,7 +106,7 @@ func (n *core) syncLoop() {
 		waiting = append(waiting, n.syncer.next)
 		n.syncer.next = make(chan struct{})
 		n.syncer.mu.Unlock()
-		if n.isProducer() || n.syncRound() {
+		if n.isSource() || n.syncRound() {
 			for _, answered := range waiting {
 				close(answered)
 			}
@@ -127,7 +127,7 @@ func (n *core) hasAllFullNodes() bool {
 // It reports whether any answered.
 func (n *core) syncRound() bool {
 	light := n.connected(n.lightPeers())
-	sources := slices.Concat(n.connected(append(n.fullPeers(), n.producer)), light[:min(len(light), lightSources)])
+	sources := slices.Concat(n.connected(append(n.fullPeers(), n.publisher)), light[:min(len(light), lightSources)])
 	inventory := n.inventory()
 	ctx, cancel := context.WithTimeout(n.ctx, n.timing.SampleTimeout)
 	defer cancel()
@@ -227,6 +227,7 @@ func (n *core) newsFor(inventory *wire.Inventory) []*wire.Item {
 		s, theirs := n.book.slots[number], held[number]
 		id := s.header.ID()
 		switch {
+		case n.shares != nil && !n.shares(s):
 		case proofRank(s.proof) > theirs.GetProof():
 			items = append(items, &wire.Item{Kind: &wire.Item_Proof{Proof: s.proof.Bytes()}})
 		case theirs.GetProof() == 0 && !bytes.Equal(theirs.GetHeader(), id[:idPrefix]):

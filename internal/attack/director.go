@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/libp2p/go-libp2p/core/host"
+	"github.com/libp2p/go-libp2p/core/peer"
 	"go.uber.org/zap"
 
 	"github.com/pcmtnet/pcmtnet/chain"
@@ -36,7 +37,8 @@ type Stage struct {
 // Director plays a scenario through an honest producer.
 type Director struct {
 	Stage
-	wallet *transfer.Wallet
+	wallet      *transfer.Wallet
+	oracleNodes []peer.ID // nil without an oracle
 
 	// These belong to Play.
 	slot, scripted uint64 // blocks so far: all, and those of the script
@@ -62,6 +64,9 @@ func NewDirector(stage Stage) (*Director, error) {
 		stage.Logger = zap.NewNop()
 	}
 	d := &Director{Stage: stage, wallet: plan.Wallet(stage.Key)}
+	if err := d.findOracleNodes(); err != nil {
+		return nil, err
+	}
 	return d, d.resume()
 }
 
@@ -197,8 +202,9 @@ func (d *Director) produce(ctx context.Context, strike *Strike, turn plan.Turn, 
 	if err != nil {
 		return err
 	}
+	d.bribe(ctx, strike)
 	truth := strike.Truth(turn)
-	truth.Announced = time.Now()
+	truth.Announced, truth.Payload = time.Now(), blocks.digest
 	if !turn.Spared {
 		truth.Rogues = d.gang.ids()
 	}
@@ -210,21 +216,31 @@ func (d *Director) produce(ctx context.Context, strike *Strike, turn plan.Turn, 
 	if err != nil {
 		return err
 	}
-	d.advance(strike, header)
 	d.OnTruth(truth)
 	d.Logger.Info("block", zap.Uint64("slot", truth.Slot), zap.String("phase", truth.Phase), zap.Strings("attacks", truth.Attacks))
-	if blocks.twin == nil {
-		d.Producer.Announce(header)
-	} else {
+	if !turn.Spared {
+		d.gang.strike(header)
+	}
+	return d.publish(ctx, strike, header, blocks)
+}
+
+func (d *Director) publish(ctx context.Context, strike *Strike, header *chain.Header, blocks made) error {
+	switch {
+	case d.oracleNodes != nil:
+		// Nothing is built on a block that the ledger did not record.
+		if !d.commit(ctx, strike, header, blocks.proposal.Server) {
+			return nil
+		}
+	case blocks.twin != nil:
 		twin, err := d.serveTwin(blocks.twin)
 		if err != nil {
 			return err
 		}
 		showHalves(ctx, d.Host, [2]*chain.Header{header, twin}, &d.running)
+	default:
+		d.Producer.Announce(header)
 	}
-	if !turn.Spared {
-		d.gang.strike(header)
-	}
+	d.advance(strike, header)
 	return nil
 }
 

@@ -91,6 +91,10 @@ func (s *Strike) Truth(turn plan.Turn) measure.Truth {
 	if s.delay != nil && s.delay.By > timeout/4 {
 		truth.Overtime += min(s.delay.By, 2*timeout)
 	}
+	if s.plan.Scenario.Oracle != nil {
+		// Full nodes begin only once the ledger has decided.
+		truth.Forecast, truth.Recoverable, truth.Overtime = "", false, timeout
+	}
 	return truth
 }
 

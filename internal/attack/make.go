@@ -1,6 +1,8 @@
 package attack
 
 import (
+	"crypto/sha256"
+	"fmt"
 	"slices"
 	"time"
 
@@ -14,24 +16,33 @@ import (
 type made struct {
 	proposal node.Proposal
 	twin     *node.Proposal
+	// digest is that of the payload, in a side chain.
+	digest string
 }
 
 // make builds a slot's blocks. The same strike and parent give the same bytes,
 // which is how a restarted producer serves them again.
 func (d *Director) make(s *Strike, parent *chain.Header, announced time.Time) (made, error) {
-	proposal, err := d.propose(s, parent, announced, false)
-	if err != nil || !s.equivocates {
-		return made{proposal: proposal}, err
+	var m made
+	payload, err := d.payload(s, parent, false)
+	if err != nil {
+		return m, err
 	}
-	twin, err := d.propose(s, parent, announced, true)
-	return made{proposal: proposal, twin: &twin}, err
+	if d.oracleNodes != nil {
+		m.digest = fmt.Sprintf("%x", sha256.Sum256(payload))
+	}
+	if m.proposal, err = d.propose(s, parent, announced, payload); err != nil || !s.equivocates {
+		return m, err
+	}
+	if payload, err = d.payload(s, parent, true); err != nil {
+		return m, err
+	}
+	twin, err := d.propose(s, parent, announced, payload)
+	m.twin = &twin
+	return m, err
 }
 
-func (d *Director) propose(s *Strike, parent *chain.Header, announced time.Time, twin bool) (node.Proposal, error) {
-	payload, err := d.payload(s, parent, twin)
-	if err != nil {
-		return node.Proposal{}, err
-	}
+func (d *Director) propose(s *Strike, parent *chain.Header, announced time.Time, payload []byte) (node.Proposal, error) {
 	block, err := s.build(payload)
 	if err != nil {
 		return node.Proposal{}, err

@@ -1,5 +1,5 @@
 // Package attack plays the dishonest side of a scenario, by wrapping honest parts.
-// Each attack is one file, and one line in Plan.
+// Each attack is one file, and one line in Strike.add.
 package attack
 
 import (
@@ -33,6 +33,11 @@ type Strike struct {
 	// release is when withholding ends; 0 is never.
 	release time.Duration
 	rogues  []rogueKind
+	// The first so many oracle nodes are bribed to behave so.
+	bribed    int
+	behaviour behaviour
+	thin      bool
+	forgery   string
 
 	// refused and refusedFull add what would reveal a hidden symbol.
 	refused, refusedFull []bool
@@ -46,21 +51,7 @@ func Plan(p *plan.Plan, slot uint64, attacks []scenario.Attack) (*Strike, error)
 		hidden: make([]bool, symbols), hiddenFromFull: make([]bool, symbols),
 	}
 	for i, a := range attacks {
-		err := errors.Join(
-			apply(a.Withhold, s.withhold),
-			apply(a.Miscode, s.miscode),
-			apply(a.InvalidTransfer, s.invalidTransfer),
-			apply(a.Disclose, s.discloseTo),
-			apply(a.Corrupt, s.corruptAnswers),
-			apply(a.Delay, s.delayAnswers),
-			apply(a.Release, s.releaseLate),
-			apply(a.Equivocate, s.equivocate),
-			apply(a.FalseProofs, s.falseProofs),
-			apply(a.DropProofs, s.dropProofs),
-			apply(a.JunkSamples, s.junkSamples),
-			apply(a.Flood, s.flood),
-		)
-		if wrong, ok := errors.AsType[*keyError](err); ok {
+		if wrong, ok := errors.AsType[*keyError](s.add(a)); ok {
 			wrong.key = fmt.Sprintf("attacks[%d].%s%s", i, a.Name(), wrong.key)
 			return nil, wrong
 		}
@@ -68,6 +59,29 @@ func Plan(p *plan.Plan, slot uint64, attacks []scenario.Attack) (*Strike, error)
 	}
 	s.refused, s.refusedFull = p.Scheme.Unservable(s.hidden), p.Scheme.Unservable(s.hiddenFromFull)
 	return s, nil
+}
+
+func (s *Strike) add(a scenario.Attack) error {
+	if err := s.fitsSetting(a); err != nil {
+		return err
+	}
+	return errors.Join(
+		apply(a.Withhold, s.withhold),
+		apply(a.Miscode, s.miscode),
+		apply(a.InvalidTransfer, s.invalidTransfer),
+		apply(a.Disclose, s.discloseTo),
+		apply(a.Corrupt, s.corruptAnswers),
+		apply(a.Delay, s.delayAnswers),
+		apply(a.Release, s.releaseLate),
+		apply(a.Equivocate, s.equivocate),
+		apply(a.FalseProofs, s.falseProofs),
+		apply(a.DropProofs, s.dropProofs),
+		apply(a.JunkSamples, s.junkSamples),
+		apply(a.Flood, s.flood),
+		apply(a.CorruptOracle, s.corruptOracle),
+		apply(a.ThinDispersal, s.thinDispersal),
+		apply(a.ForgeVotes, s.forgeVotes),
+	)
 }
 
 func apply[T any](options *T, attack func(*T) error) error {
@@ -123,7 +137,7 @@ func Check(p *plan.Plan) error {
 // DeadEnd reports whether the producer attacks the block, so that nothing is built on it.
 func (s *Strike) DeadEnd() bool {
 	return slices.Contains(s.hiddenFromFull, true) || s.fault != nil || s.flaw != "" || s.equivocates ||
-		s.corrupt != nil || s.delay != nil
+		s.corrupt != nil || s.delay != nil || s.bribed > 0 || s.thin || s.forgery != ""
 }
 
 // layer finds a layer and its number.

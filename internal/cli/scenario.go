@@ -89,8 +89,8 @@ func newCheckCommand() *cobra.Command {
 				}
 				return err
 			}
-			_, err = fmt.Fprintf(cmd.OutOrStdout(), "%s is valid: %d blocks, %d light and %d full nodes, %s, %d samples\n",
-				p.Scenario.Name, p.Blocks(), p.LightNodes(), p.Scenario.Nodes.Full, report.Shape(p.Scheme.Spec()), p.Sampling.Count)
+			_, err = fmt.Fprintf(cmd.OutOrStdout(), "%s is valid: %d blocks, %d light and %d full nodes, %s, %s\n", p.Scenario.Name,
+				p.Blocks(), p.LightNodes(), p.Scenario.Nodes.Full, report.Shape(p.Scheme.Spec()), report.Setting(run.Collector.Report().Run))
 			return err
 		},
 	}

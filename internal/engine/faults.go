@@ -74,6 +74,9 @@ func (f *faults) group(g *scenario.Group) (members []*member) {
 	for _, number := range g.Full {
 		members = append(members, f.net.full[number])
 	}
+	for _, number := range g.Oracle {
+		members = append(members, f.net.oracle[number])
+	}
 	if g.Producer {
 		members = append(members, f.net.producer)
 	}

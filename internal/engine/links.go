@@ -24,6 +24,7 @@ func links(s *scenario.Scenario) (keys []keyedLink) {
 	add("network.producer", s.Network.Producer)
 	add("network.full", s.Network.Full)
 	add("network.light", s.Network.Light)
+	add("network.oracle", s.Network.Oracle)
 	for i, class := range s.Network.Classes {
 		add(fmt.Sprintf("network.classes[%d]", i), class.Link)
 	}
@@ -55,8 +56,9 @@ func lightNodesOf(p *plan.Plan, light, among int) []int {
 func linkCount(p *plan.Plan) int {
 	light, full := p.LightNodes(), p.Scenario.Nodes.Full
 	count := light*(1+p.FullLinks()+min(p.Scenario.Network.Topology.LightLinks, light-1)) + full*(full+1)/2
+	count += p.OracleNodes() * (2 + full)
 	if rogues := mostRogues(p); rogues > 0 {
-		count += light + rogues*(full+min(light, attack.MaxRogueTargets))
+		count += light + rogues*(full+min(p.Samplers(), attack.MaxRogueTargets))
 	}
 	return count
 }

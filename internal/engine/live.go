@@ -50,7 +50,7 @@ func playLive(ctx context.Context, r *Run, hosts hostMaker) (err error) {
 	if err != nil {
 		return err
 	}
-	l := &live{Run: r, net: net, roomy: r.Plan.Roomy()}
+	l := &live{Run: r, net: net, roomy: r.Plan.Roomy() && r.Plan.FullLinks() > 0}
 	ctx, stop := context.WithCancel(ctx)
 	defer func() {
 		stop()

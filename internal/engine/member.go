@@ -11,6 +11,7 @@ import (
 	"github.com/libp2p/go-libp2p/core/peer"
 	"go.uber.org/zap"
 
+	"github.com/pcmtnet/pcmtnet/internal/attack"
 	"github.com/pcmtnet/pcmtnet/internal/measure"
 	"github.com/pcmtnet/pcmtnet/internal/p2p"
 	"github.com/pcmtnet/pcmtnet/node"
@@ -49,7 +50,8 @@ type member struct {
 }
 
 func (n *network) boot(m *member) error {
-	total := map[measure.Role]int{measure.Producer: 1, measure.FullNode: len(n.full), measure.LightNode: n.plan.LightNodes()}[m.role]
+	// The total places a node in its class, and only these roles have classes.
+	total := map[measure.Role]int{measure.FullNode: len(n.full), measure.LightNode: n.plan.LightNodes()}[m.role]
 	link := n.plan.Scenario.Network.LinkOf(string(m.role), m.number, total)
 	h, err := n.newHost(p2p.Config{Key: m.key, Peers: n.peersOf(m), Gate: m.gate}, m.index, link)
 	if err != nil {
@@ -67,12 +69,12 @@ func (n *network) boot(m *member) error {
 
 // peersOf is how many links a member must be able to hold.
 func (n *network) peersOf(m *member) int {
-	others := 1 + len(n.full) + n.rogues
-	if m.role == measure.LightNode {
+	others := 2 + len(n.full) + n.rogues
+	if m.role == measure.LightNode || m.role == measure.OracleNode {
 		const dialledBy = 16 // beyond the mean, which is as many as it dials
 		return others + 4*n.plan.Scenario.Network.Topology.LightLinks + dialledBy
 	}
-	return others + n.plan.LightNodes()
+	return others + n.plan.Samplers()
 }
 
 func (n *network) newRole(m *member, h host.Host) (role, error) {
@@ -87,6 +89,14 @@ func (n *network) newRole(m *member, h host.Host) (role, error) {
 		return node.NewProducer(cfg, m.key)
 	case measure.FullNode:
 		return node.NewFull(cfg)
+	case measure.Ledger:
+		return node.NewLedger(cfg, node.LedgerConfig{Key: m.key, Beacon: n.plan.Beacon})
+	case measure.OracleNode:
+		var err error
+		if cfg.Host, err = attack.Corruptible(h, n.chain, m.key); err != nil {
+			return nil, err
+		}
+		return node.NewOracle(cfg, m.key)
 	}
 	return node.NewLight(cfg, node.LightConfig{
 		Samples: n.plan.Sampling.Count, Replacement: n.plan.Sampling.Replacement, FromSlot: m.fromSlot,
@@ -100,6 +110,8 @@ func (n *network) logger(name string) *zap.Logger {
 	}
 	return n.run.options.Logger.Named(name)
 }
+
+func (m *member) publicKey() ed25519.PublicKey { return m.key.Public().(ed25519.PublicKey) }
 
 // running returns the member's node, or nil while it is down.
 func (m *member) running() role {

@@ -10,12 +10,18 @@ import (
 	"github.com/pcmtnet/pcmtnet/internal/measure"
 	"github.com/pcmtnet/pcmtnet/internal/plan"
 	"github.com/pcmtnet/pcmtnet/internal/scenario"
+	"github.com/pcmtnet/pcmtnet/node"
 	"github.com/pcmtnet/pcmtnet/sampling"
 	"github.com/pcmtnet/pcmtnet/scheme"
 )
 
 // model has the real code design, peeling and draws, and no bytes, links or time.
 type model struct{}
+
+// modelled lists the attacks in which neither time nor links play a part.
+var modelled = []string{
+	"withhold", "miscode", "invalid_transfer", "disclose", "corrupt", "equivocate", "corrupt_oracle", "thin_dispersal", "forge_votes",
+}
 
 func (model) name() string { return "model" }
 
@@ -40,6 +46,9 @@ func (model) check(p *plan.Plan) error {
 	if len(errs) == 0 && !p.Roomy() {
 		refuse("timing", "timing so tight that messages may miss their deadlines")
 	}
+	if p.FullLinks() == 0 {
+		refuse("network.topology.full_links", "light nodes without a full node")
+	}
 	for i, strike := range strikes(p) {
 		phase, key := s.Phases[i], fmt.Sprintf("phases[%d]", i)
 		for j, event := range phase.Events {
@@ -52,7 +61,7 @@ func (model) check(p *plan.Plan) error {
 			switch {
 			case a.Equivocate != nil && forwarded:
 				refuse(key, "equivocate while full nodes depend on light nodes' samples")
-			case a.Withhold == nil && a.Miscode == nil && a.InvalidTransfer == nil && a.Disclose == nil && a.Corrupt == nil && a.Equivocate == nil:
+			case !slices.Contains(modelled, a.Name()):
 				refuse(key, a.Name())
 			}
 		}
@@ -113,7 +122,10 @@ type modelBlock struct {
 }
 
 func (b *modelBlock) tally() measure.Tally {
-	nodes, full := int64(b.nodes), int64(b.plan.Scenario.Nodes.Full)
+	if b.plan.Scenario.Oracle != nil {
+		return b.tallyOracle()
+	}
+	nodes := int64(b.nodes)
 	sampled := b.sample()
 	end := b.exposure.Alone
 	if b.exposure.Recoverable {
@@ -125,17 +137,29 @@ func (b *modelBlock) tally() measure.Tally {
 	}
 
 	tally := measure.Tally{Plans: map[sampling.Plan]int64{b.plan.Sampling: nodes}, Draws: sampled.draws}
-	reason := b.strike.Proven(end)
-	switch {
+	var reason node.Reason
+	switch tally.Full, reason = b.fullNodes(end); {
 	case reason != "":
 		tally.Reasons.Add(reason, nodes)
-		tally.Full.Fraud = full
 	case end.State == scheme.Decoded:
-		tally.Accepted, tally.Full.Decoded = nodes, full
+		tally.Accepted = nodes
 	default:
 		tally.Accepted, tally.Reasons.Withheld = nodes-sampled.short, sampled.short
-		tally.Full.Stall(end.Layer, full)
 	}
 	tally.Bytes, tally.Downloads = b.weigh(sampled.answers, tally.Full.Decoded > 0), int64(len(sampled.answers))
 	return tally
+}
+
+// fullNodes gives the verdicts of the full nodes, which pool their symbols, and what they prove.
+func (b *modelBlock) fullNodes(end scheme.Outcome) (full measure.Full, proven node.Reason) {
+	nodes := int64(b.plan.Scenario.Nodes.Full)
+	switch proven = b.strike.Proven(end); {
+	case proven != "":
+		full.Fraud = nodes
+	case end.State == scheme.Decoded:
+		full.Decoded = nodes
+	default:
+		full.Stall(end.Layer, nodes)
+	}
+	return full, proven
 }

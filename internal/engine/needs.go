@@ -37,18 +37,22 @@ func MachineMemory() int64 {
 func thisMachine() Needs { return Needs{Memory: MachineMemory(), Files: openFileLimit()} }
 
 func (n Needs) fit(p *plan.Plan, engine string, machine Needs) error {
+	key := "nodes.light"
+	if p.Scenario.Oracle != nil {
+		key = "oracle.nodes"
+	}
 	if n.Memory > machine.Memory {
-		return p.Scenario.Errorf("nodes.light",
+		return p.Scenario.Errorf(key,
 			"this run needs about %s of memory on the %s engine, and the machine has %s; "+
-				"use --engine model, or lower nodes.light (%d), the block (%s), the samples (%d) or timing.history (%d)",
+				"use --engine model, or lower %s (%d), the block (%s), the samples (%d) or timing.history (%d)",
 			humanize.Bytes(uint64(n.Memory)), engine, humanize.Bytes(uint64(machine.Memory)),
-			p.LightNodes(), humanize.Bytes(uint64(p.Scheme.Spec().Capacity())), p.Sampling.Count, p.History)
+			key, p.Samplers(), humanize.Bytes(uint64(p.Scheme.Spec().Capacity())), p.Sampling.Count, p.History)
 	}
 	if n.Files > machine.Files {
-		return p.Scenario.Errorf("nodes.light",
+		return p.Scenario.Errorf(key,
 			"this run needs about %d open files on the %s engine, and the limit is %d; "+
-				"use --engine sim, raise the limit (ulimit -n), or lower nodes.light (%d)",
-			n.Files, engine, machine.Files, p.LightNodes())
+				"use --engine sim, raise the limit (ulimit -n), or lower %s (%d)",
+			n.Files, engine, machine.Files, key, p.Samplers())
 	}
 	return nil
 }
@@ -62,7 +66,7 @@ func liveMemory(p *plan.Plan) int64 {
 		// copies of a reply exist at once: made, framed, in transit, read and parsed.
 		copies = 4
 	)
-	light, full := float64(p.LightNodes()), float64(p.Scenario.Nodes.Full)
+	light, full := float64(p.Samplers()), float64(p.Scenario.Nodes.Full)
 	blocks, timing := float64(p.Blocks()), p.Timing
 	overlap := min(blocks, float64(timing.SampleTimeout/timing.BlockTime)+1)
 	kept := min(blocks, float64(p.History)+2*float64(max(timing.SampleTimeout, timing.FraudWindow)/timing.BlockTime))
@@ -77,6 +81,9 @@ func liveMemory(p *plan.Plan) int64 {
 			waiting = overlap
 		}
 	}
+	if p.Scenario.Oracle != nil {
+		waiting = kept // the shares in the stores
+	}
 	network := perHost*(light+full) + perLink*float64(linkCount(p))
 	samples := light * float64(p.SampleBytes()) * (copies + waiting)
 	book := light * (kept*float64(p.Scheme.RootSize()) + 2*min(kept, withProofs)*float64(p.Scheme.MaxProofSize()))
@@ -87,7 +94,7 @@ func liveMemory(p *plan.Plan) int64 {
 // TuneMemory sets the garbage collector for runs, unless the user has, and returns
 // what undoes it. Left alone, it lets the heap double, also near the machine's limit.
 func TuneMemory() (restore func()) {
-	const gcPercent = 100
+	const gcPercent = 40
 	if os.Getenv("GOMEMLIMIT") != "" || os.Getenv("GOGC") != "" {
 		return func() {}
 	}

@@ -25,6 +25,7 @@ import (
 const (
 	// dialWave is how many nodes dial at a time. All at once, their handshakes would set the peak of memory.
 	dialWave  = 100
+	wavePause = 20 * time.Millisecond
 	readyPoll = 50 * time.Millisecond
 	// readyTimeouts is how many sample timeouts a node gets to link up, beside a minute.
 	readyTimeouts = 4
@@ -44,6 +45,8 @@ type network struct {
 
 	producer *member
 	full     []*member
+	// ledger, which is one member or none, and oracle are a side chain's.
+	ledger, oracle []*member
 
 	mu     sync.Mutex
 	light  []*member
@@ -60,15 +63,41 @@ func newNetwork(r *Run, newHost hostMaker) (*network, error) {
 	if n.producer, err = n.newMember(measure.Producer, 0, 1); err != nil {
 		return nil, err
 	}
-	for number := range p.Scenario.Nodes.Full {
-		m, err := n.newMember(measure.FullNode, number, 1)
-		if err != nil {
+	if n.full, err = n.newMembers(measure.FullNode, p.Scenario.Nodes.Full); err != nil {
+		return nil, err
+	}
+	genesis := p.Genesis(n.producer.key, time.Now())
+	if p.Scenario.Oracle != nil {
+		if genesis.Oracle, err = n.newCommittee(); err != nil {
 			return nil, err
 		}
-		n.full = append(n.full, m)
 	}
-	n.chain, err = chain.New(p.Genesis(n.producer.key, time.Now()), p.Scheme)
+	n.chain, err = chain.New(genesis, p.Scheme)
 	return n, err
+}
+
+func (n *network) newCommittee() (committee *chain.Oracle, err error) {
+	if n.ledger, err = n.newMembers(measure.Ledger, 1); err != nil {
+		return nil, err
+	}
+	if n.oracle, err = n.newMembers(measure.OracleNode, n.plan.OracleNodes()); err != nil {
+		return nil, err
+	}
+	var keys []ed25519.PublicKey
+	for _, m := range n.oracle {
+		keys = append(keys, m.publicKey())
+	}
+	return n.plan.Committee(n.ledger[0].publicKey(), keys), nil
+}
+
+func (n *network) newMembers(role measure.Role, count int) (members []*member, err error) {
+	members = make([]*member, count)
+	for number := range members {
+		if members[number], err = n.newMember(role, number, 1); err != nil {
+			return nil, err
+		}
+	}
+	return members, nil
 }
 
 func (n *network) nextIndex() int {
@@ -80,19 +109,19 @@ func (n *network) nextIndex() int {
 
 func (n *network) newMember(role measure.Role, number int, fromSlot uint64) (*member, error) {
 	m := &member{name: fmt.Sprintf("%s-%d", role, number), role: role, number: number, index: n.nextIndex(), fromSlot: fromSlot}
-	if role == measure.Producer {
+	if role == measure.Producer || role == measure.Ledger {
 		m.name = string(role)
 	}
 	m.key = n.plan.Key(uint64(m.index))
 	var err error
-	if m.id, err = p2p.ID(m.key.Public().(ed25519.PublicKey)); err != nil {
+	if m.id, err = p2p.ID(m.publicKey()); err != nil {
 		return nil, err
 	}
 	if n.faulty {
 		m.gate = p2p.NewGate()
-		if n.crashes(role) {
-			m.store = store.NewMemory()
-		}
+	}
+	if role == measure.OracleNode || n.crashes(role) {
+		m.store = store.NewMemory()
 	}
 	n.run.Collector.Enrol(measure.Member{Name: m.name, Role: role, Sampling: n.plan.Sampling, FromSlot: fromSlot, Joined: time.Now()})
 	n.mu.Lock()
@@ -124,7 +153,7 @@ func (n *network) lights() []*member {
 }
 
 func (n *network) members() []*member {
-	return slices.Concat([]*member{n.producer}, n.full, n.lights())
+	return slices.Concat([]*member{n.producer}, n.ledger, n.full, n.oracle, n.lights())
 }
 
 func (n *network) member(id peer.ID) *member {
@@ -135,15 +164,18 @@ func (n *network) member(id peer.ID) *member {
 
 // start returns once gossip reaches every node: an earlier header would be lost.
 func (n *network) start(ctx context.Context) error {
-	hubs := append([]*member{n.producer}, n.full...)
-	if err := n.bringUp(ctx, hubs); err != nil {
-		return err
+	hubs := slices.Concat([]*member{n.producer}, n.ledger, n.full)
+	publisher := hubs[len(n.ledger)]
+	for _, members := range [][]*member{hubs, n.oracle} {
+		if err := n.bringUp(ctx, members); err != nil {
+			return err
+		}
 	}
 	if err := n.addLightNodes(ctx, n.plan.Scenario.Nodes.Light, 1); err != nil {
 		return err
 	}
 	err := n.await(ctx, hubs, func(m *member, s node.Status) bool {
-		return s.Ready && (m != n.producer || s.FullNodes == len(n.full))
+		return s.Ready && (m != publisher || s.FullNodes == len(n.full))
 	})
 	if err == nil && !n.plan.Setting.RealClock {
 		// Nodes double-check gossip over new links, which would slow the first blocks' verdicts.
@@ -172,7 +204,7 @@ func (n *network) bringUp(ctx context.Context, members []*member) error {
 			}
 		}
 		// Lets an interrupt through in virtual time.
-		if !attack.Sleep(ctx, interruptPoll) {
+		if !attack.Sleep(ctx, wavePause) {
 			return ctx.Err()
 		}
 	}
@@ -180,9 +212,9 @@ func (n *network) bringUp(ctx context.Context, members []*member) error {
 		n.link(wave)
 		// On the real clock the next wave waits, or handshakes would time out in the queue for a core.
 		linked := func(m *member, s node.Status) bool {
-			return !n.plan.Setting.RealClock || m == n.producer || s.Links > n.plan.FullLinks() || s.Ready
+			return !n.plan.Setting.RealClock || s.Links > n.plan.FullLinks() || s.Ready
 		}
-		if !attack.Sleep(ctx, interruptPoll) {
+		if !attack.Sleep(ctx, wavePause) {
 			return ctx.Err()
 		}
 		if err := n.await(ctx, wave, linked); err != nil {
@@ -207,38 +239,6 @@ func (n *network) await(ctx context.Context, members []*member, ready func(*memb
 	return nil
 }
 
-// link tells members whom to dial, at their present addresses.
-func (n *network) link(members []*member) {
-	n.mu.Lock()
-	light, posers := n.light, n.posers
-	n.mu.Unlock()
-	for _, m := range members {
-		running := m.running()
-		if running == nil || m == n.producer {
-			continue
-		}
-		peers := node.Peers{Producer: n.producer.info().Addrs}
-		if m.role == measure.FullNode {
-			// One end of each pair dials; the other learns of it from the call.
-			for _, other := range n.full[:m.number] {
-				peers.Full = append(peers.Full, other.info())
-			}
-			running.SetPeers(peers)
-			continue
-		}
-		if len(posers) > 0 {
-			peers.Full = append(peers.Full, posers[m.number%len(posers)])
-		}
-		for _, number := range fullNodesOf(n.plan, m.number) {
-			peers.Full = append(peers.Full, n.full[number].info())
-		}
-		for _, number := range m.lightPeers {
-			peers.Light = append(peers.Light, light[number].info())
-		}
-		running.SetPeers(peers)
-	}
-}
-
 func (n *network) stage(onTruth func(measure.Truth)) attack.Stage {
 	return attack.Stage{
 		Plan: n.plan, Chain: n.chain, Key: n.producer.key, Host: n.producer.host, Producer: n.producer.running().(*node.Producer),
@@ -250,7 +250,7 @@ func (n *network) stage(onTruth func(measure.Truth)) attack.Stage {
 func (n *network) newRogueHost() (host.Host, error) {
 	index, network := n.nextIndex(), n.plan.Scenario.Network
 	network.Classes = nil
-	cfg := p2p.Config{Key: n.plan.Key(uint64(index)), Peers: n.plan.LightNodes() + len(n.full)}
+	cfg := p2p.Config{Key: n.plan.Key(uint64(index)), Peers: n.plan.Samplers() + len(n.full)}
 	return n.newHost(cfg, index, network.LinkOf(string(measure.FullNode), 0, 1))
 }
 

@@ -14,12 +14,8 @@ import (
 	"github.com/pcmtnet/pcmtnet/internal/vclock"
 )
 
-const (
-	// stuckAfter is how long virtual time may stand still with nothing computing.
-	stuckAfter = 30 * time.Second
-	// interruptPoll is how often, in virtual time, a run looks for an interrupt.
-	interruptPoll = 20 * time.Millisecond
-)
+// stuckAfter is how long virtual time may stand still with nothing computing.
+const stuckAfter = 30 * time.Second
 
 // sim runs real nodes on libp2p hosts over a network in memory.
 type sim struct{}
@@ -42,20 +38,7 @@ func (sim) play(ctx context.Context, r *Run) error {
 		return playLive(ctx, r, memoryHosts(r.Plan.Seed))
 	}
 	var err error
-	bubbleErr := vclock.Run(stuckAfter, func() {
-		inside, stop := context.WithCancel(context.Background())
-		defer stop()
-		// Waiting on the outer context would stop the clock, so it is polled.
-		go func() {
-			for ctx.Err() == nil && inside.Err() == nil {
-				time.Sleep(interruptPoll)
-			}
-			stop()
-		}()
-		err = playLive(inside, r, memoryHosts(r.Plan.Seed))
-		stop()
-		time.Sleep(interruptPoll)
-	})
+	bubbleErr := vclock.RunContext(ctx, stuckAfter, func(ctx context.Context) { err = playLive(ctx, r, memoryHosts(r.Plan.Seed)) })
 	if bubbleErr != nil {
 		return bubbleErr
 	}

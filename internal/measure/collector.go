@@ -143,7 +143,7 @@ func (c *Collector) Record(name string, e node.Event) {
 	case m == nil:
 	case e.Kind == node.PeerDropped:
 		c.countDrop(e.Peer)
-	case m.Role != Producer:
+	case m.Role != OracleNode:
 		if t := c.trial(e.Slot); t != nil {
 			t.record(m, e)
 		}
@@ -199,8 +199,12 @@ func (c *Collector) Outstanding() (verdicts int64) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	for slot, t := range c.trials {
+		if t.truth != nil && t.truth.Payload != "" && t.ledger.verdict == "" {
+			verdicts++
+		}
 		for _, m := range c.members {
-			if w := t.witnesses[m]; m.Role != Producer && m.owes(slot) && (w == nil || w.verdict == "") {
+			judges := (m.Role == FullNode || m.Role == LightNode) && t.recorded()
+			if w := t.witnesses[m]; judges && m.owes(slot) && (w == nil || w.verdict == "") {
 				verdicts++
 			}
 		}

@@ -1,6 +1,7 @@
 package measure
 
 import (
+	"cmp"
 	"fmt"
 
 	"github.com/pcmtnet/pcmtnet/internal/scenario"
@@ -31,6 +32,7 @@ func checkPhase(expect scenario.Expect, p *Phase) []Check {
 
 func checkFigures(prefix string, expect *scenario.Figures, f *Figures, dropped int64) []Check {
 	var checks []Check
+	oracle := cmp.Or(f.Oracle, &Oracle{})
 	for _, count := range []struct {
 		key   string
 		bound *scenario.Bound
@@ -50,6 +52,12 @@ func checkFigures(prefix string, expect *scenario.Figures, f *Figures, dropped i
 		{"decoded", expect.Decoded, f.Full.Decoded},
 		{"stalled", expect.Stalled, f.Full.Stalled},
 		{"fraud", expect.Fraud, f.Full.Fraud},
+		{"oracle.committed", expect.Oracle.Committed, oracle.Committed},
+		{"oracle.refused", expect.Oracle.Refused, oracle.Refused},
+		{"oracle.revoked", expect.Oracle.Revoked, oracle.Revoked},
+		{"oracle.retrievable", expect.Oracle.Retrievable, oracle.Retrievable},
+		{"oracle.fooled", expect.Oracle.Fooled, oracle.Fooled},
+		{"oracle.dispersed_bytes", expect.Oracle.DispersedBytes, oracle.DispersedBytes},
 		{"peers_dropped", expect.PeersDropped, dropped},
 	} {
 		if count.bound != nil {

@@ -73,6 +73,7 @@ const (
 	toDecode
 	toProof
 	toVerdict
+	toCommit
 	acceptedFor
 	timedMoments
 )
@@ -83,5 +84,6 @@ func (t *timings) times() Times {
 	return Times{
 		Header: t[toHeader].percentiles(), Samples: t[toSamples].percentiles(), Decode: t[toDecode].percentiles(),
 		Proof: t[toProof].percentiles(), Verdict: t[toVerdict].percentiles(), AcceptedFor: t[acceptedFor].percentiles(),
+		Commit: t[toCommit].percentiles(),
 	}
 }

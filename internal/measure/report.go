@@ -27,9 +27,10 @@ type Run struct {
 	Version  string      `json:"version"`
 	Tree     scheme.Spec `json:"tree"`
 	// Samples is the number of draws per light node and block.
-	Samples int      `json:"samples"`
-	Timing  Timing   `json:"timing"`
-	Notes   []string `json:"notes"`
+	Samples int        `json:"samples"`
+	Oracle  *Committee `json:"oracle,omitempty"`
+	Timing  Timing     `json:"timing"`
+	Notes   []string   `json:"notes"`
 }
 
 // Timing is that of the genesis.
@@ -58,6 +59,7 @@ type Figures struct {
 	Detection       Detection `json:"detection"`
 	RecoveredSHA256 []string  `json:"recovered_sha256"`
 	Recovery        *Recovery `json:"recovery,omitempty"`
+	Oracle          *Oracle   `json:"oracle,omitempty"`
 	Times           Times     `json:"times"`
 }
 
@@ -152,6 +154,8 @@ type Times struct {
 	Decode  *Percentiles `json:"decode,omitempty"`
 	Proof   *Percentiles `json:"proof,omitempty"`
 	Verdict *Percentiles `json:"verdict,omitempty"`
+	// Commit is when a side chain's ledger recorded a block. Proof is then when it revoked one.
+	Commit *Percentiles `json:"commit,omitempty"`
 	// AcceptedFor runs from an acceptance to the proof that overturned it.
 	AcceptedFor *Percentiles `json:"accepted_for,omitempty"`
 }

@@ -18,6 +18,7 @@ type sum struct {
 	digests   []string
 	forecast  forecastSum
 	recovery  recoverySum
+	oracle    oracleSum
 	timings   timings
 	// lagging counts the blocks on which the machine fell behind.
 	lagging int
@@ -48,6 +49,7 @@ func (s *sum) add(other *sum) {
 	s.digests = append(s.digests, other.digests...)
 	s.forecast.add(other.forecast)
 	s.recovery.add(other.recovery)
+	s.oracle.add(other.oracle)
 	s.lagging += other.lagging
 	for i := range s.timings {
 		s.timings[i].merge(&other.timings[i])
@@ -109,6 +111,7 @@ func (r *recoverySum) add(other recoverySum) {
 
 func (s *sum) figures() Figures {
 	f := Figures{Blocks: s.blocks, Light: s.light, Full: s.full, Times: s.timings.times(), RecoveredSHA256: distinct(s.digests)}
+	f.Oracle = s.oracle.figures()
 	f.Full.StalledOn = maps.Clone(s.full.StalledOn)
 	if s.downloads > 0 {
 		f.Light.DownloadBytes = int64(math.Round(float64(s.bytes) / float64(s.downloads)))

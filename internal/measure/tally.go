@@ -21,6 +21,8 @@ type Tally struct {
 	// Bytes of sample replies were received in so many Downloads.
 	Bytes, Downloads int64
 	Draws            Draws
+	// Record is set in a side chain.
+	Record *Record
 }
 
 // Draws holds, for each base position, the number of the first light node that drew it.
@@ -49,6 +51,9 @@ func judge(layout scheme.Layout, truth *Truth, t *Tally) *sum {
 		s.light.FalseAlarms = t.AfterDecode + t.Reasons.proven()
 	}
 	s.forecast = forecast(truth, t.Plans, s.light)
+	if t.Record != nil {
+		s.oracle = judgeRecord(truth, t.Record, t.Full)
+	}
 	if truth.Recoverable {
 		s.recovery.blocks = 1
 		if t.Full.Decoded+t.Full.Fraud > 0 {

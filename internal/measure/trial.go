@@ -16,6 +16,9 @@ type trial struct {
 	draws     Draws
 	// stall is the last of the full nodes' reports that got furthest.
 	stall node.Event
+	// ledger and dispersed are a side chain's.
+	ledger    witness
+	dispersed *int64
 	// cached is nil after any change.
 	cached *sum
 }
@@ -34,12 +37,23 @@ type witness struct {
 }
 
 func (t *trial) record(m *member, e node.Event) {
+	t.cached = nil
+	switch {
+	case m.Role == FullNode || m.Role == LightNode:
+		t.recordWitness(m, e)
+	case m.Role == Ledger && e.Kind == node.Judged:
+		t.ledger.judge(e)
+	case m.Role == Producer && e.Kind == node.Dispersed:
+		t.dispersed = new(int64(e.Bytes))
+	}
+}
+
+func (t *trial) recordWitness(m *member, e node.Event) {
 	w := t.witnesses[m]
 	if w == nil {
 		w = &witness{}
 		t.witnesses[m] = w
 	}
-	t.cached = nil
 	switch e.Kind {
 	case node.HeaderSeen:
 		w.reach(toHeader, e.At)
@@ -73,7 +87,9 @@ func (w *witness) judge(e node.Event) {
 		w.accepted = e.At
 	case e.Verdict == node.Decoded:
 		w.reach(toDecode, e.At)
-	case e.Verdict == node.Rejected && e.Reason != node.Withheld:
+	case e.Verdict == node.Committed:
+		w.reach(toCommit, e.At)
+	case e.Verdict == node.Rejected && e.Reason != node.Withheld, e.Verdict == node.Revoked:
 		w.reach(toProof, e.At)
 	}
 	if e.Overrides(node.Event{Verdict: w.verdict, Reason: w.reason}) {
@@ -112,10 +128,13 @@ func (t *trial) sum(layout scheme.Layout, members []*member, realClock bool) *su
 			if w == nil {
 				w = &witness{}
 			}
-			if m.Role == role && (m.owes(t.truth.Slot) || w.verdict != "") {
+			if m.Role == role && t.recorded() && (m.owes(t.truth.Slot) || w.verdict != "") {
 				c.add(m, w)
 			}
 		}
+	}
+	if t.truth.Payload != "" {
+		c.addLedger(t)
 	}
 	s := judge(layout, t.truth, &c.tally)
 	s.timings, s.digests = c.timings, distinct(c.digests)
@@ -153,7 +172,7 @@ func (c *count) addFull(w *witness) {
 		}
 	case node.Stalled:
 		full.Stall(w.layer, 1)
-		c.lagging = c.lagging || c.strict && len(c.truth.RefusedFull) == 0
+		c.lagging = c.lagging || c.strict && len(c.truth.RefusedFull) == 0 && c.truth.Payload == ""
 	case node.Fraud:
 		full.Fraud++
 	default:

@@ -17,6 +17,8 @@ type Truth struct {
 	Spared  bool     `json:"spared,omitempty"`
 	Attacks []string `json:"attacks,omitempty"`
 
+	// Payload is the SHA-256 of a side chain's payload, in hex. It is empty for other blocks.
+	Payload string `json:"payload_sha256,omitempty"`
 	// Fraud is empty for a valid block.
 	Fraud node.Reason   `json:"fraud,omitempty"`
 	Fault *scheme.Fault `json:"fault,omitempty"`
@@ -65,9 +67,11 @@ type Role string
 
 // The roles.
 const (
-	Producer  Role = "producer"
-	FullNode  Role = "full"
-	LightNode Role = "light"
+	Producer   Role = "producer"
+	FullNode   Role = "full"
+	LightNode  Role = "light"
+	OracleNode Role = "oracle"
+	Ledger     Role = "ledger"
 )
 
 // Member is an honest node whose verdicts are due.

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math/rand/v2"
 	"os"
+	"strings"
 	"time"
 
 	"github.com/pcmtnet/pcmtnet/chain"
@@ -75,6 +76,9 @@ func (p *Plan) readPayload() (err error) {
 }
 
 func (p *Plan) chooseSampling() (err error) {
+	if p.Scenario.Oracle != nil {
+		return p.chooseShares()
+	}
 	asked := p.Scenario.Sampling
 	p.Sampling = sampling.Plan{Positions: scheme.Base(p.Scheme).N, Count: asked.Count, Replacement: asked.Replacement}
 	key := "sampling.count"
@@ -91,7 +95,7 @@ func (p *Plan) chooseSampling() (err error) {
 		err = p.Sampling.Validate()
 	}
 	if err != nil {
-		return p.Scenario.Errorf(key, "%v", err)
+		return p.Scenario.Errorf(key, "%s", strings.TrimPrefix(err.Error(), "count: "))
 	}
 	return nil
 }
@@ -107,7 +111,7 @@ func (p *Plan) Resolved() *scenario.Scenario {
 	return &resolved
 }
 
-// Genesis returns the genesis of a network that plays the plan.
+// Genesis returns the genesis of a network that plays the plan. A side chain's still needs its Committee.
 func (p *Plan) Genesis(producer ed25519.PrivateKey, start time.Time) chain.Genesis {
 	genesis := chain.Genesis{
 		Network: "pcmtnet", Start: start, Producer: producer.Public().(ed25519.PublicKey),
@@ -131,6 +135,9 @@ func (p *Plan) Adopt(genesis chain.Genesis) error {
 	if (p.Scenario.Payload.Transfers != nil) != (len(genesis.Coins) > 0) {
 		return p.Scenario.Errorf("payload", "only one of the scenario and the genesis has transfers; make a genesis from this scenario")
 	}
+	if !p.fitsCommittee(genesis.Oracle) {
+		return p.Scenario.Errorf("oracle", "the scenario and the genesis have different oracles; make a genesis from this scenario")
+	}
 	p.Timing, p.History = genesis.Timing, genesis.History
 	return nil
 }
@@ -140,7 +147,7 @@ func (p *Plan) Measuring(engine string) measure.Config {
 	return measure.Config{
 		Run: measure.Run{
 			Scenario: p.Scenario.Name, Seed: p.Seed, Engine: engine, Version: command.Version(),
-			Tree: p.Scheme.Spec(), Samples: p.Sampling.Count, Notes: p.Notes,
+			Tree: p.Scheme.Spec(), Samples: p.Sampling.Count, Notes: p.Notes, Oracle: p.describeCommittee(),
 			Timing: measure.Timing{
 				BlockTime: p.Timing.BlockTime.Seconds(), SampleTimeout: p.Timing.SampleTimeout.Seconds(), FraudWindow: p.Timing.FraudWindow.Seconds(),
 			},

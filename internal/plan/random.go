@@ -20,6 +20,7 @@ const (
 	Topology
 	Churn
 	Shuffle
+	Beacons
 )
 
 // Random returns the stream of a purpose for one slot, or for one node.

@@ -71,7 +71,7 @@ func (p *Plan) Roomy() bool {
 
 // links returns the different links that the nodes of a role may have.
 func (p *Plan) links(role string, nodes int) []scenario.Link {
-	if !p.Setting.ShapedLinks {
+	if !p.Setting.ShapedLinks || nodes == 0 {
 		return nil
 	}
 	network := p.Scenario.Network
@@ -87,7 +87,7 @@ func (p *Plan) links(role string, nodes int) []scenario.Link {
 
 func (p *Plan) longestDelay() time.Duration {
 	var latency, jitter time.Duration
-	for role, nodes := range map[string]int{"producer": 1, "full": p.Scenario.Nodes.Full, "light": p.LightNodes()} {
+	for role, nodes := range map[string]int{"producer": 1, "full": p.Scenario.Nodes.Full, "light": p.LightNodes(), "oracle": p.OracleNodes()} {
 		for _, link := range p.links(role, nodes) {
 			latency, jitter = max(latency, *link.Latency), max(jitter, *link.Jitter)
 		}
@@ -111,12 +111,12 @@ func (p *Plan) CodedBytes() int {
 
 // sendingTime is how long the busiest link needs for one block, at worst.
 func (p *Plan) sendingTime() time.Duration {
-	light, full := float64(p.LightNodes()), float64(p.Scenario.Nodes.Full)
+	light, full := float64(p.Samplers()), float64(p.Scenario.Nodes.Full)
 	samples := float64(p.Sampling.Count * p.Scheme.MaxSampleSize())
 	block := float64(p.CodedBytes())
 	gossip := float64(p.Scheme.MaxProofSize() + 2*p.Scheme.RootSize())
 	fullLinks := float64(p.FullLinks())
-	lightLinks := 2 * float64(p.Scenario.Network.Topology.LightLinks)
+	chatter := (fullLinks + 2*float64(p.Scenario.Network.Topology.LightLinks)) * gossip
 	perFull := light*fullLinks/full*(samples+gossip) + full*block
 
 	var seconds float64
@@ -127,7 +127,8 @@ func (p *Plan) sendingTime() time.Duration {
 	}{
 		{"producer", 1, light*samples + full*block, 0},
 		{"full", int(full), perFull, perFull},
-		{"light", int(light), fullLinks*samples + (fullLinks+lightLinks)*gossip, samples + (fullLinks+lightLinks)*gossip},
+		{"light", p.LightNodes(), fullLinks*samples + chatter, samples + chatter},
+		{"oracle", p.OracleNodes(), fullLinks*samples + chatter, samples + chatter},
 	} {
 		for _, link := range p.links(load.role, load.nodes) {
 			if *link.Up > 0 {
@@ -149,7 +150,7 @@ func (p *Plan) computingTime() time.Duration {
 		perSentByte  = 8 * time.Nanosecond
 		perHashByte  = 2 * time.Nanosecond
 	)
-	light, coders := time.Duration(p.LightNodes()), time.Duration(1+p.Scenario.Nodes.Full)
+	light, coders := time.Duration(p.Samplers()), time.Duration(1+p.Scenario.Nodes.Full)
 	hashed := time.Duration(scheme.Base(p.Scheme).Variables * p.Scheme.Spec().SymbolSize)
 	work := light*(perLightNode+perSentByte*time.Duration(p.SampleBytes())) +
 		coders*(perHashByte*hashed+perSentByte*time.Duration(p.CodedBytes()))

@@ -59,7 +59,10 @@ func (p *Plan) LightNodes() int {
 	return nodes
 }
 
-// FullLinks is how many full nodes each light node dials.
+// FullLinks is how many full nodes each light node dials. An oracle node dials all.
 func (p *Plan) FullLinks() int {
+	if p.Scenario.Oracle != nil {
+		return p.Scenario.Nodes.Full
+	}
 	return min(p.Scenario.Network.Topology.FullLinks, p.Scenario.Nodes.Full)
 }

@@ -4,8 +4,6 @@ import (
 	"fmt"
 	"strconv"
 
-	"github.com/dustin/go-humanize"
-
 	"github.com/pcmtnet/pcmtnet/internal/measure"
 )
 
@@ -17,7 +15,7 @@ func Times(r *measure.Report) Table {
 			name string
 			*measure.Percentiles
 		}{
-			{"header", row.Times.Header}, {"samples", row.Times.Samples}, {"decode", row.Times.Decode},
+			{"commit", row.Times.Commit}, {"header", row.Times.Header}, {"samples", row.Times.Samples}, {"decode", row.Times.Decode},
 			{"proof", row.Times.Proof}, {"verdict", row.Times.Verdict},
 		} {
 			if p := moment.Percentiles; p != nil {
@@ -34,7 +32,7 @@ func Times(r *measure.Report) Table {
 func Traffic(r *measure.Report) Table {
 	t := Table{Header: []string{"role", "message", "sent per node", "received per node"}, Left: []int{0, 1}}
 	for _, row := range r.Traffic {
-		perNode := func(bytes int64) string { return humanize.BytesN(uint64(bytes)/uint64(row.Nodes), 3) }
+		perNode := func(bytes int64) string { return size(bytes / int64(row.Nodes)) }
 		t.Rows = append(t.Rows, []string{string(row.Role), row.Message, perNode(row.Sent), perNode(row.Received)})
 	}
 	return t

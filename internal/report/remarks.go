@@ -46,7 +46,7 @@ func Remarks(r *measure.Report) (remarks []string) {
 			remarks = append(remarks, fmt.Sprintf("%s: honest nodes dropped a peer %d times", phase.Name, phase.PeersDropped))
 		}
 	}
-	return remarks
+	return append(remarks, oracleRemarks(r)...)
 }
 
 func describeRecovery(r *measure.Recovery, blocks int) string {

@@ -18,7 +18,7 @@ import (
 // With details it adds times and traffic.
 func WriteText(w io.Writer, r *measure.Report, details bool) error {
 	var b strings.Builder
-	fmt.Fprintf(&b, "%s: engine %s, seed %d, %s, %d samples\n\n", r.Scenario, r.Engine, r.Seed, Shape(r.Tree), r.Samples)
+	fmt.Fprintf(&b, "%s: engine %s, seed %d, %s, %s\n\n", r.Scenario, r.Engine, r.Seed, Shape(r.Tree), Setting(r.Run))
 	Results(r).write(&b)
 	if remarks := Remarks(r); len(remarks) > 0 {
 		fmt.Fprintf(&b, "\n%s\n", strings.Join(remarks, "\n"))
@@ -85,6 +85,9 @@ func Rows(r *measure.Report) (rows []Row) {
 
 // Results is the main table.
 func Results(r *measure.Report) Table {
+	if r.Oracle != nil {
+		return oracleResults(r)
+	}
 	t := Table{Header: []string{"phase", "blocks", "detected", "95% interval", "predicted", "fooled", "full nodes"}, Left: []int{0, 6}}
 	for _, row := range Rows(r) {
 		d := row.Detection

@@ -21,6 +21,9 @@ type Attack struct {
 	DropProofs      *Rogues          `is:"oneof" doc:"Add full nodes that pass nothing on and serve nothing."`
 	JunkSamples     *Rogues          `is:"oneof" doc:"Add light nodes that forward junk as samples."`
 	Flood           *Rogues          `is:"oneof" doc:"Add light nodes that flood full nodes with requests."`
+	CorruptOracle   *CorruptOracle   `is:"oneof" doc:"Bribe oracle nodes."`
+	ThinDispersal   *ThinDispersal   `is:"oneof" doc:"Disperse to just enough oracle nodes, choosing the honest ones that together hold the least."`
+	ForgeVotes      *ForgeVotes      `is:"oneof" doc:"Disperse to one node fewer than a certificate takes, and make up the missing votes."`
 }
 
 // Name is the attack's key in a file.

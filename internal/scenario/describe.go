@@ -33,6 +33,12 @@ func (a Attack) String() string {
 		return "release after the deadline"
 	case a.FalseProofs != nil:
 		return fmt.Sprintf("%s (%s, %s)", name, a.FalseProofs.Kind, plural(a.FalseProofs.Nodes, "node"))
+	case a.CorruptOracle != nil && a.CorruptOracle.Nodes > 0:
+		return fmt.Sprintf("%s (%s, %s)", name, a.CorruptOracle.Behaviour, plural(a.CorruptOracle.Nodes, "node"))
+	case a.CorruptOracle != nil:
+		return fmt.Sprintf("%s (%s)", name, a.CorruptOracle.Behaviour)
+	case a.ForgeVotes != nil:
+		return fmt.Sprintf("%s (%s)", name, a.ForgeVotes.Kind)
 	case rogues != nil:
 		return fmt.Sprintf("%s (%s)", name, plural(rogues.Nodes, "node"))
 	}

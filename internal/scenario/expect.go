@@ -13,19 +13,20 @@ type Expect struct {
 
 // Figures bounds the fields of the report that have the same names.
 type Figures struct {
-	Accepted      *Bound  `doc:"Light nodes' verdicts that accept."`
-	Rejected      *Bound  `doc:"Light nodes' verdicts that reject."`
-	Undecided     *Bound  `doc:"Verdicts that light nodes never reached."`
-	Fooled        *Bound  `doc:"Acceptances of a block that is fraudulent, or that no honest full node could decode."`
-	FalseAlarms   *Bound  `doc:"Rejections of a valid block that a full node decoded before the deadline."`
-	AcceptedFirst *Bound  `doc:"Acceptances that a later proof overturned."`
-	DownloadBytes *Bound  `unit:"size" doc:"Mean bytes of sample replies per light node and block."`
-	Decoded       *Bound  `doc:"Blocks decoded, summed over full nodes."`
-	Stalled       *Bound  `doc:"Blocks on which decoding stalled, summed over full nodes."`
-	Fraud         *Bound  `doc:"Blocks found fraudulent, summed over full nodes."`
-	DetectionRate *Bound  `unit:"fraction" max:"1" doc:"Rejections over all verdicts of light nodes."`
-	PeersDropped  *Bound  `only:"expect" doc:"How often an honest node dropped a peer, over the whole phase."`
-	Reasons       Reasons `doc:"Rejections by their reason."`
+	Accepted      *Bound        `doc:"Light nodes' verdicts that accept."`
+	Rejected      *Bound        `doc:"Light nodes' verdicts that reject."`
+	Undecided     *Bound        `doc:"Verdicts that light nodes never reached."`
+	Fooled        *Bound        `doc:"Acceptances of a block that is fraudulent, or that no honest full node could decode."`
+	FalseAlarms   *Bound        `doc:"Rejections of a valid block that a full node decoded before the deadline."`
+	AcceptedFirst *Bound        `doc:"Acceptances that a later proof overturned."`
+	DownloadBytes *Bound        `unit:"size" doc:"Mean bytes of sample replies per light node and block."`
+	Decoded       *Bound        `doc:"Blocks decoded, summed over full nodes."`
+	Stalled       *Bound        `doc:"Blocks on which decoding stalled, summed over full nodes."`
+	Fraud         *Bound        `doc:"Blocks found fraudulent, summed over full nodes."`
+	DetectionRate *Bound        `unit:"fraction" max:"1" doc:"Rejections over all verdicts of light nodes."`
+	PeersDropped  *Bound        `only:"expect" doc:"How often an honest node dropped a peer, over the whole phase."`
+	Reasons       Reasons       `doc:"Rejections by their reason."`
+	Oracle        OracleFigures `doc:"What became of a side chain's blocks."`
 }
 
 // Reasons bounds the rejections by their reason. The keys have hyphens, as in the report.

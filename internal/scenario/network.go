@@ -16,6 +16,7 @@ type Network struct {
 	Producer Link     `doc:"The producer's link, where it differs from the common one."`
 	Full     Link     `doc:"The link of full nodes, where it differs from the common one."`
 	Light    Link     `doc:"The link of light nodes, where it differs from the common one."`
+	Oracle   Link     `doc:"The link of oracle nodes, where it differs from the common one."`
 	Classes  []Class  `doc:"Links for some nodes of a role. Classes take nodes in order, from 0."`
 	Topology Topology `doc:"Whom each light node dials, besides the producer."`
 }
@@ -45,7 +46,7 @@ type Topology struct {
 }
 
 // LinkOf returns the link of a node, numbered from 0 among the total of its role:
-// producer, full or light. No field of the result is nil.
+// producer, full, light or oracle. No field of the result is nil.
 func (n Network) LinkOf(role string, number, total int) Link {
 	link := n.over(Link{Latency: new(defaultLatency), Jitter: new(time.Duration), Up: new(float64), Down: new(float64)})
 	switch role {
@@ -53,6 +54,8 @@ func (n Network) LinkOf(role string, number, total int) Link {
 		link = n.Producer.over(link)
 	case "full":
 		link = n.Full.over(link)
+	case "oracle":
+		link = n.Oracle.over(link)
 	case "light":
 		link = n.Light.over(link)
 	}

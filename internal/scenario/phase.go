@@ -60,12 +60,13 @@ func (e Event) checkAgainst(at strictyaml.Scope, nodes Nodes) {
 type Group struct {
 	Light    Pick `is:"first,unique" min:"0" max:"1_000_000" doc:"Light nodes: a list of their numbers, from 0, or a count for the first so many."`
 	Full     Pick `is:"first,unique" min:"0" max:"10_000" only:"partition,crash" doc:"Full nodes: a list of their numbers, from 0, or a count for the first so many."`
+	Oracle   Pick `is:"first,unique" min:"0" max:"10_000" only:"partition,crash" doc:"Oracle nodes: a list of their numbers, from 0, or a count for the first so many."`
 	Producer bool `only:"partition" doc:"The producer is among them."`
 }
 
 // Check refuses a group of nobody.
 func (g Group) Check(at strictyaml.Scope) {
-	if len(g.Light)+len(g.Full) == 0 && !g.Producer {
+	if len(g.Light)+len(g.Full)+len(g.Oracle) == 0 && !g.Producer {
 		at.Errorf("names no node; write {light: 3} for the first three light nodes, or {light: [0, 5]} for those two")
 	}
 }

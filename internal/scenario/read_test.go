@@ -106,7 +106,7 @@ func TestEveryKeyGetsItsValue(t *testing.T) {
 		Honest: &Figures{FalseAlarms: zero, DetectionRate: &Bound{Max: new(0.01)}},
 	})
 	same(t, s.Phases[1].Events, []Event{
-		{At: time.Second, For: 5 * time.Second, Partition: &Group{Pick{0, 1, 2}, Pick{2}, true}},
+		{At: time.Second, For: 5 * time.Second, Partition: &Group{Light: Pick{0, 1, 2}, Full: Pick{2}, Producer: true}},
 		{Eclipse: &Group{Light: Pick{41, 7}}},
 		{Crash: &Group{Full: Pick{0}}},
 		{Churn: &Churn{0.05, 3 * time.Second}},

@@ -33,6 +33,7 @@ type Scenario struct {
 	Payload     Payload  `doc:"What blocks hold."`
 	Nodes       Nodes    `doc:"The honest nodes, besides the producer."`
 	Sampling    Sampling `doc:"How light nodes draw."`
+	Oracle      *Oracle  `doc:"Makes the network a side chain, whose blocks oracle nodes vouch for in place of light nodes."`
 	Timing      Timing   `doc:"The protocol's deadlines. Those left out are chosen to suit the network."`
 	Network     Network  `doc:"The links between nodes."`
 	Phases      []Phase  `is:"required,nonempty" doc:"Stretches of blocks, played in order."`
@@ -42,6 +43,7 @@ type Scenario struct {
 
 // Check names the phases that have no name, and applies the rules that span sections.
 func (s *Scenario) Check(at strictyaml.Scope) {
+	s.checkOracle(at)
 	s.Network.checkClasses(at.At("network.classes"), s.Nodes)
 	names, nodes := map[string]int{}, s.Nodes
 	for i := range s.Phases {
@@ -109,7 +111,7 @@ func checkPayloadFile(path string) error {
 
 // Nodes counts the honest nodes.
 type Nodes struct {
-	Light int `default:"100" min:"1" max:"100_000_000" doc:"Light nodes, which sample."`
+	Light int `default:"100" min:"0" max:"100_000_000" doc:"Light nodes, which sample. At least 1, but none with an oracle."`
 	Full  int `default:"3" min:"1" max:"10_000" doc:"Full nodes, which decode."`
 }
 

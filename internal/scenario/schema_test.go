@@ -57,7 +57,7 @@ func TestSchemaAgreesWithTheReader(t *testing.T) {
 		}
 	}
 	for _, text := range []string{
-		"name: a", "phases: []", onePhase + "colour: red", onePhase + "nodes: {lite: 1}", onePhase + "nodes: {light: 0}",
+		"name: a", "phases: []", onePhase + "colour: red", onePhase + "nodes: {lite: 1}", onePhase + "nodes: {full: 0}",
 		onePhase + "nodes: {light: many}", onePhase + "timing: {block_time: 5}", onePhase + "network: {up: 100}",
 		onePhase + "sampling: {count: 1, confidence: 0.5}", onePhase + "tree: {auto: true, k: 4}",
 		"phases: [{attacks: [{withhold: {patern: all}}]}]", "phases: [{attacks: [{withhold: {pattern: none}}]}]",

@@ -23,6 +23,22 @@ const (
 	Tell   Protocol = "tell"   // one Item
 )
 
+// The exchanges of a side chain. An oracle node also tells the ledger proofs, and gets a Receipt.
+const (
+	Register Protocol = "register" // Ticket with a header, Ticket with its beacon
+	Disperse Protocol = "disperse" // Ticket, Batch, Vote
+	Certify  Protocol = "certify"  // Certificate, Receipt
+)
+
+// VoteLimit bounds a Vote, also within a Certificate.
+const VoteLimit = 80
+
+// TicketLimit bounds a Ticket.
+func TicketLimit(c *chain.Chain) int { return c.MaxHeaderSize() + 3*Slack }
+
+// CertificateLimit bounds a Certificate of a committee of so many nodes.
+func CertificateLimit(nodes int) int { return nodes*VoteLimit + Slack }
+
 // The exchanges by gossip. Control is gossipsub's own talk.
 const (
 	Headers Protocol = "header"
