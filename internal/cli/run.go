@@ -98,7 +98,7 @@ func outcome(result *measure.Report) error {
 	case result.Partial:
 		return errors.New("the run did not finish, and its report is partial")
 	case len(result.Warnings) > 0:
-		return errors.New(result.Warnings[0])
+		return errors.New("the run has a warning, and its figures do not count")
 	case !result.Passed:
 		return errors.New("an expectation failed")
 	}

@@ -58,7 +58,7 @@ func Execute(ctx context.Context, root *cobra.Command, args []string, stdout, st
 	noteStart(root, &started)
 
 	cmd, err := root.ExecuteContextC(ctx)
-	if err == nil && out.err != nil {
+	if out.err != nil && (err == nil || !started) {
 		err, started = fmt.Errorf("writing the output: %w", out.err), true
 	}
 	switch {

@@ -54,6 +54,8 @@ func (p *Plan) usualTiming() chain.Timing {
 	delay, work := p.longestDelay(), p.sendingTime()
 	if p.Setting.RealClock {
 		work += p.computingTime()
+		// Other programs share the machine, and a longer timeout costs a run only once.
+		timeout = max(timeout, 3*workPerTimeout*work)
 	}
 	const step = 50 * time.Millisecond
 	return chain.Timing{

@@ -1,0 +1,46 @@
+package report
+
+import (
+	"strings"
+	"testing"
+
+	"github.com/pcmtnet/pcmtnet/internal/measure"
+	"github.com/pcmtnet/pcmtnet/scheme"
+)
+
+func TestAResultReadsWithoutTheManual(t *testing.T) {
+	result := &measure.Report{
+		Run: measure.Run{Scenario: "demo", Engine: "sim", Seed: 7, Samples: 30, Tree: scheme.Spec{Scheme: "rs2d", K: 4, Rate: 1.0 / 3, SymbolSize: 64}},
+		Phases: []measure.Phase{
+			{Name: "calme été", Figures: measure.Figures{Blocks: 3, Full: measure.Full{Decoded: 9}, Detection: measure.Detection{Predicted: new(0.0)}}},
+			{Name: "attack", Expectations: []measure.Check{{Key: "fooled", Wanted: "0", Got: 650}}, Figures: measure.Figures{
+				Blocks: 20, Light: measure.Light{Rejected: 1350, Fooled: 650, Undecided: 2},
+				Full:      measure.Full{Stalled: 60, StalledOn: map[int]int64{6: 60}},
+				Detection: measure.Detection{Rate: 0.675, Low: 0.654, High: 0.695, Predicted: new(0.673)},
+			}},
+			{Name: "not begun"},
+		},
+	}
+	const want = `demo: engine sim, seed 7, rs2d k=4 rate=1/3 symbol_size=64, 30 samples
+
+phase      blocks  detected   95% interval  predicted  fooled  full nodes
+calme été       3         -              -          -       0  9 decoded
+attack         20     67.5%  65.4 to 69.5%      67.3%     650  60 stalled on layer 6
+
+attack: 2 light verdicts never came
+
+FAILED: attack: fooled is 650; expected 0
+`
+	var got strings.Builder
+	if err := WriteText(&got, result, true); err != nil || got.String() != want {
+		t.Errorf("%v, got:\n%s", err, got.String())
+	}
+}
+
+func TestPercentNeverRoundsToCertainty(t *testing.T) {
+	for fraction, want := range map[float64]string{0: "0.0%", 1: "100.0%", 0.6731: "67.3%", 0.99968: "99.97%", 0.00002: "0.002%"} {
+		if got := Percent(fraction); got != want {
+			t.Errorf("%v: got %s, want %s", fraction, got, want)
+		}
+	}
+}
