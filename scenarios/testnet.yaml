@@ -1,5 +1,6 @@
 name: testnet
 description: What the testnet plays in a loop, a minute of honest and attacked blocks.
+seed: 7
 tree: {scheme: prpcmt, k: 128, rate: 0.5, q: 4, layers: 4}
 payload: {transfers: 128}
 nodes: {light: 20, full: 3}

@@ -91,6 +91,7 @@ func (f *observeFlags) run(cmd *cobra.Command) (err error) {
 	mux.Handle("/", dashboard.Handler(dashboard.Config{Collector: o.Collector, Layout: cfg.Chain.Scheme(), Control: o, Access: access}))
 	mux.Handle("POST "+observer.Path, access.Guard(o))
 	mux.Handle("GET /health", daemon.HealthHandler(func() daemon.Health { return daemon.Health{Healthy: true, Detail: "takes events"} }))
+	mux.Handle("GET /metrics/process", daemon.MetricsHandler())
 	running, ctx := errgroup.WithContext(cmd.Context())
 	running.Go(func() error { return daemon.Serve(ctx, listener, mux) })
 	running.Go(func() error { return o.Run(ctx) })

@@ -6,8 +6,6 @@ import (
 	"net"
 	"net/http"
 	"time"
-
-	"github.com/prometheus/client_golang/prometheus/promhttp"
 )
 
 // Serve answers HTTP requests until the context ends, and gives those under way a moment to finish.
@@ -46,6 +44,6 @@ func HealthHandler(check func() Health) http.Handler {
 func (d *daemon) handler(n Node) http.Handler {
 	mux := http.NewServeMux()
 	mux.Handle("GET /health", HealthHandler(func() Health { return d.health(n) }))
-	mux.Handle("GET /metrics", promhttp.HandlerFor(d.registry(n), promhttp.HandlerOpts{}))
+	mux.Handle("GET /metrics", d.metrics(n))
 	return mux
 }

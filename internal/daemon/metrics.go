@@ -1,8 +1,11 @@
 package daemon
 
 import (
+	"net/http"
+
 	"github.com/prometheus/client_golang/prometheus"
 	"github.com/prometheus/client_golang/prometheus/collectors"
+	"github.com/prometheus/client_golang/prometheus/promhttp"
 
 	"github.com/pcmtnet/pcmtnet/node"
 )
@@ -39,15 +42,21 @@ func (c counters) count(e node.Event) {
 	}
 }
 
-func (d *daemon) registry(n Node) *prometheus.Registry {
-	registry, c := prometheus.NewRegistry(), d.watch.counters
+func (d *daemon) metrics(n Node) http.Handler {
+	c := d.watch.counters
+	return MetricsHandler(c.verdicts, c.drawn, c.missing, c.dropped,
+		prometheus.CollectorFunc(func(out chan<- prometheus.Metric) { d.collect(n, out) }))
+}
+
+// MetricsHandler serves the metrics of the process and the Go runtime, beside those given.
+func MetricsHandler(own ...prometheus.Collector) http.Handler {
+	registry := prometheus.NewRegistry()
+	registry.MustRegister(own...)
 	registry.MustRegister(
-		c.verdicts, c.drawn, c.missing, c.dropped,
-		prometheus.CollectorFunc(func(out chan<- prometheus.Metric) { d.collect(n, out) }),
 		collectors.NewGoCollector(collectors.WithGoCollectorRuntimeMetrics(collectors.MetricsGC)),
 		collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}),
 	)
-	return registry
+	return promhttp.HandlerFor(registry, promhttp.HandlerOpts{})
 }
 
 // collect gives the metrics that are read off the node.
