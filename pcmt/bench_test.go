@@ -8,6 +8,7 @@ import (
 	"sync"
 	"sync/atomic"
 	"testing"
+	"time"
 
 	"github.com/pcmtnet/pcmtnet/pcmt"
 	"github.com/pcmtnet/pcmtnet/scheme"
@@ -79,11 +80,15 @@ type lossy struct {
 	batch   []byte
 }
 
+// loseATenth draws until the loss is one that peeling can repair.
 func (f fixture) loseATenth() lossy {
-	served := f.randomSet(1)
-	for _, layer := range f.Layers() {
-		for _, position := range f.rng.Perm(layer.N)[:layer.N/10] {
-			served[layer.Offset+position] = false
+	var served []bool
+	for f.Peel(served, nil).State != scheme.Decoded {
+		served = f.randomSet(1)
+		for _, layer := range f.Layers() {
+			for _, position := range f.rng.Perm(layer.N)[:layer.N/10] {
+				served[layer.Offset+position] = false
+			}
 		}
 	}
 	block := must(f.Build(f.payload))
@@ -91,7 +96,11 @@ func (f fixture) loseATenth() lossy {
 }
 
 func (l lossy) decode(b *testing.B, f fixture) []byte {
-	return f.receive(b, l.root, l.symbols, l.batch).Decode().Data
+	result := f.receive(b, l.root, l.symbols, l.batch).Decode()
+	if result.State != scheme.Decoded {
+		b.Fatalf("decoding ended in %s on layer %d", result.State, result.Layer)
+	}
+	return result.Data
 }
 
 // BenchmarkDecode includes verifying the symbols that arrive.
@@ -108,24 +117,47 @@ func BenchmarkDecode(b *testing.B) {
 	})
 }
 
-func BenchmarkSample(b *testing.B) {
+// inTurns reports the median ratio of two tasks that take turns, so that a change
+// in the machine's speed meets both alike.
+func inTurns(b *testing.B, floor, task func()) {
+	var ratios []float64
+	for b.Loop() {
+		start := time.Now()
+		floor()
+		between := time.Now()
+		task()
+		ratios = append(ratios, float64(time.Since(between))/float64(between.Sub(start)))
+	}
+	slices.Sort(ratios)
+	b.ReportMetric(ratios[len(ratios)/2], "floors")
+}
+
+func BenchmarkRatio(b *testing.B) {
 	forT1AndT3(b, func(b *testing.B, f fixture) {
-		shape := newShape(b, f.params)
-		tree := must(shape.Build(f.payload))
-		root, sample := tree.Root(), tree.Sample(17)
-		b.Run("Hash", func(b *testing.B) {
-			whole := slices.Concat(sample.Symbol, sample.Proof)
-			for b.Loop() {
-				sha256.Sum256(whole)
+		input, floor := f.loseATenth(), func() { hashFloor(f) }
+		b.Run("Build", func(b *testing.B) { inTurns(b, floor, func() { must(f.Build(f.payload)) }) })
+		b.Run("Decode", func(b *testing.B) { inTurns(b, floor, func() { input.decode(b, f) }) })
+		b.Run("Verify", func(b *testing.B) { verifyInTurns(b, f) })
+	})
+}
+
+// verifyInTurns takes many samples in a turn, so that the collector's work is counted.
+func verifyInTurns(b *testing.B, f fixture) {
+	const rounds = 2000
+	shape := newShape(b, f.params)
+	tree := must(shape.Build(f.payload))
+	root, sample := tree.Root(), tree.Sample(17)
+	whole := slices.Concat(sample.Symbol, sample.Proof)
+	inTurns(b, func() {
+		for range rounds {
+			sha256.Sum256(whole)
+		}
+	}, func() {
+		for range rounds {
+			if err := shape.Verify(root, sample); err != nil {
+				b.Fatal(err)
 			}
-		})
-		b.Run("Verify", func(b *testing.B) {
-			for b.Loop() {
-				if err := shape.Verify(root, sample); err != nil {
-					b.Fatal(err)
-				}
-			}
-		})
+		}
 	})
 }
 

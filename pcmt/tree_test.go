@@ -77,6 +77,28 @@ func TestPayloadsOfAnyLength(t *testing.T) {
 	}
 }
 
+func TestEveryByteOfEverySampleCounts(t *testing.T) {
+	forShapes(t, smallShapes, func(t *testing.T, f fixture) {
+		shape := newShape(t, f.params)
+		tree := must(shape.Build(f.payload))
+		root := tree.Root()
+		for position := range scheme.Base(f).N {
+			sample := tree.Sample(position)
+			if err := shape.Verify(root, sample); err != nil {
+				t.Fatalf("position %d: %v", position, err)
+			}
+			for i := range sample.Proof {
+				cut := pcmt.Sample{Position: position, Symbol: sample.Symbol, Proof: sample.Proof[:i]}
+				sample.Proof[i] ^= 1
+				if shape.Verify(root, sample) == nil || shape.Verify(root, cut) == nil {
+					t.Fatalf("the proof of position %d passed when changed or cut at byte %d", position, i)
+				}
+				sample.Proof[i] ^= 1
+			}
+		}
+	})
+}
+
 func TestASampleIsBoundToItsPositionAndBlock(t *testing.T) {
 	p := smallShapes[1]
 	shape := newShape(t, p)

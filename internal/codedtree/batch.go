@@ -74,20 +74,3 @@ func (s *Shape) VerifyBatch(root []byte, symbols []int, batch []byte) error {
 	_, _, err := s.readBatch(root, symbols, batch)
 	return err
 }
-
-// VerifySample checks the batch of one base position, given as the symbol and the rest.
-func (s *Shape) VerifySample(root []byte, position int, symbol, proof []byte) error {
-	if err := s.checkRoot(root); err != nil {
-		return err
-	}
-	if n := int(s.layers[s.base()].n); position < 0 || position >= n {
-		return fmt.Errorf("position %d is not in the base layer, which has positions 0 to %d", position, n-1)
-	}
-	o := s.batchOpening([]int{position})
-	if proofSize := o.size() - s.spec.SymbolSize; len(symbol) != s.spec.SymbolSize || len(proof) != proofSize {
-		return fmt.Errorf("the symbol has %d bytes and its proof %d, where %d and %d belong",
-			len(symbol), len(proof), s.spec.SymbolSize, proofSize)
-	}
-	_, err := o.read(root, symbol, proof)
-	return err
-}

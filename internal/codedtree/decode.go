@@ -18,7 +18,7 @@ func (p *pool) Decode() scheme.Result {
 		case len(missing) > 0:
 			return scheme.Result{Outcome: scheme.Outcome{State: scheme.Stalled, Layer: j + 1, Missing: missing}}
 		case j == p.shape.base():
-			data := bytes.Join(p.first(j, p.shape.layers[j].k), nil)
+			data := join(p.first(j, p.shape.layers[j].k))
 			p.final = scheme.Result{Outcome: scheme.Outcome{State: scheme.Decoded}, Data: data}
 		default:
 			p.decoded++

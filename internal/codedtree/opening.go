@@ -43,7 +43,8 @@ func (o opening) layerOf(level int) int { return len(o.levels) - 1 - level }
 // what it has, and whatever more appends. Size is a guess at the largest level.
 func (s *Shape) newOpening(lowest, size int, more func(j int, positions []int32) []int32) opening {
 	o := opening{shape: s, levels: make([]level, lowest+1), sealed: graph.None}
-	positions, holes := make([]int32, 0, size*len(o.levels)), make([]hole, 0, size*lowest)
+	room := min(size*len(o.levels), s.symbols)
+	positions, holes := make([]int32, 0, room), make([]hole, 0, room)
 	for i := range o.levels {
 		j := o.layerOf(i)
 		if i > 0 {

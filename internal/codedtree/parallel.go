@@ -43,3 +43,15 @@ func newSymbols(n, size int, content []byte) [][]byte {
 	})
 	return symbols
 }
+
+// join concatenates symbols of one size.
+func join(symbols [][]byte) []byte {
+	size := len(symbols[0])
+	joined := make([]byte, len(symbols)*size)
+	inParallel(len(symbols), size, func(from, to int) {
+		for i := from; i < to; i++ {
+			copy(joined[i*size:], symbols[i])
+		}
+	})
+	return joined
+}

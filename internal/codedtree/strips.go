@@ -23,8 +23,8 @@ const (
 type digestSink func(variable int32, digest []byte) bool
 
 // run executes the program on symbols of a size. Values holds, by variable, the
-// inputs and the room for what is stored. It returns the first op that failed,
-// or len(p.ops).
+// inputs and the room for what is stored. It returns the least origin of an
+// op that failed, or len(p.ops).
 //
 // Each worker takes whole strips. A hash must see its strips in order, so every
 // worker runs a little behind the one with the strip before:
@@ -88,7 +88,7 @@ func (e *execution) work(first, every int, wait <-chan struct{}, pass chan<- str
 			}
 			for i := start; i < min(start+e.leg, len(e.ops)); i++ {
 				if !w.execute(i) {
-					w.failed = min(w.failed, i)
+					w.failed = min(w.failed, int(e.ops[i].origin))
 				}
 			}
 			if pass != nil && w.to < e.size {
