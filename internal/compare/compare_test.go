@@ -47,7 +47,7 @@ func TestMeasuredBytesAreThoseThatDesignPredicts(t *testing.T) {
 			t.Errorf("%s: %d symbols missing, a header of %d bytes", r.Name, m.Missing, m.HeaderBytes)
 		}
 	}
-	if deployed, _ := c.row(Deployed); deployed.SymbolSize != 512 || deployed.Rate != 0.25 || deployed.K != 144 {
+	if deployed := c.row(Deployed); deployed.SymbolSize != 512 || deployed.Rate != 0.25 || deployed.K != 144 {
 		t.Errorf("deployed as %s", deployed.Shape)
 	}
 }
@@ -107,7 +107,7 @@ func TestABoundWinsNothing(t *testing.T) {
 		t.Errorf("%s wins on the root", best.Name)
 	}
 	s := Study{Table: []Comparison{{Rows: rows}}}
-	if got := s.verdict(download, ldpc) + "; " + s.verdict(rootSize, ldpc); got != "lcmt may beat prpcmt; lcmt beats prpcmt" {
+	if got := s.verdict(download, ldpc) + " " + s.verdict(rootSize, ldpc); got != "Download: prpcmt may lose to lcmt. Root: prpcmt loses to lcmt." {
 		t.Error(got)
 	}
 

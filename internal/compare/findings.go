@@ -5,7 +5,6 @@ import (
 	"maps"
 	"math"
 	"slices"
-	"strings"
 
 	"github.com/pcmtnet/pcmtnet/internal/design"
 )
@@ -26,7 +25,7 @@ func (s *Study) differences() []string {
 func (s *Study) departure(p printedRow, name string) string {
 	var cells []string
 	for i, c := range s.Table {
-		row, _ := c.row(name)
+		row := c.row(name)
 		if printed, ours := p.printed(name, i), p.metric.formula(*row.Paper); printed > 0 && !p.agrees(name, i, ours) {
 			cells = append(cells, fmt.Sprintf("%s against %s %s at %s (%+.1f%%)",
 				p.metric.mark(row, p.write(float64(ours))), p.write(printed), p.unit, shapeName(i), 100*(float64(ours)/printed-1)))
@@ -39,7 +38,7 @@ func (s *Study) departure(p printedRow, name string) string {
 }
 
 func (s *Study) ldpcThreshold() string {
-	row, _ := s.Table[0].row(ldpc)
+	row := s.Table[0].row(ldpc)
 	if row.Guaranteed {
 		return ""
 	}
@@ -52,21 +51,8 @@ func (s *Study) ldpcThreshold() string {
 		"is no guarantee, and may be much too good.", 100*design.TreeFormulas(row.Layers, 0).Share, share(printedDownload.printed(ldpc, 0)))
 }
 
-// replication compares dispersal with sending the whole block to every node.
-func (s *Study) replication() string {
-	var formula, measured []string
-	for _, c := range s.Table {
-		row, _ := c.row(pruned)
-		whole := float64(row.Dispersal.Nodes * c.BlockSize)
-		formula = append(formula, fmt.Sprintf("%.2f", float64(row.Paper.DispersalBytes)/whole))
-		measured = append(measured, fmt.Sprintf("%.2f", float64(row.Measured.DispersalBytes)/whole))
-	}
-	return fmt.Sprintf("Against sending the whole block to every oracle node, prpcmt's dispersal costs %s times as much by the formula, and %s as measured.",
-		and(formula), and(measured))
-}
-
 func (s *Study) realSquare() string {
-	row, _ := s.Table[0].row(square)
+	row := s.Table[0].row(square)
 	side, width := math.Sqrt(float64(row.K)), math.Sqrt(float64(row.Layers[0].N))
 	if row.K == s.scale.table[0].K {
 		return ""
@@ -112,112 +98,10 @@ func (s *Study) scalingLaw() string {
 		slopes = append(slopes, fmt.Sprintf("from %s to %s at rate %g (the proof has %.2f)",
 			span(earlyK), span(s.scale.mostCodeK), family[0].rate, family[0].lemmaSlope()))
 	}
-	statement := fmt.Sprintf("Between K up to %d and K up to %s, the slope of the √K law goes %s.", earlyK, design.Count(s.scale.mostCodeK), and(slopes))
+	statement := fmt.Sprintf("Between K %d–%d and K %s–%s, the slope of the √K law goes %s.",
+		earlyK/4, earlyK, design.Count(s.scale.mostCodeK/4), design.Count(s.scale.mostCodeK), and(slopes))
 	if below {
 		return "No code that we design reaches the slope in the proof of the scaling law. " + statement
 	}
 	return statement
-}
-
-// rivals says, metric by metric, who beats prpcmt as measured.
-func (s *Study) rivals() []string {
-	var found []string
-	for _, m := range contested {
-		var verdicts []string
-		figures := []string{pruned + " " + s.across(m, pruned)}
-		for _, name := range []string{ldpc, square, Deployed} {
-			if verdict := s.verdict(m, name); verdict != "" {
-				verdicts = append(verdicts, verdict)
-			}
-			figures = append(figures, name+" "+s.across(m, name))
-		}
-		if verdicts == nil {
-			verdicts = []string{pruned + " wins"}
-		}
-		found = append(found, fmt.Sprintf("%s: %s. (%s)", strings.ToUpper(m.name[:1])+m.name[1:], and(verdicts), strings.Join(figures, "; ")))
-	}
-	return append(found, s.replication())
-}
-
-// across lists a scheme's measurements, shape by shape.
-func (s *Study) across(m metric, name string) string {
-	var cells []string
-	for _, c := range s.Table {
-		row, _ := c.row(name)
-		cells = append(cells, m.measuredCell(row))
-	}
-	return strings.Join(cells, ", ")
-}
-
-// verdict is empty for a rival that never measures less than prpcmt.
-func (s *Study) verdict(m metric, rival string) string {
-	var shapes []string
-	verb := "beats"
-	for i, c := range s.Table {
-		ours, _ := c.row(pruned)
-		if theirs, _ := c.row(rival); m.measured(theirs.Measured) < m.measured(ours.Measured) {
-			shapes = append(shapes, shapeName(i))
-			if m.byThreshold && !theirs.Guaranteed {
-				verb = "may beat"
-			}
-		}
-	}
-	switch len(shapes) {
-	case 0:
-		return ""
-	case len(s.Table):
-		return fmt.Sprintf("%s %s %s", rival, verb, pruned)
-	}
-	return fmt.Sprintf("%s %s %s at %s", rival, verb, pruned, and(shapes))
-}
-
-// Claim is something that the paper reads from its figures, checked at each point of ours.
-type Claim struct {
-	Text  string `json:"text"`
-	Holds int    `json:"holds"`
-	Fails int    `json:"fails"`
-	// Open counts the points that an unproven threshold leaves undecided.
-	Open int `json:"open"`
-}
-
-func (s *Study) claims() []Claim {
-	allSizes := []int{smallSymbol, mediumSymbol, largeSymbol}
-	small, large := allSizes[:1], allSizes[2:]
-	both := []family{rate50, rate75}
-	return []Claim{
-		s.claim("prpcmt has smaller proofs than lcmt", proofShare, pruned, ldpc, both, allSizes),
-		s.claim("Without pruning, lcmt has the smaller proofs at 1 KB and rate 0.5", proofShare, ldpc, unpruned, both[:1], small),
-		s.claim("At rate 0.75, even pcmt has smaller proofs than lcmt", proofShare, unpruned, ldpc, both[1:], allSizes),
-		s.claim("Pruning shrinks the root", rootShare, pruned, unpruned, both, small),
-		s.claim("lcmt has a smaller root than prpcmt", rootShare, ldpc, pruned, both, small),
-		s.claim("At 200 KB, prpcmt fails less often than lcmt", failureOdds, pruned, ldpc, families, large),
-		s.claim("At 1 KB, lcmt fails less often than prpcmt", failureOdds, ldpc, pruned, families, small),
-		s.claim("At 200 KB, prpcmt disperses less than lcmt", dispersalCost, pruned, ldpc, families, large),
-		s.claim("At 1 KB, lcmt disperses less than prpcmt", dispersalCost, ldpc, pruned, families, small),
-	}
-}
-
-// claim checks that one scheme's quantity is less than another's, at each K that both have.
-func (s *Study) claim(text string, q quantity, less, more string, rates []family, sizes []int) Claim {
-	c := Claim{Text: text}
-	for _, f := range rates {
-		for _, k := range f.ks(ldpc, s.scale.leastK, s.scale.mostK) {
-			for _, size := range sizes {
-				c.count(q.datum(s.trees[f.shape(less, k)], size, 0), q.datum(s.trees[f.shape(more, k)], size, 0))
-			}
-		}
-	}
-	return c
-}
-
-// count settles a point only if the value that comes out ahead is not a bound, which could rise.
-func (c *Claim) count(less, more datum) {
-	switch {
-	case less.y < more.y && !less.bound:
-		c.Holds++
-	case less.y >= more.y && !more.bound:
-		c.Fails++
-	default:
-		c.Open++
-	}
 }

@@ -57,11 +57,12 @@ func measure(ctx context.Context, s scheme.Scheme, report design.Report, blockSi
 	return b.Measured, nil
 }
 
-// fastest returns the best of a few timings, or of fewer if they take long.
+// fastest returns the best of a few timings, or of two if they take long:
+// the first pays for fresh memory and for tables that are made once.
 func fastest(run func() error) (seconds float64, err error) {
 	const mostRuns, patience = 5, time.Second
 	var best, total time.Duration
-	for i := 0; i < mostRuns && total < patience; i++ {
+	for i := 0; i < 2 || i < mostRuns && total < patience; i++ {
 		runtime.GC()
 		start := time.Now()
 		if err := run(); err != nil {

@@ -32,8 +32,9 @@ func (s *Study) findingsSection() chart.Section {
 	return chart.Section{Title: "Findings", Blocks: []chart.Block{
 		chart.Heading("Who wins, as measured"),
 		chart.Text("T1, T2 and T3 are the shapes of the paper's table. prpcmt is its pruned polar tree, lcmt the tree with LDPC codes, rs2d " +
-			"two-dimensional Reed-Solomon on the same symbols, and rs2d-512 the same as deployed: 512-byte shares at rate 1/4. Figures are for T1, T2 and T3."),
+			"two-dimensional Reed-Solomon on the same symbols, and rs2d-512 the same as deployed: 512-byte shares at rate 1/4."),
 		chart.List(s.Rivals),
+		s.ratioTable(),
 		chart.Text(s.chosenText()),
 		chart.Heading("Where we differ from the paper"),
 		chart.List(s.Differences),
@@ -43,10 +44,11 @@ func (s *Study) findingsSection() chart.Section {
 }
 
 func (s *Study) chosenText() string {
-	paper, _ := s.Table[0].row(pruned)
+	paper := s.Table[0].row(pruned)
 	return fmt.Sprintf("The paper's shape is not the best for its block. With no larger a root than at T1, K %d in %d layers (q %d) "+
-		"downloads %s for the same 99%% detection, where the formula at T1 gives %s; its proof is %s.",
-		s.Chosen.K, s.Chosen.Shape.Layers, s.Chosen.Q, download.measuredCell(s.Chosen), download.formulaCell(paper), proofSize.measuredCell(s.Chosen))
+		"downloads %s for the same 99%% detection, where T1 measures %s and the formula gives %s. Its proof is %s.",
+		s.Chosen.K, s.Chosen.Shape.Layers, s.Chosen.Q, download.measuredCell(s.Chosen), download.measuredCell(paper), download.formulaCell(paper),
+		proofSize.measuredCell(s.Chosen))
 }
 
 func (s *Study) claimTable() chart.Table {
@@ -84,7 +86,7 @@ func (s *Study) printedBeside(p printedRow) chart.Table {
 	for _, name := range append(slices.Clone(tableSchemes), Deployed) {
 		cells := []string{name}
 		for i, c := range s.Table {
-			row, _ := c.row(name)
+			row := c.row(name)
 			cells = append(cells, p.write(p.printed(name, i)), p.metric.mark(row, p.write(float64(p.metric.formula(*row.Paper)))),
 				p.metric.mark(row, p.write(p.metric.measured(row.Measured))))
 		}
@@ -112,7 +114,7 @@ func methodSection() chart.Section {
 			"It travels with a signed header, which is listed apart because the paper does not count it.",
 		fmt.Sprintf("Dispersal is to %d oracle nodes with β = %g, γ = %g and a failure of %g: the mean batch of one node, times their number. "+
 			"For base layers of more than 65,536 symbols, the batch is sized by a bound that errs on the safe side.", o.Nodes, o.Beta, o.Gamma, o.Failure),
-		"Build and decode times are the best of up to five runs on all cores. Decoding includes verifying every symbol, with a random tenth " +
+		"Build and decode times are the best of two to five runs on all cores, and mean little unless the machine was idle. Decoding includes verifying every symbol, with a random tenth " +
 			"of the base layer missing, or less where the code does not stand that. \"Found in\" is the time to construct the codes and find their thresholds.",
 		"The paper does not give the values of K behind its curves against block size, so those are ours.",
 	}}}
@@ -124,7 +126,9 @@ func (s *Study) String() string {
 	for _, p := range printedTable {
 		fmt.Fprintf(&out, "%s, %s:\n%s\n", p.title, p.unit, s.printedBeside(p))
 	}
-	fmt.Fprintf(&out, "Who wins, as measured:\n- %s\n\n%s\n\nWhere we differ from the paper:\n- %s\n\nWhat the paper reads from its figures, point by point:\n%s",
-		strings.Join(s.Rivals, "\n- "), s.chosenText(), strings.Join(s.Differences, "\n- "), s.claimTable())
+	ratios := s.ratioTable()
+	fmt.Fprintf(&out, "Who wins, as measured:\n- %s\n\n%s\n%s\n%s\n\n", strings.Join(s.Rivals, "\n- "), ratios.Caption, ratios, s.chosenText())
+	fmt.Fprintf(&out, "Where we differ from the paper:\n- %s\n\n", strings.Join(s.Differences, "\n- "))
+	fmt.Fprintf(&out, "What the paper reads from its figures, point by point:\n%s%s\n", s.claimTable(), design.NoGuarantee)
 	return out.String()
 }

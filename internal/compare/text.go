@@ -84,10 +84,10 @@ func (c Comparison) winners() chart.Table {
 	return table
 }
 
-// row finds a scheme's row.
-func (c Comparison) row(name string) (Row, bool) {
+// row returns a scheme's row, or a zero one.
+func (c Comparison) row(name string) Row {
 	if i := slices.IndexFunc(c.Rows, func(r Row) bool { return r.Name == name }); i >= 0 {
-		return c.Rows[i], true
+		return c.Rows[i]
 	}
-	return Row{}, false
+	return Row{}
 }
