@@ -6,6 +6,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/pcmtnet/pcmtnet/internal/strictyaml"
 	"github.com/pcmtnet/pcmtnet/internal/units"
 )
 
@@ -29,6 +30,9 @@ func parseAxis(text string) (Axis, error) {
 	axis := Axis{Key: strings.TrimSpace(key)}
 	if axis.Key == "" || strings.TrimSpace(list) == "" {
 		return axis, errors.New("write KEY=a,b,c, KEY=FROM..TO:STEP or KEY=FROM..TO:xFACTOR")
+	}
+	if strings.ContainsFunc(text, strictyaml.IsControl) {
+		return axis, errors.New("holds a line break or another control character; write it on one line")
 	}
 	if axis.Key == "seed" {
 		return axis, errors.New("each run's seed follows from the sweep's; use --repeats")

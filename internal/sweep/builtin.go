@@ -1,9 +1,14 @@
 package sweep
 
 import (
+	"fmt"
 	"os"
 	"slices"
 	"strings"
+
+	"github.com/agnivade/levenshtein"
+
+	"github.com/pcmtnet/pcmtnet/internal/builtin"
 )
 
 // Builtin is a sweep of a built-in scenario, on the model engine.
@@ -20,30 +25,37 @@ func Builtins() []Builtin {
 		Description: "Detection against samples: the producer hides the smallest stopping set of the base layer.",
 		Scenario:    "withhold",
 		Sets:        []string{"phases.calm=null", "phases.one-spared=null"},
-		Vary:        []string{"sampling.count=1,5,10..120:10"},
+		Vary:        []string{"sampling.count=1,5..120:5"},
 	}, {
 		Name:        "recovery",
 		Description: "Recovery against the number of light nodes: full nodes get the base layer only from light nodes' samples.",
 		Scenario:    "recover",
 		Sets:        []string{"phases.attack.blocks=200", "phases.attack.expect=null"},
-		Vary:        []string{"nodes.light=30..120:5"},
+		Vary:        []string{"nodes.light=30..120:3"},
 	}, {
 		Name:        "stalling",
 		Description: "Stalling against random loss: the producer hides a share of the base layer, drawn anew for each block.",
 		Scenario:    "withhold",
 		Sets:        []string{"nodes.light=10", "phases=[{name: loss, blocks: 200, attacks: [withhold: {pattern: random}]}]"},
-		Vary:        []string{"phases.loss.attacks.withhold.fraction=2%..50%:2%"},
+		Vary:        []string{"phases.loss.attacks.withhold.fraction=1%..50%:1%"},
 	}}
 }
 
-// findBuiltin lets a file hide a built-in sweep, but not a directory, which may hold its results.
-func findBuiltin(name string) (Builtin, bool) {
-	all := Builtins()
-	i := slices.IndexFunc(all, func(b Builtin) bool { return b.Name == name })
-	if info, err := os.Stat(name); i < 0 || err == nil && !info.IsDir() {
-		return Builtin{}, false
+// findBuiltin returns nil for a scenario. A file hides a built-in sweep, but a directory, which may hold its results, does not.
+func findBuiltin(name string) (*Builtin, error) {
+	if info, err := os.Stat(name); err == nil && !info.IsDir() || slices.Contains(builtin.Names(), name) {
+		return nil, nil
 	}
-	return all[i], true
+	const slips = 2
+	for _, b := range Builtins() {
+		if b.Name == name {
+			return &b, nil
+		}
+		if levenshtein.ComputeDistance(strings.ToLower(name), b.Name) <= slips {
+			return nil, fmt.Errorf("%q is no file, built-in scenario or built-in sweep; did you mean %q?", name, b.Name)
+		}
+	}
+	return nil, nil
 }
 
 // under puts the sweep beneath what the user asked for. A key that they set or vary is theirs.

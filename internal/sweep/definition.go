@@ -85,7 +85,7 @@ func (d *Definition) locate(run int) (point, repeat int) {
 }
 
 // seed depends on a point's values and not on its place, so a grid can grow and
-// keep its results. It stays below 2^53, which every JSON reader holds exactly.
+// keep its results. It has 48 bits, which JSON readers and even spreadsheets hold exactly.
 func (d *Definition) seed(run int) uint64 {
 	point, repeat := d.locate(run)
 	pairs := d.values(point)
@@ -94,7 +94,7 @@ func (d *Definition) seed(run int) uint64 {
 	}
 	slices.Sort(pairs)
 	digest := sha256.Sum256(fmt.Appendf(nil, "%d\n%d\n%s", d.Seed, repeat, strings.Join(pairs, "")))
-	return binary.BigEndian.Uint64(digest[:]) >> 11
+	return binary.BigEndian.Uint64(digest[:]) >> 16
 }
 
 // replay is the command that repeats one run alone.

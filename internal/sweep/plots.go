@@ -14,6 +14,8 @@ const (
 	// mostCurves keeps a plot legible, and mostPlots a page.
 	mostCurves = 6
 	mostPlots  = 60
+
+	theoryPen, greyPen = 2, 6
 )
 
 // abscissa is the axis of the grid that runs along the foot of the plots. The others make the curves.
@@ -51,9 +53,9 @@ func newAbscissa(axis Axis, short string) abscissa {
 	case axis.Key == "nodes.light":
 		x.name = "light nodes"
 	case strings.HasSuffix(axis.Key, "withhold.fraction"):
-		x.name = "share of symbols lost at random"
+		x.name, x.Label = "random loss", "share of the layer's symbols that is lost"
 	}
-	x.Label = x.name
+	x.Label = cmp.Or(x.Label, x.name)
 	var numbers []float64
 	var kind dimension
 	for _, value := range axis.Values {
@@ -105,7 +107,7 @@ func (r *Result) curveName(x abscissa, c cell) string {
 	var parts []string
 	for i, axis := range r.Axes {
 		if i != x.index && len(axis.Values) > 1 {
-			parts = append(parts, r.shortKey(axis)+"="+c.values[i])
+			parts = append(parts, strings.TrimPrefix(r.shortKey(axis)+"="+c.values[i], "tree.scheme="))
 		}
 	}
 	return strings.Join(parts, ", ")
@@ -132,17 +134,30 @@ func (p *plotter) figures(cells []cell, severalPhases bool) (figures chart.Figur
 			if p.total++; p.total > mostPlots {
 				continue
 			}
-			plot := chart.Plot{Title: s.title + " against " + p.x.name, X: p.x.Axis, Y: s.y}
+			plot := p.plot(s, some)
 			if severalPhases {
 				plot.Title += ": " + cells[0].phase()
-			}
-			for i, curve := range some {
-				plot.Series = append(plot.Series, p.series(s, curve, i, len(some))...)
 			}
 			figures = append(figures, chart.Figure{Plot: plot, Caption: s.explain(len(curves) > 1), Files: chart.Files{p.file(s), pointsFile}})
 		}
 	}
 	return figures
+}
+
+func (p *plotter) plot(s subject, curves [][]cell) chart.Plot {
+	plot := chart.Plot{Title: s.title + " against " + p.x.name, X: p.x.Axis, Y: s.y}
+	for i, curve := range curves {
+		plot.Series = append(plot.Series, p.series(s, curve, i, len(curves))...)
+	}
+	// One entry without points stands for all of theory's lines in the legend.
+	key := chart.Series{Name: s.theory, Pen: theoryPen, Dash: 1}
+	if p.curveName(p.x, curves[0][0]) != "" {
+		key.Name, key.Pen = "lines: "+s.theory, greyPen
+	}
+	if len(plot.Series) > len(curves) {
+		plot.Series = append(plot.Series, key)
+	}
+	return plot
 }
 
 func (s subject) explain(severalCurves bool) string {
@@ -165,7 +180,10 @@ func (p *plotter) series(s subject, curve []cell, place, of int) []chart.Series 
 	measured := chart.Series{Name: cmp.Or(name, s.measured), Look: chart.Markers, Pen: place + 1}
 	line := chart.Series{Pen: place + 1}
 	if name == "" {
-		line.Pen, line.Dash = 2, 1
+		line.Pen, line.Dash = theoryPen, 1
+	}
+	if s.theory == "" && p.x.Names == nil {
+		measured.Look = chart.MarkedLine
 	}
 	var lines []chart.Series
 	at := func(c cell) float64 { return p.x.places[c.values[p.x.index]] }
@@ -187,9 +205,6 @@ func (p *plotter) series(s subject, curve []cell, place, of int) []chart.Series 
 			last.Points = append(last.Points, p.x.theoryAt(x, *r.theory, of)...)
 		}
 		joined = r.theory != nil && p.x.Names == nil
-	}
-	if len(lines) > 0 && (name == "" || place == of-1) {
-		lines[0].Name = s.theory
 	}
 	return append([]chart.Series{measured}, lines...)
 }

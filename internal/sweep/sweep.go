@@ -57,7 +57,11 @@ type checkedPoint struct {
 // New checks a request. Its errors are the user's to mend, unless the context ended.
 func New(ctx context.Context, r Request) (*Sweep, error) {
 	s := &Sweep{Shard: cmp.Or(r.Shard, Whole)}
-	if b, ok := findBuiltin(r.Scenario); ok {
+	b, err := findBuiltin(r.Scenario)
+	if err != nil {
+		return nil, err
+	}
+	if b != nil {
 		r = b.under(r)
 		s.Name, s.Description, r.Engine = b.Name, b.Description, cmp.Or(r.Engine, "model")
 	}
@@ -69,6 +73,9 @@ func New(ctx context.Context, r Request) (*Sweep, error) {
 	if err := s.checkPoints(ctx); err != nil {
 		return nil, err
 	}
+	if len(s.Axes) == 0 && s.Repeats == 1 {
+		return nil, errors.New("nothing to sweep; give --vary KEY=VALUES or --repeats N, or name one of 'pcmtnet sweep --list'")
+	}
 	base := *s.checked[0].scenario
 	s.Name, s.Description = cmp.Or(s.Name, base.Name), cmp.Or(s.Description, base.Description)
 	s.Seed, s.Drawn = rand.Uint64N(maxDrawnSeed), true
@@ -78,7 +85,7 @@ func New(ctx context.Context, r Request) (*Sweep, error) {
 	if s.Drawn && s.Shard != Whole {
 		return nil, errors.New("--shard: each part would draw its own seed; give them all one with --seed")
 	}
-	base.Seed = nil
+	base.Name, base.Description, base.Seed = s.Name, s.Description, nil
 	text, err := base.Marshal()
 	s.Base = string(text)
 	return s, err
@@ -98,15 +105,13 @@ func (s *Sweep) readAxes(r Request) error {
 		}
 		s.Axes = append(s.Axes, axis)
 	}
-	if len(s.Axes) == 0 && s.Repeats == 1 {
-		return errors.New("nothing to sweep; give --vary KEY=VALUES or --repeats N, or name one of 'pcmtnet sweep --list'")
-	}
 	return s.checkSize()
 }
 
 func (s *Sweep) checkPoints(ctx context.Context) error {
 	var faults []string
-	refused, all, seen := 0, sha256.New(), map[[sha256.Size]byte]int{}
+	var refused, first int
+	all, seen := sha256.New(), map[[sha256.Size]byte]int{}
 	for point := range s.points() {
 		if err := ctx.Err(); err != nil {
 			return err
@@ -120,12 +125,19 @@ func (s *Sweep) checkPoints(ctx context.Context) error {
 		if err == nil {
 			continue
 		}
-		if refused++; len(faults) < mostFaults && !slices.Contains(faults, s.blame(point, err)) {
+		if refused == 0 {
+			first = point
+		}
+		if refused++; len(faults) < mostFaults {
 			faults = append(faults, s.blame(point, err))
 		}
 	}
+	if refused == s.points() {
+		return errors.New(faults[0]) // most likely the fault of no point in particular
+	}
 	if refused > 0 {
-		return fmt.Errorf("%s\n%d of %d points were refused, so nothing was run", strings.Join(faults, "\n"), refused, s.points())
+		return fmt.Errorf("%s\n%d of %d points were refused, the first at %s; nothing was run",
+			strings.Join(slices.Compact(faults), "\n"), refused, s.points(), s.describe(first))
 	}
 	s.Digest = fmt.Sprintf("%x", all.Sum(nil))
 	return nil
@@ -139,7 +151,7 @@ func (s *Sweep) check(point int) (digest [sha256.Size]byte, err error) {
 	}
 	run, err := engine.Prepare(loaded, engine.Options{Engine: s.Engine, Clock: s.Clock})
 	if err != nil {
-		return digest, fmt.Errorf("at %s: %w", s.describe(point), err)
+		return digest, err
 	}
 	checked := checkedPoint{loaded, results.PayloadDigest(run.Plan), run.Needs().Memory}
 	s.checked, s.RealClock = append(s.checked, checked), run.Plan.Setting.RealClock

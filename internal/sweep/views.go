@@ -43,12 +43,12 @@ func commands(runs []Run) string {
 
 // summary gives the shape and the samples where all runs share them.
 func (r *Result) summary() string {
-	text := fmt.Sprintf("engine %s, seed %d, %s of %s", r.Engine, r.Seed, plural(r.Repeats, "run"), plural(r.points(), "point"))
+	text := fmt.Sprintf("engine %s, seed %d, %s of %s", r.Engine, r.Seed, plural(r.points(), "point"), plural(r.Repeats, "run"))
 	for _, describe := range []func(Run) string{
 		func(run Run) string { return report.Shape(run.Report.Tree) },
 		func(run Run) string { return plural(run.Report.Samples, "sample") },
 	} {
-		if len(groupBy(r.Runs, describe)) == 1 && !r.Partial {
+		if len(groupBy(r.Runs, describe)) == 1 {
 			text += ", " + describe(r.Runs[0])
 		}
 	}
@@ -95,7 +95,7 @@ func (r *Result) phaseParts(plots *plotter) (parts []results.Part) {
 			section.Blocks = append(section.Blocks, figures)
 		}
 		for _, remark := range remarks(cells) {
-			section.Blocks = append(section.Blocks, chart.Text(remark+"."))
+			section.Blocks = append(section.Blocks, chart.Text(remark))
 		}
 		table := r.table(cells)
 		table.Caption = "Fooled: light verdicts that accepted a block which is fraudulent, or which no honest full node could decode."

@@ -1,0 +1,110 @@
+package sweep
+
+import (
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/pcmtnet/pcmtnet/internal/chart"
+	"github.com/pcmtnet/pcmtnet/internal/measure"
+	"github.com/pcmtnet/pcmtnet/internal/report"
+)
+
+// table shows one phase: the rates that matter in it, and how verdicts ended.
+func (r *Result) table(cells []cell) chart.Table {
+	rates := slices.DeleteFunc(subjects(), func(s subject) bool { return s.columns == nil || !s.mattersIn(cells) })
+	var t chart.Table
+	for _, axis := range r.Axes {
+		t.Header = append(t.Header, r.shortKey(axis))
+	}
+	t.Header = append(t.Header, "blocks")
+	for _, s := range rates {
+		t.Header = append(t.Header, s.columns...)
+	}
+	counts := countsIn(cells)
+	for _, count := range counts {
+		t.Header = append(t.Header, count.name)
+	}
+	for _, c := range cells {
+		row := append(slices.Clone(c.values), strconv.Itoa(c.Blocks))
+		for _, s := range rates {
+			row = append(row, s.words(c.Pooled)...)
+		}
+		for _, count := range counts {
+			row = append(row, strconv.FormatInt(count.of(c), 10))
+		}
+		t.Add(row...)
+	}
+	return t
+}
+
+type count struct {
+	name string
+	of   func(cell) int64
+}
+
+// countsIn always has the fooled, and the other counts where they are not all 0.
+func countsIn(cells []cell) []count {
+	rare := slices.DeleteFunc([]count{
+		{"false alarms", func(c cell) int64 { return c.Light.FalseAlarms }},
+		{"undecided", func(c cell) int64 { return c.Light.Undecided }},
+	}, func(n count) bool { return !slices.ContainsFunc(cells, func(c cell) bool { return n.of(c) > 0 }) })
+	return append([]count{{"fooled", func(c cell) int64 { return c.Light.Fooled }}}, rare...)
+}
+
+func (s subject) words(p measure.Pooled) []string {
+	words := []string{"-", "-", "-"}
+	if r, ok := s.read(p); ok {
+		words[0], words[1] = report.Percent(r.value), strings.TrimSuffix(report.Percent(r.low), "%")+" to "+report.Percent(r.high)
+		if r.theory != nil {
+			words[2] = theoryPercent(*r.theory)
+		}
+	}
+	return words
+}
+
+// theoryPercent is brief about odds that no sweep could tell from 0 or 1.
+func theoryPercent(odds float64) string {
+	const least = 1e-6
+	switch {
+	case odds > 0 && odds < least:
+		return "<0.0001%"
+	case odds < 1 && odds > 1-least:
+		return ">99.9999%"
+	}
+	return report.Percent(odds)
+}
+
+// shortKey drops the start of a key within a phase, unless another axis would then share the name.
+func (r *Result) shortKey(axis Axis) string {
+	short := func(a Axis) string {
+		if _, rest, ok := strings.Cut(a.Key, ".attacks."); ok {
+			return rest
+		}
+		return a.Key
+	}
+	if slices.ContainsFunc(r.Axes, func(other Axis) bool { return other.Key != axis.Key && short(other) == short(axis) }) {
+		return axis.Key
+	}
+	return short(axis)
+}
+
+// remarks says what a phase's table leaves out.
+func remarks(cells []cell) (lines []string) {
+	var bounds []int
+	mixed := false
+	for _, c := range cells {
+		if c.Recovering != nil && c.Recovering.Bound != nil && c.Recovery.Bound != nil {
+			bounds = append(bounds, *c.Recovery.Bound)
+		}
+		mixed = mixed || c.Light.Rejected > 0 && c.Stalling.Blocks > 0 && c.Stalling.Blocks < c.Stalling.Of
+	}
+	if len(slices.Compact(bounds)) == 1 {
+		lines = append(lines, fmt.Sprintf("The samples of %d light nodes guarantee recovery with odds of 99%%.", bounds[0]))
+	}
+	if mixed {
+		lines = append(lines, "Where only some blocks stall, detection's interval holds for these very blocks; with others it would vary as stalling does.")
+	}
+	return lines
+}
