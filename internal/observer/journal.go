@@ -36,9 +36,9 @@ func (r *roster) apply(in input) (retired []string) {
 type snapshot struct {
 	Format int `json:"format"`
 	// Page is the last page of the journal that the snapshot covers.
-	Page      uint64      `json:"page"`
-	Roster    rosterState `json:"roster"`
-	Collector []byte      `json:"collector"`
+	Page      uint64          `json:"page"`
+	Roster    rosterState     `json:"roster"`
+	Collector json.RawMessage `json:"collector"`
 }
 
 // journal keeps a roster on disk: a snapshot, and pages of the inputs since.
