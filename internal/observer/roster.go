@@ -99,8 +99,9 @@ func (r *roster) take(b *batch, now time.Time) {
 	r.noteDeafness(now)
 	r.Heard = now
 	e := r.greet(b, now)
-	if b.First > e.Next {
+	if b.First > e.Next && b.Dropped > 0 {
 		r.Lost += min(b.First-e.Next, b.Dropped)
+		r.disturb(e)
 	}
 	e.State, e.Heard, e.Next = b.State, now, b.First+uint64(len(b.Items))
 	for _, i := range b.Items {
