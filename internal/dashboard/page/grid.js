@@ -12,7 +12,9 @@ function rowsOf(block, layer, width, zoom) {
   const pitch = clamp(Math.floor(Math.sqrt(width * (alone ? 380 : 160) / base.n)), finest, coarsest);
   const widest = Math.floor(width / pitch);
   const wanted = alone ? widest : Math.round(widest * (layer.n / Math.min(base.n, 1500)) ** 0.35);
-  const columns = clamp(wanted, Math.min(8, layer.n), Math.min(widest, layer.n));
+  // Rows are evened out, so that the last is not left with a few symbols.
+  const rows = Math.max(Math.round(layer.n / Math.max(wanted, 8)), Math.ceil(layer.n / widest));
+  const columns = Math.ceil(layer.n / rows);
   const room = columns * (alone ? 48 : layer.n <= 1024 || layer === base ? 26 : 7);
   const zoomed = zoom !== null && layer.n > room;
   const first = zoomed ? clamp(zoom - Math.floor(room / 2), 0, layer.n - room) : 0;

@@ -11,7 +11,7 @@ const dot = (x, y, s) => circle(x + s * 0.34, y + s * 0.34, s * 0.32);
 
 const shapes = {
   refused: triangle, other: triangle,
-  spoiled: hollow, undecided: hollow,
+  spoiled: hollow, undecided: hollow, unseen: hollow,
   recovered: circle, honest: circle, decoded: circle, up: circle,
   miscoded: diamond, fraud: diamond,
   halo: (x, y, s) => circle(x - s * 0.8, y - s * 0.8, s * 2.6),

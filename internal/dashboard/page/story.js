@@ -71,7 +71,7 @@ function lightNodes({light, detection, settled, forecast}, samples) {
   const all = verdicts(light), some = number => number === all && all > 1 ? `All ${count(all)}` : `${count(number)} of ${count(all)}`;
   if (!all) return 'No light node owes a verdict.';
   if (!settled) return `Verdicts are still coming: ${count(light.accepted + light.rejected)} of ${plural(all, 'light node')} have given one.`;
-  const cause = light.reasons.withheld === light.rejected ? `missed at least one of their ${plural(samples, 'random sample')} and rejected it` :
+  const cause = light.reasons.withheld === light.rejected ? `missed at least one of their ${plural(samples, 'random sample')} and rejected the block` :
     light.reasons.withheld ? 'rejected it' : 'verified the proof and rejected it';
   const theory = forecast === 'draw' && detection.predicted !== null ? ` (theory: ${percent(detection.predicted)})` : '';
   const accepted = light.fooled ? 'were fooled into accepting it' : 'accepted it';

@@ -1,18 +1,10 @@
 import {empty, html, legend, name, show, svg, widthOf} from '../dom.js';
+import {phaseFlags} from '../flags.js';
 import {count, groupName, interval, percent, plural, verdicts} from '../format.js';
 import {chooseAt, stretches, strip} from '../strip.js';
 
-const height = 262, top = 26, bottom = height - 8;
+const height = 272, top = 42, bottom = height - 8;
 const y = rate => bottom - rate * (bottom - top);
-
-const ruler = document.createElement('canvas').getContext('2d');
-
-function shorten(text, width) {
-  ruler.font = `600 11.5px ${getComputedStyle(document.body).fontFamily}`;
-  const letters = [...text.replace(/^switched: /, '→ ')].slice(0, 200), whole = letters.length;
-  while (letters.length && ruler.measureText(letters.join('') + (letters.length < whole ? '…' : '')).width > width) letters.pop();
-  return letters.length === whole ? letters.join('') : letters.length > 1 ? `${letters.join('')}…` : '';
-}
 
 /** The rate of one phase as its blocks come in. The line spans them from edge to edge, so that a single block shows too. */
 function curve(blocks, axis) {
@@ -28,13 +20,9 @@ function curve(blocks, axis) {
   ];
 }
 
-function stretch(blocks, axis, width) {
-  const x = axis.x(blocks[0]), last = blocks.at(-1) === axis.shown.at(-1);
+function stretch(blocks, axis) {
   const judged = blocks.filter(block => block.running && verdicts(block.light) > 0);
   return [
-    svg('line', {class: 'boundary', x1: x, x2: x, y1: 2, y2: height}),
-    svg('text', {class: 'strong', x: x + 5, y: 13}, svg('title', {}, blocks[0].phase),
-      shorten(blocks[0].phase, (last ? width - x : blocks.length * axis.pitch) - 8)),
     curve(judged.filter(block => !block.spared), axis),
     curve(judged.filter(block => block.spared), axis),
     judged.map(block => svg('circle', {class: 'single', cx: axis.x(block) + axis.pitch / 2, cy: y(block.detection.rate), r: 2.4})),
@@ -49,12 +37,13 @@ function chart(axis, chosen, width) {
       svg('line', {class: 'rule', x1: axis.left, x2: width, y1: y(rate), y2: y(rate)}),
       svg('text', {x: axis.left - 7, y: y(rate) + 4, 'text-anchor': 'end'}, `${100 * rate}%`),
     ]),
-    stretches(axis.shown).map(blocks => stretch(blocks, axis, width)));
+    phaseFlags(axis, width, height),
+    stretches(axis.shown).map(blocks => stretch(blocks, axis)));
 }
 
 function headline({block, figures}) {
   const phase = html('b', {}, name(groupName(block.phase, block.spared)));
-  if (!figures || !verdicts(figures.light)) return [html('strong', {}, '–'), html('p', {}, 'No block of ', phase, ' has settled yet.')];
+  if (!figures || !verdicts(figures.light)) return html('p', {}, 'No block of ', phase, ' has settled yet. A block counts once its verdicts are in.');
   const {detection, light, blocks} = figures;
   const prediction = detection.predicted === null ? 'theory gives no prediction' : `predicted ${percent(detection.predicted)}`;
   return [

@@ -4,15 +4,17 @@ import {swatch} from '../shapes.js';
 
 const mostDots = 300;
 
-const stateOf = node => node.up ? 'up' : 'down';
+// A node that has moved no byte has not been heard from, as at the start.
+const stateOf = node => node.up ? 'up' : node.sent_bytes + node.received_bytes > 0 ? 'down' : 'unseen';
 
 function role(load, nodes) {
-  const own = nodes.filter(node => node.role === load.role), down = load.nodes - load.up;
+  const own = nodes.filter(node => node.role === load.role);
+  const [down, unseen] = ['down', 'unseen'].map(state => own.filter(node => stateOf(node) === state).length);
   // Of too many to draw, those that are down matter most.
   const drawn = own.length > mostDots ? own.toSorted((a, b) => a.up - b.up).slice(0, mostDots) : own;
   return html('div', {class: 'role', 'data-role': load.role},
     html('p', {}, html('b', {}, roleNames[load.role]), ` ${count(load.up)} of ${count(load.nodes)} up`,
-      down > 0 && [', ', html('span', {class: 'failed'}, `${count(down)} down`)]),
+      down > 0 && [', ', html('span', {class: 'failed'}, `${count(down)} down`)], unseen > 0 && `, ${count(unseen)} not seen yet`),
     html('div', {class: 'dots'},
       drawn.map(node => html('span', {title: `${node.name}: ${stateOf(node)}`}, swatch(stateOf(node)))),
       own.length > mostDots && html('span', {class: 'faint small'}, `and ${count(own.length - mostDots)} more`)));
