@@ -5,6 +5,8 @@ FROM ${GO_IMAGE} AS build
 ENV CGO_ENABLED=0
 # A new volume takes the owner of the directory that it covers, and scratch cannot make any.
 WORKDIR /skeleton/net/key
+WORKDIR /skeleton/net/ledger
+WORKDIR /skeleton/net/oracle
 WORKDIR /skeleton/net/script
 WORKDIR /skeleton/data
 WORKDIR /src

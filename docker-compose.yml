@@ -30,7 +30,7 @@ services:
       context: .
       args:
         GO_IMAGE: ${GO_IMAGE:-golang:1.26}
-    command: [pcmtnet, init, --dir=/net, --mounted-at=/host, --, "${SCENARIO:-testnet}"]
+    command: [pcmtnet, init, --dir=/net, --mounted-at=/host, --oracle-nodes=0, --, "${SCENARIO:-testnet}"]
     network_mode: none
     healthcheck: {disable: true}
     volumes: ["net:/net", "script:/net/script", "key:/net/key"]

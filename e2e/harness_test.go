@@ -315,6 +315,9 @@ func phaseNamed(r *measure.Report, name string) measure.Phase {
 func sumUp(r *measure.Report) (blocks int, undecided int64) {
 	for _, p := range r.Phases {
 		blocks, undecided = blocks+p.Blocks, undecided+p.Light.Undecided+p.Full.Undecided
+		if p.Oracle != nil {
+			undecided += p.Oracle.Undecided
+		}
 	}
 	return blocks, undecided
 }

@@ -263,20 +263,33 @@ func TestLonelyNodesSayWhy(t *testing.T) {
 func TestBadFlagsAreRefused(t *testing.T) {
 	t.Parallel()
 	w := newWorkplace(t, smallNetwork+"phases: [{}]")
+	if out, status := w.run("pcmtnet", "init", "testnet-oracle", "--dir=side"); status != 0 {
+		t.Fatal(out)
+	}
 	taken := w.start("fullnode", anyPort, "--producer=")
 	for line, want := range map[string]string{
-		"lightnode --dir=nowhere":                "pcmtnet init",
-		"lightnode --samples=0":                  "--samples",
-		"lightnode --samples=100000":             "do not fit",
-		"lightnode --samples=3 --confidence=0.9": "none of the others",
-		"lightnode --confidence=1":               "not between 0 and 1",
-		"lightnode --full=localhost:4002":        "write it like /ip4/",
-		"lightnode --observer=localhost:8080":    "write it like http://",
-		"fullnode --listen=" + taken.addr():      "an address of its own",
-		"producer --scenario=tour":               "not that of the genesis",
-		"pcmtnet observe --patience=1s":          "--patience",
-		"pcmtnet init tour":                      "made from another scenario",
-		"pcmtnet init x.yaml --mounted-at=.":     "no such file",
+		"lightnode --dir=nowhere":                        "pcmtnet init",
+		"lightnode --samples=0":                          "--samples",
+		"lightnode --samples=100000":                     "do not fit",
+		"lightnode --samples=3 --confidence=0.9":         "none of the others",
+		"lightnode --confidence=1":                       "not between 0 and 1",
+		"lightnode --full=localhost:4002":                "write it like /ip4/",
+		"lightnode --observer=localhost:8080":            "write it like http://",
+		"fullnode --listen=" + taken.addr():              "an address of its own",
+		"producer --scenario=tour":                       "not that of the genesis",
+		"producer --ledger=" + taken.addr():              "the genesis has no oracle",
+		"fullnode --ledger=" + taken.addr():              "the genesis has no oracle",
+		"ledger":                                         "has no oracle",
+		"oraclenode --number=0":                          "has no oracle",
+		"ledger --dir=side --data-dir=side/token":        "side/token",
+		"oraclenode --dir=side":                          `"number" not set`,
+		"oraclenode --dir=side --number=10":              "use 0 to 9",
+		"lightnode --dir=side":                           "in place of light nodes",
+		"fullnode --dir=side --producer=" + taken.addr(): "from oracle nodes",
+		"pcmtnet init oracle --oracle-nodes=10":          "has 40 oracle nodes",
+		"pcmtnet observe --patience=1s":                  "--patience",
+		"pcmtnet init tour":                              "made from another scenario",
+		"pcmtnet init x.yaml --mounted-at=.":             "no such file",
 	} {
 		words := strings.Fields(line)
 		if out, status := w.run(words[0], words[1:]...); status != 2 || !strings.Contains(out, want) {

@@ -2,6 +2,7 @@
 package main
 
 import (
+	"cmp"
 	"os"
 
 	"github.com/spf13/cobra"
@@ -14,7 +15,7 @@ import (
 
 type flags struct {
 	daemon.Flags
-	producer, full daemon.Addrs
+	producer, ledger, full daemon.Addrs
 }
 
 func main() {
@@ -30,6 +31,7 @@ func main() {
 	}
 	f.Register(cmd, daemon.FullNodeAddr, daemon.HubPeers)
 	f.producer.Register(cmd, "producer", "the producer's `MULTIADDR`", daemon.ProducerAddr)
+	f.ledger.Register(cmd, "ledger", "in a side chain, the ledger's `MULTIADDR`, in place of the producer's", daemon.LedgerAddr)
 	f.full.Register(cmd, "full", "`MULTIADDR` of other full nodes, to pool symbols with")
 	os.Exit(command.Main(cmd))
 }
@@ -39,10 +41,18 @@ func (f *flags) run(cmd *cobra.Command) error {
 	if err != nil {
 		return command.BadInput(err)
 	}
+	sideChain := c.Genesis().Oracle != nil
+	if err := cmp.Or(
+		f.ledger.DropUnless(sideChain, "the genesis has no oracle"),
+		f.producer.DropUnless(!sideChain, "a side chain's full node takes its blocks from oracle nodes"),
+	); err != nil {
+		return command.BadInput(err)
+	}
 	return f.Run(cmd, daemon.Role{
 		Name: measure.FullNode, Chain: c,
 		Seek: []daemon.Seek{
 			{Role: measure.Producer, At: f.producer, Most: 1},
+			{Role: measure.Ledger, At: f.ledger, Most: 1},
 			{Role: measure.FullNode, At: f.full, Most: daemon.All},
 		},
 		Work:  daemon.Work{Event: node.Judged, Done: "judged"},

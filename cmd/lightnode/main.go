@@ -3,6 +3,7 @@ package main
 
 import (
 	"errors"
+	"fmt"
 	"os"
 
 	"github.com/spf13/cobra"
@@ -54,6 +55,9 @@ func (f *flags) run(cmd *cobra.Command) error {
 	c, err := f.Dir.Chain()
 	if err != nil {
 		return command.BadInput(err)
+	}
+	if c.Genesis().Oracle != nil {
+		return command.BadInput(fmt.Errorf("%s is a side chain's, which has oracle nodes in place of light nodes; see 'oraclenode --help'", f.Dir.Path(netdir.GenesisFile)))
 	}
 	plan, err := f.sampling.Plan(cmd, f.Dir, c.Scheme())
 	if err != nil {

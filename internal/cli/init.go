@@ -22,17 +22,19 @@ import (
 
 type initFlags struct {
 	scenarioFlags
-	dir     netdir.Dir
-	mounted string
+	dir         netdir.Dir
+	mounted     string
+	oracleNodes int
 }
 
 func newInitCommand() *cobra.Command {
 	var flags initFlags
 	cmd := &cobra.Command{
 		Use:   "init SCENARIO",
-		Short: "Make the genesis, key and token of a network of separate processes",
-		Long: `Make the directory that producer, fullnode, lightnode and 'pcmtnet observe' read:
-the genesis, the producer's key, the observer's token and the resolved scenario.
+		Short: "Make the genesis, keys and token of a network of separate processes",
+		Long: `Make the directory that the nodes and 'pcmtnet observe' read: the genesis, the
+producer's key, the observer's token and the resolved scenario, and for a side
+chain the keys of the ledger and the oracle nodes.
 
 No file is ever replaced. With the same scenario again, nothing changes.`,
 		Example:           "  pcmtnet init testnet\n  pcmtnet init attack.yaml --dir /srv/net --set sampling.count=60",
@@ -44,6 +46,7 @@ No file is ever replaced. With the same scenario again, nothing changes.`,
 	cmd.Flags().StringVar(&flags.seed, "seed", "", "seed `N`, in place of the scenario's")
 	cmd.Flags().StringArrayVar(&flags.sets, "set", nil, "replace a `KEY=VALUE` of the scenario; may be repeated")
 	cmd.Flags().StringVar(&flags.mounted, "mounted-at", "", "in a container: `DIR` at which the directory of SCENARIO's file is mounted")
+	cmd.Flags().IntVar(&flags.oracleNodes, "oracle-nodes", 0, "in a container: refuse a scenario that has not just `N` oracle nodes")
 	return cmd
 }
 
@@ -59,13 +62,13 @@ func (f *initFlags) run(cmd *cobra.Command, pathOrName string) error {
 	if err != nil {
 		return command.BadInput(err)
 	}
+	if cmd.Flags().Changed("oracle-nodes") && p.OracleNodes() != f.oracleNodes {
+		return command.BadInput(fmt.Errorf("%s has %d oracle nodes, and this testnet %d; docker-compose.yml starts none, and docker-compose.oracle.yml 10",
+			pathOrName, p.OracleNodes(), f.oracleNodes))
+	}
 	created, err := f.dir.Create(p, time.Now())
 	if errors.Is(err, netdir.ErrOther) {
-		advice := "name another --dir, or remove this one"
-		if f.mounted != "" {
-			advice = "set SCENARIO as it was, or discard that network with 'docker-compose down -v'"
-		}
-		return command.BadInput(fmt.Errorf("cannot play %s: %w; %s", pathOrName, err, advice))
+		return command.BadInput(fmt.Errorf("cannot play %s: %w; %s", pathOrName, err, f.makeRoom()))
 	} else if err != nil {
 		return err
 	}
@@ -74,9 +77,25 @@ func (f *initFlags) run(cmd *cobra.Command, pathOrName string) error {
 	if created {
 		verb = "now holds"
 	}
-	_, err = fmt.Fprintf(cmd.OutOrStdout(), "%s %s a network for %s: seed %d, %s, %d samples, a block every %v\n",
-		f.dir, verb, s.Name, p.Seed, report.Shape(p.Scheme.Spec()), p.Sampling.Count, p.Timing.BlockTime)
+	draw := fmt.Sprintf("%d samples", p.Sampling.Count)
+	if nodes := p.OracleNodes(); nodes > 0 {
+		draw = fmt.Sprintf("%d oracle nodes with %d symbols each", nodes, p.Sampling.Count)
+	}
+	_, err = fmt.Fprintf(cmd.OutOrStdout(), "%s %s a network for %s: seed %d, %s, %s, a block every %v\n",
+		f.dir, verb, s.Name, p.Seed, report.Shape(p.Scheme.Spec()), draw, p.Timing.BlockTime)
 	return err
+}
+
+// makeRoom says what to do about a directory that holds another network.
+func (f *initFlags) makeRoom() string {
+	const discard = "set SCENARIO as it was, or discard that network with "
+	switch {
+	case f.mounted == "":
+		return "name another --dir, or remove this one"
+	case f.oracleNodes > 0:
+		return discard + "'docker-compose -f docker-compose.oracle.yml down -v'"
+	}
+	return discard + "'docker-compose down -v'"
 }
 
 // find loads a scenario whose path may be that of the container's host.

@@ -3,6 +3,7 @@
 package daemon
 
 import (
+	"cmp"
 	"context"
 	"crypto/ed25519"
 	"errors"
@@ -37,7 +38,9 @@ type Node interface {
 
 // Role is what sets one kind of process apart.
 type Role struct {
-	Name  measure.Role
+	Name measure.Role
+	// Label tells the node from others of its role. Without one, the end of its id does.
+	Label string
 	Chain *chain.Chain
 	// Key is nil for a node that may have any.
 	Key ed25519.PrivateKey
@@ -55,6 +58,8 @@ type Env struct {
 	Reveal func(measure.Truth)
 	// NewHost makes another host, with a key of its own, on free ports of the node's addresses.
 	NewHost func() (host.Host, error)
+	// Linked counts the connected peers that say they have a role in this network.
+	Linked func(measure.Role) int
 }
 
 type daemon struct {
@@ -114,8 +119,8 @@ func (d *daemon) identify() (err error) {
 		return err
 	}
 	const suffix = 8
-	if d.name = string(d.role.Name); d.role.Name != measure.Producer {
-		d.name += "-" + id.String()[len(id.String())-suffix:]
+	if d.name = string(d.role.Name); !observer.Sole(d.role.Name) {
+		d.name += "-" + cmp.Or(d.role.Label, id.String()[len(id.String())-suffix:])
 	}
 	if d.observer == "" {
 		return nil
@@ -140,6 +145,7 @@ func (d *daemon) serve(ctx context.Context, listener net.Listener) error {
 		Config:  node.Config{Host: narrowHost{d.host}, Chain: d.role.Chain, Store: d.store, Logger: d.log, OnEvent: d.onEvent},
 		Reveal:  d.reveal,
 		NewHost: d.newHost,
+		Linked:  d.linked,
 	})
 	if err != nil {
 		return err

@@ -46,11 +46,12 @@ type Seek struct {
 
 // finder keeps a node's peers up to date as containers come and go.
 type finder struct {
-	host     host.Host
-	genesis  string
-	producer ed25519.PublicKey
-	seeks    []Seek
-	log      *zap.Logger
+	host    host.Host
+	genesis string
+	// keys are those of the roles that the genesis names one node for.
+	keys  map[measure.Role]ed25519.PublicKey
+	seeks []Seek
+	log   *zap.Logger
 
 	mu     sync.Mutex
 	places []*place
@@ -68,9 +69,20 @@ type place struct {
 	reminded time.Time
 }
 
+func (p *place) addrs() (addrs []multiaddr.Multiaddr) {
+	for _, info := range p.found {
+		addrs = append(addrs, info.Addrs...)
+	}
+	return addrs
+}
+
 func (d *daemon) newFinder() *finder {
-	c := d.role.Chain
-	f := &finder{host: narrowHost{d.host}, genesis: c.ID().String(), producer: c.Genesis().Producer, seeks: d.role.Seek, log: d.log}
+	c, genesis := d.role.Chain, d.role.Chain.Genesis()
+	f := &finder{host: narrowHost{d.host}, genesis: c.ID().String(), seeks: d.role.Seek, log: d.log}
+	f.keys = map[measure.Role]ed25519.PublicKey{measure.Producer: genesis.Producer}
+	if genesis.Oracle != nil {
+		f.keys[measure.Ledger] = genesis.Oracle.Ledger
+	}
 	for _, seek := range f.seeks {
 		for _, addr := range seek.At.List {
 			if seek.Most > 0 {
@@ -167,19 +179,20 @@ func (f *finder) vet(ctx context.Context, p *place, info peer.AddrInfo) error {
 		return err
 	}
 	m, announced := membershipOf(f.host, info.ID)
-	producer, err := p2p.ID(f.producer)
 	switch {
-	case err != nil:
-		return err
 	case announced && m.genesis != f.genesis:
 		_ = f.host.Network().ClosePeer(info.ID)
 		return fmt.Errorf("the node at %s has another genesis (%.16q, not %.16q); give all nodes the same --dir", info.Addrs[0], m.genesis, f.genesis)
 	case announced && m.role != p.Role:
 		return fmt.Errorf("the node at %s has the role %.16q, not %q", info.Addrs[0], m.role, p.Role)
-	case p.Role == measure.Producer && info.ID != producer:
-		return fmt.Errorf("the node at %s is not the producer that the genesis names", info.Addrs[0])
+	case f.keys[p.Role] == nil:
+		return nil
 	}
-	return nil
+	named, err := p2p.ID(f.keys[p.Role])
+	if err == nil && info.ID != named {
+		return fmt.Errorf("the node at %s is not the %s that the genesis names", info.Addrs[0], p.Role)
+	}
+	return err
 }
 
 // tell logs a place's trouble when it begins, now and then while it lasts, and when it ends.
@@ -207,9 +220,9 @@ func (f *finder) peers() (peers node.Peers) {
 	for _, p := range f.places {
 		switch p.Role {
 		case measure.Producer:
-			for _, info := range p.found {
-				peers.Producer = append(peers.Producer, info.Addrs...)
-			}
+			peers.Producer = append(peers.Producer, p.addrs()...)
+		case measure.Ledger:
+			peers.Ledger = append(peers.Ledger, p.addrs()...)
 		case measure.FullNode:
 			peers.Full = append(peers.Full, p.found...)
 		case measure.LightNode:

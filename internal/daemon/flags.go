@@ -10,8 +10,9 @@ import (
 	"github.com/pcmtnet/pcmtnet/internal/daemon/netdir"
 )
 
-// The addresses at which three terminals find each other without flags.
+// The addresses at which the nodes of one machine find each other without flags.
 const (
+	LedgerAddr   = "/ip4/127.0.0.1/tcp/4000"
 	ProducerAddr = "/ip4/127.0.0.1/tcp/4001"
 	FullNodeAddr = "/ip4/127.0.0.1/tcp/4002"
 	FreeAddr     = "/ip4/127.0.0.1/tcp/0"
@@ -77,6 +78,18 @@ func (a *Addrs) Set(text string) error {
 		return fmt.Errorf("not the multiaddr of a host and a TCP port; write it like %s or /dns4/fullnode/tcp/4001", ProducerAddr)
 	}
 	a.List = append(a.List, addr)
+	return nil
+}
+
+// DropUnless empties the flag if the network has no use for it, which is an error if it was given.
+func (a *Addrs) DropUnless(useful bool, why string) error {
+	if useful {
+		return nil
+	}
+	if a.given && len(a.List) > 0 {
+		return fmt.Errorf("%s: %s; leave the flag out", a.flag, why)
+	}
+	a.List = nil
 	return nil
 }
 

@@ -93,16 +93,6 @@ func (d *daemon) health(n Node) Health {
 		h.Healthy, h.Detail = true, idler.Idle()
 		return h
 	}
-	h.Healthy, h.Detail = d.watch.judge(time.Now(), s.FullNodes > 0 || d.linkedToProducer())
+	h.Healthy, h.Detail = d.watch.judge(time.Now(), s.FullNodes > 0 || d.linked(measure.Producer)+d.linked(measure.OracleNode) > 0)
 	return h
-}
-
-func (d *daemon) linkedToProducer() bool {
-	producer := membership{d.role.Chain.ID().String(), measure.Producer}
-	for _, id := range d.host.Network().Peers() {
-		if m, _ := membershipOf(d.host, id); m == producer {
-			return true
-		}
-	}
-	return false
 }

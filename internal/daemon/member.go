@@ -40,6 +40,16 @@ func membershipOf(h host.Host, id peer.ID) (membership, bool) {
 	return membership{}, false
 }
 
+func (d *daemon) linked(role measure.Role) (peers int) {
+	wanted := membership{d.role.Chain.ID().String(), role}
+	for _, id := range d.host.Network().Peers() {
+		if m, _ := membershipOf(d.host, id); m == wanted {
+			peers++
+		}
+	}
+	return peers
+}
+
 // narrowHost dials a peer only where it was found. A peer also tells of its
 // other interfaces, and a link over the observer's network would undo a partition.
 type narrowHost struct{ host.Host }

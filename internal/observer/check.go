@@ -32,17 +32,34 @@ var (
 
 	// verdictsOf lists the roles, and what each may conclude.
 	verdictsOf = map[measure.Role][]node.Verdict{
-		measure.Producer:  nil,
-		measure.FullNode:  {node.Decoded, node.Stalled, node.Fraud},
-		measure.LightNode: {node.Accepted, node.Rejected},
+		measure.Producer:   nil,
+		measure.FullNode:   {node.Decoded, node.Stalled, node.Fraud},
+		measure.LightNode:  {node.Accepted, node.Rejected},
+		measure.OracleNode: {node.Voted},
+		measure.Ledger:     {node.Refused, node.Committed, node.Revoked},
 	}
 )
 
+// Sole reports whether a network has one node of a role, which then bears the role's name.
+func Sole(role measure.Role) bool { return role == measure.Producer || role == measure.Ledger }
+
 // rules say what can be true of one network.
 type rules struct {
-	genesis string
-	layout  scheme.Layout
-	timeout time.Duration
+	genesis   string
+	layout    scheme.Layout
+	timeout   time.Duration
+	sideChain bool
+}
+
+func (r rules) has(role measure.Role) bool {
+	switch role {
+	case measure.LightNode:
+		return !r.sideChain
+	case measure.OracleNode, measure.Ledger:
+		return r.sideChain
+	}
+	_, known := verdictsOf[role]
+	return known
 }
 
 func (r rules) plan(id Identity) sampling.Plan {
@@ -57,17 +74,16 @@ func (r rules) maxBatch() int64 {
 
 // checkBatch looks at all but the items.
 func (r rules) checkBatch(b *batch) error {
-	_, knownRole := verdictsOf[b.Role]
 	isProducer := b.Role == measure.Producer
 	switch {
 	case b.Genesis != r.genesis:
 		return fmt.Errorf("genesis: the node has %.16q and the observer %.16q; give both the same genesis file", b.Genesis, r.genesis)
-	case !knownRole:
-		return fmt.Errorf("role: %.40q is unknown", b.Role)
+	case !r.has(b.Role):
+		return fmt.Errorf("role: this network has no %.40q nodes", b.Role)
 	case !namePattern.MatchString(b.Name) || !namePattern.MatchString(b.Run):
 		return errors.New("name and run must each be 1 to 64 letters, digits, dots, dashes and underscores")
-	case isProducer != (b.Name == string(measure.Producer)):
-		return fmt.Errorf("name: the producer, and no other node, is called %q", measure.Producer)
+	case (Sole(b.Role) || Sole(measure.Role(b.Name))) && b.Name != string(b.Role):
+		return fmt.Errorf("name: the producer and the ledger, and no other node, are called %q and %q", measure.Producer, measure.Ledger)
 	case !isProducer && (b.Switched != nil || b.Answer != nil):
 		return errors.New("only the producer switches attacks")
 	case b.First+uint64(len(b.Items)) < b.First || b.Dropped > b.First:
@@ -115,7 +131,11 @@ func (r rules) checkEvent(from Identity, e *node.Event) error {
 		return errors.New("slot: the first is 1")
 	case e.Kind == node.HeaderSeen:
 		return nil
-	case e.Kind == node.Sampled && from.Role == measure.LightNode && e.Bytes >= 0 && e.Bytes <= maxTraffic:
+	case e.Bytes < 0 || e.Bytes > maxTraffic:
+		return errors.New("bytes: out of range")
+	case e.Kind == node.Dispersed && from.Role == measure.Producer && r.sideChain:
+		return nil
+	case e.Kind == node.Sampled && from.Role == measure.LightNode:
 		return cmp.Or(checkList("positions", e.Positions, base), checkList("missing", e.Missing, base))
 	case e.Kind == node.Judged && slices.Contains(verdictsOf[from.Role], e.Verdict):
 		return r.checkVerdict(e)
@@ -129,8 +149,10 @@ func (r rules) checkVerdict(e *node.Event) error {
 	switch e.Verdict {
 	case node.Rejected:
 		reasons = append([]node.Reason{node.Withheld}, proofReasons...)
-	case node.Fraud:
+	case node.Fraud, node.Revoked:
 		reasons = proofReasons
+	case node.Refused:
+		reasons = append(reasons, proofReasons...)
 	case node.Stalled:
 		layer = e.Layer
 	}
@@ -152,6 +174,8 @@ func (r rules) checkTruth(t *measure.Truth) error {
 		return errors.New("a truth needs a slot and the time of its announcement")
 	case t.Phase == "" || slices.ContainsFunc(slices.Concat([]string{t.Phase}, t.Attacks, t.Rogues), notText):
 		return errors.New("phase, attacks and rogues must be short texts without control characters")
+	case r.sideChain != (t.Payload != "") || r.sideChain && !digestPattern.MatchString(t.Payload):
+		return errors.New("payload_sha256: a side chain's blocks, and no others, have a digest")
 	case t.Fraud != "" && !slices.Contains(proofReasons, t.Fraud):
 		return fmt.Errorf("fraud: %.40q is unknown", t.Fraud)
 	case !slices.Contains([]measure.Forecast{"", measure.AllAccept, measure.AllReject, measure.ByDraw}, t.Forecast):

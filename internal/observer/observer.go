@@ -55,7 +55,7 @@ func New(cfg Config) (*Observer, error) {
 	cfg.Measuring.RealClock, cfg.Measuring.MaxDigests = true, measure.EndlessDigests
 	o := &Observer{Collector: measure.NewCollector(cfg.Measuring), cfg: cfg, control: newControl(), journal: journal{store: cfg.Store}}
 	o.roster = roster{
-		rules:  rules{genesis: cfg.Chain.ID().String(), layout: cfg.Chain.Scheme(), timeout: genesis.Timing.SampleTimeout},
+		rules:  rules{genesis: cfg.Chain.ID().String(), layout: cfg.Chain.Scheme(), timeout: genesis.Timing.SampleTimeout, sideChain: genesis.Oracle != nil},
 		timing: genesis.Timing, history: uint64(genesis.History), collector: o.Collector, notes: cfg.Measuring.Run.Notes,
 		rosterState: rosterState{Nodes: map[string]*entry{}},
 	}

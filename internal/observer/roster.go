@@ -110,13 +110,22 @@ func (r *roster) take(b *batch, now time.Time) {
 	if !b.More {
 		e.Drained = now
 	}
-	if due := r.collector.AnnouncedBy(now.Add(-r.timing.SampleTimeout)); e.Slot >= due || due < e.FromSlot {
+	if due := r.due(e.Role, now); e.Slot >= due || due < e.FromSlot {
 		e.InStep = now
 	}
 	if b.Goodbye {
 		r.seeOff(e, now)
 	}
 	r.publish(e, now)
+}
+
+// due is the highest slot that a node of a role must have heard of by now.
+func (r *roster) due(role measure.Role, now time.Time) uint64 {
+	if role == measure.OracleNode || role == measure.FullNode && r.rules.sideChain {
+		// The ledger has one timeout to record a block, before its header can spread.
+		return r.collector.RecordedBy(now.Add(-2 * r.timing.SampleTimeout))
+	}
+	return r.collector.AnnouncedBy(now.Add(-r.timing.SampleTimeout))
 }
 
 // greet finds or makes a node's entry, and notes a restart or a return.

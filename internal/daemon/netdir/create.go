@@ -3,16 +3,16 @@ package netdir
 import (
 	"bytes"
 	"cmp"
-	"crypto/ed25519"
 	"crypto/rand"
-	"encoding/hex"
 	"encoding/json"
 	"errors"
 	"fmt"
 	"io/fs"
+	"maps"
 	"os"
 	"path"
 	"path/filepath"
+	"slices"
 	"time"
 
 	"github.com/pcmtnet/pcmtnet/internal/plan"
@@ -52,22 +52,17 @@ func (d Dir) Create(p *plan.Plan, now time.Time) (created bool, err error) {
 		return false, err
 	}
 	if _, err := os.Stat(d.Path(GenesisFile)); err == nil {
-		return false, d.checkWhole(p)
+		return false, d.checkWhole(script)
 	}
 	for _, f := range script {
 		if err := d.add(f.name, f.content, public); err != nil {
 			return false, err
 		}
 	}
-	key, err := d.addSecrets()
-	if err != nil {
+	if err := d.add(TokenFile, []byte(rand.Text()+"\n"), secret); err != nil {
 		return false, err
 	}
-	genesis, err := p.Genesis(key, now.Truncate(time.Second)).Marshal()
-	if err != nil {
-		return false, err
-	}
-	return true, d.add(GenesisFile, genesis, public)
+	return true, d.addGenesis(p, now.Truncate(time.Second))
 }
 
 // scriptFiles are the files that follow from the plan.
@@ -78,11 +73,11 @@ func scriptFiles(p *plan.Plan) (files []file, err error) {
 		files = append(files, file{PayloadFile, p.File})
 	}
 	text, err := resolved.Marshal()
-	if err != nil {
-		return nil, err
+	if files = append(files, file{ScenarioFile, text}); err != nil || resolved.Oracle != nil {
+		return files, err
 	}
 	sampling, err := json.Marshal(Sampling{Samples: p.Sampling.Count, Replacement: p.Sampling.Replacement})
-	return append(files, file{ScenarioFile, text}, file{SamplingFile, append(sampling, '\n')}), err
+	return append(files, file{SamplingFile, append(sampling, '\n')}), err
 }
 
 func (d Dir) checkSame(files []file) error {
@@ -99,37 +94,43 @@ func (d Dir) checkSame(files []file) error {
 	return nil
 }
 
-func (d Dir) checkWhole(p *plan.Plan) error {
+func (d Dir) checkWhole(script []file) error {
 	c, err := d.Chain()
 	if err != nil {
 		return err
 	}
-	needed := []string{ScenarioFile, SamplingFile, TokenFile, KeyFile}
-	if p.Scenario.Payload.File != "" {
-		needed = append(needed, PayloadFile)
+	holders := keyHolders(c.Genesis())
+	needed := append(slices.Sorted(maps.Keys(holders)), TokenFile)
+	for _, f := range script {
+		needed = append(needed, f.name)
 	}
 	for _, name := range needed {
 		if _, err := os.Stat(d.Path(name)); err != nil {
 			return fmt.Errorf("%s has a genesis but no %s; put that back, or make a new network elsewhere", d, name)
 		}
+		if named := holders[name]; named != nil {
+			if _, err := d.matchingKey(name, named); err != nil {
+				return err
+			}
+		}
 	}
-	_, err = d.KeyOf(c)
-	return err
+	return nil
 }
 
-func (d Dir) addSecrets() (ed25519.PrivateKey, error) {
-	_, key, err := ed25519.GenerateKey(nil)
-	if err == nil {
-		err = d.add(KeyFile, []byte(hex.EncodeToString(key.Seed())+"\n"), secret)
-	}
-	if err == nil {
-		err = d.add(TokenFile, []byte(rand.Text()+"\n"), secret)
-	}
+func (d Dir) addGenesis(p *plan.Plan, start time.Time) error {
+	key, err := d.addKey(ProducerKeyFile)
 	if err != nil {
-		return nil, err
+		return err
 	}
-	// An interrupted run may have left its own.
-	return d.Key()
+	genesis := p.Genesis(key, start)
+	if genesis.Oracle, err = d.addCommittee(p); err != nil {
+		return err
+	}
+	text, err := genesis.Marshal()
+	if err != nil {
+		return err
+	}
+	return d.add(GenesisFile, text, public)
 }
 
 // add writes a whole file or none, and leaves one that exists.

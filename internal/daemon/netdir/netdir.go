@@ -5,12 +5,12 @@
 //	token                  everyone who reports to the observer
 //	script/scenario.yaml   the producer and the observer, with script/payload.bin
 //	key/producer.key       the producer
+//	ledger/ledger.key      a side chain's ledger
+//	oracle/N.key           its oracle node N
 package netdir
 
 import (
 	"bytes"
-	"crypto/ed25519"
-	"encoding/hex"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -29,14 +29,13 @@ type Dir string
 // Default is where commands look unless told otherwise.
 const Default = "net"
 
-// The files.
+// The files, keys aside.
 const (
 	GenesisFile  = "genesis.json"
 	SamplingFile = "sampling.json"
 	TokenFile    = "token"
 	ScenarioFile = "script/scenario.yaml"
 	PayloadFile  = "script/payload.bin"
-	KeyFile      = "key/producer.key"
 )
 
 // Sampling is all that light nodes learn of a scenario.
@@ -69,6 +68,15 @@ func (d Dir) Chain() (*chain.Chain, error) {
 	return c, nil
 }
 
+// SideChain reads a genesis that must have an oracle.
+func (d Dir) SideChain() (*chain.Chain, error) {
+	c, err := d.Chain()
+	if err == nil && c.Genesis().Oracle == nil {
+		return nil, fmt.Errorf("%s has no oracle; make the network from a scenario with an oracle section, such as testnet-oracle", d.Path(GenesisFile))
+	}
+	return c, err
+}
+
 func parseChain(text []byte) (*chain.Chain, error) {
 	genesis, err := chain.ParseGenesis(text)
 	if err != nil {
@@ -79,28 +87,6 @@ func parseChain(text []byte) (*chain.Chain, error) {
 		return nil, fmt.Errorf("genesis: shape: %w", err)
 	}
 	return chain.New(genesis, s)
-}
-
-// Key reads the producer's key.
-func (d Dir) Key() (ed25519.PrivateKey, error) {
-	text, err := d.read(KeyFile)
-	if err != nil {
-		return nil, err
-	}
-	seed, err := hex.DecodeString(string(bytes.TrimSpace(text)))
-	if err != nil || len(seed) != ed25519.SeedSize {
-		return nil, fmt.Errorf("%s: not a key; it should hold %d hexadecimal digits", d.Path(KeyFile), 2*ed25519.SeedSize)
-	}
-	return ed25519.NewKeyFromSeed(seed), nil
-}
-
-// KeyOf reads the producer's key, and refuses one that a chain does not trust.
-func (d Dir) KeyOf(c *chain.Chain) (ed25519.PrivateKey, error) {
-	key, err := d.Key()
-	if err == nil && !c.Genesis().Producer.Equal(key.Public()) {
-		return nil, fmt.Errorf("%s is not the key that %s names; take both from one network", d.Path(KeyFile), d.Path(GenesisFile))
-	}
-	return key, err
 }
 
 // Token reads the observer's token. It is empty if there is no such file.

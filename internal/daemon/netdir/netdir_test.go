@@ -68,7 +68,7 @@ func TestDirectoryHoldsTheWholePlan(t *testing.T) {
 	must(t, os.Rename(string(first), string(d)))
 	c, err := d.Chain()
 	must(t, err)
-	_, err = d.KeyOf(c)
+	_, err = d.Key(ProducerKeyFile, c)
 	must(t, err)
 	again, err := d.Plan("", c)
 	must(t, err)
@@ -78,13 +78,13 @@ func TestDirectoryHoldsTheWholePlan(t *testing.T) {
 	if s, err := d.Sampling(); err != nil || s != (Sampling{p.Sampling.Count, true}) {
 		t.Errorf("sampling %+v, %v", s, err)
 	}
-	for _, name := range []string{KeyFile, TokenFile} {
+	for _, name := range []string{ProducerKeyFile, TokenFile} {
 		if info, err := os.Stat(d.Path(name)); err != nil || info.Mode().Perm() != 0o600 && runtime.GOOS != "windows" {
 			t.Errorf("%s: %v, %v", name, info, err)
 		}
 	}
 	other, _ := made(t)
-	if _, err := other.KeyOf(c); err == nil || contents(t, other)[TokenFile] == contents(t, d)[TokenFile] {
+	if _, err := other.Key(ProducerKeyFile, c); err == nil || contents(t, other)[TokenFile] == contents(t, d)[TokenFile] {
 		t.Error("two networks of one seed share a secret")
 	}
 }
@@ -103,20 +103,21 @@ func TestCreateReplacesNothing(t *testing.T) {
 	if !maps.Equal(before, contents(t, d)) {
 		t.Error("files changed")
 	}
-	must(t, os.Remove(d.Path(KeyFile)))
-	if _, err := d.Create(p, time.Now()); err == nil || !strings.Contains(err.Error(), KeyFile) {
+	must(t, os.Remove(d.Path(ProducerKeyFile)))
+	if _, err := d.Create(p, time.Now()); err == nil || !strings.Contains(err.Error(), ProducerKeyFile) {
 		t.Errorf("a lost key: %v", err)
 	}
 }
 
 func TestInterruptedCreateIsFinished(t *testing.T) {
 	d, p := made(t)
-	key := contents(t, d)[KeyFile]
+	key := contents(t, d)[ProducerKeyFile]
 	must(t, errors.Join(os.Remove(d.Path(GenesisFile)), os.Remove(d.Path(TokenFile))))
-	if created, err := d.Create(p, time.Now()); !created || err != nil || contents(t, d)[KeyFile] != key {
+	if created, err := d.Create(p, time.Now()); !created || err != nil || contents(t, d)[ProducerKeyFile] != key {
 		t.Fatal(created, err)
 	}
-	must(t, d.checkWhole(p))
+	_, err := d.Create(p, time.Now())
+	must(t, err)
 }
 
 func TestWhatIsNotPlayedIsNamed(t *testing.T) {
@@ -136,5 +137,27 @@ phases: [{}, {join: {light: 2}, events: [crash: {full: 1}, churn: {}]}]`, "").No
 	must(t, os.WriteFile(path, []byte(small+"payload: {file: payload.bin}\ntiming: {block_time: 1s}\nphases: [{}]"), 0o600))
 	if p, err := d.Plan(path, c); err != nil || !strings.Contains(fmt.Sprint(p.Notes), "timing is not played") {
 		t.Errorf("%+v, %v", p, err)
+	}
+}
+
+func TestEachOfACommitteeHasItsOwnKey(t *testing.T) {
+	d, p := Dir(t.TempDir()), planOf(t, "oracle: {nodes: 4, beta: 0.25}\nphases: [{}]", "")
+	_, err := d.Create(p, time.Now())
+	must(t, err)
+	c, err := d.SideChain()
+	must(t, err)
+	_, err = d.Plan("", c)
+	must(t, err)
+	for _, name := range []string{LedgerKeyFile, OracleKeyFile(0), OracleKeyFile(3)} {
+		_, err = d.Key(name, c)
+		must(t, err)
+	}
+	must(t, os.WriteFile(d.Path(OracleKeyFile(3)), []byte(contents(t, d)[OracleKeyFile(2)]), 0o600))
+	_, keyErr := d.Key(OracleKeyFile(3), c)
+	_, createErr := d.Create(p, time.Now())
+	for _, err := range []error{keyErr, createErr} {
+		if !strings.Contains(fmt.Sprint(err), "3.key is not the key") {
+			t.Errorf("another node's key: %v", err)
+		}
 	}
 }

@@ -47,14 +47,18 @@ func differs[T comparable](asked, used T) bool { return cmp.Or(asked, used) != u
 
 // unplayed names the parts of a scenario that take an engine, which has all nodes in hand.
 func unplayed(s *scenario.Scenario) []string {
-	notes := []string{fmt.Sprintf("nodes (%d light, %d full) is not played: the network has the nodes that are started", s.Nodes.Light, s.Nodes.Full)}
+	nodes := fmt.Sprintf("%d full", s.Nodes.Full)
+	if s.Oracle == nil {
+		nodes = fmt.Sprintf("%d light, %s", s.Nodes.Light, nodes)
+	}
+	notes := []string{fmt.Sprintf("nodes (%s) is not played: the network has the nodes that are started", nodes)}
 	add := func(written bool, key, instead string) {
 		if written {
 			notes = append(notes, key+" is not played: "+instead)
 		}
 	}
 	n := s.Network
-	add(len(n.Classes) > 0 || cmp.Or(n.Link, n.Producer, n.Full, n.Light) != scenario.Link{},
+	add(len(n.Classes) > 0 || cmp.Or(n.Link, n.Producer, n.Full, n.Light, n.Oracle) != scenario.Link{},
 		"network (latency, jitter, bandwidth, classes)", "links are as fast as the real ones")
 	add(n.Topology != scenario.Topology{FullLinks: DefaultLinks, LightLinks: DefaultLinks},
 		"network.topology", "give light nodes --full-links and --light-links")

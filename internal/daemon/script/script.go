@@ -6,7 +6,6 @@ import (
 	"crypto/ed25519"
 	"errors"
 	"sync/atomic"
-	"time"
 
 	"go.uber.org/zap"
 
@@ -15,14 +14,6 @@ import (
 	"github.com/pcmtnet/pcmtnet/internal/plan"
 	"github.com/pcmtnet/pcmtnet/internal/scenario"
 	"github.com/pcmtnet/pcmtnet/node"
-)
-
-const (
-	pollTime = 100 * time.Millisecond
-	// The first block waits until no peer has come for gatherTime, but not for longer than maxGatherTime.
-	gatherTime    = 2500 * time.Millisecond
-	maxGatherTime = 30 * time.Second
-	remindTime    = 30 * time.Second
 )
 
 // Player is a producer with its director.
@@ -63,6 +54,7 @@ func Start(env daemon.Env, p *plan.Plan, key ed25519.PrivateKey, loop bool) (*Pl
 	}
 	go func() {
 		defer close(player.done)
+		player.awaitAudience(ctx, env)
 		if err := player.play(ctx); ctx.Err() == nil {
 			player.err = err
 		}
@@ -71,7 +63,6 @@ func Start(env daemon.Env, p *plan.Plan, key ed25519.PrivateKey, loop bool) (*Pl
 }
 
 func (p *Player) play(ctx context.Context) error {
-	p.awaitAudience(ctx)
 	for ctx.Err() == nil {
 		if err := p.director.Play(ctx, p.loop, attack.Cues{}); err != nil {
 			return err
@@ -87,25 +78,6 @@ func (p *Player) play(ctx context.Context) error {
 		p.ended.Store(false)
 	}
 	return nil
-}
-
-// awaitAudience waits for a full node, without which a header reaches nobody, and for the nodes that start with it.
-func (p *Player) awaitAudience(ctx context.Context) {
-	for reminded := time.Now().Add(gatherTime - remindTime); !p.Status().Ready; {
-		if time.Since(reminded) >= remindTime {
-			p.log.Warn("no full node has called yet; the first block waits for one")
-			reminded = time.Now()
-		}
-		if !attack.Sleep(ctx, pollTime) {
-			return
-		}
-	}
-	began, grew, most := time.Now(), time.Now(), 0
-	for time.Since(grew) < gatherTime && time.Since(began) < maxGatherTime && attack.Sleep(ctx, pollTime) {
-		if links := p.Status().Links; links > most {
-			most, grew = links, time.Now()
-		}
-	}
 }
 
 // Switch sets the script aside, even one that has ended.
