@@ -4,6 +4,7 @@ import (
 	"crypto/sha256"
 	"fmt"
 
+	"github.com/pcmtnet/pcmtnet/internal/parallel"
 	"github.com/pcmtnet/pcmtnet/scheme"
 )
 
@@ -52,6 +53,20 @@ func (s *Shape) build(payload []byte, fault scheme.Fault) (scheme.Block, error) 
 		}
 	}
 	return t, nil
+}
+
+// newSymbols returns n symbols that hold content, then zeros.
+func newSymbols(n, size int, content []byte) [][]byte {
+	symbols := make([][]byte, n)
+	parallel.Ranges(n, size, func(from, to int) {
+		part := content[min(from*size, len(content)):]
+		slab := make([]byte, (to-from)*size)
+		copy(slab, part)
+		for i := from; i < to; i++ {
+			symbols[i], slab = slab[:size:size], slab[size:]
+		}
+	})
+	return symbols
 }
 
 // encode fills in the parity, and writes the hash of every variable into its parent.

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"slices"
 
+	"github.com/pcmtnet/pcmtnet/internal/parallel"
 	"github.com/pcmtnet/pcmtnet/pcmt/graph"
 	"github.com/pcmtnet/pcmtnet/scheme"
 )
@@ -18,7 +19,7 @@ func (p *pool) Decode() scheme.Result {
 		case len(missing) > 0:
 			return scheme.Result{Outcome: scheme.Outcome{State: scheme.Stalled, Layer: j + 1, Missing: missing}}
 		case j == p.shape.base():
-			data := join(p.first(j, p.shape.layers[j].k))
+			data := parallel.Join(p.shape.spec.K, p.shape.spec.SymbolSize, p.Symbol)
 			p.final = scheme.Result{Outcome: scheme.Outcome{State: scheme.Decoded}, Data: data}
 		default:
 			p.decoded++

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/pcmtnet/pcmtnet/internal/parallel"
 	"github.com/pcmtnet/pcmtnet/pcmt/graph"
 )
 
@@ -199,11 +200,11 @@ func (m *mender) mend(values [][]byte, lv level, size int, below [][hashSize]byt
 }
 
 func hashAll(values [][]byte, digests [][hashSize]byte, size int) {
-	if len(values)*size < parallelBytes {
+	if len(values)*size < parallel.MinBytes {
 		hashEach(values, digests)
 		return
 	}
-	inParallel(len(values), size, func(from, to int) { hashEach(values[from:to], digests[from:to]) })
+	parallel.Ranges(len(values), size, func(from, to int) { hashEach(values[from:to], digests[from:to]) })
 }
 
 func hashEach(values [][]byte, digests [][hashSize]byte) {

@@ -7,6 +7,7 @@ import (
 	"iter"
 	"slices"
 
+	"github.com/pcmtnet/pcmtnet/internal/parallel"
 	"github.com/pcmtnet/pcmtnet/scheme"
 )
 
@@ -43,7 +44,7 @@ func New(spec scheme.Spec, family Family) (*Shape, error) {
 	s := &Shape{spec: spec, layers: make([]layer, spec.Layers)}
 	ks := dims.dataSymbols()
 	found, errs := make([]*design, spec.Layers), make([]error, spec.Layers)
-	inParallel(spec.Layers, parallelBytes, func(i, _ int) {
+	parallel.Each(spec.Layers, parallel.MinBytes, func(i int) {
 		j := s.base() - i // the longest first
 		found[j], errs[j] = designs.get(family, dims.length(ks[j+1]), ks[j+1])
 	})

@@ -8,6 +8,8 @@ import (
 	"runtime"
 	"slices"
 	"sync"
+
+	"github.com/pcmtnet/pcmtnet/internal/parallel"
 )
 
 const (
@@ -56,7 +58,7 @@ func (p *program) run(values [][]byte, size int, sink digestSink) int {
 // splitIntoStrips gives each worker the same number of strips, in whole SHA-256 blocks.
 func splitIntoStrips(size, ops int) (workers, width int) {
 	workers = 1
-	if size*ops >= parallelBytes {
+	if size*ops >= parallel.MinBytes {
 		// With many cores, a quarter of each symbol in flight keeps the scratch small.
 		workers = min(runtime.GOMAXPROCS(0), max(size/(4*narrowestStrip), min(2, size/narrowestStrip), 1))
 	}

@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"slices"
 	"sync/atomic"
+
+	"github.com/pcmtnet/pcmtnet/internal/parallel"
 )
 
 // part is what one tree contributes to a batch.
@@ -71,12 +73,12 @@ func (f *Forest) Verify(root []byte, leaves []Leaf, batch []byte) (Verified, err
 		return Verified{}, fmt.Errorf("the batch has %d bytes, but its %d symbols take %d", len(batch), len(leaves), size)
 	}
 	symbols, hashes := make([][]byte, len(leaves)), make([]Hash, len(leaves))
-	Each(len(leaves), f.SymbolSize, func(i int) {
+	parallel.Each(len(leaves), f.SymbolSize, func(i int) {
 		symbols[i] = slices.Clip(batch[i*f.SymbolSize:][:f.SymbolSize])
 		hashes[i] = HashLeaf(leaves[i].Symbol, symbols[i])
 	})
 	var mismatch atomic.Bool
-	Each(len(parts), TreeWork(1+len(leaves)/max(1, len(parts))), func(i int) {
+	parallel.Each(len(parts), TreeWork(1+len(leaves)/max(1, len(parts))), func(i int) {
 		if parts[i].rebuild(f.Width, hashes, batch) != TreeRoot(root, parts[i].tree) {
 			mismatch.Store(true)
 		}

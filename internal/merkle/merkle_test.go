@@ -3,7 +3,6 @@ package merkle
 import (
 	"math/bits"
 	"slices"
-	"sync/atomic"
 	"testing"
 )
 
@@ -49,20 +48,6 @@ func TestEveryBatchOfSmallTreesIsMinimalAndVerifies(t *testing.T) {
 			moved[0] ^= 1
 			if pool.Add(moved, batch) == nil || pool.Add(symbols, batch) != nil {
 				t.Fatalf("%v of %d does not verify, or also does as %v", symbols, width, moved)
-			}
-		}
-	}
-}
-
-func TestEachCallsEveryIndexOnce(t *testing.T) {
-	for _, size := range []int{1, 20_000, 1 << 30} {
-		for _, count := range []int{0, 1, 13, 1000} {
-			calls := make([]atomic.Int32, count)
-			Each(count, size, func(i int) { calls[i].Add(1) })
-			for i := range calls {
-				if n := calls[i].Load(); n != 1 {
-					t.Fatalf("%d items of %d bytes: index %d was called %d times", count, size, i, n)
-				}
 			}
 		}
 	}

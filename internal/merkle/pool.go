@@ -73,11 +73,3 @@ func (p *Pool) Node(node Node) Hash {
 
 // Batch encodes ascending held symbols with their shared proof.
 func (p *Pool) Batch(symbols []int) ([]byte, error) { return p.forest.batch(symbols, p) }
-
-// Join returns the first so many symbols, all of them held, as one slice.
-func (p *Pool) Join(count int) []byte {
-	size := p.forest.SymbolSize
-	joined := make([]byte, count*size)
-	Each(count, size, func(i int) { copy(joined[i*size:], p.Symbol(i)) })
-	return joined
-}

@@ -4,6 +4,7 @@ import (
 	"fmt"
 
 	"github.com/pcmtnet/pcmtnet/internal/merkle"
+	"github.com/pcmtnet/pcmtnet/internal/parallel"
 	"github.com/pcmtnet/pcmtnet/scheme"
 )
 
@@ -39,7 +40,7 @@ func (c cells) tree(line int) merkle.Tree {
 
 // eachLine calls do on all cores for the lines from first up to end, which must not cross.
 func (s *square) eachLine(first, end int, do func(line int)) {
-	merkle.Each(end-first, s.width*s.SymbolSize, func(i int) { do(first + i) })
+	parallel.Each(end-first, s.width*s.SymbolSize, func(i int) { do(first + i) })
 }
 
 func (s *square) Build(payload []byte) (scheme.Block, error) {
@@ -93,6 +94,6 @@ func (c cells) extendLine(line int) {
 
 func (c cells) commit() *merkle.Block {
 	trees := make([]merkle.Tree, c.Trees)
-	merkle.Each(c.Trees, merkle.TreeWork(c.width), func(line int) { trees[line] = c.tree(line) })
+	parallel.Each(c.Trees, merkle.TreeWork(c.width), func(line int) { trees[line] = c.tree(line) })
 	return c.NewBlock(c.symbols, trees)
 }

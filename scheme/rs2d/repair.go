@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/pcmtnet/pcmtnet/internal/merkle"
+	"github.com/pcmtnet/pcmtnet/internal/parallel"
 	"github.com/pcmtnet/pcmtnet/scheme"
 )
 
@@ -41,7 +42,7 @@ func (p *pool) Decode() scheme.Result {
 		return result
 	case scheme.Decoded:
 		p.Complete(r.NewBlock(r.symbols, r.trees))
-		result.Data = p.Join(r.side * r.side)
+		result.Data = parallel.Join(r.side*r.side, r.SymbolSize, r.Symbol)
 	}
 	p.final, p.repair = &result, nil
 	return result

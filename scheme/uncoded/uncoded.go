@@ -4,6 +4,7 @@ import (
 	"errors"
 
 	"github.com/pcmtnet/pcmtnet/internal/merkle"
+	"github.com/pcmtnet/pcmtnet/internal/parallel"
 	"github.com/pcmtnet/pcmtnet/scheme"
 )
 
@@ -53,7 +54,7 @@ func (t *tree) Build(payload []byte) (scheme.Block, error) {
 	}
 	symbols := make([][]byte, t.Symbols)
 	leaves := make([]merkle.Hash, t.Symbols)
-	merkle.Each(t.Symbols, t.SymbolSize, func(i int) {
+	parallel.Each(t.Symbols, t.SymbolSize, func(i int) {
 		symbols[i] = t.Cut(payload, i)
 		leaves[i] = merkle.HashLeaf(i, symbols[i])
 	})
@@ -84,7 +85,7 @@ type pool struct {
 func (p *pool) Decode() scheme.Result {
 	outcome := p.tree.Outcome(p.Has)
 	if outcome.State == scheme.Decoded && p.data == nil {
-		p.data = p.Join(p.tree.Symbols)
+		p.data = parallel.Join(p.tree.Symbols, p.tree.SymbolSize, p.Symbol)
 	}
 	return scheme.Result{Outcome: outcome, Data: p.data}
 }
