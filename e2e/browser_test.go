@@ -12,28 +12,34 @@ import (
 
 	"github.com/chromedp/cdproto/network"
 	"github.com/chromedp/chromedp"
+	"github.com/chromedp/chromedp/kb"
 )
 
 // browserPatience bounds each wait for the browser, on a machine that may be busy.
 const browserPatience = 2 * time.Minute
+
+// openBrowser starts a headless Chromium with an empty tab, until the test ends.
+func openBrowser(t *testing.T) context.Context {
+	t.Helper()
+	options := append(chromedp.DefaultExecAllocatorOptions[:], chromedp.NoSandbox, chromedp.StartTimeout(browserPatience))
+	browser, closeBrowser := chromedp.NewExecAllocator(context.Background(), options...)
+	t.Cleanup(closeBrowser)
+	ctx, closeTab := chromedp.NewContext(browser)
+	t.Cleanup(closeTab)
+	if err := chromedp.Do(ctx); err != nil {
+		t.Fatalf("starting Chromium: %v", err)
+	}
+	return ctx
+}
 
 // openPage shows the dashboard in a headless Chromium until the test ends. The test fails
 // if the page logs an error or asks another address for anything. A failed request
 // to the observer is no such error: tests stop observers, and send bad attacks.
 func openPage(t *testing.T, url string) context.Context {
 	t.Helper()
-	options := append(chromedp.DefaultExecAllocatorOptions[:], chromedp.NoSandbox, chromedp.StartTimeout(browserPatience))
-	browser, closeBrowser := chromedp.NewExecAllocator(context.Background(), options...)
-	ctx, closeTab := chromedp.NewContext(browser)
 	var watching sync.WaitGroup
-	t.Cleanup(func() {
-		closeTab()
-		closeBrowser()
-		watching.Wait()
-	})
-	if err := chromedp.Do(ctx); err != nil {
-		t.Fatalf("starting Chromium: %v", err)
-	}
+	t.Cleanup(watching.Wait)
+	ctx := openBrowser(t)
 
 	messages, requests := chromedp.Console(ctx), chromedp.Events(ctx, network.RequestWillBeSent)
 	watching.Go(func() {
@@ -56,13 +62,19 @@ func openPage(t *testing.T, url string) context.Context {
 	return ctx
 }
 
-// switchAttackOnPage presses a preset's button and waits until the page shows it in force. The presets
-// are script, honest, withhold, one-short, upper-layer, random, disclose, miscode and equivocate.
+// switchAttackOnPage presses a preset's button and waits until the page shows it in force. A preset
+// is script, or one of internal/dashboard/presets.go.
 func switchAttackOnPage(t *testing.T, ctx context.Context, preset string) {
 	t.Helper()
 	button := fmt.Sprintf("[data-preset=%q]", preset)
-	doOnPage(t, ctx, chromedp.Click(chromedp.CSS(button)))
+	pressOnPage(t, ctx, button)
 	waitOnPage(t, ctx, fmt.Sprintf(`document.querySelector(%q).ariaPressed === 'true'`, button))
+}
+
+// pressOnPage presses a button by the keyboard. A click could miss it, since a live page moves.
+func pressOnPage(t *testing.T, ctx context.Context, button string) {
+	t.Helper()
+	doOnPage(t, ctx, chromedp.WaitVisible(chromedp.CSS(button)), chromedp.Focus(chromedp.CSS(button)), chromedp.KeyEvent(kb.Enter))
 }
 
 func doOnPage(t *testing.T, ctx context.Context, steps ...chromedp.Action[chromedp.Void]) {

@@ -5,20 +5,27 @@ package e2e
 import (
 	"context"
 	"fmt"
+	"math"
 	"net/http"
 	"net/http/httptest"
+	"slices"
+	"strconv"
+	"strings"
 	"sync/atomic"
 	"testing"
+	"time"
 
+	"github.com/chromedp/cdproto/emulation"
 	"github.com/chromedp/chromedp"
 	"github.com/chromedp/chromedp/kb"
 
-	"github.com/pcmtnet/pcmtnet/internal/command"
 	"github.com/pcmtnet/pcmtnet/internal/dashboard"
 	"github.com/pcmtnet/pcmtnet/internal/engine"
+	"github.com/pcmtnet/pcmtnet/internal/measure"
 	"github.com/pcmtnet/pcmtnet/internal/report"
 	"github.com/pcmtnet/pcmtnet/internal/scenario"
 	"github.com/pcmtnet/pcmtnet/internal/schemes"
+	"github.com/pcmtnet/pcmtnet/node"
 	"github.com/pcmtnet/pcmtnet/scheme"
 )
 
@@ -33,22 +40,8 @@ type watchedRun struct {
 	url string
 	// down fails every request, and remote makes each seem to come from another machine.
 	down, remote atomic.Bool
-}
-
-func (w *watchedRun) Switch(_ context.Context, attacks []scenario.Attack) error {
-	return command.BadInput(w.Director().Switch(attacks))
-}
-
-func (w *watchedRun) Unswitch(context.Context) error {
-	w.Director().Unswitch()
-	return nil
-}
-
-func (w *watchedRun) Switched() ([]scenario.Attack, bool) {
-	if w.Director() == nil {
-		return nil, false
-	}
-	return w.Director().Switched()
+	// posted says that a POST has been answered.
+	posted atomic.Bool
 }
 
 func serveRun(t *testing.T, options engine.Options, source string, sets ...string) *watchedRun {
@@ -61,7 +54,9 @@ func serveRun(t *testing.T, options engine.Options, source string, sets ...strin
 	if w.Run, err = engine.Prepare(s, options); err != nil {
 		t.Fatal(err)
 	}
-	handler := dashboard.Handler(dashboard.Config{Collector: w.Collector, Layout: w.Plan.Scheme, Control: w, Access: dashboard.Access{Token: pageToken}})
+	handler := dashboard.Handler(dashboard.Config{
+		Collector: w.Collector, Layout: w.Plan.Scheme, Control: dashboard.LocalControl(w.Director), Access: dashboard.Access{Token: pageToken},
+	})
 	server := httptest.NewServer(http.HandlerFunc(func(out http.ResponseWriter, r *http.Request) {
 		if w.down.Load() {
 			panic(http.ErrAbortHandler)
@@ -70,6 +65,9 @@ func serveRun(t *testing.T, options engine.Options, source string, sets ...strin
 			r.RemoteAddr = "192.0.2.7:5000"
 		}
 		handler.ServeHTTP(out, r)
+		if r.Method == http.MethodPost {
+			w.posted.Store(true)
+		}
 	}))
 	t.Cleanup(server.Close)
 	w.url = server.URL
@@ -115,15 +113,31 @@ phases: [{name: %[1]q, blocks: 3}]`, markupName))
 		waitOnPage(t, page, `document.querySelector('#block .cells .miscoded')`)
 		waitForText(t, page, "#phases .current", "switched: miscode a parity symbol")
 		switchAttackOnPage(t, page, "script")
-		if _, switched := run.Switched(); switched {
+		if _, switched := run.Director().Switched(); switched {
 			t.Error("the script is not back")
+		}
+	})
+	t.Run("a page of another origin cannot switch", func(t *testing.T) {
+		other := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) {
+			// The form sends "[] #=", which would be a valid list.
+			fmt.Fprintf(w, `<!doctype html><form method=post enctype=text/plain action="%s/api/attack" target=answer>`+
+				`<button name="[] #">Send</button></form><iframe name=answer></iframe>`, run.url)
+		}))
+		t.Cleanup(other.Close)
+		tab := openBrowser(t)
+		doOnPage(t, tab, chromedp.Navigate(other.URL))
+		pressOnPage(t, tab, "button")
+		eventually(t, "the form's answer", func() error { return unless(run.posted.Load(), "nothing was posted") })
+		if _, switched := run.Director().Switched(); switched {
+			t.Error("the attack was switched")
 		}
 	})
 	t.Run("a written attack is checked", func(t *testing.T) {
 		write := func(yaml string) {
-			doOnPage(t, page, chromedp.SetValue(chromedp.ID("attack-source"), yaml), chromedp.Click(chromedp.CSS("#attack-custom button")))
+			doOnPage(t, page, chromedp.SetValue(chromedp.ID("attack-source"), yaml))
+			pressOnPage(t, page, "#attack-custom button")
 		}
-		doOnPage(t, page, chromedp.Click(chromedp.ID("attack-more")))
+		pressOnPage(t, page, "#attack-more")
 		write("- withhold: {layer: 9}")
 		waitForText(t, page, "#attack .problem", "no layer 9")
 		write("- withhold: {layer: 2, pattern: all}")
@@ -133,7 +147,8 @@ phases: [{name: %[1]q, blocks: 3}]`, markupName))
 	t.Run("another machine is asked for the token", func(t *testing.T) {
 		run.remote.Store(true)
 		token := chromedp.ID("attack-token")
-		doOnPage(t, page, chromedp.Click(chromedp.CSS("[data-preset=honest]")), chromedp.SendKeys(token, "wrong"+kb.Enter))
+		pressOnPage(t, page, "[data-preset=honest]")
+		doOnPage(t, page, chromedp.WaitVisible(token), chromedp.SendKeys(token, "wrong"+kb.Enter))
 		waitForText(t, page, "#attack .problem", "not the token")
 		doOnPage(t, page, chromedp.SetValue(token, pageToken), chromedp.SendKeys(token, kb.Enter))
 		waitForText(t, page, "#attack .note", "honest blocks")
@@ -143,7 +158,9 @@ phases: [{name: %[1]q, blocks: 3}]`, markupName))
 		waitForText(t, page, "#banners", "The observer does not answer")
 		waitForText(t, page, "#status", "Unreachable")
 		run.down.Store(false)
-		waitOnPage(t, page, `!document.querySelector('#banners').textContent && document.querySelector('#status').textContent === 'Live'`)
+		waitForText(t, page, "#status", "Live")
+		// A busy machine leaves a warning of the report's there.
+		waitOnPage(t, page, `!document.querySelector('#banners').textContent.includes('does not answer')`)
 	})
 }
 
@@ -157,14 +174,14 @@ phases:
   - {name: mended, blocks: 1, attacks: [{withhold: {spare: 1}}]}`
 
 // openFinishedRun shows the first block of a run that has ended.
-func openFinishedRun(t *testing.T, sets ...string) (*watchedRun, context.Context) {
+func openFinishedRun(t *testing.T, source string, sets ...string) (*watchedRun, context.Context) {
 	t.Helper()
-	run := serveRun(t, engine.Options{}, stoppedAndMended, sets...)
+	run := serveRun(t, engine.Options{}, source, sets...)
 	if _, err := run.Play(t.Context()); err != nil {
 		t.Fatal(err)
 	}
 	page := openPage(t, run.url)
-	waitForText(t, page, "#block h2", "block 3")
+	waitForText(t, page, "#block h2", fmt.Sprint("block ", run.Plan.Blocks()))
 	doOnPage(t, page, chromedp.Focus(chromedp.CSS("#timeline .strip")), chromedp.KeyEvent(kb.Home))
 	waitForText(t, page, "#block h2", "block 1")
 	return run, page
@@ -177,10 +194,112 @@ func drawnCells(t *testing.T, page context.Context, state string) int {
 		`[...document.querySelectorAll('#block .cells .%s')].map(path => path.getAttribute('d')).join('').split('M').length - 1`, state))
 }
 
+// shrinkToPhone waits until the page has been drawn again, and fits.
+func shrinkToPhone(t *testing.T, page context.Context) {
+	t.Helper()
+	doOnPage(t, page, chromedp.EmulateViewport(360, 740))
+	waitOnPage(t, page, `document.querySelector('#timeline svg[role]').getAttribute('width') < 360 && document.documentElement.scrollWidth <= 360`)
+}
+
+func clickBlock(t *testing.T, page context.Context, slot int) {
+	t.Helper()
+	doOnPage(t, page, chromedp.Click(chromedp.ID(fmt.Sprint("slot-", slot))))
+	waitForText(t, page, "#block h2", fmt.Sprint("block ", slot))
+}
+
+// Figures that the page rounds to three digits and gives a unit.
+type (
+	shownBytes        float64
+	shownMilliseconds float64
+)
+
+func shows(text string, want any) bool {
+	near := func(want float64, units map[string]float64) bool {
+		digits, unit, _ := strings.Cut(text, " ")
+		got, err := strconv.ParseFloat(digits, 64)
+		return err == nil && math.Abs(got*units[unit]-want) <= 0.005*want
+	}
+	switch want := want.(type) {
+	case shownBytes:
+		return near(float64(want), map[string]float64{"B": 1, "KB": 1e3, "MB": 1e6})
+	case shownMilliseconds:
+		return near(float64(want), map[string]float64{"ms": 1, "s": 1e3})
+	}
+	return text == fmt.Sprint(want)
+}
+
+// wantFigures checks the texts of the elements that a selector finds.
+func wantFigures(t *testing.T, page context.Context, selector string, want ...any) {
+	t.Helper()
+	got := readPage[[]string](t, page, fmt.Sprintf(`[...document.querySelectorAll(%q)].map(element => element.textContent).filter(Boolean)`, selector))
+	if !slices.EqualFunc(got, want, shows) {
+		t.Errorf("%s shows %q, want %v", selector, got, want)
+	}
+}
+
+// wantReportOnPage holds the tables and the headline to /api/report. The first phase must be chosen.
+func wantReportOnPage(t *testing.T, page context.Context, run *watchedRun) {
+	t.Helper()
+	r, err := fetch[measure.Report](run.url + "/api/report")
+	if err != nil {
+		t.Fatal(err)
+	}
+	var table []any
+	for _, p := range r.Phases {
+		table = append(append(table, p.Name, p.Blocks), phaseCells(p.Figures)...)
+	}
+	wantFigures(t, page, "#phases tbody tr > *", table...)
+
+	first, cells := r.Phases[0], phaseCells(r.Phases[0].Figures)
+	timed := first.Times.Verdict
+	if r.Oracle == nil {
+		wantFigures(t, page, "#detection .headline :is(strong, .faint)", cells[0],
+			fmt.Sprintf("95%% interval %s · predicted %s · %d verdicts on %d blocks", cells[2], cells[1], first.Light.Verdicts(), first.Blocks))
+		wantFigures(t, page, "#traffic .note b", shownBytes(first.Light.DownloadBytes))
+	} else {
+		timed = first.Times.Commit
+		wantFigures(t, page, "#oracle .tiles strong", cells[:6]...)
+		sizes := cells[6:]
+		if r.Oracle.FormulaBytes != nil {
+			sizes = append(sizes, shownBytes(*r.Oracle.FormulaBytes))
+		}
+		wantFigures(t, page, "#oracle .summary p b", sizes...)
+	}
+	wantFigures(t, page, "#times .current td", shownMilliseconds(timed.P50), shownMilliseconds(timed.P99), shownMilliseconds(timed.Max))
+
+	var means []any
+	for _, role := range []measure.Role{measure.Producer, measure.Ledger, measure.FullNode, measure.OracleNode, measure.LightNode} {
+		var received, sent shownBytes
+		for _, traffic := range r.Traffic {
+			if traffic.Role == role {
+				received += shownBytes(traffic.Received) / shownBytes(traffic.Nodes)
+				sent += shownBytes(traffic.Sent) / shownBytes(traffic.Nodes)
+			}
+		}
+		if received+sent > 0 {
+			means = append(means, received, sent)
+		}
+	}
+	wantFigures(t, page, "#traffic > div > .scroll td", means...)
+}
+
+func phaseCells(f measure.Figures) []any {
+	if o := f.Oracle; o != nil {
+		var toCommit any = "–"
+		if f.Times.Commit != nil {
+			toCommit = shownMilliseconds(f.Times.Commit.P50)
+		}
+		return []any{o.Committed, o.Refused, o.Revoked, o.Retrievable, o.Fooled, toCommit, shownBytes(o.DispersedBytes)}
+	}
+	d := f.Detection
+	interval := strings.TrimSuffix(report.Percent(d.Low), "%") + " to " + report.Percent(d.High)
+	return []any{report.Percent(d.Rate), report.Percent(*d.Predicted), interval, f.Light.Fooled, f.Light.FalseAlarms, f.Light.Undecided}
+}
+
 func TestDashboardDrawsEveryScheme(t *testing.T) {
 	for _, name := range schemes.Names() {
 		t.Run(name, func(t *testing.T) {
-			run, page := openFinishedRun(t, "tree.scheme="+name)
+			run, page := openFinishedRun(t, stoppedAndMended, "tree.scheme="+name)
 			layout := run.Plan.Scheme
 			hidden := len(layout.StoppingSet(len(layout.Layers())))
 			if got := drawnCells(t, page, "hidden"); got != hidden {
@@ -189,14 +308,10 @@ func TestDashboardDrawsEveryScheme(t *testing.T) {
 			if got, want := drawnCells(t, page, "data")+drawnCells(t, page, "parity"), scheme.Symbols(layout)-hidden; got != want {
 				t.Errorf("%d symbols are drawn as served, want %d", got, want)
 			}
-			detection := run.Collector.Report().Phases[0].Detection
-			waitForText(t, page, "#detection .headline strong", report.Percent(detection.Rate))
-			waitForText(t, page, "#detection .headline", "predicted "+report.Percent(*detection.Predicted))
+			wantReportOnPage(t, page, run)
 
-			doOnPage(t, page, chromedp.EmulateViewport(360, 740))
-			waitOnPage(t, page, `document.documentElement.scrollWidth <= 360`)
-			doOnPage(t, page, chromedp.Click(chromedp.ID("slot-3")))
-			waitForText(t, page, "#block h2", "block 3")
+			shrinkToPhone(t, page)
+			clickBlock(t, page, 3)
 			if got := drawnCells(t, page, "recovered"); got != hidden-1 {
 				t.Errorf("%d symbols are drawn as recovered, want %d", got, hidden-1)
 			}
@@ -210,7 +325,7 @@ func TestDashboardZoomsIntoLargeLayers(t *testing.T) {
 		{"rs2d", "rows 0 to 1, columns 0 to 1: 4 hidden", "row 0, column 0: data, hidden"},
 	} {
 		t.Run(c.scheme, func(t *testing.T) {
-			_, page := openFinishedRun(t, "tree.scheme="+c.scheme, "tree.k=4096", "tree.layers=7")
+			_, page := openFinishedRun(t, stoppedAndMended, "tree.scheme="+c.scheme, "tree.k=4096", "tree.layers=7")
 			doOnPage(t, page, chromedp.Focus(chromedp.CSS("#block .layer:last-child .cells")))
 			waitForText(t, page, "#block .readout", c.cell)
 			doOnPage(t, page, chromedp.KeyEvent(kb.Enter))
@@ -219,4 +334,89 @@ func TestDashboardZoomsIntoLargeLayers(t *testing.T) {
 			waitForText(t, page, "#block .readout", c.cell)
 		})
 	}
+}
+
+func TestDashboardRoundsAndChangesTheme(t *testing.T) {
+	page := openPage(t, serveRun(t, engine.Options{}, stoppedAndMended).url)
+	t.Run("percentages are the terminal's", func(t *testing.T) {
+		doOnPage(t, page, chromedp.Evaluate[chromedp.Void](`void import('/page/format.js').then(format => window.percent = format.percent)`))
+		waitOnPage(t, page, `window.percent`)
+		for _, fraction := range []float64{0, 1, 1.0 / 16, 3.0 / 16, 53.0 / 80, 0.6735, 0.0015, 0.9996, 1e-7, 1 - 1e-9} {
+			if got, want := readPage[string](t, page, fmt.Sprintf("percent(%v)", fraction)), report.Percent(fraction); got != want {
+				t.Errorf("%v is shown as %s, want %s", fraction, got, want)
+			}
+		}
+	})
+	t.Run("the theme is the system's until the user chooses", func(t *testing.T) {
+		const dark = `getComputedStyle(document.body).backgroundColor.match(/\d+/)[0] < 128`
+		waitOnPage(t, page, "!("+dark+")")
+		system := emulation.SetEmulatedMediaParams{Features: []*emulation.MediaFeature{{Name: "prefers-color-scheme", Value: "dark"}}}
+		if _, err := chromedp.Call(page, emulation.SetEmulatedMedia, system); err != nil {
+			t.Fatal(err)
+		}
+		waitOnPage(t, page, dark)
+		waitForText(t, page, "#theme", "Light")
+		pressOnPage(t, page, "#theme")
+		waitOnPage(t, page, "!("+dark+")")
+	})
+}
+
+const sideChainFates = `
+seed: 7
+tree: {k: 64, layers: 3}
+oracle: {nodes: 5, beta: 0.2, gamma: 0.4}
+nodes: {full: 1}
+phases:
+  - {name: kept, blocks: 3}
+  - {name: withheld, blocks: 2, attacks: [withhold]}
+  - {name: invalid, attacks: [invalid_transfer]}
+  - {name: bribed, attacks: [{corrupt_oracle: {nodes: 3}}, thin_dispersal]}`
+
+func TestDashboardOfASideChain(t *testing.T) {
+	for _, name := range []string{"prpcmt", "uncoded"} {
+		t.Run(name, func(t *testing.T) {
+			run, page := openFinishedRun(t, sideChainFates, "tree.scheme="+name)
+			wantReportOnPage(t, page, run)
+			wantFigures(t, page, "#nodes .role p", "Producer 1 of 1 up", "Ledger 1 of 1 up", "Full nodes 1 of 1 up", "Oracle nodes 5 of 5 up")
+			if text := strings.ToLower(readPage[string](t, page, "document.body.innerText")); strings.Contains(text, "light node") || strings.Contains(text, "detect") {
+				t.Errorf("the page speaks of sampling:\n%s", text)
+			}
+
+			shrinkToPhone(t, page)
+			for _, c := range []struct {
+				slot       int
+				mark, says string
+			}{
+				{2, "committed", "rebuilt it from oracle nodes alone"},
+				{4, "refused", "refused the block"},
+				{6, "revoked", "revoked the block"},
+				{7, "fooled", "no full node could retrieve"},
+			} {
+				clickBlock(t, page, c.slot)
+				waitForText(t, page, "#block .story", c.says)
+				waitOnPage(t, page, fmt.Sprintf(`document.querySelector('#slot-%d g .%s')`, c.slot, c.mark))
+			}
+			if got, want := drawnCells(t, page, "lost"), run.Plan.Scheme.Layers()[0].N; got != want {
+				t.Errorf("%d symbols are drawn as lost, want the top layer's %d", got, want)
+			}
+		})
+	}
+}
+
+// Until full nodes have had their time, a committed block that none has rebuilt counts as nothing.
+func TestDashboardCallsNoOpenBlockLost(t *testing.T) {
+	run, now := serveRun(t, engine.Options{}, sideChainFates), time.Now()
+	run.Collector.Enrol(measure.Member{Name: "ledger", Role: measure.Ledger})
+	run.Collector.Reveal(measure.Truth{Slot: 1, Announced: now, Phase: "kept", Payload: "digest"})
+	run.Collector.Record("ledger", node.Event{Kind: node.Judged, Slot: 1, At: now.Add(time.Second), Verdict: node.Committed})
+	page := openPage(t, run.url)
+	waitForText(t, page, "#block .story", "committed the block after 1.00 s")
+	if !readPage[bool](t, page, `document.querySelector('#slot-1 .pending .committed') !== null && !document.querySelector('.story').textContent.includes('fooled')`) {
+		t.Error("an open block is not shown as committed and pending")
+	}
+	wantFigures(t, page, "#oracle .tiles strong")
+
+	run.Collector.Advance(now.Add(time.Hour))
+	waitForText(t, page, "#block .story", "fooled")
+	wantFigures(t, page, "#oracle .tiles strong", 1, 0, 0, 0, 1, "1.00 s")
 }

@@ -1,9 +1,7 @@
 package cli
 
 import (
-	"context"
 	"crypto/rand"
-	"errors"
 	"fmt"
 	"net"
 	"net/http"
@@ -16,7 +14,6 @@ import (
 	"github.com/pcmtnet/pcmtnet/internal/command"
 	"github.com/pcmtnet/pcmtnet/internal/dashboard"
 	"github.com/pcmtnet/pcmtnet/internal/engine"
-	"github.com/pcmtnet/pcmtnet/internal/scenario"
 )
 
 const dashboardTimeout = 30 * time.Second
@@ -57,7 +54,8 @@ func (f *dashboardFlags) serve(cmd *cobra.Command, run *engine.Run) (finish func
 	var ended atomic.Bool
 	server := &http.Server{
 		Handler: dashboard.Handler(dashboard.Config{
-			Collector: run.Collector, Layout: run.Plan.Scheme, Control: runControl{run}, Access: access, Ended: ended.Load,
+			Collector: run.Collector, Layout: run.Plan.Scheme, Control: dashboard.LocalControl(run.Director),
+			Access: access, Ended: ended.Load,
 		}),
 		ReadTimeout: dashboardTimeout, WriteTimeout: dashboardTimeout,
 	}
@@ -95,31 +93,4 @@ func (f *dashboardFlags) reach(bound *net.TCPAddr) (url string, access dashboard
 		access.Token = rand.Text()
 	}
 	return "http://" + net.JoinHostPort(host, strconv.Itoa(bound.Port)), access
-}
-
-// runControl switches the attack of a run in this process.
-type runControl struct{ run *engine.Run }
-
-var errStarting = errors.New("the network is still starting; try again in a moment")
-
-func (c runControl) Switch(_ context.Context, attacks []scenario.Attack) error {
-	director := c.run.Director()
-	if director == nil {
-		return errStarting
-	}
-	return command.BadInput(director.Switch(attacks))
-}
-
-func (c runControl) Unswitch(context.Context) error {
-	if director := c.run.Director(); director != nil {
-		director.Unswitch()
-	}
-	return nil
-}
-
-func (c runControl) Switched() ([]scenario.Attack, bool) {
-	if director := c.run.Director(); director != nil {
-		return director.Switched()
-	}
-	return nil, false
 }

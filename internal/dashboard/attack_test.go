@@ -81,28 +81,48 @@ func TestWithoutControl(t *testing.T) {
 	}
 }
 
+func TestANetworkThatIsStartingCannotBeSwitched(t *testing.T) {
+	f := newFixture(t, func(c *Config) { c.Control = LocalControl(func() *attack.Director { return nil }) })
+	if w := f.send(http.MethodPut, "/api/attack", "[]"); w.Code != http.StatusServiceUnavailable || !strings.Contains(w.Body.String(), "starting") {
+		t.Errorf("%d %s", w.Code, w.Body)
+	}
+}
+
+// playablePresets returns the presets of a scenario, and fails if the producer would refuse one.
+func playablePresets(t *testing.T, sets ...string) (ids []string) {
+	t.Helper()
+	s, err := scenario.Parse("presets", []byte("{tree: {k: 64, layers: 3}, phases: [{name: a, blocks: 1}]}"), "", sets)
+	if err != nil {
+		t.Fatal(err)
+	}
+	p, err := plan.New(s, plan.Setting{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	for _, preset := range presetsFor(p.Scheme, p.Measuring("sim").Run.Oracle) {
+		attacks, err := scenario.ParseAttacks([]byte(preset.YAML))
+		if err == nil {
+			_, err = attack.Plan(p, 1, attacks)
+		}
+		if err != nil {
+			t.Errorf("%s, %s: %v", sets, preset.ID, err)
+		}
+		ids = append(ids, preset.ID)
+	}
+	return ids
+}
+
 func TestEveryPresetCanBePlayedOnEveryScheme(t *testing.T) {
 	for _, name := range schemes.Names() {
-		s, err := scenario.Parse("presets", []byte("{tree: {k: 64, layers: 3}, phases: [{name: a, blocks: 1}]}"), "", []string{"tree.scheme=" + name})
-		if err != nil {
-			t.Fatal(err)
-		}
-		p, err := plan.New(s, plan.Setting{})
-		if err != nil {
-			t.Fatal(err)
-		}
-		presets := presetsFor(p.Scheme)
-		for _, preset := range presets {
-			attacks, err := scenario.ParseAttacks([]byte(preset.YAML))
-			if err == nil {
-				_, err = attack.Plan(p, 1, attacks)
+		for setting, want := range map[string]string{
+			"nodes.light=5":                  "equivocate",
+			"oracle={nodes: 10, beta: 0.3}":  "thin",
+			"oracle={nodes: 10, beta: 0.05}": "forge", // no node may be corrupt, and all must vote
+		} {
+			ids := playablePresets(t, "tree.scheme="+name, setting)
+			if !slices.Contains(ids, want) || slices.Contains(ids, "miscode") == (name == "uncoded") {
+				t.Errorf("%s with %s: offered %q", name, setting, ids)
 			}
-			if err != nil {
-				t.Errorf("%s, %s: %v", name, preset.ID, err)
-			}
-		}
-		if offered := slices.ContainsFunc(presets, func(p preset) bool { return p.ID == "miscode" }); offered == (name == "uncoded") {
-			t.Errorf("%s: miscode offered: %v", name, offered)
 		}
 	}
 }

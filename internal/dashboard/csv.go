@@ -2,6 +2,7 @@ package dashboard
 
 import (
 	"bytes"
+	"cmp"
 	"net/http"
 	"slices"
 	"strings"
@@ -12,18 +13,39 @@ import (
 )
 
 func (s *server) phasesCSV(w http.ResponseWriter, _ *http.Request) {
-	writeCSV(w, "phases.csv", s.Collector.Report().Groups(), results.PhaseRow)
+	report := s.Collector.Report()
+	writeCSV(w, "phases.csv", report.Groups(), func(g measure.Group) results.Row {
+		return append(results.PhaseRow(g), oracleCells(report.Oracle, g.Figures)...)
+	})
 }
 
 func (s *server) blocksCSV(w http.ResponseWriter, _ *http.Request) {
 	settled := slices.DeleteFunc(s.series.Points(), func(p measure.Point) bool { return !p.Settled })
+	committee := s.Collector.Report().Oracle
 	writeCSV(w, "blocks.csv", settled, func(p measure.Point) results.Row {
-		return append(results.Row{
+		return slices.Concat(results.Row{
 			results.Count("slot", p.Slot), results.Text("phase", p.Phase), results.Bool("spared", p.Spared),
 			results.Text("attacks", strings.Join(p.Attacks, " + ")), results.Text("fraud", string(p.Fraud)),
 			results.Count("hidden_symbols", len(p.Hidden)), results.Count("refused_positions", len(p.Refused)),
-		}, results.Verdicts(p.Light, p.Full, p.Detection)...)
+		}, results.Verdicts(p.Light, p.Full, p.Detection), oracleCells(committee, p.Figures))
 	})
+}
+
+// oracleCells are the columns of a side chain. Other networks have none.
+func oracleCells(committee *measure.Committee, f measure.Figures) results.Row {
+	if committee == nil {
+		return nil
+	}
+	o, commit := cmp.Or(f.Oracle, &measure.Oracle{}), cmp.Or(f.Times.Commit, &measure.Percentiles{})
+	return slices.Concat(
+		results.Row{
+			results.Count("oracle_committed", o.Committed), results.Count("oracle_refused", o.Refused),
+			results.Count("oracle_revoked", o.Revoked), results.Count("oracle_undecided", o.Undecided),
+			results.Count("oracle_retrievable", o.Retrievable), results.Count("oracle_fooled", o.Fooled),
+			results.Count("dispersed_bytes", o.DispersedBytes),
+		},
+		results.If(committee.FormulaBytes != nil, results.Count("formula_bytes", *cmp.Or(committee.FormulaBytes, new(int64)))),
+		results.If(f.Times.Commit != nil, results.Number("commit_p50_ms", commit.P50), results.Number("commit_max_ms", commit.Max)))
 }
 
 func (s *server) nodesCSV(w http.ResponseWriter, _ *http.Request) {

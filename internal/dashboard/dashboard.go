@@ -60,7 +60,10 @@ type server struct {
 // Handler serves the routes of docs/dashboard.md. Make one per collector: it
 // remembers the blocks that become final from now on.
 func Handler(cfg Config) http.Handler {
-	s := &server{Config: cfg, series: cfg.Collector.Follow(), presets: presetsFor(cfg.Layout), square: squareOf(cfg.Layout)}
+	s := &server{
+		Config: cfg, series: cfg.Collector.Follow(),
+		presets: presetsFor(cfg.Layout, cfg.Collector.Report().Oracle), square: squareOf(cfg.Layout),
+	}
 	mux := http.NewServeMux()
 	for route, handler := range map[string]http.HandlerFunc{
 		"/{$}":               func(w http.ResponseWriter, r *http.Request) { serveFile(w, r, "index.html") },

@@ -1,12 +1,10 @@
 package dashboard
 
 import (
-	"encoding/csv"
 	"encoding/json"
 	"io/fs"
 	"net/http"
 	"regexp"
-	"slices"
 	"strings"
 	"testing"
 
@@ -39,8 +37,7 @@ func TestMetrics(t *testing.T) {
 	f.Collector.SetState(measure.NodeState{Name: "light0", Up: true})
 
 	const phase = `phase="=cmd|\"<b>\\\n"`
-	metrics := f.get("/metrics")
-	for _, line := range []string{
+	f.wantMetrics([]string{
 		`pcmtnet_detection_ratio{estimate="measured",` + phase + `,spared="false"} 0.75`,
 		`pcmtnet_detection_ratio{estimate="predicted",` + phase + `,spared="true"} 0`,
 		`pcmtnet_light_verdicts{` + phase + `,spared="true",verdict="accepted"} 4`,
@@ -49,16 +46,7 @@ func TestMetrics(t *testing.T) {
 		`pcmtnet_full_verdicts{` + phase + `,spared="false",verdict="stalled"} 1`,
 		`pcmtnet_time_seconds{moment="verdict",` + phase + `,spared="false",statistic="max"} 1`,
 		`pcmtnet_nodes{role="light",state="down"} 3`,
-	} {
-		if !strings.Contains(metrics, "\n"+line+"\n") {
-			t.Errorf("no line %s", line)
-		}
-	}
-	for _, unmeasured := range []string{`estimate="predicted",` + phase + `,spared="false"`, `estimate="measured",phase="open`, "go_goroutines"} {
-		if strings.Contains(metrics, unmeasured) {
-			t.Errorf("has %s", unmeasured)
-		}
-	}
+	}, `estimate="predicted",`+phase+`,spared="false"`, `estimate="measured",phase="open`, "go_goroutines", "oracle")
 }
 
 func TestDownloads(t *testing.T) {
@@ -66,24 +54,9 @@ func TestDownloads(t *testing.T) {
 	f.play(measure.Truth{Phase: hostile, Attacks: []string{"a", "b"}, Hidden: []int{1, 2}}, stalled, 3)
 	f.announce(measure.Truth{Phase: "open"})
 	f.Collector.Enrol(measure.Member{Name: "@node", Role: measure.Producer})
-	for path, c := range map[string]struct {
-		rows int
-		last map[string]string
-	}{
-		"/api/phases.csv": {1, map[string]string{"phase": "'" + hostile, "blocks": "1", "detection_rate": "0.75"}},
-		"/api/blocks.csv": {1, map[string]string{"slot": "1", "phase": "'" + hostile, "attacks": "a + b", "hidden_symbols": "2", "fooled": "1"}},
-		"/api/nodes.csv":  {lightNodes + 2, map[string]string{"node": "'@node", "up": "false", "sent_bytes": "0"}},
-	} {
-		table, err := csv.NewReader(strings.NewReader(f.get(path))).ReadAll()
-		if err != nil || len(table) != c.rows+1 {
-			t.Fatalf("%s: %q, %v", path, table, err)
-		}
-		for column, want := range c.last {
-			if got := table[c.rows][slices.Index(table[0], column)]; got != want {
-				t.Errorf("%s: %s is %q, want %q", path, column, got, want)
-			}
-		}
-	}
+	f.wantRow("/api/phases.csv", 1, 1, map[string]string{"phase": "'" + hostile, "blocks": "1", "detection_rate": "0.75"})
+	f.wantRow("/api/blocks.csv", 1, 1, map[string]string{"slot": "1", "phase": "'" + hostile, "attacks": "a + b", "hidden_symbols": "2", "fooled": "1"})
+	f.wantRow("/api/nodes.csv", lightNodes+2, lightNodes+2, map[string]string{"node": "'@node", "up": "false", "sent_bytes": "0"})
 }
 
 func TestThePageIsSelfContained(t *testing.T) {

@@ -3,6 +3,7 @@ package dashboard
 import (
 	"cmp"
 	"context"
+	"encoding/csv"
 	"encoding/json"
 	"fmt"
 	"net/http"
@@ -43,20 +44,26 @@ func layoutOf(t *testing.T, name string) scheme.Layout {
 }
 
 func newFixture(t *testing.T, changes ...func(*Config)) *fixture {
+	f := newNetwork(t, nil, changes...)
+	for i := range lightNodes {
+		plan := sampling.Plan{Positions: scheme.Base(f.Layout).N, Count: 1}
+		f.Collector.Enrol(measure.Member{Name: fmt.Sprint("light", i), Role: measure.LightNode, Sampling: plan})
+	}
+	return f
+}
+
+// newNetwork has one full node.
+func newNetwork(t *testing.T, committee *measure.Committee, changes ...func(*Config)) *fixture {
 	f := &fixture{T: t, Config: Config{Layout: layoutOf(t, schemes.Default)}}
 	for _, change := range changes {
 		change(&f.Config)
 	}
 	f.Collector = measure.NewCollector(measure.Config{
-		Run: measure.Run{Scenario: "fixture", Seed: 1<<63 + 1, Tree: f.Layout.Spec()}, Layout: f.Layout, History: 2,
+		Run: measure.Run{Scenario: "fixture", Seed: 1<<63 + 1, Tree: f.Layout.Spec(), Oracle: committee}, Layout: f.Layout, History: 2,
 		Timing:  chain.Timing{BlockTime: time.Second, SampleTimeout: time.Second, FraudWindow: time.Second},
 		OnBlock: func(b measure.Block) { f.final = append(f.final, b.Slot) },
 	})
 	f.Collector.Enrol(measure.Member{Name: "full", Role: measure.FullNode})
-	for i := range lightNodes {
-		plan := sampling.Plan{Positions: scheme.Base(f.Layout).N, Count: 1}
-		f.Collector.Enrol(measure.Member{Name: fmt.Sprint("light", i), Role: measure.LightNode, Sampling: plan})
-	}
 	f.handler = Handler(f.Config)
 	return f
 }
@@ -113,6 +120,42 @@ func getJSON[T any](f *fixture, path string) (value T) {
 		f.Fatalf("GET %s: %v", path, err)
 	}
 	return value
+}
+
+func (f *fixture) wantMetrics(lines []string, absent ...string) {
+	f.Helper()
+	metrics := f.get("/metrics")
+	for _, line := range lines {
+		if !strings.Contains(metrics, "\n"+line+"\n") {
+			f.Errorf("no line %s", line)
+		}
+	}
+	for _, text := range absent {
+		if strings.Contains(metrics, text) {
+			f.Errorf("has %s", text)
+		}
+	}
+}
+
+// wantRow checks some cells in one of so many rows of a download.
+func (f *fixture) wantRow(path string, row, rows int, cells map[string]string) {
+	f.Helper()
+	table, err := csv.NewReader(strings.NewReader(f.get(path))).ReadAll()
+	if err != nil || len(table) != rows+1 {
+		f.Fatalf("%s: %q, %v", path, table, err)
+	}
+	got := map[string]string{}
+	for i, column := range table[0] {
+		got[column] = table[row][i]
+	}
+	if len(got) != len(table[0]) {
+		f.Errorf("%s has a column twice: %q", path, table[0])
+	}
+	for column, want := range cells {
+		if cell, found := got[column]; !found || cell != want {
+			f.Errorf("%s: %s is %q, want %q", path, column, cell, want)
+		}
+	}
 }
 
 type fakeControl struct {

@@ -36,7 +36,15 @@ var (
 	fullVerdicts  = describePhase("full_verdicts", "Verdicts of full nodes.", "verdict")
 	detection     = describePhase("detection_ratio", "Rejections over verdicts, their 95% interval and the prediction.", "estimate")
 	timeSeconds   = describePhase("time_seconds", "The times of the report.", "moment", "statistic")
+
+	formulaBytes   = describe("oracle_formula_bytes", "Bytes of a block's dispersal by the paper's formula.")
+	ledgerVerdicts = describePhase("oracle_blocks", "Blocks by the ledger's final verdict.", "verdict")
+	retrievable    = describePhase("oracle_retrievable", "Committed blocks that a full node rebuilt byte for byte.")
+	oracleFooled   = describePhase("oracle_fooled", "Committed blocks that are fraudulent, or not retrievable.")
+	dispersedBytes = describePhase("oracle_dispersed_bytes", "Mean bytes of all shares of a block.")
 )
+
+const undecided = "undecided"
 
 func metricsHandler(collector *measure.Collector) http.Handler {
 	registry := prometheus.NewRegistry()
@@ -52,7 +60,7 @@ func (metrics) Describe(chan<- *prometheus.Desc) {}
 func (m metrics) Collect(out chan<- prometheus.Metric) {
 	g, report := gauges{out: out}, m.collector.Report()
 	g.set(runInfo, 1, report.Scenario, report.Tree.Scheme, report.Engine, report.Version)
-	for _, load := range measure.Loads(m.collector.Nodes()) {
+	for _, load := range loadsOf(m.collector.Nodes()) {
 		g.count(nodeCount, int64(load.Up), string(load.Role), "up")
 		g.count(nodeCount, int64(load.Nodes-load.Up), string(load.Role), "down")
 	}
@@ -63,10 +71,19 @@ func (m metrics) Collect(out chan<- prometheus.Metric) {
 	for _, phase := range report.Phases {
 		g.count(peersDropped, phase.PeersDropped, phase.Name)
 	}
+	if report.Oracle != nil && report.Oracle.FormulaBytes != nil {
+		g.count(formulaBytes, *report.Oracle.FormulaBytes)
+	}
 	for _, group := range report.Groups() {
 		labelled := gauges{out: out, labels: []string{group.Phase, strconv.FormatBool(group.Spared)}}
-		labelled.verdicts(&group.Figures)
-		labelled.detection(&group.Figures)
+		labelled.count(settledBlocks, int64(group.Blocks))
+		if group.Oracle != nil {
+			labelled.oracle(group.Oracle)
+		} else {
+			labelled.light(group.Light)
+			labelled.detection(&group.Figures)
+		}
+		labelled.full(group.Full)
 		labelled.times(group.Times)
 	}
 }
@@ -89,22 +106,33 @@ func (g gauges) count(desc *prometheus.Desc, value int64, labels ...string) {
 	g.set(desc, float64(value), labels...)
 }
 
-func (g gauges) verdicts(f *measure.Figures) {
-	const undecided = "undecided"
-	g.count(settledBlocks, int64(f.Blocks))
-	g.count(lightVerdicts, f.Light.Accepted, string(node.Accepted))
-	g.count(lightVerdicts, f.Light.Rejected, string(node.Rejected))
-	g.count(lightVerdicts, f.Light.Undecided, undecided)
-	g.count(rejections, f.Light.Reasons.Withheld, string(node.Withheld))
-	g.count(rejections, f.Light.Reasons.IncorrectCoding, string(node.IncorrectCoding))
-	g.count(rejections, f.Light.Reasons.InvalidTransaction, string(node.InvalidTransaction))
-	g.count(rejections, f.Light.Reasons.Equivocation, string(node.Equivocation))
-	g.count(fooled, f.Light.Fooled)
-	g.count(falseAlarms, f.Light.FalseAlarms)
-	g.count(fullVerdicts, f.Full.Decoded, string(node.Decoded))
-	g.count(fullVerdicts, f.Full.Stalled, string(node.Stalled))
-	g.count(fullVerdicts, f.Full.Fraud, string(node.Fraud))
-	g.count(fullVerdicts, f.Full.Undecided, undecided)
+func (g gauges) light(l measure.Light) {
+	g.count(lightVerdicts, l.Accepted, string(node.Accepted))
+	g.count(lightVerdicts, l.Rejected, string(node.Rejected))
+	g.count(lightVerdicts, l.Undecided, undecided)
+	g.count(rejections, l.Reasons.Withheld, string(node.Withheld))
+	g.count(rejections, l.Reasons.IncorrectCoding, string(node.IncorrectCoding))
+	g.count(rejections, l.Reasons.InvalidTransaction, string(node.InvalidTransaction))
+	g.count(rejections, l.Reasons.Equivocation, string(node.Equivocation))
+	g.count(fooled, l.Fooled)
+	g.count(falseAlarms, l.FalseAlarms)
+}
+
+func (g gauges) full(f measure.Full) {
+	g.count(fullVerdicts, f.Decoded, string(node.Decoded))
+	g.count(fullVerdicts, f.Stalled, string(node.Stalled))
+	g.count(fullVerdicts, f.Fraud, string(node.Fraud))
+	g.count(fullVerdicts, f.Undecided, undecided)
+}
+
+func (g gauges) oracle(o *measure.Oracle) {
+	g.count(ledgerVerdicts, o.Committed, string(node.Committed))
+	g.count(ledgerVerdicts, o.Refused, string(node.Refused))
+	g.count(ledgerVerdicts, o.Revoked, string(node.Revoked))
+	g.count(ledgerVerdicts, o.Undecided, undecided)
+	g.count(retrievable, o.Retrievable)
+	g.count(oracleFooled, o.Fooled)
+	g.count(dispersedBytes, o.DispersedBytes)
 }
 
 // detection sends nothing before the first verdict, where a rate of 0 would be a lie.
@@ -123,7 +151,11 @@ func (g gauges) detection(f *measure.Figures) {
 
 func (g gauges) times(t measure.Times) {
 	const millisecondsPerSecond = 1000
-	for _, m := range t.Moments() {
+	var moments []measure.Moment
+	if t.Commit != nil {
+		moments, t.Commit = append(moments, measure.Moment{Name: "commit", Percentiles: *t.Commit}), nil
+	}
+	for _, m := range append(moments, t.Moments()...) {
 		for statistic, ms := range map[string]float64{"p50": m.P50, "p90": m.P90, "p99": m.P99, "max": m.Max} {
 			g.set(timeSeconds, ms/millisecondsPerSecond, m.Name, statistic)
 		}

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"fmt"
 
+	"github.com/pcmtnet/pcmtnet/internal/measure"
 	"github.com/pcmtnet/pcmtnet/internal/scenario"
 	"github.com/pcmtnet/pcmtnet/scheme"
 )
@@ -17,8 +18,10 @@ type preset struct {
 }
 
 // presetsFor returns the attacks that make sense for a layout, whatever the payload.
-func presetsFor(layout scheme.Layout) []preset {
-	base := len(layout.Layers())
+// The committee is nil unless the network is a side chain.
+func presetsFor(layout scheme.Layout, committee *measure.Committee) []preset {
+	const stoppingSet = "- withhold: {layer: base, pattern: stopping-set}"
+	base, lightNodes := len(layout.Layers()), committee == nil
 	var presets []preset
 	offer := func(possible bool, id, label, about, yaml string) {
 		if possible {
@@ -26,19 +29,31 @@ func presetsFor(layout scheme.Layout) []preset {
 		}
 	}
 	offer(true, "honest", "Honest", "Serve every symbol of a valid block.", "[]")
-	offer(true, "withhold", "Hide a stopping set", "Hide the fewest base symbols that stop every decoder.",
-		"- withhold: {layer: base, pattern: stopping-set}")
-	offer(scheme.Base(layout).Threshold > 1, "one-short", "Hide one too few", "Reveal one symbol of the stopping set, and full nodes recover the rest.",
+	offer(true, "withhold", "Hide a stopping set", "Hide the fewest base symbols that stop every decoder.", stoppingSet)
+	offer(lightNodes && scheme.Base(layout).Threshold > 1, "one-short", "Hide one too few",
+		"Reveal one symbol of the stopping set, and full nodes recover the rest.",
 		"- withhold: {layer: base, pattern: stopping-set, spare: 1}")
 	offer(base > 1, "upper-layer", "Hide higher up", "Hide a stopping set of an upper layer, and every symbol whose proof would reveal it.",
 		fmt.Sprintf("- withhold: {layer: %d, pattern: stopping-set}", (base+1)/2))
-	offer(true, "random", "Hide 25% at random", "Hide a quarter of the base layer, chosen afresh for each block.",
+	offer(lightNodes, "random", "Hide 25% at random", "Hide a quarter of the base layer, chosen afresh for each block.",
 		"- withhold: {layer: base, pattern: random, fraction: 0.25}")
-	offer(true, "disclose", "Disclose selectively", "Hide a stopping set, but answer light nodes for as long as the block stays undecodable.",
-		"- withhold: {layer: base, pattern: stopping-set}\n- disclose: {adaptive: true}")
+	offer(lightNodes, "disclose", "Disclose selectively", "Hide a stopping set, but answer light nodes for as long as the block stays undecodable.",
+		stoppingSet+"\n- disclose: {adaptive: true}")
 	offer(len(layout.Variables(base, scheme.Parity)) > 0, "miscode", "Miscode", "Commit to a wrong parity symbol.",
 		"- miscode: {layer: base, symbol: parity}")
-	offer(true, "equivocate", "Equivocate", "Sign two blocks for one slot.", "- equivocate: {}")
+	offer(lightNodes, "equivocate", "Equivocate", "Sign two blocks for one slot.", "- equivocate: {}")
+	if lightNodes {
+		return presets
+	}
+
+	bribable := (&scenario.Oracle{Nodes: committee.Nodes, Beta: committee.Beta}).Tolerated() > 0
+	offer(true, "forge", "Forge a vote", "Disperse to one node fewer than a quorum, and sign for another.", "- forge_votes: {kind: forged}")
+	offer(bribable, "silence", "Silence β", "Bribe as many oracle nodes as β allows never to vote.", "- corrupt_oracle: {behaviour: never-vote}")
+	offer(bribable, "thin", "Bribe β, disperse thinly",
+		"Bribe as many oracle nodes as β allows, and fill the quorum with the honest ones that hold the least.",
+		"- corrupt_oracle: {behaviour: serve-nothing}\n- thin_dispersal: {}")
+	offer(committee.Quorum < committee.Nodes, "quorum", "Bribe a quorum", "Hide a stopping set and bribe more than β, which breaks the guarantee.",
+		fmt.Sprintf("%s\n- corrupt_oracle: {nodes: %d}", stoppingSet, committee.Quorum))
 	return presets
 }
 

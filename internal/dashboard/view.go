@@ -27,17 +27,19 @@ type pageState struct {
 
 // blockRow is a block without its lists of symbols.
 type blockRow struct {
-	Slot      uint64             `json:"slot"`
-	Phase     string             `json:"phase"`
-	Spared    bool               `json:"spared,omitempty"`
-	Attacks   []string           `json:"attacks,omitempty"`
-	Fraud     node.Reason        `json:"fraud,omitempty"`
-	Withholds bool               `json:"withholds,omitempty"`
-	Settled   bool               `json:"settled"`
-	Light     measure.Light      `json:"light"`
-	Full      measure.Full       `json:"full"`
-	Detection measure.Detection  `json:"detection"`
-	Running   *measure.Detection `json:"running,omitempty"`
+	Slot      uint64               `json:"slot"`
+	Phase     string               `json:"phase"`
+	Spared    bool                 `json:"spared,omitempty"`
+	Attacks   []string             `json:"attacks,omitempty"`
+	Fraud     node.Reason          `json:"fraud,omitempty"`
+	Withholds bool                 `json:"withholds,omitempty"`
+	Settled   bool                 `json:"settled"`
+	Light     measure.Light        `json:"light"`
+	Full      measure.Full         `json:"full"`
+	Detection measure.Detection    `json:"detection"`
+	Running   *measure.Detection   `json:"running,omitempty"`
+	Oracle    *measure.Oracle      `json:"oracle,omitempty"`
+	Commit    *measure.Percentiles `json:"commit,omitempty"`
 }
 
 func rowOf(p measure.Point) blockRow {
@@ -45,6 +47,7 @@ func rowOf(p measure.Point) blockRow {
 		Slot: p.Slot, Phase: p.Phase, Spared: p.Spared, Attacks: p.Attacks, Fraud: p.Fraud,
 		Withholds: len(p.Hidden)+len(p.Refused)+len(p.RefusedFull) > 0,
 		Settled:   p.Settled, Light: p.Light, Full: p.Full, Detection: p.Detection, Running: p.Running,
+		Oracle: p.Oracle, Commit: p.Times.Commit,
 	}
 }
 
@@ -65,7 +68,7 @@ func (s *server) state(w http.ResponseWriter, _ *http.Request) {
 		state.Blocks = append(state.Blocks, rowOf(point))
 	}
 	nodes := s.Collector.Nodes()
-	state.Loads = measure.Loads(nodes)
+	state.Loads = loadsOf(nodes)
 	for _, n := range nodes {
 		sent, received := n.Bytes()
 		state.Nodes = append(state.Nodes, nodeRow{Name: n.Name, Role: n.Role, Up: n.Up, Sent: sent, Received: received})
@@ -80,11 +83,12 @@ type blockView struct {
 	Forecast   measure.Forecast `json:"forecast,omitempty"`
 	Disclosing bool             `json:"disclosing,omitempty"`
 	// RefusedLight counts the base positions that light nodes do not get from the producer.
-	RefusedLight int                    `json:"refused_light"`
-	StalledOn    int                    `json:"stalled_on"`
-	Missing      int                    `json:"missing"`
-	Layers       []measure.LayerPicture `json:"layers"`
-	Square       *square                `json:"square,omitempty"`
+	RefusedLight int `json:"refused_light"`
+	// Missing lists the positions of layer StalledOn that full nodes lack.
+	StalledOn int                    `json:"stalled_on"`
+	Missing   []int                  `json:"missing"`
+	Layers    []measure.LayerPicture `json:"layers"`
+	Square    *square                `json:"square,omitempty"`
 }
 
 func (s *server) block(w http.ResponseWriter, r *http.Request) {
@@ -97,7 +101,7 @@ func (s *server) block(w http.ResponseWriter, r *http.Request) {
 	encode(w, blockView{
 		blockRow: rowOf(measure.Point{Block: detail.Block}),
 		Fault:    detail.Fault, Forecast: detail.Forecast, Disclosing: detail.Disclosing,
-		RefusedLight: len(detail.Refused), StalledOn: detail.StalledOn, Missing: len(detail.Missing),
+		RefusedLight: len(detail.Refused), StalledOn: detail.StalledOn, Missing: append([]int{}, detail.Missing...),
 		Layers: detail.Picture(s.Layout), Square: s.square,
 	}, "")
 }

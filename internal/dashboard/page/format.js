@@ -2,30 +2,31 @@ export const count = number => number.toLocaleString('en-US');
 
 export const plural = (number, noun) => `${count(number)} ${noun}${number === 1 ? '' : 's'}`;
 
-/** Adds decimals rather than round to 0% or 100%, as the terminal's report does. */
+/** Rounds as the terminal's report does: never to 0% or 100%, and an exact half to the even digit. */
 export function percent(fraction) {
   const value = 100 * fraction, gap = Math.min(value, 100 - value);
   let decimals = 1;
   while (gap > 0 && gap < 10 ** -decimals && decimals < 10) decimals++;
-  return `${value.toFixed(decimals)}%`;
+  const exact = value.toFixed(100);
+  return `${new Intl.NumberFormat('en-US', {minimumFractionDigits: decimals, maximumFractionDigits: decimals, roundingMode: 'halfEven'}).format(exact)}%`;
 }
 
 export const interval = ({low, high}) => `${percent(low).slice(0, -1)} to ${percent(high)}`;
-
-const threeDigits = number => String(Number(number.toPrecision(3)));
 
 export function bytes(size) {
   const units = ['B', 'KB', 'MB', 'GB', 'TB'];
   let unit = 0;
   for (; size >= 999.5 && unit < units.length - 1; unit++) size /= 1000;
-  return `${unit ? threeDigits(size) : Math.round(size)} ${units[unit]}`;
+  return `${unit ? size.toPrecision(3) : Math.round(size)} ${units[unit]}`;
 }
 
-export const duration = ms => ms < 999.5 ? `${threeDigits(ms)} ms` : `${(ms / 1000).toFixed(2)} s`;
+export const duration = ms => ms < 999.5 ? `${Number(ms.toPrecision(3))} ms` : `${(ms / 1000).toFixed(2)} s`;
+
+export const toCommit = ({times}) => times.commit ? duration(times.commit.p50_ms) : '–';
 
 export const list = items => new Intl.ListFormat('en-GB').format(items);
 
-export const roleNames = {producer: 'Producer', full: 'Full nodes', light: 'Light nodes'};
+export const roleNames = {producer: 'Producer', ledger: 'Ledger', full: 'Full nodes', oracle: 'Oracle nodes', light: 'Light nodes'};
 
 /** Names the nonzero entries of {word: count}. */
 export const tally = counts =>
@@ -34,5 +35,8 @@ export const tally = counts =>
 export const fullVerdicts = ({decoded, stalled, fraud, undecided}) => tally({decoded, stalled, 'found fraud': fraud, undecided});
 
 export const verdicts = light => light.accepted + light.rejected + light.undecided;
+
+/** What the ledger made of one block. */
+export const ledgerVerdict = ({oracle}) => ['committed', 'refused', 'revoked', 'undecided'].find(verdict => oracle[verdict]);
 
 export const groupName = (phase, spared) => spared ? `${phase} (honest share)` : phase;

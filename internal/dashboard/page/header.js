@@ -4,17 +4,19 @@ import {bytes, count} from './format.js';
 const byId = id => document.getElementById(id);
 
 export function showHeader({report, loads, seed}) {
-  const nodes = role => count(loads.find(load => load.role === role)?.nodes ?? 0);
+  const {oracle} = report, nodes = role => loads.find(load => load.role === role)?.nodes ?? 0;
   const fact = (value, unit) => html('li', {}, html('b', {}, value), ` ${unit}`);
+  const counted = (number, noun, rest = '') => fact(count(number), `${noun}${number === 1 ? '' : 's'}${rest}`);
   document.title = `${report.scenario} · pcmtnet`;
   show(byId('scenario'), report.scenario);
   show(byId('facts'),
     fact(report.tree.scheme, 'scheme'),
     fact(`${count(report.tree.k)} × ${bytes(report.tree.symbol_size)}`, 'per block'),
-    fact(nodes('light'), 'light nodes'),
-    fact(count(report.samples), 'samples each'),
-    fact(nodes('full'), 'full nodes'));
-  show(byId('notes'), [`Seed ${seed}`, `engine ${report.engine}`, `pcmtnet ${report.version}`, ...report.notes].join(' · '));
+    oracle ? [counted(oracle.nodes, 'oracle node'), counted(oracle.symbols, 'symbol', ' each'), counted(oracle.quorum, 'vote', ' to commit')] :
+      [counted(nodes('light'), 'light node'), counted(report.samples, 'sample', ' each')],
+    counted(nodes('full'), 'full node'));
+  const committee = oracle ? [`β ${oracle.beta}`, `γ ${Number(oracle.gamma.toPrecision(6))}`] : [];
+  show(byId('notes'), [`Seed ${seed}`, ...committee, `engine ${report.engine}`, `pcmtnet ${report.version}`, ...report.notes].join(' · '));
 }
 
 /** Without a state, the observer is unreachable. */

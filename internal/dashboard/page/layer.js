@@ -4,14 +4,28 @@ import {count, tally} from './format.js';
 import {gridOf} from './grid.js';
 import {outline, swatch} from './shapes.js';
 
-// The bits of measure.Marks.
-const marks = {hidden: 1, refused: 2, spoiled: 4, recovered: 8, sampled: 16, miscoded: 32};
+// The bits of measure.Marks, and one of the page's own.
+const marks = {hidden: 1, refused: 2, spoiled: 4, recovered: 8, sampled: 16, miscoded: 32, lost: 128};
 
 // A cell shows the first of these that one of its symbols is in.
-const states = ['miscoded', 'hidden', 'refused', 'spoiled', 'recovered', 'data', 'parity'];
+const states = ['miscoded', 'hidden', 'refused', 'spoiled', 'lost', 'recovered', 'data', 'parity'];
+
+const withheld = marks.hidden | marks.refused | marks.spoiled;
+
+/** Decodes a block's marks. What a stalled decoder lacks though nobody withheld it, as when oracle nodes hold too little, is lost. */
+export function unpack(block) {
+  for (const layer of block.layers) layer.marks = Uint8Array.from(atob(layer.marks), letter => letter.charCodeAt(0));
+  const stalled = block.layers[block.stalled_on - 1];
+  if (stalled) {
+    const lost = block.missing.filter(position => !(stalled.marks[position] & withheld));
+    for (const position of lost) stalled.marks[position] |= marks.lost;
+    stalled.counts.lost = lost.length;
+  }
+  return block;
+}
 
 function stateOf(layer, position) {
-  const found = ['miscoded', 'recovered', 'hidden', 'refused', 'spoiled'].find(state => layer.marks[position] & marks[state]);
+  const found = ['miscoded', 'recovered', 'hidden', 'refused', 'spoiled', 'lost'].find(state => layer.marks[position] & marks[state]);
   return found ?? (position < layer.k ? 'data' : 'parity');
 }
 
@@ -40,7 +54,7 @@ function describe(layer, grid, cell) {
     const counts = Object.fromEntries(Object.keys(marks).map(mark => [mark, marked(mark)]));
     return `${grid.where(cell)}: ${tally(counts) || 'all served'}. Click or press Enter to zoom in`;
   }
-  const found = Object.keys(marks).filter(marked), served = !marked('hidden') && !marked('refused') && !marked('spoiled');
+  const found = Object.keys(marks).filter(marked), served = !(layer.marks[members[0]] & (withheld | marks.lost));
   return `${grid.where(cell)}: ${[members[0] < layer.k ? 'data' : 'parity', ...served ? ['served'] : [], ...found].join(', ')}`;
 }
 

@@ -11,12 +11,13 @@ const dot = (x, y, s) => circle(x + s * 0.34, y + s * 0.34, s * 0.32);
 
 const shapes = {
   refused: triangle, other: triangle,
+  committed: circle, revoked: diamond,
   spoiled: hollow, undecided: hollow, unseen: hollow,
   recovered: circle, honest: circle, decoded: circle, up: circle,
   miscoded: diamond, fraud: diamond,
-  halo: (x, y, s) => circle(x - s * 0.8, y - s * 0.8, s * 2.6),
+  halo: (x, y, s) => circle(x - 7, y - 7, s + 14),
   sampled: dot, 'sampled inverse': dot,
-  down: cross,
+  down: cross, lost: cross,
 };
 
 /** The outline of a state in the square of side size at x, y. */
@@ -27,6 +28,9 @@ export const shape = (state, x, y, size) => svg('path', {class: state, d: outlin
 /** A small picture of states, one on top of the other. */
 export const swatch = (...states) =>
   svg('svg', {width: 13, height: 13, 'aria-hidden': true}, states.map(state => shape(state, 1, 1, 11)));
+
+/** A small picture of a chart's line or point. */
+export const mark = (tag, attributes) => svg('svg', {width: tag === 'circle' ? 8 : 22, height: 12, 'aria-hidden': true}, svg(tag, attributes));
 
 /** A bar that fills a fraction of its cell, with a whisker up to another. */
 export const bar = (fraction, reach) => svg('svg', {width: '100%', height: 10, 'aria-hidden': true},

@@ -1,5 +1,5 @@
 // Tells a newcomer what the producer did with a block, and what came of it.
-import {count, list, percent, plural, tally, verdicts} from './format.js';
+import {bytes, count, duration, ledgerVerdict, list, percent, plural, tally, verdicts} from './format.js';
 
 export function layerName(block, number) {
   if (block.layers.length > 1) return number === block.layers.length ? 'the base layer' : `layer ${number}`;
@@ -13,7 +13,7 @@ function hiding(block) {
     layer.counts.hidden ? `${count(layer.counts.hidden)} of the ${count(layer.n)} symbols of ${layerName(block, i + 1)}` : []);
   if (!parts.length) return [];
   const refused = total(block, 'refused'), stalled = block.layers[block.stalled_on - 1];
-  const fewest = stalled && !stalled.upper_bound && total(block, 'hidden') === stalled.threshold && block.missing === stalled.threshold;
+  const fewest = stalled && !stalled.upper_bound && total(block, 'hidden') === stalled.threshold && block.missing.length === stalled.threshold;
   return [
     `It hid ${list(parts)}${block.refused_light ? '' : ' from full nodes'}${fewest ? ': just enough to stop a decoder' : ''}.`,
     refused > 0 && `To keep them hidden it also refused ${plural(refused, 'symbol')} whose proofs would reveal one.`,
@@ -29,7 +29,7 @@ function miscoding(block) {
 
 const frauds = {
   'incorrect-coding': miscoding,
-  'invalid-transaction': () => 'It coded the block correctly, but put an invalid transfer in it. Samples cannot show that.',
+  'invalid-transaction': () => 'It coded the block correctly, but put an invalid transfer in it. Only the whole block can show that.',
   equivocation: () => 'It signed two blocks for this slot, and showed each to half of the network.',
 };
 
@@ -48,8 +48,8 @@ export function deed(block) {
 function stall(block) {
   const layer = block.layers[block.stalled_on - 1];
   if (!layer) return 'Full nodes stalled.';
-  const lacking = plural(block.missing, 'symbol');
-  if (block.missing === layer.n) return `Full nodes got nothing of ${layerName(block, block.stalled_on)}, and stalled.`;
+  const lacking = plural(block.missing.length, 'symbol');
+  if (block.missing.length === layer.n) return `Full nodes got nothing of ${layerName(block, block.stalled_on)}, and stalled.`;
   if (block.square) return `Full nodes stalled ${lacking} short: no row or column with a gap has enough left to fill it.`;
   if (layer.k === layer.n) return `Full nodes stalled ${lacking} short: without a code, nothing can be rebuilt.`;
   return `Full nodes stalled on ${layerName(block, block.stalled_on)}, ${lacking} short: no equation has just one unknown left to solve for.`;
@@ -63,8 +63,9 @@ function fullNodes(block) {
   if (decoded && block.light.reasons.withheld && !block.light.false_alarms && !block.fraud) {
     return 'Full nodes got the whole block, but only after light nodes had given up.';
   }
+  if (decoded && block.oracle) return 'Full nodes rebuilt it from oracle nodes alone.';
   if (decoded) return block.withholds ? 'Full nodes recovered the whole block all the same.' : 'Full nodes decoded it.';
-  return block.settled && 'No full node gave a verdict.';
+  return block.settled && !block.oracle?.refused && 'No full node gave a verdict.';
 }
 
 function lightNodes({light, detection, settled, forecast}, samples) {
@@ -85,5 +86,24 @@ function lightNodes({light, detection, settled, forecast}, samples) {
   return `${clauses.filter(Boolean).join('; ')}.`;
 }
 
+function ledger(block, {nodes, quorum}) {
+  const votes = `the ${plural(quorum, 'valid vote')} that it needs from ${plural(nodes, 'oracle node')}`;
+  const committed = `The ledger got ${votes}, and committed the block${block.commit ? ` after ${duration(block.commit.max_ms)}` : ''}.`;
+  const verdict = {
+    committed, revoked: committed,
+    refused: `The ledger did not get ${votes}, and refused the block.`,
+    undecided: block.settled ? 'The ledger never judged it.' : `The ledger is waiting for ${votes}.`,
+  }[ledgerVerdict(block)];
+  return block.oracle.dispersed_bytes ? `The shares came to ${bytes(block.oracle.dispersed_bytes)}. ${verdict}` : verdict;
+}
+
+function aftermath({oracle, settled, fraud}) {
+  if (oracle.revoked) return 'The ledger then revoked the block.';
+  return settled && oracle.fooled > 0 && `So the ledger was fooled: it holds a block that ${fraud ? 'is fraudulent' : 'no full node could retrieve'}.`;
+}
+
 /** What the nodes made of it. */
-export const outcome = (block, samples) => [fullNodes(block), lightNodes(block, samples)].filter(Boolean).join(' ');
+export function outcome(block, report) {
+  const sentences = block.oracle ? [ledger(block, report.oracle), fullNodes(block), aftermath(block)] : [fullNodes(block), lightNodes(block, report.samples)];
+  return sentences.filter(Boolean).join(' ');
+}

@@ -1,7 +1,7 @@
-// The axis of blocks that the detection chart and the timeline share.
-import {clamp} from './dom.js';
+// The axis of blocks that the charts and the timeline share.
+import {clamp, svg} from './dom.js';
 
-const left = 46, narrowest = 10, fewestColumns = 16;
+const left = 54, narrowest = 10, fewestColumns = 16;
 
 /** Lays out as many blocks as fit: the latest, or earlier ones if the chosen block is among those. */
 export function strip(blocks, chosen, width) {
@@ -25,6 +25,15 @@ export function stretches(blocks) {
   }
   return all;
 }
+
+/** The ground of a chart: the chosen block's column, and a rule for each [y, label]. */
+export const scale = (axis, chosen, {width, height, top}, rules) => [
+  svg('rect', {class: 'chosen', x: axis.x(chosen), y: top - 6, width: axis.pitch, height: height - top + 6}),
+  rules.map(([y, label]) => [
+    svg('line', {class: 'rule', x1: left, x2: width, y1: y, y2: y}),
+    svg('text', {x: left - 7, y: y + 4, 'text-anchor': 'end'}, label),
+  ]),
+];
 
 /** Chooses the block under a click. */
 export function chooseAt(event, axis, page) {

@@ -1,5 +1,5 @@
 import {empty, html, legend, name, show, widthOf} from '../dom.js';
-import {layerView} from '../layer.js';
+import {layerView, unpack} from '../layer.js';
 import {swatch} from '../shapes.js';
 import {deed, outcome} from '../story.js';
 
@@ -11,10 +11,11 @@ function hint({layers, square}) {
 const key = block => legend([
   [swatch('data'), 'served data'],
   block.layers.some(layer => layer.n > layer.k) && [swatch('parity'), 'served parity'],
-  [swatch('parity', 'sampled'), 'sampled'],
+  !block.oracle && [swatch('parity', 'sampled'), 'sampled'],
   [swatch('hidden'), 'hidden'],
   block.layers.length > 1 && [swatch('refused'), 'refused: its proof would reveal a hidden one'],
   block.layers.some(layer => layer.counts.spoiled) && [swatch('spoiled'), 'spoiled: junk or late'],
+  block.layers.some(layer => layer.counts.lost) && [swatch('lost'), 'lost: not withheld, but full nodes could not get it'],
   [swatch('recovered'), 'withheld, but recovered'],
   [swatch('miscoded'), 'miscoded'],
 ].filter(Boolean));
@@ -37,7 +38,7 @@ function mount({title, tools, body}, page) {
       tree.replaceChildren(...views.map(view => view.element));
     }
     show(title, `Inside block ${block.slot} `, html('span', {class: 'faint small'}, name(block.phase)));
-    show(story, html('p', {}, html('b', {}, 'The producer. '), deed(block)), html('p', {}, html('b', {}, 'The nodes. '), outcome(block, page.state.report.samples)));
+    show(story, html('p', {}, html('b', {}, 'The producer. '), deed(block)), html('p', {}, html('b', {}, 'The nodes. '), outcome(block, page.state.report)));
     show(keys, key(block));
     if (!tree.matches(':hover, :focus-within')) show(readout, hint(block));
     drawnWidth = widthOf(body);
@@ -51,8 +52,7 @@ function mount({title, tools, body}, page) {
     // Samples come in without changing the row, so an open block is fetched again.
     if (!answer?.settled) wanted = '';
     if (!answer) return;
-    for (const layer of answer.layers) layer.marks = Uint8Array.from(atob(layer.marks), letter => letter.charCodeAt(0));
-    block = answer;
+    block = unpack(answer);
     draw();
   }
 

@@ -1,7 +1,8 @@
 import {empty, html, legend, name, show, svg, widthOf} from '../dom.js';
 import {phaseFlags} from '../flags.js';
 import {count, groupName, interval, percent, plural, verdicts} from '../format.js';
-import {chooseAt, stretches, strip} from '../strip.js';
+import {mark} from '../shapes.js';
+import {chooseAt, scale, stretches, strip} from '../strip.js';
 
 const height = 272, top = 42, bottom = height - 8;
 const y = rate => bottom - rate * (bottom - top);
@@ -32,11 +33,7 @@ function stretch(blocks, axis) {
 function chart(axis, chosen, width) {
   const label = 'Detection rate of each phase over its blocks. The table of phases has the figures.';
   return svg('svg', {width, height, role: 'img', 'aria-label': label},
-    svg('rect', {class: 'chosen', x: axis.x(chosen), y: top - 6, width: axis.pitch, height: height - top + 6}),
-    [0, 0.25, 0.5, 0.75, 1].map(rate => [
-      svg('line', {class: 'rule', x1: axis.left, x2: width, y1: y(rate), y2: y(rate)}),
-      svg('text', {x: axis.left - 7, y: y(rate) + 4, 'text-anchor': 'end'}, `${100 * rate}%`),
-    ]),
+    scale(axis, chosen, {width, height, top}, [0, 0.25, 0.5, 0.75, 1].map(rate => [y(rate), `${100 * rate}%`])),
     phaseFlags(axis, width, height),
     stretches(axis.shown).map(blocks => stretch(blocks, axis)));
 }
@@ -54,17 +51,15 @@ function headline({block, figures}) {
   ];
 }
 
-const key = (tag, attributes) => svg('svg', {width: tag === 'circle' ? 8 : 22, height: 12, 'aria-hidden': true}, svg(tag, attributes));
-
 function mount({tools, body}, page) {
   let axis;
   const summary = html('div', {class: 'headline'}), plot = html('div', {class: 'strip', click: event => chooseAt(event, axis, page)});
   body.append(summary, plot);
   tools.append(legend([
-    [key('path', {class: 'measured', d: 'M0 6h22'}), 'phase so far'],
-    [key('path', {class: 'interval', d: 'M0 0h22v12H0z'}), '95% interval'],
-    [key('path', {class: 'predicted', d: 'M0 6h22'}), 'predicted'],
-    [key('circle', {class: 'single', cx: 4, cy: 6, r: 2.6}), 'one block'],
+    [mark('path', {class: 'measured', d: 'M0 6h22'}), 'phase so far'],
+    [mark('path', {class: 'interval', d: 'M0 0h22v12H0z'}), '95% interval'],
+    [mark('path', {class: 'predicted', d: 'M0 6h22'}), 'predicted'],
+    [mark('circle', {class: 'single', cx: 4, cy: 6, r: 2.6}), 'one block'],
   ]));
   return ({blocks}) => {
     axis = page.block && strip(blocks, page.block, widthOf(body));
@@ -73,4 +68,4 @@ function mount({tools, body}, page) {
   };
 }
 
-export default {id: 'detection', title: 'Detection rate', place: 'left', mount};
+export default {id: 'detection', title: 'Detection rate', place: 'left', when: ({report}) => !report.oracle, mount};

@@ -7,9 +7,10 @@ import attack from './attack.js';
 import block from './block.js';
 import detection from './detection.js';
 import nodes from './nodes.js';
+import oracle from './oracle.js';
 import phases from './phases.js';
 import timeline from './timeline.js';
 import times from './times.js';
 import traffic from './traffic.js';
 
-export default [attack, detection, timeline, phases, block, times, traffic, nodes];
+export default [attack, detection, oracle, timeline, phases, block, times, traffic, nodes];

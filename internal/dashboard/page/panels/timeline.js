@@ -1,5 +1,5 @@
 import {empty, html, legend, show, svg, widthOf} from '../dom.js';
-import {fullVerdicts, list, tally, verdicts} from '../format.js';
+import {fullVerdicts, ledgerVerdict, list, tally, verdicts} from '../format.js';
 import {shape, swatch} from '../shapes.js';
 import {chooseAt, stretches, strip} from '../strip.js';
 
@@ -19,21 +19,30 @@ function shares({light, settled}) {
   return {rejected: light.rejected - alarms, 'false-alarm': alarms, fooled, accepted: light.accepted - fooled, undecided: light.undecided};
 }
 
-function column(block, axis, chosen) {
-  const x = axis.x(block), size = Math.min(axis.pitch - 3, 11), middle = x + (axis.pitch - size) / 2, gap = Math.max(1, axis.pitch / 12);
+function lightBars(block, x, pitch) {
+  const gap = Math.max(1, pitch / 12);
   let top = barTop + barHeight;
-  const bars = Object.entries(shares(block)).filter(([, nodes]) => nodes > 0).map(([verdict, nodes]) => {
+  return Object.entries(shares(block)).filter(([, nodes]) => nodes > 0).map(([verdict, nodes]) => {
     const tall = barHeight * nodes / verdicts(block.light);
     top -= tall;
-    return svg('rect', {class: verdict, x: x + gap, y: top, width: axis.pitch - 2 * gap, height: tall});
+    return svg('rect', {class: verdict, x: x + gap, y: top, width: pitch - 2 * gap, height: tall});
   });
-  const label = `Block ${block.slot}, ${block.phase}: ${list(block.attacks ?? ['honest'])}. ` +
-    `Light nodes: ${tally(shares(block)) || 'none'}. Full nodes: ${fullVerdicts(block.full) || 'none'}.`;
+}
+
+function ledgerMark(block, x, pitch) {
+  const size = Math.min(pitch - 3, 22), state = block.settled && block.oracle.fooled ? 'fooled' : ledgerVerdict(block);
+  return shape(state, x + (pitch - size) / 2, barTop + (barHeight - size) / 2, size);
+}
+
+function column(block, axis, chosen) {
+  const x = axis.x(block), size = Math.min(axis.pitch - 3, 11), middle = x + (axis.pitch - size) / 2, full = fullVerdicts(block.full);
+  const judged = block.oracle ? `Ledger: ${ledgerVerdict(block)}` : `Light nodes: ${tally(shares(block)) || 'none'}`;
+  const label = `Block ${block.slot}, ${block.phase}: ${list(block.attacks ?? ['honest'])}. ${judged}. Full nodes: ${full || 'none'}.`;
   return svg('g', {id: `slot-${block.slot}`, role: 'option', 'aria-selected': block === chosen}, svg('title', {}, label),
     svg('rect', {x, width: axis.pitch, height, fill: 'transparent'}),
     shape(truthOf(block), middle, truthRow - size / 2, size),
-    svg('g', {class: block.settled ? undefined : 'pending'}, bars),
-    shape(fullOf(block), middle, fullRow - size / 2, size));
+    svg('g', {class: block.settled ? undefined : 'pending'}, (block.oracle ? ledgerMark : lightBars)(block, x, axis.pitch)),
+    full !== '' && shape(fullOf(block), middle, fullRow - size / 2, size));
 }
 
 function picture(axis, chosen, width) {
@@ -42,7 +51,7 @@ function picture(axis, chosen, width) {
   const label = (text, y) => svg('text', {x: axis.left - 7, y, 'text-anchor': 'end'}, text);
   return svg('svg', {width, height, role: 'presentation'},
     svg('g', {'aria-hidden': true},
-      label('Truth', truthRow + 4), label('Light', barTop + barHeight / 2 + 4), label('Full', fullRow + 4), label('Slot', height - 3),
+      label('Truth', truthRow + 4), label(chosen.oracle ? 'Ledger' : 'Light', barTop + barHeight / 2 + 4), label('Full', fullRow + 4), label('Slot', height - 3),
       axis.shown.filter(block => block.slot % every === 0 && centre(block) < width - 4 * String(block.slot).length)
         .map(block => svg('text', {x: centre(block), y: height - 3, 'text-anchor': 'middle'}, String(block.slot))),
       stretches(axis.shown).map(([first]) => svg('line', {class: 'boundary', x1: axis.x(first), x2: axis.x(first), y1: 0, y2: fullRow + 12}))),
@@ -66,11 +75,15 @@ function mount({tools, body}, page) {
     },
   });
   tools.append(html('span', {class: 'faint small'}, 'Choose one to look inside'));
-  body.append(plot, html('div', {class: 'keys'},
-    key('Truth', {honest: 'honest', hidden: 'withheld', fraud: 'fraudulent', other: 'other attack'}),
-    key('Light nodes', {rejected: 'rejected', accepted: 'accepted', fooled: 'fooled', 'false-alarm': 'false alarm', undecided: 'undecided'}),
-    key('Full nodes', {decoded: 'decoded', stalled: 'stalled', fraud: 'found fraud'})));
-  return ({blocks}) => {
+  const keys = html('div', {class: 'keys'});
+  body.append(plot, keys);
+  return ({blocks, report}) => {
+    show(keys,
+      key('Truth', {honest: 'honest', hidden: 'withheld', fraud: 'fraudulent', other: 'other attack'}),
+      report.oracle ?
+        key('Ledger', {committed: 'committed', refused: 'refused', revoked: 'revoked', fooled: 'committed, but fooled', undecided: 'undecided'}) :
+        key('Light nodes', {rejected: 'rejected', accepted: 'accepted', fooled: 'fooled', 'false-alarm': 'false alarm', undecided: 'undecided'}),
+      key('Full nodes', {decoded: 'decoded', stalled: 'stalled', fraud: 'found fraud'}));
     axis = page.block && strip(blocks, page.block, widthOf(body));
     show(plot, axis ? picture(axis, page.block, widthOf(body)) : empty('Waiting for the first block.'));
     if (axis) plot.setAttribute('aria-activedescendant', `slot-${page.block.slot}`);
