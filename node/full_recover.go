@@ -143,7 +143,7 @@ func (f *Full) pull(b *block, id peer.ID) {
 			return
 		}
 		ctx, cancel := context.WithTimeout(b.ctx, f.exchangeTimeout())
-		_, _ = f.requestSymbols(ctx, id, wire.Fetch, b.slot.header.ID(), missing, func(served []int, batch []byte) error {
+		_, _ = f.requestSymbols(ctx, id, wire.Fetch, b.slot.header.ID(), missing, nil, func(served []int, batch []byte) error {
 			err := b.add(served, batch)
 			progress = err == nil
 			return err

@@ -51,6 +51,8 @@ func (n *core) gossipOptions() []pubsub.Option {
 	params := pubsub.DefaultGossipSubParams()
 	params.HeartbeatInterval = heartbeat
 	params.Connectors = 0 // they serve peer exchange, which is off
+	// Declining a header takes as many messages as getting it twice. For proofs it pays.
+	params.IDontWantMessageThreshold = n.chain.MaxHeaderSize() + 1
 	if n.hub {
 		// A light node with one honest full node must get every proof, not just probably.
 		params.Dlo, params.D, params.Dhi, params.Dlazy = everyPeer, everyPeer, everyPeer, everyPeer

@@ -18,6 +18,8 @@ type samples struct {
 	complete chan struct{}
 	// turn keeps several full nodes from sending the same samples.
 	turn chan struct{}
+	// memory holds the replies, which the pool points into.
+	memory loans
 
 	mu      sync.Mutex
 	pool    scheme.Pool
@@ -71,16 +73,17 @@ func (l *Light) sample(s *slot, positions []int) (missing []int, ok bool) {
 		block: s.header.ID(), pool: pool, missing: positions,
 		complete: make(chan struct{}), turn: make(chan struct{}, 1),
 	}
+	defer c.memory.hold()()
 	ctx, cancel := context.WithTimeout(s.ctx, l.timing.SampleTimeout)
 	defer cancel()
 
 	tried := make(chan struct{})
-	l.spawn(func() {
+	l.spawnOn(c, func() {
 		l.sampleProducer(ctx, c, sync.OnceFunc(func() { close(tried) }))
 	})
 	if waitUntil(ctx, tried, l.patience()) && !closed(c.complete) {
 		for _, id := range l.fullPeers() {
-			l.spawn(func() { l.sampleFullNode(ctx, c, id) })
+			l.spawnOn(c, func() { l.sampleFullNode(ctx, c, id) })
 		}
 	}
 	select {
@@ -96,13 +99,22 @@ func (l *Light) sample(s *slot, positions []int) (missing []int, ok bool) {
 	return missing, !closed(s.convicted)
 }
 
+// spawnOn starts work that may read the samples.
+func (l *Light) spawnOn(c *samples, work func()) {
+	release := c.memory.hold()
+	l.spawn(func() {
+		defer release()
+		work()
+	})
+}
+
 // sampleProducer asks until the producer answers, and passes on what it served.
 func (l *Light) sampleProducer(ctx context.Context, c *samples, tried func()) {
 	_ = l.retry(ctx, func() error {
 		defer tried()
 		return l.request(ctx, c, l.producer, func(served []int) {
 			for _, id := range l.fullPeers() {
-				l.spawn(func() { l.offer(c, id, served) })
+				l.spawnOn(c, func() { l.offer(c, id, served) })
 			}
 		})
 	})
@@ -141,7 +153,7 @@ func (l *Light) request(ctx context.Context, c *samples, id peer.ID, verified fu
 	if len(missing) == 0 {
 		return nil
 	}
-	size, err := l.requestSymbols(ctx, id, wire.Sample, c.block, missing, func(served []int, batch []byte) error {
+	size, err := l.requestSymbols(ctx, id, wire.Sample, c.block, missing, &c.memory, func(served []int, batch []byte) error {
 		err := c.add(served, batch)
 		if err == nil {
 			verified(served)

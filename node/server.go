@@ -13,6 +13,7 @@ import (
 )
 
 // Server answers requests for the symbols of one block. It is called concurrently.
+// One that wraps another must not keep that one's Batch after it has returned.
 type Server func(context.Context, Request) (Reply, error)
 
 // Request asks for symbols, in ascending order.
@@ -21,6 +22,9 @@ type Request struct {
 	Symbols []int
 	// Full says that a full node is fetching, not a light node sampling.
 	Full bool
+
+	// memory, if set, lasts until the reply is sent.
+	memory *loans
 }
 
 // Reply holds the symbols served, in ascending order, and their batch.
@@ -45,12 +49,23 @@ func NewServer(s scheme.Scheme, source scheme.Source) Server {
 				reply.Symbols = append(reply.Symbols, symbol)
 			}
 		}
+		if len(reply.Symbols) == 0 {
+			return reply, nil
+		}
 		var err error
-		if len(reply.Symbols) > 0 {
+		room := len(reply.Symbols) * s.MaxSampleSize()
+		if appender, ok := source.(batchAppender); ok && room <= maxLoan {
+			reply.Batch, err = appender.AppendBatch(request.memory.take(room)[:0], reply.Symbols)
+		} else {
 			reply.Batch, err = source.Batch(reply.Symbols)
 		}
 		return reply, err
 	}
+}
+
+// batchAppender is a scheme.Source that can write a batch into memory that it is given.
+type batchAppender interface {
+	AppendBatch(to []byte, symbols []int) ([]byte, error)
 }
 
 var errNoBlock = errors.New("the block is not here")
@@ -74,7 +89,9 @@ func (n *core) serveSymbols(find func(block chain.Hash, full bool) Server) {
 			return err
 		}
 		defer release()
-		reply, err := server(ctx, Request{Peer: s.peer, Symbols: symbols, Full: full})
+		var memory loans
+		defer memory.hold()()
+		reply, err := server(ctx, Request{Peer: s.peer, Symbols: symbols, Full: full, memory: &memory})
 		if err != nil {
 			return err
 		}

@@ -20,6 +20,8 @@ type stream struct {
 	peer     peer.ID
 	counter  *counter
 	received int
+	// loans, if set, supplies the memory for what is received.
+	loans *loans
 }
 
 func (s *stream) send(m proto.Message) error {
@@ -34,7 +36,7 @@ func (s *stream) sendCounted(m proto.Message) (int, error) {
 }
 
 func (s *stream) receive(m proto.Message, limit int) error {
-	size, err := wire.Read(s.raw, m, limit)
+	size, err := wire.ReadInto(s.raw, m, limit, s.loans.take)
 	s.counter.received.Add(int64(size))
 	s.received += size
 	return err
@@ -125,9 +127,10 @@ func (n *core) converse(ctx context.Context, protocol wire.Protocol, raw network
 // requestSymbols asks a peer for symbols and hands those it sends to add. It
 // returns the size of the reply, which is 0 if none came.
 func (n *core) requestSymbols(ctx context.Context, id peer.ID, protocol wire.Protocol, block chain.Hash,
-	symbols []int, add func([]int, []byte) error,
+	symbols []int, memory *loans, add func([]int, []byte) error,
 ) (size int, err error) {
 	err = n.ask(ctx, id, protocol, func(s *stream) error {
+		s.loans = memory
 		defer func() { size = s.received }()
 		if err := s.sendSymbols(block, symbols); err != nil {
 			return err

@@ -1,9 +1,7 @@
 package engine
 
 import (
-	"context"
 	"fmt"
-	"io"
 	"runtime"
 	"runtime/debug"
 	"runtime/metrics"
@@ -11,13 +9,9 @@ import (
 	"testing"
 	"time"
 
-	"github.com/libp2p/go-libp2p/core/host"
-	inet "github.com/libp2p/go-libp2p/core/network"
-
 	"github.com/pcmtnet/pcmtnet/internal/measure"
-	"github.com/pcmtnet/pcmtnet/internal/p2p"
 	"github.com/pcmtnet/pcmtnet/internal/plan"
-	"github.com/pcmtnet/pcmtnet/internal/vclock"
+	"github.com/pcmtnet/pcmtnet/internal/wire"
 )
 
 const (
@@ -87,94 +81,29 @@ func simCost(b *testing.B, light int) (c cost, p *plan.Plan, result *measure.Rep
 	return c, p, result
 }
 
-// BenchmarkSimAgainstBareHosts runs 1,000 light nodes, then as many hosts without nodes.
+// BenchmarkSimAgainstBareHosts runs 1,000 light nodes, then as many hosts without
+// nodes: once with all bytes on streams, and once with the headers by gossipsub.
 func BenchmarkSimAgainstBareHosts(b *testing.B) {
 	const light = 1000
 	for b.Loop() {
 		ours, p, result := simCost(b, light)
-		var bytes int64
+		var all, gossiped int64
 		for _, row := range result.Traffic {
-			bytes += row.Received
-		}
-		restore := TuneMemory()
-		bare := measureCost(func(mark func()) {
-			if err := vclock.Run(0, func() { playBare(p, int(bytes/benchBlocks/light), mark) }); err != nil {
-				b.Fatal(err)
+			all += row.Received
+			if row.Message == string(wire.Headers) || row.Message == string(wire.Control) {
+				gossiped += row.Received
 			}
-		})
-		restore()
+		}
+		streams := bareCost(b, p, bareLoad{streamBytes: int(all / benchBlocks / light)})
+		gossip := bareCost(b, p, bareLoad{streamBytes: int((all - gossiped) / benchBlocks / light), headerBytes: p.Scheme.RootSize()})
 		b.ReportMetric(ours.peakBytes/1e6/light, "MB/node")
-		b.ReportMetric(bare.peakBytes/1e6/light, "bare-MB/node")
 		b.ReportMetric(ours.perBlock.Seconds(), "s/block")
-		b.ReportMetric(bare.perBlock.Seconds(), "bare-s/block")
-		b.ReportMetric(float64(ours.perBlock)/float64(bare.perBlock), "x-bare")
-	}
-}
-
-// playBare links hosts as sim does. For each block, every light host asks each
-// of its hubs on a new stream, and reads an equal part of the bytes.
-func playBare(p *plan.Plan, bytesPerNode int, mark func()) {
-	const protocol = "/bare"
-	hubs, newHost := 1+p.Scenario.Nodes.Full, memoryHosts(p.Seed)
-	reply := make([]byte, bytesPerNode/(1+p.FullLinks()))
-	hosts := make([]host.Host, hubs+p.LightNodes())
-	for i := range hosts {
-		cfg := p2p.Config{Key: p.Key(uint64(i)), Peers: 32}
-		if i < hubs {
-			cfg.Peers = len(hosts)
-		}
-		hosts[i] = must(newHost(cfg, i, p.Scenario.Network.LinkOf("light", 0, 1)))
-		defer hosts[i].Close()
-		hosts[i].SetStreamHandler(protocol, func(s inet.Stream) {
-			must(s.Read(make([]byte, 1)))
-			must(s.Write(reply))
-			_ = s.Close()
-		})
-	}
-	hubsOf := func(light int) []host.Host {
-		chosen := []host.Host{hosts[0]}
-		for _, full := range fullNodesOf(p, light) {
-			chosen = append(chosen, hosts[1+full])
-		}
-		return chosen
-	}
-	ctx := context.Background()
-	var working sync.WaitGroup
-	for light, h := range hosts[hubs:] {
-		peers := hubsOf(light)
-		for _, other := range lightNodesOf(p, light, p.LightNodes()) {
-			peers = append(peers, hosts[hubs+other])
-		}
-		for _, peer := range peers {
-			working.Go(func() { must(0, h.Connect(ctx, *host.InfoFromHost(peer))) })
-		}
-		if light%dialWave == 0 {
-			working.Wait()
+		for name, bare := range map[string]cost{"streams": streams, "gossip": gossip} {
+			b.ReportMetric(bare.peakBytes/1e6/light, name+"-MB/node")
+			b.ReportMetric(bare.perBlock.Seconds(), name+"-s/block")
+			b.ReportMetric(float64(ours.perBlock)/float64(bare.perBlock), "x-"+name)
 		}
 	}
-	working.Wait()
-	for range benchBlocks {
-		mark()
-		for light, h := range hosts[hubs:] {
-			for _, hub := range hubsOf(light) {
-				working.Go(func() {
-					s := must(h.NewStream(ctx, hub.ID(), protocol))
-					must(s.Write([]byte{0}))
-					must(io.Copy(io.Discard, s))
-					_ = s.Close()
-				})
-			}
-		}
-		time.Sleep(p.Timing.BlockTime)
-	}
-	working.Wait()
-}
-
-func must[T any](value T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return value
 }
 
 // BenchmarkSimScaling compares 3,000 light nodes with 300, start and shutdown included.
@@ -184,14 +113,17 @@ func BenchmarkSimScaling(b *testing.B) {
 		large, _, _ := simCost(b, 3000)
 		b.ReportMetric(float64(large.total)/float64(small.total), "x-time")
 		b.ReportMetric(large.peakBytes/small.peakBytes, "x-memory")
+		b.ReportMetric(large.total.Seconds(), "s-3000")
+		b.ReportMetric(large.peakBytes/1e9, "GB-3000")
 	}
 }
 
 // BenchmarkSim5000 fails on any undecided verdict or false alarm.
 func BenchmarkSim5000(b *testing.B) {
 	for b.Loop() {
-		c, _, _ := simCost(b, 5000)
+		c, p, _ := simCost(b, 5000)
 		b.ReportMetric(c.peakBytes/1e9, "GB")
+		b.ReportMetric(float64(liveMemory(p))/1e9, "GB-estimated")
 		b.ReportMetric(c.perBlock.Seconds(), "s/block")
 	}
 }

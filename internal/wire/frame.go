@@ -34,7 +34,12 @@ func Write(w io.Writer, m proto.Message) (int, error) {
 // Read receives a message of at most limit bytes, and returns the bytes received.
 // It returns io.EOF only between messages.
 func Read(r io.Reader, m proto.Message, limit int) (int, error) {
-	body, err := readFrame(r, limit)
+	return ReadInto(r, m, limit, func(size int) []byte { return make([]byte, size) })
+}
+
+// ReadInto is Read into memory that buffer hands out. A Batch's data stays there.
+func ReadInto(r io.Reader, m proto.Message, limit int, buffer func(size int) []byte) (int, error) {
+	body, err := readFrame(r, limit, buffer)
 	if err != nil {
 		return 0, err
 	}
@@ -53,7 +58,7 @@ func unmarshal(body []byte, m proto.Message) error {
 	return proto.UnmarshalOptions{DiscardUnknown: true}.Unmarshal(body, m)
 }
 
-func readFrame(r io.Reader, limit int) ([]byte, error) {
+func readFrame(r io.Reader, limit int, buffer func(size int) []byte) ([]byte, error) {
 	size, err := readLength(r)
 	if err != nil {
 		return nil, err
@@ -61,7 +66,7 @@ func readFrame(r io.Reader, limit int) ([]byte, error) {
 	if size > uint64(limit) {
 		return nil, fmt.Errorf("%w: %d bytes, where at most %d fit", ErrInvalid, size, limit)
 	}
-	body := make([]byte, size)
+	body := buffer(int(size))
 	_, err = io.ReadFull(r, body)
 	return body, midMessage(err)
 }
