@@ -42,6 +42,8 @@ type Point struct {
 	Low, High float64
 }
 
+func (p Point) hasInterval() bool { return p.Low < p.High }
+
 // Look is how a series is drawn.
 type Look int
 
@@ -128,7 +130,7 @@ func (p Plot) axes(strokes []stroke) *plot.Plot {
 	for _, s := range strokes {
 		for _, pt := range s.Points {
 			xs, ys = append(xs, pt.X), append(ys, pt.Y)
-			if pt.Low < pt.High {
+			if pt.hasInterval() {
 				ys = append(ys, pt.Low, pt.High)
 			}
 		}

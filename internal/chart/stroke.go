@@ -3,6 +3,7 @@ package chart
 import (
 	"image/color"
 	"math"
+	"slices"
 
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/vg"
@@ -96,7 +97,7 @@ func (s stroke) Plot(c draw.Canvas, axes *plot.Plot) {
 	points := make([]vg.Point, len(s.Points))
 	for i, p := range s.Points {
 		points[i] = vg.Point{X: x(p.X), Y: y(p.Y)}
-		if p.Low < p.High {
+		if p.hasInterval() {
 			// An interval that reaches zero runs off the foot of a log axis.
 			s.interval(c, points[i].X, y(max(p.Low, axes.Y.Min)), y(min(max(p.High, axes.Y.Min), axes.Y.Max)))
 		}
@@ -106,7 +107,7 @@ func (s stroke) Plot(c draw.Canvas, axes *plot.Plot) {
 	}
 	const fewPoints = 16
 	switch {
-	case s.Look == MarkedLine && len(points) > fewPoints:
+	case s.Look == MarkedLine && len(points) > fewPoints && !slices.ContainsFunc(s.Points, Point.hasInterval):
 		s.mark(c, thin(points, 8*s.marker.Radius)) // or the markers would hide the line
 	case s.Look != Line:
 		s.mark(c, thin(points, 0.7))

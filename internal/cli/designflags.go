@@ -1,13 +1,13 @@
 package cli
 
 import (
-	"encoding/json"
 	"fmt"
 	"strings"
 
 	"github.com/spf13/cobra"
 
 	"github.com/pcmtnet/pcmtnet/internal/design"
+	"github.com/pcmtnet/pcmtnet/internal/outdir"
 	"github.com/pcmtnet/pcmtnet/internal/scenario"
 	"github.com/pcmtnet/pcmtnet/internal/units"
 	"github.com/pcmtnet/pcmtnet/scheme"
@@ -97,9 +97,7 @@ func (f *shapeFlags) print(cmd *cobra.Command, result fmt.Stringer) error {
 		_, err := fmt.Fprint(cmd.OutOrStdout(), result)
 		return err
 	}
-	encoder := json.NewEncoder(cmd.OutOrStdout())
-	encoder.SetIndent("", "  ")
-	return encoder.Encode(result)
+	return outdir.WriteJSON(cmd.OutOrStdout(), result)
 }
 
 // blameFlag turns the scenario key that starts an error into the flag of that name.

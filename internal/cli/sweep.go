@@ -13,7 +13,7 @@ import (
 	"github.com/pcmtnet/pcmtnet/internal/chart"
 	"github.com/pcmtnet/pcmtnet/internal/command"
 	"github.com/pcmtnet/pcmtnet/internal/engine"
-	"github.com/pcmtnet/pcmtnet/internal/results"
+	"github.com/pcmtnet/pcmtnet/internal/outdir"
 	"github.com/pcmtnet/pcmtnet/internal/sweep"
 )
 
@@ -175,7 +175,7 @@ func (o *sweepOutput) register(cmd *cobra.Command) {
 // print also fails if the sweep did.
 func (o *sweepOutput) print(w io.Writer, result *sweep.Result) (err error) {
 	if o.json {
-		err = results.WriteJSON(w, result)
+		err = outdir.WriteJSON(w, result)
 	} else {
 		err = result.WriteText(w)
 	}

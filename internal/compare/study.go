@@ -2,7 +2,6 @@ package compare
 
 import (
 	"context"
-	"encoding/json"
 	"fmt"
 	"io"
 	"strconv"
@@ -107,19 +106,13 @@ func (s *Study) Write(dir *outdir.Dir, version string) error {
 	if err := dir.Write(tableFile, s.writeTable); err != nil {
 		return err
 	}
-	if err := dir.Write(jsonFile, s.writeJSON); err != nil {
+	if err := dir.Write(jsonFile, func(w io.Writer) error { return outdir.WriteJSON(w, s) }); err != nil {
 		return err
 	}
 	if err := dir.Write(PageFile, s.page(version).WriteHTML); err != nil {
 		return err
 	}
 	return dir.Finish()
-}
-
-func (s *Study) writeJSON(w io.Writer) error {
-	encoder := json.NewEncoder(w)
-	encoder.SetIndent("", "  ")
-	return encoder.Encode(s)
 }
 
 func (s *Study) writeTable(w io.Writer) error {

@@ -19,7 +19,7 @@ type File struct {
 
 func newFile(path string, publish func(rename func() error) error) (*File, error) {
 	// Not os.CreateTemp: results are for sharing, and its files are private.
-	hidden := filepath.Join(filepath.Dir(path), ".partial-"+rand.Text())
+	hidden := filepath.Join(filepath.Dir(path), unfinished+rand.Text())
 	temp, err := os.OpenFile(hidden, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
 	if err != nil {
 		return nil, fmt.Errorf("writing %s: %w", path, err)

@@ -12,8 +12,6 @@ import (
 const (
 	phasesFile    = "phases.csv"
 	blocksFile    = "blocks.csv"
-	timesFile     = "times.csv"
-	trafficFile   = "traffic.csv"
 	detectionPlot = "detection.svg"
 	blocksPlot    = "blocks.svg"
 	timesPlot     = "times.svg"
@@ -34,15 +32,20 @@ func pageTable(t report.Table, caption string) chart.Table {
 	return chart.Table{Header: t.Header, Rows: t.Rows, Caption: caption}
 }
 
-func detectionPart(r *playedRun) (Part, error) {
-	part := Part{Section: chart.Section{Title: "Detection"}, Tables: []Table{
-		NewTable(phasesFile, r.Groups(), PhaseRow),
-		{File: blocksFile, Blank: blockRow(blockLine{}), Fill: func(add func(Row)) error {
-			return r.eachBlock(func(b blockLine) { add(blockRow(b)) })
+func verdictsPart(r *playedRun) (Part, error) {
+	block := func(b blockLine) Row { return append(blockRow(b), OracleCells(r.Oracle, b.Figures)...) }
+	part := Part{Section: chart.Section{Title: "Verdicts"}, Tables: []Table{
+		NewTable(phasesFile, r.Groups(), func(g measure.Group) Row { return append(PhaseRow(g), OracleCells(r.Oracle, g.Figures)...) }),
+		{File: blocksFile, Blank: block(blockLine{}), Fill: func(add func(Row)) error {
+			return r.eachBlock(func(b blockLine) { add(block(b)) })
 		}},
 	}}
 	part.Blocks = []chart.Block{chart.List(slices.Concat(report.Verdict(r.Report), report.Remarks(r.Report), r.Notes))}
 	if r.blocks == 0 {
+		return part, nil
+	}
+	if r.Oracle != nil {
+		part.Blocks = append(part.Blocks, pageTable(report.Results(r.Report), OracleCaption), chart.Figures{r.ledgerFigure(), r.dispersalFigure()})
 		return part, nil
 	}
 	byBlock, err := r.blockFigure()
@@ -51,6 +54,14 @@ func detectionPart(r *playedRun) (Part, error) {
 			"Fooled: accepted a block that is fraudulent, or that no honest full node could decode."),
 		chart.Figures{r.phaseFigure(), byBlock})
 	return part, err
+}
+
+func (r *playedRun) phaseAxis() chart.Axis {
+	axis := chart.Axis{Label: "phase"}
+	for _, row := range report.Rows(r.Report) {
+		axis.Names = append(axis.Names, row.Name)
+	}
+	return axis
 }
 
 // comparison gathers measured rates, and predicted ones as level lines.
@@ -81,13 +92,11 @@ func (c *comparison) series() []chart.Series {
 
 func (r *playedRun) phaseFigure() chart.Figure {
 	var c comparison
-	var names []string
 	for i, row := range report.Rows(r.Report) {
 		c.add(float64(i), 0.3, *row.Figures)
-		names = append(names, row.Name)
 	}
 	return chart.Figure{
-		Plot:    chart.Plot{Title: "Detection by phase", X: chart.Axis{Label: "phase", Names: names}, Y: RateAxis(DetectionLabel), Series: c.series()},
+		Plot:    chart.Plot{Title: "Detection by phase", X: r.phaseAxis(), Y: RateAxis(DetectionLabel), Series: c.series()},
 		Caption: "Rejections over all verdicts of a phase, with Wilson's interval. The prediction is left out where no closed form applies.",
 		Files:   chart.Files{detectionPlot, phasesFile},
 	}
@@ -117,7 +126,7 @@ func (r *playedRun) blockFigure() (chart.Figure, error) {
 
 func timesPart(r *playedRun) (Part, error) {
 	times := Times(r.Report)
-	part := Part{Section: chart.Section{Title: "Times"}, Tables: []Table{NewTable(timesFile, times, TimeRow)}}
+	part := Part{Section: chart.Section{Title: "Times"}, Tables: []Table{NewTable(TimesFile, times, TimeRow)}}
 	if len(times) == 0 {
 		return part, nil
 	}
@@ -129,27 +138,35 @@ func timesPart(r *playedRun) (Part, error) {
 	return part, nil
 }
 
+// timesFigure has a series for each moment, since there may be more phases than pens.
 func (r *playedRun) timesFigure() chart.Figure {
+	plot := chart.Plot{Title: "Time from a block's announcement", X: r.phaseAxis(), Y: chart.Axis{Label: "milliseconds", Log: true}}
 	names := []string{"header", "samples", "decode", "proof", "verdict"}
-	plot := chart.Plot{Title: "Time from a block's announcement", X: chart.Axis{Label: "time to", Names: names}, Y: chart.Axis{Label: "milliseconds", Log: true}}
-	rows := report.Rows(r.Report)
-	for i, row := range rows {
-		series := chart.Series{Name: row.Name, Look: chart.Markers}
-		for _, m := range row.Times.Moments() {
-			if x := slices.Index(names, m.Name); x >= 0 {
-				series.Points = append(series.Points, chart.Point{X: float64(x) + Dodge(i, len(rows)), Y: m.P50, Low: m.P50, High: m.P99})
+	if r.Oracle != nil {
+		// No deadline is among these, so they lie close together.
+		names, plot.Y.Log, plot.Y.Include = []string{Commit, "decode", "proof"}, false, []float64{0}
+	}
+	for place, name := range names {
+		series := chart.Series{Name: "to " + name, Look: chart.Markers, Pen: place + 1}
+		for x, row := range report.Rows(r.Report) {
+			for _, m := range moments(row.Times) {
+				if m.Name == name {
+					series.Points = append(series.Points, chart.Point{X: float64(x) + Dodge(place, len(names)), Y: m.P50, Low: m.P50, High: m.P99})
+				}
 			}
 		}
-		plot.Series = append(plot.Series, series)
+		if len(series.Points) > 0 {
+			plot.Series = append(plot.Series, series)
+		}
 	}
-	return chart.Figure{Plot: plot, Caption: "The median, with a bar up to the 99th percentile.", Files: chart.Files{timesPlot, timesFile}}
+	return chart.Figure{Plot: plot, Caption: "The median, with a bar up to the 99th percentile.", Files: chart.Files{timesPlot, TimesFile}}
 }
 
 // Dodge shifts one of several series within a category, so that none hides another.
 func Dodge(series, of int) float64 { return 0.6 * ((float64(series)+0.5)/float64(of) - 0.5) }
 
 func trafficPart(r *playedRun) (Part, error) {
-	part := Part{Section: chart.Section{Title: "Traffic"}, Tables: []Table{NewTable(trafficFile, r.Traffic, TrafficRow)}}
+	part := Part{Section: chart.Section{Title: "Traffic"}, Tables: []Table{NewTable(TrafficFile, r.Traffic, TrafficRow)}}
 	if len(r.Traffic) > 0 {
 		part.Blocks = []chart.Block{pageTable(report.Traffic(r.Report), "Over the whole run, without libp2p's own overhead.")}
 	}

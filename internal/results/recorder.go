@@ -28,7 +28,7 @@ type Recorder struct {
 // Record claims a directory, and adds itself to the options' callbacks. Its errors are the user's to mend.
 func Record(path string, force bool, options *engine.Options) (*Recorder, error) {
 	dir, err := outdir.Claim(path, force, PageFile, ScenarioFile, EventsFile, reportFile,
-		phasesFile, blocksFile, timesFile, trafficFile, detectionPlot, blocksPlot, timesPlot)
+		phasesFile, blocksFile, TimesFile, TrafficFile, detectionPlot, blocksPlot, timesPlot, ledgerPlot, dispersalPlot)
 	if err != nil {
 		return nil, err
 	}
@@ -103,7 +103,7 @@ type playedRun struct {
 
 // runParts lists the sections of the page, with their tables. To add one, add its line.
 var runParts = []func(*playedRun) (Part, error){
-	detectionPart,
+	verdictsPart,
 	timesPart,
 	trafficPart,
 	repeatPart,
@@ -122,9 +122,9 @@ func (r *playedRun) bundle() (Bundle, error) {
 	stored := storedReport{Format, r.command(), PayloadDigest(r.plan), r.Report}
 	b := Bundle{
 		Title: r.Scenario, Version: r.Version, Partial: r.Partial,
-		Lead: fmt.Sprintf("%s Engine %s, seed %d; %s; %d light nodes with %d samples each, %d full nodes.",
-			r.plan.Scenario.Description, r.Engine, r.Seed, report.Shape(r.Tree), r.plan.LightNodes(), r.Samples, r.plan.Scenario.Nodes.Full),
-		Files: []File{{reportFile, func(w io.Writer) error { return WriteJSON(w, stored) }}, TextFile(ScenarioFile, scenario)},
+		Lead: fmt.Sprintf("%s Engine %s, seed %d; %s; %s, %d full nodes.",
+			r.plan.Scenario.Description, r.Engine, r.Seed, report.Shape(r.Tree), r.checkers(), r.plan.Scenario.Nodes.Full),
+		Files: []File{{reportFile, func(w io.Writer) error { return outdir.WriteJSON(w, stored) }}, TextFile(ScenarioFile, scenario)},
 		Also:  []string{EventsFile},
 	}
 	for _, makePart := range runParts {
@@ -132,6 +132,13 @@ func (r *playedRun) bundle() (Bundle, error) {
 		b.Parts, err = append(b.Parts, part), errors.Join(err, partErr)
 	}
 	return b, err
+}
+
+func (r *playedRun) checkers() string {
+	if r.Oracle != nil {
+		return report.Setting(r.Run)
+	}
+	return fmt.Sprintf("%d light nodes with %d samples each", r.plan.LightNodes(), r.Samples)
 }
 
 // PayloadDigest is the SHA-256 of a payload that a file gives, and else empty.

@@ -3,7 +3,6 @@
 package results
 
 import (
-	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
@@ -21,6 +20,8 @@ const (
 	PageFile     = "index.html"
 	ScenarioFile = "scenario.yaml"
 	EventsFile   = "events.jsonl"
+	TimesFile    = "times.csv"
+	TrafficFile  = "traffic.csv"
 )
 
 // Part is one subject of a result: a section of the page, and the tables behind it.
@@ -115,11 +116,4 @@ func TextFile(name, text string) File {
 		_, err := io.WriteString(w, text)
 		return err
 	}}
-}
-
-// WriteJSON writes a value indented.
-func WriteJSON[T any](w io.Writer, value T) error {
-	encoder := json.NewEncoder(w)
-	encoder.SetIndent("", "  ")
-	return encoder.Encode(value)
 }

@@ -89,10 +89,10 @@ func TestFilesAgreeWithTheReport(t *testing.T) {
 	if got := fmt.Sprint(column(dir, phasesFile, "phase"), column(dir, phasesFile, "spared")); got != "[calm '=1+1, <b> '=1+1, <b>] [false false true]" {
 		t.Errorf("phases: %s", got)
 	}
-	if got := column(dir, timesFile, "p50_ms")[0]; got != outdir.Float(report.Phases[0].Times.Header.P50) {
+	if got := column(dir, TimesFile, "p50_ms")[0]; got != outdir.Float(report.Phases[0].Times.Header.P50) {
 		t.Errorf("the first median is %s", got)
 	}
-	if got := column(dir, trafficFile, "sent_bytes"); len(got) != len(report.Traffic) || total(got[:1]) != report.Traffic[0].Sent {
+	if got := column(dir, TrafficFile, "sent_bytes"); len(got) != len(report.Traffic) || total(got[:1]) != report.Traffic[0].Sent {
 		t.Errorf("traffic: %v", got)
 	}
 	for _, name := range []string{PageFile, detectionPlot, timesPlot} {

@@ -2,6 +2,7 @@ package results
 
 import (
 	"io"
+	"slices"
 	"strconv"
 
 	"github.com/pcmtnet/pcmtnet/internal/measure"
@@ -67,7 +68,7 @@ func Count[N int | int64 | uint64](column string, value N) Cell {
 func Number(column string, value float64) Cell { return Cell{column, outdir.Float(value)} }
 
 // Optional is a cell that is empty for nil.
-func Optional[N int | float64](column string, value *N) Cell {
+func Optional[N int | int64 | float64](column string, value *N) Cell {
 	if value == nil {
 		return Cell{Column: column}
 	}
@@ -84,21 +85,22 @@ func If(applies bool, cells ...Cell) Row {
 	return cells
 }
 
-// Verdicts are the columns that all tables of figures share.
+// Verdicts are the columns that all tables of figures share. Without light nodes, theirs are empty.
 func Verdicts(light measure.Light, full measure.Full, d measure.Detection) Row {
-	row := Row{
-		Count("verdicts", light.Verdicts()), Count("accepted", light.Accepted), Count("rejected", light.Rejected),
-		Count("undecided", light.Undecided), Count("fooled", light.Fooled), Count("false_alarms", light.FalseAlarms),
-		Count("accepted_first", light.AcceptedFirst), Count("late", light.Late),
-		Count("rejected_incorrect_coding", light.Reasons.IncorrectCoding),
-		Count("rejected_invalid_transaction", light.Reasons.InvalidTransaction),
-		Count("rejected_equivocation", light.Reasons.Equivocation), Count("rejected_withheld", light.Reasons.Withheld),
-		Count("download_bytes", light.DownloadBytes),
-		Count("full_decoded", full.Decoded), Count("full_stalled", full.Stalled),
-		Count("full_fraud", full.Fraud), Count("full_undecided", full.Undecided),
-	}
-	return append(row, If(light.Verdicts() > 0,
-		Number("detection_rate", d.Rate), Number("detection_low", d.Low), Number("detection_high", d.High),
-		Optional("detection_predicted", d.Predicted), Optional("detection_p_value", d.PValue),
-	)...)
+	judged := light.Verdicts() > 0
+	return slices.Concat(
+		Row{Count("verdicts", light.Verdicts())},
+		If(judged, Count("accepted", light.Accepted), Count("rejected", light.Rejected),
+			Count("undecided", light.Undecided), Count("fooled", light.Fooled), Count("false_alarms", light.FalseAlarms),
+			Count("accepted_first", light.AcceptedFirst), Count("late", light.Late),
+			Count("rejected_incorrect_coding", light.Reasons.IncorrectCoding),
+			Count("rejected_invalid_transaction", light.Reasons.InvalidTransaction),
+			Count("rejected_equivocation", light.Reasons.Equivocation), Count("rejected_withheld", light.Reasons.Withheld),
+			Count("download_bytes", light.DownloadBytes)),
+		Row{
+			Count("full_decoded", full.Decoded), Count("full_stalled", full.Stalled),
+			Count("full_fraud", full.Fraud), Count("full_undecided", full.Undecided),
+		},
+		If(judged, Number("detection_rate", d.Rate), Number("detection_low", d.Low), Number("detection_high", d.High),
+			Optional("detection_predicted", d.Predicted), Optional("detection_p_value", d.PValue)))
 }

@@ -52,6 +52,12 @@ func newAbscissa(axis Axis, short string) abscissa {
 		x.name = "samples per light node"
 	case axis.Key == "nodes.light":
 		x.name = "light nodes"
+	case axis.Key == "oracle.nodes":
+		x.name = "oracle nodes"
+	case axis.Key == "oracle.symbols":
+		x.name = "symbols per oracle node"
+	case strings.HasSuffix(axis.Key, "corrupt_oracle.nodes"):
+		x.name = "corrupt oracle nodes"
 	case strings.HasSuffix(axis.Key, "withhold.fraction"):
 		x.name, x.Label = "random loss", "share of the layer's symbols that is lost"
 	}
@@ -138,7 +144,7 @@ func (p *plotter) figures(cells []cell, severalPhases bool) (figures chart.Figur
 			if severalPhases {
 				plot.Title += ": " + cells[0].phase()
 			}
-			figures = append(figures, chart.Figure{Plot: plot, Caption: s.explain(len(curves) > 1), Files: chart.Files{p.file(s), pointsFile}})
+			figures = append(figures, chart.Figure{Plot: plot, Caption: s.explain(len(curves) > 1), Files: chart.Files{p.file(s), cmp.Or(s.table, pointsFile)}})
 		}
 	}
 	return figures
@@ -189,7 +195,7 @@ func (p *plotter) series(s subject, curve []cell, place, of int) []chart.Series 
 	at := func(c cell) float64 { return p.x.places[c.values[p.x.index]] }
 	joined := false
 	for _, c := range slices.SortedFunc(slices.Values(curve), func(a, b cell) int { return cmp.Compare(at(a), at(b)) }) {
-		r, ok := s.read(c.Pooled)
+		r, ok := s.read(c.PooledPhase)
 		x := at(c)
 		if p.x.Names != nil {
 			x += results.Dodge(place, of)

@@ -3,6 +3,7 @@ package sweep
 import (
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/pcmtnet/pcmtnet/internal/measure"
 	"github.com/pcmtnet/pcmtnet/internal/report"
@@ -26,8 +27,8 @@ type Result struct {
 
 // Point is the pooled repeats of one point. Values follow the order of the axes.
 type Point struct {
-	Values []string         `json:"values"`
-	Phases []measure.Pooled `json:"phases"`
+	Values []string      `json:"values"`
+	Phases []PooledPhase `json:"phases"`
 }
 
 // Run is one repeat of one point.
@@ -55,7 +56,7 @@ func (l *log) result() *Result {
 	}
 	for point, runs := range repeats {
 		if len(runs) > 0 {
-			r.Points = append(r.Points, Point{d.values(point), measure.Pool(runs)})
+			r.Points = append(r.Points, Point{d.values(point), pool(runs)})
 		}
 	}
 	return r
@@ -117,7 +118,7 @@ func (r *Result) notes() (notes []string) {
 // cell is the figures of one phase at one point.
 type cell struct {
 	values []string
-	measure.Pooled
+	PooledPhase
 }
 
 func (c cell) phase() string {
@@ -126,6 +127,9 @@ func (c cell) phase() string {
 	}
 	return c.Phase
 }
+
+// heading follows the word "phase", which is how unnamed phases start.
+func (c cell) heading() string { return strings.TrimPrefix(c.phase(), "phase ") }
 
 func (r *Result) cells() (cells []cell) {
 	for _, point := range r.Points {

@@ -20,8 +20,10 @@ type subject struct {
 	y                chart.Axis
 	measured, theory string // in the legend
 	caption          string
+	// table is the file with the figures, if it is not that of the points.
+	table string
 	// read returns false where the figure is undefined.
-	read func(measure.Pooled) (reading, bool)
+	read func(PooledPhase) (reading, bool)
 	// matters says whether the readings of a phase are worth showing.
 	matters func([]reading) bool
 	// columns show a rate in tables. Other subjects have none.
@@ -32,7 +34,10 @@ const withInterval = "measured, with 95% interval"
 
 // subjects lists what a sweep shows. To show more, add a line.
 func subjects() []subject {
-	return []subject{recovery(), stalling(), detection(), download(), sampleTime(), verdictTime()}
+	return []subject{
+		recovery(), stalling(), detection(), download(), commits(), retrieval(), fooling(), dispersal(),
+		timeTo("samples", "sample-time", "all samples"), timeTo("verdict", "verdict-time", "a verdict"), timeTo(results.Commit, "commit-time", "commit"),
+	}
 }
 
 func detection() subject {
@@ -40,7 +45,7 @@ func detection() subject {
 		file: "detection", title: "Detection", y: results.RateAxis(results.DetectionLabel), measured: withInterval, theory: "predicted",
 		caption: "The trials are light nodes' verdicts. The prediction and Wilson's interval hold for the blocks as they were published.",
 		columns: []string{"detected", "95% interval", "predicted"},
-		read: func(p measure.Pooled) (reading, bool) {
+		read: func(p PooledPhase) (reading, bool) {
 			d := p.Detection
 			return reading{d.Rate, d.Low, d.High, d.Predicted}, p.Light.Verdicts() > 0
 		},
@@ -56,9 +61,9 @@ func stalling() subject {
 		measured: withInterval, theory: "ideal code, same rate",
 		caption: "The trials are blocks. An ideal code stalls only when more base symbols are lost than the layer has parity symbols.",
 		columns: []string{"stalled", "95% interval", "ideal code"},
-		read: func(p measure.Pooled) (reading, bool) {
-			// Where every block needed light nodes, stalling only mirrors recovery.
-			return blockReading(p.Stalling), p.Recovering == nil || p.Recovering.Of < p.Stalling.Of
+		read: func(p PooledPhase) (reading, bool) {
+			// In a side chain, stalling only mirrors retrieval; where every block needed light nodes, recovery.
+			return blockReading(p.Stalling), p.Oracle == nil && (p.Recovering == nil || p.Recovering.Of < p.Stalling.Of)
 		},
 		matters: varies,
 	}
@@ -71,13 +76,13 @@ func recovery() subject {
 		caption: "The trials are blocks that need light nodes' samples. The guarantee is the odds that these leave too few " +
 			"positions unseen to hide a stopping set, wherever they lie; most larger gaps can be decoded too.",
 		columns: []string{"recovered", "95% interval", "guaranteed"},
-		read: func(p measure.Pooled) (reading, bool) {
+		read: func(p PooledPhase) (reading, bool) {
 			if p.Recovering == nil {
 				return reading{}, false
 			}
 			return blockReading(*p.Recovering), true
 		},
-		matters: func(all []reading) bool { return len(all) > 0 },
+		matters: exist,
 	}
 }
 
@@ -85,39 +90,32 @@ func download() subject {
 	return subject{
 		file: "download", title: "Download", y: chart.Axis{Label: "per light node and block", Unit: chart.Bytes, Include: []float64{0}},
 		caption: "The mean size of the sample replies.",
-		read: func(p measure.Pooled) (reading, bool) {
+		read: func(p PooledPhase) (reading, bool) {
 			return reading{value: float64(p.Light.DownloadBytes)}, p.Light.Verdicts() > 0
 		},
 		matters: differs,
 	}
 }
 
-func verdictTime() subject {
+func timeTo(moment, file, words string) subject {
 	return subject{
-		file: "verdict-time", title: "Time to a verdict", y: chart.Axis{Label: "milliseconds", Include: []float64{0}},
+		file: file, title: "Time to " + words, y: chart.Axis{Label: "milliseconds", Include: []float64{0}},
 		caption: "The mean of the runs' medians, from a block's announcement. A bar spans those medians.",
-		read:    medianTime("verdict"), matters: differs,
-	}
-}
-
-func sampleTime() subject {
-	s := verdictTime()
-	s.file, s.title, s.read = "sample-time", "Time to all samples", medianTime("samples")
-	return s
-}
-
-func medianTime(moment string) func(measure.Pooled) (reading, bool) {
-	return func(p measure.Pooled) (reading, bool) {
-		for _, m := range p.Medians {
-			if m.Moment == moment {
-				return reading{value: m.Mean, low: m.Min, high: m.Max}, true
+		read: func(p PooledPhase) (reading, bool) {
+			for _, m := range p.Medians {
+				if m.Moment == moment {
+					return reading{value: m.Mean, low: m.Min, high: m.Max}, true
+				}
 			}
-		}
-		return reading{}, false
+			return reading{}, false
+		},
+		matters: differs, table: results.TimesFile,
 	}
 }
 
 func blockReading(b measure.BlockRate) reading { return reading{b.Rate, b.Low, b.High, b.Bound} }
+
+func exist(all []reading) bool { return len(all) > 0 }
 
 // varies is false for a rate that is 0 everywhere, or 1 everywhere.
 func varies(all []reading) bool {
@@ -133,7 +131,7 @@ func differs(all []reading) bool {
 func (s subject) mattersIn(cells []cell) bool {
 	var all []reading
 	for _, c := range cells {
-		if r, ok := s.read(c.Pooled); ok {
+		if r, ok := s.read(c.PooledPhase); ok {
 			all = append(all, r)
 		}
 	}

@@ -14,7 +14,6 @@ import (
 	"testing/synctest"
 	"time"
 
-	"github.com/pcmtnet/pcmtnet/internal/measure"
 	"github.com/pcmtnet/pcmtnet/sampling"
 )
 
@@ -27,7 +26,7 @@ func must[T any](value T, err error) T {
 
 var twoJobs = Options{Jobs: 2, Memory: 1 << 30}
 
-func pooled(t *testing.T, r Request) (points []measure.Pooled) {
+func pooled(t *testing.T, r Request) (points []PooledPhase) {
 	t.Helper()
 	r.Repeats = max(r.Repeats, 1)
 	result := must(must(New(t.Context(), r)).Play(t.Context(), twoJobs))
@@ -35,7 +34,7 @@ func pooled(t *testing.T, r Request) (points []measure.Pooled) {
 		t.Fatal(result.verdict())
 	}
 	for _, c := range result.cells() {
-		points = append(points, c.Pooled)
+		points = append(points, c.PooledPhase)
 	}
 	return points
 }

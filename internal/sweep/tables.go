@@ -1,13 +1,14 @@
 package sweep
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/pcmtnet/pcmtnet/internal/chart"
-	"github.com/pcmtnet/pcmtnet/internal/measure"
+	"github.com/pcmtnet/pcmtnet/internal/design"
 	"github.com/pcmtnet/pcmtnet/internal/report"
 )
 
@@ -29,31 +30,55 @@ func (r *Result) table(cells []cell) chart.Table {
 	for _, c := range cells {
 		row := append(slices.Clone(c.values), strconv.Itoa(c.Blocks))
 		for _, s := range rates {
-			row = append(row, s.words(c.Pooled)...)
+			row = append(row, s.words(c.PooledPhase)...)
 		}
 		for _, count := range counts {
-			row = append(row, strconv.FormatInt(count.of(c), 10))
+			row = append(row, count.word(c))
 		}
 		t.Add(row...)
 	}
 	return t
 }
 
+// count is a column of whole numbers.
 type count struct {
 	name string
 	of   func(cell) int64
+	// ledger marks a side chain's column, and rare one that is left out where it is 0 throughout.
+	ledger, rare, bytes bool
 }
 
-// countsIn always has the fooled, and the other counts where they are not all 0.
 func countsIn(cells []cell) []count {
-	rare := slices.DeleteFunc([]count{
-		{"false alarms", func(c cell) int64 { return c.Light.FalseAlarms }},
-		{"undecided", func(c cell) int64 { return c.Light.Undecided }},
-	}, func(n count) bool { return !slices.ContainsFunc(cells, func(c cell) bool { return n.of(c) > 0 }) })
-	return append([]count{{"fooled", func(c cell) int64 { return c.Light.Fooled }}}, rare...)
+	return slices.DeleteFunc([]count{
+		{name: "fooled", of: func(c cell) int64 { return c.Light.Fooled }},
+		{name: "false alarms", of: func(c cell) int64 { return c.Light.FalseAlarms }, rare: true},
+		{name: "undecided", of: func(c cell) int64 { return c.Light.Undecided }, rare: true},
+		{name: "committed", of: func(c cell) int64 { return c.Oracle.Committed }, ledger: true},
+		{name: "refused", of: func(c cell) int64 { return c.Oracle.Refused }, ledger: true},
+		{name: "revoked", of: func(c cell) int64 { return c.Oracle.Revoked }, ledger: true},
+		{name: "undecided", of: func(c cell) int64 { return c.Oracle.Undecided }, ledger: true, rare: true},
+		{name: "retrievable", of: func(c cell) int64 { return c.Oracle.Retrievable }, ledger: true},
+		{name: "fooled", of: func(c cell) int64 { return c.Oracle.Fooled }, ledger: true},
+		{name: "dispersed", of: func(c cell) int64 { return c.Oracle.DispersedBytes }, ledger: true, bytes: true},
+		{name: "formula", of: func(c cell) int64 { return *cmp.Or(c.FormulaBytes, new(int64)) }, ledger: true, bytes: true},
+	}, func(n count) bool {
+		return !slices.ContainsFunc(cells, func(c cell) bool { return n.applies(c) && (!n.rare || n.of(c) > 0) })
+	})
 }
 
-func (s subject) words(p measure.Pooled) []string {
+func (n count) applies(c cell) bool { return n.ledger == (c.Oracle != nil) }
+
+func (n count) word(c cell) string {
+	switch {
+	case !n.applies(c):
+		return "-"
+	case n.bytes:
+		return design.OrDash(int(n.of(c)), design.Size)
+	}
+	return strconv.FormatInt(n.of(c), 10)
+}
+
+func (s subject) words(p PooledPhase) []string {
 	words := []string{"-", "-", "-"}
 	if r, ok := s.read(p); ok {
 		words[0], words[1] = report.Percent(r.value), strings.TrimSuffix(report.Percent(r.low), "%")+" to "+report.Percent(r.high)

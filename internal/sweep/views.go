@@ -7,6 +7,8 @@ import (
 	"strings"
 
 	"github.com/pcmtnet/pcmtnet/internal/chart"
+	"github.com/pcmtnet/pcmtnet/internal/measure"
+	"github.com/pcmtnet/pcmtnet/internal/outdir"
 	"github.com/pcmtnet/pcmtnet/internal/report"
 	"github.com/pcmtnet/pcmtnet/internal/results"
 )
@@ -22,7 +24,7 @@ func (r *Result) WriteText(w io.Writer) error {
 	}
 	fmt.Fprintf(&b, "%s: %s\n", r.Name, r.summary())
 	for _, cells := range r.byPhase() {
-		fmt.Fprintf(&b, "\nphase %s\n%s", cells[0].phase(), r.table(cells))
+		fmt.Fprintf(&b, "\nphase %s\n%s", cells[0].heading(), r.table(cells))
 		for _, remark := range remarks(cells) {
 			fmt.Fprintln(&b, remark)
 		}
@@ -46,13 +48,20 @@ func (r *Result) summary() string {
 	text := fmt.Sprintf("engine %s, seed %d, %s of %s", r.Engine, r.Seed, plural(r.points(), "point"), plural(r.Repeats, "run"))
 	for _, describe := range []func(Run) string{
 		func(run Run) string { return report.Shape(run.Report.Tree) },
-		func(run Run) string { return plural(run.Report.Samples, "sample") },
+		func(run Run) string { return setting(run.Report) },
 	} {
 		if len(groupBy(r.Runs, describe)) == 1 {
 			text += ", " + describe(r.Runs[0])
 		}
 	}
 	return text
+}
+
+func setting(r *measure.Report) string {
+	if r.Oracle != nil {
+		return report.Setting(r.Run)
+	}
+	return plural(r.Samples, "sample")
 }
 
 func plural(count int, noun string) string {
@@ -69,7 +78,7 @@ func (l *log) bundle() results.Bundle {
 	b := results.Bundle{
 		Title: r.Name, Lead: fmt.Sprintf("%s Run on %s.", r.Description, r.summary()), Version: r.Version, Partial: r.Partial,
 		Files: []results.File{
-			{Name: resultFile, Fill: func(w io.Writer) error { return results.WriteJSON(w, r) }},
+			{Name: resultFile, Fill: func(w io.Writer) error { return outdir.WriteJSON(w, r) }},
 			results.TextFile(results.ScenarioFile, scenario),
 		},
 	}
@@ -90,7 +99,7 @@ func (l *log) bundle() results.Bundle {
 func (r *Result) phaseParts(plots *plotter) (parts []results.Part) {
 	phases := r.byPhase()
 	for _, cells := range phases {
-		section := chart.Section{Title: "Phase " + cells[0].phase()}
+		section := chart.Section{Title: "Phase " + cells[0].heading()}
 		if figures := plots.figures(cells, len(phases) > 1); len(figures) > 0 {
 			section.Blocks = append(section.Blocks, figures)
 		}
@@ -99,6 +108,9 @@ func (r *Result) phaseParts(plots *plotter) (parts []results.Part) {
 		}
 		table := r.table(cells)
 		table.Caption = "Fooled: light verdicts that accepted a block which is fraudulent, or which no honest full node could decode."
+		if cells[0].Oracle != nil {
+			table.Caption = results.OracleCaption
+		}
 		if len(table.Rows) > mostRows {
 			table.Rows = table.Rows[:mostRows]
 			table.Caption += fmt.Sprintf(" These are the first %d points; %s has all.", mostRows, pointsFile)
