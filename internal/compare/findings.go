@@ -27,7 +27,7 @@ func (s *Study) departure(p printedRow, name string) string {
 	for i, c := range s.Table {
 		row := c.row(name)
 		if printed, ours := p.printed(name, i), p.metric.formula(*row.Paper); printed > 0 && !p.agrees(name, i, ours) {
-			cells = append(cells, fmt.Sprintf("%s against %s %s at %s (%+.1f%%)",
+			cells = append(cells, fmt.Sprintf("%s for the printed %s %s at %s (%+.1f%%)",
 				p.metric.mark(row, p.write(float64(ours))), p.write(printed), p.unit, shapeName(i), 100*(float64(ours)/printed-1)))
 		}
 	}

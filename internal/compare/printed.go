@@ -46,7 +46,9 @@ func (p printedRow) write(bytes float64) string {
 	if bytes == 0 {
 		return "-"
 	}
-	return fmt.Sprintf("%.*f", p.decimals, bytes/p.bytes)
+	// The paper's digits would leave a single one of a small figure.
+	value := bytes / p.bytes
+	return fmt.Sprintf("%.*f", max(p.decimals, 1-int(math.Floor(math.Log10(value)))), value)
 }
 
 // printed returns the paper's value in bytes.

@@ -48,7 +48,7 @@ func (s *Study) verdict(m metric, rivals ...string) string {
 	for _, rival := range rivals {
 		st := s.standing(m, rival)
 		if len(st.lostAt) < len(st.ratios) {
-			rival += " (at " + and(st.lostAt) + ")"
+			rival += " at " + and(st.lostAt) + " only"
 		}
 		switch {
 		case st.lostAt == nil:
@@ -59,10 +59,10 @@ func (s *Study) verdict(m metric, rivals ...string) string {
 		}
 	}
 	if certain != nil {
-		clauses = append(clauses, "loses to "+and(certain))
+		clauses = append(clauses, "loses to "+strings.Join(certain, " and to "))
 	}
 	if possible != nil {
-		clauses = append(clauses, "may lose to "+and(possible))
+		clauses = append(clauses, "may lose to "+strings.Join(possible, " and to "))
 	}
 	if clauses == nil {
 		clauses = []string{"beats every rival"}

@@ -67,6 +67,12 @@ func TestThePapersTable(t *testing.T) {
 	}
 }
 
+func TestSmallFiguresKeepTwoDigits(t *testing.T) {
+	if got := printedDownload.write(12_600) + " " + printedDownload.write(850_000) + " " + printedDownload.write(3_056_256); got != "0.013 0.85 3.06" {
+		t.Error(got)
+	}
+}
+
 func TestFigureQuantitiesAtT1(t *testing.T) {
 	shape := design.Shape(tableShapes[0])
 	shape.Scheme = pruned
