@@ -26,6 +26,31 @@ func TestLessThanTheThresholdAlwaysDecodes(t *testing.T) {
 	})
 }
 
+// Every set of one symbol less than the threshold, in codes with thresholds up to 8.
+func TestEverySetBelowTheThresholdDecodesInShortCodes(t *testing.T) {
+	var shapes []pcmt.Params
+	for _, variant := range []pcmt.Variant{pcmt.Pruned, pcmt.Unpruned, pcmt.Naive} {
+		for _, size := range [][2]int{{5, 16}, {3, 15}, {7, 13}, {12, 24}} {
+			shapes = append(shapes, pcmt.Params{K: size[0], Rate: float64(size[0]) / float64(size[1]), Layers: 1, SymbolSize: 4, Variant: variant})
+		}
+	}
+	forShapes(t, shapes, func(t *testing.T, f fixture) {
+		block, base := must(f.Build(f.payload)), scheme.Base(f)
+		subsets(base.N, base.Threshold-1, func(positions []int) {
+			f.expect(t, block.Root(), f.decode(t, block, f.serve(f.hide(1, positions...))), decoded)
+		})
+	})
+}
+
+func TestRandomSetsBelowTheThresholdDecodeAtT1(t *testing.T) {
+	f := newFixture(t, withSymbolSize(t1, 4))
+	block, base := must(f.Build(f.payload)), scheme.Base(f)
+	for range 50 {
+		served := f.serve(f.hide(6, f.rng.Perm(base.N)[:base.Threshold-1]...))
+		f.expect(t, block.Root(), f.decode(t, block, served), decoded)
+	}
+}
+
 func TestAStoppingSetStallsUntilOneIsSpared(t *testing.T) {
 	forShapes(t, append(slices.Clone(smallShapes), withSymbolSize(t1, 8)), func(t *testing.T, f fixture) {
 		block, base := must(f.Build(f.payload)), len(f.Layers())

@@ -99,6 +99,26 @@ func TestEveryByteOfEverySampleCounts(t *testing.T) {
 	})
 }
 
+// Dropped variables, were they ever whole, would take 8 times the block.
+func TestBuildingAndDecodingAllocateLittleMoreThanTheirResults(t *testing.T) {
+	f := newFixture(t, t1)
+	block, symbols := must(f.Build(f.payload)), members(f.serve(f.hide(6, f.rng.Perm(890)[:89]...)))
+	batch := must(block.Batch(symbols))
+	blocks := func(input []byte, task func()) float64 {
+		var before, after runtime.MemStats
+		runtime.ReadMemStats(&before)
+		task()
+		runtime.ReadMemStats(&after)
+		return float64(uint64(len(input))+after.TotalAlloc-before.TotalAlloc) / float64(len(f.payload))
+	}
+	if used := blocks(f.payload, func() { must(f.Build(f.payload)) }); used > 4 {
+		t.Errorf("building takes %.2f times the block", used)
+	}
+	if used := blocks(batch, func() { f.expect(t, block.Root(), f.receive(t, block.Root(), symbols, batch).Decode(), decoded) }); used > 5 {
+		t.Errorf("decoding takes %.2f times the block", used)
+	}
+}
+
 func TestASampleIsBoundToItsPositionAndBlock(t *testing.T) {
 	p := smallShapes[1]
 	shape := newShape(t, p)

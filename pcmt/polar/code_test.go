@@ -109,10 +109,3 @@ func TestPruningChangesNothingThatPeelingFinds(t *testing.T) {
 		}
 	})
 }
-
-func BenchmarkDesign(b *testing.B) {
-	const k = 65_536
-	for b.Loop() {
-		must(must(SEF(2*k, k)).Graph()).Prune()
-	}
-}
