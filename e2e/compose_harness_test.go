@@ -6,6 +6,7 @@ import (
 	"crypto/rand"
 	"encoding/json"
 	"fmt"
+	"maps"
 	"net"
 	"os"
 	"os/exec"
@@ -20,8 +21,8 @@ import (
 
 func uniqueName() string { return "pcmtnet-e2e-" + strings.ToLower(rand.Text()[:8]) }
 
-// shell runs a command in the repository, and returns both its outputs.
-func shell(env []string, name string, args ...string) (string, error) {
+// inRepo runs a command in the repository, and returns both its outputs.
+func inRepo(env []string, name string, args ...string) (string, error) {
 	cmd := exec.Command(name, args...)
 	cmd.Dir, cmd.Env = repoRoot, append(os.Environ(), env...)
 	out, err := cmd.CombinedOutput()
@@ -33,14 +34,14 @@ func shell(env []string, name string, args ...string) (string, error) {
 
 func compose(env []string, args ...string) (string, error) {
 	if _, err := exec.LookPath("docker-compose"); err != nil {
-		return shell(env, "docker", append([]string{"compose"}, args...)...)
+		return inRepo(env, "docker", append([]string{"compose"}, args...)...)
 	}
-	return shell(env, "docker-compose", args...)
+	return inRepo(env, "docker-compose", args...)
 }
 
 func docker(t *testing.T, args ...string) string {
 	t.Helper()
-	out, err := shell(nil, "docker", args...)
+	out, err := inRepo(nil, "docker", args...)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -54,15 +55,15 @@ var sharedImage = sync.OnceValues(func() (string, error) {
 	}
 	builder := os.Getenv("GO_IMAGE")
 	if builder == "" {
-		out, err := shell(nil, "scripts/local-go-image")
+		out, err := inRepo(nil, "scripts/local-go-image")
 		if err != nil {
 			return "", err
 		}
 		builder = out[strings.LastIndex(out, "\n")+1:]
 	}
 	image := uniqueName()
-	onExit(func() { _, _ = shell(nil, "docker", "rmi", image) })
-	_, err := compose([]string{"GO_IMAGE=" + builder, "PCMTNET_IMAGE=" + image, "SCENARIO="}, "build", "--force-rm")
+	onExit(func() { _, _ = inRepo(nil, "docker", "rmi", image) })
+	_, err := compose([]string{"GO_IMAGE=" + builder, "PCMTNET_IMAGE=" + image, "SCENARIO=", "COMPOSE_FILE=docker-compose.yml"}, "build", "--force-rm")
 	return image, err
 })
 
@@ -85,8 +86,8 @@ func newTestnet(t *testing.T, scenario string) *testnet {
 	defer listener.Close()
 	n := &testnet{name: uniqueName(), url: "http://" + listener.Addr().String()}
 	n.env = []string{
-		"COMPOSE_PROJECT_NAME=" + n.name, "COMPOSE_HTTP_TIMEOUT=300", "PCMTNET_IMAGE=" + image, "SCENARIO=" + scenario,
-		fmt.Sprint("PCMTNET_PORT=", listener.Addr().(*net.TCPAddr).Port),
+		"COMPOSE_FILE=docker-compose.yml", "COMPOSE_PROJECT_NAME=" + n.name, "COMPOSE_HTTP_TIMEOUT=300",
+		"PCMTNET_IMAGE=" + image, "SCENARIO=" + scenario, fmt.Sprint("PCMTNET_PORT=", listener.Addr().(*net.TCPAddr).Port),
 	}
 	t.Cleanup(func() { n.tearDown(t) })
 	return n
@@ -106,7 +107,7 @@ func (n *testnet) label() string { return "label=com.docker.compose.project=" + 
 // tearDown also checks that down -v leaves nothing.
 func (n *testnet) tearDown(t *testing.T) {
 	if t.Failed() {
-		logs, _ := compose(n.env, "logs", "--no-color", "--tail=15")
+		logs, _ := compose(n.env, "logs", "--no-color", "--tail=8")
 		t.Log(logs)
 	}
 	var volumes []string
@@ -145,16 +146,46 @@ func nodeName(t *testing.T, container string) string {
 
 func (n *testnet) awaitUp(t *testing.T, full, light int) {
 	t.Helper()
+	n.awaitRoles(t, map[measure.Role]int{measure.Producer: 1, measure.FullNode: full, measure.LightNode: light})
+}
+
+// awaitRoles waits until the observer knows of just these nodes, and all are up.
+func (n *testnet) awaitRoles(t *testing.T, want map[measure.Role]int) {
+	t.Helper()
 	awaitAnswer(t, n.url+"/api/nodes", "the nodes to be up", func(nodes []measure.NodeState) error {
-		up := map[measure.Role]int{}
+		known := map[measure.Role]int{}
 		for _, node := range nodes {
-			if node.Up {
-				up[node.Role]++
+			if known[node.Role]++; !node.Up {
+				return fmt.Errorf("%s is down", node.Name)
 			}
 		}
-		return unless(up[measure.Producer] == 1 && up[measure.FullNode] == full && up[measure.LightNode] == light && len(nodes) == 1+full+light,
-			"of %d nodes, %v are up", len(nodes), up)
+		return unless(maps.Equal(known, want), "there are %v", known)
 	})
+}
+
+// produced counts the producer's blocks.
+func (n *testnet) produced(t *testing.T) int {
+	t.Helper()
+	return strings.Count(docker(t, "logs", n.containers(t, "producer")[0]), "\tblock\t")
+}
+
+func (n *testnet) blocks(t *testing.T) []measure.Point {
+	t.Helper()
+	return awaitAnswer(t, n.url+"/api/blocks", "the blocks", func([]measure.Point) error { return nil })
+}
+
+type step struct {
+	name string
+	run  func(*testing.T)
+}
+
+// runSteps stops at the first that fails.
+func runSteps(t *testing.T, steps ...step) {
+	for _, s := range steps {
+		if !t.Run(s.name, s.run) {
+			return
+		}
+	}
 }
 
 func (n *testnet) awaitDown(t *testing.T, name string) {

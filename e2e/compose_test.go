@@ -21,22 +21,15 @@ func TestTestnet(t *testing.T) {
 	n := newTestnet(t, "")
 	n.compose(t, "up", "-d")
 	n.awaitUp(t, 3, 20)
-	for _, step := range []struct {
-		name string
-		run  func(*testing.T)
-	}{
-		{"rate matches the prediction", n.rateMatchesPrediction},
-		{"containers are healthy and confined", n.containersAreConfined},
-		{"a killed full node and observer come back", n.killedComeBack},
-		{"a disconnected light node catches up", n.disconnectedCatchesUp},
-		{"the page switches the attack", n.pageSwitchesAttack},
-		{"only the host switches without a token", n.switchIsGuarded},
-		{"more nodes join while it runs", n.scalesWhileRunning},
-	} {
-		if !t.Run(step.name, step.run) {
-			return
-		}
-	}
+	runSteps(t,
+		step{"rate matches the prediction", n.rateMatchesPrediction},
+		step{"containers are healthy and confined", n.containersAreConfined},
+		step{"a killed full node and observer come back", n.killedComeBack},
+		step{"a disconnected light node catches up", n.disconnectedCatchesUp},
+		step{"the page switches the attack", n.pageSwitchesAttack},
+		step{"only the host switches without a token", n.switchIsGuarded},
+		step{"more nodes join while it runs", n.scalesWhileRunning},
+	)
 }
 
 func (n *testnet) rateMatchesPrediction(t *testing.T) {
@@ -73,8 +66,11 @@ func (n *testnet) containersAreConfined(t *testing.T) {
 			t.Errorf("%s publishes %v, want %s", service, ports, want)
 		}
 		for _, m := range c.Mounts {
-			allowed := map[string][]string{"/net/key": {"init", "producer"}, "/net/script": {"init", "producer", "observer"}}[m.Destination]
-			if allowed != nil && !slices.Contains(allowed, service) || m.Type == "bind" && (service != "init" || m.RW || filepath.Base(m.Source) != "Dockerfile") {
+			allowed := map[string][]string{
+				"/net/key": {"init", "producer"}, "/net/script": {"init", "producer", "observer"},
+				"/net/ledger": {"init", "ledger"}, "/net/oracle": {"init", "oracle"},
+			}[m.Destination]
+			if allowed != nil && !slices.Contains(allowed, strings.TrimRight(service, "-0123456789")) || m.Type == "bind" && (service != "init" || m.RW || filepath.Base(m.Source) != "Dockerfile") {
 				t.Errorf("%s mounts %+v", service, m)
 			}
 		}
@@ -97,12 +93,11 @@ func (n *testnet) report(t *testing.T) *measure.Report {
 }
 
 func (n *testnet) killedComeBack(t *testing.T) {
-	full, observer, producer := n.containers(t, "fullnode")[0], n.containers(t, "observer")[0], n.containers(t, "producer")[0]
-	produced := func() int { return strings.Count(docker(t, "logs", producer), "\tblock\t") }
+	full, observer := n.containers(t, "fullnode")[0], n.containers(t, "observer")[0]
 	name, before := nodeName(t, full), n.report(t)
 	docker(t, "kill", full, observer)
-	killedAt := produced()
-	eventually(t, "blocks without them", func() error { return unless(produced() >= killedAt+4, "too few") })
+	killedAt := n.produced(t)
+	eventually(t, "blocks without them", func() error { return unless(n.produced(t) >= killedAt+4, "too few") })
 	docker(t, "start", observer, full)
 
 	settled, _ := sumUp(before)
@@ -114,7 +109,7 @@ func (n *testnet) killedComeBack(t *testing.T) {
 	if now := nodeName(t, full); now != name {
 		t.Errorf("%s came back as %s", name, now)
 	}
-	blocks := awaitAnswer(t, n.url+"/api/blocks", "the blocks", func([]measure.Point) error { return nil })
+	blocks := n.blocks(t)
 	for slot := killedAt - 4; slot <= killedAt+6; slot++ {
 		i := slices.IndexFunc(blocks, func(b measure.Point) bool { return b.Slot == uint64(slot) })
 		if i < 0 {
@@ -139,7 +134,7 @@ func (n *testnet) disconnectedCatchesUp(t *testing.T) {
 		t.Errorf("a node that is cut off was blamed on the machine: %v", away.Warnings)
 	}
 	eventually(t, "the node to be unhealthy", func() error {
-		out, _ := shell(nil, "docker", "exec", light, "pcmtnet", "health", "127.0.0.1:9090")
+		out, _ := inRepo(nil, "docker", "exec", light, "pcmtnet", "health", "127.0.0.1:9090")
 		return unless(strings.Contains(out, "unhealthy"), "%s", out)
 	})
 	docker(t, "network", "connect", "--alias", "p2p-light", p2p, light)
@@ -168,9 +163,10 @@ func (n *testnet) switchIsGuarded(t *testing.T) {
 	dir := readableDir(t)
 	docker(t, "cp", n.containers(t, "observer")[0]+":/net/genesis.json", dir)
 	image, _ := sharedImage()
-	stranger := docker(t, "run", "-d", "--network", n.name+"_events", "--dns=127.0.0.1", "-v", dir+":/net:ro", image,
-		"lightnode", "--dir=/net", "--producer=", "--full=", "--observer=http://observer:8080")
+	stranger := n.name + "-stranger"
 	defer docker(t, "rm", "-f", stranger)
+	docker(t, "run", "-d", "--name", stranger, "--network", n.name+"_events", "--dns=127.0.0.1", "-v", dir+":/net:ro", image,
+		"lightnode", "--dir=/net", "--producer=", "--full=", "--observer=http://observer:8080")
 	eventually(t, "a refusal", func() error {
 		return unless(strings.Contains(docker(t, "logs", stranger), "401 Unauthorized"), "none yet")
 	})
@@ -225,6 +221,7 @@ func TestTestnetPlaysAHostsScenario(t *testing.T) {
 		relative:               "already holds",
 		"tour":                 "docker-compose down -v",
 		"scenarios/tour.yaml":  "docker-compose down -v",
+		"testnet-oracle":       "docker-compose.oracle.yml",
 		"scenarios/other.yaml": "no such file",
 	} {
 		out, err := compose(append(n.env, "SCENARIO="+scenario), "run", "--rm", "-T", "init")
