@@ -80,8 +80,18 @@ func (d *Dir) stake(force bool) error {
 // Path returns where a file of this result lies.
 func (d *Dir) Path(name string) string { return filepath.Join(d.path, name) }
 
-// Write makes a file from what fill writes. If anything fails, the directory is as it was.
+// Write makes a file from what fill writes, or fails and leaves nothing of it. If
+// this result has files already, a failure also removes what is left of an earlier
+// one, which would pass for the rest of this.
 func (d *Dir) Write(name string, fill func(io.Writer) error) error {
+	err := d.write(name, fill)
+	if err != nil && d.begun() {
+		err = errors.Join(err, d.Finish())
+	}
+	return err
+}
+
+func (d *Dir) write(name string, fill func(io.Writer) error) error {
 	f, err := d.Create(name)
 	if err != nil {
 		return err
@@ -91,6 +101,12 @@ func (d *Dir) Write(name string, fill func(io.Writer) error) error {
 		return fmt.Errorf("writing %s: %w", d.Path(name), err)
 	}
 	return f.Commit()
+}
+
+func (d *Dir) begun() bool {
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	return slices.Contains(slices.Collect(maps.Values(d.owned)), true)
 }
 
 // WriteBytes is Write for content that is at hand.

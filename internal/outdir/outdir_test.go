@@ -119,6 +119,15 @@ func TestAFailedWriteLeavesTheEarlierFile(t *testing.T) {
 	wantFiles(t, path, map[string]string{"a.csv": "old a", "b.csv": "old b"})
 }
 
+func TestAFailureMidwayMixesNoResults(t *testing.T) {
+	path := earlierResult(t)
+	d, err := Claim(path, true)
+	must(t, err)
+	must(t, d.WriteBytes("a.csv", []byte("new a")))
+	wantError(t, d.Write("b.csv", func(io.Writer) error { return syscall.ENOSPC }), "b.csv")
+	wantFiles(t, path, map[string]string{"a.csv": "new a"})
+}
+
 type fullDisk struct{}
 
 func (fullDisk) Write([]byte) (int, error) { return 0, syscall.ENOSPC }

@@ -3,7 +3,6 @@
 package results
 
 import (
-	"errors"
 	"fmt"
 	"io"
 
@@ -52,12 +51,8 @@ type Bundle struct {
 
 // Write writes the page last, so that a directory which has one has everything.
 func (b Bundle) Write(dir *outdir.Dir) error {
-	for i, file := range b.files() {
+	for _, file := range b.files() {
 		if err := dir.Write(file.Name, file.Fill); err != nil {
-			if i > 0 {
-				// What is left of an earlier result would pass for the rest of this one.
-				err = errors.Join(err, dir.Finish())
-			}
 			return err
 		}
 	}
