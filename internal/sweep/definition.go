@@ -35,8 +35,10 @@ type Definition struct {
 	// Digest covers the scenarios of all points, and the content of their payload files.
 	Digest        string   `json:"scenarios_sha256"`
 	PayloadSHA256 []string `json:"payload_sha256,omitempty"`
-	// Base is the first point's scenario with all defaults, from which the axes make the others.
+	// Base is the first point's scenario with all defaults.
 	Base string `json:"base_scenario"`
+	// FromBase says that the axes make every point from Base. They do not where a default follows a varied key.
+	FromBase bool `json:"base_makes_all_points"`
 }
 
 func (d *Definition) points() int {
@@ -100,29 +102,32 @@ func (d *Definition) seed(run int) uint64 {
 // replay is the command that repeats one run alone.
 func (d *Definition) replay(run int) string {
 	point, _ := d.locate(run)
-	words := d.start("run", d.Scenario, d.seed(run))
-	for _, set := range slices.Concat(d.Sets, d.assignments(point)) {
-		words = append(words, "--set", set)
-	}
-	return results.Command(words...)
+	return results.Command(d.start("run", d.Scenario, d.seed(run), slices.Concat(d.Sets, d.assignments(point)))...)
 }
 
-// command repeats the sweep from its stored scenario.
+// command repeats the sweep, from its stored scenario if that is enough.
 func (d *Definition) command() string {
-	words := append(d.start("sweep", results.ScenarioFile, d.Seed), "--repeats", strconv.Itoa(d.Repeats))
+	scenario, sets := d.Scenario, d.Sets
+	if d.FromBase {
+		scenario, sets = results.ScenarioFile, nil
+	}
+	words := append(d.start("sweep", scenario, d.Seed, sets), "--repeats", strconv.Itoa(d.Repeats))
 	for _, axis := range d.Axes {
 		words = append(words, "--vary", axis.Key+"="+strings.Join(axis.Values, ","))
 	}
 	return results.Command(words...)
 }
 
-func (d *Definition) start(verb, scenario string, seed uint64) []string {
+func (d *Definition) start(verb, scenario string, seed uint64, sets []string) []string {
 	if strings.HasPrefix(scenario, "-") {
 		scenario = "./" + scenario
 	}
 	words := []string{"pcmtnet", verb, scenario, "--engine", d.Engine, "--seed", strconv.FormatUint(seed, 10)}
 	if d.Clock != "" {
 		words = append(words, "--clock", string(d.Clock))
+	}
+	for _, set := range sets {
+		words = append(words, "--set", set)
 	}
 	return words
 }

@@ -88,7 +88,23 @@ func New(ctx context.Context, r Request) (*Sweep, error) {
 	base.Name, base.Description, base.Seed = s.Name, s.Description, nil
 	text, err := base.Marshal()
 	s.Base = string(text)
+	s.FromBase = s.baseMakesAll()
 	return s, err
+}
+
+func (s *Sweep) baseMakesAll() bool {
+	content := func(of scenario.Scenario) string {
+		of.Name, of.Description, of.Seed = "", "", nil
+		text, _ := of.Marshal() // check has marshalled each point
+		return string(text)
+	}
+	for point, checked := range s.checked {
+		again, err := scenario.Parse(results.ScenarioFile, []byte(s.Base), ".", s.assignments(point))
+		if err != nil || content(*again) != content(*checked.scenario) {
+			return false
+		}
+	}
+	return true
 }
 
 func (s *Sweep) readAxes(r Request) error {

@@ -122,8 +122,12 @@ func (r *Result) phaseParts(plots *plotter) (parts []results.Part) {
 }
 
 func (r *Result) repeatPart(scenario string) results.Part {
+	how := "Save this as " + results.ScenarioFile + ". It is the first point, and the command at its top makes the others."
+	if !r.FromBase {
+		how = "This is the first point. The others have other defaults, so the command at its top needs the original scenario."
+	}
 	return results.Part{Section: chart.Section{Title: "Repeat it", Blocks: []chart.Block{
-		chart.Text("Save this as " + results.ScenarioFile + ". It is the first point, and the command at its top makes the others."),
+		chart.Text(how),
 		chart.Pre(scenario),
 		chart.Heading("Single runs"),
 		chart.Text("Each line replays one run, from the directory in which the sweep was started. " + runsFile + " has every run's command."),
