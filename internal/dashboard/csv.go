@@ -2,7 +2,6 @@ package dashboard
 
 import (
 	"bytes"
-	"cmp"
 	"net/http"
 	"slices"
 	"strings"
@@ -15,7 +14,7 @@ import (
 func (s *server) phasesCSV(w http.ResponseWriter, _ *http.Request) {
 	report := s.Collector.Report()
 	writeCSV(w, "phases.csv", report.Groups(), func(g measure.Group) results.Row {
-		return append(results.PhaseRow(g), oracleCells(report.Oracle, g.Figures)...)
+		return append(results.PhaseRow(g), results.OracleCells(report.Oracle, g.Figures)...)
 	})
 }
 
@@ -27,25 +26,8 @@ func (s *server) blocksCSV(w http.ResponseWriter, _ *http.Request) {
 			results.Count("slot", p.Slot), results.Text("phase", p.Phase), results.Bool("spared", p.Spared),
 			results.Text("attacks", strings.Join(p.Attacks, " + ")), results.Text("fraud", string(p.Fraud)),
 			results.Count("hidden_symbols", len(p.Hidden)), results.Count("refused_positions", len(p.Refused)),
-		}, results.Verdicts(p.Light, p.Full, p.Detection), oracleCells(committee, p.Figures))
+		}, results.Verdicts(p.Light, p.Full, p.Detection), results.OracleCells(committee, p.Figures))
 	})
-}
-
-// oracleCells are the columns of a side chain. Other networks have none.
-func oracleCells(committee *measure.Committee, f measure.Figures) results.Row {
-	if committee == nil {
-		return nil
-	}
-	o, commit := cmp.Or(f.Oracle, &measure.Oracle{}), cmp.Or(f.Times.Commit, &measure.Percentiles{})
-	return slices.Concat(
-		results.Row{
-			results.Count("oracle_committed", o.Committed), results.Count("oracle_refused", o.Refused),
-			results.Count("oracle_revoked", o.Revoked), results.Count("oracle_undecided", o.Undecided),
-			results.Count("oracle_retrievable", o.Retrievable), results.Count("oracle_fooled", o.Fooled),
-			results.Count("dispersed_bytes", o.DispersedBytes),
-		},
-		results.If(committee.FormulaBytes != nil, results.Count("formula_bytes", *cmp.Or(committee.FormulaBytes, new(int64)))),
-		results.If(f.Times.Commit != nil, results.Number("commit_p50_ms", commit.P50), results.Number("commit_max_ms", commit.Max)))
 }
 
 func (s *server) nodesCSV(w http.ResponseWriter, _ *http.Request) {

@@ -10,6 +10,7 @@ import (
 	"github.com/prometheus/client_golang/prometheus/promhttp"
 
 	"github.com/pcmtnet/pcmtnet/internal/measure"
+	"github.com/pcmtnet/pcmtnet/internal/results"
 	"github.com/pcmtnet/pcmtnet/node"
 )
 
@@ -75,7 +76,7 @@ func (m metrics) Collect(out chan<- prometheus.Metric) {
 		g.count(formulaBytes, *report.Oracle.FormulaBytes)
 	}
 	for _, group := range report.Groups() {
-		labelled := gauges{out: out, labels: []string{group.Phase, strconv.FormatBool(group.Spared)}}
+		labelled := g.ofPhase(group.Phase, group.Spared)
 		labelled.count(settledBlocks, int64(group.Blocks))
 		if group.Oracle != nil {
 			labelled.oracle(group.Oracle)
@@ -84,7 +85,9 @@ func (m metrics) Collect(out chan<- prometheus.Metric) {
 			labelled.detection(&group.Figures)
 		}
 		labelled.full(group.Full)
-		labelled.times(group.Times)
+	}
+	for _, timed := range results.Times(report) {
+		g.ofPhase(timed.Phase, timed.Spared).moment(timed.Moment)
 	}
 }
 
@@ -92,6 +95,10 @@ func (m metrics) Collect(out chan<- prometheus.Metric) {
 type gauges struct {
 	out    chan<- prometheus.Metric
 	labels []string
+}
+
+func (g gauges) ofPhase(name string, spared bool) gauges {
+	return gauges{out: g.out, labels: []string{name, strconv.FormatBool(spared)}}
 }
 
 func (g gauges) set(desc *prometheus.Desc, value float64, labels ...string) {
@@ -149,15 +156,9 @@ func (g gauges) detection(f *measure.Figures) {
 	}
 }
 
-func (g gauges) times(t measure.Times) {
+func (g gauges) moment(m measure.Moment) {
 	const millisecondsPerSecond = 1000
-	var moments []measure.Moment
-	if t.Commit != nil {
-		moments, t.Commit = append(moments, measure.Moment{Name: "commit", Percentiles: *t.Commit}), nil
-	}
-	for _, m := range append(moments, t.Moments()...) {
-		for statistic, ms := range map[string]float64{"p50": m.P50, "p90": m.P90, "p99": m.P99, "max": m.Max} {
-			g.set(timeSeconds, ms/millisecondsPerSecond, m.Name, statistic)
-		}
+	for statistic, ms := range map[string]float64{"p50": m.P50, "p90": m.P90, "p99": m.P99, "max": m.Max} {
+		g.set(timeSeconds, ms/millisecondsPerSecond, m.Name, statistic)
 	}
 }

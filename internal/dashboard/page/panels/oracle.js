@@ -18,7 +18,7 @@ function chart(axis, chosen, width, formula) {
   const y = size => bottom - size / sizes.at(-1) * (bottom - top);
   const label = 'Bytes dispersed for each block. The table of phases has the figures.';
   return svg('svg', {width, height, role: 'img', 'aria-label': label},
-    scale(axis, chosen, {width, height, top}, sizes.map(size => [y(size), bytes(size).replace(/\.0+ /, ' ')])),
+    scale(axis, chosen, {width, height, top}, sizes.map(size => [y(size), bytes(size).replace(/^[\d.]+/, Number)])),
     phaseFlags(axis, width, height),
     axis.shown.map(block => svg('rect', {
       class: block.settled ? 'bar' : 'bar pending', x: axis.x(block) + axis.pitch / 5, width: axis.pitch * 3 / 5,
