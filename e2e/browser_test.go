@@ -18,8 +18,11 @@ import (
 // browserPatience bounds each wait for the browser, on a machine that may be busy.
 const browserPatience = 2 * time.Minute
 
+// browserTab is how chromedp names a tab.
+type browserTab = context.Context
+
 // openBrowser starts a headless Chromium with an empty tab, until the test ends.
-func openBrowser(t *testing.T) context.Context {
+func openBrowser(t *testing.T) browserTab {
 	t.Helper()
 	options := append(chromedp.DefaultExecAllocatorOptions[:], chromedp.NoSandbox, chromedp.StartTimeout(browserPatience))
 	browser, closeBrowser := chromedp.NewExecAllocator(context.Background(), options...)
@@ -35,7 +38,7 @@ func openBrowser(t *testing.T) context.Context {
 // openPage shows the dashboard in a headless Chromium until the test ends. The test fails
 // if the page logs an error or asks another address for anything. A failed request
 // to the observer is no such error: tests stop observers, and send bad attacks.
-func openPage(t *testing.T, url string) context.Context {
+func openPage(t *testing.T, url string) browserTab {
 	t.Helper()
 	var watching sync.WaitGroup
 	t.Cleanup(watching.Wait)
@@ -64,7 +67,7 @@ func openPage(t *testing.T, url string) context.Context {
 
 // switchAttackOnPage presses a preset's button and waits until the page shows it in force. A preset
 // is script, or one of internal/dashboard/presets.go.
-func switchAttackOnPage(t *testing.T, ctx context.Context, preset string) {
+func switchAttackOnPage(t *testing.T, ctx browserTab, preset string) {
 	t.Helper()
 	button := fmt.Sprintf("[data-preset=%q]", preset)
 	pressOnPage(t, ctx, button)
@@ -72,12 +75,12 @@ func switchAttackOnPage(t *testing.T, ctx context.Context, preset string) {
 }
 
 // pressOnPage presses a button by the keyboard. A click could miss it, since a live page moves.
-func pressOnPage(t *testing.T, ctx context.Context, button string) {
+func pressOnPage(t *testing.T, ctx browserTab, button string) {
 	t.Helper()
 	doOnPage(t, ctx, chromedp.WaitVisible(chromedp.CSS(button)), chromedp.Focus(chromedp.CSS(button)), chromedp.KeyEvent(kb.Enter))
 }
 
-func doOnPage(t *testing.T, ctx context.Context, steps ...chromedp.Action[chromedp.Void]) {
+func doOnPage(t *testing.T, ctx browserTab, steps ...chromedp.Action[chromedp.Void]) {
 	t.Helper()
 	ctx, cancel := context.WithTimeout(ctx, browserPatience)
 	defer cancel()
@@ -86,7 +89,7 @@ func doOnPage(t *testing.T, ctx context.Context, steps ...chromedp.Action[chrome
 	}
 }
 
-func readPage[T any](t *testing.T, ctx context.Context, expression string) T {
+func readPage[T any](t *testing.T, ctx browserTab, expression string) T {
 	t.Helper()
 	ctx, cancel := context.WithTimeout(ctx, browserPatience)
 	defer cancel()
@@ -99,7 +102,7 @@ func readPage[T any](t *testing.T, ctx context.Context, expression string) T {
 
 // waitOnPage waits for a JavaScript expression to hold. chromedp.Poll would need
 // eval, which the page's security policy forbids.
-func waitOnPage(t *testing.T, ctx context.Context, condition string) {
+func waitOnPage(t *testing.T, ctx browserTab, condition string) {
 	t.Helper()
 	ticker, timeout := time.NewTicker(100*time.Millisecond), time.After(browserPatience)
 	defer ticker.Stop()
@@ -113,7 +116,7 @@ func waitOnPage(t *testing.T, ctx context.Context, condition string) {
 }
 
 // waitForText waits until an element says something.
-func waitForText(t *testing.T, ctx context.Context, selector, text string) {
+func waitForText(t *testing.T, ctx browserTab, selector, text string) {
 	t.Helper()
 	waitOnPage(t, ctx, fmt.Sprintf(`document.querySelector(%q)?.textContent.includes(%q)`, selector, text))
 }

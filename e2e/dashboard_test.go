@@ -3,7 +3,6 @@
 package e2e
 
 import (
-	"context"
 	"fmt"
 	"math"
 	"net/http"
@@ -174,7 +173,7 @@ phases:
   - {name: mended, blocks: 1, attacks: [{withhold: {spare: 1}}]}`
 
 // openFinishedRun shows the first block of a run that has ended.
-func openFinishedRun(t *testing.T, source string, sets ...string) (*watchedRun, context.Context) {
+func openFinishedRun(t *testing.T, source string, sets ...string) (*watchedRun, browserTab) {
 	t.Helper()
 	run := serveRun(t, engine.Options{}, source, sets...)
 	if _, err := run.Play(t.Context()); err != nil {
@@ -188,20 +187,20 @@ func openFinishedRun(t *testing.T, source string, sets ...string) (*watchedRun, 
 }
 
 // drawnCells counts the shapes of a state: the outline of each starts with an M.
-func drawnCells(t *testing.T, page context.Context, state string) int {
+func drawnCells(t *testing.T, page browserTab, state string) int {
 	t.Helper()
 	return readPage[int](t, page, fmt.Sprintf(
 		`[...document.querySelectorAll('#block .cells .%s')].map(path => path.getAttribute('d')).join('').split('M').length - 1`, state))
 }
 
 // shrinkToPhone waits until the page has been drawn again, and fits.
-func shrinkToPhone(t *testing.T, page context.Context) {
+func shrinkToPhone(t *testing.T, page browserTab) {
 	t.Helper()
 	doOnPage(t, page, chromedp.EmulateViewport(360, 740))
 	waitOnPage(t, page, `document.querySelector('#timeline svg[role]').getAttribute('width') < 360 && document.documentElement.scrollWidth <= 360`)
 }
 
-func clickBlock(t *testing.T, page context.Context, slot int) {
+func clickBlock(t *testing.T, page browserTab, slot int) {
 	t.Helper()
 	doOnPage(t, page, chromedp.Click(chromedp.ID(fmt.Sprint("slot-", slot))))
 	waitForText(t, page, "#block h2", fmt.Sprint("block ", slot))
@@ -229,7 +228,7 @@ func shows(text string, want any) bool {
 }
 
 // wantFigures checks the texts of the elements that a selector finds.
-func wantFigures(t *testing.T, page context.Context, selector string, want ...any) {
+func wantFigures(t *testing.T, page browserTab, selector string, want ...any) {
 	t.Helper()
 	got := readPage[[]string](t, page, fmt.Sprintf(`[...document.querySelectorAll(%q)].map(element => element.textContent).filter(Boolean)`, selector))
 	if !slices.EqualFunc(got, want, shows) {
@@ -238,7 +237,7 @@ func wantFigures(t *testing.T, page context.Context, selector string, want ...an
 }
 
 // wantReportOnPage holds the tables and the headline to /api/report. The first phase must be chosen.
-func wantReportOnPage(t *testing.T, page context.Context, run *watchedRun) {
+func wantReportOnPage(t *testing.T, page browserTab, run *watchedRun) {
 	t.Helper()
 	r, err := fetch[measure.Report](run.url + "/api/report")
 	if err != nil {
@@ -336,8 +335,17 @@ func TestDashboardZoomsIntoLargeLayers(t *testing.T) {
 	}
 }
 
-func TestDashboardRoundsAndChangesTheme(t *testing.T) {
-	page := openPage(t, serveRun(t, engine.Options{}, stoppedAndMended).url)
+func TestDashboardBeforeTheFirstBlock(t *testing.T) {
+	run := serveRun(t, engine.Options{}, stoppedAndMended)
+	page := openPage(t, run.url)
+	t.Run("a node that is down differs from one that has not started", func(t *testing.T) {
+		heard := []node.Traffic{{Message: "header", Received: 1}}
+		for _, state := range []measure.NodeState{{Name: "a", Up: true, Traffic: heard}, {Name: "b", Traffic: heard}, {Name: "c"}} {
+			run.Collector.Enrol(measure.Member{Name: state.Name, Role: measure.LightNode})
+			run.Collector.SetState(state)
+		}
+		waitForText(t, page, "#nodes", "Light nodes 1 of 3 up, 1 down, 1 not seen yet")
+	})
 	t.Run("percentages are the terminal's", func(t *testing.T) {
 		doOnPage(t, page, chromedp.Evaluate[chromedp.Void](`void import('/page/format.js').then(format => window.percent = format.percent)`))
 		waitOnPage(t, page, `window.percent`)
