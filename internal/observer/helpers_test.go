@@ -32,13 +32,19 @@ phases: [{name: hidden}]`
 
 var epoch = time.Date(2024, 1, 1, 0, 0, 0, 0, time.UTC)
 
-func testConfig(t testing.TB) Config {
+func testConfig(t testing.TB) Config { return configOf(t, testScenario) }
+
+func configOf(t testing.TB, text string) Config {
 	t.Helper()
-	s, err := scenario.Parse("test.yaml", []byte(testScenario), ".", nil)
+	s, err := scenario.Parse("test.yaml", []byte(text), ".", nil)
 	must(t, err)
 	p, err := plan.New(s, plan.Setting{RealClock: true})
 	must(t, err)
-	c, err := chain.New(p.Genesis(ed25519.NewKeyFromSeed(make([]byte, ed25519.SeedSize)), epoch), p.Scheme)
+	genesis := p.Genesis(ed25519.NewKeyFromSeed(make([]byte, ed25519.SeedSize)), epoch)
+	if s.Oracle != nil {
+		genesis.Oracle = p.Committee(p.Key(0).Public().(ed25519.PublicKey), []ed25519.PublicKey{p.Key(1).Public().(ed25519.PublicKey)})
+	}
+	c, err := chain.New(genesis, p.Scheme)
 	must(t, err)
 	return Config{Chain: c, Measuring: p.Measuring("testnet"), Store: store.NewMemory(), Patience: testPatience, Logger: zap.NewNop()}
 }

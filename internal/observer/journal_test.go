@@ -100,7 +100,29 @@ func TestUnreadableStateIsRefused(t *testing.T) {
 	}
 }
 
+// The files are what the first release stored of newWorld(t, 2): a snapshot after 5 blocks, and the
+// journal's page for the sixth. Every later release must go on from them, so they are never made anew.
+func TestFormat1StillOpens(t *testing.T) {
+	w := newWorld(t, 2)
+	w.run(6)
+	w.cfg.Store = store.NewMemory()
+	for table, slot := range map[string]uint64{snapshotTable: 0, journalTable: 7} {
+		stored, err := os.ReadFile("testdata/format1-" + table + ".json")
+		must(t, err)
+		must(t, w.cfg.Store.Put(table, slot, stored))
+	}
+	w.restart()
+	w.run(4)
+	wantVerdicts(t, w.settle().Light, 10, 10, 0)
+	if r := w.observer.Collector.Report(); r.Phases[0].Full.Stalled != 10 || len(r.Notes) > 0 || len(w.observer.Collector.Nodes()) != 4 {
+		t.Errorf("%+v", r)
+	}
+}
+
 func TestMemoryAndDiskStayFlat(t *testing.T) {
+	if testing.Short() {
+		t.Skip("2,400 blocks on disk")
+	}
 	w, dir := newWorld(t, 10), t.TempDir()
 	disk, err := store.Open(dir, "observer", w.cfg.Chain.ID())
 	must(t, err)
