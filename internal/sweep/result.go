@@ -86,18 +86,12 @@ func (r *Result) verdict() (lines []string) {
 	if r.Shard != Whole {
 		lines = append(lines, fmt.Sprintf("this is only shard %s; 'pcmtnet sweep merge' joins the parts", r.Shard))
 	}
-	checks := 0
-	for _, run := range r.Runs {
-		for _, phase := range run.Report.Phases {
-			checks += len(phase.Expectations)
+	if r.Passed {
+		all := measure.Report{Passed: true}
+		for _, run := range r.Runs {
+			all.Phases = append(all.Phases, run.Report.Phases...)
 		}
-	}
-	switch {
-	case !r.Passed:
-	case checks == 0:
-		lines = append(lines, "done; the runs have no expectations")
-	default:
-		lines = append(lines, fmt.Sprintf("passed: %d of %d expectations held", checks, checks))
+		lines = append(lines, report.Verdict(&all)...)
 	}
 	return lines
 }
