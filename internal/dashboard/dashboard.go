@@ -3,6 +3,7 @@
 package dashboard
 
 import (
+	"bytes"
 	"context"
 	"embed"
 	"encoding/json"
@@ -109,11 +110,13 @@ func serveFile(w http.ResponseWriter, r *http.Request, name string) {
 func writeJSON[T any](w http.ResponseWriter, value T) { encode(w, value, "  ") }
 
 func encode[T any](w http.ResponseWriter, value T, indent string) {
-	w.Header().Set("Content-Type", "application/json")
-	encoder := json.NewEncoder(w)
+	var body bytes.Buffer
+	encoder := json.NewEncoder(&body)
 	encoder.SetIndent("", indent)
-	// The encoder writes nothing unless the whole value encodes.
 	if err := encoder.Encode(value); err != nil {
 		http.Error(w, err.Error(), http.StatusInternalServerError)
+		return
 	}
+	w.Header().Set("Content-Type", "application/json")
+	_, _ = body.WriteTo(w)
 }

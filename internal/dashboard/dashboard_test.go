@@ -2,8 +2,10 @@ package dashboard
 
 import (
 	"encoding/json"
+	"io"
 	"io/fs"
 	"net/http"
+	"net/http/httptest"
 	"regexp"
 	"strings"
 	"testing"
@@ -19,6 +21,24 @@ func TestReportIsTheCollectors(t *testing.T) {
 	want, err := json.MarshalIndent(f.Collector.Report(), "", "  ")
 	if got := f.get("/api/report"); err != nil || got != string(want)+"\n" {
 		t.Errorf("got\n%s\nwant\n%s (%v)", got, want, err)
+	}
+}
+
+// leftClient is a client that has gone away.
+type leftClient struct {
+	*httptest.ResponseRecorder
+	statuses []int
+}
+
+func (*leftClient) Write([]byte) (int, error) { return 0, io.ErrClosedPipe }
+func (c *leftClient) WriteHeader(status int)  { c.statuses = append(c.statuses, status) }
+
+// net/http would log a status after the body, in the middle of a run's output.
+func TestAClientThatLeftGetsNoError(t *testing.T) {
+	client := &leftClient{ResponseRecorder: httptest.NewRecorder()}
+	newFixture(t).handler.ServeHTTP(client, httptest.NewRequest(http.MethodGet, "http://localhost/view/state", nil))
+	if len(client.statuses) > 0 {
+		t.Errorf("statuses %v", client.statuses)
 	}
 }
 
