@@ -1,7 +1,6 @@
 package pcmt_test
 
 import (
-	"slices"
 	"testing"
 
 	"github.com/pcmtnet/pcmtnet/internal/schemetest"
@@ -43,17 +42,6 @@ func BenchmarkRatio(b *testing.B) {
 
 func BenchmarkMemory(b *testing.B) {
 	newFixture(b, withSymbolSize(t3, 128<<20/t3.K)).bench().Memory(b)
-}
-
-// BenchmarkLightNode is what a light node does with one block.
-func BenchmarkLightNode(b *testing.B) {
-	f := newFixture(b, withSymbolSize(t1, 2000))
-	block, symbols := must(f.Build(f.payload)), slices.Sorted(slices.Values(f.rng.Perm(890)[:20]))
-	batch := must(block.Batch(symbols))
-	b.ReportAllocs()
-	for b.Loop() {
-		f.receive(b, block.Root(), symbols, batch)
-	}
 }
 
 func BenchmarkPeel(b *testing.B) {

@@ -40,17 +40,17 @@ func TestBatchesMatchThePlainTree(t *testing.T) {
 	})
 }
 
-// Sizes around the widths of strips, on more and fewer cores than there are strips.
+// Sizes that take one round, several rounds and strips, on few and many cores.
 func TestStripsMatchThePlainTree(t *testing.T) {
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(0))
-	for _, size := range []int{1, 63, 513, 2048, 2049, 4097, 20_000} {
-		f := newFixture(t, pcmt.Params{K: 64, Rate: 0.5, Q: 4, Layers: 2, SymbolSize: size})
+	for _, size := range []int{1, 63, 513, 2048, 2049, 4097, 20_000, 20_481} {
+		f := newFixture(t, pcmt.Params{K: 128, Rate: 0.5, Q: 4, Layers: 2, SymbolSize: size})
 		root := buildPlain(f.params, f.payload, cheat{}).root()
-		fault := scheme.Fault{Layer: 2, Position: 300}
+		fault := scheme.Fault{Layer: 2, Position: 600}
 		for _, cores := range []int{1, 2, 3, 64} {
 			t.Run(fmt.Sprintf("%d bytes on %d cores", size, cores), func(t *testing.T) {
 				runtime.GOMAXPROCS(cores)
-				block, served := must(f.Build(f.payload)), f.serve(f.hide(2, f.rng.Perm(128)[:15]...))
+				block, served := must(f.Build(f.payload)), f.serve(f.hide(2, f.rng.Perm(220)[:15]...))
 				if !bytes.Equal(block.Root(), root) {
 					t.Fatal("the roots differ")
 				}

@@ -21,7 +21,6 @@ type op struct {
 	variable int32
 	target   int32 // an operand
 	end      int32 // of its sources
-	origin   int32 // its index before any op was moved
 }
 
 type action uint8
@@ -40,7 +39,7 @@ func (p *program) add(a action, variable int32, sources []int32) {
 			p.sources = append(p.sources, source)
 		}
 	}
-	p.ops = append(p.ops, op{action: a, variable: variable, target: variable, end: int32(len(p.sources)), origin: int32(len(p.ops))})
+	p.ops = append(p.ops, op{action: a, variable: variable, target: variable, end: int32(len(p.sources))})
 }
 
 func (p *program) sourcesOf(i int) []int32 {
@@ -48,43 +47,6 @@ func (p *program) sourcesOf(i int) []int32 {
 		return p.sources[:p.ops[0].end]
 	}
 	return p.sources[p.ops[i-1].end:p.ops[i].end]
-}
-
-// cachedOps is about how many ops a value stays in the processor's cache for.
-const cachedOps = 32
-
-// deferHashes moves the hashing of a variable to just before the read that it has
-// waited longest for. An XOR would stand idle while the value came from memory,
-// but SHA-256 is slow enough to hide that, and leaves it in the cache.
-func (p *program) deferHashes(variables int) {
-	type use struct{ last, longestWait, after int32 }
-	uses := make([]use, variables)
-	for i, o := range p.ops {
-		for _, source := range p.sourcesOf(i) {
-			u := &uses[source]
-			if wait := int32(i) - u.last; u.longestWait > 0 && wait > u.longestWait {
-				u.longestWait, u.after = wait, int32(i)
-			}
-			u.last = int32(i)
-		}
-		if o.action == sumAndHash {
-			uses[o.variable] = use{last: int32(i), longestWait: cachedOps}
-		}
-	}
-	moved, origins := make([]op, 0, len(p.ops)*3/2), make([]int32, variables)
-	for i, o := range p.ops {
-		sources := p.sourcesOf(i)
-		for _, source := range sources {
-			if i > 0 && uses[source].after == int32(i) {
-				moved = append(moved, op{action: hashOnly, variable: source, target: source, end: o.end - int32(len(sources)), origin: origins[source]})
-			}
-		}
-		if o.action == sumAndHash && uses[o.variable].after > 0 {
-			o.action, origins[o.variable] = sumOnly, o.origin
-		}
-		moved = append(moved, o)
-	}
-	p.ops = moved
 }
 
 // allocate maps the variables that are not stored to scratch slots, and uses a
@@ -108,10 +70,6 @@ func (p *program) allocate(variables int, stored func(variable int32) bool) {
 	}
 	for i := range p.ops {
 		o, sources := &p.ops[i], p.sourcesOf(i)
-		if o.action == hashOnly && !stored(o.variable) {
-			o.target = ^slotOf[o.variable]
-			continue
-		}
 		// The first XOR may overwrite its own inputs, but not those of later ones.
 		first := min(len(sources), 2)
 		read(sources[:first])
@@ -171,7 +129,6 @@ func encodingProgram(code Code, k int, keep int32) *program {
 			p.add(sumAndHash, step.Variable, check)
 		}
 	}
-	p.deferHashes(variables)
 	p.allocate(variables, func(v int32) bool { return int(v) < g.Symbols() || v == keep })
 	return p
 }
@@ -192,8 +149,8 @@ func stepsFor(g *graph.Graph, steps []graph.Step, needed []bool, wanted func(gra
 	return kept
 }
 
-// decodingProgram hashes or tests only for the checks that are not trusted yet, and
-// stores the variables that have room in values. An op's origin is its step.
+// decodingProgram has one op for each step. It hashes or tests only for the checks
+// that are not trusted yet, and stores the variables that have room in values.
 func decodingProgram(g *graph.Graph, steps []graph.Step, trusted func(check int32) bool, values [][]byte) *program {
 	p := &program{ops: make([]op, 0, len(steps)), sources: make([]int32, 0, 2*len(steps))}
 	for _, step := range steps {
@@ -205,7 +162,6 @@ func decodingProgram(g *graph.Graph, steps []graph.Step, trusted func(check int3
 		}
 		p.add(a, step.Variable, g.Check(int(step.Check)))
 	}
-	p.deferHashes(g.Variables())
 	p.allocate(g.Variables(), func(v int32) bool { return int(v) < len(values) && values[v] != nil })
 	return p
 }

@@ -1,155 +1,107 @@
 package codedtree
 
 import (
-	"bytes"
 	"crypto/sha256"
-	"crypto/subtle"
 	"hash"
 	"runtime"
 	"slices"
 	"sync"
-
-	"github.com/pcmtnet/pcmtnet/internal/parallel"
 )
 
 const (
 	// Wide strips spread the cost of a call, and narrow ones stay in the cache.
-	narrowestStrip = 256
-	widestStrip    = 2048
+	narrowestStrip = 512
+	widestStrip    = 5120
+	// Each worker takes at least this many strips. Only one of them is in flight,
+	// which keeps the scratch small however many cores there are.
+	stripsPerWorker = 2
 	// batonBytes is how much a worker hashes before it lets the next one follow.
 	batonBytes = 64 << 10
 )
 
-// digestSink takes the hash of a variable and says whether it is the right one.
-// It is called from one goroutine at a time.
-type digestSink func(variable int32, digest []byte) bool
+// strips is a symbol cut evenly, at the ends of SHA-256 blocks, so that each worker
+// gets the same number of pieces.
+type strips struct{ size, count, workers int }
 
-// run executes the program on symbols of a size. Values holds, by variable, the
-// inputs and the room for what is stored. It returns the least origin of an
-// op that failed, or len(p.ops).
-//
-// Each worker takes whole strips. A hash must see its strips in order, so every
-// worker runs a little behind the one with the strip before:
+func cutIntoStrips(size, cores int) strips {
+	workers := min(cores, size/(stripsPerWorker*narrowestStrip))
+	return strips{size, workers * max(stripsPerWorker, ceilDiv(size, workers*widestStrip)), workers}
+}
+
+func (s strips) blocks() int { return ceilDiv(s.size, sha256.BlockSize) }
+
+func (s strips) widest() int { return ceilDiv(s.blocks(), s.count) * sha256.BlockSize }
+
+// start is where a strip begins, and so where the one before it ends. The longer
+// ones come first, since the last has the work of finishing the hashes.
+func (s strips) start(strip int) int {
+	return min(s.size, (s.blocks()/s.count*strip+min(strip, s.blocks()%s.count))*sha256.BlockSize)
+}
+
+func ceilDiv(a, b int) int { return (a + b - 1) / b }
+
+// runInStrips keeps a running hash for each variable, so that the dropped ones never
+// exist whole. A hash must see its strips in order, so every worker runs a little
+// behind the one with the strip before:
 //
 //	worker 0   strip 0 ======== strip 2 ========
 //	worker 1    strip 1 ======== strip 3 ========
-func (p *program) run(values [][]byte, size int, sink digestSink) int {
-	workers, width := splitIntoStrips(size, len(p.ops))
-	e := &execution{program: p, values: values, size: size, width: width, sink: sink, leg: max(1, batonBytes/width)}
-	if width < size {
-		e.hashes = make([]hash.Hash, len(p.ops))
-	}
-	if workers == 1 {
-		return e.work(0, 1, nil, nil)
-	}
-	batons := make([]chan struct{}, workers)
+func (p *program) runInStrips(values [][]byte, size int, sink digestSink) int {
+	r := &relay{program: p, strips: cutIntoStrips(size, runtime.GOMAXPROCS(0)), values: values, sink: sink}
+	r.leg, r.hashes = max(1, batonBytes/r.widest()), make([]hash.Hash, len(p.ops))
+	batons := make([]chan struct{}, r.workers)
 	for i := range batons {
-		batons[i] = make(chan struct{}, len(p.ops)/e.leg+1)
+		batons[i] = make(chan struct{}, len(p.ops)/r.leg+1)
 	}
-	failed := make([]int, workers)
+	failed := make([]int, r.workers)
 	var wg sync.WaitGroup
-	for i := range workers {
-		wg.Go(func() { failed[i] = e.work(i, workers, batons[i], batons[(i+1)%workers]) })
+	for i := range r.workers {
+		wg.Go(func() { failed[i] = r.work(i, batons[i], batons[(i+1)%r.workers]) })
 	}
 	wg.Wait()
 	return slices.Min(failed)
 }
 
-// splitIntoStrips gives each worker the same number of strips, in whole SHA-256 blocks.
-func splitIntoStrips(size, ops int) (workers, width int) {
-	workers = 1
-	if size*ops >= parallel.MinBytes {
-		// With many cores, a quarter of each symbol in flight keeps the scratch small.
-		workers = min(runtime.GOMAXPROCS(0), max(size/(4*narrowestStrip), min(2, size/narrowestStrip), 1))
-	}
-	width = min(widestStrip, max(size/(4*workers), 4*narrowestStrip/workers, narrowestStrip))
-	strips := ceilDiv(size, width*workers) * workers
-	return workers, min(size, ceilDiv(size, strips*sha256.BlockSize)*sha256.BlockSize)
-}
-
-func ceilDiv(a, b int) int { return (a + b - 1) / b }
-
-// execution is what the workers of one run share.
-type execution struct {
+// relay is what the workers of one run share.
+type relay struct {
 	*program
-	values      [][]byte
-	size, width int
-	leg         int         // ops between two batons
-	hashes      []hash.Hash // by op; nil if there is one strip
-	sink        digestSink
+	strips
+	values [][]byte
+	leg    int         // ops between two batons
+	hashes []hash.Hash // by op
+	sink   digestSink
 }
 
-// work runs every nth strip, waiting for batons and passing them on.
-func (e *execution) work(first, every int, wait <-chan struct{}, pass chan<- struct{}) (failed int) {
-	w := worker{execution: e, scratch: make([]byte, (e.slots+1)*e.width), failed: len(e.ops)}
-	for w.from = first * e.width; w.from < e.size; w.from += every * e.width {
-		w.to = min(w.from+e.width, e.size)
-		for start := 0; start < len(e.ops); start += e.leg {
-			if wait != nil && w.from > 0 {
+// work runs one worker's strips, waiting for batons and passing them on.
+func (r *relay) work(first int, wait <-chan struct{}, pass chan<- struct{}) (failed int) {
+	m, digest, failed := r.newMachine(r.values, r.widest()), make([]byte, 0, hashSize), len(r.ops)
+	for strip := first; strip < r.count; strip += r.workers {
+		m.from, m.to = r.start(strip), r.start(strip+1)
+		for start := 0; start < len(r.ops); start += r.leg {
+			if m.from > 0 {
 				<-wait
 			}
-			for i := start; i < min(start+e.leg, len(e.ops)); i++ {
-				if !w.execute(i) {
-					w.failed = min(w.failed, int(e.ops[i].origin))
+			for i := start; i < min(start+r.leg, len(r.ops)); i++ {
+				if !r.execute(&m, i, digest) {
+					failed = min(failed, i)
 				}
 			}
-			if pass != nil && w.to < e.size {
+			if m.to < r.size {
 				pass <- struct{}{}
 			}
 		}
 	}
-	return w.failed
+	return failed
 }
 
-type worker struct {
-	*execution
-	from, to int    // the current strip
-	scratch  []byte // the slots, then one that stays zero
-	digest   [hashSize]byte
-	failed   int
-}
-
-func (w *worker) strip(operand int32) []byte {
-	if operand >= 0 {
-		return w.values[operand][w.from:w.to]
+func (r *relay) execute(m *machine, i int, digest []byte) (ok bool) {
+	result, ok := m.compute(i)
+	if result == nil {
+		return ok
 	}
-	at := int(^operand) * w.width
-	return w.scratch[at : at+w.to-w.from]
-}
-
-func (w *worker) execute(i int) (ok bool) {
-	o := &w.ops[i]
-	target := w.strip(o.target)
-	if o.action != hashOnly {
-		w.sum(target, w.sourcesOf(i))
+	if m.from == 0 {
+		r.hashes[i] = sha256.New()
 	}
-	switch o.action {
-	case sumOnly:
-		return true
-	case expectZero:
-		return bytes.Equal(target, w.strip(^int32(w.slots)))
-	}
-	if w.hashes == nil {
-		w.digest = sha256.Sum256(target)
-		return w.sink(o.variable, w.digest[:])
-	}
-	if w.from == 0 {
-		w.hashes[i] = sha256.New()
-	}
-	w.hashes[i].Write(target)
-	return w.to < w.size || w.sink(o.variable, w.hashes[i].Sum(w.digest[:0]))
-}
-
-func (w *worker) sum(target []byte, sources []int32) {
-	switch len(sources) {
-	case 0:
-		clear(target)
-	case 1:
-		copy(target, w.strip(sources[0]))
-	default:
-		subtle.XORBytes(target, w.strip(sources[0]), w.strip(sources[1]))
-		for _, source := range sources[2:] {
-			subtle.XORBytes(target, target, w.strip(source))
-		}
-	}
+	r.hashes[i].Write(result)
+	return m.to < r.size || r.sink(r.ops[i].variable, r.hashes[i].Sum(digest))
 }

@@ -53,20 +53,25 @@ func (x Bench) Ratios(b *testing.B) {
 	b.Run("Decode", func(b *testing.B) { inTurns(b, func() {}, x.hashFloor, decode) })
 	b.Run("ColdBuild", func(b *testing.B) { inTurns(b, cold, x.hashFloor, build) })
 	b.Run("ColdDecode", func(b *testing.B) { inTurns(b, cold, x.hashFloor, decode) })
-	b.Run("Sample", func(b *testing.B) {
-		sample := x.send(b, []int{17})
-		AgainstHashing(b, len(sample.batch), func() error {
-			_, err := x.receive(sample)
-			return err
-		})
+	b.Run("OneSample", func(b *testing.B) { x.lightNode(b, 1) })
+	b.Run("TwentySamples", func(b *testing.B) { x.lightNode(b, 20) })
+}
+
+// lightNode starts a pool and adds one batch of random samples.
+func (x Bench) lightNode(b *testing.B, samples int) {
+	positions := rand.New(rand.NewPCG(1, 1)).Perm(scheme.Base(x.Scheme).N)[:samples]
+	input := x.send(b, slices.Sorted(slices.Values(positions)))
+	AgainstHashing(b, len(input.batch), func() error {
+		_, err := x.receive(input)
+		return err
 	})
 }
 
 // AgainstHashing reports a short task as a multiple of hashing so many bytes in one
 // piece. A turn repeats it often enough for the collector's work to count.
 func AgainstHashing(b *testing.B, size int, task func() error) {
-	const rounds = 1000
-	input := bytes.Repeat([]byte{1}, size)
+	const bytesPerTurn = 24 << 20
+	input, rounds := bytes.Repeat([]byte{1}, size), 1+bytesPerTurn/size
 	inTurns(b, func() {}, func() {
 		for range rounds {
 			sha256.Sum256(input)

@@ -1,0 +1,105 @@
+package codedtree
+
+import (
+	"bytes"
+	"crypto/subtle"
+)
+
+// digestSink takes the hash of a variable and says whether it is the right one.
+// It is called from one goroutine at a time.
+type digestSink func(variable int32, digest []byte) bool
+
+const (
+	// shortSymbol is the longest that is not worth cutting into strips.
+	shortSymbol = 2048
+	// roundBytes of short symbols are computed before they are hashed.
+	roundBytes = 1 << 20
+)
+
+// run executes the program on symbols of a size, on all cores. Values holds, by
+// variable, the inputs and the room for what is stored. It returns the first op
+// that failed, or len(p.ops).
+func (p *program) run(values [][]byte, size int, sink digestSink) int {
+	if size <= shortSymbol {
+		return p.runInRounds(values, size, sink)
+	}
+	return p.runInStrips(values, size, sink)
+}
+
+// runInRounds leaves the XORs, which are cheap, to one core, and hashes copies of
+// their results on all.
+func (p *program) runInRounds(values [][]byte, size int, sink digestSink) int {
+	m := p.newMachine(values, size)
+	round := min(len(p.ops), roundBytes/max(size, hashSize))
+	room, digests := make([]byte, round*size), make([][hashSize]byte, round)
+	hashed, results := make([]int, 0, round), make([][]byte, 0, round)
+	failed := len(p.ops)
+	for start := 0; start < failed; start += round {
+		hashed, results = hashed[:0], results[:0]
+		for i := start; i < min(start+round, failed); i++ {
+			if result, ok := m.compute(i); !ok {
+				failed = i
+			} else if result != nil {
+				hashed, results = append(hashed, i), append(results, append(room[len(results)*size:][:0], result...))
+			}
+		}
+		hashAll(results, digests, size)
+		for n, i := range hashed {
+			if !sink(p.ops[i].variable, digests[n][:]) {
+				return i
+			}
+		}
+	}
+	return failed
+}
+
+// machine does the XORs of a program on one strip of the symbols' bytes.
+type machine struct {
+	*program
+	values   [][]byte
+	from, to int    // the strip
+	width    int    // of a slot
+	scratch  []byte // the slots, then one that stays zero
+}
+
+func (p *program) newMachine(values [][]byte, width int) machine {
+	return machine{program: p, values: values, to: width, width: width, scratch: make([]byte, (p.slots+1)*width)}
+}
+
+// compute does all of an op but its hashing, and returns the bytes to hash, if any.
+func (m *machine) compute(i int) (toHash []byte, ok bool) {
+	o := &m.ops[i]
+	target := m.strip(o.target)
+	if o.action != hashOnly {
+		m.sum(target, m.sourcesOf(i))
+	}
+	switch o.action {
+	case sumOnly:
+		return nil, true
+	case expectZero:
+		return nil, bytes.Equal(target, m.strip(^int32(m.slots)))
+	}
+	return target, true
+}
+
+func (m *machine) strip(operand int32) []byte {
+	if operand >= 0 {
+		return m.values[operand][m.from:m.to]
+	}
+	at := int(^operand) * m.width
+	return m.scratch[at : at+m.to-m.from]
+}
+
+func (m *machine) sum(target []byte, sources []int32) {
+	switch len(sources) {
+	case 0:
+		clear(target)
+	case 1:
+		copy(target, m.strip(sources[0]))
+	default:
+		subtle.XORBytes(target, m.strip(sources[0]), m.strip(sources[1]))
+		for _, source := range sources[2:] {
+			subtle.XORBytes(target, target, m.strip(source))
+		}
+	}
+}
