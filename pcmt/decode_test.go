@@ -149,20 +149,25 @@ func expectTrueSymbols(t *testing.T, f fixture, pool scheme.Pool, block scheme.B
 }
 
 // Peeling is weaker than the rate suggests: T1's base layer has 42% parity.
-func TestRandomLossOfAFifthMostlyStallsT1(t *testing.T) {
-	f := newFixture(t, withSymbolSize(t1, 1))
-	stalls := func(lost int) (count int) {
-		for range 200 {
-			if f.Peel(f.serve(f.hide(6, f.rng.Perm(890)[:lost]...)), nil).State == scheme.Stalled {
-				count++
+// The counts are pinned because docs/tree.md gives them.
+func TestRandomLossStallsPeelingFarBelowTheParityShare(t *testing.T) {
+	for _, c := range []struct {
+		params pcmt.Params
+		stalls [3]int
+	}{{t1, [3]int{0, 0, 121}}, {t3, [3]int{0, 183, 200}}} {
+		f := newFixture(t, withSymbolSize(c.params, 1))
+		n := scheme.Base(f).N
+		var stalls [3]int
+		for i, lost := range []int{n / 20, n / 10, n / 5} {
+			for range 200 {
+				if f.Peel(f.serve(f.hide(c.params.Layers, f.rng.Perm(n)[:lost]...)), nil).State == scheme.Stalled {
+					stalls[i]++
+				}
 			}
 		}
-		return count
-	}
-	tenth, fifth := stalls(89), stalls(178)
-	t.Logf("of 200 trials, %d stall at a tenth and %d at a fifth", tenth, fifth)
-	if tenth > 10 || fifth < 100 {
-		t.Errorf("of 200 trials, %d stall at a tenth and %d at a fifth", tenth, fifth)
+		if stalls != c.stalls {
+			t.Errorf("k = %d: of 200 trials that lose 5, 10 and 20%%, %v stall; want %v", c.params.K, stalls, c.stalls)
+		}
 	}
 }
 
