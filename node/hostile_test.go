@@ -197,7 +197,7 @@ func FuzzSideChainProducer(f *testing.F) {
 	f.Fuzz(func(t *testing.T, protocol uint8, input []byte) {
 		inWorld(t, true, func(w *world) {
 			first, producer := w.producer(nil)
-			ledger, member := w.ledger(nil), w.oracle(0, nil)
+			ledger, member := w.ledger(nil), w.oracle(0)
 			settle()
 			header := w.sign(producer, 1, w.block("abc"), nil)
 			ticket := frame(&wire.Ticket{Header: header.Bytes(), Beacon: must(producer.Register(w.Context(), header))})

@@ -2,76 +2,19 @@ package node
 
 import (
 	"context"
-	"slices"
 	"sync"
 
 	"github.com/libp2p/go-libp2p/core/peer"
 
-	"github.com/pcmtnet/pcmtnet/chain"
 	"github.com/pcmtnet/pcmtnet/internal/wire"
-	"github.com/pcmtnet/pcmtnet/scheme"
 )
-
-// samples collects one draw from whoever serves it.
-type samples struct {
-	block    chain.Hash
-	complete chan struct{}
-	// turn keeps several full nodes from sending the same samples.
-	turn chan struct{}
-	// memory holds the replies, which the pool points into.
-	memory loans
-
-	mu      sync.Mutex
-	pool    scheme.Pool
-	missing []int
-	bytes   int
-}
-
-func (c *samples) add(symbols []int, batch []byte) error {
-	c.mu.Lock()
-	defer c.mu.Unlock()
-	if len(c.missing) == 0 {
-		return nil
-	}
-	if err := c.pool.Add(symbols, batch); err != nil {
-		return err
-	}
-	c.missing = slices.DeleteFunc(slices.Clone(c.missing), c.pool.Has)
-	return nil
-}
-
-// account counts a reply. Only then is the draw complete, so that no reply goes uncounted.
-func (c *samples) account(bytes int) {
-	c.mu.Lock()
-	defer c.mu.Unlock()
-	c.bytes += bytes
-	if len(c.missing) == 0 && !closed(c.complete) {
-		close(c.complete)
-	}
-}
-
-func (c *samples) progress() (missing []int, bytes int) {
-	c.mu.Lock()
-	defer c.mu.Unlock()
-	return c.missing, c.bytes
-}
-
-func (c *samples) batch(symbols []int) ([]byte, error) {
-	c.mu.Lock()
-	defer c.mu.Unlock()
-	return c.pool.Batch(symbols)
-}
 
 // sample returns the positions still missing at the deadline. It reports false
 // if it was cut short, by a proof or because the node is closing.
 func (l *Light) sample(s *slot, positions []int) (missing []int, ok bool) {
-	pool, err := l.scheme.NewPool(s.header.Root())
+	c, err := newSamples(l.scheme, s.header, positions)
 	if err != nil {
 		return positions, true
-	}
-	c := &samples{
-		block: s.header.ID(), pool: pool, missing: positions,
-		complete: make(chan struct{}), turn: make(chan struct{}, 1),
 	}
 	defer c.memory.hold()()
 	ctx, cancel := context.WithTimeout(s.ctx, l.timing.SampleTimeout)

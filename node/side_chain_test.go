@@ -27,8 +27,8 @@ func oraclePeers() Peers {
 	return Peers{Producer: infoAt(producerAt).Addrs, Ledger: infoAt(ledgerAt).Addrs, Full: []peer.AddrInfo{infoAt(fullAt)}}
 }
 
-func (w *world) oracle(number int, memory *store.Memory) *process {
-	p, cfg := w.process(oracleAt+number, memory)
+func (w *world) oracle(number int) *process {
+	p, cfg := w.process(oracleAt+number, nil)
 	p.core = must(NewOracle(cfg, keyAt(oracleAt+number))).core
 	p.core.SetPeers(oraclePeers())
 	return p
@@ -36,7 +36,7 @@ func (w *world) oracle(number int, memory *store.Memory) *process {
 
 func (w *world) committee() {
 	for number := range oracleNodes {
-		w.oracle(number, nil)
+		w.oracle(number)
 	}
 	settle()
 }
@@ -97,7 +97,7 @@ func TestAnOracleNodeVotesOnlyForItsOwnShareUnderTheLedgersBeacon(t *testing.T) 
 	inWorld(t, true, func(w *world) {
 		first, producer := w.producer(nil)
 		w.ledger(nil)
-		member := w.oracle(0, nil)
+		member := w.oracle(0)
 		settle()
 		block := w.block("abc")
 		header := w.sign(producer, 1, block, nil)
@@ -128,7 +128,7 @@ func TestAnOracleNodeThatCannotStoreDoesNotVote(t *testing.T) {
 		cfg.Store = failingStore{p.store, blockTable}
 		p.core = must(NewOracle(cfg, keyAt(oracleAt))).core
 		p.core.SetPeers(oraclePeers())
-		w.oracle(1, nil)
+		w.oracle(1)
 		settle()
 		block := w.block("abc")
 		header := w.sign(producer, 1, block, nil)

@@ -69,7 +69,7 @@ func TestRunExitStatuses(t *testing.T) {
 		model + "--set nodes.lihgt=3":                 {2, "", `did you mean "light"?`},
 		model + "--seed -1":                           {2, "", "--seed"},
 		model + "--clock real":                        {2, "", "no clock"},
-		"run withold":                                 {2, "", `did you mean "withhold"?`},
+		"run withhld":                                 {2, "", `did you mean "withhold"?`},
 		"run missing.yaml":                            {2, "", "missing.yaml"},
 		"run":                                         {2, "", "pcmtnet run --help"},
 		"check tour":                                  {0, "tour is valid: 26 blocks", ""},

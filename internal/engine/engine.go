@@ -120,7 +120,7 @@ func (r *Run) Play(ctx context.Context) (*measure.Report, error) {
 	err := r.engine.play(ctx, r)
 	report := r.Collector.Finish(err != nil)
 	if ctx.Err() != nil {
-		return report, nil
+		err = nil // being interrupted is no fault, and the report says so
 	}
 	return report, err
 }

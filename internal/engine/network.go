@@ -211,7 +211,7 @@ func (n *network) bringUp(ctx context.Context, members []*member) error {
 	for wave := range slices.Chunk(members, dialWave) {
 		n.link(wave)
 		// On the real clock the next wave waits, or handshakes would time out in the queue for a core.
-		linked := func(m *member, s node.Status) bool {
+		linked := func(_ *member, s node.Status) bool {
 			return !n.plan.Setting.RealClock || s.Links > n.plan.FullLinks() || s.Ready
 		}
 		if !attack.Sleep(ctx, wavePause) {

@@ -10,8 +10,10 @@ import (
 )
 
 const (
-	// segmentSize is the most that crosses a link in one piece.
+	// segmentSize is the most that crosses a link of limited bandwidth in one piece.
 	segmentSize = 16 << 10
+	// frameSize is the same for other links. Noise and yamux use buffers of this size, so one pool serves all.
+	frameSize = 64 << 10
 	// pipeCapacity bounds the bytes written and not yet read. It is yamux's
 	// largest window, so that it is never what limits a stream's throughput.
 	pipeCapacity = 16 << 20
@@ -111,7 +113,11 @@ func (p *pipe) delay() time.Duration {
 
 // put takes one segment's worth of b, or less if the pipe is nearly full.
 func (p *pipe) put(b []byte) int {
-	s := &segment{buf: pool.Get(min(len(b), segmentSize, pipeCapacity-p.size))}
+	most := segmentSize
+	if len(p.lanes) == 0 {
+		most = frameSize
+	}
+	s := &segment{buf: pool.Get(min(len(b), most, pipeCapacity-p.size))}
 	n := copy(s.buf, b)
 	p.size += n
 	if len(p.lanes) == 0 {
