@@ -35,14 +35,24 @@ func openBrowser(t *testing.T) browserTab {
 	return ctx
 }
 
-// openPage shows the dashboard in a headless Chromium until the test ends. The test fails
+// openPage is openTab in a browser of its own.
+func openPage(t *testing.T, url string) browserTab {
+	t.Helper()
+	return openTab(t, openBrowser(t), url)
+}
+
+// openTab shows the dashboard in a new tab until the test ends. The test fails
 // if the page logs an error or asks another address for anything. A failed request
 // to the observer is no such error: tests stop observers, and send bad attacks.
-func openPage(t *testing.T, url string) browserTab {
+func openTab(t *testing.T, browser browserTab, url string) browserTab {
 	t.Helper()
 	var watching sync.WaitGroup
 	t.Cleanup(watching.Wait)
-	ctx := openBrowser(t)
+	ctx, closeTab := chromedp.NewContext(browser)
+	t.Cleanup(closeTab)
+	if err := chromedp.Do(ctx); err != nil {
+		t.Fatalf("opening a tab: %v", err)
+	}
 
 	messages, requests := chromedp.Console(ctx), chromedp.Events(ctx, network.RequestWillBeSent)
 	watching.Go(func() {

@@ -173,13 +173,13 @@ phases:
   - {name: mended, blocks: 1, attacks: [{withhold: {spare: 1}}]}`
 
 // openFinishedRun shows the first block of a run that has ended.
-func openFinishedRun(t *testing.T, source string, sets ...string) (*watchedRun, browserTab) {
+func openFinishedRun(t *testing.T, browser browserTab, source string, sets ...string) (*watchedRun, browserTab) {
 	t.Helper()
 	run := serveRun(t, engine.Options{}, source, sets...)
 	if _, err := run.Play(t.Context()); err != nil {
 		t.Fatal(err)
 	}
-	page := openPage(t, run.url)
+	page := openTab(t, browser, run.url)
 	waitForText(t, page, "#block h2", fmt.Sprint("block ", run.Plan.Blocks()))
 	doOnPage(t, page, chromedp.Focus(chromedp.CSS("#timeline .strip")), chromedp.KeyEvent(kb.Home))
 	waitForText(t, page, "#block h2", "block 1")
@@ -296,9 +296,10 @@ func phaseCells(f measure.Figures) []any {
 }
 
 func TestDashboardDrawsEveryScheme(t *testing.T) {
+	browser := openBrowser(t)
 	for _, name := range schemes.Names() {
 		t.Run(name, func(t *testing.T) {
-			run, page := openFinishedRun(t, stoppedAndMended, "tree.scheme="+name)
+			run, page := openFinishedRun(t, browser, stoppedAndMended, "tree.scheme="+name)
 			layout := run.Plan.Scheme
 			hidden := len(layout.StoppingSet(len(layout.Layers())))
 			if got := drawnCells(t, page, "hidden"); got != hidden {
@@ -319,12 +320,13 @@ func TestDashboardDrawsEveryScheme(t *testing.T) {
 }
 
 func TestDashboardZoomsIntoLargeLayers(t *testing.T) {
+	browser := openBrowser(t)
 	for _, c := range []struct{ scheme, cell, symbol string }{
 		{"prpcmt", "positions 0 to", "position 0: data"},
 		{"rs2d", "rows 0 to 1, columns 0 to 1: 4 hidden", "row 0, column 0: data, hidden"},
 	} {
 		t.Run(c.scheme, func(t *testing.T) {
-			_, page := openFinishedRun(t, stoppedAndMended, "tree.scheme="+c.scheme, "tree.k=4096", "tree.layers=7")
+			_, page := openFinishedRun(t, browser, stoppedAndMended, "tree.scheme="+c.scheme, "tree.k=4096", "tree.layers=7")
 			doOnPage(t, page, chromedp.Focus(chromedp.CSS("#block .layer:last-child .cells")))
 			waitForText(t, page, "#block .readout", c.cell)
 			doOnPage(t, page, chromedp.KeyEvent(kb.Enter))
@@ -381,9 +383,10 @@ phases:
   - {name: bribed, attacks: [{corrupt_oracle: {nodes: 3}}, thin_dispersal]}`
 
 func TestDashboardOfASideChain(t *testing.T) {
+	browser := openBrowser(t)
 	for _, name := range []string{"prpcmt", "uncoded"} {
 		t.Run(name, func(t *testing.T) {
-			run, page := openFinishedRun(t, sideChainFates, "tree.scheme="+name)
+			run, page := openFinishedRun(t, browser, sideChainFates, "tree.scheme="+name)
 			wantReportOnPage(t, page, run)
 			wantFigures(t, page, "#nodes .role p", "Producer 1 of 1 up", "Ledger 1 of 1 up", "Full nodes 1 of 1 up", "Oracle nodes 5 of 5 up")
 			if text := strings.ToLower(readPage[string](t, page, "document.body.innerText")); strings.Contains(text, "light node") || strings.Contains(text, "detect") {
