@@ -63,9 +63,15 @@ var sharedImage = sync.OnceValues(func() (string, error) {
 	}
 	image := uniqueName()
 	onExit(func() { _, _ = inRepo(nil, "docker", "rmi", image) })
-	_, err := compose([]string{"GO_IMAGE=" + builder, "PCMTNET_IMAGE=" + image, "SCENARIO=", "COMPOSE_FILE=docker-compose.yml"}, "build", "--force-rm")
+	out, err := compose([]string{"GO_IMAGE=" + builder, "PCMTNET_IMAGE=" + image, "SCENARIO=", "COMPOSE_FILE=docker-compose.yml"}, "build", "--force-rm")
+	if stage := buildStage.FindStringSubmatch(out); stage != nil {
+		onExit(func() { _, _ = inRepo(nil, "docker", "rmi", stage[1]) })
+	}
 	return image, err
 })
+
+// buildStage finds the nameless image that Docker's classic builder leaves of the first stage.
+var buildStage = regexp.MustCompile(`---> (\w+)\nStep \S+ : FROM scratch`)
 
 // testnet is one compose project.
 type testnet struct {

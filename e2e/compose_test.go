@@ -185,6 +185,16 @@ func (n *testnet) scalesWhileRunning(t *testing.T) {
 	})
 }
 
+// The tests leave Docker's swarm mode alone, so this only reads the stack files as Docker does.
+func TestStackPublishesOnlyWhenAsked(t *testing.T) {
+	stack := []string{"stack", "config", "-c", "deploy/stack.yml", "-c", "deploy/stack.payload.yml"}
+	for want, args := range [][]string{stack, append(stack, "-c", "deploy/stack.publish.yml")} {
+		if got := strings.Count(docker(t, args...), "published:"); got != want {
+			t.Errorf("%v publishes %d ports, want %d", args, got, want)
+		}
+	}
+}
+
 // readableDir can be read by the containers' user.
 func readableDir(t *testing.T) string {
 	t.Helper()
