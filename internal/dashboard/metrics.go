@@ -61,7 +61,7 @@ func (metrics) Describe(chan<- *prometheus.Desc) {}
 func (m metrics) Collect(out chan<- prometheus.Metric) {
 	g, report := gauges{out: out}, m.collector.Report()
 	g.set(runInfo, 1, report.Scenario, report.Tree.Scheme, report.Engine, report.Version)
-	for _, load := range loadsOf(m.collector.Nodes()) {
+	for _, load := range measure.Loads(m.collector.Nodes()) {
 		g.count(nodeCount, int64(load.Up), string(load.Role), "up")
 		g.count(nodeCount, int64(load.Nodes-load.Up), string(load.Role), "down")
 	}

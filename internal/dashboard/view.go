@@ -68,7 +68,7 @@ func (s *server) state(w http.ResponseWriter, _ *http.Request) {
 		state.Blocks = append(state.Blocks, rowOf(point))
 	}
 	nodes := s.Collector.Nodes()
-	state.Loads = loadsOf(nodes)
+	state.Loads = measure.Loads(nodes)
 	for _, n := range nodes {
 		sent, received := n.Bytes()
 		state.Nodes = append(state.Nodes, nodeRow{Name: n.Name, Role: n.Role, Up: n.Up, Sent: sent, Received: received})

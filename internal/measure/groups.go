@@ -30,8 +30,8 @@ type Moment struct {
 
 // Moments lists the times of what happened.
 func (t Times) Moments() (moments []Moment) {
-	names := []string{"header", "samples", "decode", "proof", "verdict", "accepted_for"}
-	for i, p := range []*Percentiles{t.Header, t.Samples, t.Decode, t.Proof, t.Verdict, t.AcceptedFor} {
+	names := []string{"commit", "header", "samples", "decode", "proof", "verdict", "accepted_for"}
+	for i, p := range []*Percentiles{t.Commit, t.Header, t.Samples, t.Decode, t.Proof, t.Verdict, t.AcceptedFor} {
 		if p != nil {
 			moments = append(moments, Moment{names[i], *p})
 		}

@@ -38,7 +38,7 @@ type MeanBytes struct {
 // Loads sums nodes by role. It leaves out a role that has none.
 func Loads(nodes []NodeState) []Load {
 	loads := []Load{}
-	for _, role := range []Role{Producer, FullNode, LightNode} {
+	for _, role := range []Role{Producer, Ledger, FullNode, OracleNode, LightNode} {
 		load, all := Load{Role: role, Messages: []MessageLoad{}}, NodeState{}
 		for _, n := range nodes {
 			if n.Role != role {

@@ -11,16 +11,10 @@ import (
 func Times(r *measure.Report) Table {
 	t := Table{Header: []string{"phase", "time to", "count", "median", "90%", "99%", "longest"}, Left: []int{0, 1}}
 	for _, row := range Rows(r) {
-		for _, moment := range []struct {
-			name string
-			*measure.Percentiles
-		}{
-			{"commit", row.Times.Commit}, {"header", row.Times.Header}, {"samples", row.Times.Samples}, {"decode", row.Times.Decode},
-			{"proof", row.Times.Proof}, {"verdict", row.Times.Verdict},
-		} {
-			if p := moment.Percentiles; p != nil {
+		for _, m := range row.Times.Moments() {
+			if m.Name != "accepted_for" { // no time to anything, and a remark of its own
 				t.Rows = append(t.Rows, []string{
-					row.Name, moment.name, strconv.FormatInt(p.Count, 10), duration(p.P50), duration(p.P90), duration(p.P99), duration(p.Max),
+					row.Name, m.Name, strconv.FormatInt(m.Count, 10), duration(m.P50), duration(m.P90), duration(m.P99), duration(m.Max),
 				})
 			}
 		}
