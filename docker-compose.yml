@@ -1,6 +1,6 @@
 # The testnet: docker-compose up, then http://127.0.0.1:8080. See docs/testnet.md.
 #
-#   SCENARIO       a built-in name or a path; by default testnet
+#   SCENARIO       a built-in name or a path (relative, for Compose v2); by default testnet
 #   PCMTNET_PORT   the page's port on 127.0.0.1; by default 8080
 #   PCMTNET_IMAGE  the name of the image that is built
 #   GO_IMAGE       the image that builds it

@@ -210,7 +210,9 @@ func TestTestnetPlaysAHostsScenario(t *testing.T) {
 	payload := []byte(strings.Repeat(rand.Text(), 1000))
 	w.write("block.bin", payload)
 	w.write("mine.yaml", []byte(smallNetwork+"payload: {file: block.bin}\nphases: [{name: mine}]"))
-	n := newTestnet(t, w.path("mine.yaml"))
+	root, _ := filepath.Abs(repoRoot)
+	relative, _ := filepath.Rel(root, w.path("mine.yaml"))
+	n := newTestnet(t, relative)
 	n.compose(t, "up", "-d", "--scale", "fullnode=1", "--scale", "lightnode=1")
 	digest := fmt.Sprintf("%x", sha256.Sum256(payload))
 	awaitReport(t, n.url, "the payload's digest", func(r *measure.Report) error {
@@ -225,17 +227,20 @@ func TestTestnetPlaysAHostsScenario(t *testing.T) {
 		}
 	}
 
-	root, _ := filepath.Abs(repoRoot)
-	relative, _ := filepath.Rel(root, w.path("mine.yaml"))
+	// Compose v2 takes no absolute path.
+	same := "./" + relative
+	if strings.HasPrefix(n.compose(t, "version", "--short"), "1.") {
+		same = w.path("mine.yaml")
+	}
 	for scenario, want := range map[string]string{
-		relative:               "already holds",
+		same:                   "already holds",
 		"tour":                 "docker-compose down -v",
 		"scenarios/tour.yaml":  "docker-compose down -v",
 		"testnet-oracle":       "docker-compose.oracle.yml",
 		"scenarios/other.yaml": "no such file",
 	} {
 		out, err := compose(append(n.env, "SCENARIO="+scenario), "run", "--rm", "-T", "init")
-		if !strings.Contains(out, want) || (err == nil) != (scenario == relative) {
+		if !strings.Contains(out, want) || (err == nil) != (scenario == same) {
 			t.Errorf("SCENARIO=%s: %v, %q; want %q", scenario, err, out, want)
 		}
 	}
