@@ -19,10 +19,11 @@ type footprint struct{ heap, goroutines, disk float64 }
 
 // TestMemoryAndDiskStayFlat compares two stretches that lie 2,000 blocks apart. A block
 // is 32 KB, so a leak of whole blocks would show as 64 MB, and one of headers as 4 MB.
+// Gossipsub adds 1 MB, since it keeps message ids for longer than the test takes.
 func TestMemoryAndDiskStayFlat(t *testing.T) {
 	const (
 		warm, apart, stretch = 600, 2000, 200
-		heapSlack, diskSlack = 1.5e6, 1e6
+		heapSlack, diskSlack = 2.5e6, 1e6
 	)
 	// Frequent collections make the live heap a fresh figure.
 	t.Setenv("GOGC", "50")
