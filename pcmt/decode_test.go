@@ -154,19 +154,19 @@ func TestRandomLossStallsPeelingFarBelowTheParityShare(t *testing.T) {
 	for _, c := range []struct {
 		params pcmt.Params
 		stalls [3]int
-	}{{t1, [3]int{0, 0, 121}}, {t3, [3]int{0, 183, 200}}} {
+	}{{t1, [3]int{0, 0, 641}}, {t3, [3]int{0, 861, 1000}}} {
 		f := newFixture(t, withSymbolSize(c.params, 1))
 		n := scheme.Base(f).N
 		var stalls [3]int
 		for i, lost := range []int{n / 20, n / 10, n / 5} {
-			for range 200 {
+			for range 1000 {
 				if f.Peel(f.serve(f.hide(c.params.Layers, f.rng.Perm(n)[:lost]...)), nil).State == scheme.Stalled {
 					stalls[i]++
 				}
 			}
 		}
 		if stalls != c.stalls {
-			t.Errorf("k = %d: of 200 trials that lose 5, 10 and 20%%, %v stall; want %v", c.params.K, stalls, c.stalls)
+			t.Errorf("k = %d: of 1,000 trials that lose 5, 10 and 20%%, %v stall; want %v", c.params.K, stalls, c.stalls)
 		}
 	}
 }

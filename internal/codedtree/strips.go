@@ -11,7 +11,7 @@ import (
 const (
 	// Wide strips spread the cost of a call, and narrow ones stay in the cache.
 	narrowestStrip = 512
-	widestStrip    = 5120
+	widestStrip    = 2048
 	// Each worker takes at least this many strips. Only one of them is in flight,
 	// which keeps the scratch small however many cores there are.
 	stripsPerWorker = 2

@@ -109,7 +109,7 @@ func inTurns(b *testing.B, prepare, floor, task func()) {
 }
 
 // Memory reports, in payloads, the input plus all that is allocated, as if nothing
-// were ever collected. That bounds the peak from above, whatever the collector does.
+// were ever collected. That bounds what the task adds to the heap from above.
 func (x Bench) Memory(b *testing.B) {
 	lossy := x.loseATenth(b)
 	measure := func(b *testing.B, input int, task func()) {
