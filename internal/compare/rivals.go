@@ -59,15 +59,15 @@ func (s *Study) verdict(m metric, rivals ...string) string {
 		}
 	}
 	if certain != nil {
-		clauses = append(clauses, "loses to "+strings.Join(certain, " and to "))
+		clauses = append(clauses, "loses to "+strings.Join(certain, ", and to "))
 	}
 	if possible != nil {
-		clauses = append(clauses, "may lose to "+strings.Join(possible, " and to "))
+		clauses = append(clauses, "may lose to "+strings.Join(possible, ", and to "))
 	}
 	if clauses == nil {
 		clauses = []string{"beats every rival"}
 	}
-	return fmt.Sprintf("%s%s: %s %s.", strings.ToUpper(m.name[:1]), m.name[1:], pruned, strings.Join(clauses, ", and "))
+	return fmt.Sprintf("%s%s: %s %s.", strings.ToUpper(m.name[:1]), m.name[1:], pruned, strings.Join(clauses, "; it "))
 }
 
 func (s *Study) ratioTable() chart.Table {
