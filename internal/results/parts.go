@@ -149,7 +149,7 @@ func (r *playedRun) timesFigure() chart.Figure {
 	for place, name := range names {
 		series := chart.Series{Name: "to " + name, Look: chart.Markers, Pen: place + 1}
 		for x, row := range report.Rows(r.Report) {
-			for _, m := range moments(row.Times) {
+			for _, m := range row.Times.Moments() {
 				if m.Name == name {
 					series.Points = append(series.Points, chart.Point{X: float64(x) + Dodge(place, len(names)), Y: m.P50, Low: m.P50, High: m.P99})
 				}

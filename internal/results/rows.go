@@ -56,7 +56,7 @@ type Timed struct {
 // Times lists the moments that a run timed.
 func Times(r *measure.Report) (all []Timed) {
 	for _, g := range r.Groups() {
-		for _, moment := range moments(g.Times) {
+		for _, moment := range g.Times.Moments() {
 			all = append(all, Timed{g.Phase, g.Spared, moment})
 		}
 	}
@@ -65,13 +65,6 @@ func Times(r *measure.Report) (all []Timed) {
 
 // Commit is the moment at which a side chain's ledger records a block.
 const Commit = "commit"
-
-func moments(t measure.Times) (all []measure.Moment) {
-	if t.Commit != nil {
-		all, t.Commit = append(all, measure.Moment{Name: Commit, Percentiles: *t.Commit}), nil
-	}
-	return append(all, t.Moments()...)
-}
 
 // TimeRow is the row of one moment.
 func TimeRow(t Timed) Row {

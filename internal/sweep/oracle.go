@@ -4,8 +4,6 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/stat"
-
 	"github.com/pcmtnet/pcmtnet/internal/measure"
 	"github.com/pcmtnet/pcmtnet/internal/results"
 	"github.com/pcmtnet/pcmtnet/sampling"
@@ -33,7 +31,6 @@ func pool(repeats []measure.Repeat) (phases []PooledPhase) {
 
 func (p *PooledPhase) poolOracle(repeats []measure.Repeat) {
 	var o measure.Oracle
-	var medians []float64
 	for _, repeat := range repeats {
 		for _, g := range repeat.Report.Groups() {
 			if g.Phase != p.Phase || g.Spared != p.Spared {
@@ -46,18 +43,10 @@ func (p *PooledPhase) poolOracle(repeats []measure.Repeat) {
 			o.Retrievable += g.Oracle.Retrievable
 			o.Fooled += g.Oracle.Fooled
 			o.DispersedBytes += g.Oracle.DispersedBytes * int64(g.Blocks)
-			if g.Times.Commit != nil {
-				medians = append(medians, g.Times.Commit.P50)
-			}
 		}
 	}
 	o.DispersedBytes = int64(math.Round(float64(o.DispersedBytes) / float64(p.Blocks)))
 	p.Oracle = &o
-	if len(medians) > 0 {
-		p.Medians = append(p.Medians, measure.Medians{
-			Moment: results.Commit, Min: slices.Min(medians), Mean: stat.Mean(medians, nil), Max: slices.Max(medians), Runs: len(medians),
-		})
-	}
 }
 
 func commits() subject {
