@@ -12,7 +12,7 @@ import (
 type samples struct {
 	block    chain.Hash
 	root     []byte
-	verifier batchVerifier // nil if the scheme is none
+	verifier scheme.BatchVerifier // may be nil
 	complete chan struct{}
 	// turn keeps several full nodes from sending the same samples.
 	turn chan struct{}
@@ -27,14 +27,9 @@ type samples struct {
 	bytes    int
 }
 
-// batchVerifier is a scheme.Scheme that can verify a batch for less than it takes to keep it.
-type batchVerifier interface {
-	VerifyBatch(root []byte, symbols []int, batch []byte) error
-}
-
 func newSamples(s scheme.Scheme, header *chain.Header, positions []int) (*samples, error) {
 	pool, err := s.NewPool(header.Root())
-	verifier, _ := s.(batchVerifier)
+	verifier, _ := s.(scheme.BatchVerifier)
 	return &samples{
 		block: header.ID(), root: header.Root(), verifier: verifier, pool: pool, missing: positions,
 		complete: make(chan struct{}), turn: make(chan struct{}, 1),

@@ -54,18 +54,13 @@ func NewServer(s scheme.Scheme, source scheme.Source) Server {
 		}
 		var err error
 		room := len(reply.Symbols) * s.MaxSampleSize()
-		if appender, ok := source.(batchAppender); ok && room <= maxLoan {
+		if appender, ok := source.(scheme.BatchAppender); ok && room <= maxLoan {
 			reply.Batch, err = appender.AppendBatch(request.memory.take(room)[:0], reply.Symbols)
 		} else {
 			reply.Batch, err = source.Batch(reply.Symbols)
 		}
 		return reply, err
 	}
-}
-
-// batchAppender is a scheme.Source that can write a batch into memory that it is given.
-type batchAppender interface {
-	AppendBatch(to []byte, symbols []int) ([]byte, error)
 }
 
 var errNoBlock = errors.New("the block is not here")

@@ -70,6 +70,19 @@ type Pool interface {
 	Decode() Result
 }
 
+// BatchVerifier is a Scheme that can verify a batch for less than it takes to keep it.
+// It is optional, and saves light nodes memory.
+type BatchVerifier interface {
+	// VerifyBatch returns nil just if a new Pool's Add would.
+	VerifyBatch(root []byte, symbols []int, batch []byte) error
+}
+
+// BatchAppender is a Source that can write into memory that the caller reuses. It is optional.
+type BatchAppender interface {
+	// AppendBatch appends what Batch would return.
+	AppendBatch(to []byte, symbols []int) ([]byte, error)
+}
+
 // Result is how decoding ended.
 type Result struct {
 	Outcome

@@ -3,6 +3,9 @@ package codedtree
 import (
 	"fmt"
 	"slices"
+	"sync"
+
+	"github.com/pcmtnet/pcmtnet/scheme"
 )
 
 func (s *Shape) checkList(symbols []int) error {
@@ -53,7 +56,7 @@ func (s *Shape) BatchSize(symbols []int) int {
 }
 
 // readBatch verifies a batch and returns all that it reveals.
-func (s *Shape) readBatch(root []byte, symbols []int, batch []byte) (opening, [][]byte, error) {
+func (s *Shape) readBatch(root []byte, symbols []int, batch []byte, room *[]byte) (opening, [][]byte, error) {
 	if err := s.checkList(symbols); err != nil {
 		return opening{}, nil, err
 	}
@@ -62,15 +65,24 @@ func (s *Shape) readBatch(root []byte, symbols []int, batch []byte) (opening, []
 	if err != nil {
 		return o, nil, err
 	}
-	values, err := o.read(root, lowest, upper)
+	values, err := o.read(root, lowest, upper, room)
 	return o, values, err
 }
+
+var (
+	_ scheme.BatchVerifier = (*Shape)(nil)
+	_ scheme.BatchAppender = (*tree)(nil)
+)
+
+var spareRoom = sync.Pool{New: func() any { return new([]byte) }}
 
 // VerifyBatch checks a batch against a root, and keeps nothing.
 func (s *Shape) VerifyBatch(root []byte, symbols []int, batch []byte) error {
 	if err := s.checkRoot(root); err != nil {
 		return err
 	}
-	_, _, err := s.readBatch(root, symbols, batch)
+	room := spareRoom.Get().(*[]byte)
+	defer spareRoom.Put(room)
+	_, _, err := s.readBatch(root, symbols, batch, room)
 	return err
 }

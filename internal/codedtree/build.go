@@ -100,9 +100,12 @@ func (t *tree) Root() []byte { return t.root }
 
 func (t *tree) Has(symbol int) bool { return symbol >= 0 && symbol < t.shape.symbols }
 
-func (t *tree) Batch(symbols []int) ([]byte, error) {
+func (t *tree) Batch(symbols []int) ([]byte, error) { return t.AppendBatch(nil, symbols) }
+
+// AppendBatch is Batch into memory that the caller may reuse.
+func (t *tree) AppendBatch(to []byte, symbols []int) ([]byte, error) {
 	if err := t.shape.checkList(symbols); err != nil {
 		return nil, err
 	}
-	return t.shape.batchOpening(symbols).write(nil, func(j int, position int32) []byte { return t.layers[j][position] }), nil
+	return t.shape.batchOpening(symbols).write(to, func(j int, position int32) []byte { return t.layers[j][position] }), nil
 }

@@ -96,7 +96,7 @@ func holesOf(holes []hole, position int32, symbolSize int) (own, rest []hole, of
 
 // write appends the opening to a prefix. Value returns the hash for the sealed position.
 func (o opening) write(prefix []byte, value func(j int, position int32) []byte) []byte {
-	out := append(make([]byte, 0, len(prefix)+o.size()), prefix...)
+	out := slices.Grow(prefix, o.size())
 	for i, lv := range o.levels {
 		holes := lv.holes
 		for _, position := range lv.positions {
@@ -122,15 +122,17 @@ func (o opening) split(encoded []byte) (lowest, upper []byte, err error) {
 }
 
 // read verifies bytes of the right lengths against a root, and returns the value of
-// every position, level by level. Values without holes point into the input.
-func (o opening) read(root, lowest, upper []byte) ([][]byte, error) {
+// every position, level by level. Values without holes point into the input,
+// and the others into room, which is grown to fit.
+func (o opening) read(root, lowest, upper []byte, room *[]byte) ([][]byte, error) {
 	count, mendedSize := 0, 0
 	for i, lv := range o.levels {
 		count += len(lv.positions)
 		mendedSize += o.symbolsWithHoles(i) * o.shape.layers[o.layerOf(i)].symbolSize
 	}
 	values, digests := make([][]byte, 0, count), make([][hashSize]byte, count)
-	mender := mender{input: upper, room: make([]byte, mendedSize)}
+	*room = slices.Grow((*room)[:0], mendedSize)[:mendedSize]
+	mender := mender{input: upper, room: *room}
 	var below [][hashSize]byte
 	for i, lv := range o.levels {
 		size, start := o.shape.layers[o.layerOf(i)].symbolSize, len(values)

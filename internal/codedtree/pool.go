@@ -28,7 +28,7 @@ func (s *Shape) NewPool(root []byte) (scheme.Pool, error) {
 }
 
 func (p *pool) Add(symbols []int, batch []byte) error {
-	o, values, err := p.shape.readBatch(p.root, symbols, batch)
+	o, values, err := p.shape.readBatch(p.root, symbols, batch, new([]byte))
 	if err != nil {
 		return err
 	}

@@ -73,7 +73,7 @@ func (s *Shape) VerifyMiscoding(root, proof []byte) error {
 	if err != nil {
 		return err
 	}
-	values, err := o.read(root, lowest, upper)
+	values, err := o.read(root, lowest, upper, new([]byte))
 	if err != nil {
 		return err
 	}

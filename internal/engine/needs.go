@@ -7,10 +7,10 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/dustin/go-humanize"
 	"github.com/pbnjay/memory"
 
 	"github.com/pcmtnet/pcmtnet/internal/plan"
+	"github.com/pcmtnet/pcmtnet/internal/units"
 )
 
 // Needs is an amount of the machine: bytes of memory, and open files.
@@ -45,8 +45,8 @@ func (n Needs) fit(p *plan.Plan, engine string, machine Needs) error {
 		return p.Scenario.Errorf(key,
 			"this run needs about %s of memory on the %s engine, and the machine has %s; "+
 				"use --engine model, or lower %s (%d), the block (%s), the samples (%d) or timing.history (%d)",
-			humanize.Bytes(uint64(n.Memory)), engine, humanize.Bytes(uint64(machine.Memory)),
-			key, p.Samplers(), humanize.Bytes(uint64(p.Scheme.Spec().Capacity())), p.Sampling.Count, p.History)
+			units.RoundSize(n.Memory), engine, units.RoundSize(machine.Memory),
+			key, p.Samplers(), units.RoundSize(p.Scheme.Spec().Capacity()), p.Sampling.Count, p.History)
 	}
 	if n.Files > machine.Files {
 		return p.Scenario.Errorf(key,
@@ -94,7 +94,7 @@ func liveMemory(p *plan.Plan) int64 {
 // TuneMemory sets the garbage collector for runs, unless the user has, and returns
 // what undoes it. Left alone, it lets the heap double, also near the machine's limit.
 func TuneMemory() (restore func()) {
-	const gcPercent = 40
+	const gcPercent = 25
 	if os.Getenv("GOMEMLIMIT") != "" || os.Getenv("GOGC") != "" {
 		return func() {}
 	}

@@ -25,6 +25,7 @@ func FuzzBatch(f *testing.F, s scheme.Scheme) {
 		for i, symbol := range list {
 			symbols[i] = int(symbol)
 		}
+		c.verifierAgrees(symbols, batch)
 		pool := c.pool(c.block)
 		if err := pool.Add(symbols, batch); err != nil {
 			if held := c.where(pool.Has); held != nil {

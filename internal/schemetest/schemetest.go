@@ -23,6 +23,7 @@ var checks = []struct {
 	{"binding", (*suite).binding},
 	{"all or nothing", (*suite).allOrNothing},
 	{"hostile input", (*suite).hostileInput},
+	{"shortcuts", (*suite).shortcuts},
 	{"rebatching", (*suite).rebatching},
 	{"unservable", (*suite).unservable},
 	{"threshold", (*suite).threshold},
