@@ -1,7 +1,6 @@
 package cli
 
 import (
-	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
@@ -11,6 +10,7 @@ import (
 	"github.com/pcmtnet/pcmtnet/internal/command"
 	"github.com/pcmtnet/pcmtnet/internal/engine"
 	"github.com/pcmtnet/pcmtnet/internal/measure"
+	"github.com/pcmtnet/pcmtnet/internal/outdir"
 	"github.com/pcmtnet/pcmtnet/internal/report"
 )
 
@@ -88,9 +88,7 @@ func (f *runFlags) print(w io.Writer, result *measure.Report) error {
 	if !f.json {
 		return report.WriteText(w, result, f.details)
 	}
-	encoder := json.NewEncoder(w)
-	encoder.SetIndent("", "  ")
-	return encoder.Encode(result)
+	return outdir.WriteJSON(w, result)
 }
 
 func outcome(result *measure.Report) error {

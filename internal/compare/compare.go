@@ -13,6 +13,7 @@ import (
 	"github.com/pcmtnet/pcmtnet/internal/command"
 	"github.com/pcmtnet/pcmtnet/internal/design"
 	"github.com/pcmtnet/pcmtnet/internal/schemes"
+	"github.com/pcmtnet/pcmtnet/internal/units"
 	"github.com/pcmtnet/pcmtnet/scheme"
 )
 
@@ -91,7 +92,7 @@ func (r *Runner) Compare(ctx context.Context, req Request) (Comparison, error) {
 		if err := ctx.Err(); err != nil {
 			return Comparison{}, err
 		}
-		r.progress(fmt.Sprintf("measuring %s on %s", name, design.Size(c.BlockSize)))
+		r.progress(fmt.Sprintf("measuring %s on %s", name, units.RoundSize(c.BlockSize)))
 		s, row, err := r.prepare(name, req)
 		if err != nil && i == 0 {
 			return Comparison{}, command.BadInput(err)
@@ -172,7 +173,7 @@ func checkMemory(codedBytes int) error {
 	const copies = 8
 	if total := memory.TotalMemory(); total > 0 && uint64(codedBytes) > total/copies {
 		return fmt.Errorf("measuring %s of symbols takes about %d times that in memory, and this machine has %s; "+
-			"use a smaller block, or 'pcmtnet design', which builds none", design.Size(codedBytes), copies, design.Size(int(total)))
+			"use a smaller block, or 'pcmtnet design', which builds none", units.RoundSize(codedBytes), copies, units.RoundSize(int(total)))
 	}
 	return nil
 }

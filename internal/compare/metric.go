@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/pcmtnet/pcmtnet/internal/design"
+	"github.com/pcmtnet/pcmtnet/internal/units"
 )
 
 // metric is one cost that schemes compete on. Less is better, and zero is none.
@@ -52,14 +53,14 @@ func (m metric) measuredCell(row Row) string {
 	if m.formula == nil {
 		return duration(m.measured(row.Measured))
 	}
-	return m.mark(row, design.OrDash(int(m.measured(row.Measured)), design.Size))
+	return m.mark(row, design.OrDash(int(m.measured(row.Measured)), units.RoundSize))
 }
 
 func (m metric) formulaCell(row Row) string {
 	if row.Paper == nil {
 		return "-"
 	}
-	return m.mark(row, design.OrDash(m.formula(*row.Paper), design.Size))
+	return m.mark(row, design.OrDash(m.formula(*row.Paper), units.RoundSize))
 }
 
 // winner returns the coded scheme that measured least. A scheme without a code is

@@ -7,6 +7,7 @@ import (
 
 	"github.com/pcmtnet/pcmtnet/internal/chart"
 	"github.com/pcmtnet/pcmtnet/internal/design"
+	"github.com/pcmtnet/pcmtnet/internal/units"
 )
 
 func (s *Study) page(version string) chart.Page {
@@ -71,7 +72,7 @@ func (s *Study) tableSection() chart.Section {
 	first := s.scale.table[0]
 	blocks := []chart.Block{chart.Text(fmt.Sprintf("%s; all have rate %g, q %d and symbols of %s. For each, the value that the paper prints "+
 		"stands beside its formula as we evaluate it, and beside what real blocks measure. %s",
-		and(shapes), first.Rate, first.Q, design.Size(first.SymbolSize), design.NoGuarantee))}
+		and(shapes), first.Rate, first.Q, units.RoundSize(first.SymbolSize), design.NoGuarantee))}
 	for _, p := range printedTable {
 		blocks = append(blocks, chart.Heading(p.title+", "+p.unit), s.printedBeside(p))
 	}
@@ -100,7 +101,7 @@ func (s *Study) measuredSection() chart.Section {
 	for i, c := range s.Table {
 		shapes, measurements := c.shapes(), c.measurements()
 		shapes.Caption, measurements.Caption = "", ""
-		blocks = append(blocks, chart.Heading(fmt.Sprintf("%s: a block of %s", shapeName(i), design.Size(c.BlockSize))), shapes, measurements)
+		blocks = append(blocks, chart.Heading(fmt.Sprintf("%s: a block of %s", shapeName(i), units.RoundSize(c.BlockSize))), shapes, measurements)
 	}
 	return chart.Section{Title: "Every scheme, measured", Blocks: blocks}
 }

@@ -42,7 +42,7 @@ func (c Comparison) shapes() chart.Table {
 			threshold = r.AtMost(threshold)
 		}
 		table.Add(r.Name, design.Count(r.K), design.Count(base.N), design.OrDash(r.Q, design.Count), design.OrDash(r.Shape.Layers, design.Count),
-			design.Size(r.SymbolSize), threshold, r.AtMost(design.Count(r.Floor)), duration(r.ThresholdSeconds))
+			units.RoundSize(r.SymbolSize), threshold, r.AtMost(design.Count(r.Floor)), duration(r.ThresholdSeconds))
 	}
 	return table
 }
@@ -68,7 +68,7 @@ func (c Comparison) measurements() chart.Table {
 	}
 	for _, r := range c.Rows {
 		table.Add(r.Name, rootSize.measuredCell(r), sampleSize.measuredCell(r), proofSize.measuredCell(r),
-			design.OrDash(r.Measured.HeaderBytes, design.Size), r.AtLeast(design.Count(r.Samples)),
+			design.OrDash(r.Measured.HeaderBytes, units.RoundSize), r.AtLeast(design.Count(r.Samples)),
 			download.measuredCell(r), dispersal.measuredCell(r), buildTime.measuredCell(r), decodeTime.measuredCell(r))
 	}
 	return table

@@ -9,6 +9,7 @@ import (
 	"testing"
 
 	"github.com/pcmtnet/pcmtnet/internal/schemes"
+	"github.com/pcmtnet/pcmtnet/internal/units"
 	"github.com/pcmtnet/pcmtnet/sampling"
 	"github.com/pcmtnet/pcmtnet/scheme"
 )
@@ -181,8 +182,8 @@ func TestImpossibleGoals(t *testing.T) {
 
 func TestSize(t *testing.T) {
 	for bytes, want := range map[int]string{0: "0 B", 999: "999 B", 2336: "2.34 KB", 20_000: "20.0 KB", 456_169: "456 KB", 999_600: "1.00 MB"} {
-		if got := Size(bytes); got != want {
-			t.Errorf("Size(%d) = %q, want %q", bytes, got, want)
+		if got := units.RoundSize(bytes); got != want {
+			t.Errorf("units.RoundSize(%d) = %q, want %q", bytes, got, want)
 		}
 	}
 }

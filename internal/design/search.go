@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/pcmtnet/pcmtnet/internal/schemes"
+	"github.com/pcmtnet/pcmtnet/internal/units"
 	"github.com/pcmtnet/pcmtnet/scheme"
 )
 
@@ -101,7 +102,7 @@ func (req Request) validate() error {
 }
 
 func (req Request) noShape() string {
-	return fmt.Sprintf("no %s shape was found for %s at rate %.4g", req.Scheme, Size(req.BlockSize), req.Rate)
+	return fmt.Sprintf("no %s shape was found for %s at rate %.4g", req.Scheme, units.RoundSize(req.BlockSize), req.Rate)
 }
 
 // proofTooSmall blames the limit on proofs, unless nothing works without it either.

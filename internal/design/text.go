@@ -56,7 +56,7 @@ const NoGuarantee = "≤ and ≥ mark figures that are no guarantee: they rest o
 // String is the report for a terminal.
 func (r Report) String() string {
 	parts := []string{
-		fmt.Sprintf("%s; holds %s\n", r.Shape, Size(r.Capacity)),
+		fmt.Sprintf("%s; holds %s\n", r.Shape, units.RoundSize(r.Capacity)),
 		r.layerTable().String(),
 		r.costTable().String(),
 		r.notes(),
@@ -86,9 +86,9 @@ func (r Report) costTable() chart.Table {
 		{"proof of incorrect coding", exact(r.CodingProofBytes), exact(p.CodingProofBytes)},
 		{"floor (the paper's mu_min)", r.AtMost(Count(r.Floor)), r.AtMost(Count(p.MuMin))},
 		{fmt.Sprintf("samples for a failure of %g", r.Failure), r.AtLeast(Count(r.Samples)), r.AtLeast(Count(p.Samples))},
-		{"light node's download", r.AtLeast(Size(r.DownloadBytes)), r.AtLeast(Size(p.DownloadBytes))},
+		{"light node's download", r.AtLeast(units.RoundSize(r.DownloadBytes)), r.AtLeast(units.RoundSize(p.DownloadBytes))},
 		{"symbols per oracle node", r.AtLeast(Count(r.Dispersal.Symbols)), r.AtLeast(Count(p.DispersalSymbols))},
-		{"dispersal to the oracle", r.AtLeast(Size(r.Dispersal.Bytes)), r.AtLeast(Size(p.DispersalBytes))},
+		{"dispersal to the oracle", r.AtLeast(units.RoundSize(r.Dispersal.Bytes)), r.AtLeast(units.RoundSize(p.DispersalBytes))},
 	} {
 		if r.Paper == nil {
 			row[2] = "-"
@@ -104,7 +104,7 @@ func (r Report) notes() string {
 	o := r.Dispersal.Oracle
 	lines := []string{
 		fmt.Sprintf("With %s samples (%s), a light node notices the best attack with odds of %s.",
-			Count(r.Sampling.Count), Size(r.Sampling.DownloadBytes), r.AtMost(detection)),
+			Count(r.Sampling.Count), units.RoundSize(r.Sampling.DownloadBytes), r.AtMost(detection)),
 		fmt.Sprintf("Such light nodes needed to recover a block: %s, at a failure of %g.", r.AtLeast(Count(r.LightNodesToRecover)), r.Failure),
 		fmt.Sprintf("The oracle has %s nodes, β = %g, γ = %g and a failure of %g.", Count(o.Nodes), o.Beta, o.Gamma, o.Failure),
 	}
@@ -123,18 +123,6 @@ func (r Report) notes() string {
 // Count writes a whole number with commas.
 func Count(n int) string { return humanize.Comma(int64(n)) }
 
-// Size writes bytes to three digits, in units of 1,000.
-func Size(bytes int) string {
-	if bytes < 1000 {
-		return fmt.Sprintf("%d B", bytes)
-	}
-	v, names := float64(bytes)/1000, []string{"KB", "MB", "GB", "TB", "PB", "EB"}
-	for v >= 999.5 {
-		v, names = v/1000, names[1:]
-	}
-	return strings.TrimSuffix(fmt.Sprintf("%#.3g", v), ".") + " " + names[0]
-}
-
 // String is the trade-offs for a terminal.
 func (r Result) String() string {
 	limits := "a root of at most " + Count(r.Request.MaxRoot) + " B"
@@ -143,8 +131,8 @@ func (r Result) String() string {
 	}
 	table := chart.Table{Header: []string{"k", "q", "layers", "symbol", "root", "proof", "samples", "download", ""}}
 	for _, c := range r.TradeOffs {
-		table.Add(Count(c.K), OrDash(c.Q, Count), OrDash(c.Layers, Count), Size(c.SymbolSize), Size(c.RootBytes),
-			OrDash(c.CodingProofBytes, Size), c.AtLeast(Count(c.Samples)), c.AtLeast(Size(c.DownloadBytes)), mark(c == r.Best, "<- smallest", ""))
+		table.Add(Count(c.K), OrDash(c.Q, Count), OrDash(c.Layers, Count), units.RoundSize(c.SymbolSize), units.RoundSize(c.RootBytes),
+			OrDash(c.CodingProofBytes, units.RoundSize), c.AtLeast(Count(c.Samples)), c.AtLeast(units.RoundSize(c.DownloadBytes)), mark(c == r.Best, "<- smallest", ""))
 	}
 	return fmt.Sprintf("Shapes for a block of %s, with %s:\n\n%s", units.FormatSize(int64(r.Request.BlockSize)), limits, table)
 }

@@ -108,6 +108,9 @@ func (p *Plan) Resolved() *scenario.Scenario {
 	resolved.Timing = scenario.Timing{
 		BlockTime: p.Timing.BlockTime, SampleTimeout: p.Timing.SampleTimeout, FraudWindow: p.Timing.FraudWindow, History: p.History,
 	}
+	if p.Setting.ShapedLinks {
+		resolved.Network.Link = p.Scenario.Network.Common()
+	}
 	return &resolved
 }
 

@@ -4,12 +4,14 @@ import (
 	"fmt"
 	"strconv"
 
+	"github.com/pcmtnet/pcmtnet/internal/chart"
 	"github.com/pcmtnet/pcmtnet/internal/measure"
+	"github.com/pcmtnet/pcmtnet/internal/units"
 )
 
 // Times is the table of times since a block was announced.
-func Times(r *measure.Report) Table {
-	t := Table{Header: []string{"phase", "time to", "count", "median", "90%", "99%", "longest"}, Left: []int{0, 1}}
+func Times(r *measure.Report) chart.Table {
+	t := chart.Table{Header: []string{"phase", "time to", "count", "median", "90%", "99%", "longest"}}
 	for _, row := range Rows(r) {
 		for _, m := range row.Times.Moments() {
 			if m.Name != "accepted_for" { // no time to anything, and a remark of its own
@@ -23,10 +25,10 @@ func Times(r *measure.Report) Table {
 }
 
 // Traffic is the table of bytes per node over the whole run.
-func Traffic(r *measure.Report) Table {
-	t := Table{Header: []string{"role", "message", "sent per node", "received per node"}, Left: []int{0, 1}}
+func Traffic(r *measure.Report) chart.Table {
+	t := chart.Table{Header: []string{"role", "message", "sent per node", "received per node"}}
 	for _, row := range r.Traffic {
-		perNode := func(bytes int64) string { return size(bytes / int64(row.Nodes)) }
+		perNode := func(bytes int64) string { return units.RoundSize(bytes / int64(row.Nodes)) }
 		t.Rows = append(t.Rows, []string{string(row.Role), row.Message, perNode(row.Sent), perNode(row.Received)})
 	}
 	return t

@@ -4,9 +4,9 @@ import (
 	"fmt"
 	"strconv"
 
-	"github.com/dustin/go-humanize"
-
+	"github.com/pcmtnet/pcmtnet/internal/chart"
 	"github.com/pcmtnet/pcmtnet/internal/measure"
+	"github.com/pcmtnet/pcmtnet/internal/units"
 )
 
 // Setting says in a few words who checks the blocks.
@@ -17,10 +17,9 @@ func Setting(r measure.Run) string {
 	return fmt.Sprintf("%d samples", r.Samples)
 }
 
-func oracleResults(r *measure.Report) Table {
-	t := Table{
+func oracleResults(r *measure.Report) chart.Table {
+	t := chart.Table{
 		Header: []string{"phase", "blocks", "committed", "refused", "revoked", "retrievable", "fooled", "to commit", "dispersed", "full nodes"},
-		Left:   []int{0, 9},
 	}
 	for _, row := range Rows(r) {
 		cells := []string{row.Name, strconv.Itoa(row.Blocks)}
@@ -32,7 +31,7 @@ func oracleResults(r *measure.Report) Table {
 		if row.Times.Commit != nil {
 			toCommit = duration(row.Times.Commit.P50)
 		}
-		t.Rows = append(t.Rows, append(cells, toCommit, size(o.DispersedBytes), fullNodes(row.Full)))
+		t.Rows = append(t.Rows, append(cells, toCommit, units.RoundSize(o.DispersedBytes), fullNodes(row.Full)))
 	}
 	return t
 }
@@ -44,9 +43,7 @@ func oracleRemarks(r *measure.Report) (remarks []string) {
 		}
 	}
 	if r.Oracle != nil && r.Oracle.FormulaBytes != nil {
-		remarks = append(remarks, fmt.Sprintf("by the paper's formula, a block's dispersal takes %s", size(*r.Oracle.FormulaBytes)))
+		remarks = append(remarks, fmt.Sprintf("by the paper's formula, a block's dispersal takes %s", units.RoundSize(*r.Oracle.FormulaBytes)))
 	}
 	return remarks
 }
-
-func size(bytes int64) string { return humanize.BytesN(uint64(bytes), 3) }

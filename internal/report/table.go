@@ -9,8 +9,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
-	"unicode/utf8"
 
+	"github.com/pcmtnet/pcmtnet/internal/chart"
 	"github.com/pcmtnet/pcmtnet/internal/measure"
 )
 
@@ -19,48 +19,18 @@ import (
 func WriteText(w io.Writer, r *measure.Report, details bool) error {
 	var b strings.Builder
 	fmt.Fprintf(&b, "%s: engine %s, seed %d, %s, %s\n\n", r.Scenario, r.Engine, r.Seed, Shape(r.Tree), Setting(r.Run))
-	Results(r).write(&b)
+	b.WriteString(Results(r).String())
 	if remarks := Remarks(r); len(remarks) > 0 {
 		fmt.Fprintf(&b, "\n%s\n", strings.Join(remarks, "\n"))
 	}
-	for _, table := range []Table{Times(r), Traffic(r)} {
+	for _, table := range []chart.Table{Times(r), Traffic(r)} {
 		if details && len(table.Rows) > 0 {
-			b.WriteString("\n")
-			table.write(&b)
+			b.WriteString("\n" + table.String())
 		}
 	}
 	fmt.Fprintf(&b, "\n%s\n", strings.Join(Verdict(r), "\n"))
 	_, err := io.WriteString(w, b.String())
 	return err
-}
-
-// Table is text in columns.
-type Table struct {
-	Header []string
-	Rows   [][]string
-	// Left marks the columns that hold words rather than numbers.
-	Left []int
-}
-
-func (t Table) write(b *strings.Builder) {
-	rows := append([][]string{t.Header}, t.Rows...)
-	widths := make([]int, len(t.Header))
-	for _, row := range rows {
-		for i, cell := range row {
-			widths[i] = max(widths[i], utf8.RuneCountInString(cell))
-		}
-	}
-	for _, row := range rows {
-		cells := make([]string, len(row))
-		for i, cell := range row {
-			width := widths[i]
-			if slices.Contains(t.Left, i) {
-				width = -width
-			}
-			cells[i] = fmt.Sprintf("%*s", width, cell)
-		}
-		b.WriteString(strings.TrimRight(strings.Join(cells, "  "), " ") + "\n")
-	}
 }
 
 // Row is the figures of a phase, or of its honest share, under the name to show.
@@ -84,11 +54,11 @@ func Rows(r *measure.Report) (rows []Row) {
 }
 
 // Results is the main table.
-func Results(r *measure.Report) Table {
+func Results(r *measure.Report) chart.Table {
 	if r.Oracle != nil {
 		return oracleResults(r)
 	}
-	t := Table{Header: []string{"phase", "blocks", "detected", "95% interval", "predicted", "fooled", "full nodes"}, Left: []int{0, 6}}
+	t := chart.Table{Header: []string{"phase", "blocks", "detected", "95% interval", "predicted", "fooled", "full nodes"}}
 	for _, row := range Rows(r) {
 		d := row.Detection
 		rate, interval, predicted := "-", "-", "-"

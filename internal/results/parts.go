@@ -28,8 +28,9 @@ func RateAxis(label string) chart.Axis {
 // DetectionLabel names the detection rate on an axis.
 const DetectionLabel = "light verdicts that reject"
 
-func pageTable(t report.Table, caption string) chart.Table {
-	return chart.Table{Header: t.Header, Rows: t.Rows, Caption: caption}
+func pageTable(t chart.Table, caption string) chart.Table {
+	t.Caption = caption
+	return t
 }
 
 func verdictsPart(r *playedRun) (Part, error) {

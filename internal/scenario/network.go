@@ -48,7 +48,7 @@ type Topology struct {
 // LinkOf returns the link of a node, numbered from 0 among the total of its role:
 // producer, full, light or oracle. No field of the result is nil.
 func (n Network) LinkOf(role string, number, total int) Link {
-	link := n.over(Link{Latency: new(defaultLatency), Jitter: new(time.Duration), Up: new(float64), Down: new(float64)})
+	link := n.Common()
 	switch role {
 	case "producer":
 		link = n.Producer.over(link)
@@ -70,6 +70,11 @@ func (n Network) LinkOf(role string, number, total int) Link {
 		}
 	}
 	return link
+}
+
+// Common is the link of nodes that have none of their own, with every key set.
+func (n Network) Common() Link {
+	return n.over(Link{Latency: new(defaultLatency), Jitter: new(time.Duration), Up: new(float64), Down: new(float64)})
 }
 
 func (l Link) over(base Link) Link {

@@ -10,6 +10,7 @@ import (
 	"github.com/pcmtnet/pcmtnet/internal/chart"
 	"github.com/pcmtnet/pcmtnet/internal/design"
 	"github.com/pcmtnet/pcmtnet/internal/report"
+	"github.com/pcmtnet/pcmtnet/internal/units"
 )
 
 // table shows one phase: the rates that matter in it, and how verdicts ended.
@@ -73,7 +74,7 @@ func (n count) word(c cell) string {
 	case !n.applies(c):
 		return "-"
 	case n.bytes:
-		return design.OrDash(int(n.of(c)), design.Size)
+		return design.OrDash(int(n.of(c)), units.RoundSize)
 	}
 	return strconv.FormatInt(n.of(c), 10)
 }

@@ -136,3 +136,15 @@ func FormatBandwidth(bytesPerSecond float64) string {
 	}
 	return formatFloat(bytesPerSecond) + " B/s"
 }
+
+// RoundSize writes bytes to three digits, in units of 1,000.
+func RoundSize[N int | int64](bytes N) string {
+	if bytes < 1000 {
+		return fmt.Sprintf("%d B", bytes)
+	}
+	v, names := float64(bytes)/1000, []string{"KB", "MB", "GB", "TB", "PB", "EB"}
+	for v >= 999.5 {
+		v, names = v/1000, names[1:]
+	}
+	return strings.TrimSuffix(fmt.Sprintf("%#.3g", v), ".") + " " + names[0]
+}
