@@ -104,11 +104,10 @@ func (w *world) add(name string, role measure.Role) *fake {
 	return f
 }
 
-func (w *world) addLight() *fake {
+func (w *world) addLight() {
 	number := len(w.nodes) - 2
 	f := w.add(fmt.Sprint("light-", number), measure.LightNode)
 	f.Samples, f.notices = 1, number%2 == 0
-	return f
 }
 
 func (w *world) light(number int) *fake { return w.nodes[2+number] }

@@ -163,9 +163,9 @@ func (s *Sender) post(ctx context.Context, b *batch) (r reply, err error) {
 // tell logs a trouble when it begins and when it ends. Its numbers, such as ports, do not make it a new one.
 func (s *Sender) tell(trouble string) {
 	kind := strings.Join(strings.FieldsFunc(trouble, func(r rune) bool { return r >= '0' && r <= '9' }), "")
-	switch {
-	case kind == s.trouble:
-	case kind == "":
+	switch kind {
+	case s.trouble:
+	case "":
 		s.log.Info("the observer takes events again")
 	default:
 		s.log.Warn("trouble with the observer", zap.String("cause", trouble))
