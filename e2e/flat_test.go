@@ -23,7 +23,7 @@ type footprint struct{ heap, goroutines, disk float64 }
 func TestMemoryAndDiskStayFlat(t *testing.T) {
 	const (
 		warm, apart, stretch = 600, 2000, 200
-		heapSlack, diskSlack = 2.5e6, 1e6
+		heapSlack, diskSlack = 1.5e6, 1e6
 	)
 	// Frequent collections make the live heap a fresh figure.
 	t.Setenv("GOGC", "50")

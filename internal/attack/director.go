@@ -180,9 +180,11 @@ func (d *Director) changeGang(ctx context.Context, phase *scenario.Phase) error 
 	if phase == d.gangPhase {
 		return nil
 	}
-	if old := d.gang; old != nil && len(old.rogues) > 0 {
-		Sleep(ctx, max(d.Plan.Timing.SampleTimeout, d.Plan.Timing.FraudWindow))
-		d.Cast.introduce(nil)
+	if old := d.gang; old != nil {
+		if len(old.rogues) > 0 {
+			Sleep(ctx, max(d.Plan.Timing.SampleTimeout, d.Plan.Timing.FraudWindow))
+			d.Cast.introduce(nil)
+		}
 		old.disband()
 	}
 	strike, err := Plan(d.Plan, 0, phase.Attacks)

@@ -2,6 +2,7 @@ package chart
 
 import (
 	"regexp"
+	"slices"
 	"strings"
 	"unicode/utf8"
 )
@@ -12,6 +13,8 @@ type Table struct {
 	Caption string // on a page only
 	Header  []string
 	Rows    [][]string
+	// Words lists columns that are no figures, even if their cells start with one.
+	Words []int
 }
 
 // Add appends a row.
@@ -26,7 +29,7 @@ func (t Table) holdsFigures(column int) bool {
 			return false
 		}
 	}
-	return true
+	return !slices.Contains(t.Words, column)
 }
 
 // String lays the table out in columns of spaces, one line a row.

@@ -28,7 +28,7 @@ func (c *Collector) Report() *Report {
 		report.Passed = false
 		report.Warnings = append(report.Warnings, fmt.Sprintf(
 			"this machine could not keep up with the clock on %d blocks; %d late verdicts count as undecided. "+
-				"Use --engine sim, fewer nodes, or a longer timing.block_time and timing.sample_timeout", lagging, late))
+				"Use fewer nodes, a longer timing.block_time and timing.sample_timeout, or pcmtnet run --engine sim", lagging, late))
 	}
 	return report
 }

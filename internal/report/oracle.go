@@ -20,6 +20,7 @@ func Setting(r measure.Run) string {
 func oracleResults(r *measure.Report) chart.Table {
 	t := chart.Table{
 		Header: []string{"phase", "blocks", "committed", "refused", "revoked", "retrievable", "fooled", "to commit", "dispersed", "full nodes"},
+		Words:  []int{0, 9},
 	}
 	for _, row := range Rows(r) {
 		cells := []string{row.Name, strconv.Itoa(row.Blocks)}

@@ -58,7 +58,7 @@ func Results(r *measure.Report) chart.Table {
 	if r.Oracle != nil {
 		return oracleResults(r)
 	}
-	t := chart.Table{Header: []string{"phase", "blocks", "detected", "95% interval", "predicted", "fooled", "full nodes"}}
+	t := chart.Table{Header: []string{"phase", "blocks", "detected", "95% interval", "predicted", "fooled", "full nodes"}, Words: []int{0, 6}}
 	for _, row := range Rows(r) {
 		d := row.Detection
 		rate, interval, predicted := "-", "-", "-"
