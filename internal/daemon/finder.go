@@ -161,7 +161,7 @@ func (f *finder) search(ctx context.Context, p *place) (found []peer.AddrInfo, e
 	ctx, cancel := context.WithTimeout(ctx, searchTime)
 	defer cancel()
 	// Those that did not fit last time must not take the places of those that do.
-	candidates, err := p2p.DiscoverSome(ctx, f.host, p.addr, max(p.Most, p.Most+p.misfits))
+	candidates, err := p2p.Discover(ctx, f.host, p.addr, max(p.Most, p.Most+p.misfits))
 	p.misfits = 0
 	for _, info := range candidates {
 		if misfit := f.vet(ctx, p, info); misfit != nil {

@@ -7,7 +7,6 @@ import (
 	"crypto/sha256"
 	"errors"
 	"fmt"
-	"math"
 	"net"
 	"slices"
 	"time"
@@ -38,14 +37,11 @@ type resolver interface {
 //
 // An address that h is connected to costs nothing; any other costs half a
 // handshake. Discover leaves no connection behind.
-func Discover(ctx context.Context, h host.Host, addr multiaddr.Multiaddr) ([]peer.AddrInfo, error) {
-	return DiscoverSome(ctx, h, addr, math.MaxInt)
-}
-
-// DiscoverSome is Discover that stops at n peers. Each host tries the addresses
+//
+// It stops at n peers. Each host tries the addresses
 // in an order of its own, so hosts spread evenly over them and keep their
 // choice while other addresses come and go.
-func DiscoverSome(ctx context.Context, h host.Host, addr multiaddr.Multiaddr, n int) ([]peer.AddrInfo, error) {
+func Discover(ctx context.Context, h host.Host, addr multiaddr.Multiaddr, n int) ([]peer.AddrInfo, error) {
 	return discover(ctx, h, net.DefaultResolver, addr, n)
 }
 

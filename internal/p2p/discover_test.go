@@ -52,7 +52,7 @@ func TestDiscoverOnLoopback(t *testing.T) {
 	s, seeker := w.service(1), w.host(1)
 	target := s.hosts[0]
 	byName := s.find(seeker, 5)
-	byIP, err := Discover(t.Context(), seeker, target.Addrs()[0])
+	byIP, err := Discover(t.Context(), seeker, target.Addrs()[0], math.MaxInt)
 	check(t, err)
 	want := peer.AddrInfo{ID: target.ID(), Addrs: target.Addrs()}
 	for _, found := range [][]peer.AddrInfo{byName, byIP} {
@@ -160,7 +160,7 @@ func TestPinnedPeer(t *testing.T) {
 			}
 		}
 		wrong := s.hosts[0].Addrs()[0].Encapsulate(s.addr[2:])
-		if _, err := Discover(w.Context(), seeker, wrong); err == nil || !strings.Contains(err.Error(), s.hosts[0].ID().String()) {
+		if _, err := Discover(w.Context(), seeker, wrong, math.MaxInt); err == nil || !strings.Contains(err.Error(), s.hosts[0].ID().String()) {
 			w.Errorf("another peer at a pinned address gave %v", err)
 		}
 	})
