@@ -74,7 +74,12 @@ func (s *Strike) withholding(honest node.Server, announced time.Time, cast Cast)
 		case request.Full:
 			request.Symbols = without(request.Symbols, s.refusedFull)
 		case disclosure != nil:
-			request.Symbols = disclosure.Answer(number(request.Peer), request.Symbols)
+			lightNode := number(request.Peer)
+			if _, adaptive := disclosure.Limit(); adaptive {
+				// Requests of one virtual instant would race, and the seed would not fix who is answered.
+				Sleep(ctx, min(time.Duration(lightNode), time.Millisecond))
+			}
+			request.Symbols = disclosure.Answer(lightNode, request.Symbols)
 		default:
 			request.Symbols = without(request.Symbols, s.refused)
 		}

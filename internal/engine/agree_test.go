@@ -96,6 +96,12 @@ func TestSimAndModelAgreeOnEveryScheme(t *testing.T) {
 	}
 }
 
+func TestTheSeedFixesWhomAnAdaptiveProducerAnswers(t *testing.T) {
+	s := parse(t, `{seed: 11, tree: {k: 64}, nodes: {light: 30, full: 2}, sampling: {count: 8},
+phases: [{blocks: 6, attacks: [withhold: {pattern: all}, disclose: {adaptive: true}], expect: {decoded: 0, fooled: {min: 1}, rejected: {min: 1}}}]}`)
+	mustAgree(t, play(t, s, Options{}), play(t, s, Options{Engine: "model"}))
+}
+
 func TestTCPAndModelAgree(t *testing.T) {
 	t.Parallel()
 	s := parse(t, untimed+miscoded, "timing={sample_timeout: 8s, fraud_window: 8s}")
