@@ -69,6 +69,8 @@ type phase struct {
 	mixed          bool
 	struck, spared sum
 	dropped        int64
+	// strays are the latest peers among those dropped that no phase has claimed.
+	strays []string
 }
 
 func (p *phase) sumFor(truth *Truth) *sum {
@@ -129,7 +131,7 @@ func (c *Collector) Reveal(truth Truth) {
 	if t := c.trial(truth.Slot); t != nil && t.truth == nil {
 		t.truth = &truth
 		c.latest = max(c.latest, truth.Slot)
-		c.phase(truth.Phase)
+		c.claimDrops(c.phase(truth.Phase), truth.Rogues)
 	}
 }
 
@@ -147,19 +149,6 @@ func (c *Collector) Record(name string, e node.Event) {
 		if t := c.trial(e.Slot); t != nil {
 			t.record(m, e)
 		}
-	}
-}
-
-// countDrop charges the phase that brought the peer in, or else the current one.
-func (c *Collector) countDrop(peer string) {
-	blamed := c.trials[c.latest]
-	for _, t := range c.trials {
-		if t.truth != nil && slices.Contains(t.truth.Rogues, peer) {
-			blamed = t
-		}
-	}
-	if blamed != nil {
-		c.phase(blamed.truth.Phase).dropped++
 	}
 }
 

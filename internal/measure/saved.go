@@ -81,6 +81,7 @@ type savedPhase struct {
 	Struck  savedSum `json:"struck"`
 	Spared  savedSum `json:"spared"`
 	Dropped int64    `json:"dropped"`
+	Strays  []string `json:"strays,omitempty"`
 }
 
 // Save returns all that the collector has learnt, as JSON for Restore.
@@ -95,7 +96,7 @@ func (c *Collector) Save() ([]byte, error) {
 		s.Trials[slot] = t.save(c.members)
 	}
 	for _, p := range c.phases {
-		s.Phases = append(s.Phases, savedPhase{p.name, p.struck.save(), p.spared.save(), p.dropped})
+		s.Phases = append(s.Phases, savedPhase{p.name, p.struck.save(), p.spared.save(), p.dropped, p.strays})
 	}
 	return json.Marshal(s)
 }
@@ -123,7 +124,7 @@ func (c *Collector) Restore(encoded []byte) error {
 	}
 	for _, p := range s.Phases {
 		restored := c.phase(p.Name)
-		restored.struck, restored.spared, restored.dropped = p.Struck.restore(), p.Spared.restore(), p.Dropped
+		restored.struck, restored.spared, restored.dropped, restored.strays = p.Struck.restore(), p.Spared.restore(), p.Dropped, p.Strays
 	}
 	return nil
 }
