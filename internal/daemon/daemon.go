@@ -100,7 +100,7 @@ func (f *Flags) Run(cmd *cobra.Command, role Role) (err error) {
 		return command.BadInput(fmt.Errorf("--http: %w", err))
 	}
 	defer listener.Close()
-	if d.host, err = p2p.NewTCP(p2p.Config{Key: d.role.Key, Peers: f.maxPeers}, f.listen.List...); err != nil {
+	if d.host, err = p2p.NewTCP(p2p.Config{Key: d.role.Key, Peers: f.maxPeers, Logger: d.log}, f.listen.List...); err != nil {
 		return command.BadInput(fmt.Errorf("--listen: %w; give each node an address of its own, such as %s", err, FreeAddr))
 	}
 	defer d.host.Close()
@@ -218,5 +218,5 @@ func (d *daemon) newHost() (host.Host, error) {
 	for _, addr := range d.listen.List {
 		listen = append(listen, multiaddr.Join(addr[:1], multiaddr.StringCast("/tcp/0")))
 	}
-	return p2p.NewTCP(p2p.Config{Key: key, Peers: d.maxPeers}, multiaddr.Unique(listen)...)
+	return p2p.NewTCP(p2p.Config{Key: key, Peers: d.maxPeers, Logger: d.log}, multiaddr.Unique(listen)...)
 }

@@ -87,6 +87,9 @@ func (h *leanHost) startSwarm(cfg Config, key crypto.PrivKey, m medium) error {
 		return err
 	}
 	h.own(resources)
+	if cfg.Logger != nil {
+		resources = logRefusals(resources, cfg.Logger)
+	}
 
 	gate := cfg.Gate
 	if gate == nil {

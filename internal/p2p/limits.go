@@ -31,12 +31,15 @@ const (
 	streamWindow = 256 << 10
 	peerMemory   = 2 * (inboundStreams + outboundStreams + acceptBacklog) * streamWindow
 
-	// Limits for one remote address, in either direction. There are none for
-	// an IPv4 subnet, since all the containers of a testnet share one.
-	connsPerAddress   = 32
-	dialsPerSecond    = 4
-	dialBurst         = 64
-	addressesPerIPv6  = 32 // so many addresses' worth for a /56, which one machine may own
+	// Limits for one remote address, in either direction. They are given for
+	// each peer that the host has room for, since all may run on one machine.
+	// There are none for an IPv4 subnet: a testnet's containers share one.
+	addressConns = 3 // of the 4 that may come in, which leaves some to other addresses
+	addressBurst = 8 // a probe and a dial from either side, and again after a restart
+	// addressRefill is the time in which each peer gains another dial.
+	addressRefill = 4 * time.Second
+	// ipv6Machine is the prefix that counts as one address: one machine may own it all.
+	ipv6Machine       = 56
 	rateLimiterMemory = time.Minute
 )
 
@@ -50,16 +53,14 @@ func newConnManager(peers int) (*connmgr.BasicConnMgr, error) {
 }
 
 func newResourceManager(peers int) (network.ResourceManager, error) {
-	return rcmgr.NewResourceManager(rcmgr.NewFixedLimiter(scopeLimits(capacity(peers))),
+	room := capacity(peers)
+	return rcmgr.NewResourceManager(rcmgr.NewFixedLimiter(scopeLimits(room)),
 		rcmgr.WithMetricsDisabled(),
 		// Loopback stays exempt from these, as it is by default.
 		rcmgr.WithLimitPerSubnet(
-			[]rcmgr.ConnLimitPerSubnet{{PrefixLength: 32, ConnCount: connsPerAddress}},
-			[]rcmgr.ConnLimitPerSubnet{
-				{PrefixLength: 128, ConnCount: connsPerAddress},
-				{PrefixLength: 56, ConnCount: connsPerAddress * addressesPerIPv6},
-			}),
-		rcmgr.WithConnRateLimiters(dialRateLimiter()),
+			[]rcmgr.ConnLimitPerSubnet{{PrefixLength: 32, ConnCount: addressConns * room}},
+			[]rcmgr.ConnLimitPerSubnet{{PrefixLength: ipv6Machine, ConnCount: addressConns * room}}),
+		rcmgr.WithConnRateLimiters(dialRateLimiter(room)),
 	)
 }
 
@@ -84,9 +85,8 @@ func resourceLimits(peers, conns int) rcmgr.ResourceLimits {
 	}
 }
 
-func dialRateLimiter() *rate.Limiter {
-	address := rate.Limit{RPS: dialsPerSecond, Burst: dialBurst}
-	subnet := rate.Limit{RPS: dialsPerSecond * addressesPerIPv6, Burst: dialBurst * addressesPerIPv6}
+func dialRateLimiter(peers int) *rate.Limiter {
+	address := rate.Limit{RPS: float64(peers) / addressRefill.Seconds(), Burst: addressBurst * peers}
 	return &rate.Limiter{
 		NetworkPrefixLimits: []rate.PrefixLimit{ // a zero limit is no limit
 			{Prefix: netip.MustParsePrefix("127.0.0.0/8")},
@@ -94,7 +94,7 @@ func dialRateLimiter() *rate.Limiter {
 		},
 		SubnetRateLimiter: rate.SubnetLimiter{
 			IPv4SubnetLimits: []rate.SubnetLimit{{PrefixLength: 32, Limit: address}},
-			IPv6SubnetLimits: []rate.SubnetLimit{{PrefixLength: 128, Limit: address}, {PrefixLength: 56, Limit: subnet}},
+			IPv6SubnetLimits: []rate.SubnetLimit{{PrefixLength: ipv6Machine, Limit: address}},
 			GracePeriod:      rateLimiterMemory,
 		},
 	}

@@ -74,11 +74,11 @@ func TestStreamFloodIsCappedAndSparesTheConnection(t *testing.T) {
 	})
 }
 
-// admitted counts how many of n inbound connections the limits for 5,000 peers
+// admitted counts how many of n inbound connections the limits for so many peers
 // let in. No socket is involved.
-func admitted(t *testing.T, n int, hold bool, from func(i int) string) (count int) {
+func admitted(t *testing.T, peers, n int, hold bool, from func(i int) string) (count int) {
 	synctest.Test(t, func(t *testing.T) {
-		resources, err := newResourceManager(5000)
+		resources, err := newResourceManager(peers)
 		check(t, err)
 		defer resources.Close()
 		for i := range n {
@@ -97,21 +97,23 @@ func admitted(t *testing.T, n int, hold bool, from func(i int) string) (count in
 func TestLimitsByAddress(t *testing.T) {
 	fixed := func(addr string) func(int) string { return func(int) string { return addr } }
 	for name, c := range map[string]struct {
-		from    func(i int) string
-		hold    bool
-		n, want int
+		from           func(i int) string
+		hold           bool
+		peers, n, want int
 	}{
-		"loopback":         {fixed("/ip4/127.0.0.1"), true, 5000, 5000},
-		"IPv6 loopback":    {fixed("/ip6/::1"), true, 5000, 5000},
-		"in all":           {fixed("/ip4/127.0.0.1"), true, 21_000, 4 * (5000 + sparePeers)},
-		"one address":      {fixed("/ip4/192.0.2.1"), true, 100, connsPerAddress},
-		"one IPv6 address": {fixed("/ip6/2001:db8::1"), true, 100, connsPerAddress},
-		"redialling":       {fixed("/ip4/192.0.2.1"), false, 100, dialBurst},
-		"a /24":            {func(i int) string { return fmt.Sprintf("/ip4/192.0.2.%d", i%250) }, true, 1000, 1000},
-		"a /16":            {func(i int) string { return fmt.Sprintf("/ip4/198.18.%d.%d", i/250, i%250) }, true, 5000, 5000},
-		"a /64":            {func(i int) string { return fmt.Sprintf("/ip6/2001:db8::%x", i) }, true, 2000, 1024},
+		"loopback":         {fixed("/ip4/127.0.0.1"), true, 5000, 5000, 5000},
+		"IPv6 loopback":    {fixed("/ip6/::1"), true, 5000, 5000, 5000},
+		"in all":           {fixed("/ip4/127.0.0.1"), true, 5000, 21_000, 4 * 5016},
+		"one address":      {fixed("/ip4/192.0.2.1"), true, 5000, 21_000, 3 * 5016},
+		"a small host":     {fixed("/ip4/192.0.2.1"), true, 64, 1000, 3 * 80},
+		"one IPv6 address": {fixed("/ip6/2001:db8::1"), true, 5000, 21_000, 3 * 5016},
+		"redialling":       {fixed("/ip4/192.0.2.1"), false, 64, 1000, 8 * 80},
+		"IPv6 redialling":  {fixed("/ip6/2001:db8::1"), false, 64, 1000, 8 * 80},
+		"a /24":            {func(i int) string { return fmt.Sprintf("/ip4/192.0.2.%d", i%250) }, true, 64, 1000, 4 * 80},
+		"a /16":            {func(i int) string { return fmt.Sprintf("/ip4/198.18.%d.%d", i/250, i%250) }, true, 5000, 5000, 5000},
+		"a /64":            {func(i int) string { return fmt.Sprintf("/ip6/2001:db8::%x", i) }, true, 5000, 21_000, 3 * 5016},
 	} {
-		if got := admitted(t, c.n, c.hold, c.from); got != c.want {
+		if got := admitted(t, c.peers, c.n, c.hold, c.from); got != c.want {
 			t.Errorf("%s: %d of %d got in, want %d", name, got, c.n, c.want)
 		}
 	}

@@ -19,6 +19,7 @@ import (
 	"github.com/libp2p/go-libp2p/core/transport"
 	"github.com/libp2p/go-libp2p/p2p/transport/tcp"
 	"github.com/multiformats/go-multiaddr"
+	"go.uber.org/zap"
 
 	"github.com/pcmtnet/pcmtnet/internal/memnet"
 )
@@ -31,6 +32,8 @@ type Config struct {
 	Peers int
 	// Gate is optional.
 	Gate *Gate
+	// Logger is optional. It is warned of connections that a limit refuses.
+	Logger *zap.Logger
 }
 
 func (c Config) privateKey() (crypto.PrivKey, error) {
