@@ -167,6 +167,7 @@ func (h *leanHost) serve(listen []multiaddr.Multiaddr) error {
 	h.own(h.identify)
 	h.swarm.SetStreamHandler(h.handleStream)
 	h.identify.Start()
+	h.SetStreamHandler(identify.IDPush, h.handlePush)
 
 	// One by one, since Swarm.Listen is content if any address works.
 	for _, addr := range listen {
