@@ -104,6 +104,11 @@ func (f *Flags) Run(cmd *cobra.Command, role Role) (err error) {
 		return command.BadInput(fmt.Errorf("--listen: %w; give each node an address of its own, such as %s", err, FreeAddr))
 	}
 	defer d.host.Close()
+	stopWatching, err := watchTwins(d.host, d.log)
+	if err != nil {
+		return err
+	}
+	defer stopWatching()
 	return d.serve(cmd.Context(), listener)
 }
 

@@ -31,6 +31,13 @@ type resolver interface {
 	LookupIPAddr(ctx context.Context, name string) ([]net.IPAddr, error)
 }
 
+// Probed is an event on a host's bus: [Discover] shook hands at Addr, and found
+// ID there. That may be the host's own.
+type Probed struct {
+	ID   peer.ID
+	Addr multiaddr.Multiaddr
+}
+
 // Discover returns the peers other than h that answer at addr, which may be a
 // DNS name with many addresses. If addr ends in /p2p/ID, only that peer counts.
 // It fails if it found nobody and some address failed.
@@ -165,13 +172,22 @@ func askAll(ctx context.Context, h host.Host, known addrBook, addrs []multiaddr.
 	for i, addr := range addrs {
 		if answers[i].id = known[string(addr.Bytes())]; answers[i].id == "" {
 			probes.Go(func() error {
-				answers[i].id, answers[i].err = probe(ctx, h, addr)
+				if answers[i].id, answers[i].err = probe(ctx, h, addr); answers[i].err == nil {
+					emitProbed(h, Probed{answers[i].id, addr})
+				}
 				return nil
 			})
 		}
 	}
 	_ = probes.Wait()
 	return answers
+}
+
+func emitProbed(h host.Host, e Probed) {
+	if emitter, err := h.EventBus().Emitter(new(Probed)); err == nil {
+		_ = emitter.Emit(e)
+		_ = emitter.Close()
+	}
 }
 
 // probe asks at addr for a peer that does not exist. The handshake then stops
