@@ -55,6 +55,9 @@ func askHealth(cmd *cobra.Command, address string) (health daemon.Health, err er
 	if err != nil || base.Hostname() == "" {
 		return health, command.BadInput(fmt.Errorf("%q is no address; write it like 127.0.0.1:9090", address))
 	}
+	if err := daemon.CheckDialPort(base.Port()); err != nil {
+		return health, command.BadInput(fmt.Errorf("%s: %w", address, err))
+	}
 	request, err := http.NewRequestWithContext(cmd.Context(), http.MethodGet, base.JoinPath("health").String(), nil)
 	if err != nil {
 		return health, command.BadInput(err)

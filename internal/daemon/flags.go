@@ -1,7 +1,11 @@
 package daemon
 
 import (
+	"errors"
 	"fmt"
+	"net/netip"
+	"net/url"
+	"strconv"
 
 	"github.com/multiformats/go-multiaddr"
 	"github.com/spf13/cobra"
@@ -41,9 +45,10 @@ func (f *Flags) Register(cmd *cobra.Command, listen string, maxPeers int) {
 	flags := cmd.Flags()
 	flags.StringVar((*string)(&f.Dir), "dir", netdir.Default, "the network's `DIR`, which 'pcmtnet init' made")
 	flags.StringVar(&f.DataDir, "data-dir", "", "`DIR` that keeps the node's state across restarts")
+	f.listen.listening = true
 	f.listen.Register(cmd, "listen", "`MULTIADDR` to listen on", listen)
 	flags.StringVar(&f.http, "http", "127.0.0.1:0", "`ADDRESS` for /health and /metrics; port 0 takes a free one")
-	flags.StringVar(&f.observer, "observer", "", "`URL` of the observer to report to")
+	flags.Var((*observerURL)(&f.observer), "observer", "`URL` of the observer to report to")
 	flags.IntVar(&f.maxPeers, "max-peers", maxPeers, "size the host's limits for `N` peers")
 	f.logs.Register(cmd, "info")
 }
@@ -54,6 +59,8 @@ type Addrs struct {
 
 	flag  string
 	given bool
+	// listening means that the addresses are not dialled, and so may leave the host or the port open.
+	listening bool
 }
 
 // Register adds the flag to a command.
@@ -77,9 +84,53 @@ func (a *Addrs) Set(text string) error {
 	if err != nil || !isHostAndPort(addr) {
 		return fmt.Errorf("not the multiaddr of a host and a TCP port; write it like %s or /dns4/fullnode/tcp/4001", ProducerAddr)
 	}
+	if !a.listening {
+		if err := checkDialable(addr); err != nil {
+			return err
+		}
+	}
 	a.List = append(a.List, addr)
 	return nil
 }
+
+func checkDialable(addr multiaddr.Multiaddr) error {
+	port := addr[1].Value()
+	if err := CheckDialPort(port); err != nil {
+		return err
+	}
+	ip, _ := netip.ParseAddr(addr[0].Value()) // a name gives none
+	if ip = ip.Unmap(); !ip.IsUnspecified() {
+		return nil
+	}
+	loopback := "/ip4/127.0.0.1"
+	if ip.Is6() {
+		loopback = "/ip6/::1"
+	}
+	return fmt.Errorf("%s is for listening on every interface, and cannot be dialled; give the node's own address or name, such as %s/tcp/%s on this machine", ip, loopback, port)
+}
+
+// CheckDialPort refuses port 0, at which nobody ever listens.
+func CheckDialPort(port string) error {
+	if n, err := strconv.Atoi(port); err == nil && n == 0 {
+		return errors.New(`port 0 is for listening on any free port, and cannot be dialled; give the port in the other process's "started" log line`)
+	}
+	return nil
+}
+
+// observerURL takes 0.0.0.0 and ::, by which HTTP reaches this machine.
+type observerURL string
+
+func (u *observerURL) Set(text string) error {
+	*u = observerURL(text)
+	// The sender says what else is wrong.
+	if parsed, _ := url.Parse(text); parsed != nil {
+		return CheckDialPort(parsed.Port())
+	}
+	return nil
+}
+
+func (u *observerURL) String() string { return string(*u) }
+func (*observerURL) Type() string     { return "string" }
 
 // DropUnless empties the flag if the network has no use for it, which is an error if it was given.
 func (a *Addrs) DropUnless(useful bool, why string) error {
