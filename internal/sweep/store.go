@@ -11,6 +11,8 @@ import (
 	"path/filepath"
 	"sync"
 
+	"github.com/gofrs/flock"
+
 	"github.com/pcmtnet/pcmtnet/internal/outdir"
 	"github.com/pcmtnet/pcmtnet/internal/results"
 )
@@ -21,6 +23,7 @@ const journalFile = ".pcmtnet-journal"
 // Store is the directory of a sweep, from which it resumes.
 type Store struct {
 	dir     *outdir.Dir // nil if the sweep was finished before
+	lock    *flock.Flock
 	journal *os.File
 	earlier *log
 
@@ -49,11 +52,12 @@ func (st *Store) open(s *Sweep, path string, force bool) (err error) {
 	if st.dir, err = outdir.Claim(path, force || begun, fixedFiles()...); err != nil {
 		return err
 	}
+	if st.lock = lockDir(path); st.lock == nil {
+		st.dir = nil // the claim is the other sweep's to give up
+		return fmt.Errorf("another sweep is running in %s; wait for it, or give each sweep and shard its own directory", path)
+	}
 	if st.journal, err = os.OpenFile(st.dir.Path(journalFile), os.O_RDWR|os.O_CREATE, 0o666); err != nil {
 		return err
-	}
-	if inUse(st.journal) {
-		return fmt.Errorf("another sweep is running in %s; wait for it, or give each sweep and shard its own directory", path)
 	}
 	st.dir.RemoveUnfinished()
 	earlier, err := readLog(st.journal)
@@ -163,7 +167,12 @@ func (st *Store) Write() error {
 func (st *Store) Close() {
 	if st.journal != nil {
 		_ = st.journal.Close() // every append was synced
-	} else if st.dir != nil {
+	}
+	if st.lock != nil {
+		unlockDir(st.lock)
+		st.lock = nil
+	}
+	if st.journal == nil && st.dir != nil {
 		st.dir.Close()
 	}
 }

@@ -1,0 +1,60 @@
+package sweep
+
+import (
+	"maps"
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"github.com/gofrs/flock"
+)
+
+func wantRunning(t *testing.T, dir string) {
+	t.Helper()
+	before := contents(dir)
+	for _, force := range []bool{false, true} {
+		if _, err := must(New(t.Context(), small(nil))).Open(dir, force); err == nil || !strings.Contains(err.Error(), "another sweep is running") {
+			t.Errorf("with force %v: %v", force, err)
+		}
+	}
+	if after := contents(dir); !maps.Equal(before, after) {
+		t.Errorf("the refused sweep changed %v into %v", before, after)
+	}
+}
+
+func TestASweepLocksItsDirectoryButNotItsJournal(t *testing.T) {
+	dir := t.TempDir()
+	store := must(must(New(t.Context(), small(nil))).Open(dir, false))
+	wantRunning(t, dir)
+	journal := flock.New(filepath.Join(dir, journalFile))
+	if !must(journal.TryLock()) {
+		t.Error("the journal is locked, which on Windows would bar writing it")
+	}
+	must(0, journal.Unlock())
+	store.Close()
+	if exists(filepath.Join(dir, lockFile)) {
+		t.Error("the lock file stayed")
+	}
+}
+
+func TestTheLockOfAnEarlierReleaseHolds(t *testing.T) {
+	dir := t.TempDir()
+	playInto(t, small(nil), dir, 1)
+	journal := flock.New(filepath.Join(dir, journalFile))
+	must(0, journal.Lock())
+	wantRunning(t, dir)
+	must(0, journal.Unlock())
+	if _, resumed := playInto(t, small(nil), dir, -1); resumed != 1 {
+		t.Errorf("resumed after %d runs, want 1", resumed)
+	}
+}
+
+func TestTheLockFileOfAKilledSweepIsCleared(t *testing.T) {
+	dir := t.TempDir()
+	playInto(t, small(nil), dir, 1)
+	must(0, os.WriteFile(filepath.Join(dir, lockFile), nil, 0o666))
+	if _, resumed := playInto(t, small(nil), dir, -1); resumed != 1 || exists(filepath.Join(dir, lockFile)) {
+		t.Errorf("resumed after %d runs, want 1; or the lock file stayed", resumed)
+	}
+}
