@@ -4,10 +4,6 @@ import (
 	"math"
 	"os"
 	"runtime/debug"
-	"strconv"
-	"strings"
-
-	"github.com/pbnjay/memory"
 
 	"github.com/pcmtnet/pcmtnet/internal/plan"
 	"github.com/pcmtnet/pcmtnet/internal/units"
@@ -17,21 +13,6 @@ import (
 type Needs struct {
 	Memory int64
 	Files  int
-}
-
-// MachineMemory is the memory that this process may use, in bytes.
-func MachineMemory() int64 {
-	total := int64(memory.TotalMemory())
-	if total == 0 {
-		total = math.MaxInt64
-	}
-	for _, file := range []string{"/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"} {
-		text, _ := os.ReadFile(file)
-		if limit, err := strconv.ParseInt(strings.TrimSpace(string(text)), 10, 64); err == nil {
-			total = min(total, limit)
-		}
-	}
-	return total
 }
 
 func thisMachine() Needs { return Needs{Memory: MachineMemory(), Files: openFileLimit()} }
