@@ -1,5 +1,5 @@
 # Without a registry, scripts/local-go-image makes a stand-in. It has no shell, so RUN takes lists.
-ARG GO_IMAGE=golang:1.26
+ARG GO_IMAGE=golang:1.26.6
 
 FROM ${GO_IMAGE} AS build
 ENV CGO_ENABLED=0

@@ -29,7 +29,7 @@ services:
     build:
       context: .
       args:
-        GO_IMAGE: ${GO_IMAGE:-golang:1.26}
+        GO_IMAGE: ${GO_IMAGE:-golang:1.26.6}
     command: [pcmtnet, init, --dir=/net, --mounted-at=/host, --oracle-nodes=0, --, "${SCENARIO:-testnet}"]
     network_mode: none
     healthcheck: {disable: true}
