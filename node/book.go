@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"slices"
 	"sync"
 	"time"
 
@@ -24,6 +25,16 @@ type book struct {
 }
 
 func newBook() book { return book{slots: map[uint64]*slot{}} }
+
+// find returns the slot that holds a block, or nil. The book is locked.
+func (b *book) find(block chain.Hash) *slot {
+	for _, s := range b.slots {
+		if s.header.ID() == block {
+			return s
+		}
+	}
+	return nil
+}
 
 // slot is what a node knows of one slot.
 type slot struct {
@@ -57,6 +68,7 @@ const (
 	told            // pushed on a stream, or made here
 	synced          // fetched after the fact
 	restored        // from the store
+	cited           // fetched for the sake of a descendant, and not in the book
 )
 
 // errEarly alone is not the sender's fault: clocks differ.
@@ -151,6 +163,10 @@ func (n *core) open(header *chain.Header, from origin) *slot {
 	if from != synced && number > max(n.book.latest+1, n.fromSlot) && (n.side == nil || n.hub) {
 		n.requestSync()
 	}
+	if from != told && number > n.book.latest {
+		n.deafness.noteHeader()
+		n.syncer.noteNews(from)
+	}
 	s := n.insert(header, from)
 	n.prune()
 	n.emit(Event{Kind: HeaderSeen, Slot: number})
@@ -159,9 +175,14 @@ func (n *core) open(header *chain.Header, from origin) *slot {
 	return s
 }
 
-func (n *core) insert(header *chain.Header, from origin) *slot {
+func (n *core) newSlot(header *chain.Header, from origin) *slot {
 	s := &slot{header: header, seen: time.Now(), origin: from, convicted: make(chan struct{})}
 	s.ctx, s.forget = context.WithCancel(n.ctx)
+	return s
+}
+
+func (n *core) insert(header *chain.Header, from origin) *slot {
+	s := n.newSlot(header, from)
 	n.book.slots[header.Slot()] = s
 	n.book.latest = max(n.book.latest, header.Slot())
 	return s
@@ -189,7 +210,7 @@ func (n *core) decide(s *slot, verdict Event) {
 
 func (n *core) decideLocked(s *slot, verdict Event) {
 	verdict.Kind, verdict.Slot, verdict.At = Judged, s.header.Slot(), time.Now()
-	if !verdict.Overrides(s.verdict()) {
+	if s.origin == cited || !verdict.Overrides(s.verdict()) {
 		return
 	}
 	s.verdicts = append(s.verdicts, verdict)
@@ -202,6 +223,12 @@ func (n *core) decideLocked(s *slot, verdict Event) {
 	n.book.latestVerdict = max(n.book.latestVerdict, verdict.Slot)
 	n.logVerdict(verdict)
 	n.emit(verdict)
+}
+
+func (n *core) verdictOn(s *slot) Event {
+	n.book.Lock()
+	defer n.book.Unlock()
+	return s.verdict()
 }
 
 func (n *core) logVerdict(e Event) {
@@ -228,20 +255,33 @@ func (n *core) firstSlot() uint64 {
 func (n *core) prune() {
 	linger := 2 * max(n.timing.SampleTimeout, n.timing.FraudWindow)
 	now, first := time.Now(), n.firstSlot()
-	oldest, pruned := first, false
+	oldest := first
+	var due, kept []uint64
 	for number, s := range n.book.slots {
 		if number < first && s.expired.IsZero() {
 			s.expired = now
 		}
 		if number < first && now.Sub(s.expired) > linger {
-			s.forget()
-			delete(n.book.slots, number)
-			pruned = true
+			due = append(due, number)
 		} else {
 			oldest = min(oldest, number)
 		}
 	}
-	if pruned {
-		n.check(n.store.Prune(oldest))
+	if slices.Sort(due); n.keepsAncestors && len(due) > 0 {
+		kept = n.citable(due)
+	}
+	if len(kept) == len(due) {
+		return
+	}
+	for _, number := range due {
+		if !slices.Contains(kept, number) {
+			n.book.slots[number].forget()
+			delete(n.book.slots, number)
+		}
+	}
+	if sparse, ok := n.store.(SparseStore); ok {
+		n.check(sparse.PruneExcept(oldest, kept))
+	} else {
+		n.check(n.store.Prune(slices.Min(append(kept, oldest))))
 	}
 }

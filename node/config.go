@@ -21,6 +21,9 @@ type Config struct {
 	// OnEvent may be nil. It is called from several goroutines, and must
 	// neither block nor call the node.
 	OnEvent func(Event)
+	// Carried, if set, gives the bytes that have left the host's link for a peer.
+	// Traffic then leaves out what was written but is still queued, or was lost with a link.
+	Carried func(peer.ID) int64
 }
 
 // Store keeps one value per table and slot. It is safe for concurrent use.
@@ -33,6 +36,14 @@ type Store interface {
 	Each(table string, visit func(slot uint64, value []byte) error) error
 	// Prune forgets the slots from 1 up to, but without, the given one.
 	Prune(before uint64) error
+}
+
+// SparseStore is a Store that can keep single old slots: those whose coins can still
+// be spent. Any other keeps all slots from the oldest of them on.
+type SparseStore interface {
+	Store
+	// PruneExcept is Prune, but for the slots that are listed.
+	PruneExcept(before uint64, kept []uint64) error
 }
 
 // The tables of a Store.
@@ -65,6 +76,8 @@ type Peers struct {
 type Status struct {
 	// Ready says that the node is linked to all its Peers and that gossip reaches it.
 	Ready bool
+	// Deaf says that blocks go on while no full node's gossip comes, so that the node has to ask for them.
+	Deaf bool
 	// Links counts all connected peers, and FullNodes the full nodes among them.
 	Links     int
 	FullNodes int

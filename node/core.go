@@ -44,17 +44,22 @@ type core struct {
 	role role
 	// hub is set on full nodes: they pass all gossip to all their peers, and pool symbols.
 	hub bool
+	// keepsAncestors is set where transfers cite earlier blocks, and the node holds blocks or shares.
+	keepsAncestors bool
 	// fromSlot is the first slot that the node cares about.
 	fromSlot uint64
 	// shares, if set, limits the slots that peers can catch up on. The book is locked.
 	shares func(*slot) bool
 
-	book    book
-	links   links
-	guard   guard
-	gossip  gossip
-	syncer  syncer
-	traffic traffic
+	book     book
+	links    links
+	guard    guard
+	gossip   gossip
+	syncer   syncer
+	traffic  traffic
+	turns    turns
+	pauses   pauses
+	deafness deafness
 
 	ctx     context.Context
 	cancel  context.CancelCauseFunc
@@ -82,7 +87,8 @@ func newCore(cfg Config, r role) (*core, error) {
 		host: cfg.Host, chain: cfg.Chain, scheme: cfg.Chain.Scheme(), timing: genesis.Timing,
 		history: uint64(genesis.History), producer: producer, publisher: producer, side: side, role: r, fromSlot: 1,
 		store: cfg.Store, log: cfg.Logger, onEvent: cfg.OnEvent,
-		book: newBook(), links: newLinks(), syncer: newSyncer(), guard: newGuard(genesis),
+		book: newBook(), links: newLinks(), syncer: newSyncer(), guard: newGuard(genesis), traffic: newTraffic(cfg.Carried),
+		keepsAncestors: len(genesis.Coins) > 0,
 	}
 	if side != nil {
 		n.publisher = side.ledger
@@ -111,6 +117,8 @@ func (n *core) start() error {
 	n.gossip.open()
 	n.startSync()
 	n.startLinks()
+	n.woke()
+	n.spawn(n.watchForPauses)
 	return nil
 }
 
@@ -138,6 +146,7 @@ func (n *core) Status() Status {
 	} else {
 		status.FullNodes = len(n.connected(n.fullPeers()))
 	}
+	status.Deaf = n.deafSince(time.Time{})
 	n.book.Lock()
 	defer n.book.Unlock()
 	status.LatestSlot, status.LatestVerdict = n.book.latest, n.book.latestVerdict
@@ -197,6 +206,9 @@ func (n *core) retryPause() time.Duration { return n.timing.SampleTimeout / 8 }
 
 // patience is how long the producer gets before a node also turns to others.
 func (n *core) patience() time.Duration { return n.timing.SampleTimeout / 4 }
+
+// quietTime is how long a network that makes blocks may bring a node no news.
+func (n *core) quietTime() time.Duration { return 2*n.timing.BlockTime + n.timing.SampleTimeout }
 
 // pause reports whether the time passed before the context ended.
 func pause(ctx context.Context, d time.Duration) bool {

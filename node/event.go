@@ -52,8 +52,10 @@ const (
 	Rejected Verdict = "rejected"
 
 	Stalled Verdict = "stalled"
-	Decoded Verdict = "decoded"
-	Fraud   Verdict = "fraud"
+	// Unchecked is a decoded block whose transfers cite an ancestor that is not to be had.
+	Unchecked Verdict = "unchecked"
+	Decoded   Verdict = "decoded"
+	Fraud     Verdict = "fraud"
 
 	Voted Verdict = "voted"
 
@@ -82,10 +84,12 @@ func (e Event) strength() uint32 {
 	switch e.Verdict {
 	case Accepted, Stalled, Voted, Refused:
 		return 1
-	case Decoded, Committed:
+	case Unchecked:
 		return 2
+	case Decoded, Committed:
+		return 3
 	case Rejected, Fraud, Revoked:
-		return 3 + e.Reason.rank()
+		return 4 + e.Reason.rank()
 	}
 	return 0
 }

@@ -2,9 +2,6 @@ package node
 
 import (
 	"context"
-	"crypto/sha256"
-	"encoding/hex"
-	"slices"
 	"sync"
 
 	"go.uber.org/zap"
@@ -17,7 +14,6 @@ import (
 // Full decodes every block, proves fraud, and serves the blocks that it has decoded.
 type Full struct {
 	*core
-	transfers bool // payloads are transfers
 
 	mu     sync.Mutex
 	blocks map[chain.Hash]*block
@@ -38,7 +34,7 @@ func NewFull(cfg Config) (*Full, error) {
 	if f.core, err = newCore(cfg, f); err != nil {
 		return nil, err
 	}
-	f.hub, f.transfers = true, len(cfg.Chain.Genesis().Coins) > 0
+	f.hub = true
 	f.serveSymbols(f.server)
 	f.handle(wire.Await, f.serveAwait)
 	f.handle(wire.Offer, f.serveOffer)
@@ -57,6 +53,9 @@ func (f *Full) onSlot(s *slot) {
 	f.mu.Lock()
 	defer f.mu.Unlock()
 	f.dropForgotten()
+	if ancestor := f.blocks[s.header.ID()]; ancestor != nil {
+		ancestor.slot.forget()
+	}
 	f.blocks[s.header.ID()] = b
 	close(f.arrived)
 	f.arrived = make(chan struct{})
@@ -77,21 +76,13 @@ func provesMiscoding(proof *fraudproof.Proof) bool {
 	return proof != nil && proof.Kind() == fraudproof.IncorrectCoding
 }
 
-// dropForgotten frees the blocks of forgotten slots, but for those whose coins
-// can still be spent: a long attack puts many slots between two heights.
+// dropForgotten frees the blocks of forgotten slots, and the ancestors that no slot cites. The book is locked.
 func (f *Full) dropForgotten() {
-	cited := map[chain.Hash]bool{}
-	if f.transfers {
-		for _, b := range f.blocks {
-			if b.slot.ctx.Err() == nil {
-				for _, id := range b.slot.header.Ancestors() {
-					cited[id] = true
-				}
-			}
-		}
-	}
 	for id, b := range f.blocks {
-		if b.slot.ctx.Err() != nil && !cited[id] {
+		if b.slot.origin == cited && !f.book.cites(id) {
+			b.slot.forget()
+		}
+		if b.slot.ctx.Err() != nil {
 			delete(f.blocks, id)
 		}
 	}
@@ -120,45 +111,10 @@ func (f *Full) awaitBlock(ctx context.Context, id chain.Hash) *block {
 	}
 }
 
-// onDecoded checks the transfers of a block, and of those that waited for it.
-func (f *Full) onDecoded(b *block) {
-	f.checking.Lock()
-	defer f.checking.Unlock()
-	waiting := f.checkTransfers(b)
-	digest := sha256.Sum256(b.payload)
-	f.decide(b.slot, Event{Verdict: Decoded, SHA256: hex.EncodeToString(digest[:])})
-
-	f.unchecked = slices.DeleteFunc(f.unchecked, func(child *block) bool {
-		descends := slices.Contains(child.slot.header.Ancestors(), b.slot.header.ID())
-		return child.slot.ctx.Err() != nil || descends && !f.checkTransfers(child)
-	})
-	if waiting {
-		f.unchecked = append(f.unchecked, b)
-	}
-}
-
-// checkTransfers reports whether the check must be repeated when more ancestors are at hand.
-func (f *Full) checkTransfers(b *block) (waiting bool) {
-	proof, complete, err := fraudproof.CheckTransfers(f.chain, b.contents(), func(id chain.Hash) (fraudproof.Block, bool) {
-		if ancestor := f.block(id); ancestor != nil && closed(ancestor.decoded) {
-			return ancestor.contents(), true
-		}
-		return fraudproof.Block{}, false
-	})
-	if err != nil {
-		f.log.Error("cannot check transfers", zap.Uint64("slot", b.slot.header.Slot()), zap.Error(err))
-		return false
-	}
-	if proof != nil {
-		f.accuse(b.slot, proof)
-	}
-	return proof == nil && !complete
-}
-
 func (f *Full) accuse(s *slot, proof *fraudproof.Proof) {
 	f.book.Lock()
 	defer f.book.Unlock()
-	if f.convict(s, proof) {
+	if s.origin != cited && f.convict(s, proof) {
 		f.log.Info("made a fraud proof", zap.Uint64("slot", s.header.Slot()),
 			zap.String("detail", proof.Detail()), zap.Int("bytes", len(proof.Bytes())))
 		f.publish(wire.Proofs, proof.Bytes())

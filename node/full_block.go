@@ -7,6 +7,7 @@ import (
 
 	"github.com/libp2p/go-libp2p/core/peer"
 
+	"github.com/pcmtnet/pcmtnet/chain"
 	"github.com/pcmtnet/pcmtnet/fraudproof"
 	"github.com/pcmtnet/pcmtnet/scheme"
 )
@@ -23,12 +24,16 @@ type block struct {
 	// decoded closes once payload is set and the source is whole.
 	decoded chan struct{}
 	payload []byte
+	// checked closes once its transfers are. Until then, lacking lists the ancestors
+	// that this takes, under the node's checking lock.
+	checked chan struct{}
+	lacking []chain.Hash
 
 	mu      sync.RWMutex
 	pool    scheme.Pool
-	source  scheme.Source // the pool, unless the block was rebuilt from the store
-	dirty   bool          // the pool grew since it was last decoded
-	pulling map[peer.ID]bool
+	source  scheme.Source    // the pool, unless the block was rebuilt from the store
+	dirty   bool             // the pool grew since it was last decoded
+	pulling map[peer.ID]bool // or barred from it
 }
 
 func newBlock(s scheme.Scheme, slot *slot) (*block, error) {
@@ -38,7 +43,7 @@ func newBlock(s scheme.Scheme, slot *slot) (*block, error) {
 	}
 	b := &block{
 		slot: slot, pool: pool, source: pool, dirty: true, pulling: map[peer.ID]bool{},
-		grew: make(chan struct{}, 1), asked: make(chan struct{}), decoded: make(chan struct{}),
+		grew: make(chan struct{}, 1), asked: make(chan struct{}), decoded: make(chan struct{}), checked: make(chan struct{}),
 	}
 	b.ctx, b.abandon = context.WithCancel(slot.ctx)
 	if provesMiscoding(slot.proof) {

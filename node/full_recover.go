@@ -2,7 +2,7 @@ package node
 
 import (
 	"bytes"
-	"context"
+	"errors"
 	"time"
 
 	"github.com/libp2p/go-libp2p/core/peer"
@@ -29,9 +29,14 @@ func (f *Full) recover(b *block) {
 	if f.rebuild(b) {
 		return
 	}
+	endTurn, ok := f.takeTurn(b.slot)
+	if !ok {
+		return
+	}
 	r := &recovery{Full: f, block: b}
 	began := time.Now()
 	f.spawn(func() {
+		defer endTurn()
 		defer close(b.asked)
 		f.fetch(b)
 	})
@@ -42,7 +47,7 @@ func (f *Full) recover(b *block) {
 	defer deadline.Stop()
 	rounds := time.NewTicker(f.retryPause())
 	defer rounds.Stop()
-	lastNews := began
+	lastNews, paused := began, f.pausesOf(b.slot)
 	for done := false; !done; {
 		select {
 		case <-b.ctx.Done():
@@ -57,7 +62,10 @@ func (f *Full) recover(b *block) {
 				r.askAgain(newLink)
 			}
 		case <-deadline.C:
-			if done = r.decode(); !done {
+			if done = r.decode(); !done && paused() {
+				lastNews = time.Now()
+				deadline.Reset(f.timing.SampleTimeout)
+			} else if !done {
 				f.decide(b.slot, Event{Verdict: Stalled, Layer: r.stall.Layer, Missing: r.stall.Missing})
 			}
 		}
@@ -92,11 +100,12 @@ func (r *recovery) decode() bool {
 		return false
 	case result.State == scheme.Decoded:
 		b.finish(b.pool, result.Data)
-		if r.save(blockTable, b.slot.header.Slot(), result.Data) {
+		if b.slot.origin == cited || r.save(blockTable, b.slot.header.Slot(), result.Data) {
 			r.onDecoded(b)
 		}
 	case result.State == scheme.Miscoded:
 		r.accuse(b.slot, fraudproof.NewIncorrectCoding(b.slot.header, result.Proof))
+		b.abandon()
 	default:
 		r.stall = result.Outcome
 		return false
@@ -130,9 +139,15 @@ func (f *Full) pull(b *block, id peer.ID) {
 	if !b.beginPull(id) {
 		return
 	}
-	defer b.endPull(id)
-	for progress := true; progress; {
-		progress = false
+	var err error
+	defer func() {
+		// Who sent junk is asked no more for this block: each reply spends some of this node's allowance.
+		if !errors.Is(err, wire.ErrInvalid) {
+			b.endPull(id)
+		}
+	}()
+	for giveUp, again := time.Now().Add(f.transferTimeout()), true; again; {
+		again = false
 		var missing []int
 		for symbol, held := range b.held(scheme.Symbols(f.scheme)) {
 			if !held {
@@ -142,12 +157,16 @@ func (f *Full) pull(b *block, id peer.ID) {
 		if len(missing) == 0 {
 			return
 		}
-		ctx, cancel := context.WithTimeout(b.ctx, f.exchangeTimeout())
-		_, _ = f.requestSymbols(ctx, id, wire.Fetch, b.slot.header.ID(), missing, nil, func(served []int, batch []byte) error {
+		began := time.Now()
+		ctx, cancel := withProgress(b.ctx, f.transferTimeout())
+		_, err = f.requestSymbols(ctx, id, wire.Fetch, b.slot.header.ID(), missing, nil, func(served []int, batch []byte) error {
 			err := b.add(served, batch)
-			progress = err == nil
+			again = err == nil
 			return err
 		})
 		cancel()
+		// A peer that ran out of time may have been busy with this node's earlier blocks.
+		timedOut := err != nil && !errors.Is(err, wire.ErrInvalid) && time.Since(began) >= f.timing.SampleTimeout
+		again = again || timedOut && b.ctx.Err() == nil && time.Now().Before(giveUp)
 	}
 }

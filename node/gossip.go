@@ -5,7 +5,6 @@ import (
 	"errors"
 	"log/slog"
 	"slices"
-	"time"
 
 	pubsub "github.com/libp2p/go-libp2p-pubsub"
 	"github.com/libp2p/go-libp2p/core/peer"
@@ -16,7 +15,6 @@ import (
 )
 
 const (
-	heartbeat = time.Second
 	// gossipQueue replaces queues of 32, which lose messages that come in a burst.
 	gossipQueue = 256
 	// everyPeer is a mesh size that no node reaches.
@@ -35,8 +33,8 @@ func (g *gossip) open() { close(g.opened) }
 
 func (n *core) startGossip() error {
 	n.gossip.opened = make(chan struct{})
-	n.gossip.watch = newGossipWatch(n.chain.ID(), &n.traffic)
-	ps, err := pubsub.NewGossipSub(n.ctx, n.host, n.gossipOptions()...)
+	n.gossip.watch = newGossipWatch(n)
+	ps, err := pubsub.NewGossipSub(n.ctx, gossipHost{n.host, n}, n.gossipOptions()...)
 	if err != nil {
 		return err
 	}
@@ -49,7 +47,7 @@ func (n *core) startGossip() error {
 
 func (n *core) gossipOptions() []pubsub.Option {
 	params := pubsub.DefaultGossipSubParams()
-	params.HeartbeatInterval = heartbeat
+	params.HeartbeatInterval = wire.Heartbeat(n.timing)
 	params.Connectors = 0 // they serve peer exchange, which is off
 	// Declining a header takes as many messages as getting it twice. For proofs it pays.
 	params.IDontWantMessageThreshold = n.chain.MaxHeaderSize() + 1
@@ -110,7 +108,7 @@ func (n *core) validate(from peer.ID, data []byte, take func([]byte, origin) (bo
 	case errors.Is(err, errEarly):
 		n.log.Warn("a header comes from the future; is this machine's clock behind?", zap.Stringer("peer", from))
 	case news:
-		n.syncer.heard.Store(true)
+		n.syncer.noteNews(gossiped)
 		return pubsub.ValidationAccept
 	}
 	return pubsub.ValidationIgnore
@@ -119,8 +117,22 @@ func (n *core) validate(from peer.ID, data []byte, take func([]byte, origin) (bo
 // inspect applies a peer's allowance before its messages count as seen. In the
 // validator, a peer over its allowance could bury a real proof by sending it first.
 func (n *core) inspect(from peer.ID, rpc *pubsub.RPC) error {
-	if len(rpc.Publish) > 0 && !n.admit(from, len(rpc.Publish)) {
+	if len(rpc.Publish) == 0 {
+		return nil
+	}
+	source := slices.Contains(n.gossipSources(), from)
+	if !n.admit(from, len(rpc.Publish)) {
+		if source && !n.guard.banned(from) {
+			n.doubtGossip()
+		}
 		return errFlood
+	}
+	if source {
+		n.deafness.noteGossip()
+		n.syncer.noteNews(gossiped) // also if a poll was faster, or polling would never end
+		if !n.gossip.watch.hasProof(rpc) {
+			n.hearing(from).noteHeader()
+		}
 	}
 	return nil
 }

@@ -1,21 +1,23 @@
 package node
 
 import (
+	"slices"
 	"sync"
 	"time"
 
 	pubsub "github.com/libp2p/go-libp2p-pubsub"
+	pb "github.com/libp2p/go-libp2p-pubsub/pb"
 	"github.com/libp2p/go-libp2p/core/peer"
 	"github.com/libp2p/go-libp2p/core/protocol"
 	"google.golang.org/protobuf/proto"
 
-	"github.com/pcmtnet/pcmtnet/chain"
 	"github.com/pcmtnet/pcmtnet/internal/wire"
 )
 
-// gossipWatch follows gossipsub's mesh and counts its traffic.
+// gossipWatch follows gossipsub's mesh, counts its traffic, and notices what it loses.
 type gossipWatch struct {
 	quietTracer
+	node                     *core
 	proofTopic               string
 	headers, proofs, control *counter
 
@@ -23,10 +25,11 @@ type gossipWatch struct {
 	headerMesh, proofMesh map[peer.ID]bool
 }
 
-func newGossipWatch(genesis chain.Hash, t *traffic) *gossipWatch {
+func newGossipWatch(n *core) *gossipWatch {
+	t := &n.traffic
 	return &gossipWatch{
-		proofTopic: wire.Proofs.Topic(genesis),
-		headers:    t.of(wire.Headers), proofs: t.of(wire.Proofs), control: t.of(wire.Control),
+		node: n, proofTopic: wire.Proofs.Topic(n.chain.ID()),
+		headers: t.of(wire.Headers), proofs: t.of(wire.Proofs), control: t.of(wire.Control),
 		headerMesh: map[peer.ID]bool{}, proofMesh: map[peer.ID]bool{},
 	}
 }
@@ -65,6 +68,7 @@ func (w *gossipWatch) Prune(id peer.ID, topic string) {
 }
 
 func (w *gossipWatch) OnClosedOutboundStream(id peer.ID) {
+	w.node.hangUp(id, "a gossip stream ended")
 	w.mu.Lock()
 	defer w.mu.Unlock()
 	delete(w.headerMesh, id)
@@ -75,8 +79,25 @@ func (w *gossipWatch) RecvRPC(rpc *pubsub.RPC) {
 	w.count(rpc, func(c *counter, size int64) { c.received.Add(size) })
 }
 
-func (w *gossipWatch) SendRPC(rpc *pubsub.RPC, _ peer.ID) {
-	w.count(rpc, func(c *counter, size int64) { c.sent.Add(size) })
+func (w *gossipWatch) SendRPCCompleted(rpc *pubsub.RPC, to peer.ID, _ time.Duration) {
+	w.count(rpc, func(c *counter, size int64) { w.node.traffic.wrote(to, c, size) })
+}
+
+// DropRPC is called when a peer's queue is full. The peer would take the headers after a lost proof for a sign that there is none.
+func (w *gossipWatch) DropRPC(rpc *pubsub.RPC, to peer.ID) {
+	if w.hasProof(rpc) {
+		w.node.hangUp(to, "a proof did not fit into its queue")
+	}
+}
+
+func (w *gossipWatch) RejectMessage(_ *pubsub.Message, reason string) {
+	if reason == pubsub.RejectValidationQueueFull {
+		w.node.doubtGossip()
+	}
+}
+
+func (w *gossipWatch) hasProof(rpc *pubsub.RPC) bool {
+	return slices.ContainsFunc(rpc.Publish, func(m *pb.Message) bool { return m.GetTopic() == w.proofTopic })
 }
 
 func (w *gossipWatch) count(rpc *pubsub.RPC, add func(*counter, int64)) {
@@ -95,14 +116,12 @@ func (w *gossipWatch) count(rpc *pubsub.RPC, add func(*counter, int64)) {
 // quietTracer is the rest of pubsub.RawTracer.
 type quietTracer struct{}
 
-func (quietTracer) OnNewOutboundStream(peer.ID, protocol.ID)             {}
-func (quietTracer) Join(string)                                          {}
-func (quietTracer) Leave(string)                                         {}
-func (quietTracer) ValidateMessage(*pubsub.Message)                      {}
-func (quietTracer) DeliverMessage(*pubsub.Message)                       {}
-func (quietTracer) RejectMessage(*pubsub.Message, string)                {}
-func (quietTracer) DuplicateMessage(*pubsub.Message)                     {}
-func (quietTracer) ThrottlePeer(peer.ID)                                 {}
-func (quietTracer) SendRPCCompleted(*pubsub.RPC, peer.ID, time.Duration) {}
-func (quietTracer) DropRPC(*pubsub.RPC, peer.ID)                         {}
-func (quietTracer) UndeliverableMessage(*pubsub.Message)                 {}
+func (quietTracer) OnNewOutboundStream(peer.ID, protocol.ID) {}
+func (quietTracer) Join(string)                              {}
+func (quietTracer) Leave(string)                             {}
+func (quietTracer) ValidateMessage(*pubsub.Message)          {}
+func (quietTracer) DeliverMessage(*pubsub.Message)           {}
+func (quietTracer) DuplicateMessage(*pubsub.Message)         {}
+func (quietTracer) ThrottlePeer(peer.ID)                     {}
+func (quietTracer) SendRPC(*pubsub.RPC, peer.ID)             {}
+func (quietTracer) UndeliverableMessage(*pubsub.Message)     {}

@@ -3,6 +3,7 @@ package node
 import (
 	"context"
 	"errors"
+	"slices"
 	"sync"
 	"time"
 
@@ -25,6 +26,7 @@ const (
 // A peer's penalty fades, and the peer is dropped when it reaches the limit.
 const (
 	invalidPenalty = 30
+	repeatPenalty  = 25
 	floodPenalty   = 1
 	penaltyLimit   = 100
 	fadePerSecond  = 0.1
@@ -38,7 +40,13 @@ const (
 	maxRequests   = 48 // ours to it; with its waits, this stays under the host's stream limit
 )
 
-var errFlood = errors.New("too many requests")
+// maxDraws is how often a peer may sample one block within a light node's pause between two tries.
+const maxDraws = 3
+
+var (
+	errFlood  = errors.New("too many requests")
+	errRepeat = errors.New("it samples one block again and again")
+)
 
 // guard bounds the work and memory that each peer can cause, and scores its conduct.
 type guard struct {
@@ -53,12 +61,21 @@ type account struct {
 	batches   *semaphore.Weighted
 	waits     *semaphore.Weighted
 	requests  *semaphore.Weighted
+	hearing   hearing
 
 	// These change, under the guard's lock.
+	draws       []draw
 	used        time.Time
 	penalty     float64
 	penalised   time.Time
 	bannedUntil time.Time
+}
+
+// draw is a request for samples. A node that restarts rightly repeats it, on another connection.
+type draw struct {
+	conn  string
+	block chain.Hash
+	at    time.Time
 }
 
 func newGuard(genesis chain.Genesis) guard {
@@ -93,6 +110,24 @@ func (g *guard) banned(id peer.ID) bool {
 	defer g.Unlock()
 	a := g.accounts[id]
 	return a != nil && time.Now().Before(a.bannedUntil)
+}
+
+// admitDraw refuses a request that repeats others faster than any light node retries. The
+// allowance alone is spent only as fast as replies leave, so on a slow link it stops nobody.
+func (g *guard) admitDraw(a *account, conn string, block chain.Hash, within time.Duration) bool {
+	g.Lock()
+	defer g.Unlock()
+	a.draws = slices.DeleteFunc(a.draws, func(d draw) bool { return time.Since(d.at) >= within })
+	repeats := 0
+	for _, d := range a.draws {
+		if d.conn == conn && d.block == block {
+			repeats++
+		}
+	}
+	if repeats < maxDraws {
+		a.draws = append(a.draws, draw{conn, block, time.Now()})
+	}
+	return repeats < maxDraws
 }
 
 // penalise reports whether this penalty is the one that bans the peer.
@@ -150,6 +185,8 @@ func (n *core) blame(id peer.ID, err error) {
 	case errors.Is(err, wire.ErrInvalid):
 		penalty = invalidPenalty
 		n.log.Warn("a peer sent something invalid", zap.Stringer("peer", id), zap.Error(err))
+	case errors.Is(err, errRepeat):
+		penalty = repeatPenalty
 	case errors.Is(err, errFlood):
 		penalty = floodPenalty
 	default:

@@ -52,11 +52,13 @@ type world struct {
 	*testing.T
 	chain *chain.Chain
 	net   *memnet.Network
+	// link is that of the hosts that are made next.
+	link memnet.Link
 }
 
 func inWorld(t *testing.T, sideChain bool, test func(*world)) {
 	synctest.Test(t, func(t *testing.T) {
-		w := &world{T: t, net: memnet.New(1)}
+		w := &world{T: t, net: memnet.New(1), link: memnet.Link{Latency: 10 * time.Millisecond}}
 		s := must(polar.NewPruned(scheme.Spec{Scheme: "prpcmt", K: 32, Rate: 0.5, Q: 4, Layers: 2, SymbolSize: 16}))
 		genesis := chain.Genesis{
 			Network: "test", Start: time.Now().Add(-time.Hour), Producer: publicAt(producerAt), Shape: s.Spec(),
@@ -83,6 +85,7 @@ func must[T any](value T, err error) T {
 // process is one life of a node.
 type process struct {
 	host  host.Host
+	gate  *p2p.Gate
 	store *store.Memory
 	core  *core
 
@@ -94,8 +97,8 @@ func (w *world) process(index int, memory *store.Memory) (*process, Config) {
 	if memory == nil {
 		memory = store.NewMemory()
 	}
-	p := &process{store: memory}
-	p.host = must(p2p.NewMemory(p2p.Config{Key: keyAt(index), Peers: 16}, w.net, index, memnet.Link{Latency: 10 * time.Millisecond}))
+	p := &process{store: memory, gate: p2p.NewGate()}
+	p.host = must(p2p.NewMemory(p2p.Config{Key: keyAt(index), Peers: 16, Gate: p.gate}, w.net, index, w.link))
 	w.Cleanup(p.kill)
 	return p, Config{Host: p.host, Chain: w.chain, Store: memory, OnEvent: func(e Event) {
 		p.mu.Lock()

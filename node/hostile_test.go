@@ -78,7 +78,7 @@ func TestAPeerGetsNoMoreThanItsAllowance(t *testing.T) {
 		}
 		began, served := time.Now(), 0
 		for range 1000 {
-			if len(w.exchange(stranger, fullAt, wire.Sample, frame(&wire.Symbols{Block: id[:], Numbers: all}))) > 0 {
+			if len(w.exchange(stranger, fullAt, wire.Fetch, frame(&wire.Symbols{Block: id[:], Numbers: all}))) > 0 {
 				served++
 			}
 		}
@@ -138,7 +138,7 @@ func TestAFullNodeThatStallsHoldsUpNoOther(t *testing.T) {
 }
 
 var streamProtocols = []wire.Protocol{
-	wire.Sample, wire.Fetch, wire.Await, wire.Offer, wire.Sync, wire.Tell, wire.Register, wire.Disperse, wire.Certify,
+	wire.Sample, wire.Fetch, wire.Await, wire.Offer, wire.Sync, wire.Tell, wire.Register, wire.Disperse, wire.Certify, wire.Ancestor,
 }
 
 // blockMark stands in fuzz inputs for the id of the block, which a fuzzer would never guess.

@@ -67,10 +67,21 @@ func (l *Ledger) onSlot(s *slot) {
 		return
 	}
 	l.spawn(func() {
-		if pause(s.ctx, l.timing.SampleTimeout) {
-			l.decide(s, Event{Verdict: Refused})
+		for pause(s.ctx, time.Until(l.deadline(s))) {
+			if !time.Now().Before(l.deadline(s)) {
+				l.decide(s, Event{Verdict: Refused})
+				return
+			}
 		}
 	})
+}
+
+// deadline is when a slot's certificate must be in.
+func (l *Ledger) deadline(s *slot) time.Time {
+	if woke := l.woke(); woke.After(s.seen) {
+		return woke.Add(l.timing.SampleTimeout)
+	}
+	return s.seen.Add(l.timing.SampleTimeout)
 }
 
 func (l *Ledger) onProof(s *slot, proof *fraudproof.Proof) {
@@ -132,7 +143,7 @@ func (l *Ledger) serveCertify(_ context.Context, stream *stream) error {
 func (l *Ledger) commit(s *slot) bool {
 	l.book.Lock()
 	defer l.book.Unlock()
-	if len(s.verdicts) == 0 && time.Since(s.seen) <= l.timing.SampleTimeout {
+	if len(s.verdicts) == 0 && !time.Now().After(l.deadline(s)) {
 		l.decideLocked(s, Event{Verdict: Committed})
 		l.publish(wire.Headers, s.header.Bytes())
 	}

@@ -48,7 +48,7 @@ func NewLight(cfg Config, light LightConfig) (*Light, error) {
 	if l.random == nil {
 		l.random = func(uint64) rand.Source { return sampling.Secure() }
 	}
-	l.fromSlot = max(1, light.FromSlot)
+	l.fromSlot, l.keepsAncestors = max(1, light.FromSlot), false
 	if err := l.start(); err != nil {
 		return nil, err
 	}
@@ -67,8 +67,7 @@ func (l *Light) onProof(s *slot, proof *fraudproof.Proof) {
 
 func (l *Light) judge(s *slot) {
 	late := s.origin == synced || s.origin == restored
-	// Peers rightly refuse a block that has left the history, so first learn whether it has.
-	if late && (!l.catchUp(s.ctx) || !l.inHistory(s) || closed(s.convicted)) {
+	if late && !l.stillOpen(s) {
 		return
 	}
 	positions, ok := l.draw(s)
@@ -87,13 +86,19 @@ func (l *Light) judge(s *slot) {
 		return
 	}
 	// A proof may have gone by while this node was not listening.
-	if (late || !l.settledBy(s.seen)) && !l.catchUp(s.ctx) {
+	if (late || l.pausesOf(s)() || !l.settledBy(s.seen)) && !l.catchUp(s.ctx) {
 		return
 	}
-	l.decide(s, Event{Verdict: Accepted})
+	if l.confirm(s.ctx) {
+		l.decide(s, Event{Verdict: Accepted})
+	}
 }
 
-func (l *Light) inHistory(s *slot) bool {
+// stillOpen catches up, and reports whether a slot is left to judge. Peers rightly refuse a block that has left the history.
+func (l *Light) stillOpen(s *slot) bool {
+	if !l.catchUp(s.ctx) || closed(s.convicted) {
+		return false
+	}
 	l.book.Lock()
 	defer l.book.Unlock()
 	return s.header.Slot() >= l.firstSlot()

@@ -3,6 +3,7 @@ package node
 import (
 	"context"
 	"sync"
+	"time"
 
 	"github.com/libp2p/go-libp2p/core/peer"
 
@@ -17,8 +18,39 @@ func (l *Light) sample(s *slot, positions []int) (missing []int, ok bool) {
 		return positions, true
 	}
 	defer c.memory.hold()()
+	for paused := l.pausesOf(s); ; {
+		if !l.attempt(s, c) {
+			return nil, false
+		}
+		missing, bytes := c.progress()
+		if len(missing) == 0 || closed(s.convicted) || !paused() {
+			l.emit(Event{Kind: Sampled, Slot: s.header.Slot(), Positions: positions, Missing: missing, Bytes: bytes})
+			return missing, !closed(s.convicted)
+		}
+		if !l.stillOpen(s) {
+			return nil, false
+		}
+	}
+}
+
+// attempt asks for the missing samples, from the slot's turn until its deadline. It reports whether the slot is still kept.
+func (l *Light) attempt(s *slot, c *samples) bool {
+	endTurn, ok := l.takeTurn(s)
+	if !ok {
+		return false
+	}
+	defer endTurn()
+	began := time.Now()
 	ctx, cancel := context.WithTimeout(s.ctx, l.timing.SampleTimeout)
 	defer cancel()
+	await := func(limit <-chan time.Time) {
+		select {
+		case <-c.complete:
+		case <-s.convicted:
+		case <-ctx.Done():
+		case <-limit:
+		}
+	}
 
 	tried := make(chan struct{})
 	l.spawnOn(c, func() {
@@ -28,18 +60,14 @@ func (l *Light) sample(s *slot, positions []int) (missing []int, ok bool) {
 		for _, id := range l.fullPeers() {
 			l.spawnOn(c, func() { l.sampleFullNode(ctx, c, id) })
 		}
+		// If no full node is about to send the rest, the link is free for the next block.
+		const roundTrips = 2
+		if await(time.After(roundTrips * time.Since(began))); c.requests.Load() == 0 {
+			endTurn()
+		}
 	}
-	select {
-	case <-c.complete:
-	case <-s.convicted:
-	case <-ctx.Done():
-	}
-	if s.ctx.Err() != nil {
-		return nil, false
-	}
-	missing, bytes := c.progress()
-	l.emit(Event{Kind: Sampled, Slot: s.header.Slot(), Positions: positions, Missing: missing, Bytes: bytes})
-	return missing, !closed(s.convicted)
+	await(nil)
+	return s.ctx.Err() == nil
 }
 
 // spawnOn starts work that may read the samples.
@@ -96,6 +124,8 @@ func (l *Light) request(ctx context.Context, c *samples, id peer.ID, verified fu
 	if len(missing) == 0 {
 		return nil
 	}
+	c.requests.Add(1)
+	defer c.requests.Add(-1)
 	size, err := l.requestSymbols(ctx, id, wire.Sample, c.block, missing, &c.memory, func(served []int, batch []byte) error {
 		err := c.add(served, batch)
 		if err == nil {

@@ -12,7 +12,9 @@ import (
 )
 
 const (
-	dialTimeout = 15 * time.Second
+	// A dial that runs out of time gets twice as much the next time, since a handshake takes several round trips.
+	minDialTime = 15 * time.Second
+	maxDialTime = 24 * time.Hour
 	// maxPoolPeers bounds the work that peers cause by calling themselves full nodes.
 	maxPoolPeers = 64
 	protectTag   = "pcmtnet"
@@ -82,13 +84,18 @@ func (n *core) onConnected(c network.Conn) {
 		n.spawn(func() { _ = c.Close() })
 		return
 	}
+	n.closeDeadConns(c)
 	if n.wants(id) || n.side.hasMember(id) {
 		n.unsettle()
 	}
 }
 
 func (n *core) onDisconnected(id peer.ID) {
+	if !n.isConnected(id) {
+		n.traffic.unlinked(id)
+	}
 	if n.wants(id) {
+		n.hearing(id).noteUnlinked()
 		n.keepLinked(id)
 	}
 }
@@ -112,8 +119,11 @@ func (n *core) keepLinked(id peer.ID) {
 		if n.isConnected(id) {
 			n.unsettle()
 		}
+		limit := max(minDialTime, n.timing.SampleTimeout)
 		for info, ok := n.nextDial(id); ok; info, ok = n.nextDial(id) {
-			n.dial(info)
+			if timedOut := n.dial(info, limit); timedOut {
+				limit = min(2*limit, maxDialTime)
+			}
 			// Also after a success, or a peer that hangs up at once would be dialled in a tight loop.
 			if !pause(n.ctx, min(n.retryPause(), time.Second)) {
 				return
@@ -133,18 +143,19 @@ func (n *core) nextDial(id peer.ID) (peer.AddrInfo, bool) {
 	return info, true
 }
 
-func (n *core) dial(info peer.AddrInfo) {
+func (n *core) dial(info peer.AddrInfo, limit time.Duration) (timedOut bool) {
 	if n.guard.banned(info.ID) {
-		return
+		return false
 	}
-	ctx, cancel := context.WithTimeout(n.ctx, dialTimeout)
+	ctx, cancel := context.WithTimeout(n.ctx, limit)
 	defer cancel()
 	// Forced, or the swarm's growing backoff would outlast a healed partition.
 	if err := n.host.Connect(network.WithForceDirectDial(ctx, "wanted peer"), info); err != nil {
 		n.log.Debug("cannot reach a peer", zap.Stringer("peer", info), zap.Error(err))
-		return
+		return ctx.Err() != nil
 	}
 	n.log.Info("linked", zap.Stringer("peer", info.ID))
+	return false
 }
 
 // noteFullNode lets two full nodes pool symbols whichever of them dialled.

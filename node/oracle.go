@@ -126,18 +126,17 @@ func (o *Oracle) openShare(header *chain.Header, share *wire.Batch) (scheme.Pool
 func (o *Oracle) server(block chain.Hash, _ bool) Server {
 	o.book.Lock()
 	defer o.book.Unlock()
-	for _, s := range o.book.slots {
-		if s.header.ID() == block {
-			return func(ctx context.Context, request Request) (Reply, error) {
-				pool, err := o.loadShare(s.header)
-				if !o.check(err) || pool == nil {
-					return Reply{}, err
-				}
-				return NewServer(o.scheme, pool)(ctx, request)
-			}
-		}
+	s := o.book.find(block)
+	if s == nil {
+		return nil
 	}
-	return nil
+	return func(ctx context.Context, request Request) (Reply, error) {
+		pool, err := o.loadShare(s.header)
+		if !o.check(err) || pool == nil {
+			return Reply{}, err
+		}
+		return NewServer(o.scheme, pool)(ctx, request)
+	}
 }
 
 // loadShare returns nil if the node got none.

@@ -3,6 +3,7 @@ package node
 import (
 	"slices"
 	"sync"
+	"sync/atomic"
 
 	"github.com/pcmtnet/pcmtnet/chain"
 	"github.com/pcmtnet/pcmtnet/scheme"
@@ -16,6 +17,8 @@ type samples struct {
 	complete chan struct{}
 	// turn keeps several full nodes from sending the same samples.
 	turn chan struct{}
+	// requests counts those under way.
+	requests atomic.Int32
 	// memory holds the replies, which the pool points into.
 	memory loans
 

@@ -33,15 +33,9 @@ type Reply struct {
 	Batch   []byte
 }
 
-// A full node is served in parts, so that no reply is another copy of a large block.
-const (
-	minPartBytes = 8 << 20
-	maxParts     = 8
-)
-
 // NewServer returns the honest Server: it serves whatever the source has.
 func NewServer(s scheme.Scheme, source scheme.Source) Server {
-	part := max(1, minPartBytes/s.MaxSampleSize(), scheme.Symbols(s)/maxParts+1)
+	part := wire.PartSymbols(s)
 	return func(_ context.Context, request Request) (Reply, error) {
 		var reply Reply
 		for _, symbol := range request.Symbols {
@@ -74,11 +68,14 @@ func (n *core) serveSymbols(find func(block chain.Hash, full bool) Server) {
 		if err != nil {
 			return err
 		}
+		account := n.guard.account(s.peer)
+		if !full && !n.guard.admitDraw(account, s.conn.ID(), block, n.retryPause()) {
+			return errRepeat
+		}
 		server := find(block, full)
 		if server == nil {
 			return errNoBlock
 		}
-		account := n.guard.account(s.peer)
 		release, err := n.reserve(ctx, account, len(symbols))
 		if err != nil {
 			return err

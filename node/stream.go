@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
 	"time"
 
 	"github.com/libp2p/go-libp2p/core/network"
@@ -16,8 +17,10 @@ import (
 
 // stream is one exchange with a peer, with its traffic counted.
 type stream struct {
-	raw      network.Stream
+	raw      io.ReadWriter
+	conn     network.Conn
 	peer     peer.ID
+	traffic  *traffic
 	counter  *counter
 	received int
 	// loans, if set, supplies the memory for what is received.
@@ -31,7 +34,7 @@ func (s *stream) send(m proto.Message) error {
 
 func (s *stream) sendCounted(m proto.Message) (int, error) {
 	size, err := wire.Write(s.raw, m)
-	s.counter.sent.Add(int64(size))
+	s.traffic.wrote(s.peer, s.counter, int64(size))
 	return size, err
 }
 
@@ -71,15 +74,19 @@ func (n *core) handle(protocol wire.Protocol, serve func(context.Context, *strea
 			_ = raw.Reset()
 			return
 		}
-		ctx, cancel := context.WithTimeout(n.ctx, n.exchangeTimeout())
+		ctx, cancel := withProgress(n.ctx, n.exchangeTimeout())
 		defer cancel()
 		_ = n.converse(ctx, protocol, raw, func(s *stream) error { return serve(ctx, s) })
 	})
 }
 
-// exchangeTimeout ends exchanges that a peer leaves hanging. Full nodes still
+// exchangeTimeout ends an exchange that a peer leaves hanging, or that has no answer. Full nodes still
 // take symbols after the light nodes' deadline, so it is longer than that.
 func (n *core) exchangeTimeout() time.Duration { return 2 * n.timing.SampleTimeout }
+
+// transferTimeout ends a large reply that stands still. It is long, since on a crowded
+// link a second try would only queue the same bytes behind the first.
+func (n *core) transferTimeout() time.Duration { return 64 * n.timing.SampleTimeout }
 
 // ask runs an exchange with a connected peer.
 func (n *core) ask(ctx context.Context, id peer.ID, protocol wire.Protocol, talk func(*stream) error) error {
@@ -114,9 +121,15 @@ func (n *core) retry(ctx context.Context, try func() error) error {
 
 func (n *core) converse(ctx context.Context, protocol wire.Protocol, raw network.Stream, talk func(*stream) error) error {
 	defer context.AfterFunc(ctx, func() { _ = raw.Reset() })()
-	s := &stream{raw: raw, peer: raw.Conn().RemotePeer(), counter: n.traffic.of(protocol)}
+	s := &stream{raw: raw, conn: raw.Conn(), peer: raw.Conn().RemotePeer(), traffic: &n.traffic, counter: n.traffic.of(protocol)}
+	if p, ok := ctx.(*progress); ok {
+		s.raw = watched{raw, p, n.transferTimeout()}
+	}
 	if err := talk(s); err != nil {
-		n.blame(s.peer, err)
+		// An oracle node that serves junk for one block may hold the only copy of another's share.
+		if protocol != wire.Fetch || !n.side.hasMember(s.peer) {
+			n.blame(s.peer, err)
+		}
 		_ = raw.Reset()
 		return err
 	}

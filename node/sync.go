@@ -1,18 +1,17 @@
 package node
 
 import (
-	"bytes"
 	"context"
 	"errors"
 	"fmt"
 	"io"
-	"maps"
 	"slices"
 	"sync"
 	"sync/atomic"
 	"time"
 
 	"github.com/libp2p/go-libp2p/core/peer"
+	"golang.org/x/sync/semaphore"
 
 	"github.com/pcmtnet/pcmtnet/fraudproof"
 	"github.com/pcmtnet/pcmtnet/internal/wire"
@@ -21,8 +20,8 @@ import (
 const (
 	idPrefix = 16
 	heldSize = 40 // bounds one entry of an inventory
-	// settleTime is how long gossip takes to flow over a new link.
-	settleTime = 2 * heartbeat
+	// maxAskingBack is how many callers a node asks at a time.
+	maxAskingBack = 4
 	// lightSources is how many light peers a round asks, beside the full nodes and the producer.
 	lightSources = 2
 )
@@ -30,33 +29,55 @@ const (
 // syncer fetches the headers and proofs that gossip did not bring.
 type syncer struct {
 	wanted chan struct{}
-	// heard says that gossip brought news since the last look.
-	heard atomic.Bool
+	// callers holds the ids of the peers that wait to be asked back.
+	callers    sync.Map
+	askingBack *semaphore.Weighted
 
 	mu sync.Mutex
 	// next closes when a round that has not begun yet has been answered.
 	next chan struct{}
 	// unsettled is when gossip last became unreliable.
 	unsettled time.Time
+	// heard is when gossip last brought news, missed when a sync did, and answered when one last ended well.
+	heard, missed, answered time.Time
 }
 
-func newSyncer() syncer { return syncer{wanted: make(chan struct{}, 1), next: make(chan struct{})} }
+func newSyncer() syncer {
+	return syncer{
+		wanted: make(chan struct{}, 1), next: make(chan struct{}), askingBack: semaphore.NewWeighted(maxAskingBack), heard: time.Now(),
+	}
+}
+
+func (s *syncer) noteNews(from origin) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if from == gossiped {
+		s.heard = time.Now()
+	} else {
+		s.missed = time.Now()
+	}
+}
 
 func (n *core) requestSync() { signal(n.syncer.wanted) }
 
-// unsettle notes that gossip may have been missed, and may be for a moment yet.
+// unsettle notes that gossip may have been missed, and may be for a moment yet, and asks at once.
 func (n *core) unsettle() {
-	n.syncer.mu.Lock()
-	n.syncer.unsettled = time.Now()
-	n.syncer.mu.Unlock()
+	n.doubtGossip()
 	n.requestSync()
+}
+
+// doubtGossip is unsettle for what peers can cause at will. The node asks once all has settled.
+func (n *core) doubtGossip() {
+	n.syncer.mu.Lock()
+	defer n.syncer.mu.Unlock()
+	n.syncer.unsettled = time.Now()
 }
 
 // settledBy reports whether gossip has been reliable ever since a moment.
 func (n *core) settledBy(moment time.Time) bool {
 	n.syncer.mu.Lock()
 	defer n.syncer.mu.Unlock()
-	return !n.syncer.unsettled.Add(settleTime).After(moment)
+	return !n.syncer.unsettled.Add(wire.SettleTime(n.timing)).After(moment)
 }
 
 // catchUp asks several peers for news, and waits until some have answered.
@@ -75,6 +96,9 @@ func (n *core) catchUp(ctx context.Context) bool {
 
 func (n *core) startSync() {
 	n.handle(wire.Sync, n.serveSync)
+	if n.keepsAncestors {
+		n.handle(wire.Ancestor, n.serveAncestor)
+	}
 	if !n.isSource() {
 		n.handle(wire.Tell, n.serveTell)
 	}
@@ -82,7 +106,8 @@ func (n *core) startSync() {
 }
 
 func (n *core) syncLoop() {
-	look := time.NewTicker(max(n.timing.BlockTime, n.patience()))
+	period := max(n.timing.BlockTime, n.patience())
+	look := time.NewTicker(period)
 	defer look.Stop()
 	// The net under all the cases that a node cannot notice.
 	routine := max(8*n.timing.SampleTimeout, 16*n.timing.BlockTime)
@@ -94,9 +119,8 @@ func (n *core) syncLoop() {
 			return
 		case <-n.syncer.wanted:
 		case <-look.C:
-			deaf := !n.syncer.heard.Swap(false) && !n.hasAllFullNodes()
 			justSettled := !n.settledBy(lastRound) && n.settledBy(time.Now())
-			if !deaf && !justSettled && len(waiting) == 0 && time.Since(lastRound) < routine {
+			if !n.mustPoll(period) && !justSettled && len(waiting) == 0 && time.Since(lastRound) < routine {
 				continue
 			}
 			n.guard.sweep()
@@ -112,6 +136,23 @@ func (n *core) syncLoop() {
 			}
 			waiting = nil
 		}
+		n.restartMuteLinks()
+	}
+}
+
+// mustPoll reports whether gossip is too quiet to be relied on.
+func (n *core) mustPoll(period time.Duration) bool {
+	n.syncer.mu.Lock()
+	heard, missed, answered := n.syncer.heard, n.syncer.missed, n.syncer.answered
+	n.syncer.mu.Unlock()
+	switch silence := time.Since(heard); {
+	case silence < period:
+		return false
+	case !n.hasAllFullNodes(), missed.After(heard) && time.Since(missed) < n.quietTime():
+		return true
+	default:
+		// The longer a network has been at rest, the more rarely it is asked.
+		return min(silence, time.Since(answered)) >= max(n.quietTime(), min(silence, time.Since(missed))/2)
 	}
 }
 
@@ -128,20 +169,54 @@ func (n *core) hasAllFullNodes() bool {
 func (n *core) syncRound() bool {
 	light := n.connected(n.lightPeers())
 	sources := slices.Concat(n.connected(append(n.fullPeers(), n.publisher)), light[:min(len(light), lightSources)])
-	inventory := n.inventory()
-	ctx, cancel := context.WithTimeout(n.ctx, n.timing.SampleTimeout)
-	defer cancel()
+	return n.syncWithAll(n.ctx, sources, time.Now())
+}
+
+func (n *core) syncWithAll(ctx context.Context, sources []peer.ID, since time.Time) bool {
 	var answered atomic.Bool
 	var round sync.WaitGroup
 	for _, id := range sources {
 		round.Go(func() {
-			if n.syncWith(ctx, id, inventory) == nil {
+			if n.syncSince(ctx, id, since) {
 				answered.Store(true)
 			}
 		})
 	}
 	round.Wait()
 	return answered.Load()
+}
+
+// syncSince reports whether a peer answered a sync that began at a moment or later. It starts
+// one if none has. A sync that stands still is given up on but left running: on a crowded
+// link, each new one would queue the same proofs again.
+func (n *core) syncSince(ctx context.Context, id peer.ID, moment time.Time) bool {
+	h := n.hearing(id)
+	for {
+		running, answered := h.syncSince(moment, func() *progress { return n.startSyncWith(id, h) })
+		if running == nil {
+			return answered
+		}
+		left := n.timing.SampleTimeout - running.stoodStill()
+		if left <= 0 || !waitUntil(ctx, running.Done(), left) || n.ctx.Err() != nil {
+			return false
+		}
+	}
+}
+
+// startSyncWith returns a context that ends with the sync.
+func (n *core) startSyncWith(id peer.ID, h *hearing) *progress {
+	began := time.Now()
+	ctx, cancel := withProgress(n.ctx, n.transferTimeout())
+	n.spawn(func() {
+		defer cancel()
+		answered := n.syncWith(ctx, id) == nil
+		if h.noteSync(began, answered); answered {
+			n.syncer.mu.Lock()
+			defer n.syncer.mu.Unlock()
+			n.syncer.answered = time.Now()
+		}
+	})
+	return ctx
 }
 
 func (n *core) inventory() *wire.Inventory {
@@ -157,9 +232,9 @@ func (n *core) inventory() *wire.Inventory {
 	return inventory
 }
 
-func (n *core) syncWith(ctx context.Context, id peer.ID, inventory *wire.Inventory) error {
+func (n *core) syncWith(ctx context.Context, id peer.ID) error {
 	return n.ask(ctx, id, wire.Sync, func(s *stream) error {
-		if err := s.send(inventory); err != nil {
+		if err := s.send(n.inventory()); err != nil {
 			return err
 		}
 		for range n.history + 1 {
@@ -188,51 +263,4 @@ func (n *core) receiveItem(s *stream, from origin) error {
 		n.publish(wire.Headers, item.GetHeader())
 	}
 	return err
-}
-
-func (n *core) serveTell(_ context.Context, s *stream) error { return n.receiveItem(s, told) }
-
-func (n *core) serveSync(_ context.Context, s *stream) error {
-	var inventory wire.Inventory
-	if err := s.receive(&inventory, int(n.history)*heldSize+wire.Slack); err != nil {
-		return err
-	}
-	if inventory.Full && n.hub {
-		n.noteFullNode(s.peer)
-	}
-	items := n.newsFor(&inventory)
-	n.guard.account(s.peer).allowance.ReserveN(time.Now(), len(items))
-	for _, item := range items {
-		if err := s.send(item); err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
-// newsFor lists what a peer lacks, newest first: it then knows where the history
-// starts before it meets a slot that may have left it.
-func (n *core) newsFor(inventory *wire.Inventory) []*wire.Item {
-	held := make(map[uint64]*wire.Held, len(inventory.Held))
-	for _, h := range inventory.Held {
-		held[h.Slot] = h
-	}
-	n.book.Lock()
-	defer n.book.Unlock()
-	var items []*wire.Item
-	for _, number := range slices.Backward(slices.Sorted(maps.Keys(n.book.slots))) {
-		if number < max(inventory.FromSlot, n.firstSlot()) {
-			break
-		}
-		s, theirs := n.book.slots[number], held[number]
-		id := s.header.ID()
-		switch {
-		case n.shares != nil && !n.shares(s):
-		case proofRank(s.proof) > theirs.GetProof():
-			items = append(items, &wire.Item{Kind: &wire.Item_Proof{Proof: s.proof.Bytes()}})
-		case theirs.GetProof() == 0 && !bytes.Equal(theirs.GetHeader(), id[:idPrefix]):
-			items = append(items, &wire.Item{Kind: &wire.Item_Header{Header: s.header.Bytes()}})
-		}
-	}
-	return items
 }

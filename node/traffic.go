@@ -6,6 +6,8 @@ import (
 	"sync"
 	"sync/atomic"
 
+	"github.com/libp2p/go-libp2p/core/peer"
+
 	"github.com/pcmtnet/pcmtnet/internal/wire"
 )
 
@@ -17,28 +19,86 @@ type Traffic struct {
 }
 
 type traffic struct {
+	carried func(peer.ID) int64 // may be nil
+
 	sync.Mutex
 	counters map[wire.Protocol]*counter
+	outboxes map[peer.ID]*outbox
 }
 
 type counter struct{ sent, received atomic.Int64 }
 
+// outbox holds what was written to a peer and is still waiting for the link.
+type outbox struct {
+	counted int64
+	waiting []written
+}
+
+type written struct {
+	counter *counter
+	bytes   int64
+}
+
+func newTraffic(carried func(peer.ID) int64) traffic {
+	return traffic{carried: carried, counters: map[wire.Protocol]*counter{}, outboxes: map[peer.ID]*outbox{}}
+}
+
 func (t *traffic) of(protocol wire.Protocol) *counter {
 	t.Lock()
 	defer t.Unlock()
-	if t.counters == nil {
-		t.counters = map[wire.Protocol]*counter{}
-	}
 	if t.counters[protocol] == nil {
 		t.counters[protocol] = &counter{}
 	}
 	return t.counters[protocol]
 }
 
+// wrote counts bytes as sent, once the link has carried them.
+func (t *traffic) wrote(to peer.ID, c *counter, bytes int64) {
+	if t.carried == nil {
+		c.sent.Add(bytes)
+		return
+	}
+	t.Lock()
+	defer t.Unlock()
+	if t.outboxes[to] == nil {
+		t.outboxes[to] = &outbox{}
+	}
+	o := t.outboxes[to]
+	o.waiting = append(o.waiting, written{c, bytes})
+	o.count(t.carried(to))
+}
+
+// unlinked forgets what a broken link never carried.
+func (t *traffic) unlinked(from peer.ID) {
+	t.Lock()
+	defer t.Unlock()
+	if o := t.outboxes[from]; o != nil {
+		o.count(t.carried(from))
+		o.waiting = nil
+	}
+}
+
+func (o *outbox) count(carried int64) {
+	for len(o.waiting) > 0 && o.counted < carried {
+		first := &o.waiting[0]
+		bytes := min(first.bytes, carried-o.counted)
+		first.counter.sent.Add(bytes)
+		o.counted += bytes
+		if first.bytes -= bytes; first.bytes == 0 {
+			o.waiting = o.waiting[1:]
+		}
+	}
+}
+
 // Traffic returns the bytes moved since the node started, by message type.
 func (n *core) Traffic() []Traffic {
 	n.traffic.Lock()
 	defer n.traffic.Unlock()
+	for id, o := range n.traffic.outboxes {
+		if len(o.waiting) > 0 {
+			o.count(n.traffic.carried(id))
+		}
+	}
 	all := make([]Traffic, 0, len(n.traffic.counters))
 	for protocol, c := range n.traffic.counters {
 		all = append(all, Traffic{Message: string(protocol), Sent: c.sent.Load(), Received: c.received.Load()})

@@ -28,6 +28,9 @@ type Health struct {
 	Healthy bool   `json:"healthy"`
 	Detail  string `json:"detail"`
 
+	// Deaf says that no full node's gossip reaches the node, so that it learns of proofs only by asking.
+	Deaf bool `json:"deaf,omitempty"`
+
 	Name          string `json:"name,omitempty"`
 	Links         int    `json:"links,omitempty"`
 	FullNodes     int    `json:"full_nodes,omitempty"`
@@ -94,5 +97,8 @@ func (d *daemon) health(n Node) Health {
 		return h
 	}
 	h.Healthy, h.Detail = d.watch.judge(time.Now(), s.FullNodes > 0 || d.linked(measure.Producer)+d.linked(measure.OracleNode) > 0)
+	if h.Deaf = s.Deaf; h.Deaf && h.Healthy {
+		h.Healthy, h.Detail = false, "deaf: blocks go on, but no gossip about them comes; "+h.Detail
+	}
 	return h
 }

@@ -64,11 +64,9 @@ func (d *daemon) collect(n Node, out chan<- prometheus.Metric) {
 	give := func(kind prometheus.ValueType, name, help string, value float64) {
 		out <- prometheus.MustNewConstMetric(prometheus.NewDesc(metricPrefix+name, help, nil, nil), kind, value)
 	}
-	h, healthy := d.health(n), 0.0
-	if h.Healthy {
-		healthy = 1
-	}
-	give(prometheus.GaugeValue, "healthy", "1 if /health says so.", healthy)
+	h, number := d.health(n), map[bool]float64{true: 1}
+	give(prometheus.GaugeValue, "healthy", "1 if /health says so.", number[h.Healthy])
+	give(prometheus.GaugeValue, "deaf", "1 if blocks go on while no gossip about them comes.", number[h.Deaf])
 	give(prometheus.GaugeValue, "links", "Connected peers.", float64(h.Links))
 	give(prometheus.GaugeValue, "full_nodes", "Connected full nodes.", float64(h.FullNodes))
 	give(prometheus.GaugeValue, "latest_slot", "The highest slot heard of.", float64(h.LatestSlot))

@@ -35,10 +35,14 @@ func addressOf(index int) (*address, error) {
 	if index < 0 || index > maxIndex {
 		return nil, fmt.Errorf("memnet: host index %d is outside 0 to %d", index, maxIndex)
 	}
-	ip := netip.AddrFrom4([4]byte{240 | byte(index>>16), byte(index >> 8), byte(index), 1})
+	ip := ipOf(index)
 	tcp := net.TCPAddrFromAddrPort(netip.AddrPortFrom(ip, port))
 	multi, err := manet.FromNetAddr(tcp)
 	return &address{ip: ip, tcp: tcp, multi: multi}, err
+}
+
+func ipOf(index int) netip.Addr {
+	return netip.AddrFrom4([4]byte{240 | byte(index>>16), byte(index >> 8), byte(index), 1})
 }
 
 func isTCP4(addr ma.Multiaddr) bool {
@@ -63,6 +67,9 @@ type Endpoint struct {
 	link     Link
 	up, down *shaper
 
+	// carried counts the bytes that have left for each other endpoint, by its index.
+	carried map[int]*int64
+
 	backlog []*conn
 	dialled sync.Cond
 	closed  bool
@@ -80,10 +87,21 @@ func (n *Network) Attach(index int, link Link) (*Endpoint, error) {
 	if old := n.endpoints[addr.ip]; old != nil && !old.closed {
 		return nil, fmt.Errorf("memnet: host %d is attached already; close it first", index)
 	}
-	e := &Endpoint{net: n, index: index, addr: addr, link: link, up: newShaper(n, link.Up), down: newShaper(n, link.Down)}
+	e := &Endpoint{net: n, index: index, addr: addr, link: link, up: newShaper(n, link.Up), down: newShaper(n, link.Down), carried: map[int]*int64{}}
 	e.dialled.L = &n.mu
 	n.endpoints[addr.ip] = e
 	return e, nil
+}
+
+// Carried returns the bytes that the latest endpoint at one index has got onto the way to another.
+func (n *Network) Carried(from, to int) int64 {
+	ip := ipOf(from)
+	n.lock()
+	defer n.unlock()
+	if e := n.endpoints[ip]; e != nil && e.carried[to] != nil {
+		return *e.carried[to]
+	}
+	return 0
 }
 
 // Dial connects to another endpoint. As with TCP, success and refusal both

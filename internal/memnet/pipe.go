@@ -57,6 +57,7 @@ type pipe struct {
 	latency, jitter time.Duration
 	jitterKey       uint64
 	lanes           []lane
+	carried         *int64
 
 	queued, flying, arrived segments
 	size                    int // bytes in all three
@@ -78,7 +79,11 @@ type lane struct {
 }
 
 func newPipe(from, to *Endpoint) *pipe {
+	if from.carried[to.index] == nil {
+		from.carried[to.index] = new(int64)
+	}
 	p := &pipe{
+		carried:   from.carried[to.index],
 		net:       from.net,
 		latency:   max(from.link.Latency, to.link.Latency),
 		jitter:    max(from.link.Jitter, to.link.Jitter),
@@ -152,6 +157,7 @@ func (p *pipe) finishTurn() {
 }
 
 func (p *pipe) launch(s *segment) {
+	*p.carried += int64(len(s.buf))
 	s.due = p.net.now + p.delay()
 	if p.flying.head == nil {
 		p.net.alarms.set(&p.landing, s.due)

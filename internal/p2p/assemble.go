@@ -94,6 +94,8 @@ func (h *leanHost) startSwarm(cfg Config, key crypto.PrivKey, m medium) error {
 	gate := cfg.Gate
 	if gate == nil {
 		gate = NewGate()
+	} else {
+		m.muxer = gatedMuxer{m.muxer, gate}
 	}
 	h.swarm, err = swarm.NewSwarm(id, peers, h.bus,
 		swarm.WithResourceManager(resources),

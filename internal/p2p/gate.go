@@ -18,10 +18,11 @@ type Gate struct {
 	mu      sync.Mutex
 	blocked func(peer.ID) bool
 	guarded map[network.Network]struct{}
+	conns   map[*gatedConn]struct{}
 }
 
 // NewGate returns a gate that blocks nobody.
-func NewGate() *Gate { return &Gate{} }
+func NewGate() *Gate { return &Gate{conns: map[*gatedConn]struct{}{}} }
 
 // Set replaces the rule; nil blocks nobody. Blocked peers can neither dial nor
 // be dialled, and their links are closed before Set returns. The rule is called

@@ -64,12 +64,18 @@ func (h *leanHost) Addrs() []multiaddr.Multiaddr {
 func (h *leanHost) Connect(ctx context.Context, info peer.AddrInfo) error {
 	h.Peerstore().AddAddrs(info.ID, info.Addrs, peerstore.TempAddrTTL)
 	h.swarm.Backoff().Clear(info.ID)
-	conn, err := h.swarm.DialPeer(network.WithDialPeerTimeout(ctx, h.patience), info.ID)
+	conn, err := h.swarm.DialPeer(network.WithDialPeerTimeout(withoutValues{ctx}, h.patience), info.ID)
 	if err != nil {
 		return err
 	}
 	return h.awaitIdentify(ctx, conn)
 }
+
+// withoutValues hides a caller's options from the swarm. Nodes force their dials, which
+// Connect does anyway, and a forced dial panics if the swarm closes as it starts.
+type withoutValues struct{ context.Context }
+
+func (withoutValues) Value(any) any { return nil }
 
 func (h *leanHost) awaitIdentify(ctx context.Context, conn network.Conn) error {
 	select {

@@ -86,7 +86,7 @@ func NewMemory(cfg Config, net *memnet.Network, index int, link memnet.Link) (ho
 		muxer:  memoryMuxer(),
 		// Nothing is lost here, so a timeout could only turn a slow link
 		// into a dead one.
-		patience: time.Hour,
+		patience: 1000 * time.Hour,
 		transport: func(u transport.Upgrader, resources network.ResourceManager) (transport.Transport, error) {
 			return endpoint.Transport(u, resources), nil
 		},

@@ -104,8 +104,7 @@ func (h *leanHost) agree(s network.Stream) (protocol.ID, protocol.HandlerFunc, e
 }
 
 // noteGossiper tells pubsub of a peer that started gossiping after it had
-// connected. Identify would, but it takes only ten pushes at a time from a /24,
-// and one /24 holds all the containers of a testnet.
+// connected. Identify's push would too, but it may come late or not at all.
 func (h *leanHost) noteGossiper(from peer.ID, id protocol.ID) {
 	if known, _ := h.Peerstore().FirstSupportedProtocol(from, id); known != "" {
 		return

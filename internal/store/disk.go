@@ -122,9 +122,12 @@ func (d *Disk) Each(table string, visit func(slot uint64, value []byte) error) e
 
 // Prune deletes the slots below before from all tables. It keeps slot 0, which
 // holds a table's lasting state.
-func (d *Disk) Prune(before uint64) error {
+func (d *Disk) Prune(before uint64) error { return d.PruneExcept(before, nil) }
+
+// PruneExcept is Prune, but for some slots.
+func (d *Disk) PruneExcept(before uint64, kept []uint64) error {
 	return d.update(func(w *writer) error {
-		keys, err := keysBefore(w.records.Cursor(), before)
+		keys, err := keysBefore(w.records.Cursor(), before, kept)
 		if err != nil {
 			return err
 		}
@@ -140,7 +143,7 @@ func (d *Disk) Prune(before uint64) error {
 	})
 }
 
-func keysBefore(cursor *bolt.Cursor, before uint64) (keys [][]byte, err error) {
+func keysBefore(cursor *bolt.Cursor, before uint64, kept []uint64) (keys [][]byte, err error) {
 	for key, _ := cursor.First(); key != nil; {
 		at, err := parseAddress(key)
 		if err != nil {
@@ -150,7 +153,7 @@ func keysBefore(cursor *bolt.Cursor, before uint64) (keys [][]byte, err error) {
 			key, _ = cursor.Seek(append(address{at.table, math.MaxUint64, math.MaxUint32}.key(), 0))
 			continue
 		}
-		if at.slot != 0 {
+		if at.slot != 0 && !slices.Contains(kept, at.slot) {
 			keys = append(keys, bytes.Clone(key))
 		}
 		key, _ = cursor.Next()

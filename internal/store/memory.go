@@ -49,11 +49,14 @@ func (m *Memory) Each(table string, visit func(slot uint64, value []byte) error)
 }
 
 // Prune is like [Disk.Prune].
-func (m *Memory) Prune(before uint64) error {
+func (m *Memory) Prune(before uint64) error { return m.PruneExcept(before, nil) }
+
+// PruneExcept is like [Disk.PruneExcept].
+func (m *Memory) PruneExcept(before uint64, kept []uint64) error {
 	m.mu.Lock()
 	defer m.mu.Unlock()
 	for _, table := range m.tables {
-		maps.DeleteFunc(table, func(slot uint64, _ []byte) bool { return slot != 0 && slot < before })
+		maps.DeleteFunc(table, func(slot uint64, _ []byte) bool { return slot != 0 && slot < before && !slices.Contains(kept, slot) })
 	}
 	return nil
 }

@@ -2,6 +2,7 @@ package wire
 
 import (
 	"crypto/sha256"
+	"time"
 
 	pubsub "github.com/libp2p/go-libp2p-pubsub"
 	pb "github.com/libp2p/go-libp2p-pubsub/pb"
@@ -15,12 +16,13 @@ type Protocol string
 
 // The exchanges on streams, each with its messages in order.
 const (
-	Sample Protocol = "sample" // Symbols, Batch: a light node's draw
-	Fetch  Protocol = "fetch"  // Symbols, Batch: what a full node lacks
-	Await  Protocol = "await"  // Symbols, and an empty Symbols once the block is decoded
-	Offer  Protocol = "offer"  // Symbols held, Symbols wanted, Batch
-	Sync   Protocol = "sync"   // Inventory, then Items
-	Tell   Protocol = "tell"   // one Item
+	Sample   Protocol = "sample"   // Symbols, Batch: a light node's draw
+	Fetch    Protocol = "fetch"    // Symbols, Batch: what a full node lacks
+	Await    Protocol = "await"    // Symbols, and an empty Symbols once the block is decoded
+	Offer    Protocol = "offer"    // Symbols held, Symbols wanted, Batch
+	Sync     Protocol = "sync"     // Inventory, then Items
+	Tell     Protocol = "tell"     // one Item
+	Ancestor Protocol = "ancestor" // Symbols with a block's id, Item with its header
 )
 
 // The exchanges of a side chain. An oracle node also tells the ledger proofs, and gets a Receipt.
@@ -66,6 +68,14 @@ func GossipOptions(maxPayload int) []pubsub.Option {
 		pubsub.WithMaxMessageSize(maxPayload + controlRoom),
 	}
 }
+
+// Heartbeat is gossipsub's. It slows with a network's timing, or a run with long delays would do little else.
+func Heartbeat(t chain.Timing) time.Duration {
+	return max(time.Second, min(t.SampleTimeout/64, t.BlockTime/4))
+}
+
+// SettleTime is how long gossip takes to flow over a new link.
+func SettleTime(t chain.Timing) time.Duration { return max(2*Heartbeat(t), t.SampleTimeout/4) }
 
 // messageID names a message by its content, so that one proof from several full
 // nodes floods once. A message counts as seen before it is validated, so the id

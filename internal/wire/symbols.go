@@ -67,3 +67,9 @@ func SampleReplySize(s scheme.Scheme, symbols []int) int {
 	const tags = 2
 	return protowire.SizeBytes(tags + protowire.SizeBytes(numbers) + protowire.SizeBytes(s.BatchSize(symbols)))
 }
+
+// PartSymbols is the most that a full node is served at a time, so that no reply is another copy of a large block.
+func PartSymbols(s scheme.Scheme) int {
+	const minPartBytes, maxParts = 8 << 20, 8
+	return max(1, minPartBytes/s.MaxSampleSize(), scheme.Symbols(s)/maxParts+1)
+}

@@ -1,0 +1,63 @@
+package node
+
+import (
+	"sync"
+	"time"
+
+	"go.uber.org/zap"
+)
+
+// shortestPause keeps a busy machine's ordinary delays from counting as pauses.
+const shortestPause = 250 * time.Millisecond
+
+// pauses notices that the process did not run, as after SIGSTOP or a laptop's
+// sleep. A deadline that passed meanwhile says nothing about the peers.
+type pauses struct {
+	sync.Mutex
+	looked, woke time.Time
+}
+
+func (n *core) pausePeriod() time.Duration { return max(n.patience(), shortestPause) }
+
+func (n *core) watchForPauses() {
+	look := time.NewTicker(n.pausePeriod())
+	defer look.Stop()
+	for {
+		select {
+		case <-look.C:
+			n.woke()
+		case <-n.ctx.Done():
+			return
+		}
+	}
+}
+
+// woke returns when the last pause ended. It looks for itself, since on waking all timers ring at once.
+func (n *core) woke() time.Time {
+	n.pauses.Lock()
+	defer n.pauses.Unlock()
+	now, last := time.Now(), n.pauses.looked
+	n.pauses.looked = now
+	// The monotonic clock stands still while a machine sleeps, and the wall clock does not.
+	gap := max(now.Sub(last), now.Round(0).Sub(last.Round(0)))
+	if !last.IsZero() && gap > n.pausePeriod()+max(n.retryPause(), shortestPause) {
+		n.pauses.woke = now
+		n.log.Warn("the process was paused; its deadlines start again", zap.Duration("for", gap.Round(time.Millisecond)))
+		n.unsettle()
+	}
+	return n.pauses.woke
+}
+
+// pausesOf returns what reports, once for each, the pauses that cut into the work on a slot.
+// One that ended just before the slot was seen counts too: its header may have waited through it.
+func (n *core) pausesOf(s *slot) (paused func() bool) {
+	known := s.seen.Add(-n.pausePeriod())
+	return func() bool {
+		woke := n.woke()
+		if !woke.After(known) {
+			return false
+		}
+		known = woke
+		return true
+	}
+}
