@@ -13,8 +13,23 @@ import (
 // and with every version of Go.
 func (p Plan) Draw(src rand.Source) []int {
 	drawn := NewDrawer(p).Draw(src)
-	slices.Sort(drawn)
-	return slices.Compact(drawn)
+	const denseShare = 8
+	if len(drawn) == 0 || len(drawn) < p.Positions/denseShare {
+		slices.Sort(drawn)
+		return slices.Compact(drawn)
+	}
+	// Marking a large part of the positions is far faster than sorting them.
+	marked := make([]bool, p.Positions)
+	for _, position := range drawn {
+		marked[position] = true
+	}
+	drawn = drawn[:0]
+	for position, isDrawn := range marked {
+		if isDrawn {
+			drawn = append(drawn, position)
+		}
+	}
+	return drawn
 }
 
 // Drawer draws one plan over and over without allocating. It is not safe for

@@ -1,10 +1,14 @@
 package attack
 
 import (
+	"crypto/ed25519"
+	"crypto/sha256"
 	"math"
 	"slices"
 	"testing"
+	"time"
 
+	"github.com/pcmtnet/pcmtnet/chain"
 	"github.com/pcmtnet/pcmtnet/internal/measure"
 	"github.com/pcmtnet/pcmtnet/internal/oracle"
 	"github.com/pcmtnet/pcmtnet/internal/plan"
@@ -101,12 +105,75 @@ func TestThinDispersalFindsAGroupFarWorseThanChance(t *testing.T) {
 	strike := strikeOn(t, "corrupt_oracle, thin_dispersal", "oracle={symbols: 200}")
 	d := strike.Dispersal(make([]byte, oracle.BeaconSize))
 	var covered []int
-	for _, keeper := range d.Keepers {
-		covered = append(covered, d.Sent[keeper]...)
+	votes, keepers := 0, 0
+	for number := range 400 {
+		share := d.Share(number)
+		if share.Voted {
+			votes++
+		}
+		if share.Kept {
+			covered, keepers = append(covered, share.Sent...), keepers+1
+		}
 	}
 	// Eight random shares cover 773.7 positions on average, with a spread of about 8.
 	byChance := 890 * (1 - math.Pow(1-200.0/890, 8))
-	if distinct := len(slices.Compact(slices.Sorted(slices.Values(covered)))); d.Votes != 204 || len(d.Keepers) != 8 || float64(distinct) > byChance-40 {
-		t.Errorf("%d votes, and %d keepers cover %d positions", d.Votes, len(d.Keepers), distinct)
+	if distinct := len(slices.Compact(slices.Sorted(slices.Values(covered)))); votes != 204 || keepers != 8 || float64(distinct) > byChance-40 {
+		t.Errorf("%d votes, and %d keepers cover %d positions", votes, keepers, distinct)
+	}
+}
+
+func TestSwitchesThatHideOtherSymbolsAreOtherPhases(t *testing.T) {
+	name := func(withhold string) string {
+		attacks, err := scenario.ParseAttacks([]byte("[withhold: {" + withhold + "}]"))
+		if err != nil {
+			t.Fatal(err)
+		}
+		return switchedPhase(attacks).Name
+	}
+	for _, c := range []struct {
+		a, b string
+		same bool
+	}{
+		{"positions: [1, 2]", "positions: [1, 3]", false},
+		{"positions: [1, 2]", "positions: [2, 1]", true},
+		{"positions: [0, 1, 2, 3, 4, 5, 6, 7, 8]", "positions: [0, 1, 2, 3, 4, 5, 6, 7, 9]", false},
+		{"positions: [0, 1, 2, 3, 4, 5, 6, 7, 8]", "positions: [8, 1, 2, 3, 4, 5, 6, 7, 0]", true},
+		{"pattern: random, fraction: 0.20000001", "pattern: random, fraction: 0.20000002", false},
+	} {
+		if a, b := name(c.a), name(c.b); (a == b) != c.same {
+			t.Errorf("%q and %q", a, b)
+		}
+	}
+	if got := name("pattern: random, fraction: 0.2"); got != "switched: withhold a random 20% of the base layer" {
+		t.Errorf("a name that was unique has changed to %q", got)
+	}
+}
+
+// Gossip validates equal messages once, so a race would pick which sender is blamed.
+func TestNoTwoForgeriesAreAlike(t *testing.T) {
+	p, key := strikeOn(t, "").plan, ed25519.NewKeyFromSeed(make([]byte, ed25519.SeedSize))
+	c, err := chain.New(p.Genesis(key, time.Now()), p.Scheme)
+	if err != nil {
+		t.Fatal(err)
+	}
+	header, err := c.Sign(key, 1, nil, 0, make([]byte, p.Scheme.RootSize()))
+	if err != nil {
+		t.Fatal(err)
+	}
+	const mostRogues = 10_000
+	seen := map[[sha256.Size]byte]bool{}
+	for variant := range mostRogues * proofsPerBlock {
+		seen[sha256.Sum256(forge(header, make([]byte, 64), variant))] = true
+	}
+	if len(seen) != mostRogues*proofsPerBlock {
+		t.Errorf("only %d forgeries differ", len(seen))
+	}
+}
+
+func TestABlockThatSmallSharesLoseIsNotBlamedOnTheMachine(t *testing.T) {
+	for oracle, punctual := range map[string]bool{"{}": true, "{symbols: 2}": false} {
+		if truth := strikeOn(t, "", "oracle="+oracle).Truth(plan.Turn{Phase: &scenario.Phase{}}); truth.Punctual != punctual {
+			t.Errorf("%s: punctual is %t", oracle, truth.Punctual)
+		}
 	}
 }

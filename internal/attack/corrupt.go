@@ -64,10 +64,5 @@ func (s *Strike) neighbours(symbols []int) []int {
 	return moved
 }
 
-// Sent returns the positions in the producer's reply to a light node, of which only the usable verify.
-func (s *Strike) Sent(asked, usable []int) []int {
-	if s.corrupt != nil {
-		return without(asked, s.refused)
-	}
-	return usable
-}
+// Corrupts reports whether nothing that the producer sends a light node verifies.
+func (s *Strike) Corrupts() bool { return s.corrupt != nil }

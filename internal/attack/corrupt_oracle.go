@@ -20,6 +20,7 @@ import (
 	"google.golang.org/protobuf/types/known/wrapperspb"
 
 	"github.com/pcmtnet/pcmtnet/chain"
+	"github.com/pcmtnet/pcmtnet/fraudproof"
 	"github.com/pcmtnet/pcmtnet/internal/oracle"
 	"github.com/pcmtnet/pcmtnet/internal/p2p"
 	"github.com/pcmtnet/pcmtnet/internal/scenario"
@@ -52,7 +53,7 @@ func (s *Strike) corruptOracle(c *scenario.CorruptOracle) error {
 }
 
 func (d *Director) bribe(ctx context.Context, s *Strike) {
-	ctx, cancel := context.WithTimeout(ctx, dialTime)
+	ctx, cancel := context.WithTimeout(ctx, dialTime(d.Plan))
 	defer cancel()
 	var bribing sync.WaitGroup
 	for number, id := range d.oracleNodes[:s.bribed] {
@@ -73,9 +74,8 @@ type corruptible struct {
 	key      ed25519.PrivateKey
 	producer peer.ID
 
-	mu        sync.Mutex
-	bribes    map[uint64]bribe // by slot
-	lastBribe time.Time
+	mu     sync.Mutex
+	bribes map[uint64]bribe // by slot
 }
 
 type bribe struct {
@@ -105,7 +105,7 @@ func Corruptible(h host.Host, c *chain.Chain, key ed25519.PrivateKey) (host.Host
 func (c *corruptible) note(slot uint64, b bribe) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	c.bribes[slot], c.lastBribe = b, time.Now()
+	c.bribes[slot] = b
 	for old := range c.bribes {
 		if old+2*uint64(c.genesis.History) < slot {
 			delete(c.bribes, old)
@@ -124,15 +124,30 @@ func (c *corruptible) find(match func(slot uint64, b bribe) bool) behaviour {
 	return ""
 }
 
-// NewStream keeps a bribed node from passing proofs on to the ledger.
+// NewStream keeps a node from telling the ledger proofs about the slots that it was bribed for.
 func (c *corruptible) NewStream(ctx context.Context, to peer.ID, protocols ...protocol.ID) (network.Stream, error) {
-	c.mu.Lock()
-	bribed := time.Since(c.lastBribe) < 4*c.genesis.Timing.SampleTimeout
-	c.mu.Unlock()
-	if bribed && slices.Contains(protocols, wire.Tell.ID()) {
-		return nil, errors.ErrUnsupported
+	s, err := c.Host.NewStream(ctx, to, protocols...)
+	if err != nil || !slices.Contains(protocols, wire.Tell.ID()) {
+		return s, err
 	}
-	return c.Host.NewStream(ctx, to, protocols...)
+	return censored{s, c}, nil
+}
+
+type censored struct {
+	network.Stream
+	node *corruptible
+}
+
+// Write gets a whole message at a time.
+func (s censored) Write(frame []byte) (int, error) {
+	var item wire.Item
+	if _, err := wire.Read(bytes.NewReader(frame), &item, len(frame)); err == nil {
+		proof, err := fraudproof.Verify(s.node.chain, item.GetProof())
+		if err == nil && s.node.find(func(slot uint64, _ bribe) bool { return slot == proof.Header().Slot() }) != "" {
+			return 0, errors.ErrUnsupported
+		}
+	}
+	return s.Stream.Write(frame)
 }
 
 func (c *corruptible) SetStreamHandler(id protocol.ID, honest network.StreamHandler) {

@@ -158,9 +158,9 @@ func switchedPhase(attacks []scenario.Attack) *scenario.Phase {
 	name := "switched: honest"
 	for i, a := range attacks {
 		if i == 0 {
-			name = "switched: " + a.String()
+			name = "switched: " + a.Exactly()
 		} else {
-			name += " + " + a.String()
+			name += " + " + a.Exactly()
 		}
 	}
 	return &scenario.Phase{Name: name, Blocks: 1, Share: 1, Attacks: attacks}

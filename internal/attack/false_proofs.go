@@ -18,6 +18,7 @@ const (
 	// proofsPerBlock of each kind are enough to be dropped within one block.
 	proofsPerBlock = 5
 	farFuture      = 1 << 40
+	variantBits    = 24
 )
 
 func (s *Strike) falseProofs(f *scenario.FalseProofs) error {
@@ -25,11 +26,13 @@ func (s *Strike) falseProofs(f *scenario.FalseProofs) error {
 		wanted := func(kind string) bool { return f.Kind == kind || f.Kind == "mixed" }
 		root, evidence := r.forger.decoy(r.plan)
 		for i := range proofsPerBlock {
+			// Gossip validates equal messages once, so of two nodes that sent the same, a race would pick who is blamed.
+			variant := r.number*proofsPerBlock + i
 			if wanted("forged") {
-				_ = r.proofs.Publish(ctx, forge(header, evidence, i))
+				_ = r.proofs.Publish(ctx, forge(header, evidence, variant))
 			}
 			if wanted("far-future") {
-				r.publishEarly(ctx, farFuture+header.Slot()*proofsPerBlock+uint64(i), root, evidence)
+				r.publishEarly(ctx, farFuture+header.Slot()<<variantBits+uint64(variant), root, evidence)
 			}
 			if wanted("repeated") {
 				// Gossip would carry it once, so it goes to each peer on a stream.
@@ -42,7 +45,9 @@ func (s *Strike) falseProofs(f *scenario.FalseProofs) error {
 // forge pins true evidence about another block on this one; each variant but 0 is also altered.
 func forge(header *chain.Header, evidence []byte, variant int) []byte {
 	altered := slices.Clone(evidence)
-	altered[len(altered)-1] ^= byte(variant)
+	for i := range variantBits / 8 {
+		altered[len(altered)-1-i] ^= byte(variant >> (8 * i))
+	}
 	return fraudproof.NewIncorrectCoding(header, altered).Bytes()
 }
 

@@ -5,6 +5,8 @@ import (
 
 	"github.com/pcmtnet/pcmtnet/internal/scenario"
 	"github.com/pcmtnet/pcmtnet/internal/transfer"
+	"github.com/pcmtnet/pcmtnet/node"
+	"github.com/pcmtnet/pcmtnet/scheme"
 )
 
 var errNoEarlierSpend = errors.New("a double spend across blocks needs an honest block before it")
@@ -16,4 +18,13 @@ func (s *Strike) invalidTransfer(t *scenario.InvalidTransfer) error {
 	}
 	s.flaw = transfer.Flaw(t.Kind)
 	return nil
+}
+
+// ProvenWithoutParent is Proven for full nodes that could not decode the block's parent.
+func (s *Strike) ProvenWithoutParent(end scheme.Outcome) node.Reason {
+	proven := s.Proven(end)
+	if proven == node.InvalidTransaction && s.flaw.NeedsParent(*s.plan.Scenario.Payload.Transfers, s.random) {
+		return ""
+	}
+	return proven
 }

@@ -89,7 +89,8 @@ func (d *Director) transfers(s *Strike, parent *chain.Header, count int, twin bo
 	case s.flaw == "":
 		return d.wallet.Payload(d.Chain, height, memo, count), nil
 	case s.flaw == transfer.DoubleSpendAcross && parent == nil:
-		return nil, errNoEarlierSpend
+		// A side chain's ledger may have refused all blocks so far.
+		return d.wallet.Flawed(d.Chain, height, memo, count, transfer.DoubleSpend, s.random)
 	}
 	return d.wallet.Flawed(d.Chain, height, memo, count, s.flaw, s.random)
 }

@@ -27,10 +27,12 @@ import (
 const (
 	// MaxRogueTargets is how many light nodes a dishonest full node dials.
 	MaxRogueTargets = 64
-	// meshTime is how long gossipsub takes to put a new peer into its mesh.
-	meshTime = 2500 * time.Millisecond
-	dialTime = 5 * time.Second
+	// dialingRogues is how many dial at a time.
+	dialingRogues = 4
 )
+
+// dialTime is how long a dial may take. It ends by itself unless the peer is out of reach.
+func dialTime(p *plan.Plan) time.Duration { return 5*time.Second + p.LinkingTime() }
 
 // rogueKind is one dishonest node that an attack asks for.
 type rogueKind struct {
@@ -51,6 +53,7 @@ func (s *Strike) Rogues() int { return len(s.rogues) }
 // rogue is a dishonest node. It is in league with the producer, and has its key.
 type rogue struct {
 	rogueKind
+	number      int
 	host        host.Host
 	plan        *plan.Plan
 	chain       *chain.Chain
@@ -77,13 +80,15 @@ func (d *Director) muster(ctx context.Context, kinds []rogueKind) (*gang, error)
 	}
 	full, light := d.targets()
 	var posers []peer.AddrInfo
+	var dialing errgroup.Group
+	dialing.SetLimit(dialingRogues)
 	for i, kind := range kinds {
 		h, err := d.Cast.NewHost()
 		if err != nil {
 			g.disband()
 			return nil, fmt.Errorf("starting a dishonest node: %w", err)
 		}
-		r := &rogue{rogueKind: kind, host: h, plan: d.Plan, chain: d.Chain, producerKey: d.Key}
+		r := &rogue{rogueKind: kind, number: i, host: h, plan: d.Plan, chain: d.Chain, producerKey: d.Key}
 		g.rogues = append(g.rogues, r)
 		targets := full
 		if kind.full {
@@ -97,10 +102,14 @@ func (d *Director) muster(ctx context.Context, kinds []rogueKind) (*gang, error)
 		for _, info := range full {
 			r.fullNodes = append(r.fullNodes, info.ID)
 		}
-		r.dial(g.ctx, targets)
+		dialing.Go(func() error {
+			r.dial(g.ctx, targets)
+			return nil
+		})
 	}
+	_ = dialing.Wait()
 	d.Cast.introduce(posers)
-	Sleep(ctx, meshTime)
+	Sleep(ctx, d.Plan.MeshTime())
 	return g, nil
 }
 
@@ -128,7 +137,7 @@ func rotated(peers []peer.AddrInfo, first, count int) (some []peer.AddrInfo) {
 }
 
 func (r *rogue) dial(ctx context.Context, targets []peer.AddrInfo) {
-	ctx, cancel := context.WithTimeout(ctx, dialTime)
+	ctx, cancel := context.WithTimeout(ctx, dialTime(r.plan))
 	defer cancel()
 	var dials errgroup.Group
 	for _, target := range targets {

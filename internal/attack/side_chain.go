@@ -36,46 +36,65 @@ func (s *Strike) fitsSetting(a scenario.Attack) error {
 
 // Dispersal is who gets what of a side chain's block.
 type Dispersal struct {
-	// Sent holds the positions sent to each oracle node, and is nil for one that is left out.
-	Sent [][]int
-	// Keepers are the honest nodes that get their whole share, and so keep it and vote.
-	Keepers []int
-	// Votes adds those of bribed nodes.
-	Votes int
+	strike *Strike
+	beacon []byte
+	// chosen marks the oracle nodes that are sent anything. It is nil if all are.
+	chosen []bool
 }
 
-// Dispersal works out the dispersal under a beacon's value.
+// Dispersal works out the dispersal under a beacon's value. It holds all shares at once only if the strike Chooses.
 func (s *Strike) Dispersal(beacon []byte) Dispersal {
-	o := s.plan.Scenario.Oracle
+	d, o := Dispersal{strike: s, beacon: beacon}, s.plan.Scenario.Oracle
+	if !s.Chooses() {
+		return d
+	}
 	shares := make([][]int, o.Nodes)
-	d := Dispersal{Sent: make([][]int, o.Nodes)}
-	for number := range shares {
-		shares[number] = oracle.Assignment(s.plan.Sampling, beacon, s.slot, number)
-		d.Sent[number] = without(shares[number], s.refused)
-		if number >= s.bribed && s.corrupt == nil && len(d.Sent[number]) == len(shares[number]) {
-			d.Keepers = append(d.Keepers, number)
+	var keepers []int
+	for number := s.bribed; number < o.Nodes; number++ {
+		if share := d.Share(number); share.Kept {
+			shares[number], keepers = share.Sent, append(keepers, number)
 		}
 	}
-	yesMen := s.bribed
-	if s.behaviour == neverVote {
+	wanted, yesMen := o.Quorum(), s.bribed
+	if s.forgery != "" {
+		wanted--
+	}
+	if yesMen = min(yesMen, wanted); s.behaviour == neverVote {
 		yesMen = 0
 	}
-	if s.thin || s.forgery != "" {
-		wanted := o.Quorum()
-		if s.forgery != "" {
-			wanted--
-		}
-		yesMen = min(yesMen, wanted)
-		d.Keepers = worstCoverage(shares, d.Keepers, wanted-yesMen, s.plan.Sampling.Positions)
-		for number := yesMen; number < o.Nodes; number++ {
-			if !slices.Contains(d.Keepers, number) {
-				d.Sent[number] = nil
-			}
-		}
+	d.chosen = make([]bool, o.Nodes)
+	copy(d.chosen, everything(yesMen))
+	for _, number := range worstCoverage(shares, keepers, wanted-yesMen, s.plan.Sampling.Positions) {
+		d.chosen[number] = true
 	}
-	d.Votes = yesMen + len(d.Keepers)
 	return d
 }
+
+// Chooses reports whether the producer picks the oracle nodes that it disperses to.
+func (s *Strike) Chooses() bool { return s.thin || s.forgery != "" }
+
+// Share is what becomes of one oracle node's part of a block.
+type Share struct {
+	// Sent holds the positions sent, and is nil for a node that is left out.
+	Sent []int
+	// Kept says that an honest node got all of them, and Voted adds the bribed nodes that vote.
+	Kept, Voted bool
+}
+
+// Share works out an oracle node's.
+func (d Dispersal) Share(number int) Share {
+	if d.leavesOut(number) {
+		return Share{}
+	}
+	s := d.strike
+	assigned := oracle.Assignment(s.plan.Sampling, d.beacon, s.slot, number)
+	share := Share{Sent: without(assigned, s.refused)}
+	share.Kept = number >= s.bribed && s.corrupt == nil && len(share.Sent) == len(assigned)
+	share.Voted = share.Kept || number < s.bribed && s.behaviour != neverVote
+	return share
+}
+
+func (d Dispersal) leavesOut(number int) bool { return d.chosen != nil && !d.chosen[number] }
 
 func (d *Director) findOracleNodes() error {
 	if o := d.Chain.Genesis().Oracle; o != nil {
@@ -106,10 +125,10 @@ func (d *Director) tryCommit(ctx context.Context, s *Strike, header *chain.Heade
 	if err != nil {
 		return err
 	}
-	if s.thin || s.forgery != "" {
-		sent, inner := s.Dispersal(beacon[:oracle.BeaconSize]).Sent, server
+	if s.Chooses() {
+		dispersal, inner := s.Dispersal(beacon[:oracle.BeaconSize]), server
 		server = func(ctx context.Context, request node.Request) (node.Reply, error) {
-			if sent[slices.Index(d.oracleNodes, request.Peer)] == nil {
+			if dispersal.leavesOut(slices.Index(d.oracleNodes, request.Peer)) {
 				return node.Reply{}, errLeftOut
 			}
 			return inner(ctx, request)

@@ -24,12 +24,14 @@ type Strike struct {
 
 	// hidden is kept from everyone, and hiddenFromFull from full nodes: it includes hidden.
 	hidden, hiddenFromFull []bool
-	fault                  *scheme.Fault
-	flaw                   transfer.Flaw
-	equivocates            bool
-	disclose               *scenario.Disclose
-	corrupt                *scenario.Corrupt
-	delay                  *scenario.Delay
+	// drawn lists the parts of those that were picked at random.
+	drawn       []randomLoss
+	fault       *scheme.Fault
+	flaw        transfer.Flaw
+	equivocates bool
+	disclose    *scenario.Disclose
+	corrupt     *scenario.Corrupt
+	delay       *scenario.Delay
 	// release is when withholding ends; 0 is never.
 	release time.Duration
 	rogues  []rogueKind
@@ -137,7 +139,7 @@ func Check(p *plan.Plan) error {
 // DeadEnd reports whether the producer attacks the block, so that nothing is built on it.
 func (s *Strike) DeadEnd() bool {
 	return slices.Contains(s.hiddenFromFull, true) || s.fault != nil || s.flaw != "" || s.equivocates ||
-		s.corrupt != nil || s.delay != nil || s.bribed > 0 || s.thin || s.forgery != ""
+		s.corrupt != nil || s.delay != nil || s.bribed > 0 || s.Chooses()
 }
 
 // layer finds a layer and its number.

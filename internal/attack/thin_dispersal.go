@@ -20,7 +20,7 @@ func worstCoverage(shares [][]int, candidates []int, count, positions int) []int
 	if count <= 0 || count >= len(candidates) {
 		return candidates[:max(0, min(count, len(candidates)))]
 	}
-	starts := max(1, searchBudget/(count*len(candidates)*len(shares[0])))
+	starts := max(1, searchBudget/(count*len(candidates)*len(shares[candidates[0]])))
 	var worst []int
 	least := positions + 1
 	for _, start := range candidates[:min(starts, len(candidates))] {

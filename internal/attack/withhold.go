@@ -48,6 +48,12 @@ func (s *Strike) pattern(w *scenario.Withhold, layer scheme.Layer, number int) (
 	return set[w.Spare:], nil
 }
 
+// randomLoss is so many symbols of a layer, picked at random.
+type randomLoss struct {
+	layer scheme.Layer
+	count int
+}
+
 func (s *Strike) randomPattern(w *scenario.Withhold, layer scheme.Layer, number int) ([]int, error) {
 	var count int
 	if w.Count != nil {
@@ -60,6 +66,9 @@ func (s *Strike) randomPattern(w *scenario.Withhold, layer scheme.Layer, number 
 	}
 	if count == 0 {
 		return nil, nil
+	}
+	if count < layer.N {
+		s.drawn = append(s.drawn, randomLoss{layer, count})
 	}
 	return sampling.Plan{Positions: layer.N, Count: count}.Draw(s.random), nil
 }
@@ -76,16 +85,19 @@ func (s *Strike) withholding(honest node.Server, announced time.Time, cast Cast)
 		case disclosure != nil:
 			lightNode := number(request.Peer)
 			if _, adaptive := disclosure.Limit(); adaptive {
-				// Requests of one virtual instant would race, and the seed would not fix who is answered.
-				Sleep(ctx, min(time.Duration(lightNode), time.Millisecond))
+				// It takes the requests in the nodes' order once all are in, so that the seed fixes who is answered.
+				Sleep(ctx, max(0, time.Until(announced.Add(s.plan.RequestTime())))+min(time.Duration(lightNode), time.Millisecond))
 			}
 			request.Symbols = disclosure.Answer(lightNode, request.Symbols)
 		default:
-			request.Symbols = without(request.Symbols, s.refused)
+			request.Symbols = s.Answer(request.Symbols)
 		}
 		return honest(ctx, request)
 	}
 }
+
+// Answer returns those of a light node's symbols that the producer sends, unless it discloses.
+func (s *Strike) Answer(symbols []int) []int { return without(symbols, s.refused) }
 
 func without(symbols []int, refused []bool) []int {
 	return slices.DeleteFunc(slices.Clone(symbols), func(symbol int) bool { return refused[symbol] })

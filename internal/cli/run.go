@@ -76,7 +76,7 @@ func (f *runFlags) run(cmd *cobra.Command, pathOrName string) error {
 	if run.Plan.Scenario.Seed == nil {
 		fmt.Fprintf(cmd.ErrOrStderr(), "note: drew the seed %d; --seed repeats it\n", run.Plan.Seed)
 	}
-	defer engine.TuneMemory()()
+	defer engine.TuneMemory(run.Collector.Report().Engine)()
 
 	stopProgress := showProgress(cmd.ErrOrStderr(), run)
 	result, broke := run.Play(cmd.Context())

@@ -63,7 +63,7 @@ func completeScenario(_ *cobra.Command, args []string, _ string) ([]string, cobr
 
 func printNotes(w io.Writer, notes []string) {
 	for _, note := range notes {
-		fmt.Fprintln(w, "note:", note)
+		fmt.Fprintln(w, report.Note(note))
 	}
 }
 
@@ -89,8 +89,9 @@ func newCheckCommand() *cobra.Command {
 				}
 				return err
 			}
-			_, err = fmt.Fprintf(cmd.OutOrStdout(), "%s is valid: %d blocks, %d light and %d full nodes, %s, %s\n", p.Scenario.Name,
-				p.Blocks(), p.LightNodes(), p.Scenario.Nodes.Full, report.Shape(p.Scheme.Spec()), report.Setting(run.Collector.Report().Run))
+			setting := run.Collector.Report().Run
+			_, err = fmt.Fprintf(cmd.OutOrStdout(), "%s is valid: %d blocks, %d light and %d full nodes, %s, %s\n%s\n", p.Scenario.Name,
+				p.Blocks(), p.LightNodes(), p.Scenario.Nodes.Full, report.Shape(p.Scheme.Spec()), report.Setting(setting), report.Deadlines(setting.Timing))
 			return err
 		},
 	}

@@ -132,7 +132,7 @@ func (f *sweepFlags) run(cmd *cobra.Command, name string) error {
 		done = options.Store.Done()
 	}
 	printNotes(cmd.ErrOrStderr(), f.notes(s, options.Store))
-	defer engine.TuneMemory()()
+	defer engine.TuneMemory(s.Engine)()
 
 	// The bar counts only what is left, so that resumed runs do not flatter its estimate.
 	bar := newBar(cmd.ErrOrStderr(), max(s.Runs()-done, 1), "runs")

@@ -8,10 +8,9 @@ import (
 	"runtime"
 	"time"
 
-	"github.com/pbnjay/memory"
-
 	"github.com/pcmtnet/pcmtnet/internal/command"
 	"github.com/pcmtnet/pcmtnet/internal/design"
+	"github.com/pcmtnet/pcmtnet/internal/engine"
 	"github.com/pcmtnet/pcmtnet/internal/schemes"
 	"github.com/pcmtnet/pcmtnet/internal/units"
 	"github.com/pcmtnet/pcmtnet/scheme"
@@ -171,9 +170,9 @@ func (r *Runner) designTime(spec scheme.Spec) time.Duration {
 func checkMemory(codedBytes int) error {
 	// The block, its batch, a decoder's copy, and the garbage of the run before.
 	const copies = 8
-	if total := memory.TotalMemory(); total > 0 && uint64(codedBytes) > total/copies {
+	if total := engine.MachineMemory(); int64(codedBytes) > total/copies {
 		return fmt.Errorf("measuring %s of symbols takes about %d times that in memory, and this machine has %s; "+
-			"use a smaller block, or 'pcmtnet design', which builds none", units.RoundSize(codedBytes), copies, units.RoundSize(int(total)))
+			"use a smaller block, or 'pcmtnet design', which builds none", units.RoundSize(codedBytes), copies, units.RoundSize(total))
 	}
 	return nil
 }

@@ -39,6 +39,9 @@ func (f *SamplingFlags) Plan(cmd *cobra.Command, dir netdir.Dir, layout scheme.L
 	if given("replacement") {
 		plan.Replacement = f.replacement
 	}
+	if _, exact := scheme.Floor(layout); !exact {
+		fmt.Fprintln(cmd.ErrOrStderr(), "note: the threshold of this code is only an upper bound, so the samples guarantee no confidence")
+	}
 	source := dir.Path(netdir.SamplingFile)
 	switch {
 	case given("samples"):
@@ -48,7 +51,7 @@ func (f *SamplingFlags) Plan(cmd *cobra.Command, dir netdir.Dir, layout scheme.L
 		if !given("confidence") {
 			f.confidence = defaultConfidence
 		}
-		plan.Count, err = f.samplesFor(cmd, layout, plan)
+		plan.Count, err = f.samplesFor(layout, plan)
 	}
 	if err == nil {
 		err = plan.Validate()
@@ -59,13 +62,10 @@ func (f *SamplingFlags) Plan(cmd *cobra.Command, dir netdir.Dir, layout scheme.L
 	return plan, nil
 }
 
-func (f *SamplingFlags) samplesFor(cmd *cobra.Command, layout scheme.Layout, plan sampling.Plan) (int, error) {
+func (f *SamplingFlags) samplesFor(layout scheme.Layout, plan sampling.Plan) (int, error) {
 	if f.confidence <= 0 || f.confidence >= 1 {
 		return 0, fmt.Errorf("%v is not between 0 and 1; write it like 0.99 or 99%%", f.confidence)
 	}
-	floor, exact := scheme.Floor(layout)
-	if !exact {
-		fmt.Fprintln(cmd.ErrOrStderr(), "note: the threshold of this code is only an upper bound, so the samples do not guarantee the confidence")
-	}
+	floor, _ := scheme.Floor(layout)
 	return sampling.SamplesFor(plan.Positions, floor, 1-float64(f.confidence), plan.Replacement)
 }

@@ -32,7 +32,7 @@ var (
 	lightVerdicts = describePhase("light_verdicts", "Verdicts of light nodes.", "verdict")
 	rejections    = describePhase("light_rejections", "Rejections by light nodes.", "reason")
 	fooled        = describePhase("light_fooled", "Acceptances of a fraudulent or undecodable block.")
-	falseAlarms   = describePhase("light_false_alarms", "Rejections of a valid block that a full node decoded in time.")
+	falseAlarms   = describePhase("light_false_alarms", "Rejections of a block that nobody attacked, or of a valid one that a full node decoded in time.")
 	downloadBytes = describePhase("light_download_bytes", "Mean bytes of sample replies per light node and block.")
 	fullVerdicts  = describePhase("full_verdicts", "Verdicts of full nodes.", "verdict")
 	detection     = describePhase("detection_ratio", "Rejections over verdicts, their 95% interval and the prediction.", "estimate")
@@ -127,6 +127,7 @@ func (g gauges) light(l measure.Light) {
 
 func (g gauges) full(f measure.Full) {
 	g.count(fullVerdicts, f.Decoded, string(node.Decoded))
+	g.count(fullVerdicts, f.Unchecked, string(node.Unchecked))
 	g.count(fullVerdicts, f.Stalled, string(node.Stalled))
 	g.count(fullVerdicts, f.Fraud, string(node.Fraud))
 	g.count(fullVerdicts, f.Undecided, undecided)

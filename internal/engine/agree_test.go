@@ -3,6 +3,7 @@ package engine
 import (
 	"crypto/sha256"
 	"encoding/hex"
+	"encoding/json"
 	"fmt"
 	"os"
 	"path/filepath"
@@ -29,6 +30,8 @@ phases:
   - {name: spared, attacks: [withhold: {spare: 1}]}
   - {name: random, blocks: 4, attacks: [withhold: {pattern: random, fraction: 0.33}]}
   - {name: recover, blocks: 3, attacks: [withhold: {pattern: all, from: full}]}
+  - {name: deeper, attacks: [withhold: {layer: 1, pattern: all, from: full}, withhold: {pattern: random, fraction: 0.7}]}
+  - {name: disclose-junk, attacks: [withhold: {pattern: all}, disclose: {to: 2}, corrupt]}
   - {name: disclose, blocks: 2, attacks: [withhold, disclose: {to: 2}]}
   - {name: mixed, blocks: 4, share: 0.5, attacks: [withhold: {pattern: all}, disclose: {to: 5}]}
   - {name: invalid, attacks: [invalid_transfer: {kind: double-spend-across}]}
@@ -51,11 +54,14 @@ type counts struct {
 	Full      measure.Full
 	Detection measure.Detection
 	Recovery  *measure.Recovery
+	Oracle    *measure.Oracle
 }
+
+func (c counts) String() string { return string(must(json.Marshal(c))) }
 
 func countsOf(r *measure.Report) (all []counts) {
 	for _, row := range report.Rows(r) {
-		c := counts{row.Name, row.Light, row.Full, row.Detection, row.Recovery}
+		c := counts{row.Name, row.Light, row.Full, row.Detection, row.Recovery, row.Oracle}
 		// A proof cuts sampling short, and a slow machine makes a node ask twice.
 		if row.Full.Fraud > 0 || r.Engine == "tcp" {
 			c.Light.DownloadBytes = -1
@@ -97,7 +103,7 @@ func TestSimAndModelAgreeOnEveryScheme(t *testing.T) {
 }
 
 func TestTheSeedFixesWhomAnAdaptiveProducerAnswers(t *testing.T) {
-	s := parse(t, `{seed: 11, tree: {k: 64}, nodes: {light: 30, full: 2}, sampling: {count: 8},
+	s := parse(t, `{seed: 11, network: {jitter: 10ms, classes: [{count: 5, latency: 40ms}]}, tree: {k: 64}, nodes: {light: 30, full: 2}, sampling: {count: 8},
 phases: [{blocks: 6, attacks: [withhold: {pattern: all}, disclose: {adaptive: true}], expect: {decoded: 0, fooled: {min: 1}, rejected: {min: 1}}}]}`)
 	mustAgree(t, play(t, s, Options{}), play(t, s, Options{Engine: "model"}))
 }

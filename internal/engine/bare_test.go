@@ -34,7 +34,7 @@ type bareNetwork struct {
 }
 
 func bareCost(b *testing.B, p *plan.Plan, load bareLoad) cost {
-	defer TuneMemory()()
+	defer TuneMemory("sim")()
 	n := &bareNetwork{plan: p}
 	c := measureCost(func(mark func()) { must(0, vclock.Run(0, func() { n.play(load, mark) })) })
 	if want := benchBlocks * p.LightNodes(); load.headerBytes > 0 && int(n.delivered.Load()) < want*99/100 {
@@ -46,7 +46,7 @@ func bareCost(b *testing.B, p *plan.Plan, load bareLoad) cost {
 // play has every light host ask each of its hubs on a new stream, and read an equal part of the bytes.
 func (n *bareNetwork) play(load bareLoad, mark func()) {
 	ctx, stop := context.WithCancel(context.Background())
-	hubs, newHost := 1+n.plan.Scenario.Nodes.Full, memoryHosts(n.plan.Seed)
+	hubs, newHost := 1+n.plan.Scenario.Nodes.Full, memoryTransport(n.plan).newHost
 	reply := make([]byte, load.streamBytes/(1+n.plan.FullLinks()))
 	hosts := make([]host.Host, hubs+n.plan.LightNodes())
 	for i := range hosts {
@@ -69,7 +69,7 @@ func (n *bareNetwork) play(load bareLoad, mark func()) {
 	defer stop()
 	n.hubs, n.lights = hosts[:hubs], hosts[hubs:]
 	n.link(ctx)
-	time.Sleep(rejoinTime)
+	time.Sleep(n.plan.RejoinTime())
 
 	var working sync.WaitGroup
 	for block := range uint64(benchBlocks) {
@@ -90,7 +90,7 @@ func (n *bareNetwork) play(load bareLoad, mark func()) {
 		time.Sleep(n.plan.Timing.BlockTime)
 	}
 	working.Wait()
-	time.Sleep(rejoinTime)
+	time.Sleep(n.plan.RejoinTime())
 }
 
 // gossip starts gossipsub with its default mesh, and without signatures.

@@ -68,7 +68,7 @@ func measureCost(play func(mark func())) cost {
 }
 
 func simCost(b *testing.B, light int) (c cost, p *plan.Plan, result *measure.Report) {
-	defer TuneMemory()()
+	defer TuneMemory("sim")()
 	c = measureCost(func(mark func()) {
 		run := prepare(b, parse(b, benchScenario(light)), Options{OnTruth: func(measure.Truth) { mark() }})
 		var err error

@@ -26,40 +26,41 @@ type cut func(a, b *member) bool
 // faults plays the events of one phase.
 type faults struct {
 	net   *network
-	steps []step
-	cuts  map[int]cut // by the event's index
+	began time.Time
+	steps []step // that are left, in order
+	// These go by the event's index.
+	cuts    map[int]cut
+	farEnds map[int][]func()
 }
 
-// span gives the start and end of an event.
-func (l *live) span(phase *scenario.Phase, e scenario.Event) (start, end time.Duration) {
-	if e.For > 0 {
-		return e.At, e.At + e.For
-	}
-	return e.At, max(l.phaseTime(phase), e.At+l.verdictTime())
-}
-
-func (l *live) playFaults(ctx context.Context, phase *scenario.Phase) error {
-	began := time.Now()
-	f := &faults{net: l.net, cuts: map[int]cut{}}
+func newFaults(net *network, phase *scenario.Phase) *faults {
+	f := &faults{net: net, began: time.Now(), cuts: map[int]cut{}, farEnds: map[int][]func(){}}
 	for i, e := range phase.Events {
-		start, end := l.span(phase, e)
+		start, end := net.plan.Span(phase, e)
 		switch {
 		case e.Partition != nil:
 			f.addCut(i, start, end, partition(f.group(e.Partition)))
 		case e.Eclipse != nil:
-			f.addCut(i, start, end, eclipse(f.group(e.Eclipse), l.net.producer))
+			f.addCut(i, start, end, eclipse(f.group(e.Eclipse), net.producer))
 		case e.Crash != nil:
 			f.addOutage(start, end, f.group(e.Crash))
+		case e.HalfOpen != nil:
+			f.addHalfOpen(i, start, end, f.group(e.HalfOpen))
 		case e.Churn != nil:
 			f.addChurn(start, end, e.Churn)
 		}
 	}
 	slices.SortStableFunc(f.steps, func(a, b step) int { return cmp.Compare(a.at, b.at) })
-	for _, s := range f.steps {
-		if !attack.Sleep(ctx, time.Until(began.Add(s.at))) {
+	return f
+}
+
+// play takes the steps up to a time.
+func (f *faults) play(ctx context.Context, until time.Duration) error {
+	for ; len(f.steps) > 0 && f.steps[0].at <= until; f.steps = f.steps[1:] {
+		if !attack.Sleep(ctx, time.Until(f.began.Add(f.steps[0].at))) {
 			return ctx.Err()
 		}
-		if err := s.do(); err != nil {
+		if err := f.steps[0].do(); err != nil {
 			return err
 		}
 	}
@@ -121,6 +122,31 @@ func (f *faults) applyCuts() {
 	}
 }
 
+func (f *faults) addHalfOpen(event int, start, end time.Duration, group []*member) {
+	f.steps = append(f.steps,
+		step{start, func() error {
+			for _, m := range group {
+				f.farEnds[event] = append(f.farEnds[event], m.gate.HalfOpen())
+			}
+			return nil
+		}},
+		step{end, func() error { f.closeFarEndsOf(event); return nil }})
+}
+
+func (f *faults) closeFarEndsOf(event int) {
+	for _, closeFarEnds := range f.farEnds[event] {
+		closeFarEnds()
+	}
+	delete(f.farEnds, event)
+}
+
+// closeFarEnds leaves no connection behind if the run is interrupted.
+func (f *faults) closeFarEnds() {
+	for event := range f.farEnds {
+		f.closeFarEndsOf(event)
+	}
+}
+
 func (f *faults) addOutage(start, end time.Duration, group []*member) {
 	f.steps = append(f.steps,
 		step{start, func() error { return f.crash(group) }},
@@ -147,10 +173,14 @@ func (f *faults) restart(group []*member) error {
 	return nil
 }
 
+// churnRound gives the length of a round of churn, and how many of the light nodes are down in it.
+func churnRound(p *plan.Plan, churn *scenario.Churn, nodes int) (every time.Duration, down int) {
+	return cmp.Or(churn.Every, 2*p.Timing.BlockTime), max(1, int(math.Round(churn.Share*float64(nodes))))
+}
+
 func (f *faults) addChurn(start, end time.Duration, churn *scenario.Churn) {
 	p, light := f.net.plan, f.net.lights()
-	every := cmp.Or(churn.Every, 2*p.Timing.BlockTime)
-	down := max(1, int(math.Round(churn.Share*float64(len(light)))))
+	every, down := churnRound(p, churn, len(light))
 	for at := start; at < end; at += every {
 		var group []*member
 		for _, number := range p.Random(plan.Churn, uint64(at)).Perm(len(light))[:down] {

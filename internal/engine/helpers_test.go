@@ -2,13 +2,23 @@ package engine
 
 import (
 	"bytes"
+	"context"
+	"crypto/ed25519"
+	"errors"
+	"maps"
+	"slices"
+	"sync"
 	"testing"
+	"time"
 
+	"github.com/libp2p/go-libp2p/core/host"
 	"go.uber.org/goleak"
 
 	"github.com/pcmtnet/pcmtnet/internal/measure"
+	"github.com/pcmtnet/pcmtnet/internal/p2p"
 	"github.com/pcmtnet/pcmtnet/internal/report"
 	"github.com/pcmtnet/pcmtnet/internal/scenario"
+	"github.com/pcmtnet/pcmtnet/internal/vclock"
 )
 
 // A bubble checks for its own leaks; this covers the real clock.
@@ -52,4 +62,63 @@ func mustPass(t testing.TB, r *measure.Report) {
 	if !r.Passed {
 		t.Fatalf("the run did not pass:\n%s", text(r))
 	}
+}
+
+// meteredSim is sim, and notes each host's link and how long the network was up.
+type meteredSim struct {
+	sim
+	links   map[int]scenario.Link // by the host's index
+	rogues  []string
+	elapsed time.Duration
+}
+
+func meter(r *Run) *meteredSim {
+	m := &meteredSim{links: map[int]scenario.Link{}}
+	next := r.options.OnTruth
+	r.engine, r.options.OnTruth = m, func(truth measure.Truth) {
+		if m.rogues = append(m.rogues, truth.Rogues...); next != nil {
+			next(truth)
+		}
+	}
+	return m
+}
+
+func (m *meteredSim) play(ctx context.Context, r *Run) (err error) {
+	bubbleErr := vclock.RunContext(ctx, stuckAfter, func(ctx context.Context) {
+		t, began := memoryTransport(r.Plan), time.Now()
+		newHost := t.newHost
+		var mu sync.Mutex
+		t.newHost = func(cfg p2p.Config, index int, link scenario.Link) (host.Host, error) {
+			mu.Lock()
+			defer mu.Unlock()
+			m.links[index] = link
+			return newHost(cfg, index, link)
+		}
+		err = playLive(ctx, r, t)
+		m.elapsed = time.Since(began)
+	})
+	return errors.Join(bubbleErr, err)
+}
+
+// mustKeepWithinLinks returns how many limits it checked.
+func (m *meteredSim) mustKeepWithinLinks(t testing.TB, r *Run) (limits int) {
+	t.Helper()
+	honest := slices.DeleteFunc(slices.Sorted(maps.Keys(m.links)), func(index int) bool {
+		key := r.Plan.Key(uint64(index)).Public().(ed25519.PublicKey)
+		return slices.Contains(m.rogues, must(p2p.ID(key)).String())
+	})
+	for i, n := range r.Collector.Nodes() {
+		check := func(verb string, bytes int64, rate float64) {
+			if rate == 0 {
+				return
+			}
+			if limits++; float64(bytes) > rate*m.elapsed.Seconds() {
+				t.Errorf("%s %s %d bytes in %v, over a link of %.0f a second", n.Name, verb, bytes, m.elapsed, rate)
+			}
+		}
+		sent, received := n.Bytes()
+		check("sent", sent, *m.links[honest[i]].Up)
+		check("received", received, *m.links[honest[i]].Down)
+	}
+	return limits
 }

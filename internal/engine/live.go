@@ -3,6 +3,7 @@ package engine
 import (
 	"context"
 	"errors"
+	"math"
 	"slices"
 	"sync"
 	"time"
@@ -13,14 +14,7 @@ import (
 	"github.com/pcmtnet/pcmtnet/internal/scenario"
 )
 
-const (
-	tick = 250 * time.Millisecond
-	// rejoinTime is how long a node needs to redial and be meshed again.
-	rejoinTime = 4 * time.Second
-	// stragglerTimeouts is how many sample timeouts a run waits for missing verdicts.
-	// It is longer than the nodes' routine catching up.
-	stragglerTimeouts = 12
-)
+const tick = 250 * time.Millisecond
 
 func checkLive(p *plan.Plan) error {
 	if p.Scenario.Sampling.Unlinkable {
@@ -29,7 +23,7 @@ func checkLive(p *plan.Plan) error {
 	if !p.Roomy() {
 		p.Notes = append(p.Notes, "the timing is tight for these links, so honest messages may miss their deadlines")
 	}
-	return nil
+	return checkEffort(p)
 }
 
 // live is a run with real nodes, on any transport and clock.
@@ -39,14 +33,15 @@ type live struct {
 	roomy bool
 
 	// These belong to the director's goroutine.
-	faulty  bool      // the phase has events
-	decided time.Time // by when all blocks so far should have their final verdicts
-	faults  chan error
-	running sync.WaitGroup
+	faulty    bool      // the phase has events
+	disturbed bool      // since the last block was sealed, something may have kept nodes from their work
+	decided   time.Time // by when all blocks so far should have their final verdicts
+	faults    chan error
+	running   sync.WaitGroup
 }
 
-func playLive(ctx context.Context, r *Run, hosts hostMaker) (err error) {
-	net, err := newNetwork(r, hosts)
+func playLive(ctx context.Context, r *Run, t transport) (err error) {
+	net, err := newNetwork(r, t)
 	if err != nil {
 		return err
 	}
@@ -77,7 +72,7 @@ func playLive(ctx context.Context, r *Run, hosts hostMaker) (err error) {
 	if err := director.Play(ctx, r.options.Loop, attack.Cues{BeforePhase: l.beforePhase, AfterPhase: l.afterPhase}); err != nil {
 		return err
 	}
-	return l.awaitVerdicts(ctx)
+	return l.seal(ctx)
 }
 
 func (l *live) observe() {
@@ -87,54 +82,62 @@ func (l *live) observe() {
 	}
 }
 
-// verdictTime is how long a block takes to be judged, with time for its header to spread.
-func (l *live) verdictTime() time.Duration {
-	timing := l.Plan.Timing
-	return max(timing.SampleTimeout, timing.FraudWindow) + timing.SampleTimeout/4
-}
-
 func (l *live) reveal(truth measure.Truth) {
+	p := l.Plan
+	// Dishonest nodes take their share of a link before they are dropped.
+	crowded := len(truth.Rogues) > 0 && l.net.carried != nil
 	truth.Punctual = truth.Punctual && l.roomy && !l.faulty
-	if decided := truth.Announced.Add(l.verdictTime() + truth.Overtime); decided.After(l.decided) {
-		l.decided = decided
-	}
+	truth.Disturbed = !l.roomy || l.faulty || crowded
+	l.expect(truth.Announced.Add(p.VerdictTime() + truth.Overtime))
 	// A node that is away judges, or changes its verdict, when it is back.
-	i := slices.IndexFunc(l.Plan.Scenario.Phases, func(p scenario.Phase) bool { return p.Name == truth.Phase })
+	i := slices.IndexFunc(p.Scenario.Phases, func(p scenario.Phase) bool { return p.Name == truth.Phase })
 	if i >= 0 {
-		truth.Overtime += l.awayTime(&l.Plan.Scenario.Phases[i])
+		phase := &p.Scenario.Phases[i]
+		truth.Disturbed = truth.Disturbed || phase.Join.Light > 0 && (truth.Relents || p.History < phase.Blocks)
+		truth.Overtime += l.awayTime(phase)
 	}
+	l.disturbed = l.disturbed || truth.Disturbed
 	l.Collector.Reveal(truth)
 	l.Run.reveal(truth)
 }
 
+// expect notes a time before which verdicts may still come.
+func (l *live) expect(until time.Time) {
+	if until.After(l.decided) {
+		l.decided = until
+	}
+}
+
 // awayTime is how long after its first block the last of a phase's nodes may begin to judge it.
 func (l *live) awayTime(phase *scenario.Phase) (away time.Duration) {
+	p := l.Plan
 	for _, event := range phase.Events {
-		_, end := l.span(phase, event)
-		away = max(away, end+rejoinTime)
+		_, end := p.Span(phase, event)
+		away = max(away, end+p.RejoinTime())
 	}
 	if phase.Join.Light > 0 {
-		away = max(away, l.phaseTime(phase)) + l.verdictTime() + rejoinTime
+		away = max(away, p.PhaseTime(phase)) + p.VerdictTime() + p.RejoinTime()
 	}
 	return away
 }
 
-// phaseTime runs from a phase's first block until its last is judged.
-func (l *live) phaseTime(phase *scenario.Phase) time.Duration {
-	return time.Duration(phase.Blocks-1)*l.Plan.Timing.BlockTime + l.verdictTime()
-}
-
 func (l *live) beforePhase(ctx context.Context, phase *scenario.Phase, _ uint64) error {
-	if l.faulty = len(phase.Events) > 0; !l.faulty {
+	if len(phase.Events) == 0 {
 		return nil
 	}
-	// Faults must not show in the figures of the phase before.
-	if !attack.Sleep(ctx, time.Until(l.decided)) {
-		return ctx.Err()
+	// A restart or a new link has full nodes ask again for old blocks.
+	if err := l.seal(ctx); err != nil {
+		return err
 	}
-	l.faults = make(chan error, 1)
-	l.running.Go(func() { l.faults <- l.playFaults(ctx, phase) })
-	return nil
+	f := newFaults(l.net, phase)
+	l.faulty, l.faults = true, make(chan error, 1)
+	// Those that start with the first block come before it.
+	err := f.play(ctx, 0)
+	l.running.Go(func() {
+		defer f.closeFarEnds()
+		l.faults <- f.play(ctx, math.MaxInt64)
+	})
+	return err
 }
 
 func (l *live) afterPhase(ctx context.Context, phase *scenario.Phase, firstSlot uint64) error {
@@ -143,38 +146,49 @@ func (l *live) afterPhase(ctx context.Context, phase *scenario.Phase, firstSlot 
 			return err
 		}
 		l.faulty = false
-		if err := l.awaitReturn(ctx); err != nil {
-			return err
-		}
+		l.awaitReturn(ctx)
 	}
 	// In a loop, each phase's nodes join once.
-	if phase.Join.Light == 0 || len(l.net.lights()) == l.Plan.LightNodes() {
-		return nil
+	if phase.Join.Light > 0 && len(l.net.lights()) < l.Plan.LightNodes() {
+		// By then gossip has forgotten the proofs, so joiners must ask for them.
+		if !attack.Sleep(ctx, time.Until(l.decided)) {
+			return ctx.Err()
+		}
+		if err := l.net.addLightNodes(ctx, phase.Join.Light, firstSlot); err != nil {
+			return err
+		}
+		l.disturbed = true
+		l.awaitReturn(ctx)
 	}
-	// By then gossip has forgotten the proofs, so joiners must ask for them.
-	if !attack.Sleep(ctx, time.Until(l.decided)) {
-		return ctx.Err()
-	}
-	if err := l.net.addLightNodes(ctx, phase.Join.Light, firstSlot); err != nil {
-		return err
-	}
-	return l.awaitReturn(ctx)
-}
-
-// awaitReturn gives nodes that were away the time to catch up, before more blocks push theirs out of the history.
-func (l *live) awaitReturn(ctx context.Context) error {
-	attack.Sleep(ctx, rejoinTime)
-	if decided := time.Now().Add(l.verdictTime()); decided.After(l.decided) {
-		l.decided = decided
+	// The next phase's blocks would share the links with these. On a real clock the wait is not worth it while there is room.
+	if l.disturbed || !l.Plan.Setting.RealClock {
+		return l.seal(ctx)
 	}
 	return ctx.Err()
 }
 
-func (l *live) awaitVerdicts(ctx context.Context) error {
+// awaitReturn gives nodes that were away the time to link up again.
+func (l *live) awaitReturn(ctx context.Context) {
+	attack.Sleep(ctx, l.Plan.RejoinTime())
+	l.expect(time.Now().Add(l.Plan.VerdictTime()))
+}
+
+// seal waits for the verdicts on all blocks so far, for as long as nodes work on them, and makes them final.
+func (l *live) seal(ctx context.Context) error {
+	p := l.Plan
+	if l.decided.IsZero() {
+		return nil
+	}
 	attack.Sleep(ctx, time.Until(l.decided))
-	limit := time.Now().Add(max(stragglerTimeouts*l.Plan.Timing.SampleTimeout, 2*stragglerTimeouts*l.Plan.Timing.BlockTime))
-	for l.Collector.Outstanding() > 0 && time.Now().Before(limit) && ctx.Err() == nil {
-		attack.Sleep(ctx, tick)
+	for patience := p.LongestSilence(); ctx.Err() == nil; attack.Sleep(ctx, max(tick, p.Timing.SampleTimeout/16)) {
+		silence := time.Since(time.Unix(0, l.net.lastEvent.Load()))
+		// What a node that was held up has just done may still change the verdicts of others.
+		settled := !l.disturbed || silence >= p.Timing.SampleTimeout
+		if settled && l.Collector.Outstanding() == 0 || min(silence, time.Since(l.decided)) >= patience {
+			l.Collector.Seal()
+			l.decided, l.disturbed = time.Time{}, false
+			break
+		}
 	}
 	return ctx.Err()
 }

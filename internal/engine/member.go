@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math/rand/v2"
 	"sync"
+	"time"
 
 	"github.com/libp2p/go-libp2p/core/host"
 	"github.com/libp2p/go-libp2p/core/peer"
@@ -14,6 +15,7 @@ import (
 	"github.com/pcmtnet/pcmtnet/internal/attack"
 	"github.com/pcmtnet/pcmtnet/internal/measure"
 	"github.com/pcmtnet/pcmtnet/internal/p2p"
+	"github.com/pcmtnet/pcmtnet/internal/scenario"
 	"github.com/pcmtnet/pcmtnet/node"
 	"github.com/pcmtnet/pcmtnet/sampling"
 )
@@ -37,6 +39,7 @@ type member struct {
 	fromSlot uint64
 	// lightPeers are the numbers of the light nodes that it dials.
 	lightPeers []int
+	link       scenario.Link
 	gate       *p2p.Gate
 	store      node.Store
 	// outages counts the faults that keep it down.
@@ -50,10 +53,7 @@ type member struct {
 }
 
 func (n *network) boot(m *member) error {
-	// The total places a node in its class, and only these roles have classes.
-	total := map[measure.Role]int{measure.FullNode: len(n.full), measure.LightNode: n.plan.LightNodes()}[m.role]
-	link := n.plan.Scenario.Network.LinkOf(string(m.role), m.number, total)
-	h, err := n.newHost(p2p.Config{Key: m.key, Peers: n.peersOf(m), Gate: m.gate}, m.index, link)
+	h, err := n.newHost(p2p.Config{Key: m.key, Peers: n.peersOf(m), Gate: m.gate}, m.index, m.link)
 	if err != nil {
 		return fmt.Errorf("starting %s: %w", m.name, err)
 	}
@@ -79,11 +79,15 @@ func (n *network) peersOf(m *member) int {
 
 func (n *network) newRole(m *member, h host.Host) (role, error) {
 	cfg := node.Config{Host: h, Chain: n.chain, Store: m.store, Logger: n.logger(m.name), OnEvent: func(e node.Event) {
+		n.lastEvent.Store(time.Now().UnixNano())
 		n.run.Collector.Record(m.name, e)
 		if n.run.options.OnEvent != nil {
 			n.run.options.OnEvent(m.name, m.role, e)
 		}
 	}}
+	if n.carried != nil {
+		cfg.Carried = func(to peer.ID) int64 { return n.carried(m.index, n.indexOf(to)) }
+	}
 	switch m.role {
 	case measure.Producer:
 		return node.NewProducer(cfg, m.key)

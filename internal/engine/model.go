@@ -73,7 +73,7 @@ func (model) check(p *plan.Plan) error {
 		}
 	}
 	if p.LightNodes() > weighedNodes {
-		p.Notes = append(p.Notes, fmt.Sprintf("the model takes download_bytes from the first %d light nodes of each block", weighedNodes))
+		p.Notes = append(p.Notes, fmt.Sprintf("the model estimates download_bytes from up to %d light nodes for each number of samples refused", weighedNodes))
 	}
 	return errors.Join(errs...)
 }
@@ -84,12 +84,12 @@ func mayNeedForwarding(a scenario.Attack) bool {
 
 func (model) needs(p *plan.Plan) Needs {
 	const process, perSymbol = 32e6, 200
-	return Needs{Memory: process + perSymbol*int64(scheme.Symbols(p.Scheme))}
+	return Needs{Memory: process + perSymbol*int64(scheme.Symbols(p.Scheme)) + choosingMemory(p)}
 }
 
 func (model) play(ctx context.Context, r *Run) error {
 	p := r.Plan
-	nodes := p.Scenario.Nodes.Light
+	nodes, parentLost := p.Scenario.Nodes.Light, false
 	for index := range uint64(p.Blocks()) {
 		turn := p.Turn(index)
 		if turn.Block == 0 {
@@ -100,10 +100,16 @@ func (model) play(ctx context.Context, r *Run) error {
 			return err
 		}
 		truth := strike.Truth(turn)
-		b := &modelBlock{ctx: ctx, plan: p, slot: truth.Slot, nodes: nodes, strike: strike, exposure: strike.Exposure()}
+		b := &modelBlock{
+			ctx: ctx, plan: p, slot: truth.Slot, nodes: nodes, joiners: turn.Phase.Join.Light,
+			strike: strike, exposure: strike.Exposure(), parentLost: parentLost,
+		}
 		tally := b.tally()
 		if ctx.Err() != nil {
 			return ctx.Err()
+		}
+		if !strike.DeadEnd() {
+			parentLost = tally.Full.Stalled > 0 && p.Scenario.Payload.Transfers != nil
 		}
 		r.reveal(truth)
 		r.Collector.AddTally(truth, tally)
@@ -113,12 +119,15 @@ func (model) play(ctx context.Context, r *Run) error {
 
 // modelBlock is one block of the model.
 type modelBlock struct {
-	ctx      context.Context
-	plan     *plan.Plan
-	slot     uint64
-	nodes    int
-	strike   *attack.Strike
-	exposure attack.Exposure
+	ctx  context.Context
+	plan *plan.Plan
+	slot uint64
+	// joiners are the last of the nodes, and come after the full nodes' verdicts.
+	nodes, joiners int
+	strike         *attack.Strike
+	exposure       attack.Exposure
+	// parentLost says that its transfers cite a block that full nodes could not rebuild from a side chain's shares.
+	parentLost bool
 }
 
 func (b *modelBlock) tally() measure.Tally {
@@ -128,12 +137,8 @@ func (b *modelBlock) tally() measure.Tally {
 	nodes := int64(b.nodes)
 	sampled := b.sample()
 	end := b.exposure.Alone
-	if b.exposure.Recoverable {
-		served := make([]bool, len(b.exposure.RefusedFull))
-		for symbol, refused := range b.exposure.RefusedFull {
-			served[symbol] = !refused || symbol < len(sampled.served) && sampled.served[symbol]
-		}
-		end = b.strike.Peel(served)
+	if end.State == scheme.Stalled {
+		end = b.withForwarded(sampled)
 	}
 
 	tally := measure.Tally{Plans: map[sampling.Plan]int64{b.plan.Sampling: nodes}, Draws: sampled.draws}
@@ -146,16 +151,34 @@ func (b *modelBlock) tally() measure.Tally {
 	default:
 		tally.Accepted, tally.Reasons.Withheld = nodes-sampled.short, sampled.short
 	}
-	tally.Bytes, tally.Downloads = b.weigh(sampled.answers, tally.Full.Decoded > 0), int64(len(sampled.answers))
+	tally.Bytes, tally.Downloads = b.weigh(sampled.strata, tally.Full.Decoded > 0), nodes
 	return tally
+}
+
+// withForwarded says how far full nodes get with light nodes' samples. Those may move a stall to a lower layer, even where they cannot end it.
+func (b *modelBlock) withForwarded(sampled *sampled) scheme.Outcome {
+	served, helped := make([]bool, len(b.exposure.RefusedFull)), false
+	for symbol, refused := range b.exposure.RefusedFull {
+		forwarded := refused && symbol < len(sampled.served) && sampled.served[symbol] && sampled.draws[symbol] < b.nodes-b.joiners
+		served[symbol], helped = !refused || forwarded, helped || forwarded
+	}
+	if !helped {
+		return b.exposure.Alone
+	}
+	return b.strike.Peel(served)
 }
 
 // fullNodes gives the verdicts of the full nodes, which pool their symbols, and what they prove.
 func (b *modelBlock) fullNodes(end scheme.Outcome) (full measure.Full, proven node.Reason) {
 	nodes := int64(b.plan.Scenario.Nodes.Full)
-	switch proven = b.strike.Proven(end); {
+	if proven = b.strike.Proven(end); b.parentLost {
+		proven = b.strike.ProvenWithoutParent(end)
+	}
+	switch {
 	case proven != "":
 		full.Fraud = nodes
+	case end.State == scheme.Decoded && b.parentLost:
+		full.Unchecked = nodes
 	case end.State == scheme.Decoded:
 		full.Decoded = nodes
 	default:

@@ -1,7 +1,10 @@
 package engine
 
 import (
+	"sync"
+
 	"github.com/pcmtnet/pcmtnet/internal/measure"
+	"github.com/pcmtnet/pcmtnet/internal/parallel"
 	"github.com/pcmtnet/pcmtnet/internal/wire"
 	"github.com/pcmtnet/pcmtnet/node"
 	"github.com/pcmtnet/pcmtnet/scheme"
@@ -12,20 +15,29 @@ func (b *modelBlock) tallyOracle() measure.Tally {
 	beacon := b.plan.Beacon(b.slot)
 	dispersal := b.strike.Dispersal(beacon[:])
 	record := &measure.Record{Verdict: node.Refused, Intact: true, Dispersed: new(int64)}
-	for _, sent := range dispersal.Sent {
-		if sent != nil {
-			*record.Dispersed += int64(wire.SampleReplySize(b.plan.Scheme, sent))
+	kept, votes := make([]bool, scheme.Symbols(b.plan.Scheme)), 0
+	var mu sync.Mutex
+	const bytesPerPosition = 64 // of hashing, which takes as long as drawing and sizing one
+	parallel.Each(b.plan.OracleNodes(), bytesPerPosition*b.plan.Sampling.Count, func(number int) {
+		if b.ctx.Err() != nil {
+			return
 		}
-	}
+		share, size := dispersal.Share(number), 0
+		if share.Sent != nil {
+			size = wire.SampleReplySize(b.plan.Scheme, share.Sent)
+		}
+		mu.Lock()
+		defer mu.Unlock()
+		if *record.Dispersed += int64(size); share.Voted {
+			votes++
+		}
+		for _, position := range share.Sent {
+			kept[position] = kept[position] || share.Kept
+		}
+	})
 	tally := measure.Tally{Record: record}
-	if dispersal.Votes < b.plan.Scenario.Oracle.Quorum() {
+	if votes < b.plan.Scenario.Oracle.Quorum() {
 		return tally
-	}
-	kept := make([]bool, scheme.Symbols(b.plan.Scheme))
-	for _, keeper := range dispersal.Keepers {
-		for _, position := range dispersal.Sent[keeper] {
-			kept[position] = true
-		}
 	}
 	record.Verdict = node.Committed
 	if tally.Full, _ = b.fullNodes(b.strike.Peel(kept)); tally.Full.Fraud > 0 {

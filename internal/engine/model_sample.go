@@ -2,6 +2,8 @@ package engine
 
 import (
 	"cmp"
+	"maps"
+	"math"
 	"math/rand/v2"
 	"runtime"
 	"slices"
@@ -15,7 +17,7 @@ import (
 )
 
 const (
-	// weighedNodes is how many nodes' replies are sized per block: sizing one takes far longer than drawing it.
+	// weighedNodes is how many nodes' replies are sized per stratum: sizing one takes far longer than drawing it.
 	weighedNodes = 256
 	// nodesPerCore is the least work that is worth a goroutine.
 	nodesPerCore = 1 << 12
@@ -28,15 +30,29 @@ type sampled struct {
 	// served marks the positions that some node got, and draws who drew them first.
 	served []bool
 	draws  measure.Draws
-	// answers holds the first weighedNodes requests.
+	// strata groups the nodes by how many positions they were refused, which decides the size of their replies.
+	strata map[int]*stratum
+}
+
+// stratum counts some nodes, and holds the first weighedNodes of their requests.
+type stratum struct {
+	nodes   int64
 	answers []answer
 }
 
-type answer struct{ asked, got []int }
+func (s *sampled) stratum(refused int) *stratum {
+	if s.strata[refused] == nil {
+		s.strata[refused] = &stratum{}
+	}
+	return s.strata[refused]
+}
+
+// answer is a request, the positions in its reply, and those of them that verify.
+type answer struct{ asked, sent, got []int }
 
 func (b *modelBlock) newSampled() *sampled {
 	positions := b.plan.Sampling.Positions
-	return &sampled{served: make([]bool, positions), draws: measure.NewDraws(positions)}
+	return &sampled{served: make([]bool, positions), draws: measure.NewDraws(positions), strata: map[int]*stratum{}}
 }
 
 // eachDraw visits the draws of some nodes, unordered and in a reused buffer, until the run is interrupted.
@@ -50,17 +66,14 @@ func (b *modelBlock) eachDraw(first, end int, visit func(node int, positions []i
 }
 
 func (b *modelBlock) sample() *sampled {
-	refused := b.exposure.Refused
-	withhold := func(_ int, asked []int) []int {
-		return slices.DeleteFunc(slices.Clone(asked), func(position int) bool { return refused[position] })
-	}
-	if !b.exposure.Disclosing {
-		total := b.sampleInParallel()
-		total.answers = b.sampleInOrder(min(b.nodes, weighedNodes), withhold).answers
-		return total
-	}
 	disclosure := b.strike.NewDisclosure()
-	if b.plan.Scenario.Sampling.Unlinkable {
+	switch {
+	case disclosure == nil:
+		total := b.sampleInParallel()
+		// Nodes that are treated alike differ only by their draws, so the first stand for all.
+		total.strata = b.sampleInOrder(min(b.nodes, weighedNodes), func(_ int, asked []int) []int { return b.strike.Answer(asked) }).strata
+		return total
+	case b.plan.Scenario.Sampling.Unlinkable:
 		return b.sampleInOrder(b.nodes, b.unlinkable(disclosure))
 	}
 	return b.sampleInOrder(b.nodes, disclosure.Answer)
@@ -106,7 +119,11 @@ func (b *modelBlock) sampleInOrder(nodes int, respond func(node int, asked []int
 	s := b.newSampled()
 	b.eachDraw(0, nodes, func(node int, positions []int) {
 		asked := slices.Compact(slices.Sorted(slices.Values(positions)))
-		got := respond(node, asked)
+		sent := respond(node, asked)
+		got := sent
+		if b.strike.Corrupts() {
+			got = nil
+		}
 		for _, position := range asked {
 			s.draws[position] = min(s.draws[position], node)
 		}
@@ -116,8 +133,9 @@ func (b *modelBlock) sampleInOrder(nodes int, respond func(node int, asked []int
 		if len(got) < len(asked) {
 			s.short++
 		}
-		if node < weighedNodes {
-			s.answers = append(s.answers, answer{asked, got})
+		stratum := s.stratum(len(asked) - len(sent))
+		if stratum.nodes++; stratum.nodes <= weighedNodes {
+			stratum.answers = append(stratum.answers, answer{asked, sent, got})
 		}
 	})
 	return s
@@ -147,12 +165,13 @@ func (b *modelBlock) unlinkable(disclosure *attack.Disclosure) func(node int, as
 	// It answers as many requests as the first nodes make. Selection sampling
 	// picks them uniformly, without holding the shuffled list.
 	return func(_ int, asked []int) (got []int) {
+		unrefused := b.strike.Answer(asked)
 		for _, position := range asked {
 			answered := random.Int64N(requests) < budget
 			if requests--; answered {
 				budget--
 			}
-			if answered || !b.exposure.Refused[position] {
+			if _, served := slices.BinarySearch(unrefused, position); served || answered {
 				got = append(got, position)
 			}
 		}
@@ -178,10 +197,21 @@ func showWhileSafe(disclosure *attack.Disclosure, askers []int, random *rand.Ran
 	return shown
 }
 
-// weigh sums the replies that real nodes would receive: the producer's, and a full node's for the rest.
-func (b *modelBlock) weigh(answers []answer, decoded bool) (bytes int64) {
+// weigh scales the sizes of the strata's replies up to all nodes.
+func (b *modelBlock) weigh(strata map[int]*stratum, decoded bool) int64 {
+	var bytes, nodes float64
+	for _, refused := range slices.Sorted(maps.Keys(strata)) {
+		s := strata[refused]
+		bytes += float64(b.replyBytes(s.answers, decoded)) * float64(s.nodes) / float64(len(s.answers))
+		nodes += float64(s.nodes)
+	}
+	return int64(math.Round(bytes * float64(b.nodes) / nodes))
+}
+
+// replyBytes sums the replies that real nodes would receive: the producer's, and a full node's for the rest.
+func (b *modelBlock) replyBytes(answers []answer, decoded bool) (bytes int64) {
 	for _, a := range answers {
-		bytes += int64(wire.SampleReplySize(b.plan.Scheme, b.strike.Sent(a.asked, a.got)))
+		bytes += int64(wire.SampleReplySize(b.plan.Scheme, a.sent))
 		if decoded && len(a.got) < len(a.asked) {
 			rest := slices.DeleteFunc(slices.Clone(a.asked), func(position int) bool {
 				_, got := slices.BinarySearch(a.got, position)

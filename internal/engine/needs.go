@@ -4,7 +4,10 @@ import (
 	"math"
 	"os"
 	"runtime/debug"
+	"slices"
 
+	"github.com/pcmtnet/pcmtnet/chain"
+	"github.com/pcmtnet/pcmtnet/internal/attack"
 	"github.com/pcmtnet/pcmtnet/internal/plan"
 	"github.com/pcmtnet/pcmtnet/internal/units"
 )
@@ -23,10 +26,14 @@ func (n Needs) fit(p *plan.Plan, engine string, machine Needs) error {
 		key = "oracle.nodes"
 	}
 	if n.Memory > machine.Memory {
+		instead := "use --engine model, or "
+		if engine == (model{}).name() {
+			instead = ""
+		}
 		return p.Scenario.Errorf(key,
 			"this run needs about %s of memory on the %s engine, and the machine has %s; "+
-				"use --engine model, or lower %s (%d), the block (%s), the samples (%d) or timing.history (%d)",
-			units.RoundSize(n.Memory), engine, units.RoundSize(machine.Memory),
+				"%slower %s (%d), the block (%s), the samples (%d) or timing.history (%d)",
+			units.RoundSize(n.Memory), engine, units.RoundSize(machine.Memory), instead,
 			key, p.Samplers(), units.RoundSize(p.Scheme.Spec().Capacity()), p.Sampling.Count, p.History)
 	}
 	if n.Files > machine.Files {
@@ -68,14 +75,29 @@ func liveMemory(p *plan.Plan) int64 {
 	network := perHost*(light+full) + perLink*float64(linkCount(p))
 	samples := light * float64(p.SampleBytes()) * (copies + waiting)
 	book := light * (kept*float64(p.Scheme.RootSize()) + 2*min(kept, withProofs)*float64(p.Scheme.MaxProofSize()))
+	if p.Scenario.Payload.Transfers != nil {
+		kept = min(blocks, kept+2*chain.AncestorWindow)
+	}
 	stored := (1 + full) * (kept + 2) * float64(p.CodedBytes())
-	return int64(min(process+network+samples+book+stored, math.MaxInt64/2))
+	return int64(min(process+network+samples+book+stored+churnMemory(p), math.MaxInt64/4)) + choosingMemory(p)
 }
 
-// TuneMemory sets the garbage collector for runs, unless the user has, and returns
-// what undoes it. Left alone, it lets the heap double, also near the machine's limit.
-func TuneMemory() (restore func()) {
-	const gcPercent = 25
+// choosingMemory is what a producer needs to compare the shares of all oracle nodes.
+func choosingMemory(p *plan.Plan) int64 {
+	const perPosition = 10
+	if !slices.ContainsFunc(strikes(p), (*attack.Strike).Chooses) {
+		return 0
+	}
+	return perPosition * int64(p.OracleNodes()) * int64(p.Sampling.Count)
+}
+
+// TuneMemory sets the garbage collector for runs on an engine, unless the user has, and
+// returns what undoes it. Left alone, it lets the heap double, also near the machine's limit.
+func TuneMemory(engine string) (restore func()) {
+	gcPercent := 25
+	if engine == (model{}).name() {
+		gcPercent = 400 // its heap is so small that it would do little but collect
+	}
 	if os.Getenv("GOMEMLIMIT") != "" || os.Getenv("GOGC") != "" {
 		return func() {}
 	}

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"slices"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/libp2p/go-libp2p/core/host"
@@ -31,36 +32,43 @@ const (
 	readyTimeouts = 4
 )
 
-// hostMaker makes a host on an engine's transport. No two live hosts share an index.
-type hostMaker func(cfg p2p.Config, index int, link scenario.Link) (host.Host, error)
+// transport is what an engine's nodes run on.
+type transport struct {
+	// newHost makes a host. No two live hosts share an index.
+	newHost func(cfg p2p.Config, index int, link scenario.Link) (host.Host, error)
+	// carried gives the bytes that have left one host for another. It is nil if no link holds any back.
+	carried func(from, to int) int64
+}
 
 // network is the honest nodes of a run.
 type network struct {
-	run     *Run
-	plan    *plan.Plan
-	chain   *chain.Chain
-	newHost hostMaker
-	rogues  int
-	faulty  bool // some phase has events
+	run   *Run
+	plan  *plan.Plan
+	chain *chain.Chain
+	transport
+	rogues int
+	faulty bool // some phase has events
+	// lastEvent is when a node last emitted one, in nanoseconds since 1970.
+	lastEvent atomic.Int64
 
 	producer *member
 	full     []*member
 	// ledger, which is one member or none, and oracle are a side chain's.
 	ledger, oracle []*member
 
-	mu     sync.Mutex
-	light  []*member
-	byID   map[peer.ID]*member
-	posers []peer.AddrInfo
-	hosts  int // the indices given out
+	mu      sync.Mutex
+	light   []*member
+	byID    map[peer.ID]*member
+	posers  []peer.AddrInfo
+	indices map[peer.ID]int // of all hosts so far, the dishonest too
 }
 
-func newNetwork(r *Run, newHost hostMaker) (*network, error) {
+func newNetwork(r *Run, t transport) (*network, error) {
 	p := r.Plan
-	n := &network{run: r, plan: p, newHost: newHost, rogues: mostRogues(p), byID: map[peer.ID]*member{}}
+	n := &network{run: r, plan: p, transport: t, rogues: mostRogues(p), indices: map[peer.ID]int{}, byID: map[peer.ID]*member{}}
 	n.faulty = slices.ContainsFunc(p.Scenario.Phases, func(phase scenario.Phase) bool { return len(phase.Events) > 0 })
 	var err error
-	if n.producer, err = n.newMember(measure.Producer, 0, 1); err != nil {
+	if n.producer, err = n.newMember(measure.Producer, 0, 1, p.Scenario.Network.LinkOf(string(measure.Producer), 0, 1)); err != nil {
 		return nil, err
 	}
 	if n.full, err = n.newMembers(measure.FullNode, p.Scenario.Nodes.Full); err != nil {
@@ -93,28 +101,35 @@ func (n *network) newCommittee() (committee *chain.Oracle, err error) {
 func (n *network) newMembers(role measure.Role, count int) (members []*member, err error) {
 	members = make([]*member, count)
 	for number := range members {
-		if members[number], err = n.newMember(role, number, 1); err != nil {
+		if members[number], err = n.newMember(role, number, 1, n.plan.Scenario.Network.LinkOf(string(role), number, count)); err != nil {
 			return nil, err
 		}
 	}
 	return members, nil
 }
 
-func (n *network) nextIndex() int {
+func (n *network) newIdentity() (index int, key ed25519.PrivateKey, id peer.ID, err error) {
 	n.mu.Lock()
 	defer n.mu.Unlock()
-	n.hosts++
-	return n.hosts - 1
+	index = len(n.indices)
+	key = n.plan.Key(uint64(index))
+	id, err = p2p.ID(key.Public().(ed25519.PublicKey))
+	n.indices[id] = index
+	return index, key, id, err
 }
 
-func (n *network) newMember(role measure.Role, number int, fromSlot uint64) (*member, error) {
-	m := &member{name: fmt.Sprintf("%s-%d", role, number), role: role, number: number, index: n.nextIndex(), fromSlot: fromSlot}
+func (n *network) indexOf(id peer.ID) int {
+	n.mu.Lock()
+	defer n.mu.Unlock()
+	return n.indices[id]
+}
+
+func (n *network) newMember(role measure.Role, number int, fromSlot uint64, link scenario.Link) (m *member, err error) {
+	m = &member{name: fmt.Sprintf("%s-%d", role, number), role: role, number: number, fromSlot: fromSlot, link: link}
 	if role == measure.Producer || role == measure.Ledger {
 		m.name = string(role)
 	}
-	m.key = n.plan.Key(uint64(m.index))
-	var err error
-	if m.id, err = p2p.ID(m.publicKey()); err != nil {
+	if m.index, m.key, m.id, err = n.newIdentity(); err != nil {
 		return nil, err
 	}
 	if n.faulty {
@@ -179,15 +194,20 @@ func (n *network) start(ctx context.Context) error {
 	})
 	if err == nil && !n.plan.Setting.RealClock {
 		// Nodes double-check gossip over new links, which would slow the first blocks' verdicts.
-		attack.Sleep(ctx, rejoinTime)
+		attack.Sleep(ctx, n.plan.RejoinTime())
 	}
 	return err
 }
 
 func (n *network) addLightNodes(ctx context.Context, count int, fromSlot uint64) error {
 	first := len(n.lights())
+	// Shares apply to each batch of nodes, so that those who join later move nobody into another class.
+	links := n.plan.Scenario.Network
+	if first > 0 {
+		links.Classes = slices.DeleteFunc(slices.Clone(links.Classes), func(c scenario.Class) bool { return c.Count > 0 })
+	}
 	for number := first; number < first+count; number++ {
-		m, err := n.newMember(measure.LightNode, number, fromSlot)
+		m, err := n.newMember(measure.LightNode, number, fromSlot, links.LinkOf(string(measure.LightNode), number-first, count))
 		if err != nil {
 			return err
 		}
@@ -225,13 +245,14 @@ func (n *network) bringUp(ctx context.Context, members []*member) error {
 }
 
 func (n *network) await(ctx context.Context, members []*member, ready func(*member, node.Status) bool) error {
-	limit := time.Now().Add(time.Minute + readyTimeouts*n.plan.Timing.SampleTimeout)
+	limit := time.Now().Add(time.Minute + readyTimeouts*(n.plan.Timing.SampleTimeout+n.plan.MeshTime()))
+	poll := max(readyPoll, n.plan.LinkingTime()/100)
 	for _, m := range members {
 		for !ready(m, m.running().Status()) {
 			if time.Now().After(limit) {
 				return fmt.Errorf("the network did not come up: %s is not linked to all its peers", m.name)
 			}
-			if !attack.Sleep(ctx, readyPoll) {
+			if !attack.Sleep(ctx, poll) {
 				return ctx.Err()
 			}
 		}
@@ -248,9 +269,13 @@ func (n *network) stage(onTruth func(measure.Truth)) attack.Stage {
 }
 
 func (n *network) newRogueHost() (host.Host, error) {
-	index, network := n.nextIndex(), n.plan.Scenario.Network
+	index, key, _, err := n.newIdentity()
+	if err != nil {
+		return nil, err
+	}
+	network := n.plan.Scenario.Network
 	network.Classes = nil
-	cfg := p2p.Config{Key: n.plan.Key(uint64(index)), Peers: n.plan.Samplers() + len(n.full)}
+	cfg := p2p.Config{Key: key, Peers: n.plan.Samplers() + len(n.full)}
 	return n.newHost(cfg, index, network.LinkOf(string(measure.FullNode), 0, 1))
 }
 

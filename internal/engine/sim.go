@@ -35,19 +35,23 @@ func (sim) needs(p *plan.Plan) Needs { return Needs{Memory: liveMemory(p)} }
 
 func (sim) play(ctx context.Context, r *Run) error {
 	if r.Plan.Setting.RealClock {
-		return playLive(ctx, r, memoryHosts(r.Plan.Seed))
+		return playLive(ctx, r, memoryTransport(r.Plan))
 	}
 	var err error
-	bubbleErr := vclock.RunContext(ctx, stuckAfter, func(ctx context.Context) { err = playLive(ctx, r, memoryHosts(r.Plan.Seed)) })
+	bubbleErr := vclock.RunContext(ctx, stuckAfter, func(ctx context.Context) { err = playLive(ctx, r, memoryTransport(r.Plan)) })
 	if bubbleErr != nil {
 		return bubbleErr
 	}
 	return err
 }
 
-func memoryHosts(seed uint64) hostMaker {
-	net := memnet.New(seed)
-	return func(cfg p2p.Config, index int, link scenario.Link) (host.Host, error) {
+func memoryTransport(p *plan.Plan) (t transport) {
+	net := memnet.New(p.Seed)
+	t.newHost = func(cfg p2p.Config, index int, link scenario.Link) (host.Host, error) {
 		return p2p.NewMemory(cfg, net, index, memnet.Link{Latency: *link.Latency, Jitter: *link.Jitter, Up: *link.Up, Down: *link.Down})
 	}
+	if p.Limited() {
+		t.carried = net.Carried
+	}
+	return t
 }

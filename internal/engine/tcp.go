@@ -39,5 +39,5 @@ func (tcp) needs(p *plan.Plan) Needs {
 }
 
 func (tcp) play(ctx context.Context, r *Run) error {
-	return playLive(ctx, r, func(cfg p2p.Config, _ int, _ scenario.Link) (host.Host, error) { return p2p.NewTCP(cfg) })
+	return playLive(ctx, r, transport{newHost: func(cfg p2p.Config, _ int, _ scenario.Link) (host.Host, error) { return p2p.NewTCP(cfg) }})
 }

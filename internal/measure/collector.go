@@ -39,7 +39,7 @@ const EndlessDigests = 256
 // for concurrent use. Its memory does not grow with the number of blocks, digests aside.
 type Collector struct {
 	cfg   Config
-	bound func() *int
+	bound func() (*int, string)
 
 	mu      sync.Mutex
 	now     time.Time
@@ -86,7 +86,7 @@ func NewCollector(cfg Config) *Collector {
 	for _, p := range cfg.Phases {
 		c.phases = append(c.phases, &phase{name: p.Name, expect: p.Expect, mixed: len(p.Attacks) > 0 && p.Share < 1})
 	}
-	c.bound = sync.OnceValue(func() *int { return recoveryBound(cfg.Layout, cfg.Sampling) })
+	c.bound = sync.OnceValues(func() (*int, string) { return recoveryBound(cfg.Layout, cfg.Sampling) })
 	return c
 }
 
@@ -183,24 +183,6 @@ func (c *Collector) Advance(now time.Time) {
 	})
 }
 
-// Outstanding counts the verdicts that are due on open blocks and have not come.
-func (c *Collector) Outstanding() (verdicts int64) {
-	c.mu.Lock()
-	defer c.mu.Unlock()
-	for slot, t := range c.trials {
-		if t.truth != nil && t.truth.Payload != "" && t.ledger.verdict == "" {
-			verdicts++
-		}
-		for _, m := range c.members {
-			judges := (m.Role == FullNode || m.Role == LightNode) && t.recorded()
-			if w := t.witnesses[m]; judges && m.owes(slot) && (w == nil || w.verdict == "") {
-				verdicts++
-			}
-		}
-	}
-	return verdicts
-}
-
 // Finish makes all blocks final. If the run was interrupted, those that had not
 // settled are left out: their rejections come sooner than their acceptances.
 func (c *Collector) Finish(interrupted bool) *Report {
@@ -251,7 +233,7 @@ func (c *Collector) finalise(truth *Truth, s *sum) {
 		total.digests = slices.Delete(total.digests, 0, len(total.digests)-keep)
 	}
 	if c.cfg.OnBlock != nil {
-		c.cfg.OnBlock(Block{Truth: *truth, Figures: s.figures(), Settled: true})
+		c.cfg.OnBlock(s.block(truth, true))
 	}
 }
 
@@ -274,17 +256,4 @@ func (c *Collector) settled(t *trial) bool {
 	}
 	s := c.sum(t)
 	return t.truth.Overtime == 0 && s.light.Verdicts() > 0 && s.light.Undecided+s.full.Undecided == 0
-}
-
-func recoveryBound(layout scheme.Layout, plan sampling.Plan) *int {
-	const failure = 0.01
-	floor, exact := scheme.Floor(layout)
-	if !exact {
-		return nil
-	}
-	nodes, err := sampling.NodesToRecover(plan, floor, failure)
-	if err != nil {
-		return nil
-	}
-	return &nodes
 }

@@ -50,6 +50,7 @@ func checkFigures(prefix string, expect *scenario.Figures, f *Figures, dropped i
 		{"reasons.equivocation", expect.Reasons.Equivocation, f.Light.Reasons.Equivocation},
 		{"reasons.withheld", expect.Reasons.Withheld, f.Light.Reasons.Withheld},
 		{"decoded", expect.Decoded, f.Full.Decoded},
+		{"unchecked", expect.Unchecked, f.Full.Unchecked},
 		{"stalled", expect.Stalled, f.Full.Stalled},
 		{"fraud", expect.Fraud, f.Full.Fraud},
 		{"oracle.committed", expect.Oracle.Committed, oracle.Committed},
@@ -80,7 +81,7 @@ func checkRate(key string, bound *scenario.Bound, d Detection) Check {
 	case !bound.Predicted:
 		return checkRange(key, bound, d.Rate)
 	case d.Predicted == nil:
-		return Check{Key: key, Wanted: "predicted, but no closed form applies here; give min and max", Got: d.Rate}
+		return Check{Key: key, Wanted: "predicted, but there is no prediction: " + cmp.Or(d.NoPrediction, "no closed form applies") + "; give min and max", Got: d.Rate}
 	}
 	wanted := fmt.Sprintf("predicted %.4g (p = %.2g)", *d.Predicted, *d.PValue)
 	return Check{Key: key, Wanted: wanted, Got: d.Rate, Held: *d.PValue >= Significance}

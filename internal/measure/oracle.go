@@ -79,7 +79,7 @@ func judgeRecord(truth *Truth, record *Record, full Full) oracleSum {
 	switch record.Verdict {
 	case node.Committed:
 		o.Committed = 1
-		if full.Decoded > 0 && record.Intact {
+		if full.rebuilt() > 0 && record.Intact {
 			o.Retrievable = 1
 		}
 		if truth.Fraud != "" || o.Retrievable == 0 {

@@ -82,7 +82,7 @@ func (d *Detail) withheld(layout scheme.Layout) []Marks {
 func (d *Detail) known(layer, size int) []bool {
 	proven := d.Light.Reasons
 	switch {
-	case d.Full.Decoded > 0, proven.InvalidTransaction > 0, layer < d.StalledOn,
+	case d.Full.rebuilt() > 0, proven.InvalidTransaction > 0, layer < d.StalledOn,
 		proven.IncorrectCoding > 0 && d.Fault != nil && layer < d.Fault.Layer:
 		return slices.Repeat([]bool{true}, size)
 	case layer == d.StalledOn:

@@ -28,6 +28,8 @@ type Trials struct {
 	ByChance   int64   `json:"by_chance"`
 	Rejections int64   `json:"rejections"`
 	Expected   float64 `json:"expected"`
+	Deviations int64   `json:"deviations,omitempty"`
+	Scatter    Scatter `json:"scatter,omitzero"`
 }
 
 // TrialCounter makes the Trials of one run from its blocks.
@@ -45,31 +47,23 @@ func (c *TrialCounter) Add(b Block) {
 		i, c.Trials = len(c.Trials), append(c.Trials, Trials{Phase: b.Phase, Spared: b.Spared})
 	}
 	t := &c.Trials[i]
-	if b.Full.Stalled > 0 && b.Full.Decoded+b.Full.Fraud == 0 {
+	if b.Full.Stalled > 0 && b.Full.rebuilt()+b.Full.Fraud == 0 {
 		t.Stalled++
 	}
 	if c.hopeless(&b.Truth) {
 		t.Hopeless++
 	}
 	if b.Recoverable {
-		if t.Recoverable++; len(b.Refused) > 0 || !b.Punctual {
+		if t.Recoverable++; b.whyNoBound() != "" || !b.Punctual {
 			t.Guarantee = nil
 		} else if t.Recoverable == 1 {
 			t.Guarantee = c.guarantee(b.Phase)
 		}
 	}
-	switch predicted, light := b.Detection.Predicted, b.Light; {
-	case predicted == nil:
-	case *predicted == 0:
-		t.Surprises += light.Rejected
-	case *predicted == 1:
-		t.Certain += float64(light.Verdicts())
-		t.Surprises += light.Verdicts() - light.Rejected
-	default:
-		t.ByChance += light.Verdicts()
-		t.Rejections += light.Rejected
-		t.Expected += *predicted * float64(light.Verdicts())
-	}
+	f := b.forecast
+	t.Certain, t.Surprises, t.Deviations = t.Certain+f.certain, t.Surprises+f.surprises, t.Deviations+f.deviations
+	t.ByChance, t.Rejections, t.Expected = t.ByChance+f.trials, t.Rejections+f.rejections, t.Expected+f.expected
+	t.Scatter.add(newScatter(&b.Truth, b.Light))
 }
 
 func findTrials(all []Trials, phase string, spared bool) int {
@@ -177,13 +171,17 @@ func Pool(repeats []Repeat) []Pooled {
 
 func (p *pool) add(f Figures, t Trials) {
 	verdicts := f.Light.Verdicts()
-	s := sum{blocks: f.Blocks, light: f.Light, full: f.Full, bytes: f.Light.DownloadBytes * verdicts, downloads: verdicts}
+	s := sum{blocks: f.Blocks, light: f.Light, full: f.Full, bytes: f.Light.DownloadBytes * verdicts, downloads: verdicts, scatter: t.Scatter}
 	s.forecast = forecastSum{
-		unknown: verdicts > 0 && f.Detection.Predicted == nil,
+		unknown: verdicts > 0 && f.Detection.Predicted == nil, why: f.Detection.NoPrediction, deviations: t.Deviations,
 		certain: t.Certain, surprises: t.Surprises, trials: t.ByChance, rejections: t.Rejections, expected: t.Expected,
 	}
 	if r := f.Recovery; r != nil {
-		s.recovery = recoverySum{blocks: int(t.Recoverable), recovered: r.Recovered, mostFooled: r.MostFooled}
+		s.recovery = recoverySum{blocks: int(t.Recoverable), recovered: r.Recovered, mostFooled: r.MostFooled, disclosing: r.Disclosing, noBound: r.NoBound}
+		if t.Guarantee == nil && t.Scatter.Blocks == 0 {
+			// An earlier release gave the bound whatever the attack.
+			s.recovery.noBound = "it may not hold under this attack"
+		}
 		if r.Needed != nil {
 			s.recovery.needed = *r.Needed
 			s.recovery.needed.Mean = math.Round(r.Needed.Mean * float64(r.Needed.Blocks))
@@ -217,7 +215,9 @@ func (p *pool) figures() Pooled {
 	p.Blocks, p.Light, p.Full, p.Detection, p.Recovery = f.Blocks, f.Light, f.Full, f.Detection, f.Recovery
 	p.Stalling = blockRate(p.trials.Stalled, blocks, new(blockRate(p.trials.Hopeless, blocks, nil).Rate))
 	if r := p.sum.recovery; r.blocks > 0 {
-		p.Recovery.Bound = p.nodeBound
+		if r.noBound == "" {
+			p.Recovery.Bound = p.nodeBound
+		}
 		p.Recovering = new(blockRate(int64(r.recovered), int64(r.blocks), p.trials.Guarantee))
 	}
 	return p.Pooled

@@ -108,7 +108,9 @@ func (r Reasons) proven() int64 { return r.IncorrectCoding + r.InvalidTransactio
 
 // Full counts the final verdicts of honest full nodes, one per node and slot.
 type Full struct {
-	Decoded   int64 `json:"decoded"`
+	Decoded int64 `json:"decoded"`
+	// Unchecked counts the blocks that were decoded, but whose transfers cite one that was not.
+	Unchecked int64 `json:"unchecked,omitempty"`
 	Stalled   int64 `json:"stalled"`
 	Fraud     int64 `json:"fraud"`
 	Undecided int64 `json:"undecided"`
@@ -116,27 +118,39 @@ type Full struct {
 	StalledOn map[int]int64 `json:"stalled_on_layer,omitempty"`
 }
 
-// Detection is rejections over all verdicts, with its 95% Wilson interval.
+// rebuilt counts the verdicts of nodes that have the whole block and found no fraud in it.
+func (f Full) rebuilt() int64 { return f.Decoded + f.Unchecked }
+
+// Detection is rejections over all verdicts, with its 95% interval.
 type Detection struct {
 	Rate float64 `json:"rate"`
 	Low  float64 `json:"low"`
 	High float64 `json:"high"`
-	// Predicted is nil where no closed form applies, and PValue with it.
-	Predicted *float64 `json:"predicted"`
-	PValue    *float64 `json:"p_value"`
+	// ByBlock says that the verdicts on a block may rise and fall together, so that the interval's trials are blocks.
+	ByBlock bool `json:"interval_by_block,omitempty"`
+	// Predicted is nil where no closed form applies, and PValue with it. NoPrediction then says why.
+	Predicted    *float64 `json:"predicted"`
+	PValue       *float64 `json:"p_value"`
+	NoPrediction string   `json:"no_prediction,omitempty"`
 }
 
 // Recovery describes blocks that full nodes can decode only with light nodes' samples.
 type Recovery struct {
-	// Recovered counts the blocks that were decoded or proven fraudulent.
+	// Others counts the phase's blocks on which the samples could change nothing.
+	Others int `json:"other_blocks,omitempty"`
+	// Recovered counts the blocks that the samples got decoded or proven fraudulent.
 	Recovered int `json:"recovered_blocks"`
 	// MostFooled is the most light nodes that accepted one block which stayed undecodable.
 	MostFooled int64 `json:"most_fooled"`
 	// Needed is how many light nodes' samples, taken in the nodes' order, end the
 	// stall. It covers the blocks for which those of all nodes do.
 	Needed *Spread `json:"light_nodes_needed"`
-	// Bound is how many light nodes suffice with odds of 99%, whatever is withheld.
-	Bound *int `json:"light_nodes_bound"`
+	// Disclosing says that Needed counts the nodes that are answered in full, while all others forward what they get.
+	Disclosing bool `json:"disclosing,omitempty"`
+	// Bound is how many light nodes suffice with odds of 99%, whatever is withheld
+	// from full nodes. NoBound says why it is nil.
+	Bound   *int   `json:"light_nodes_bound"`
+	NoBound string `json:"no_bound,omitempty"`
 }
 
 // Spread describes one number per block.
@@ -173,4 +187,6 @@ type Block struct {
 	Figures
 	// Settled says that its verdicts are in or overdue, so that the report counts it.
 	Settled bool `json:"settled"`
+
+	forecast forecastSum
 }

@@ -72,8 +72,8 @@ func (c *Collector) Disturb(since time.Time) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	for t := range maps.Values(c.trials) {
-		if t.truth != nil && t.truth.Punctual && !t.truth.Announced.Before(since) {
-			t.truth.Punctual, t.cached = false, nil
+		if t.truth != nil && (t.truth.Punctual || !t.truth.Disturbed) && !t.truth.Announced.Before(since) {
+			t.truth.Punctual, t.truth.Disturbed, t.cached = false, true, nil
 		}
 	}
 }

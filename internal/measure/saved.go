@@ -72,6 +72,7 @@ type savedWitness struct {
 	Missing  []int                `json:"missing,omitempty"`
 	Bytes    int                  `json:"bytes,omitempty"`
 	Sampled  bool                 `json:"sampled,omitempty"`
+	Refused  bool                 `json:"refused,omitempty"`
 	Moments  map[string]time.Time `json:"moments,omitempty"`
 	Accepted time.Time            `json:"accepted,omitzero"`
 }
@@ -199,7 +200,7 @@ func (s savedTrial) restore(members []*member, positions int) (*trial, error) {
 }
 
 func (w *witness) save() savedWitness {
-	s := savedWitness{w.verdict, w.reason, w.layer, w.digest, w.missing, w.bytes, w.sampled, map[string]time.Time{}, w.accepted}
+	s := savedWitness{w.verdict, w.reason, w.layer, w.digest, w.missing, w.bytes, w.sampled, w.refused, map[string]time.Time{}, w.accepted}
 	for moment, at := range w.moments {
 		if !at.IsZero() {
 			s.Moments[momentNames[moment]] = at
@@ -211,7 +212,7 @@ func (w *witness) save() savedWitness {
 func (s savedWitness) restore() witness {
 	w := witness{
 		verdict: s.Verdict, reason: s.Reason, layer: s.Layer, digest: s.Digest, missing: s.Missing,
-		bytes: s.Bytes, sampled: s.Sampled, accepted: s.Accepted,
+		bytes: s.Bytes, sampled: s.Sampled, refused: s.Refused, accepted: s.Accepted,
 	}
 	for moment := range w.moments {
 		w.moments[moment] = s.Moments[momentNames[moment]]

@@ -10,6 +10,7 @@ type savedSum struct {
 	Downloads int64                     `json:"downloads"`
 	Digests   []string                  `json:"digests"`
 	Forecast  savedForecast             `json:"forecast"`
+	Scatter   Scatter                   `json:"scatter"`
 	Recovery  savedRecovery             `json:"recovery"`
 	Oracle    savedOracle               `json:"oracle"`
 	Timings   map[string]savedHistogram `json:"timings"`
@@ -23,6 +24,9 @@ type savedForecast struct {
 	Trials     int64   `json:"trials"`
 	Rejections int64   `json:"rejections"`
 	Expected   float64 `json:"expected"`
+	Why        string  `json:"why,omitempty"`
+	Deviations int64   `json:"deviations,omitempty"`
+	Excused    int64   `json:"excused,omitempty"`
 }
 
 type savedRecovery struct {
@@ -30,6 +34,8 @@ type savedRecovery struct {
 	Recovered  int    `json:"recovered"`
 	MostFooled int64  `json:"most_fooled"`
 	Needed     Spread `json:"needed"`
+	Disclosing bool   `json:"disclosing,omitempty"`
+	NoBound    string `json:"no_bound,omitempty"`
 }
 
 type savedOracle struct {
@@ -48,8 +54,9 @@ func (s *sum) save() savedSum {
 	f, r, o := s.forecast, s.recovery, s.oracle
 	out := savedSum{
 		Blocks: s.blocks, Light: s.light, Full: s.full, Bytes: s.bytes, Downloads: s.downloads, Digests: s.digests, Lagging: s.lagging,
-		Forecast: savedForecast{f.unknown, f.certain, f.surprises, f.trials, f.rejections, f.expected},
-		Recovery: savedRecovery{r.blocks, r.recovered, r.mostFooled, r.needed},
+		Forecast: savedForecast{f.unknown, f.certain, f.surprises, f.trials, f.rejections, f.expected, f.why, f.deviations, f.excused},
+		Scatter:  s.scatter,
+		Recovery: savedRecovery{r.blocks, r.recovered, r.mostFooled, r.needed, r.disclosing, r.noBound},
 		Oracle:   savedOracle{o.Oracle, o.blocks, o.dispersals},
 		Timings:  map[string]savedHistogram{},
 	}
@@ -67,8 +74,10 @@ func (s savedSum) restore() sum {
 		blocks: s.Blocks, light: s.Light, full: s.Full, bytes: s.Bytes, downloads: s.Downloads, digests: s.Digests, lagging: s.Lagging,
 		forecast: forecastSum{
 			unknown: f.Unknown, certain: f.Certain, surprises: f.Surprises, trials: f.Trials, rejections: f.Rejections, expected: f.Expected,
+			why: f.Why, deviations: f.Deviations, excused: f.Excused,
 		},
-		recovery: recoverySum{blocks: r.Blocks, recovered: r.Recovered, mostFooled: r.MostFooled, needed: r.Needed},
+		scatter:  s.Scatter,
+		recovery: recoverySum{blocks: r.Blocks, recovered: r.Recovered, mostFooled: r.MostFooled, needed: r.Needed, disclosing: r.Disclosing, noBound: r.NoBound},
 		oracle:   oracleSum{Oracle: o.Oracle, blocks: o.Blocks, dispersals: o.Dispersals},
 	}
 	for moment, name := range momentNames {

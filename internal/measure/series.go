@@ -50,7 +50,7 @@ func (c *Collector) Follow() *Series {
 // remember runs under live.mu, after the block was added to its phase and before its trial is dropped.
 func (s *Series) remember(b Block) {
 	total := s.live.phase(b.Phase).sumFor(&b.Truth)
-	s.points = append(s.points, Point{Block: b, Running: total.running()})
+	s.points = append(s.points, Point{Block: b, Running: new(total.detection())})
 
 	s.past.mu.Lock()
 	defer s.past.mu.Unlock()
@@ -61,15 +61,6 @@ func (s *Series) remember(b Block) {
 		delete(s.past.trials, s.points[0].Slot)
 		s.points = slices.Delete(s.points, 0, 1)
 	}
-}
-
-// running leaves out the test, whose cost grows with the verdicts.
-func (s *sum) running() *Detection {
-	bare := sum{light: s.light, forecast: s.forecast}
-	bare.forecast.trials = 0
-	detection := bare.figures().Detection
-	detection.PValue = nil
-	return &detection
 }
 
 // Points returns the remembered and the open blocks, oldest first.
@@ -88,12 +79,14 @@ func (s *Series) Points() []Point {
 		if point.Settled {
 			final := c.phase(point.Phase).sumFor(t.truth)
 			if totals[final] == nil {
-				totals[final] = &sum{light: final.light, forecast: final.forecast}
+				totals[final] = &sum{blocks: final.blocks, light: final.light, forecast: final.forecast, scatter: final.scatter}
 			}
 			total, block := totals[final], c.sum(t)
+			total.blocks++
+			total.scatter.add(block.scatter)
 			total.light.add(block.light)
 			total.forecast.add(block.forecast)
-			point.Running = total.running()
+			point.Running = new(total.detection())
 		}
 		points = append(points, point)
 	}

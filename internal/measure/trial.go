@@ -1,7 +1,6 @@
 package measure
 
 import (
-	"slices"
 	"time"
 
 	"github.com/pcmtnet/pcmtnet/node"
@@ -25,13 +24,15 @@ type trial struct {
 
 // witness is what one node said about one block. Events may come twice, and in any order.
 type witness struct {
-	verdict  node.Verdict
-	reason   node.Reason
-	layer    int
-	digest   string
-	missing  []int
-	bytes    int
-	sampled  bool
+	verdict node.Verdict
+	reason  node.Reason
+	layer   int
+	digest  string
+	missing []int
+	bytes   int
+	sampled bool
+	// refused says that its draw is known to hold a refused position.
+	refused  bool
 	moments  [acceptedFor]time.Time
 	accepted time.Time
 }
@@ -59,6 +60,7 @@ func (t *trial) recordWitness(m *member, e node.Event) {
 		w.reach(toHeader, e.At)
 	case node.Sampled:
 		w.sampled, w.bytes = true, max(w.bytes, e.Bytes)
+		w.refused = t.truth != nil && t.truth.refusesAny(e.Positions)
 		if len(e.Missing) == 0 {
 			w.reach(toSamples, e.At)
 		}
@@ -85,7 +87,7 @@ func (w *witness) judge(e node.Event) {
 	switch {
 	case e.Verdict == node.Accepted:
 		w.accepted = e.At
-	case e.Verdict == node.Decoded:
+	case e.Verdict == node.Decoded, e.Verdict == node.Unchecked:
 		w.reach(toDecode, e.At)
 	case e.Verdict == node.Committed:
 		w.reach(toCommit, e.At)
@@ -113,6 +115,8 @@ type count struct {
 	late          int64
 	acceptedFirst int64
 	lagging       bool
+	// prompt is the number above those of all light nodes that are no latecomers.
+	prompt int
 }
 
 func (t *trial) sum(layout scheme.Layout, members []*member, realClock bool) *sum {
@@ -136,6 +140,9 @@ func (t *trial) sum(layout scheme.Layout, members []*member, realClock bool) *su
 	if t.truth.Payload != "" {
 		c.addLedger(t)
 	}
+	if c.tally.Latecomers.Verdicts > 0 {
+		c.tally.Latecomers.First = max(c.prompt, 1)
+	}
 	s := judge(layout, t.truth, &c.tally)
 	s.timings, s.digests = c.timings, distinct(c.digests)
 	s.light.Late, s.light.AcceptedFirst = c.late, c.acceptedFirst
@@ -149,7 +156,10 @@ func (t *trial) sum(layout scheme.Layout, members []*member, realClock bool) *su
 func (c *count) add(m *member, w *witness) {
 	moments := []int{toDecode}
 	if m.Role == FullNode {
-		c.addFull(w)
+		// An unchecked verdict comes a timeout after the decoding.
+		if c.addFull(w); w.verdict == node.Unchecked {
+			return
+		}
 	} else {
 		c.addLight(m, w)
 		moments = []int{toHeader, toSamples, toProof, toVerdict}
@@ -164,8 +174,12 @@ func (c *count) add(m *member, w *witness) {
 func (c *count) addFull(w *witness) {
 	full := &c.tally.Full
 	switch w.verdict {
-	case node.Decoded:
-		full.Decoded++
+	case node.Decoded, node.Unchecked:
+		if w.verdict == node.Decoded {
+			full.Decoded++
+		} else {
+			full.Unchecked++
+		}
 		c.digests = append(c.digests, w.digest)
 		if at := w.moments[toDecode]; c.firstDecode.IsZero() || at.Before(c.firstDecode) {
 			c.firstDecode = at
@@ -182,7 +196,7 @@ func (c *count) addFull(w *witness) {
 }
 
 func (c *count) addLight(m *member, w *witness) {
-	c.tally.Plans[m.Sampling]++
+	c.addForecast(m, w)
 	if w.sampled {
 		c.tally.Bytes += int64(w.bytes)
 		c.tally.Downloads++
@@ -207,6 +221,25 @@ func (c *count) addLight(m *member, w *witness) {
 	}
 }
 
+// addForecast holds a light node's verdict against what theory makes of its draw, and of when it began.
+func (c *count) addForecast(m *member, w *witness) {
+	began := w.moments[toHeader].Sub(c.truth.Announced)
+	late := c.truth.Freed > 0 && began >= c.truth.Freed
+	rejected := w.verdict == node.Rejected && (!c.strict || !c.tooLate(w))
+	if late {
+		if c.tally.Latecomers.Verdicts++; rejected {
+			c.tally.Latecomers.Rejected++
+		}
+	} else {
+		c.tally.Plans[m.Sampling]++
+		c.prompt = max(c.prompt, m.number+1)
+	}
+	mustReject := c.truth.Forecast == AllReject || c.truth.Forecast == ByDraw && !late && (w.refused || c.truth.refusesAny(w.missing))
+	if w.verdict == "" || rejected != mustReject {
+		c.tally.Deviations++
+	}
+}
+
 // tooLate reports whether a verdict rests on a message that was sent but missed its deadline.
 func (c *count) tooLate(w *witness) bool {
 	switch {
@@ -217,9 +250,5 @@ func (c *count) tooLate(w *witness) bool {
 	case w.reason != node.Withheld:
 		return false
 	}
-	wasRefused := func(position int) bool {
-		_, found := slices.BinarySearch(c.truth.Refused, position)
-		return found
-	}
-	return c.truth.Forecast == AllAccept || !c.firstDecode.IsZero() || !slices.ContainsFunc(w.missing, wasRefused)
+	return c.truth.Forecast == AllAccept || !c.firstDecode.IsZero() && !c.truth.Unlinked || !c.truth.refusesAny(w.missing)
 }

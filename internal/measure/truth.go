@@ -1,6 +1,7 @@
 package measure
 
 import (
+	"slices"
 	"time"
 
 	"github.com/pcmtnet/pcmtnet/node"
@@ -29,13 +30,28 @@ type Truth struct {
 	RefusedFull []int `json:"refused_full,omitempty"`
 	// Disclosing says that some light nodes are refused nothing.
 	Disclosing bool `json:"disclosing,omitempty"`
+	// Disclosed is how many they are, if that is fixed, and Unlinkable says that the producer cannot tell them apart.
+	Disclosed  int  `json:"disclosed,omitempty"`
+	Unlinkable bool `json:"unlinkable,omitempty"`
+	// Relents says that the producer may later give full nodes what it refuses them.
+	Relents bool `json:"relents,omitempty"`
+	// Freed, unless it is 0, is the time after which a light node gets all that it asks for.
+	Freed time.Duration `json:"freed_nanoseconds,omitempty"`
+	// Unlinked says that light nodes have no full node.
+	Unlinked bool `json:"unlinked,omitempty"`
 	// Recoverable says that only light nodes' samples can end the full nodes' stall.
 	Recoverable bool `json:"recoverable,omitempty"`
 
 	Forecast Forecast `json:"forecast,omitempty"`
+	// NoForecast says why there is none.
+	NoForecast string `json:"no_forecast,omitempty"`
+	// Varies says that another seed could give the block other odds, for all light nodes at once.
+	Varies bool `json:"varies,omitempty"`
+	// Disturbed says that faults, joins or tight links may change verdicts.
+	Disturbed bool `json:"disturbed,omitempty"`
 	// Overtime is how long after the usual time verdicts may still change.
 	Overtime time.Duration `json:"overtime_nanoseconds,omitempty"`
-	// Punctual says that nothing in the scenario can make a message miss its deadline.
+	// Punctual says that nothing in the scenario can make a message miss its deadline, or lose an honest block.
 	Punctual bool `json:"punctual,omitempty"`
 	// Rogues lists the peer ids of the dishonest nodes at work on this block.
 	Rogues []string `json:"rogues,omitempty"`
@@ -60,6 +76,18 @@ func (t *Truth) odds(plan sampling.Plan) float64 {
 		return plan.Detection(len(t.Refused))
 	}
 	return 0
+}
+
+// intact reports whether the producer offered the whole of a valid block to everyone in time.
+func (t *Truth) intact() bool {
+	return t.Fraud == "" && t.Forecast == AllAccept && len(t.Hidden)+len(t.Refused)+len(t.RefusedFull) == 0
+}
+
+func (t *Truth) refusesAny(positions []int) bool {
+	return slices.ContainsFunc(positions, func(position int) bool {
+		_, found := slices.BinarySearch(t.Refused, position)
+		return found
+	})
 }
 
 // Role is the kind of a node.

@@ -48,8 +48,8 @@ func (c *Collector) withSettled(final *phase) *phase {
 
 func (c *Collector) figures(s *sum) Figures {
 	f := s.figures()
-	if f.Recovery != nil {
-		f.Recovery.Bound = c.bound()
+	if f.Recovery != nil && f.Recovery.NoBound == "" {
+		f.Recovery.Bound, f.Recovery.NoBound = c.bound()
 	}
 	return f
 }
@@ -97,9 +97,7 @@ func (c *Collector) Blocks() []Block {
 	return blocks
 }
 
-func (c *Collector) block(t *trial) Block {
-	return Block{Truth: *t.truth, Figures: c.sum(t).figures(), Settled: c.settled(t)}
-}
+func (c *Collector) block(t *trial) Block { return c.sum(t).block(t.truth, c.settled(t)) }
 
 // Detail is a block symbol by symbol.
 type Detail struct {

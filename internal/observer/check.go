@@ -33,7 +33,7 @@ var (
 	// verdictsOf lists the roles, and what each may conclude.
 	verdictsOf = map[measure.Role][]node.Verdict{
 		measure.Producer:   nil,
-		measure.FullNode:   {node.Decoded, node.Stalled, node.Fraud},
+		measure.FullNode:   {node.Decoded, node.Unchecked, node.Stalled, node.Fraud},
 		measure.LightNode:  {node.Accepted, node.Rejected},
 		measure.OracleNode: {node.Voted},
 		measure.Ledger:     {node.Refused, node.Committed, node.Revoked},
@@ -161,7 +161,7 @@ func (r rules) checkVerdict(e *node.Event) error {
 		return fmt.Errorf("reason: %.40q does not go with the verdict %s", e.Reason, e.Verdict)
 	case layer < 1 || layer > len(layers):
 		return fmt.Errorf("layer: the tree has no layer %d", layer)
-	case (e.Verdict == node.Decoded || e.SHA256 != "") && !digestPattern.MatchString(e.SHA256):
+	case (e.Verdict == node.Decoded || e.Verdict == node.Unchecked || e.SHA256 != "") && !digestPattern.MatchString(e.SHA256):
 		return errors.New("sha256: not a digest")
 	}
 	return checkList("missing", e.Missing, max(layers[layer-1].N, layers[layer-1].Variables))
@@ -172,7 +172,7 @@ func (r rules) checkTruth(t *measure.Truth) error {
 	switch f := t.Fault; {
 	case t.Slot == 0 || !plausible(t.Announced):
 		return errors.New("a truth needs a slot and the time of its announcement")
-	case t.Phase == "" || slices.ContainsFunc(slices.Concat([]string{t.Phase}, t.Attacks, t.Rogues), notText):
+	case t.Phase == "" || slices.ContainsFunc(slices.Concat([]string{t.Phase, t.NoForecast}, t.Attacks, t.Rogues), notText):
 		return errors.New("phase, attacks and rogues must be short texts without control characters")
 	case r.sideChain != (t.Payload != "") || r.sideChain && !digestPattern.MatchString(t.Payload):
 		return errors.New("payload_sha256: a side chain's blocks, and no others, have a digest")
@@ -180,6 +180,8 @@ func (r rules) checkTruth(t *measure.Truth) error {
 		return fmt.Errorf("fraud: %.40q is unknown", t.Fraud)
 	case !slices.Contains([]measure.Forecast{"", measure.AllAccept, measure.AllReject, measure.ByDraw}, t.Forecast):
 		return fmt.Errorf("forecast: %.40q is unknown", t.Forecast)
+	case t.Freed < 0 || t.Disclosed < 0:
+		return errors.New("freed_nanoseconds and disclosed cannot be negative")
 	case t.Overtime < 0 || t.Overtime > maxOvertime*r.timeout:
 		return fmt.Errorf("overtime: %v is out of range", t.Overtime)
 	case f != nil && (f.Layer < 1 || f.Layer > len(layers) || f.Position < 0 || f.Position >= layers[f.Layer-1].Variables):

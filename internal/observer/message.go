@@ -79,7 +79,7 @@ const numberBytes = 10
 func (i item) size() int {
 	const fixed, perName = 320, 64
 	if t := i.Truth; t != nil {
-		return fixed + len(t.Phase) + perName*(len(t.Attacks)+len(t.Rogues)) + numberBytes*(len(t.Hidden)+len(t.Refused)+len(t.RefusedFull))
+		return 2*fixed + len(t.Phase) + len(t.NoForecast) + perName*(len(t.Attacks)+len(t.Rogues)) + numberBytes*(len(t.Hidden)+len(t.Refused)+len(t.RefusedFull))
 	}
 	return fixed + numberBytes*(len(i.Event.Positions)+len(i.Event.Missing))
 }

@@ -27,7 +27,7 @@ func (p *Plan) chooseShares() error {
 	case o.Symbols > 0:
 		p.Sampling.Count = o.Symbols
 	}
-	if p.Sampling.Count < needed {
+	if p.SmallShares = p.Sampling.Count < needed; p.SmallShares {
 		p.Notes = append(p.Notes, fmt.Sprintf("oracle.symbols is below the %d that the guarantee needs", needed))
 	}
 	if !exact {

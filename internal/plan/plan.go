@@ -27,6 +27,8 @@ type Plan struct {
 	Sampling sampling.Plan
 	Timing   chain.Timing
 	History  int
+	// SmallShares says that a side chain may lose even an honest block.
+	SmallShares bool
 	// PayloadBytes is the length of every payload, and File their content if a file gives it.
 	PayloadBytes int
 	File         []byte
@@ -41,6 +43,8 @@ type Setting struct {
 	ShapedLinks bool
 	// Watched slows the blocks to a pace that a person can follow, and keeps a longer history.
 	Watched bool
+	// Processes says that nodes run apart, and make their own links.
+	Processes bool
 }
 
 // maxDrawnSeed keeps a drawn seed short, and exact in JSON readers that have only floats.
@@ -81,15 +85,15 @@ func (p *Plan) chooseSampling() (err error) {
 	}
 	asked := p.Scenario.Sampling
 	p.Sampling = sampling.Plan{Positions: scheme.Base(p.Scheme).N, Count: asked.Count, Replacement: asked.Replacement}
-	key := "sampling.count"
+	floor, exact := scheme.Floor(p.Scheme)
+	key, caveat := "sampling.count", "a smaller stopping set may exist, which samples would notice less often"
 	if asked.Count == 0 {
 		key = "sampling.confidence"
-		floor, exact := scheme.Floor(p.Scheme)
 		p.Sampling.Count, err = sampling.SamplesFor(p.Sampling.Positions, floor, 1-asked.Confidence, asked.Replacement)
-		if !exact {
-			p.Notes = append(p.Notes, fmt.Sprintf(
-				"the threshold of this code is only an upper bound, so %d samples do not guarantee the confidence", p.Sampling.Count))
-		}
+		caveat = fmt.Sprintf("%d samples do not guarantee the confidence", p.Sampling.Count)
+	}
+	if !exact {
+		p.Notes = append(p.Notes, "the threshold of this code is only an upper bound, so "+caveat)
 	}
 	if err == nil {
 		err = p.Sampling.Validate()

@@ -2,12 +2,13 @@ package plan
 
 import (
 	"cmp"
-	"math/rand/v2"
+	"fmt"
 	"time"
 
 	"github.com/pcmtnet/pcmtnet/chain"
 	"github.com/pcmtnet/pcmtnet/internal/scenario"
-	"github.com/pcmtnet/pcmtnet/scheme"
+	"github.com/pcmtnet/pcmtnet/internal/units"
+	"github.com/pcmtnet/pcmtnet/internal/wire"
 )
 
 const (
@@ -39,6 +40,31 @@ func (p *Plan) chooseTiming() error {
 		}
 	}
 	p.History = cmp.Or(asked.History, p.History)
+	if worst := p.honestLoad(); worst.time > p.Timing.BlockTime {
+		p.Notes = append(p.Notes, fmt.Sprintf(Warning+"the links cannot carry a block every %s: network.%s.%s needs %s for the %s of each",
+			units.FormatDuration(p.Timing.BlockTime), worst.role, worst.direction, units.RoundDuration(worst.time), units.RoundSize(int64(worst.bytes))))
+	}
+	return p.checkTiming()
+}
+
+// Warning begins a note that the user must not miss.
+const Warning = "warning: "
+
+// checkTiming refuses what no genesis takes.
+func (p *Plan) checkTiming() error {
+	const shortest, longest = time.Microsecond, 24 * time.Hour
+	for _, t := range []struct {
+		key   string
+		value time.Duration
+	}{{"block_time", p.Timing.BlockTime}, {"sample_timeout", p.Timing.SampleTimeout}, {"fraud_window", p.Timing.FraudWindow}} {
+		switch key := "timing." + t.key; {
+		case t.value < shortest && t.key != "fraud_window":
+			return p.Scenario.Errorf(key, "%v is shorter than the %v that a genesis allows", t.value, shortest)
+		case t.value > longest:
+			return p.Scenario.Errorf("network", "these links need a %s of about %s, and a genesis allows 24h; make them faster, or set it",
+				key, units.RoundDuration(t.value))
+		}
+	}
 	return nil
 }
 
@@ -60,104 +86,46 @@ func (p *Plan) usualTiming() chain.Timing {
 	const step = 50 * time.Millisecond
 	return chain.Timing{
 		BlockTime:     max(blockTime, 2*work, 8*delay).Round(step),
-		SampleTimeout: max(timeout, tripsPerTimeout*delay+workPerTimeout*work).Round(step),
+		SampleTimeout: max(timeout, max(tripsPerTimeout*delay, p.relayTime()*3/2)+workPerTimeout*work).Round(step),
 	}
 }
 
 // Roomy reports whether links and timing let every message of an honest node meet its deadline.
 func (p *Plan) Roomy() bool {
-	needed := tripsPerTimeout/4*p.longestDelay() + workPerTimeout/2*p.sendingTime()
-	return p.Timing.SampleTimeout >= needed && p.Timing.FraudWindow >= p.Timing.SampleTimeout/2 &&
-		p.Timing.BlockTime >= p.sendingTime()
+	// Full nodes spend up to a quarter of the timeout before they turn to each other.
+	t, delay, sending, relay := p.Timing, p.longestDelay(), p.sendingTime(), p.relayTime()
+	needed := max(tripsPerTimeout/4*delay, relay*4/3, time.Duration(8*roundTrips(p.SampleBytes())*float64(delay))) + workPerTimeout/2*sending
+	return t.SampleTimeout >= needed && t.FraudWindow >= max(t.SampleTimeout/2, t.SampleTimeout/4+relay) && t.BlockTime >= sending
 }
 
-// links returns the different links that the nodes of a role may have.
-func (p *Plan) links(role string, nodes int) []scenario.Link {
-	if !p.Setting.ShapedLinks || nodes == 0 {
-		return nil
-	}
-	network := p.Scenario.Network
-	links := []scenario.Link{network.LinkOf(role, nodes-1, nodes)}
-	for _, class := range network.Classes {
-		if class.Role == role {
-			network.Classes = []scenario.Class{{Role: role, Count: 1, Link: class.Link}}
-			links = append(links, network.LinkOf(role, 0, nodes))
-		}
-	}
-	return links
+// MeshTime is how long gossip takes to flow between nodes that have just begun to dial each other.
+func (p *Plan) MeshTime() time.Duration { return 2*wire.Heartbeat(p.Timing) + p.LinkingTime() }
+
+// RejoinTime is how long a node needs to redial, be meshed again and trust its gossip.
+func (p *Plan) RejoinTime() time.Duration {
+	return max(4*time.Second, time.Second+wire.SettleTime(p.Timing)+p.LinkingTime())
 }
 
-func (p *Plan) longestDelay() time.Duration {
-	var latency, jitter time.Duration
-	for role, nodes := range map[string]int{"producer": 1, "full": p.Scenario.Nodes.Full, "light": p.LightNodes(), "oracle": p.OracleNodes()} {
-		for _, link := range p.links(role, nodes) {
-			latency, jitter = max(latency, *link.Latency), max(jitter, *link.Jitter)
-		}
-	}
-	return latency + jitter
+// LongestSilence is how long nodes that still have work may go without a word. It is longer than their routine catching up.
+func (p *Plan) LongestSilence() time.Duration {
+	const timeouts, blocksQueued = 12, 4
+	return max(timeouts*p.Timing.SampleTimeout, 2*timeouts*p.Timing.BlockTime) + blocksQueued*(p.sendingTime()+p.relayTime()) + p.RejoinTime()
 }
 
-// SampleBytes is about the size of one light node's samples of a block.
-func (p *Plan) SampleBytes() int {
-	return p.Scheme.BatchSize(p.Sampling.Draw(rand.NewPCG(0, 0)))
+// VerdictTime is how long a block takes to be judged, with time for its header to spread.
+func (p *Plan) VerdictTime() time.Duration {
+	return max(p.Timing.SampleTimeout, p.Timing.FraudWindow) + p.Timing.SampleTimeout/4
 }
 
-// CodedBytes is the size of all symbols of a block.
-func (p *Plan) CodedBytes() int {
-	all := make([]int, scheme.Symbols(p.Scheme))
-	for i := range all {
-		all[i] = i
-	}
-	return p.Scheme.BatchSize(all)
+// PhaseTime runs from a phase's first block until its last is judged.
+func (p *Plan) PhaseTime(phase *scenario.Phase) time.Duration {
+	return time.Duration(phase.Blocks-1)*p.Timing.BlockTime + p.VerdictTime()
 }
 
-// sendingTime is how long the busiest link needs for one block, at worst.
-func (p *Plan) sendingTime() time.Duration {
-	light, full := float64(p.Samplers()), float64(p.Scenario.Nodes.Full)
-	samples := float64(p.Sampling.Count * p.Scheme.MaxSampleSize())
-	block := float64(p.CodedBytes())
-	gossip := float64(p.Scheme.MaxProofSize() + 2*p.Scheme.RootSize())
-	fullLinks := float64(p.FullLinks())
-	chatter := (fullLinks + 2*float64(p.Scenario.Network.Topology.LightLinks)) * gossip
-	perFull := light*fullLinks/full*(samples+gossip) + full*block
-
-	var seconds float64
-	for _, load := range []struct {
-		role     string
-		nodes    int
-		up, down float64
-	}{
-		{"producer", 1, light*samples + full*block, 0},
-		{"full", int(full), perFull, perFull},
-		{"light", p.LightNodes(), fullLinks*samples + chatter, samples + chatter},
-		{"oracle", p.OracleNodes(), fullLinks*samples + chatter, samples + chatter},
-	} {
-		for _, link := range p.links(load.role, load.nodes) {
-			if *link.Up > 0 {
-				seconds = max(seconds, load.up / *link.Up)
-			}
-			if *link.Down > 0 {
-				seconds = max(seconds, load.down / *link.Down)
-			}
-		}
+// Span gives the start and end of an event, after its phase's first block.
+func (p *Plan) Span(phase *scenario.Phase, e scenario.Event) (start, end time.Duration) {
+	if e.For > 0 {
+		return e.At, e.At + e.For
 	}
-	return time.Duration(seconds * float64(time.Second))
-}
-
-// computingTime is a cautious guess at one block's work for all nodes, on two cores.
-func (p *Plan) computingTime() time.Duration {
-	const (
-		perLightNode = 1500 * time.Microsecond
-		perSignature = 50 * time.Microsecond
-		perSentByte  = 8 * time.Nanosecond
-		perHashByte  = 2 * time.Nanosecond
-	)
-	light, coders := time.Duration(p.Samplers()), time.Duration(1+p.Scenario.Nodes.Full)
-	hashed := time.Duration(scheme.Base(p.Scheme).Variables * p.Scheme.Spec().SymbolSize)
-	work := light*(perLightNode+perSentByte*time.Duration(p.SampleBytes())) +
-		coders*(perHashByte*hashed+perSentByte*time.Duration(p.CodedBytes()))
-	if transfers := p.Scenario.Payload.Transfers; transfers != nil {
-		work += coders * perSignature * time.Duration(*transfers)
-	}
-	return work
+	return e.At, max(p.PhaseTime(phase), e.At+p.VerdictTime())
 }

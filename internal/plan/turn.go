@@ -66,3 +66,6 @@ func (p *Plan) FullLinks() int {
 	}
 	return min(p.Scenario.Network.Topology.FullLinks, p.Scenario.Nodes.Full)
 }
+
+// Unlinked reports whether light nodes have no full node, to get proofs and samples from or to forward samples to.
+func (p *Plan) Unlinked() bool { return p.FullLinks() == 0 && !p.Setting.Processes }

@@ -15,6 +15,9 @@ func Times(r *measure.Report) chart.Table {
 	for _, row := range Rows(r) {
 		for _, m := range row.Times.Moments() {
 			if m.Name != "accepted_for" { // no time to anything, and a remark of its own
+				if m.Name == "verdict" && waitedOutTheWindow(row, r.Timing) {
+					m.Name = "verdict (fraud window)"
+				}
 				t.Rows = append(t.Rows, []string{
 					row.Name, m.Name, strconv.FormatInt(m.Count, 10), duration(m.P50), duration(m.P90), duration(m.P99), duration(m.Max),
 				})
@@ -22,6 +25,18 @@ func Times(r *measure.Report) chart.Table {
 		}
 	}
 	return t
+}
+
+// waitedOutTheWindow reports whether the median verdict is an acceptance whose samples had
+// long been in, so that its time tells of the fraud window and not of the network.
+func waitedOutTheWindow(row Row, timing measure.Timing) bool {
+	window, t := 1000*timing.FraudWindow, row.Times
+	if t.Samples == nil || row.Light.Accepted < row.Light.Rejected {
+		return false
+	}
+	// The window starts with the header, and a node may ask its full nodes when it ends.
+	const resolution, asking = 0.9975, 1.25
+	return t.Samples.P50 < window && t.Verdict.P50 >= resolution*window && t.Verdict.P50 <= asking*window+t.Samples.P50
 }
 
 // Traffic is the table of bytes per node over the whole run.

@@ -2,10 +2,13 @@ package report
 
 import (
 	"fmt"
+	"math"
 	"strconv"
 	"strings"
+	"time"
 
 	"github.com/pcmtnet/pcmtnet/internal/measure"
+	"github.com/pcmtnet/pcmtnet/internal/plan"
 	"github.com/pcmtnet/pcmtnet/internal/units"
 	"github.com/pcmtnet/pcmtnet/scheme"
 )
@@ -22,6 +25,20 @@ func Shape(s scheme.Spec) string {
 	return strings.Join(append(parts, fmt.Sprintf("symbol_size=%d", s.SymbolSize)), " ")
 }
 
+// Deadlines describes the timing in force.
+func Deadlines(t measure.Timing) string {
+	text := func(seconds float64) string { return units.FormatDuration(time.Duration(math.Round(seconds * 1e9))) }
+	return fmt.Sprintf("block time %s, sample timeout %s, fraud window %s", text(t.BlockTime), text(t.SampleTimeout), text(t.FraudWindow))
+}
+
+// Note is a note of a run as a line of its own.
+func Note(note string) string {
+	if strings.HasPrefix(note, plan.Warning) {
+		return note
+	}
+	return "note: " + note
+}
+
 // Remarks says what the main table leaves out, a sentence each.
 func Remarks(r *measure.Report) (remarks []string) {
 	for _, row := range Rows(r) {
@@ -33,12 +50,15 @@ func Remarks(r *measure.Report) (remarks []string) {
 		light := row.Light
 		say(light.FalseAlarms > 0, "%d false alarms", light.FalseAlarms)
 		say(light.Undecided > 0, "%d light verdicts never came", light.Undecided)
+		say(row.Detection.NoPrediction != "", "no prediction: %s", row.Detection.NoPrediction)
+		say(row.Detection.ByBlock, "the verdicts on a block can rise and fall together, so only more blocks narrow the interval")
 		if overturned := row.Times.AcceptedFor; overturned != nil {
 			say(true, "%d verdicts accepted first, and were overturned after %s (median; %s at most)",
 				light.AcceptedFirst, duration(overturned.P50), duration(overturned.Max))
 		}
 		if recovery := row.Recovery; recovery != nil {
-			say(true, "%s", describeRecovery(recovery, row.Blocks))
+			say(true, "%s", describeRecovery(recovery, row.Blocks-recovery.Others))
+			say(recovery.NoBound != "", "no bound on the nodes that recovery takes: %s", recovery.NoBound)
 		}
 	}
 	for _, phase := range r.Phases {
@@ -51,11 +71,18 @@ func Remarks(r *measure.Report) (remarks []string) {
 
 func describeRecovery(r *measure.Recovery, blocks int) string {
 	text := fmt.Sprintf("light nodes' samples recovered %d of %d blocks", r.Recovered, blocks)
+	if r.Others > 0 {
+		text += " that depended on them"
+	}
 	if r.MostFooled > 0 {
 		text += fmt.Sprintf("; up to %d nodes accepted one that stayed undecodable", r.MostFooled)
 	}
 	if r.Needed != nil {
-		text += fmt.Sprintf("; recovery takes those of %.1f nodes (%d to %d", r.Needed.Mean, r.Needed.Min, r.Needed.Max)
+		takes := "those of"
+		if r.Disclosing {
+			takes = "full answers to"
+		}
+		text += fmt.Sprintf("; recovery takes %s %.1f nodes (%d to %d", takes, r.Needed.Mean, r.Needed.Min, r.Needed.Max)
 		if r.Needed.Blocks < blocks {
 			text += fmt.Sprintf(", in the %d blocks where all nodes' suffice", r.Needed.Blocks)
 		}

@@ -10,7 +10,7 @@ import (
 
 func TestAResultReadsWithoutTheManual(t *testing.T) {
 	result := &measure.Report{
-		Run: measure.Run{Scenario: "demo", Engine: "sim", Seed: 7, Samples: 30, Tree: scheme.Spec{Scheme: "rs2d", K: 4, Rate: 1.0 / 3, SymbolSize: 64}},
+		Run: measure.Run{Scenario: "demo", Engine: "sim", Seed: 7, Samples: 30, Timing: measure.Timing{BlockTime: 0.25, SampleTimeout: 4, FraudWindow: 90}, Tree: scheme.Spec{Scheme: "rs2d", K: 4, Rate: 1.0 / 3, SymbolSize: 64}},
 		Phases: []measure.Phase{
 			{Name: "calme été", Figures: measure.Figures{Blocks: 3, Full: measure.Full{Decoded: 9}, Detection: measure.Detection{Predicted: new(0.0)}}},
 			{Name: "attack", Expectations: []measure.Check{{Key: "fooled", Wanted: "0", Got: 650}}, Figures: measure.Figures{
@@ -22,6 +22,7 @@ func TestAResultReadsWithoutTheManual(t *testing.T) {
 		},
 	}
 	const want = `demo: engine sim, seed 7, rs2d k=4 rate=1/3 symbol_size=64, 30 samples
+block time 250ms, sample timeout 4s, fraud window 1m30s
 
 phase      blocks  detected   95% interval  predicted  fooled  full nodes
 calme été       3         -              -          -       0  9 decoded
@@ -41,6 +42,27 @@ func TestPercentNeverRoundsToCertainty(t *testing.T) {
 	for fraction, want := range map[float64]string{0: "0.0%", 1: "100.0%", 0.6731: "67.3%", 0.99968: "99.97%", 0.00002: "0.002%"} {
 		if got := Percent(fraction); got != want {
 			t.Errorf("%v: got %s, want %s", fraction, got, want)
+		}
+	}
+}
+
+func TestAVerdictThatOnlyWaitedIsCalledTheFraudWindow(t *testing.T) {
+	for _, c := range []struct {
+		accepted, rejected int64
+		samples, verdict   float64
+		want               string
+	}{
+		{10, 0, 100, 6050, "verdict (fraud window)"},
+		{3, 7, 100, 4050, "verdict"},
+		{10, 0, 7000, 7000, "verdict"},
+		{10, 0, 100, 80_000, "verdict"},
+	} {
+		r := &measure.Report{Run: measure.Run{Timing: measure.Timing{FraudWindow: 6}}, Phases: []measure.Phase{{Figures: measure.Figures{
+			Blocks: 1, Light: measure.Light{Accepted: c.accepted, Rejected: c.rejected},
+			Times: measure.Times{Samples: &measure.Percentiles{P50: c.samples}, Verdict: &measure.Percentiles{P50: c.verdict}},
+		}}}}
+		if got := Times(r).Rows[1][1]; got != c.want {
+			t.Errorf("got %q for %+v", got, c)
 		}
 	}
 }

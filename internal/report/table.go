@@ -18,7 +18,7 @@ import (
 // With details it adds times and traffic.
 func WriteText(w io.Writer, r *measure.Report, details bool) error {
 	var b strings.Builder
-	fmt.Fprintf(&b, "%s: engine %s, seed %d, %s, %s\n\n", r.Scenario, r.Engine, r.Seed, Shape(r.Tree), Setting(r.Run))
+	fmt.Fprintf(&b, "%s: engine %s, seed %d, %s, %s\n%s\n\n", r.Scenario, r.Engine, r.Seed, Shape(r.Tree), Setting(r.Run), Deadlines(r.Timing))
 	b.WriteString(Results(r).String())
 	if remarks := Remarks(r); len(remarks) > 0 {
 		fmt.Fprintf(&b, "\n%s\n", strings.Join(remarks, "\n"))
@@ -95,6 +95,7 @@ func fullNodes(f measure.Full) string {
 		}
 	}
 	add(f.Decoded, "decoded")
+	add(f.Unchecked, "decoded but unchecked")
 	for _, layer := range slices.Sorted(maps.Keys(f.StalledOn)) {
 		add(f.StalledOn[layer], fmt.Sprintf("stalled on layer %d", layer))
 	}

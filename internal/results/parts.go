@@ -41,7 +41,7 @@ func verdictsPart(r *playedRun) (Part, error) {
 			return r.eachBlock(func(b blockLine) { add(block(b)) })
 		}},
 	}}
-	part.Blocks = []chart.Block{chart.List(slices.Concat(report.Verdict(r.Report), report.Remarks(r.Report), r.Notes))}
+	part.Blocks = []chart.Block{chart.List(slices.Concat(report.Verdict(r.Report), report.Remarks(r.Report), r.Notes, []string{report.Deadlines(r.Timing)}))}
 	if r.blocks == 0 {
 		return part, nil
 	}
@@ -52,7 +52,7 @@ func verdictsPart(r *playedRun) (Part, error) {
 	byBlock, err := r.blockFigure()
 	part.Blocks = append(part.Blocks,
 		pageTable(report.Results(r.Report), "One verdict per honest node and block. "+
-			"Fooled: accepted a block that is fraudulent, or that no honest full node could decode."),
+			"Fooled: accepted a block that is fraudulent, or that was attacked and no honest full node could decode."),
 		chart.Figures{r.phaseFigure(), byBlock})
 	return part, err
 }
@@ -97,9 +97,10 @@ func (r *playedRun) phaseFigure() chart.Figure {
 		c.add(float64(i), 0.3, *row.Figures)
 	}
 	return chart.Figure{
-		Plot:    chart.Plot{Title: "Detection by phase", X: r.phaseAxis(), Y: RateAxis(DetectionLabel), Series: c.series()},
-		Caption: "Rejections over all verdicts of a phase, with Wilson's interval. The prediction is left out where no closed form applies.",
-		Files:   chart.Files{detectionPlot, phasesFile},
+		Plot: chart.Plot{Title: "Detection by phase", X: r.phaseAxis(), Y: RateAxis(DetectionLabel), Series: c.series()},
+		Caption: "Rejections over all verdicts of a phase, with an interval that counts blocks where their verdicts move together. " +
+			"The prediction is left out where none holds.",
+		Files: chart.Files{detectionPlot, phasesFile},
 	}
 }
 

@@ -99,8 +99,9 @@ func Verdicts(light measure.Light, full measure.Full, d measure.Detection) Row {
 			Count("download_bytes", light.DownloadBytes)),
 		Row{
 			Count("full_decoded", full.Decoded), Count("full_stalled", full.Stalled),
-			Count("full_fraud", full.Fraud), Count("full_undecided", full.Undecided),
+			Count("full_fraud", full.Fraud), Count("full_undecided", full.Undecided), Count("full_unchecked", full.Unchecked),
 		},
 		If(judged, Number("detection_rate", d.Rate), Number("detection_low", d.Low), Number("detection_high", d.High),
-			Optional("detection_predicted", d.Predicted), Optional("detection_p_value", d.PValue)))
+			Optional("detection_predicted", d.Predicted), Optional("detection_p_value", d.PValue),
+			Bool("interval_by_block", d.ByBlock), Text("no_prediction", d.NoPrediction)))
 }

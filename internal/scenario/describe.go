@@ -2,7 +2,9 @@ package scenario
 
 import (
 	"cmp"
+	"crypto/sha256"
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/pcmtnet/pcmtnet/internal/units"
@@ -43,6 +45,22 @@ func (a Attack) String() string {
 		return fmt.Sprintf("%s (%s)", name, plural(rogues.Nodes, "node"))
 	}
 	return name
+}
+
+// Exactly is String, with whatever it takes to tell the attack from all others.
+func (a Attack) Exactly() string {
+	const mostListed = 8
+	switch w := a.Withhold; {
+	case w == nil:
+	case len(w.Positions) > mostListed:
+		digest := sha256.Sum256(fmt.Append(nil, slices.Sorted(slices.Values(w.Positions))))
+		return fmt.Sprintf("%s (set %x)", a, digest[:6])
+	case len(w.Positions) > 0:
+		return fmt.Sprintf("%s %v", a, slices.Sorted(slices.Values(w.Positions)))
+	case w.Fraction != nil && fmt.Sprintf("%.6g", *w.Fraction) != fmt.Sprint(*w.Fraction):
+		return fmt.Sprintf("%s (%v)", a, *w.Fraction)
+	}
+	return a.String()
 }
 
 func (w Withhold) what() string {

@@ -16,11 +16,12 @@ type Figures struct {
 	Accepted      *Bound        `doc:"Light nodes' verdicts that accept."`
 	Rejected      *Bound        `doc:"Light nodes' verdicts that reject."`
 	Undecided     *Bound        `doc:"Verdicts that light nodes never reached."`
-	Fooled        *Bound        `doc:"Acceptances of a block that is fraudulent, or that no honest full node could decode."`
-	FalseAlarms   *Bound        `doc:"Rejections of a valid block that a full node decoded before the deadline."`
+	Fooled        *Bound        `doc:"Acceptances of a block that is fraudulent, or that was attacked and no honest full node could decode."`
+	FalseAlarms   *Bound        `doc:"Rejections of a block that nobody attacked, or of a valid one that a full node decoded before the deadline."`
 	AcceptedFirst *Bound        `doc:"Acceptances that a later proof overturned."`
 	DownloadBytes *Bound        `unit:"size" doc:"Mean bytes of sample replies per light node and block."`
 	Decoded       *Bound        `doc:"Blocks decoded, summed over full nodes."`
+	Unchecked     *Bound        `doc:"Blocks decoded whose transfers could not all be checked, summed over full nodes."`
 	Stalled       *Bound        `doc:"Blocks on which decoding stalled, summed over full nodes."`
 	Fraud         *Bound        `doc:"Blocks found fraudulent, summed over full nodes."`
 	DetectionRate *Bound        `unit:"fraction" max:"1" doc:"Rejections over all verdicts of light nodes."`

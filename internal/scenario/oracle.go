@@ -108,9 +108,7 @@ func (s *Scenario) checkOracleEvent(at strictyaml.Scope, e Event) {
 	if s.Oracle != nil {
 		nodes = s.Oracle.Nodes
 	}
-	for _, group := range []*Group{e.Partition, e.Crash} {
-		if group != nil && len(group.Oracle) > 0 && slices.Max(group.Oracle) >= nodes {
-			at.At(e.Name()).At("oracle").Errorf("reaches oracle node %d, but there are %d, numbered from 0", slices.Max(group.Oracle), nodes)
-		}
+	if group := e.Group(); group != nil && len(group.Oracle) > 0 && slices.Max(group.Oracle) >= nodes {
+		at.At(e.Name()).At("oracle").Errorf("reaches oracle node %d, but there are %d, numbered from 0", slices.Max(group.Oracle), nodes)
 	}
 }

@@ -1,6 +1,7 @@
 package scenario
 
 import (
+	"cmp"
 	"slices"
 	"time"
 
@@ -41,26 +42,28 @@ type Event struct {
 	Partition *Group        `is:"oneof" doc:"These nodes reach only each other."`
 	Eclipse   *Group        `is:"oneof" doc:"These light nodes reach only the producer and dishonest nodes."`
 	Crash     *Group        `is:"oneof" doc:"These nodes stop, and start again with their stored state."`
+	HalfOpen  *Group        `is:"oneof" doc:"These nodes lose their connections, and may dial again. The far ends stay open, and silent, until the event ends."`
 	Churn     *Churn        `is:"oneof" doc:"A changing share of the light nodes is down."`
 }
 
 // Name is the event's key in a file.
 func (e Event) Name() string { return strictyaml.Chosen(e) }
 
+// Group returns the nodes that the event names, or nil for churn.
+func (e Event) Group() *Group { return cmp.Or(e.Partition, e.Eclipse, e.Crash, e.HalfOpen) }
+
 func (e Event) checkAgainst(at strictyaml.Scope, nodes Nodes) {
-	for _, group := range []*Group{e.Partition, e.Eclipse, e.Crash} {
-		if group != nil {
-			group.Light.checkAgainst(at.At(e.Name()), "light", nodes.Light)
-			group.Full.checkAgainst(at.At(e.Name()), "full", nodes.Full)
-		}
+	if group := e.Group(); group != nil {
+		group.Light.checkAgainst(at.At(e.Name()), "light", nodes.Light)
+		group.Full.checkAgainst(at.At(e.Name()), "full", nodes.Full)
 	}
 }
 
 // Group names nodes. Only a partition takes Producer, and an eclipse takes only Light.
 type Group struct {
 	Light    Pick `is:"first,unique" min:"0" max:"1_000_000" doc:"Light nodes: a list of their numbers, from 0, or a count for the first so many."`
-	Full     Pick `is:"first,unique" min:"0" max:"10_000" only:"partition,crash" doc:"Full nodes: a list of their numbers, from 0, or a count for the first so many."`
-	Oracle   Pick `is:"first,unique" min:"0" max:"10_000" only:"partition,crash" doc:"Oracle nodes: a list of their numbers, from 0, or a count for the first so many."`
+	Full     Pick `is:"first,unique" min:"0" max:"10_000" only:"partition,crash,half_open" doc:"Full nodes: a list of their numbers, from 0, or a count for the first so many."`
+	Oracle   Pick `is:"first,unique" min:"0" max:"10_000" only:"partition,crash,half_open" doc:"Oracle nodes: a list of their numbers, from 0, or a count for the first so many."`
 	Producer bool `only:"partition" doc:"The producer is among them."`
 }
 

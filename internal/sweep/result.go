@@ -101,8 +101,8 @@ func (r *Result) notes() (notes []string) {
 	const most = 20
 	for _, run := range r.Runs {
 		for _, note := range run.Report.Notes {
-			if len(notes) < most && !slices.Contains(notes, "note: "+note) {
-				notes = append(notes, "note: "+note)
+			if len(notes) < most && !slices.Contains(notes, report.Note(note)) {
+				notes = append(notes, report.Note(note))
 			}
 		}
 	}

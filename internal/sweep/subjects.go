@@ -43,7 +43,8 @@ func subjects() []subject {
 func detection() subject {
 	return subject{
 		file: "detection", title: "Detection", y: results.RateAxis(results.DetectionLabel), measured: withInterval, theory: "predicted",
-		caption: "The trials are light nodes' verdicts. The prediction and Wilson's interval hold for the blocks as they were published.",
+		caption: "The interval's trials are light nodes' verdicts, or blocks where the verdicts on one move together. " +
+			"The prediction is for the blocks as they were published.",
 		columns: []string{"detected", "95% interval", "predicted"},
 		read: func(p PooledPhase) (reading, bool) {
 			d := p.Detection
@@ -98,9 +99,13 @@ func download() subject {
 }
 
 func timeTo(moment, file, words string) subject {
+	caption := "The mean of the runs' medians, from a block's announcement. A bar spans those medians."
+	if moment == "verdict" {
+		caption += " A node accepts only after the fraud window, so where most accept, this is that window."
+	}
 	return subject{
 		file: file, title: "Time to " + words, y: chart.Axis{Label: "milliseconds", Include: []float64{0}},
-		caption: "The mean of the runs' medians, from a block's announcement. A bar spans those medians.",
+		caption: caption,
 		read: func(p PooledPhase) (reading, bool) {
 			for _, m := range p.Medians {
 				if m.Moment == moment {

@@ -54,6 +54,8 @@ func countsIn(cells []cell) []count {
 		{name: "fooled", of: func(c cell) int64 { return c.Light.Fooled }},
 		{name: "false alarms", of: func(c cell) int64 { return c.Light.FalseAlarms }, rare: true},
 		{name: "undecided", of: func(c cell) int64 { return c.Light.Undecided }, rare: true},
+		{name: "unchecked", of: func(c cell) int64 { return c.Full.Unchecked }, rare: true},
+		{name: "unchecked", of: func(c cell) int64 { return c.Full.Unchecked }, ledger: true, rare: true},
 		{name: "committed", of: func(c cell) int64 { return c.Oracle.Committed }, ledger: true},
 		{name: "refused", of: func(c cell) int64 { return c.Oracle.Refused }, ledger: true},
 		{name: "revoked", of: func(c cell) int64 { return c.Oracle.Revoked }, ledger: true},
@@ -119,18 +121,22 @@ func (r *Result) shortKey(axis Axis) string {
 // remarks says what a phase's table leaves out.
 func remarks(cells []cell) (lines []string) {
 	var bounds []int
-	mixed := false
+	var whyNone []string
+	byBlock := false
 	for _, c := range cells {
 		if c.Recovering != nil && c.Recovering.Bound != nil && c.Recovery.Bound != nil {
 			bounds = append(bounds, *c.Recovery.Bound)
 		}
-		mixed = mixed || c.Light.Rejected > 0 && c.Stalling.Blocks > 0 && c.Stalling.Blocks < c.Stalling.Of
+		byBlock = byBlock || c.Detection.ByBlock && c.Light.Rejected > 0
+		if why := c.Detection.NoPrediction; why != "" && len(whyNone) == 0 {
+			whyNone = []string{"No prediction at some points: " + why + "."}
+		}
 	}
 	if len(slices.Compact(bounds)) == 1 {
 		lines = append(lines, fmt.Sprintf("The samples of %d light nodes guarantee recovery with odds of 99%%.", bounds[0]))
 	}
-	if mixed {
-		lines = append(lines, "Where only some blocks stall, detection's interval holds for these very blocks; with others it would vary as stalling does.")
+	if byBlock {
+		lines = append(lines, "The verdicts on a block can rise and fall together, so only more blocks narrow detection's interval.")
 	}
-	return lines
+	return append(lines, whyNone...)
 }

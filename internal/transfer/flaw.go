@@ -66,6 +66,17 @@ func (w *Wallet) Flawed(c *chain.Chain, height, slot uint64, count int, flaw Fla
 	return payload, nil
 }
 
+// NeedsParent reports whether it takes the parent block to find the flaw that [Wallet.Flawed] draws from src.
+func (f Flaw) NeedsParent(count int, src rand.Source) bool {
+	switch f {
+	case DoubleSpendAcross, MissingCoin:
+		return true
+	case BadSignature, Overspend:
+		return drawIndex(f, count, rand.New(src)) < lanes
+	}
+	return false
+}
+
 func drawIndex(flaw Flaw, count int, rng *rand.Rand) uint32 {
 	first := 0
 	switch flaw {

@@ -63,3 +63,13 @@ func FormatDuration(d time.Duration) string {
 	}
 	return text
 }
+
+// RoundDuration writes an estimate, in two or three digits.
+func RoundDuration(d time.Duration) string {
+	for _, unit := range []time.Duration{time.Hour, time.Minute, time.Second, 100 * time.Millisecond, time.Millisecond} {
+		if d >= 10*unit {
+			return FormatDuration(d.Round(unit))
+		}
+	}
+	return FormatDuration(d)
+}

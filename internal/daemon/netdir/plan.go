@@ -14,7 +14,7 @@ import (
 
 // NewPlan plans a scenario for separate processes.
 func NewPlan(s *scenario.Scenario) (*plan.Plan, error) {
-	p, err := plan.New(s, plan.Setting{RealClock: true, Watched: true})
+	p, err := plan.New(s, plan.Setting{RealClock: true, Watched: true, Processes: true})
 	if err != nil {
 		return nil, err
 	}

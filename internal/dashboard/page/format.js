@@ -32,7 +32,7 @@ export const roleNames = {producer: 'Producer', ledger: 'Ledger', full: 'Full no
 export const tally = counts =>
   Object.entries(counts).filter(([, number]) => number > 0).map(([word, number]) => `${count(number)} ${word}`).join(', ');
 
-export const fullVerdicts = ({decoded, stalled, fraud, undecided}) => tally({decoded, stalled, 'found fraud': fraud, undecided});
+export const fullVerdicts = ({decoded, unchecked, stalled, fraud, undecided}) => tally({decoded, unchecked, stalled, 'found fraud': fraud, undecided});
 
 export const verdicts = light => light.accepted + light.rejected + light.undecided;
 

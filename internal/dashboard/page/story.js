@@ -56,8 +56,11 @@ function stall(block) {
 }
 
 function fullNodes(block) {
-  const {decoded, stalled, fraud} = block.full;
-  if ([decoded, stalled, fraud].filter(Boolean).length > 1) return `Of the full nodes, ${tally({decoded, stalled, 'found the fraud': fraud})}.`;
+  const {decoded, unchecked, stalled, fraud} = block.full;
+  if ([decoded, unchecked, stalled, fraud].filter(Boolean).length > 1) {
+    return `Of the full nodes, ${tally({decoded, 'could not check it': unchecked, stalled, 'found the fraud': fraud})}.`;
+  }
+  if (unchecked) return 'Full nodes decoded it, but could not check its transfers: they cite a block that is not to be had.';
   if (fraud) return 'Full nodes got a proof of the fraud, and passed it on.';
   if (stalled) return stall(block);
   if (decoded && block.light.reasons.withheld && !block.light.false_alarms && !block.fraud) {

@@ -42,12 +42,12 @@ function headline({block, figures}) {
   const phase = html('b', {}, name(groupName(block.phase, block.spared)));
   if (!figures || !verdicts(figures.light)) return html('p', {}, 'No block of ', phase, ' has settled yet. A block counts once its verdicts are in.');
   const {detection, light, blocks} = figures;
-  const prediction = detection.predicted === null ? 'theory gives no prediction' : `predicted ${percent(detection.predicted)}`;
+  const prediction = detection.predicted === null ? `no prediction: ${detection.no_prediction ?? 'no closed form applies'}` : `predicted ${percent(detection.predicted)}`;
   return [
     html('strong', {}, percent(detection.rate)),
     html('div', {},
       html('p', {}, 'of light nodes’ verdicts in ', phase, ' are rejections'),
-      html('p', {class: 'faint'}, `95% interval ${interval(detection)} · ${prediction} · ${count(verdicts(light))} verdicts on ${plural(blocks, 'block')}`)),
+      html('p', {class: 'faint'}, `95% interval ${interval(detection)}${detection.interval_by_block ? ', by block' : ''} · ${prediction} · ${count(verdicts(light))} verdicts on ${plural(blocks, 'block')}`)),
   ];
 }
 

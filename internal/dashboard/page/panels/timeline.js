@@ -11,7 +11,7 @@ function truthOf(block) {
 }
 
 /** The verdict of most full nodes. */
-const fullOf = ({full}) => ['fraud', 'stalled', 'decoded', 'undecided'].reduce((most, next) => full[next] > full[most] ? next : most, 'undecided');
+const fullOf = ({full}) => ['fraud', 'stalled', 'unchecked', 'decoded', 'undecided'].reduce((most, next) => full[next] > full[most] ? next : most, 'undecided');
 
 /** Until a block settles, nobody can say who was fooled. */
 function shares({light, settled}) {
@@ -83,7 +83,7 @@ function mount({tools, body}, page) {
       report.oracle ?
         key('Ledger', {committed: 'committed', refused: 'refused', revoked: 'revoked', fooled: 'committed, but fooled', undecided: 'undecided'}) :
         key('Light nodes', {rejected: 'rejected', accepted: 'accepted', fooled: 'fooled', 'false-alarm': 'false alarm', undecided: 'undecided'}),
-      key('Full nodes', {decoded: 'decoded', stalled: 'stalled', fraud: 'found fraud'}));
+      key('Full nodes', {decoded: 'decoded', unchecked: 'unchecked', stalled: 'stalled', fraud: 'found fraud'}));
     axis = page.block && strip(blocks, page.block, widthOf(body));
     show(plot, axis ? picture(axis, page.block, widthOf(body)) : empty('Waiting for the first block.'));
     if (axis) plot.setAttribute('aria-activedescendant', `slot-${page.block.slot}`);

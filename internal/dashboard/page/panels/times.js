@@ -5,7 +5,7 @@ import {bar} from '../shapes.js';
 const sampled = {
   moments: {header: 'Header', samples: 'All samples', decode: 'Full decode', proof: 'Fraud proof', verdict: 'Verdict'},
   about: timing => `From the block’s announcement. A light node rejects when a sample is missing after ${timing.sample_timeout_seconds} s, ` +
-    `and accepts when no proof has come after ${timing.fraud_window_seconds} s.`,
+    `and accepts when no proof has come after ${timing.fraud_window_seconds} s, so an acceptance’s time is just that fraud window.`,
 };
 
 const sideChain = {
