@@ -7,7 +7,6 @@ import (
 	"strings"
 
 	"github.com/pcmtnet/pcmtnet/internal/measure"
-	"github.com/pcmtnet/pcmtnet/internal/outdir"
 	"github.com/pcmtnet/pcmtnet/internal/results"
 )
 
@@ -40,22 +39,9 @@ func (s *server) nodesCSV(w http.ResponseWriter, _ *http.Request) {
 	})
 }
 
-// writeCSV takes the columns from the row of the zero item.
 func writeCSV[T any](w http.ResponseWriter, name string, items []T, row func(T) results.Row) {
-	var zero T
-	var cells []string
-	for _, cell := range row(zero) {
-		cells = append(cells, cell.Column)
-	}
 	var body bytes.Buffer
-	table := outdir.NewCSV(&body, cells...)
-	for _, item := range items {
-		for i, cell := range row(item) {
-			cells[i] = cell.Value
-		}
-		table.Row(cells...)
-	}
-	if err := table.Flush(); err != nil {
+	if err := results.NewTable(name, items, row).WriteCSV(&body); err != nil {
 		http.Error(w, err.Error(), http.StatusInternalServerError)
 		return
 	}

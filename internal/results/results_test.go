@@ -107,6 +107,25 @@ func TestFilesAgreeWithTheReport(t *testing.T) {
 	}
 }
 
+func TestColumnsKeepTheirPlaces(t *testing.T) {
+	const (
+		released = "phase,spared,blocks,verdicts,accepted,rejected,undecided,fooled,false_alarms,accepted_first,late," +
+			"rejected_incorrect_coding,rejected_invalid_transaction,rejected_equivocation,rejected_withheld,download_bytes," +
+			"full_decoded,full_stalled,full_fraud,full_undecided," +
+			"detection_rate,detection_low,detection_high,detection_predicted,detection_p_value," +
+			"recovered_blocks,most_fooled,needed_blocks,needed_min,needed_mean,needed_max,light_nodes_bound,peers_dropped,"
+		added = "full_unchecked,interval_by_block,no_prediction,"
+	)
+	dir := t.TempDir()
+	keep(t.Context(), dir, engine.Options{Engine: "model"}, "seed=1")
+	if header, _, _ := strings.Cut(read(dir, phasesFile), "\n"); header != released+added+"partial" {
+		t.Errorf("the columns are %s", header)
+	}
+	if got := fmt.Sprint(column(dir, phasesFile, "full_unchecked"), column(dir, phasesFile, "partial")); got != "[0 0 0] [false false false]" {
+		t.Errorf("the last columns hold %s", got)
+	}
+}
+
 func TestTheStoredScenarioRepeatsTheRun(t *testing.T) {
 	payload := filepath.Join(t.TempDir(), "my block")
 	must(0, os.WriteFile(payload, []byte("abc"), 0o666))

@@ -2,6 +2,7 @@ package results
 
 import (
 	"io"
+	"math"
 	"slices"
 	"strconv"
 
@@ -10,7 +11,10 @@ import (
 )
 
 // Cell is a value with the name of its column. An empty value is a missing one.
-type Cell struct{ Column, Value string }
+type Cell struct {
+	Column, Value string
+	laterBy       int // releases after the first
+}
 
 // Row is a row of a CSV file.
 type Row []Cell
@@ -34,38 +38,56 @@ func NewTable[T any](file string, items []T, row func(T) Row) Table {
 	}}
 }
 
-func (t Table) write(w io.Writer, partial bool) error {
-	var cells []string
-	for _, cell := range t.Blank {
-		cells = append(cells, cell.Column)
-	}
-	csv := outdir.NewCSV(w, append(cells, "partial")...)
-	err := t.Fill(func(row Row) {
-		cells = cells[:0]
-		for _, cell := range row {
-			cells = append(cells, cell.Value)
+// WriteCSV writes the table. Columns that a later release added go last, so that the others keep their numbers.
+func (t Table) WriteCSV(w io.Writer) error {
+	var words []string
+	inOrder := func(row Row, word func(Cell) string) []string {
+		words = words[:0]
+		for _, cell := range slices.SortedStableFunc(slices.Values(row), func(a, b Cell) int { return a.laterBy - b.laterBy }) {
+			words = append(words, word(cell))
 		}
-		csv.Row(append(cells, strconv.FormatBool(partial))...)
-	})
-	if err != nil {
+		return words
+	}
+	csv := outdir.NewCSV(w, inOrder(t.Blank, func(c Cell) string { return c.Column })...)
+	if err := t.Fill(func(row Row) { csv.Row(inOrder(row, func(c Cell) string { return c.Value })...) }); err != nil {
 		return err
 	}
 	return csv.Flush()
 }
 
+func (t Table) write(w io.Writer, partial bool) error {
+	last := since(math.MaxInt, Row{Bool("partial", partial)})
+	marked := func(row Row) Row { return slices.Concat(row, last) }
+	return Table{Blank: marked(t.Blank), Fill: func(add func(Row)) error {
+		return t.Fill(func(row Row) { add(marked(row)) })
+	}}.WriteCSV(w)
+}
+
+// since marks the columns that a release added.
+func since(release int, cells Row) Row {
+	for i := range cells {
+		cells[i].laterBy = release - 1
+	}
+	return cells
+}
+
 // Text is a cell of words.
-func Text(column, value string) Cell { return Cell{column, value} }
+func Text(column, value string) Cell { return Cell{Column: column, Value: value} }
 
 // Bool is a cell that says true or false.
-func Bool(column string, value bool) Cell { return Cell{column, strconv.FormatBool(value)} }
+func Bool(column string, value bool) Cell {
+	return Cell{Column: column, Value: strconv.FormatBool(value)}
+}
 
 // Count is a cell for a whole number that is not negative.
 func Count[N int | int64 | uint64](column string, value N) Cell {
-	return Cell{column, strconv.FormatUint(uint64(value), 10)}
+	return Cell{Column: column, Value: strconv.FormatUint(uint64(value), 10)}
 }
 
 // Number is a cell that keeps every digit.
-func Number(column string, value float64) Cell { return Cell{column, outdir.Float(value)} }
+func Number(column string, value float64) Cell {
+	return Cell{Column: column, Value: outdir.Float(value)}
+}
 
 // Optional is a cell that is empty for nil.
 func Optional[N int | int64 | float64](column string, value *N) Cell {
@@ -99,9 +121,10 @@ func Verdicts(light measure.Light, full measure.Full, d measure.Detection) Row {
 			Count("download_bytes", light.DownloadBytes)),
 		Row{
 			Count("full_decoded", full.Decoded), Count("full_stalled", full.Stalled),
-			Count("full_fraud", full.Fraud), Count("full_undecided", full.Undecided), Count("full_unchecked", full.Unchecked),
+			Count("full_fraud", full.Fraud), Count("full_undecided", full.Undecided),
 		},
 		If(judged, Number("detection_rate", d.Rate), Number("detection_low", d.Low), Number("detection_high", d.High),
-			Optional("detection_predicted", d.Predicted), Optional("detection_p_value", d.PValue),
-			Bool("interval_by_block", d.ByBlock), Text("no_prediction", d.NoPrediction)))
+			Optional("detection_predicted", d.Predicted), Optional("detection_p_value", d.PValue)),
+		since(2, append(Row{Count("full_unchecked", full.Unchecked)},
+			If(judged, Bool("interval_by_block", d.ByBlock), Text("no_prediction", d.NoPrediction))...)))
 }
