@@ -33,6 +33,10 @@ func pageTable(t chart.Table, caption string) chart.Table {
 	return t
 }
 
+// VerdictsCaption explains a table of light nodes' verdicts.
+const VerdictsCaption = "One verdict per honest node and block. " +
+	"Fooled: accepted a block that is fraudulent, or that was attacked and no honest full node could decode."
+
 func verdictsPart(r *playedRun) (Part, error) {
 	block := func(b blockLine) Row { return append(blockRow(b), OracleCells(r.Oracle, b.Figures)...) }
 	part := Part{Section: chart.Section{Title: "Verdicts"}, Tables: []Table{
@@ -51,8 +55,7 @@ func verdictsPart(r *playedRun) (Part, error) {
 	}
 	byBlock, err := r.blockFigure()
 	part.Blocks = append(part.Blocks,
-		pageTable(report.Results(r.Report), "One verdict per honest node and block. "+
-			"Fooled: accepted a block that is fraudulent, or that was attacked and no honest full node could decode."),
+		pageTable(report.Results(r.Report), VerdictsCaption),
 		chart.Figures{r.phaseFigure(), byBlock})
 	return part, err
 }

@@ -107,7 +107,7 @@ func (r *Result) phaseParts(plots *plotter) (parts []results.Part) {
 			section.Blocks = append(section.Blocks, chart.Text(remark))
 		}
 		table := r.table(cells)
-		table.Caption = "Fooled: light verdicts that accepted a block which is fraudulent, or which no honest full node could decode."
+		table.Caption = results.VerdictsCaption
 		if cells[0].Oracle != nil {
 			table.Caption = results.OracleCaption
 		}
