@@ -13,7 +13,7 @@ import (
 // Cell is a value with the name of its column. An empty value is a missing one.
 type Cell struct {
 	Column, Value string
-	laterBy       int // releases after the first
+	since         int // the release that added the column, or 0 for the first
 }
 
 // Row is a row of a CSV file.
@@ -43,7 +43,7 @@ func (t Table) WriteCSV(w io.Writer) error {
 	var words []string
 	inOrder := func(row Row, word func(Cell) string) []string {
 		words = words[:0]
-		for _, cell := range slices.SortedStableFunc(slices.Values(row), func(a, b Cell) int { return a.laterBy - b.laterBy }) {
+		for _, cell := range slices.SortedStableFunc(slices.Values(row), func(a, b Cell) int { return a.since - b.since }) {
 			words = append(words, word(cell))
 		}
 		return words
@@ -66,7 +66,7 @@ func (t Table) write(w io.Writer, partial bool) error {
 // since marks the columns that a release added.
 func since(release int, cells Row) Row {
 	for i := range cells {
-		cells[i].laterBy = release - 1
+		cells[i].since = release
 	}
 	return cells
 }
