@@ -60,6 +60,9 @@ type Timing struct {
 	FraudWindow time.Duration
 }
 
+// Deadline is the longest that a light node waits, from seeing a header, before it gives a verdict.
+func (t Timing) Deadline() time.Duration { return max(t.SampleTimeout, t.FraudWindow) }
+
 // Coin is an amount that its owner can spend once.
 type Coin struct {
 	Owner  ed25519.PublicKey
@@ -88,12 +91,20 @@ func (g Genesis) validate() error {
 func checkShape(s scheme.Spec) error {
 	return cmp.Or(
 		checkName("shape.scheme", s.Scheme),
+		checkKeys(s.Keys),
 		checkRange("shape.k", s.K, 1, maxK),
 		checkRange("shape.rate", s.Rate, 0, 1),
 		checkRange("shape.q", s.Q, 0, maxK),
 		checkRange("shape.layers", s.Layers, 0, maxLayers),
 		checkRange("shape.symbol_size", s.SymbolSize, 1, maxCapacity/max(s.K, 1)),
 	)
+}
+
+func checkKeys(keys string) error {
+	if !utf8.ValidString(keys) {
+		return fmt.Errorf("shape.keys: %.40q is not UTF-8", keys)
+	}
+	return nil
 }
 
 func checkCoins(coins []Coin) error {
@@ -161,7 +172,11 @@ func (g Genesis) id() Hash {
 	for _, coin := range g.Coins {
 		b = appendNumbers(append(b, coin.Owner...), coin.Amount)
 	}
-	return sha256.Sum256(g.Oracle.appendTo(b))
+	b = g.Oracle.appendTo(b)
+	if g.Shape.Keys != "" {
+		b = appendText(appendText(b, "keys"), g.Shape.Keys)
+	}
+	return sha256.Sum256(b)
 }
 
 func appendNumbers[T ~int | ~int64 | ~uint64](b []byte, numbers ...T) []byte {

@@ -76,7 +76,7 @@ func openTab(t *testing.T, browser browserTab, url string) browserTab {
 }
 
 // switchAttackOnPage presses a preset's button and waits until the page shows it in force. A preset
-// is script, or one of internal/dashboard/presets.go.
+// is script, or one of internal/view/dashboard/presets.go.
 func switchAttackOnPage(t *testing.T, ctx browserTab, preset string) {
 	t.Helper()
 	button := fmt.Sprintf("[data-preset=%q]", preset)

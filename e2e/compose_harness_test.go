@@ -16,7 +16,8 @@ import (
 	"sync"
 	"testing"
 
-	"github.com/pcmtnet/pcmtnet/internal/measure"
+	"github.com/pcmtnet/pcmtnet/internal/run/collector"
+	"github.com/pcmtnet/pcmtnet/report"
 )
 
 func uniqueName() string { return "pcmtnet-e2e-" + strings.ToLower(rand.Text()[:8]) }
@@ -152,14 +153,14 @@ func nodeName(t *testing.T, container string) string {
 
 func (n *testnet) awaitUp(t *testing.T, full, light int) {
 	t.Helper()
-	n.awaitRoles(t, map[measure.Role]int{measure.Producer: 1, measure.FullNode: full, measure.LightNode: light})
+	n.awaitRoles(t, map[report.Role]int{report.Producer: 1, report.FullNode: full, report.LightNode: light})
 }
 
 // awaitRoles waits until the observer knows of just these nodes, and all are up.
-func (n *testnet) awaitRoles(t *testing.T, want map[measure.Role]int) {
+func (n *testnet) awaitRoles(t *testing.T, want map[report.Role]int) {
 	t.Helper()
-	awaitAnswer(t, n.url+"/api/nodes", "the nodes to be up", func(nodes []measure.NodeState) error {
-		known := map[measure.Role]int{}
+	awaitAnswer(t, n.url+"/api/nodes", "the nodes to be up", func(nodes []collector.NodeState) error {
+		known := map[report.Role]int{}
 		for _, node := range nodes {
 			if known[node.Role]++; !node.Up {
 				return fmt.Errorf("%s is down", node.Name)
@@ -175,9 +176,9 @@ func (n *testnet) produced(t *testing.T) int {
 	return strings.Count(docker(t, "logs", n.containers(t, "producer")[0]), "\tblock\t")
 }
 
-func (n *testnet) blocks(t *testing.T) []measure.Point {
+func (n *testnet) blocks(t *testing.T) []collector.Point {
 	t.Helper()
-	return awaitAnswer(t, n.url+"/api/blocks", "the blocks", func([]measure.Point) error { return nil })
+	return awaitAnswer(t, n.url+"/api/blocks", "the blocks", func([]collector.Point) error { return nil })
 }
 
 type step struct {
@@ -196,8 +197,8 @@ func runSteps(t *testing.T, steps ...step) {
 
 func (n *testnet) awaitDown(t *testing.T, name string) {
 	t.Helper()
-	awaitAnswer(t, n.url+"/api/nodes", name+" to be down", func(nodes []measure.NodeState) error {
-		return unless(slices.ContainsFunc(nodes, func(s measure.NodeState) bool { return s.Name == name && !s.Up }), "it is up")
+	awaitAnswer(t, n.url+"/api/nodes", name+" to be down", func(nodes []collector.NodeState) error {
+		return unless(slices.ContainsFunc(nodes, func(s collector.NodeState) bool { return s.Name == name && !s.Up }), "it is up")
 	})
 }
 

@@ -11,7 +11,8 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/pcmtnet/pcmtnet/internal/measure"
+	"github.com/pcmtnet/pcmtnet/internal/run/collector"
+	"github.com/pcmtnet/pcmtnet/report"
 )
 
 // sideChain is the testnet of docker-compose.oracle.yml.
@@ -31,29 +32,29 @@ func TestOracleTestnet(t *testing.T) {
 	)
 }
 
-func committee(full int) map[measure.Role]int {
-	return map[measure.Role]int{measure.Producer: 1, measure.Ledger: 1, measure.OracleNode: 10, measure.FullNode: full}
+func committee(full int) map[report.Role]int {
+	return map[report.Role]int{report.Producer: 1, report.Ledger: 1, report.OracleNode: 10, report.FullNode: full}
 }
 
 func (n sideChain) scriptMeetsItsFates(t *testing.T) {
-	report := awaitReport(t, n.url, "one round of the script", func(r *measure.Report) error {
+	result := awaitReport(t, n.url, "one round of the script", func(r *report.Report) error {
 		_, undecided := sumUp(r)
 		return unless(r.Phases[len(r.Phases)-1].Blocks > 0 && undecided == 0, "%d undecided", undecided)
 	})
-	for _, phase := range report.Phases {
+	for _, phase := range result.Phases {
 		blocks := int64(phase.Blocks)
-		want := measure.Oracle{Committed: blocks, Retrievable: blocks}
+		want := report.Oracle{Committed: blocks, Retrievable: blocks}
 		switch phase.Name {
 		case "withheld", "forged votes":
-			want = measure.Oracle{Refused: blocks}
+			want = report.Oracle{Refused: blocks}
 		case "miscoded", "double spend":
-			want = measure.Oracle{Revoked: blocks}
+			want = report.Oracle{Revoked: blocks}
 		}
 		if fates(phase.Oracle) != want || phase.Full.Decoded != 2*want.Committed {
 			t.Errorf("%s: %+v and %+v, want %+v", phase.Name, phase.Oracle, phase.Full, want)
 		}
 	}
-	wantWithinFormula(t, report)
+	wantWithinFormula(t, result)
 	if log := docker(t, "logs", n.containers(t, "producer")[0]); strings.Contains(log, "takes no bribe") {
 		t.Errorf("some attacks were not played:\n%s", log)
 	}
@@ -65,8 +66,8 @@ func (n sideChain) commitsWithSilent(t *testing.T, nodes int) {
 	wantAnswer(t, http.StatusOK, `"switched": true`, "PUT", n.url+"/api/attack", fmt.Sprintf("[corrupt_oracle: {nodes: %d, behaviour: never-vote}]", nodes))
 	// The block under way may be from before the switch.
 	from := n.produced(t) + 2
-	awaitAnswer(t, n.url+"/api/blocks", "two commits", func(blocks []measure.Point) error {
-		kept := slices.DeleteFunc(blocks, func(b measure.Point) bool { return b.Slot < uint64(from) || b.Oracle.Retrievable == 0 })
+	awaitAnswer(t, n.url+"/api/blocks", "two commits", func(blocks []collector.Point) error {
+		kept := slices.DeleteFunc(blocks, func(b collector.Point) bool { return b.Slot < uint64(from) || b.Oracle.Retrievable == 0 })
 		return unless(len(kept) >= 2, "%d so far", len(kept))
 	})
 }

@@ -13,7 +13,8 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/pcmtnet/pcmtnet/internal/measure"
+	"github.com/pcmtnet/pcmtnet/internal/run/collector"
+	"github.com/pcmtnet/pcmtnet/report"
 )
 
 // TestTestnet runs the compose file as a fresh clone would. Its steps build on each other.
@@ -33,7 +34,7 @@ func TestTestnet(t *testing.T) {
 }
 
 func (n *testnet) rateMatchesPrediction(t *testing.T) {
-	report := awaitReport(t, n.url, "withheld and miscoded blocks", func(r *measure.Report) error {
+	report := awaitReport(t, n.url, "withheld and miscoded blocks", func(r *report.Report) error {
 		_, undecided := sumUp(r)
 		return unless(phaseNamed(r, "withheld").Blocks >= 10 && phaseNamed(r, "miscoded").Blocks >= 3 && undecided == 0, "%d undecided", undecided)
 	})
@@ -78,18 +79,18 @@ func (n *testnet) containersAreConfined(t *testing.T) {
 }
 
 // awaitWhole waits for more blocks, with no verdict missing.
-func (n *testnet) awaitWhole(t *testing.T, since *measure.Report, more int) *measure.Report {
+func (n *testnet) awaitWhole(t *testing.T, since *report.Report, more int) *report.Report {
 	t.Helper()
 	before, _ := sumUp(since)
-	return awaitReport(t, n.url, "every verdict", func(r *measure.Report) error {
+	return awaitReport(t, n.url, "every verdict", func(r *report.Report) error {
 		blocks, undecided := sumUp(r)
 		return unless(blocks >= before+more && undecided == 0, "%d blocks after %d, %d undecided", blocks, before, undecided)
 	})
 }
 
-func (n *testnet) report(t *testing.T) *measure.Report {
+func (n *testnet) report(t *testing.T) *report.Report {
 	t.Helper()
-	return awaitReport(t, n.url, "a report", func(*measure.Report) error { return nil })
+	return awaitReport(t, n.url, "a report", func(*report.Report) error { return nil })
 }
 
 func (n *testnet) killedComeBack(t *testing.T) {
@@ -111,7 +112,7 @@ func (n *testnet) killedComeBack(t *testing.T) {
 	}
 	blocks := n.blocks(t)
 	for slot := killedAt - 4; slot <= killedAt+6; slot++ {
-		i := slices.IndexFunc(blocks, func(b measure.Point) bool { return b.Slot == uint64(slot) })
+		i := slices.IndexFunc(blocks, func(b collector.Point) bool { return b.Slot == uint64(slot) })
 		if i < 0 {
 			t.Fatalf("slot %d is lost", slot)
 		}
@@ -127,7 +128,7 @@ func (n *testnet) disconnectedCatchesUp(t *testing.T) {
 	const phase = "switched: miscode a parity symbol of layer 2"
 	docker(t, "network", "disconnect", p2p, light)
 	n.awaitDown(t, nodeName(t, light))
-	away := awaitReport(t, n.url, "the node's verdicts to be missed", func(r *measure.Report) error {
+	away := awaitReport(t, n.url, "the node's verdicts to be missed", func(r *report.Report) error {
 		return unless(phaseNamed(r, phase).Light.Undecided >= 2, "%+v", phaseNamed(r, phase).Light)
 	})
 	if len(away.Warnings) > 0 {
@@ -146,7 +147,7 @@ func (n *testnet) disconnectedCatchesUp(t *testing.T) {
 
 func (n *testnet) pageSwitchesAttack(t *testing.T) {
 	switchAttackOnPage(t, openPage(t, n.url), "equivocate")
-	awaitReport(t, n.url, "rejections for equivocation", func(r *measure.Report) error {
+	awaitReport(t, n.url, "rejections for equivocation", func(r *report.Report) error {
 		got := phaseNamed(r, "switched: equivocate")
 		return unless(got.Blocks >= 2 && got.Light.Reasons.Equivocation == int64(20*got.Blocks), "%d blocks, %+v", got.Blocks, got.Light)
 	})
@@ -178,8 +179,8 @@ func (n *testnet) switchIsGuarded(t *testing.T) {
 func (n *testnet) scalesWhileRunning(t *testing.T) {
 	n.compose(t, "up", "-d", "--scale", "fullnode=5", "--scale", "lightnode=24")
 	n.awaitUp(t, 5, 24)
-	awaitAnswer(t, n.url+"/api/blocks", "a block that all nodes judged", func(blocks []measure.Point) error {
-		settled := slices.DeleteFunc(blocks, func(b measure.Point) bool { return !b.Settled })
+	awaitAnswer(t, n.url+"/api/blocks", "a block that all nodes judged", func(blocks []collector.Point) error {
+		settled := slices.DeleteFunc(blocks, func(b collector.Point) bool { return !b.Settled })
 		b := settled[len(settled)-1]
 		return unless(b.Light.Accepted+b.Light.Rejected == 24 && b.Full.Decoded+b.Full.Stalled+b.Full.Fraud == 5, "%+v, %+v", b.Light, b.Full)
 	})
@@ -215,7 +216,7 @@ func TestTestnetPlaysAHostsScenario(t *testing.T) {
 	n := newTestnet(t, relative)
 	n.compose(t, "up", "-d", "--scale", "fullnode=1", "--scale", "lightnode=1")
 	digest := fmt.Sprintf("%x", sha256.Sum256(payload))
-	awaitReport(t, n.url, "the payload's digest", func(r *measure.Report) error {
+	awaitReport(t, n.url, "the payload's digest", func(r *report.Report) error {
 		got := phaseNamed(r, "mine")
 		return unless(slices.Equal(got.RecoveredSHA256, []string{digest}) && got.Light.Accepted > 0 && r.Samples == 5, "%+v", got.Figures)
 	})

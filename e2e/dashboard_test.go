@@ -18,13 +18,15 @@ import (
 	"github.com/chromedp/chromedp"
 	"github.com/chromedp/chromedp/kb"
 
-	"github.com/pcmtnet/pcmtnet/internal/dashboard"
-	"github.com/pcmtnet/pcmtnet/internal/engine"
-	"github.com/pcmtnet/pcmtnet/internal/measure"
-	"github.com/pcmtnet/pcmtnet/internal/report"
-	"github.com/pcmtnet/pcmtnet/internal/scenario"
-	"github.com/pcmtnet/pcmtnet/internal/schemes"
+	"github.com/pcmtnet/pcmtnet/internal/config/registry"
+	"github.com/pcmtnet/pcmtnet/internal/config/scenario"
+	"github.com/pcmtnet/pcmtnet/internal/run/attacks"
+	"github.com/pcmtnet/pcmtnet/internal/run/collector"
+	"github.com/pcmtnet/pcmtnet/internal/run/engine"
+	"github.com/pcmtnet/pcmtnet/internal/view/dashboard"
+	"github.com/pcmtnet/pcmtnet/internal/view/table"
 	"github.com/pcmtnet/pcmtnet/node"
+	"github.com/pcmtnet/pcmtnet/report"
 	"github.com/pcmtnet/pcmtnet/scheme"
 )
 
@@ -45,7 +47,7 @@ type watchedRun struct {
 
 func serveRun(t *testing.T, options engine.Options, source string, sets ...string) *watchedRun {
 	t.Helper()
-	s, err := scenario.Parse("page", []byte(source), "", sets)
+	s, err := scenario.Parse(attacks.Registry(), "page", []byte(source), "", sets)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -239,7 +241,7 @@ func wantFigures(t *testing.T, page browserTab, selector string, want ...any) {
 // wantReportOnPage holds the tables and the headline to /api/report. The first phase must be chosen.
 func wantReportOnPage(t *testing.T, page browserTab, run *watchedRun) {
 	t.Helper()
-	r, err := fetch[measure.Report](run.url + "/api/report")
+	r, err := fetch[report.Report](run.url + "/api/report")
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -267,7 +269,7 @@ func wantReportOnPage(t *testing.T, page browserTab, run *watchedRun) {
 	wantFigures(t, page, "#times .current td", shownMilliseconds(timed.P50), shownMilliseconds(timed.P99), shownMilliseconds(timed.Max))
 
 	var means []any
-	for _, role := range []measure.Role{measure.Producer, measure.Ledger, measure.FullNode, measure.OracleNode, measure.LightNode} {
+	for _, role := range []report.Role{report.Producer, report.Ledger, report.FullNode, report.OracleNode, report.LightNode} {
 		var received, sent shownBytes
 		for _, traffic := range r.Traffic {
 			if traffic.Role == role {
@@ -282,7 +284,7 @@ func wantReportOnPage(t *testing.T, page browserTab, run *watchedRun) {
 	wantFigures(t, page, "#traffic > div > .scroll td", means...)
 }
 
-func phaseCells(f measure.Figures) []any {
+func phaseCells(f report.Figures) []any {
 	if o := f.Oracle; o != nil {
 		var toCommit any = "–"
 		if f.Times.Commit != nil {
@@ -291,13 +293,13 @@ func phaseCells(f measure.Figures) []any {
 		return []any{o.Committed, o.Refused, o.Revoked, o.Retrievable, o.Fooled, toCommit, shownBytes(o.DispersedBytes)}
 	}
 	d := f.Detection
-	interval := strings.TrimSuffix(report.Percent(d.Low), "%") + " to " + report.Percent(d.High)
-	return []any{report.Percent(d.Rate), report.Percent(*d.Predicted), interval, f.Light.Fooled, f.Light.FalseAlarms, f.Light.Undecided}
+	interval := strings.TrimSuffix(table.Percent(d.Low), "%") + " to " + table.Percent(d.High)
+	return []any{table.Percent(d.Rate), table.Percent(*d.Predicted), interval, f.Light.Fooled, f.Light.FalseAlarms, f.Light.Undecided}
 }
 
 func TestDashboardDrawsEveryScheme(t *testing.T) {
 	browser := openBrowser(t)
-	for _, name := range schemes.Names() {
+	for _, name := range registry.Builtin().Names(registry.Schemes) {
 		t.Run(name, func(t *testing.T) {
 			run, page := openFinishedRun(t, browser, stoppedAndMended, "tree.scheme="+name)
 			layout := run.Plan.Scheme
@@ -342,8 +344,8 @@ func TestDashboardBeforeTheFirstBlock(t *testing.T) {
 	page := openPage(t, run.url)
 	t.Run("a node that is down differs from one that has not started", func(t *testing.T) {
 		heard := []node.Traffic{{Message: "header", Received: 1}}
-		for _, state := range []measure.NodeState{{Name: "a", Up: true, Traffic: heard}, {Name: "b", Traffic: heard}, {Name: "c"}} {
-			run.Collector.Enrol(measure.Member{Name: state.Name, Role: measure.LightNode})
+		for _, state := range []collector.NodeState{{Name: "a", Up: true, Traffic: heard}, {Name: "b", Traffic: heard}, {Name: "c"}} {
+			run.Collector.Enrol(collector.Member{Name: state.Name, Role: report.LightNode})
 			run.Collector.SetState(state)
 		}
 		waitForText(t, page, "#nodes", "Light nodes 1 of 3 up, 1 down, 1 not seen yet")
@@ -352,7 +354,7 @@ func TestDashboardBeforeTheFirstBlock(t *testing.T) {
 		doOnPage(t, page, chromedp.Evaluate[chromedp.Void](`void import('/page/format.js').then(format => window.percent = format.percent)`))
 		waitOnPage(t, page, `window.percent`)
 		for _, fraction := range []float64{0, 1, 1.0 / 16, 3.0 / 16, 53.0 / 80, 0.6735, 0.0015, 0.9996, 1e-7, 1 - 1e-9} {
-			if got, want := readPage[string](t, page, fmt.Sprintf("percent(%v)", fraction)), report.Percent(fraction); got != want {
+			if got, want := readPage[string](t, page, fmt.Sprintf("percent(%v)", fraction)), table.Percent(fraction); got != want {
 				t.Errorf("%v is shown as %s, want %s", fraction, got, want)
 			}
 		}
@@ -417,8 +419,8 @@ func TestDashboardOfASideChain(t *testing.T) {
 // Until full nodes have had their time, a committed block that none has rebuilt counts as nothing.
 func TestDashboardCallsNoOpenBlockLost(t *testing.T) {
 	run, now := serveRun(t, engine.Options{}, sideChainFates), time.Now()
-	run.Collector.Enrol(measure.Member{Name: "ledger", Role: measure.Ledger})
-	run.Collector.Reveal(measure.Truth{Slot: 1, Announced: now, Phase: "kept", Payload: "digest"})
+	run.Collector.Enrol(collector.Member{Name: "ledger", Role: report.Ledger})
+	run.Collector.Reveal(collector.Truth{Slot: 1, Announced: now, Phase: "kept", Payload: "digest"})
 	run.Collector.Record("ledger", node.Event{Kind: node.Judged, Slot: 1, At: now.Add(time.Second), Verdict: node.Committed})
 	page := openPage(t, run.url)
 	waitForText(t, page, "#block .story", "committed the block after 1.00 s")

@@ -11,7 +11,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/pcmtnet/pcmtnet/internal/measure"
+	"github.com/pcmtnet/pcmtnet/report"
 )
 
 // footprint is what a process holds.
@@ -63,7 +63,7 @@ phases:
 			t.Errorf("%s grew from %+v to %+v", dir, b, a)
 		}
 	}
-	awaitReport(t, n.observer.url(), "the observer to have counted the blocks", func(r *measure.Report) error {
+	awaitReport(t, n.observer.url(), "the observer to have counted the blocks", func(r *report.Report) error {
 		blocks, _ := sumUp(r)
 		honest := phaseNamed(r, "honest")
 		return unless(blocks >= warm+apart && honest.Light.Accepted > apart/2 && honest.Full.Decoded > apart/2, "%d blocks, %+v", blocks, honest.Light)

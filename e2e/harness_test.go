@@ -16,10 +16,10 @@ import (
 	"testing"
 	"time"
 
-	// The binaries are built at run time. These imports tell the test cache what from.
-	_ "github.com/pcmtnet/pcmtnet/internal/cli"
-	_ "github.com/pcmtnet/pcmtnet/internal/daemon/script"
-	"github.com/pcmtnet/pcmtnet/internal/measure"
+	// The binaries are built at run time. This import tells the test cache what from.
+
+	_ "github.com/pcmtnet/pcmtnet/lab/cli"
+	"github.com/pcmtnet/pcmtnet/report"
 )
 
 const (
@@ -299,20 +299,20 @@ func awaitAnswer[T any](t *testing.T, url, what string, check func(T) error) (va
 	return value
 }
 
-func awaitReport(t *testing.T, observer, what string, check func(*measure.Report) error) *measure.Report {
+func awaitReport(t *testing.T, observer, what string, check func(*report.Report) error) *report.Report {
 	t.Helper()
 	return awaitAnswer(t, observer+"/api/report", what, check)
 }
 
-func phaseNamed(r *measure.Report, name string) measure.Phase {
-	if i := slices.IndexFunc(r.Phases, func(p measure.Phase) bool { return p.Name == name }); i >= 0 {
+func phaseNamed(r *report.Report, name string) report.Phase {
+	if i := slices.IndexFunc(r.Phases, func(p report.Phase) bool { return p.Name == name }); i >= 0 {
 		return r.Phases[i]
 	}
-	return measure.Phase{}
+	return report.Phase{}
 }
 
 // sumUp counts the blocks of all phases, and the verdicts that are missing.
-func sumUp(r *measure.Report) (blocks int, undecided int64) {
+func sumUp(r *report.Report) (blocks int, undecided int64) {
 	for _, p := range r.Phases {
 		blocks, undecided = blocks+p.Blocks, undecided+p.Light.Undecided+p.Full.Undecided
 		if p.Oracle != nil {

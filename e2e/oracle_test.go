@@ -8,7 +8,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/pcmtnet/pcmtnet/internal/measure"
+	"github.com/pcmtnet/pcmtnet/report"
 )
 
 // TestOracleNodesAloneKeepBlocks kills every process that saw a block, and has a new full node rebuild it.
@@ -41,9 +41,9 @@ phases:
 			reporting, atLedger, "--producer="+producer.addr(), "--full="+full.addr()))
 	}
 
-	kept := measure.Oracle{Committed: 1, Retrievable: 1}
-	want := []measure.Oracle{kept, kept, {Refused: 1}, {Revoked: 1}, kept}
-	report := awaitReport(t, observer.url(), "the ledger's and the full node's verdicts", func(r *measure.Report) error {
+	kept := report.Oracle{Committed: 1, Retrievable: 1}
+	want := []report.Oracle{kept, kept, {Refused: 1}, {Revoked: 1}, kept}
+	report := awaitReport(t, observer.url(), "the ledger's and the full node's verdicts", func(r *report.Report) error {
 		for i, phase := range r.Phases {
 			if phase.Oracle == nil || fates(phase.Oracle) != want[i] {
 				return fmt.Errorf("%s: %+v, want %+v", phase.Name, phase.Oracle, want[i])
@@ -86,13 +86,13 @@ phases:
 }
 
 // fates leaves out the bytes.
-func fates(o *measure.Oracle) measure.Oracle {
+func fates(o *report.Oracle) report.Oracle {
 	counts := *o
 	counts.DispersedBytes = 0
 	return counts
 }
 
-func wantWithinFormula(t *testing.T, r *measure.Report) {
+func wantWithinFormula(t *testing.T, r *report.Report) {
 	t.Helper()
 	for _, phase := range r.Phases {
 		t.Logf("%s: %+v; the formula gives %d bytes", phase.Name, *phase.Oracle, *r.Oracle.FormulaBytes)

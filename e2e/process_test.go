@@ -12,10 +12,11 @@ import (
 
 	"google.golang.org/protobuf/proto"
 
-	"github.com/pcmtnet/pcmtnet/internal/daemon/netdir"
-	"github.com/pcmtnet/pcmtnet/internal/measure"
-	"github.com/pcmtnet/pcmtnet/internal/store"
-	"github.com/pcmtnet/pcmtnet/internal/wire"
+	"github.com/pcmtnet/pcmtnet/internal/config/registry"
+	"github.com/pcmtnet/pcmtnet/internal/protocol/store"
+	"github.com/pcmtnet/pcmtnet/internal/protocol/wire"
+	"github.com/pcmtnet/pcmtnet/internal/testnet/netdir"
+	"github.com/pcmtnet/pcmtnet/report"
 )
 
 const smallNetwork = `
@@ -38,7 +39,7 @@ phases:
   - {name: silent, attacks: [withhold: {pattern: all}]}
   - {name: miscoded, blocks: 2, attacks: [miscode: {}], join: {light: 1}}`, file))
 	n := w.startTrio(nil, []string{"--log-level=debug"})
-	report := awaitReport(t, n.observer.url(), "all verdicts", func(r *measure.Report) error {
+	report := awaitReport(t, n.observer.url(), "all verdicts", func(r *report.Report) error {
 		blocks, undecided := sumUp(r)
 		return unless(blocks == 11 && undecided == 0, "%d blocks, %d undecided", blocks, undecided)
 	})
@@ -105,7 +106,7 @@ func (l logLine) words() string { return strings.TrimSpace(l.Msg + " " + l.Reaso
 // table reads one table of a store that no process holds.
 func (w workplace) table(dataDir, role, name string) map[uint64][]byte {
 	w.t.Helper()
-	c, err := netdir.Dir(w.path("net")).Chain()
+	c, err := netdir.Dir(w.path("net")).Chain(registry.Builtin())
 	if err != nil {
 		w.t.Fatal(err)
 	}
@@ -146,7 +147,7 @@ phases:
 	back := trio{producer: w.again(n.producer), full: w.again(n.full)}
 	published(back.producer, min(2, blocks-len(signed)))
 	back.light, back.observer = w.again(n.light), w.again(n.observer)
-	report := awaitReport(t, back.observer.url(), "all verdicts", func(r *measure.Report) error {
+	report := awaitReport(t, back.observer.url(), "all verdicts", func(r *report.Report) error {
 		settled, undecided := sumUp(r)
 		forged := phaseNamed(r, "forged")
 		return unless(settled == blocks && undecided == 0 && forged.Light.Reasons.InvalidTransaction == 22 && forged.Full.Fraud == 22,

@@ -7,7 +7,7 @@ import (
 	"slices"
 
 	"github.com/pcmtnet/pcmtnet/chain"
-	"github.com/pcmtnet/pcmtnet/internal/transfer"
+	"github.com/pcmtnet/pcmtnet/internal/protocol/transfer"
 	"github.com/pcmtnet/pcmtnet/scheme"
 )
 

@@ -5,7 +5,7 @@ import (
 	"fmt"
 
 	"github.com/pcmtnet/pcmtnet/chain"
-	"github.com/pcmtnet/pcmtnet/internal/transfer"
+	"github.com/pcmtnet/pcmtnet/internal/protocol/transfer"
 	"github.com/pcmtnet/pcmtnet/scheme"
 )
 

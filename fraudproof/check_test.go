@@ -11,8 +11,8 @@ import (
 	"testing"
 
 	"github.com/pcmtnet/pcmtnet/chain"
-	"github.com/pcmtnet/pcmtnet/internal/schemes"
-	"github.com/pcmtnet/pcmtnet/internal/transfer"
+	"github.com/pcmtnet/pcmtnet/internal/config/registry"
+	"github.com/pcmtnet/pcmtnet/internal/protocol/transfer"
 	"github.com/pcmtnet/pcmtnet/scheme"
 )
 
@@ -21,7 +21,7 @@ func TestEveryFlawIsProvenOnEveryScheme(t *testing.T) {
 		transfer.BadSignature: "bad signature", transfer.DoubleSpend: "double spend", transfer.DoubleSpendAcross: "double spend",
 		transfer.Overspend: "overspends", transfer.MissingCoin: "missing coin", transfer.Unparsable: "is unparsable",
 	}
-	for _, name := range schemes.Names() {
+	for _, name := range registry.Builtin().Names(registry.Schemes) {
 		for _, shape := range []struct{ k, layers, size int }{{256, 5, 3}, {16, 2, 100}, {16, 2, 128}, {16, 2, 1000}} {
 			t.Run(fmt.Sprint(name, "/", shape.size), func(t *testing.T) {
 				n := newNetwork(scheme.Spec{Scheme: name, K: shape.k, Rate: 0.5, Q: 4, Layers: shape.layers, SymbolSize: shape.size}, wallet.Coins())

@@ -9,8 +9,8 @@ import (
 	"time"
 
 	"github.com/pcmtnet/pcmtnet/chain"
-	"github.com/pcmtnet/pcmtnet/internal/schemes"
-	"github.com/pcmtnet/pcmtnet/internal/transfer"
+	"github.com/pcmtnet/pcmtnet/internal/config/registry"
+	"github.com/pcmtnet/pcmtnet/internal/protocol/transfer"
 	"github.com/pcmtnet/pcmtnet/scheme"
 )
 
@@ -39,7 +39,7 @@ type network struct {
 }
 
 func newNetwork(spec scheme.Spec, coins []chain.Coin) *network {
-	s := must(schemes.New(spec))
+	s := must(registry.Builtin().NewScheme(spec))
 	return &network{blocks: map[chain.Hash]Block{}, Chain: must(chain.New(chain.Genesis{
 		Network: "test", Start: time.Unix(0, 0), Producer: public, Shape: s.Spec(), History: 64, Coins: coins,
 		Timing: chain.Timing{BlockTime: time.Second, SampleTimeout: time.Second},

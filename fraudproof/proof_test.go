@@ -8,13 +8,13 @@ import (
 	"testing"
 
 	"github.com/pcmtnet/pcmtnet/chain"
-	"github.com/pcmtnet/pcmtnet/internal/schemes"
+	"github.com/pcmtnet/pcmtnet/internal/config/registry"
 	"github.com/pcmtnet/pcmtnet/scheme"
 )
 
 func TestIncorrectCodingOnEveryLayerOfEveryScheme(t *testing.T) {
 	proven := 0
-	for _, name := range schemes.Names() {
+	for _, name := range registry.Builtin().Names(registry.Schemes) {
 		spec := coded
 		spec.Scheme = name
 		n := newNetwork(spec, nil)

@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/pcmtnet/pcmtnet/chain"
-	"github.com/pcmtnet/pcmtnet/internal/transfer"
+	"github.com/pcmtnet/pcmtnet/internal/protocol/transfer"
 )
 
 // breach is a way in which a block of transfers is invalid. The numbers are part of the format.

@@ -8,16 +8,16 @@ import (
 	"github.com/libp2p/go-libp2p/core/peer"
 
 	"github.com/pcmtnet/pcmtnet/chain"
-	"github.com/pcmtnet/pcmtnet/internal/wire"
+	"github.com/pcmtnet/pcmtnet/internal/protocol/wire"
 )
 
 // citable picks, among the slots that are due to be forgotten, those whose coins
 // can still be spent: a long attack puts many slots between two heights. They are
 // the ancestors of the other slots, and the ends of two branches that the producer
-// may return to, the highest and the latest. The book is locked, and due ascends.
+// may return to, the highest and the latest. The table is locked, and due ascends.
 func (n *core) citable(due []uint64) (kept []uint64) {
 	named, extended := map[chain.Hash]bool{}, map[chain.Hash]bool{}
-	for number, s := range n.book.slots {
+	for number, s := range n.table.slots {
 		_, isDue := slices.BinarySearch(due, number)
 		for _, id := range s.header.Ancestors() {
 			named[id], extended[id] = named[id] || !isDue, true
@@ -25,7 +25,7 @@ func (n *core) citable(due []uint64) (kept []uint64) {
 	}
 	var highest, latest *chain.Header
 	for _, number := range due {
-		if header := n.book.slots[number].header; !extended[header.ID()] {
+		if header := n.table.slots[number].header; !extended[header.ID()] {
 			if latest = header; highest == nil || header.Height() > highest.Height() {
 				highest = header
 			}
@@ -36,7 +36,7 @@ func (n *core) citable(due []uint64) (kept []uint64) {
 			named[id] = true
 		}
 	}
-	return slices.DeleteFunc(slices.Clone(due), func(number uint64) bool { return !named[n.book.slots[number].header.ID()] })
+	return slices.DeleteFunc(slices.Clone(due), func(number uint64) bool { return !named[n.table.slots[number].header.ID()] })
 }
 
 // serveAncestor gives the header of a kept block, also of one that has left the history.
@@ -45,10 +45,10 @@ func (n *core) serveAncestor(_ context.Context, stream *stream) error {
 	if err != nil {
 		return err
 	}
-	n.book.Lock()
-	s := n.book.find(id)
+	n.table.Lock()
+	s := n.table.find(id)
 	shared := s != nil && (n.shares == nil || n.shares(s))
-	n.book.Unlock()
+	n.table.Unlock()
 	if !shared {
 		return errNoBlock
 	}
@@ -74,9 +74,9 @@ func (n *core) requestAncestor(ctx context.Context, from peer.ID, id chain.Hash)
 	return header, err
 }
 
-// cites reports whether a slot names a block as an ancestor. The book is locked.
-func (b *book) cites(block chain.Hash) bool {
-	for _, s := range b.slots {
+// cites reports whether a slot names a block as an ancestor. The table is locked.
+func (t *slotTable) cites(block chain.Hash) bool {
+	for _, s := range t.slots {
 		if slices.Contains(s.header.Ancestors(), block) {
 			return true
 		}

@@ -6,8 +6,8 @@ import (
 	"time"
 
 	"github.com/pcmtnet/pcmtnet/chain"
-	"github.com/pcmtnet/pcmtnet/internal/store"
-	"github.com/pcmtnet/pcmtnet/internal/transfer"
+	"github.com/pcmtnet/pcmtnet/internal/protocol/store"
+	"github.com/pcmtnet/pcmtnet/internal/protocol/transfer"
 )
 
 // transfers is a producer of blocks of transfers, one a second.

@@ -16,17 +16,17 @@ import (
 	"github.com/pcmtnet/pcmtnet/scheme"
 )
 
-// role is what sets one kind of node apart. Both methods run with the book
+// role is what sets one kind of node apart. Both methods run with the table
 // locked, so they start work rather than do it.
 type role interface {
 	// onSlot is called once for each slot, new or restored.
 	onSlot(s *slot)
 	// onProof is called for each proof stronger than the last. The slot is
-	// not in the book if it is older than the history.
+	// not in the table if it is older than the history.
 	onProof(s *slot, proof *fraudproof.Proof)
 }
 
-// core is what all roles share: the book of slots, links, gossip and catching up.
+// core is what all roles share: the slot table, links, gossip and catching up.
 type core struct {
 	host     host.Host
 	chain    *chain.Chain
@@ -34,24 +34,21 @@ type core struct {
 	timing   chain.Timing
 	history  uint64
 	producer peer.ID
-	// publisher is where headers come from: the producer, or a side chain's ledger.
-	publisher peer.ID
-	side      *sideChain // nil without an oracle
-	store     Store
-	log       *zap.Logger
-	onEvent   func(Event)
+	route    route
+	store    Store
+	log      *zap.Logger
+	onEvent  func(Event)
 
 	role role
-	// hub is set on full nodes: they pass all gossip to all their peers, and pool symbols.
-	hub bool
+	tier tier
 	// keepsAncestors is set where transfers cite earlier blocks, and the node holds blocks or shares.
 	keepsAncestors bool
 	// fromSlot is the first slot that the node cares about.
 	fromSlot uint64
-	// shares, if set, limits the slots that peers can catch up on. The book is locked.
+	// shares, if set, limits the slots that peers can catch up on. The table is locked.
 	shares func(*slot) bool
 
-	book     book
+	table    slotTable
 	links    links
 	guard    guard
 	gossip   gossip
@@ -69,7 +66,7 @@ type core struct {
 
 var errClosed = errors.New("the node is closed")
 
-func newCore(cfg Config, r role) (*core, error) {
+func newCore(cfg Config, r role, newTier func(*core) tier) (*core, error) {
 	if cfg.Host == nil || cfg.Chain == nil {
 		return nil, errors.New("a node needs a Host and a Chain")
 	}
@@ -79,20 +76,18 @@ func newCore(cfg Config, r role) (*core, error) {
 		return nil, err
 	}
 	_, isOracle := r.(*Oracle)
-	side, err := newSideChain(cfg.Chain, !isOracle)
+	route, err := newRoute(cfg.Chain, producer, !isOracle)
 	if err != nil {
 		return nil, err
 	}
 	n := &core{
 		host: cfg.Host, chain: cfg.Chain, scheme: cfg.Chain.Scheme(), timing: genesis.Timing,
-		history: uint64(genesis.History), producer: producer, publisher: producer, side: side, role: r, fromSlot: 1,
+		history: uint64(genesis.History), producer: producer, route: route, role: r, fromSlot: 1,
 		store: cfg.Store, log: cfg.Logger, onEvent: cfg.OnEvent,
-		book: newBook(), links: newLinks(), syncer: newSyncer(), guard: newGuard(genesis), traffic: newTraffic(cfg.Carried),
+		table: newSlotTable(), links: newLinks(), syncer: newSyncer(), guard: newGuard(genesis), traffic: newTraffic(cfg.Carried),
 		keepsAncestors: len(genesis.Coins) > 0,
 	}
-	if side != nil {
-		n.publisher = side.ledger
-	}
+	n.tier = newTier(n)
 	if n.store == nil {
 		n.store = noStore{}
 	}
@@ -140,24 +135,13 @@ func (n *core) Close() error {
 
 // Status returns the node's state.
 func (n *core) Status() Status {
-	status := Status{Links: len(n.host.Network().Peers()), Ready: n.allLinked() && n.gossipReady()}
-	if n.isSource() {
-		status.FullNodes = len(n.gossip.headers.ListPeers())
-	} else {
-		status.FullNodes = len(n.connected(n.fullPeers()))
-	}
+	status := Status{Links: len(n.host.Network().Peers()), Ready: n.allLinked() && n.tier.gossipReady(), FullNodes: n.tier.fullNodes()}
 	status.Deaf = n.deafSince(time.Time{})
-	n.book.Lock()
-	defer n.book.Unlock()
-	status.LatestSlot, status.LatestVerdict = n.book.latest, n.book.latestVerdict
+	n.table.Lock()
+	defer n.table.Unlock()
+	status.LatestSlot, status.LatestVerdict = n.table.latest, n.table.latestVerdict
 	return status
 }
-
-func (n *core) isProducer() bool  { return n.host.ID() == n.producer }
-func (n *core) isPublisher() bool { return n.host.ID() == n.publisher }
-
-// isSource reports whether the node makes news rather than listens for it.
-func (n *core) isSource() bool { return n.isProducer() || n.isPublisher() }
 
 // enter admits work that Close must wait for. The caller ends it with running.Done.
 func (n *core) enter() bool {
@@ -209,23 +193,6 @@ func (n *core) patience() time.Duration { return n.timing.SampleTimeout / 4 }
 
 // quietTime is how long a network that makes blocks may bring a node no news.
 func (n *core) quietTime() time.Duration { return 2*n.timing.BlockTime + n.timing.SampleTimeout }
-
-// pause reports whether the time passed before the context ended.
-func pause(ctx context.Context, d time.Duration) bool {
-	return waitUntil(ctx, nil, d)
-}
-
-// waitUntil waits for a channel to close, for at most d. It reports whether the context still holds.
-func waitUntil(ctx context.Context, done <-chan struct{}, d time.Duration) bool {
-	timer := time.NewTimer(d)
-	defer timer.Stop()
-	select {
-	case <-done:
-	case <-timer.C:
-	case <-ctx.Done():
-	}
-	return ctx.Err() == nil
-}
 
 // signal wakes the reader of a channel of capacity one, without waiting for it.
 func signal(c chan struct{}) {

@@ -9,8 +9,8 @@ import (
 	"testing"
 	"time"
 
-	"github.com/pcmtnet/pcmtnet/internal/memnet"
-	"github.com/pcmtnet/pcmtnet/internal/wire"
+	"github.com/pcmtnet/pcmtnet/internal/net/memnet"
+	"github.com/pcmtnet/pcmtnet/internal/protocol/wire"
 )
 
 // wake has a node find that it has not run for a while, since virtual time cannot stop one.

@@ -8,7 +8,7 @@ import (
 
 	"github.com/pcmtnet/pcmtnet/chain"
 	"github.com/pcmtnet/pcmtnet/fraudproof"
-	"github.com/pcmtnet/pcmtnet/internal/wire"
+	"github.com/pcmtnet/pcmtnet/internal/protocol/wire"
 )
 
 // Full decodes every block, proves fraud, and serves the blocks that it has decoded.
@@ -31,10 +31,10 @@ type Full struct {
 func NewFull(cfg Config) (*Full, error) {
 	f := &Full{blocks: map[chain.Hash]*block{}, arrived: make(chan struct{})}
 	var err error
-	if f.core, err = newCore(cfg, f); err != nil {
+	if f.core, err = newCore(cfg, f, newHub); err != nil {
 		return nil, err
 	}
-	f.hub = true
+
 	f.serveSymbols(f.server)
 	f.handle(wire.Await, f.serveAwait)
 	f.handle(wire.Offer, f.serveOffer)
@@ -76,10 +76,10 @@ func provesMiscoding(proof *fraudproof.Proof) bool {
 	return proof != nil && proof.Kind() == fraudproof.IncorrectCoding
 }
 
-// dropForgotten frees the blocks of forgotten slots, and the ancestors that no slot cites. The book is locked.
+// dropForgotten frees the blocks of forgotten slots, and the ancestors that no slot cites. The table is locked.
 func (f *Full) dropForgotten() {
 	for id, b := range f.blocks {
-		if b.slot.origin == cited && !f.book.cites(id) {
+		if b.slot.origin == cited && !f.table.cites(id) {
 			b.slot.forget()
 		}
 		if b.slot.ctx.Err() != nil {
@@ -112,8 +112,8 @@ func (f *Full) awaitBlock(ctx context.Context, id chain.Hash) *block {
 }
 
 func (f *Full) accuse(s *slot, proof *fraudproof.Proof) {
-	f.book.Lock()
-	defer f.book.Unlock()
+	f.table.Lock()
+	defer f.table.Unlock()
 	if s.origin != cited && f.convict(s, proof) {
 		f.log.Info("made a fraud proof", zap.Uint64("slot", s.header.Slot()),
 			zap.String("detail", proof.Detail()), zap.Int("bytes", len(proof.Bytes())))

@@ -10,6 +10,7 @@ import (
 
 	"github.com/pcmtnet/pcmtnet/chain"
 	"github.com/pcmtnet/pcmtnet/fraudproof"
+	"github.com/pcmtnet/pcmtnet/internal/net/wait"
 )
 
 // onDecoded checks the transfers of a block, and of those that waited for it.
@@ -24,7 +25,7 @@ func (f *Full) onDecoded(b *block) {
 		f.unchecked = append(f.unchecked, b)
 		f.spawn(func() { f.seekAncestors(b) })
 		f.spawn(func() {
-			if waitUntil(b.slot.ctx, b.checked, f.timing.SampleTimeout) && !closed(b.checked) {
+			if wait.Until(b.slot.ctx, b.checked, f.timing.SampleTimeout) && !closed(b.checked) {
 				f.decide(b.slot, b.verdict(Unchecked))
 			}
 		})
@@ -68,16 +69,16 @@ func (f *Full) seekAncestors(b *block) {
 		return
 	}
 	const longestWait = 8 // timeouts
-	for wait := f.retryPause(); ; wait = min(2*wait, longestWait*f.timing.SampleTimeout) {
+	for limit := f.retryPause(); ; limit = min(2*limit, longestWait*f.timing.SampleTimeout) {
 		// The first wait is for a parent that is on its way.
-		if !waitUntil(b.slot.ctx, b.checked, wait) || closed(b.checked) {
+		if !wait.Until(b.slot.ctx, b.checked, limit) || closed(b.checked) {
 			return
 		}
 		f.checking.Lock()
 		lacking := b.lacking
 		f.checking.Unlock()
 		var asking sync.WaitGroup
-		for _, from := range f.connected(f.gossipSources()) {
+		for _, from := range f.connected(f.tier.gossipSources()) {
 			asking.Go(func() {
 				for _, id := range slices.Backward(lacking) {
 					if f.block(id) != nil {
@@ -95,11 +96,11 @@ func (f *Full) seekAncestors(b *block) {
 	}
 }
 
-// takeAncestor collects a block even if it has no place in the book. It then gets no verdict.
+// takeAncestor collects a block even if it has no place in the table. It then gets no verdict.
 func (f *Full) takeAncestor(header *chain.Header) {
 	_, _ = f.takeParsed(header, synced)
-	f.book.Lock()
-	defer f.book.Unlock()
+	f.table.Lock()
+	defer f.table.Unlock()
 	if f.block(header.ID()) == nil {
 		f.onSlot(f.newSlot(header, cited))
 	}

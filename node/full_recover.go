@@ -8,7 +8,8 @@ import (
 	"github.com/libp2p/go-libp2p/core/peer"
 
 	"github.com/pcmtnet/pcmtnet/fraudproof"
-	"github.com/pcmtnet/pcmtnet/internal/wire"
+	"github.com/pcmtnet/pcmtnet/internal/net/wait"
+	"github.com/pcmtnet/pcmtnet/internal/protocol/wire"
 	"github.com/pcmtnet/pcmtnet/scheme"
 )
 
@@ -38,9 +39,9 @@ func (f *Full) recover(b *block) {
 	f.spawn(func() {
 		defer endTurn()
 		defer close(b.asked)
-		f.fetch(b)
+		f.route.fetch(f, b)
 	})
-	if !waitUntil(b.ctx, b.asked, f.patience()) || r.decode() {
+	if !wait.Until(b.ctx, b.asked, f.patience()) || r.decode() {
 		return
 	}
 	deadline := time.NewTimer(time.Until(began.Add(f.timing.SampleTimeout)))
@@ -113,24 +114,12 @@ func (r *recovery) decode() bool {
 	return true
 }
 
-// fetch turns to the block's source. In a side chain that is never the producer:
-// the oracle is there so that nobody depends on it.
-func (f *Full) fetch(b *block) {
-	if f.side != nil {
-		f.retrieve(b)
-	} else {
-		f.pull(b, f.producer)
-	}
-}
-
 func (r *recovery) askAgain(newLink bool) {
 	for _, id := range r.connected(r.fullPeers()) {
 		r.spawn(func() { r.pull(r.block, id) })
 	}
-	// Oracle nodes are many, and their shares do not grow, so they are asked less often.
-	const oracleRounds = 6
-	if r.rounds++; r.side == nil || r.rounds%oracleRounds == 0 || newLink && r.rounds%2 == 0 {
-		r.spawn(func() { r.fetch(r.block) })
+	if r.rounds++; r.route.fetchesAgain(r.rounds, newLink) {
+		r.spawn(func() { r.route.fetch(r.Full, r.block) })
 	}
 }
 
@@ -169,4 +158,9 @@ func (f *Full) pull(b *block, id peer.ID) {
 		timedOut := err != nil && !errors.Is(err, wire.ErrInvalid) && time.Since(began) >= f.timing.SampleTimeout
 		again = again || timedOut && b.ctx.Err() == nil && time.Now().Before(giveUp)
 	}
+}
+
+// decodable peels indices alone, which is cheap beside a pass over the bytes.
+func (f *Full) decodable(b *block) bool {
+	return f.scheme.Peel(b.held(scheme.Symbols(f.scheme)), nil).State == scheme.Decoded
 }

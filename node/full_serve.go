@@ -42,15 +42,15 @@ func (f *Full) serveAwait(ctx context.Context, s *stream) error {
 	if err != nil {
 		return err
 	}
-	wait, done := f.waitFor(ctx, s.peer, f.timing.SampleTimeout)
+	waiting, done := f.waitFor(ctx, s.peer, f.timing.SampleTimeout)
 	defer done()
-	b := f.awaitBlock(wait, id)
+	b := f.awaitBlock(waiting, id)
 	if b == nil {
 		return errNoBlock
 	}
 	select {
 	case <-b.ctx.Done():
-	case <-wait.Done():
+	case <-waiting.Done():
 	}
 	if !closed(b.decoded) {
 		return errNoBlock
@@ -64,9 +64,9 @@ func (f *Full) serveOffer(ctx context.Context, s *stream) error {
 	if err != nil {
 		return err
 	}
-	wait, done := f.waitFor(ctx, s.peer, f.patience())
+	waiting, done := f.waitFor(ctx, s.peer, f.patience())
 	defer done()
-	b := f.awaitBlock(wait, id)
+	b := f.awaitBlock(waiting, id)
 	if b == nil {
 		return errNoBlock
 	}
@@ -74,7 +74,7 @@ func (f *Full) serveOffer(ctx context.Context, s *stream) error {
 	select {
 	case <-b.asked:
 	case <-b.ctx.Done():
-	case <-wait.Done():
+	case <-waiting.Done():
 	}
 	wanted := slices.DeleteFunc(offered, func(symbol int) bool { return b.ctx.Err() != nil || b.Has(symbol) })
 	if len(wanted) == 0 {

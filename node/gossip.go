@@ -11,21 +11,17 @@ import (
 	"go.uber.org/zap"
 
 	"github.com/pcmtnet/pcmtnet/fraudproof"
-	"github.com/pcmtnet/pcmtnet/internal/wire"
+	"github.com/pcmtnet/pcmtnet/internal/protocol/wire"
 )
 
-const (
-	// gossipQueue replaces queues of 32, which lose messages that come in a burst.
-	gossipQueue = 256
-	// everyPeer is a mesh size that no node reaches.
-	everyPeer = 1 << 20
-)
+// gossipQueue replaces queues of 32, which lose messages that come in a burst.
+const gossipQueue = 256
 
 // gossip spreads headers and proofs, each verified before it is passed on.
 type gossip struct {
 	headers, proofs *pubsub.Topic
 	watch           *gossipWatch
-	// opened holds messages back until the book is restored.
+	// opened holds messages back until the table is restored.
 	opened chan struct{}
 }
 
@@ -51,10 +47,7 @@ func (n *core) gossipOptions() []pubsub.Option {
 	params.Connectors = 0 // they serve peer exchange, which is off
 	// Declining a header takes as many messages as getting it twice. For proofs it pays.
 	params.IDontWantMessageThreshold = n.chain.MaxHeaderSize() + 1
-	if n.hub {
-		// A light node with one honest full node must get every proof, not just probably.
-		params.Dlo, params.D, params.Dhi, params.Dlazy = everyPeer, everyPeer, everyPeer, everyPeer
-	}
+	n.tier.tune(&params)
 	id := n.chain.ID()
 	return append(wire.GossipOptions(fraudproof.MaxSize(n.chain)),
 		pubsub.WithGossipSubParams(params),
@@ -73,7 +66,7 @@ func (n *core) gossipOptions() []pubsub.Option {
 func (n *core) join(ps *pubsub.PubSub, protocol wire.Protocol, take func([]byte, origin) (bool, error)) (*pubsub.Topic, error) {
 	name := protocol.Topic(n.chain.ID())
 	topic, err := ps.Join(name)
-	if err != nil || n.isSource() {
+	if err != nil || !n.tier.listens() {
 		return topic, err
 	}
 	validate := func(_ context.Context, from peer.ID, m *pubsub.Message) pubsub.ValidationResult {
@@ -120,7 +113,7 @@ func (n *core) inspect(from peer.ID, rpc *pubsub.RPC) error {
 	if len(rpc.Publish) == 0 {
 		return nil
 	}
-	source := slices.Contains(n.gossipSources(), from)
+	source := slices.Contains(n.tier.gossipSources(), from)
 	if !n.admit(from, len(rpc.Publish)) {
 		if source && !n.guard.banned(from) {
 			n.doubtGossip()
@@ -149,27 +142,11 @@ func (n *core) publish(protocol wire.Protocol, data []byte) {
 	})
 }
 
-// gossipReady reports whether the node's full nodes are in its mesh, or the mesh is full without them.
-func (n *core) gossipReady() bool {
-	if n.isSource() {
-		return !n.isPublisher() || len(n.gossip.headers.ListPeers()) > 0
-	}
-	return n.gossip.watch.meshed(n.connected(n.fullPeers()), !n.hub)
-}
-
-// outsiders are the peers that a node does not gossip with. The publisher gossips
-// with full nodes only, which spares it two streams for every light node.
+// outsiders are the peers that a node does not gossip with.
 type outsiders struct{ *core }
 
 func (outsiders) Add(peer.ID) bool { return false }
 
 func (o outsiders) Contains(id peer.ID) bool {
-	if id == o.host.ID() || id == "" {
-		return false
-	}
-	if o.isSource() {
-		protocols, _ := o.host.Peerstore().GetProtocols(id)
-		return !slices.Contains(protocols, wire.Await.ID())
-	}
-	return (id == o.producer || id == o.publisher) && !o.hub
+	return id != o.host.ID() && id != "" && !o.tier.gossipsWith(id)
 }

@@ -11,6 +11,8 @@ import (
 	"github.com/libp2p/go-libp2p/core/protocol"
 	"github.com/multiformats/go-multistream"
 	"go.uber.org/zap"
+
+	"github.com/pcmtnet/pcmtnet/internal/net/wait"
 )
 
 // Gossipsub tells a peer its subscriptions once, and forgets the peer's whenever a
@@ -67,7 +69,7 @@ func (n *core) closeDeadConns(fresh network.Conn) {
 			// The fresh connection shows how long an answer takes.
 			n.spawn(func() {
 				const margin = 4
-				if began := time.Now(); answers(ctx, fresh) && pause(ctx, margin*time.Since(began)+n.retryPause()+shortestPause) {
+				if began := time.Now(); answers(ctx, fresh) && wait.Sleep(ctx, margin*time.Since(began)+n.retryPause()+shortestPause) {
 					giveUp()
 				}
 			})

@@ -14,7 +14,7 @@ import (
 	"github.com/libp2p/go-libp2p/core/peer"
 	"github.com/libp2p/go-libp2p/core/protocol"
 
-	"github.com/pcmtnet/pcmtnet/internal/wire"
+	"github.com/pcmtnet/pcmtnet/internal/protocol/wire"
 )
 
 // mutingHost lets a test swallow a node's gossip, or break its gossip streams, on a link that stays up.

@@ -13,7 +13,7 @@ import (
 	"golang.org/x/time/rate"
 
 	"github.com/pcmtnet/pcmtnet/chain"
-	"github.com/pcmtnet/pcmtnet/internal/wire"
+	"github.com/pcmtnet/pcmtnet/internal/protocol/wire"
 )
 
 // A peer's allowance is counted in requests. An honest full node that retries
@@ -192,7 +192,7 @@ func (n *core) blame(id peer.ID, err error) {
 	default:
 		return
 	}
-	if id == n.producer || id == n.publisher || !n.guard.penalise(id, penalty) {
+	if n.isSource(id) || !n.guard.penalise(id, penalty) {
 		return
 	}
 	n.log.Warn("dropped a peer", zap.Stringer("peer", id), zap.Error(err))

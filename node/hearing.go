@@ -8,6 +8,8 @@ import (
 
 	"github.com/libp2p/go-libp2p/core/network"
 	"github.com/libp2p/go-libp2p/core/peer"
+
+	"github.com/pcmtnet/pcmtnet/internal/net/wait"
 )
 
 // hearing is what a node knows of whether one peer's news reaches it.
@@ -100,7 +102,7 @@ func (n *core) confirm(ctx context.Context) bool {
 		case len(n.connected(full)) == 0:
 			return n.catchUp(ctx)
 		}
-		if !pause(ctx, n.retryPause()) {
+		if !wait.Sleep(ctx, n.retryPause()) {
 			return false
 		}
 	}
@@ -141,19 +143,11 @@ func (n *core) deafSince(moment time.Time) bool {
 
 // restartMuteLinks hangs up on the peers that answer a deaf node and yet gossip nothing to it.
 func (n *core) restartMuteLinks() {
-	for _, id := range n.gossipSources() {
+	for _, id := range n.tier.gossipSources() {
 		conns := n.host.Network().ConnsToPeer(id)
 		fresh := slices.ContainsFunc(conns, func(c network.Conn) bool { return !n.deafSince(c.Stat().Opened) })
 		if !fresh && n.hearing(id).upToDate(time.Now().Add(-n.quietTime())) {
 			n.hangUp(id, "it answers, but its gossip does not come")
 		}
 	}
-}
-
-// gossipSources are the peers whose gossip brings a node its proofs, and a full node its headers.
-func (n *core) gossipSources() []peer.ID {
-	if n.hub {
-		return append(n.fullPeers(), n.publisher)
-	}
-	return n.fullPeers()
 }

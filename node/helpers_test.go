@@ -15,9 +15,9 @@ import (
 	"go.uber.org/goleak"
 
 	"github.com/pcmtnet/pcmtnet/chain"
-	"github.com/pcmtnet/pcmtnet/internal/memnet"
-	"github.com/pcmtnet/pcmtnet/internal/p2p"
-	"github.com/pcmtnet/pcmtnet/internal/store"
+	"github.com/pcmtnet/pcmtnet/internal/net/memnet"
+	"github.com/pcmtnet/pcmtnet/internal/net/p2p"
+	"github.com/pcmtnet/pcmtnet/internal/protocol/store"
 	"github.com/pcmtnet/pcmtnet/scheme"
 	"github.com/pcmtnet/pcmtnet/scheme/polar"
 )

@@ -14,7 +14,7 @@ import (
 	"google.golang.org/protobuf/proto"
 
 	"github.com/pcmtnet/pcmtnet/fraudproof"
-	"github.com/pcmtnet/pcmtnet/internal/wire"
+	"github.com/pcmtnet/pcmtnet/internal/protocol/wire"
 )
 
 func frame(messages ...proto.Message) []byte {

@@ -10,8 +10,9 @@ import (
 
 	"github.com/pcmtnet/pcmtnet/chain"
 	"github.com/pcmtnet/pcmtnet/fraudproof"
-	"github.com/pcmtnet/pcmtnet/internal/oracle"
-	"github.com/pcmtnet/pcmtnet/internal/wire"
+	"github.com/pcmtnet/pcmtnet/internal/net/wait"
+	"github.com/pcmtnet/pcmtnet/internal/protocol/committee"
+	"github.com/pcmtnet/pcmtnet/internal/protocol/wire"
 )
 
 // Ledger stands in for the chain that a side chain trusts. It is one process, and
@@ -19,6 +20,7 @@ import (
 // certificate, and revokes it on a fraud proof from an oracle node.
 type Ledger struct {
 	*core
+	side   *sideChain
 	key    ed25519.PrivateKey
 	random func(slot uint64) [32]byte
 }
@@ -36,13 +38,13 @@ type LedgerConfig struct {
 func NewLedger(cfg Config, ledger LedgerConfig) (*Ledger, error) {
 	l := &Ledger{key: ledger.Key, random: ledger.Beacon}
 	var err error
-	if l.core, err = newCore(cfg, l); err != nil {
+	if l.core, err = newCore(cfg, l, newSource); err != nil {
 		return nil, err
 	}
-	if l.side == nil {
-		return nil, errNoOracle
+	if l.side, err = l.sideChain(); err != nil {
+		return nil, err
 	}
-	if !l.holdsKey(l.key) || !l.isPublisher() {
+	if !l.holdsKey(l.key) || l.host.ID() != l.side.ledger {
 		return nil, errors.New("the ledger and its host must have the key that the genesis names")
 	}
 	if l.random == nil {
@@ -67,7 +69,7 @@ func (l *Ledger) onSlot(s *slot) {
 		return
 	}
 	l.spawn(func() {
-		for pause(s.ctx, time.Until(l.deadline(s))) {
+		for wait.Sleep(s.ctx, time.Until(l.deadline(s))) {
 			if !time.Now().Before(l.deadline(s)) {
 				l.decide(s, Event{Verdict: Refused})
 				return
@@ -109,15 +111,15 @@ func (l *Ledger) serveRegister(_ context.Context, stream *stream) error {
 }
 
 func (l *Ledger) beacon(s *slot) ([]byte, error) {
-	l.book.Lock()
-	defer l.book.Unlock()
+	l.table.Lock()
+	defer l.table.Unlock()
 	number := s.header.Slot()
 	beacon, err := l.store.Get(drawTable, number)
 	if s.beacon != nil || !l.check(err) {
 		return s.beacon, err
 	}
 	if beacon == nil {
-		beacon = oracle.SignBeacon(l.key, s.header.ID(), l.random(number))
+		beacon = committee.SignBeacon(l.key, s.header.ID(), l.random(number))
 		if !l.save(drawTable, number, beacon) {
 			return nil, context.Cause(l.ctx)
 		}
@@ -141,8 +143,8 @@ func (l *Ledger) serveCertify(_ context.Context, stream *stream) error {
 
 // commit reports whether the block stands recorded. A refusal is for good.
 func (l *Ledger) commit(s *slot) bool {
-	l.book.Lock()
-	defer l.book.Unlock()
+	l.table.Lock()
+	defer l.table.Unlock()
 	if len(s.verdicts) == 0 && !time.Now().After(l.deadline(s)) {
 		l.decideLocked(s, Event{Verdict: Committed})
 		l.publish(wire.Headers, s.header.Bytes())
@@ -155,7 +157,7 @@ func (l *Ledger) serveProof(_ context.Context, s *stream) error {
 	if err := s.receive(&item, fraudproof.MaxSize(l.chain)+wire.Slack); err != nil {
 		return err
 	}
-	if !l.side.hasMember(s.peer) {
+	if !l.side.holdsShares(s.peer) {
 		return fmt.Errorf("%w: the ledger hears only oracle nodes", wire.ErrInvalid)
 	}
 	if _, err := l.takeProof(item.GetProof(), told); err != nil {

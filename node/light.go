@@ -1,6 +1,7 @@
 package node
 
 import (
+	"crypto/sha256"
 	"errors"
 	"fmt"
 	"math/rand/v2"
@@ -9,7 +10,8 @@ import (
 	"google.golang.org/protobuf/proto"
 
 	"github.com/pcmtnet/pcmtnet/fraudproof"
-	"github.com/pcmtnet/pcmtnet/internal/wire"
+	"github.com/pcmtnet/pcmtnet/internal/net/wait"
+	"github.com/pcmtnet/pcmtnet/internal/protocol/wire"
 	"github.com/pcmtnet/pcmtnet/sampling"
 	"github.com/pcmtnet/pcmtnet/scheme"
 )
@@ -17,8 +19,9 @@ import (
 // Light keeps only headers, and judges each block by samples and fraud proofs.
 type Light struct {
 	*core
-	plan   sampling.Plan
-	random func(slot uint64) rand.Source
+	plan     sampling.Plan
+	strategy sampling.Strategy
+	random   func(slot uint64) rand.Source
 }
 
 // LightConfig is how a light node samples.
@@ -27,6 +30,9 @@ type LightConfig struct {
 	Samples int
 	// Replacement lets a position be drawn twice.
 	Replacement bool
+	// Strategy chooses the positions. Nil draws them uniformly. If it panics, or
+	// chooses none or one that does not exist, the node stops and Close says why.
+	Strategy sampling.Strategy
 	// Random gives the source of a slot's draw. Nil means crypto/rand, the only
 	// safe choice against a producer that is not part of the experiment.
 	Random func(slot uint64) rand.Source
@@ -36,14 +42,17 @@ type LightConfig struct {
 
 // NewLight starts a light node.
 func NewLight(cfg Config, light LightConfig) (*Light, error) {
-	l := &Light{random: light.Random}
+	l := &Light{strategy: light.Strategy, random: light.Random}
 	var err error
-	if l.core, err = newCore(cfg, l); err != nil {
+	if l.core, err = newCore(cfg, l, newLeaf); err != nil {
 		return nil, err
 	}
 	l.plan = sampling.Plan{Positions: scheme.Base(l.scheme).N, Count: light.Samples, Replacement: light.Replacement}
 	if err := l.plan.Validate(); err != nil {
 		return nil, err
+	}
+	if l.strategy == nil {
+		l.strategy = sampling.Uniform{}
 	}
 	if l.random == nil {
 		l.random = func(uint64) rand.Source { return sampling.Secure() }
@@ -82,7 +91,7 @@ func (l *Light) judge(s *slot) {
 		l.decide(s, Event{Verdict: Rejected, Reason: Withheld, Missing: missing})
 		return
 	}
-	if !waitUntil(s.ctx, s.convicted, time.Until(s.seen.Add(l.timing.FraudWindow))) || closed(s.convicted) {
+	if !wait.Until(s.ctx, s.convicted, time.Until(s.seen.Add(l.timing.FraudWindow))) || closed(s.convicted) {
 		return
 	}
 	// A proof may have gone by while this node was not listening.
@@ -99,8 +108,8 @@ func (l *Light) stillOpen(s *slot) bool {
 	if !l.catchUp(s.ctx) || closed(s.convicted) {
 		return false
 	}
-	l.book.Lock()
-	defer l.book.Unlock()
+	l.table.Lock()
+	defer l.table.Unlock()
 	return s.header.Slot() >= l.firstSlot()
 }
 
@@ -116,7 +125,11 @@ func (l *Light) draw(s *slot) ([]int, bool) {
 		positions, err := decodeDraw(encoded, l.plan.Positions)
 		return positions, l.check(err)
 	}
-	positions := l.plan.Draw(l.random(number))
+	positions, err := l.plan.Task(sha256.Sum256([]byte(l.host.ID())), l.random(number)).Draw(l.strategy)
+	if err != nil {
+		l.cancel(fmt.Errorf("the sampling strategy failed: %w", err))
+		return nil, false
+	}
 	encoded, err = proto.Marshal(&wire.Symbols{Numbers: wire.Pack(positions)})
 	return positions, l.check(err) && l.save(drawTable, number, encoded)
 }

@@ -7,7 +7,8 @@ import (
 
 	"github.com/libp2p/go-libp2p/core/peer"
 
-	"github.com/pcmtnet/pcmtnet/internal/wire"
+	"github.com/pcmtnet/pcmtnet/internal/net/wait"
+	"github.com/pcmtnet/pcmtnet/internal/protocol/wire"
 )
 
 // sample returns the positions still missing at the deadline. It reports false
@@ -56,7 +57,7 @@ func (l *Light) attempt(s *slot, c *samples) bool {
 	l.spawnOn(c, func() {
 		l.sampleProducer(ctx, c, sync.OnceFunc(func() { close(tried) }))
 	})
-	if waitUntil(ctx, tried, l.patience()) && !closed(c.complete) {
+	if wait.Until(ctx, tried, l.patience()) && !closed(c.complete) {
 		for _, id := range l.fullPeers() {
 			l.spawnOn(c, func() { l.sampleFullNode(ctx, c, id) })
 		}
@@ -83,7 +84,7 @@ func (l *Light) spawnOn(c *samples, work func()) {
 func (l *Light) sampleProducer(ctx context.Context, c *samples, tried func()) {
 	_ = l.retry(ctx, func() error {
 		defer tried()
-		return l.request(ctx, c, l.producer, func(served []int) {
+		return l.request(ctx, c, l.route.sampleSource(), func(served []int) {
 			for _, id := range l.fullPeers() {
 				l.spawnOn(c, func() { l.offer(c, id, served) })
 			}

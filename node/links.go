@@ -9,6 +9,8 @@ import (
 	"github.com/libp2p/go-libp2p/core/network"
 	"github.com/libp2p/go-libp2p/core/peer"
 	"go.uber.org/zap"
+
+	"github.com/pcmtnet/pcmtnet/internal/net/wait"
 )
 
 const (
@@ -44,12 +46,7 @@ func (n *core) SetPeers(peers Peers) {
 		}
 		return ids
 	}
-	if len(peers.Producer) > 0 {
-		add(peer.AddrInfo{ID: n.producer, Addrs: peers.Producer})
-	}
-	if len(peers.Ledger) > 0 && n.side != nil {
-		add(peer.AddrInfo{ID: n.side.ledger, Addrs: peers.Ledger})
-	}
+	add(n.route.sources(peers)...)
 	full, light := add(peers.Full...), add(peers.Light...)
 
 	n.links.Lock()
@@ -85,7 +82,7 @@ func (n *core) onConnected(c network.Conn) {
 		return
 	}
 	n.closeDeadConns(c)
-	if n.wants(id) || n.side.hasMember(id) {
+	if n.wants(id) || n.route.holdsShares(id) {
 		n.unsettle()
 	}
 }
@@ -125,7 +122,7 @@ func (n *core) keepLinked(id peer.ID) {
 				limit = min(2*limit, maxDialTime)
 			}
 			// Also after a success, or a peer that hangs up at once would be dialled in a tight loop.
-			if !pause(n.ctx, min(n.retryPause(), time.Second)) {
+			if !wait.Sleep(n.ctx, min(n.retryPause(), time.Second)) {
 				return
 			}
 		}

@@ -12,8 +12,8 @@ import (
 
 	"github.com/pcmtnet/pcmtnet/chain"
 	"github.com/pcmtnet/pcmtnet/fraudproof"
-	"github.com/pcmtnet/pcmtnet/internal/oracle"
-	"github.com/pcmtnet/pcmtnet/internal/wire"
+	"github.com/pcmtnet/pcmtnet/internal/protocol/committee"
+	"github.com/pcmtnet/pcmtnet/internal/protocol/wire"
 	"github.com/pcmtnet/pcmtnet/scheme"
 )
 
@@ -21,6 +21,7 @@ import (
 // block, votes for it, serves it to full nodes, and passes proofs on to the ledger.
 type Oracle struct {
 	*core
+	side   *sideChain
 	key    ed25519.PrivateKey
 	number int
 }
@@ -30,12 +31,12 @@ type Oracle struct {
 func NewOracle(cfg Config, key ed25519.PrivateKey) (*Oracle, error) {
 	o := &Oracle{key: key}
 	var err error
-	if o.core, err = newCore(cfg, o); err != nil {
+	if o.core, err = newCore(cfg, o, newLeaf); err != nil {
 		return nil, err
 	}
-	switch {
-	case o.side == nil:
-		return nil, errNoOracle
+	switch o.side, err = o.sideChain(); {
+	case err != nil:
+		return nil, err
 	case cfg.Store == nil:
 		return nil, errors.New("an oracle node needs a Store")
 	case !o.holdsKey(key):
@@ -90,7 +91,7 @@ func (o *Oracle) serveDisperse(_ context.Context, stream *stream) error {
 		return context.Cause(o.ctx)
 	}
 	o.decide(s, Event{Verdict: Voted})
-	return stream.send(&wire.Vote{Node: uint32(o.number), Signature: oracle.SignVote(o.key, s.header.ID())})
+	return stream.send(&wire.Vote{Node: uint32(o.number), Signature: committee.SignVote(o.key, s.header.ID())})
 }
 
 func (o *Oracle) checkShare(s *slot, beacon []byte, share *wire.Batch) error {
@@ -98,7 +99,7 @@ func (o *Oracle) checkShare(s *slot, beacon []byte, share *wire.Batch) error {
 		return errors.New("the slot is too old, has another header, or is proven fraudulent")
 	}
 	value, err := o.side.OpenBeacon(s.header.ID(), beacon)
-	if err == nil && !slices.Equal(share.Numbers, wire.Pack(oracle.Assignment(o.side.Plan, value, s.header.Slot(), o.number))) {
+	if err == nil && !slices.Equal(share.Numbers, wire.Pack(committee.Assignment(o.side.Plan, value, s.header.Slot(), o.number))) {
 		err = errors.New("the symbols are not all those of this node")
 	}
 	if err == nil {
@@ -124,9 +125,9 @@ func (o *Oracle) openShare(header *chain.Header, share *wire.Batch) (scheme.Pool
 
 // server reads the share from the store each time, so that memory holds none.
 func (o *Oracle) server(block chain.Hash, _ bool) Server {
-	o.book.Lock()
-	defer o.book.Unlock()
-	s := o.book.find(block)
+	o.table.Lock()
+	defer o.table.Unlock()
+	s := o.table.find(block)
 	if s == nil {
 		return nil
 	}

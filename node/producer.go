@@ -13,7 +13,7 @@ import (
 
 	"github.com/pcmtnet/pcmtnet/chain"
 	"github.com/pcmtnet/pcmtnet/fraudproof"
-	"github.com/pcmtnet/pcmtnet/internal/wire"
+	"github.com/pcmtnet/pcmtnet/internal/protocol/wire"
 )
 
 // Producer signs headers and serves the symbols of their blocks.
@@ -40,10 +40,10 @@ type Proposal struct {
 func NewProducer(cfg Config, key ed25519.PrivateKey) (*Producer, error) {
 	p := &Producer{key: key, dispersing: semaphore.NewWeighted(dispersingBytes), servers: map[chain.Hash]Server{}}
 	var err error
-	if p.core, err = newCore(cfg, p); err != nil {
+	if p.core, err = newCore(cfg, p, newSource); err != nil {
 		return nil, err
 	}
-	if !p.holdsKey(key) || !p.isProducer() {
+	if !p.holdsKey(key) || p.host.ID() != p.producer {
 		return nil, errors.New("the producer and its host must have the key that the genesis names")
 	}
 	p.serveSymbols(func(block chain.Hash, _ bool) Server {
@@ -60,10 +60,10 @@ func NewProducer(cfg Config, key ed25519.PrivateKey) (*Producer, error) {
 // Sign stores a block's header and starts serving it. It refuses a slot that is
 // not above all it has signed, also before a restart.
 func (p *Producer) Sign(proposal Proposal) (*chain.Header, error) {
-	p.book.Lock()
-	defer p.book.Unlock()
-	if proposal.Slot <= p.book.latest {
-		return nil, fmt.Errorf("cannot sign slot %d: slot %d is signed already", proposal.Slot, p.book.latest)
+	p.table.Lock()
+	defer p.table.Unlock()
+	if proposal.Slot <= p.table.latest {
+		return nil, fmt.Errorf("cannot sign slot %d: slot %d is signed already", proposal.Slot, p.table.latest)
 	}
 	header, err := p.chain.Sign(p.key, proposal.Slot, proposal.Parent, proposal.PayloadLength, proposal.Root)
 	if err != nil {
@@ -83,9 +83,9 @@ func (p *Producer) Announce(header *chain.Header) { p.publish(wire.Headers, head
 // Serve sets the server of a block for as long as its slot is kept. A restarted
 // producer serves nothing until it is called for each of its Headers.
 func (p *Producer) Serve(header *chain.Header, server Server) {
-	p.book.Lock()
-	defer p.book.Unlock()
-	if s := p.book.slots[header.Slot()]; s != nil {
+	p.table.Lock()
+	defer p.table.Unlock()
+	if s := p.table.slots[header.Slot()]; s != nil {
 		p.serve(s, header, server)
 	}
 }
@@ -103,11 +103,11 @@ func (p *Producer) serve(s *slot, header *chain.Header, server Server) {
 
 // Headers returns the signed headers that are still kept, oldest first.
 func (p *Producer) Headers() []*chain.Header {
-	p.book.Lock()
-	defer p.book.Unlock()
+	p.table.Lock()
+	defer p.table.Unlock()
 	var headers []*chain.Header
-	for _, number := range slices.Sorted(maps.Keys(p.book.slots)) {
-		headers = append(headers, p.book.slots[number].header)
+	for _, number := range slices.Sorted(maps.Keys(p.table.slots)) {
+		headers = append(headers, p.table.slots[number].header)
 	}
 	return headers
 }

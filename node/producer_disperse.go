@@ -9,8 +9,8 @@ import (
 	"google.golang.org/protobuf/proto"
 
 	"github.com/pcmtnet/pcmtnet/chain"
-	"github.com/pcmtnet/pcmtnet/internal/oracle"
-	"github.com/pcmtnet/pcmtnet/internal/wire"
+	"github.com/pcmtnet/pcmtnet/internal/protocol/committee"
+	"github.com/pcmtnet/pcmtnet/internal/protocol/wire"
 )
 
 // A side chain's producer does not Announce a block. It calls Register, Disperse
@@ -30,14 +30,15 @@ const dispersingBytes = 256 << 20
 
 // Register gets a header's signed beacon from the ledger.
 func (p *Producer) Register(ctx context.Context, header *chain.Header) (beacon []byte, err error) {
-	if p.side == nil {
-		return nil, errNoOracle
+	side, err := p.sideChain()
+	if err != nil {
+		return nil, err
 	}
 	var ticket wire.Ticket
 	if err := p.askLedger(ctx, wire.Register, &wire.Ticket{Header: header.Bytes()}, &ticket); err != nil {
 		return nil, err
 	}
-	if _, err := p.side.OpenBeacon(header.ID(), ticket.Beacon); err != nil {
+	if _, err := side.OpenBeacon(header.ID(), ticket.Beacon); err != nil {
 		return nil, ErrRefused
 	}
 	return ticket.Beacon, nil
@@ -47,28 +48,29 @@ func (p *Producer) Register(ctx context.Context, header *chain.Header) (beacon [
 // if the server fails. It returns the votes once they make a quorum, or no more can
 // come in time. The remaining nodes still get their shares.
 func (p *Producer) Disperse(ctx context.Context, header *chain.Header, beacon []byte, server Server) ([]Vote, error) {
-	if p.side == nil {
-		return nil, errNoOracle
-	}
-	value, err := p.side.OpenBeacon(header.ID(), beacon)
+	side, err := p.sideChain()
 	if err != nil {
 		return nil, err
 	}
-	cast := make(chan Vote, len(p.side.members))
+	value, err := side.OpenBeacon(header.ID(), beacon)
+	if err != nil {
+		return nil, err
+	}
+	cast := make(chan Vote, len(side.members))
 	p.spawn(func() {
 		defer close(cast)
 		ctx, cancel := context.WithTimeout(p.ctx, p.timing.SampleTimeout)
 		defer cancel()
-		d := &dispersal{Producer: p, header: header, beacon: beacon, value: value, server: server}
+		d := &dispersal{Producer: p, side: side, header: header, beacon: beacon, value: value, server: server}
 		var sending sync.WaitGroup
-		for number := range p.side.members {
+		for number := range side.members {
 			sending.Go(func() { d.send(ctx, number, cast) })
 		}
 		sending.Wait()
 		p.emit(Event{Kind: Dispersed, Slot: header.Slot(), Bytes: int(d.bytes.Load())})
 	})
 	var votes []Vote
-	for len(votes) < p.side.Quorum {
+	for len(votes) < side.Quorum {
 		select {
 		case vote, more := <-cast:
 			if !more {
@@ -87,6 +89,7 @@ func (p *Producer) Disperse(ctx context.Context, header *chain.Header, beacon []
 // dispersal is the sending of one block.
 type dispersal struct {
 	*Producer
+	side          *sideChain
 	header        *chain.Header
 	beacon, value []byte
 	server        Server
@@ -95,7 +98,7 @@ type dispersal struct {
 
 func (d *dispersal) send(ctx context.Context, number int, cast chan<- Vote) {
 	var vote wire.Vote
-	request := Request{Peer: d.side.members[number], Symbols: oracle.Assignment(d.side.Plan, d.value, d.header.Slot(), number)}
+	request := Request{Peer: d.side.members[number], Symbols: committee.Assignment(d.side.Plan, d.value, d.header.Slot(), number)}
 	_ = d.retry(ctx, func() error { return d.sendOnce(ctx, request, &vote) })
 	if int(vote.Node) == number && d.side.Valid(d.header.ID(), &vote) {
 		cast <- Vote{Node: number, Signature: vote.Signature}
@@ -141,8 +144,8 @@ func (d *dispersal) share(ctx context.Context, request Request) (*wire.Batch, bo
 
 // Certify asks the ledger to record a block. It returns ErrRefused if the votes do not suffice.
 func (p *Producer) Certify(ctx context.Context, header *chain.Header, votes []Vote) error {
-	if p.side == nil {
-		return errNoOracle
+	if _, err := p.sideChain(); err != nil {
+		return err
 	}
 	id := header.ID()
 	certificate := &wire.Certificate{Block: id[:], Slot: header.Slot()}
@@ -162,7 +165,7 @@ func (p *Producer) Certify(ctx context.Context, header *chain.Header, votes []Vo
 func (p *Producer) askLedger(ctx context.Context, protocol wire.Protocol, request, reply proto.Message) error {
 	ctx, cancel := context.WithTimeout(ctx, p.timing.SampleTimeout)
 	defer cancel()
-	return p.insist(ctx, p.side.ledger, protocol, func(s *stream) error {
+	return p.insist(ctx, p.route.publisher(), protocol, func(s *stream) error {
 		if err := s.send(request); err != nil {
 			return err
 		}

@@ -5,7 +5,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/pcmtnet/pcmtnet/internal/store"
+	"github.com/pcmtnet/pcmtnet/internal/protocol/store"
 )
 
 func TestAProducerNeverSignsASlotTwice(t *testing.T) {

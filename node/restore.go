@@ -9,10 +9,10 @@ import (
 	"github.com/pcmtnet/pcmtnet/fraudproof"
 )
 
-// restore fills the book from the store. Nothing starts until all of it has been read.
+// restore fills the table from the store. Nothing starts until all of it has been read.
 func (n *core) restore() error {
-	n.book.Lock()
-	defer n.book.Unlock()
+	n.table.Lock()
+	defer n.table.Unlock()
 	err := n.store.Each(headerTable, func(number uint64, encoded []byte) error {
 		if err := n.restoreSlot(number, encoded); err != nil {
 			return fmt.Errorf("slot %d: %w", number, err)
@@ -22,10 +22,10 @@ func (n *core) restore() error {
 	if err != nil {
 		return fmt.Errorf("the store is damaged: %w", err)
 	}
-	for _, number := range slices.Sorted(maps.Keys(n.book.slots)) {
-		s := n.book.slots[number]
+	for _, number := range slices.Sorted(maps.Keys(n.table.slots)) {
+		s := n.table.slots[number]
 		for _, verdict := range s.verdicts {
-			n.book.latestVerdict = number
+			n.table.latestVerdict = number
 			n.emit(verdict)
 		}
 		if s.proof != nil {

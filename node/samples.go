@@ -20,7 +20,7 @@ type samples struct {
 	// requests counts those under way.
 	requests atomic.Int32
 	// memory holds the replies, which the pool points into.
-	memory loans
+	memory bufferLease
 
 	mu   sync.Mutex
 	pool scheme.Pool

@@ -8,7 +8,7 @@ import (
 	"github.com/libp2p/go-libp2p/core/peer"
 
 	"github.com/pcmtnet/pcmtnet/chain"
-	"github.com/pcmtnet/pcmtnet/internal/wire"
+	"github.com/pcmtnet/pcmtnet/internal/protocol/wire"
 	"github.com/pcmtnet/pcmtnet/scheme"
 )
 
@@ -24,7 +24,7 @@ type Request struct {
 	Full bool
 
 	// memory, if set, lasts until the reply is sent.
-	memory *loans
+	memory *bufferLease
 }
 
 // Reply holds the symbols served, in ascending order, and their batch.
@@ -48,7 +48,7 @@ func NewServer(s scheme.Scheme, source scheme.Source) Server {
 		}
 		var err error
 		room := len(reply.Symbols) * s.MaxSampleSize()
-		if appender, ok := source.(scheme.BatchAppender); ok && room <= maxLoan {
+		if appender, ok := source.(scheme.BatchAppender); ok && room <= maxLease {
 			reply.Batch, err = appender.AppendBatch(request.memory.take(room)[:0], reply.Symbols)
 		} else {
 			reply.Batch, err = source.Batch(reply.Symbols)
@@ -81,7 +81,7 @@ func (n *core) serveSymbols(find func(block chain.Hash, full bool) Server) {
 			return err
 		}
 		defer release()
-		var memory loans
+		var memory bufferLease
 		defer memory.hold()()
 		reply, err := server(ctx, Request{Peer: s.peer, Symbols: symbols, Full: full, memory: &memory})
 		if err != nil {

@@ -4,37 +4,38 @@ import (
 	"crypto/ed25519"
 	"errors"
 	"fmt"
+	"math/bits"
+	"math/rand/v2"
+	"sync"
+	"time"
 
 	"github.com/libp2p/go-libp2p/core/crypto"
 	"github.com/libp2p/go-libp2p/core/peer"
 
 	"github.com/pcmtnet/pcmtnet/chain"
-	"github.com/pcmtnet/pcmtnet/internal/oracle"
-	"github.com/pcmtnet/pcmtnet/internal/wire"
+	"github.com/pcmtnet/pcmtnet/internal/net/wait"
+	"github.com/pcmtnet/pcmtnet/internal/protocol/committee"
+	"github.com/pcmtnet/pcmtnet/internal/protocol/wire"
 )
 
 var errNoOracle = errors.New("the genesis has no oracle")
 
-// sideChain is the committee of a genesis, with its members as peers.
+// sideChain is the route of a genesis with an oracle. Full nodes never ask the
+// producer: the oracle is there so that nobody depends on it.
 type sideChain struct {
-	*oracle.Committee
+	direct
+	*committee.Committee
 	ledger  peer.ID
 	members []peer.ID
 	numbers map[peer.ID]int
 }
 
-// newSideChain returns nil for a genesis without an oracle. Only a node that
-// deals with the members needs their ids, which take time and memory to derive.
-func newSideChain(c *chain.Chain, withMembers bool) (*sideChain, error) {
-	committee, err := oracle.Of(c)
-	if committee == nil {
-		return nil, err
-	}
-	s := &sideChain{Committee: committee, numbers: map[peer.ID]int{}}
-	if s.ledger, err = peerID(committee.Ledger); err != nil || !withMembers {
+func newSideChain(d direct, c *committee.Committee, withMembers bool) (s *sideChain, err error) {
+	s = &sideChain{direct: d, Committee: c, numbers: map[peer.ID]int{}}
+	if s.ledger, err = peerID(c.Ledger); err != nil || !withMembers {
 		return s, err
 	}
-	for number, key := range committee.Nodes {
+	for number, key := range c.Nodes {
 		id, err := peerID(key)
 		if err != nil {
 			return nil, err
@@ -44,10 +45,30 @@ func newSideChain(c *chain.Chain, withMembers bool) (*sideChain, error) {
 	return s, nil
 }
 
-func (s *sideChain) hasMember(id peer.ID) bool {
-	if s == nil {
-		return false
+// sideChain returns the route to a role that works only there.
+func (n *core) sideChain() (*sideChain, error) {
+	if side, ok := n.route.(*sideChain); ok {
+		return side, nil
 	}
+	return nil, errNoOracle
+}
+
+func (s *sideChain) publisher() peer.ID { return s.ledger }
+
+func (s *sideChain) sources(peers Peers) []peer.AddrInfo {
+	return append(s.direct.sources(peers), at(s.ledger, peers.Ledger)...)
+}
+
+// publishesAll is false: oracle nodes also hold headers that the ledger refused.
+func (*sideChain) publishesAll() bool { return false }
+
+// fetchesAgain is seldom true, since oracle nodes are many and their shares do not grow.
+func (*sideChain) fetchesAgain(round int, newLink bool) bool {
+	const every = 6
+	return round%every == 0 || newLink && round%2 == 0
+}
+
+func (s *sideChain) holdsShares(id peer.ID) bool {
 	_, member := s.numbers[id]
 	return member
 }
@@ -91,10 +112,35 @@ func (n *core) receiveTicket(s *stream) (*slot, []byte, error) {
 
 // slotOf returns nil unless the slot is kept and holds this block.
 func (n *core) slotOf(number uint64, block chain.Hash) *slot {
-	n.book.Lock()
-	defer n.book.Unlock()
-	if s := n.book.slots[number]; s != nil && s.header.ID() == block {
+	n.table.Lock()
+	defer n.table.Unlock()
+	if s := n.table.slots[number]; s != nil && s.header.ID() == block {
 		return s
 	}
 	return nil
+}
+
+// fetch rebuilds a block from oracle nodes. It asks one, then twice
+// as many each time: a few usually do, and yet it soon gets past those that are corrupt.
+func (s *sideChain) fetch(f *Full, b *block) {
+	members := f.connected(s.members)
+	rand.Shuffle(len(members), func(i, j int) { members[i], members[j] = members[j], members[i] })
+	// All waves together may wait for half the timeout.
+	limit := f.timing.SampleTimeout / 2 / time.Duration(1+bits.Len(uint(len(members))))
+	for size := 1; len(members) > 0 && !f.decodable(b); size *= 2 {
+		wave := members[:min(size, len(members))]
+		members = members[len(wave):]
+		answered := make(chan struct{})
+		f.spawn(func() {
+			defer close(answered)
+			var asking sync.WaitGroup
+			for _, id := range wave {
+				asking.Go(func() { f.pull(b, id) })
+			}
+			asking.Wait()
+		})
+		if !wait.Until(b.ctx, answered, limit) {
+			return
+		}
+	}
 }

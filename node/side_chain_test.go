@@ -11,9 +11,9 @@ import (
 
 	"github.com/pcmtnet/pcmtnet/chain"
 	"github.com/pcmtnet/pcmtnet/fraudproof"
-	"github.com/pcmtnet/pcmtnet/internal/oracle"
-	"github.com/pcmtnet/pcmtnet/internal/store"
-	"github.com/pcmtnet/pcmtnet/internal/wire"
+	"github.com/pcmtnet/pcmtnet/internal/protocol/committee"
+	"github.com/pcmtnet/pcmtnet/internal/protocol/store"
+	"github.com/pcmtnet/pcmtnet/internal/protocol/wire"
 	"github.com/pcmtnet/pcmtnet/scheme"
 )
 
@@ -82,7 +82,7 @@ func TestTheProducerGetsOneBeaconPerSlot(t *testing.T) {
 			t.Error("a restart of the ledger gave another beacon")
 		}
 		next := must(producer.Register(w.Context(), w.sign(producer, 2, w.block("abc"), nil)))
-		if bytes.Equal(first[:oracle.BeaconSize], next[:oracle.BeaconSize]) {
+		if bytes.Equal(first[:committee.BeaconSize], next[:committee.BeaconSize]) {
 			t.Error("two slots have the same beacon")
 		}
 		twin := must(w.chain.Sign(keyAt(producerAt), 1, nil, 0, w.block("").Root()))
@@ -102,14 +102,14 @@ func TestAnOracleNodeVotesOnlyForItsOwnShareUnderTheLedgersBeacon(t *testing.T) 
 		block := w.block("abc")
 		header := w.sign(producer, 1, block, nil)
 		beacon := must(producer.Register(w.Context(), header))
-		ownBeacon := oracle.SignBeacon(keyAt(producerAt), header.ID(), [32]byte{})
+		ownBeacon := committee.SignBeacon(keyAt(producerAt), header.ID(), [32]byte{})
 		votes := func(beacon []byte, number int, drop int) bool {
-			share := oracle.Assignment(producer.side.Plan, beacon[:oracle.BeaconSize], 1, number)[drop:]
+			share := committee.Assignment(producer.route.(*sideChain).Plan, beacon[:committee.BeaconSize], 1, number)[drop:]
 			var vote wire.Vote
 			must(wire.Read(bytes.NewReader(w.exchange(first.host, oracleAt, wire.Disperse, frame(
 				&wire.Ticket{Header: header.Bytes(), Beacon: beacon}, &wire.Batch{Numbers: wire.Pack(share), Data: must(block.Batch(share))}))),
 				&vote, wire.VoteLimit))
-			return producer.side.Valid(header.ID(), &vote)
+			return producer.route.(*sideChain).Valid(header.ID(), &vote)
 		}
 		if votes(ownBeacon, 0, 0) || votes(beacon, 1, 0) || votes(beacon, 0, 1) {
 			t.Error("it voted under the producer's beacon, for another's share, or for a part of its own")
@@ -147,7 +147,7 @@ func TestTheLedgerCountsOnlyDistinctTrueVotesInTime(t *testing.T) {
 		must(producer.Register(w.Context(), header))
 		must(producer.Register(w.Context(), late))
 		vote := func(number int, h *chain.Header) Vote {
-			return Vote{number, oracle.SignVote(keyAt(oracleAt+number), h.ID())}
+			return Vote{number, committee.SignVote(keyAt(oracleAt+number), h.ID())}
 		}
 		for name, third := range map[string]Vote{
 			"repeated":          vote(0, header),

@@ -12,7 +12,8 @@ import (
 	"google.golang.org/protobuf/proto"
 
 	"github.com/pcmtnet/pcmtnet/chain"
-	"github.com/pcmtnet/pcmtnet/internal/wire"
+	"github.com/pcmtnet/pcmtnet/internal/net/wait"
+	"github.com/pcmtnet/pcmtnet/internal/protocol/wire"
 )
 
 // stream is one exchange with a peer, with its traffic counted.
@@ -23,8 +24,8 @@ type stream struct {
 	traffic  *traffic
 	counter  *counter
 	received int
-	// loans, if set, supplies the memory for what is received.
-	loans *loans
+	// lease, if set, supplies the memory for what is received.
+	lease *bufferLease
 }
 
 func (s *stream) send(m proto.Message) error {
@@ -39,7 +40,7 @@ func (s *stream) sendCounted(m proto.Message) (int, error) {
 }
 
 func (s *stream) receive(m proto.Message, limit int) error {
-	size, err := wire.ReadInto(s.raw, m, limit, s.loans.take)
+	size, err := wire.ReadInto(s.raw, m, limit, s.lease.take)
 	s.counter.received.Add(int64(size))
 	s.received += size
 	return err
@@ -113,7 +114,7 @@ func (n *core) insist(ctx context.Context, id peer.ID, protocol wire.Protocol, t
 // retry tells a broken link, which is worth another try, from an answer, good or bad.
 func (n *core) retry(ctx context.Context, try func() error) error {
 	for {
-		if err := try(); err == nil || errors.Is(err, wire.ErrInvalid) || !pause(ctx, n.retryPause()) {
+		if err := try(); err == nil || errors.Is(err, wire.ErrInvalid) || !wait.Sleep(ctx, n.retryPause()) {
 			return err
 		}
 	}
@@ -127,7 +128,7 @@ func (n *core) converse(ctx context.Context, protocol wire.Protocol, raw network
 	}
 	if err := talk(s); err != nil {
 		// An oracle node that serves junk for one block may hold the only copy of another's share.
-		if protocol != wire.Fetch || !n.side.hasMember(s.peer) {
+		if protocol != wire.Fetch || !n.route.holdsShares(s.peer) {
 			n.blame(s.peer, err)
 		}
 		_ = raw.Reset()
@@ -140,10 +141,10 @@ func (n *core) converse(ctx context.Context, protocol wire.Protocol, raw network
 // requestSymbols asks a peer for symbols and hands those it sends to add. It
 // returns the size of the reply, which is 0 if none came.
 func (n *core) requestSymbols(ctx context.Context, id peer.ID, protocol wire.Protocol, block chain.Hash,
-	symbols []int, memory *loans, add func([]int, []byte) error,
+	symbols []int, memory *bufferLease, add func([]int, []byte) error,
 ) (size int, err error) {
 	err = n.ask(ctx, id, protocol, func(s *stream) error {
-		s.loans = memory
+		s.lease = memory
 		defer func() { size = s.received }()
 		if err := s.sendSymbols(block, symbols); err != nil {
 			return err

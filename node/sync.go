@@ -14,7 +14,8 @@ import (
 	"golang.org/x/sync/semaphore"
 
 	"github.com/pcmtnet/pcmtnet/fraudproof"
-	"github.com/pcmtnet/pcmtnet/internal/wire"
+	"github.com/pcmtnet/pcmtnet/internal/net/wait"
+	"github.com/pcmtnet/pcmtnet/internal/protocol/wire"
 )
 
 const (
@@ -99,7 +100,7 @@ func (n *core) startSync() {
 	if n.keepsAncestors {
 		n.handle(wire.Ancestor, n.serveAncestor)
 	}
-	if !n.isSource() {
+	if n.tier.listens() {
 		n.handle(wire.Tell, n.serveTell)
 	}
 	n.spawn(n.syncLoop)
@@ -130,7 +131,7 @@ func (n *core) syncLoop() {
 		waiting = append(waiting, n.syncer.next)
 		n.syncer.next = make(chan struct{})
 		n.syncer.mu.Unlock()
-		if n.isSource() || n.syncRound() {
+		if !n.tier.listens() || n.syncRound() {
 			for _, answered := range waiting {
 				close(answered)
 			}
@@ -148,7 +149,7 @@ func (n *core) mustPoll(period time.Duration) bool {
 	switch silence := time.Since(heard); {
 	case silence < period:
 		return false
-	case !n.hasAllFullNodes(), missed.After(heard) && time.Since(missed) < n.quietTime():
+	case !n.tier.hasAllFullNodes(), missed.After(heard) && time.Since(missed) < n.quietTime():
 		return true
 	default:
 		// The longer a network has been at rest, the more rarely it is asked.
@@ -156,19 +157,11 @@ func (n *core) mustPoll(period time.Duration) bool {
 	}
 }
 
-func (n *core) hasAllFullNodes() bool {
-	if n.hub {
-		return true
-	}
-	full := n.fullPeers()
-	return len(full) > 0 && len(n.connected(full)) == len(full)
-}
-
 // syncRound asks its peers all at once, so that one which stalls hides nothing.
 // It reports whether any answered.
 func (n *core) syncRound() bool {
 	light := n.connected(n.lightPeers())
-	sources := slices.Concat(n.connected(append(n.fullPeers(), n.publisher)), light[:min(len(light), lightSources)])
+	sources := slices.Concat(n.connected(append(n.fullPeers(), n.route.publisher())), light[:min(len(light), lightSources)])
 	return n.syncWithAll(n.ctx, sources, time.Now())
 }
 
@@ -197,7 +190,7 @@ func (n *core) syncSince(ctx context.Context, id peer.ID, moment time.Time) bool
 			return answered
 		}
 		left := n.timing.SampleTimeout - running.stoodStill()
-		if left <= 0 || !waitUntil(ctx, running.Done(), left) || n.ctx.Err() != nil {
+		if left <= 0 || !wait.Until(ctx, running.Done(), left) || n.ctx.Err() != nil {
 			return false
 		}
 	}
@@ -220,10 +213,10 @@ func (n *core) startSyncWith(id peer.ID, h *hearing) *progress {
 }
 
 func (n *core) inventory() *wire.Inventory {
-	n.book.Lock()
-	defer n.book.Unlock()
-	inventory := &wire.Inventory{FromSlot: n.firstSlot(), Full: n.hub}
-	for number, s := range n.book.slots {
+	n.table.Lock()
+	defer n.table.Unlock()
+	inventory := &wire.Inventory{FromSlot: n.firstSlot(), Full: n.tier.relays()}
+	for number, s := range n.table.slots {
 		if number >= inventory.FromSlot {
 			id := s.header.ID()
 			inventory.Held = append(inventory.Held, &wire.Held{Slot: number, Header: id[:idPrefix], Proof: proofRank(s.proof)})
@@ -259,7 +252,7 @@ func (n *core) receiveItem(s *stream, from origin) error {
 	case !news:
 	case item.GetProof() != nil:
 		n.publish(wire.Proofs, item.GetProof())
-	case from == told || n.hub:
+	case from == told || n.tier.relays():
 		n.publish(wire.Headers, item.GetHeader())
 	}
 	return err

@@ -9,7 +9,7 @@ import (
 
 	"github.com/libp2p/go-libp2p/core/peer"
 
-	"github.com/pcmtnet/pcmtnet/internal/wire"
+	"github.com/pcmtnet/pcmtnet/internal/protocol/wire"
 )
 
 func (n *core) serveTell(_ context.Context, s *stream) error { return n.receiveItem(s, told) }
@@ -19,7 +19,7 @@ func (n *core) serveSync(_ context.Context, s *stream) error {
 	if err := s.receive(&inventory, int(n.history)*heldSize+wire.Slack); err != nil {
 		return err
 	}
-	if inventory.Full && n.hub {
+	if inventory.Full && n.tier.relays() {
 		n.noteFullNode(s.peer)
 	}
 	n.askBack(s.peer, &inventory)
@@ -40,14 +40,14 @@ func (n *core) newsFor(inventory *wire.Inventory) []*wire.Item {
 	for _, h := range inventory.Held {
 		held[h.Slot] = h
 	}
-	n.book.Lock()
-	defer n.book.Unlock()
+	n.table.Lock()
+	defer n.table.Unlock()
 	var items []*wire.Item
-	for _, number := range slices.Backward(slices.Sorted(maps.Keys(n.book.slots))) {
+	for _, number := range slices.Backward(slices.Sorted(maps.Keys(n.table.slots))) {
 		if number < max(inventory.FromSlot, n.firstSlot()) {
 			break
 		}
-		s, theirs := n.book.slots[number], held[number]
+		s, theirs := n.table.slots[number], held[number]
 		id := s.header.ID()
 		switch {
 		case n.shares != nil && !n.shares(s):
@@ -63,7 +63,7 @@ func (n *core) newsFor(inventory *wire.Inventory) []*wire.Item {
 // askBack fetches what a caller's inventory shows and the node lacks: a restarted
 // full node asks none of the light nodes, and they may be the only ones with a proof.
 func (n *core) askBack(id peer.ID, inventory *wire.Inventory) {
-	if n.isSource() || !n.lacksSome(inventory) {
+	if !n.tier.listens() || !n.lacksSome(inventory) {
 		return
 	}
 	if _, queued := n.syncer.callers.LoadOrStore(id, true); queued {
@@ -84,16 +84,16 @@ func (n *core) askBack(id peer.ID, inventory *wire.Inventory) {
 }
 
 func (n *core) lacksSome(inventory *wire.Inventory) bool {
-	n.book.Lock()
-	defer n.book.Unlock()
+	n.table.Lock()
+	defer n.table.Unlock()
 	return slices.ContainsFunc(inventory.Held, func(theirs *wire.Held) bool {
-		s := n.book.slots[theirs.Slot]
+		s := n.table.slots[theirs.Slot]
 		switch {
 		case theirs.Slot < n.firstSlot():
 			return false
 		case s == nil:
 			// An oracle node also holds headers that the ledger refused, and passes none on.
-			return theirs.Proof > 0 || n.hub && n.side == nil
+			return theirs.Proof > 0 || n.tier.relays() && n.route.publishesAll()
 		}
 		id := s.header.ID()
 		return theirs.Proof > proofRank(s.proof) || s.proof == nil && !bytes.Equal(theirs.Header, id[:idPrefix])

@@ -3,7 +3,7 @@ package pcmt_test
 import (
 	"testing"
 
-	"github.com/pcmtnet/pcmtnet/internal/schemetest"
+	"github.com/pcmtnet/pcmtnet/internal/coding/schemebench"
 	"github.com/pcmtnet/pcmtnet/pcmt"
 )
 
@@ -12,8 +12,8 @@ func forT1AndT3(b *testing.B, bench func(*testing.B, fixture)) {
 	b.Run("T3", func(b *testing.B) { bench(b, newFixture(b, t3)) })
 }
 
-func (f fixture) bench() schemetest.Bench {
-	return schemetest.Bench{Scheme: f.Scheme, Payload: f.payload}
+func (f fixture) bench() schemebench.Bench {
+	return schemebench.Bench{Scheme: f.Scheme, Payload: f.payload}
 }
 
 func BenchmarkHashFloor(b *testing.B) {
@@ -35,7 +35,7 @@ func BenchmarkRatio(b *testing.B) {
 			shape := newShape(b, f.params)
 			tree := must(shape.Build(f.payload))
 			root, sample := tree.Root(), tree.Sample(17)
-			schemetest.AgainstHashing(b, len(sample.Symbol)+len(sample.Proof), func() error { return shape.Verify(root, sample) })
+			schemebench.AgainstHashing(b, len(sample.Symbol)+len(sample.Proof), func() error { return shape.Verify(root, sample) })
 		})
 	})
 }

@@ -1,7 +1,7 @@
 package pcmt
 
 import (
-	"github.com/pcmtnet/pcmtnet/internal/codedtree"
+	"github.com/pcmtnet/pcmtnet/internal/coding/codedtree"
 	"github.com/pcmtnet/pcmtnet/pcmt/polar"
 )
 
@@ -22,15 +22,29 @@ func (v Variant) family() (codedtree.Family, bool) {
 	if v < 0 || int(v) >= len(names) {
 		return codedtree.Family{}, false
 	}
-	return codedtree.Family{Name: names[v], MaxLength: polar.MaxLength, Design: v.design}, true
+	return codedtree.Family{Name: names[v], MaxLength: polar.MaxLength, Design: v.design, CheckDegree: checkDegree, Outline: v.outline}, true
+}
+
+// checkDegree is the most variables in a check of a polar code.
+const checkDegree = 3
+
+func (v Variant) freeze(length, k int) (*polar.Code, error) {
+	if v == Naive {
+		return polar.Naive(length, k)
+	}
+	return polar.SEF(length, k)
+}
+
+func (v Variant) outline(length, k int) (n, threshold int, err error) {
+	code, err := v.freeze(length, k)
+	if err != nil {
+		return 0, 0, err
+	}
+	return code.Length(), code.Threshold(), nil
 }
 
 func (v Variant) design(length, k int) (codedtree.Code, error) {
-	freeze := polar.SEF
-	if v == Naive {
-		freeze = polar.Naive
-	}
-	code, err := freeze(length, k)
+	code, err := v.freeze(length, k)
 	if err != nil {
 		return codedtree.Code{}, err
 	}

@@ -9,6 +9,8 @@
 //
 // [Wilson] and [BinomialTest] compare a measured rate with those odds.
 //
+// A [Strategy] is another way to choose. The odds hold only for [Uniform].
+//
 // The odds are computed, not simulated or approximated. A function with no error
 // result returns NaN for arguments that have no answer.
 package sampling

@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"math"
 	"sort"
+
+	"github.com/pcmtnet/pcmtnet/internal/text/keyed"
 )
 
 // maxCount bounds the memory of one draw.
@@ -24,14 +26,14 @@ type Plan struct {
 func (p Plan) Validate() error {
 	switch {
 	case p.Positions < 1:
-		return fmt.Errorf("positions: %d leaves nothing to sample; use 1 or more", p.Positions)
+		return keyed.Errorf("positions", "%d leaves nothing to sample; use 1 or more", p.Positions)
 	case p.Count < 1:
-		return fmt.Errorf("count: %d samples would notice nothing; use 1 or more", p.Count)
+		return keyed.Errorf("count", "%d samples would notice nothing; use 1 or more", p.Count)
 	case p.Count > p.Positions && !p.Replacement:
-		return fmt.Errorf("count: %d distinct samples do not fit in %d positions; use at most %[2]d, or draw with replacement",
+		return keyed.Errorf("count", "%d distinct samples do not fit in %d positions; use at most %[2]d, or draw with replacement",
 			p.Count, p.Positions)
 	case p.Count > maxCount:
-		return fmt.Errorf("count: %d samples are too many; use at most %d", p.Count, maxCount)
+		return keyed.Errorf("count", "%d samples are too many; use at most %d", p.Count, maxCount)
 	}
 	return nil
 }
@@ -91,7 +93,7 @@ func SamplesFor(positions, unservable int, failure float64, replacement bool) (i
 	repeated := max(1, math.Ceil(target/one.logMiss(unservable)))
 	if replacement {
 		if repeated >= math.MaxInt {
-			return 0, fmt.Errorf("failure: %g takes %.3g samples, too many to count; allow more failure", failure, repeated)
+			return 0, keyed.Errorf("failure", "%g takes %.3g samples, too many to count; allow more failure", failure, repeated)
 		}
 		return int(repeated), nil
 	}
@@ -119,5 +121,5 @@ func checkFailure(failure float64) error {
 	if failure > 0 && failure < 1 {
 		return nil
 	}
-	return fmt.Errorf("failure: %g is out of range; use odds above 0 and below 1, such as 0.01", failure)
+	return keyed.Errorf("failure", "%g is out of range; use odds above 0 and below 1, such as 0.01", failure)
 }

@@ -1,5 +1,7 @@
 package scheme
 
+import "github.com/pcmtnet/pcmtnet/internal/text/keyed"
+
 // Spec names a scheme and its shape. A scheme leaves zero what it passes over.
 type Spec struct {
 	Scheme     string  `json:"scheme"`
@@ -8,7 +10,14 @@ type Spec struct {
 	Q          int     `json:"q"`
 	Layers     int     `json:"layers"`
 	SymbolSize int     `json:"symbol_size"`
+	// Keys holds the scheme's own keys, if it has any, as compact JSON with every
+	// default written out. It is text so that specs can be compared and hashed.
+	Keys string `json:"keys,omitempty"`
 }
+
+// KeyErrorf returns an error that blames a key of the tree, such as "k" or "symbol_size".
+// Users then see the line of their scenario, or the flag, that gave it.
+func KeyErrorf(key, format string, args ...any) error { return keyed.Errorf(key, format, args...) }
 
 // Capacity is the longest payload that fits, in bytes.
 func (s Spec) Capacity() int { return s.K * s.SymbolSize }
@@ -81,6 +90,12 @@ type BatchVerifier interface {
 type BatchAppender interface {
 	// AppendBatch appends what Batch would return.
 	AppendBatch(to []byte, symbols []int) ([]byte, error)
+}
+
+// Square is a Scheme whose base layer is best drawn in two dimensions. It is optional.
+type Square interface {
+	// Square lists all positions of the base layer, row by row.
+	Square() []int
 }
 
 // Result is how decoding ended.

@@ -2,60 +2,11 @@
 package main
 
 import (
-	"cmp"
 	"os"
 
-	"github.com/spf13/cobra"
-
-	"github.com/pcmtnet/pcmtnet/internal/command"
-	"github.com/pcmtnet/pcmtnet/internal/daemon"
-	"github.com/pcmtnet/pcmtnet/internal/measure"
-	"github.com/pcmtnet/pcmtnet/node"
+	"github.com/pcmtnet/pcmtnet/internal/run/attacks"
+	"github.com/pcmtnet/pcmtnet/internal/testnet/programs"
+	"github.com/pcmtnet/pcmtnet/internal/text/command"
 )
 
-type flags struct {
-	daemon.Flags
-	producer, ledger, full daemon.Addrs
-}
-
-func main() {
-	var f flags
-	cmd := &cobra.Command{
-		Use:   "fullnode",
-		Short: "Decode every block of a network, prove fraud, and serve light nodes",
-		Example: `  fullnode --data-dir full-1
-  fullnode --data-dir full-2 --listen /ip4/127.0.0.1/tcp/4003 --full /ip4/127.0.0.1/tcp/4002
-  fullnode --listen /ip4/0.0.0.0/tcp/4001 --producer /dns4/producer/tcp/4001 --full /dns4/fullnode/tcp/4001`,
-		Args: cobra.NoArgs,
-		RunE: func(cmd *cobra.Command, _ []string) error { return f.run(cmd) },
-	}
-	f.Register(cmd, daemon.FullNodeAddr, daemon.HubPeers)
-	f.producer.Register(cmd, "producer", "the producer's `MULTIADDR`", daemon.ProducerAddr)
-	f.ledger.Register(cmd, "ledger", "in a side chain, the ledger's `MULTIADDR`, in place of the producer's", daemon.LedgerAddr)
-	f.full.Register(cmd, "full", "`MULTIADDR` of other full nodes, to pool symbols with")
-	os.Exit(command.Main(cmd))
-}
-
-func (f *flags) run(cmd *cobra.Command) error {
-	c, err := f.Dir.Chain()
-	if err != nil {
-		return command.BadInput(err)
-	}
-	sideChain := c.Genesis().Oracle != nil
-	if err := cmp.Or(
-		f.ledger.DropUnless(sideChain, "the genesis has no oracle"),
-		f.producer.DropUnless(!sideChain, "a side chain's full node takes its blocks from oracle nodes"),
-	); err != nil {
-		return command.BadInput(err)
-	}
-	return f.Run(cmd, daemon.Role{
-		Name: measure.FullNode, Chain: c,
-		Seek: []daemon.Seek{
-			{Role: measure.Producer, At: f.producer, Most: 1},
-			{Role: measure.Ledger, At: f.ledger, Most: 1},
-			{Role: measure.FullNode, At: f.full, Most: daemon.All},
-		},
-		Work:  daemon.Work{Event: node.Judged, Done: "judged"},
-		Start: func(env daemon.Env) (daemon.Node, error) { return node.NewFull(env.Config) },
-	})
-}
+func main() { os.Exit(command.Main(programs.FullNode(attacks.Registry()))) }

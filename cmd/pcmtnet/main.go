@@ -2,10 +2,17 @@
 package main
 
 import (
+	"log"
 	"os"
 
-	"github.com/pcmtnet/pcmtnet/internal/cli"
-	"github.com/pcmtnet/pcmtnet/internal/command"
+	"github.com/pcmtnet/pcmtnet/lab"
+	"github.com/pcmtnet/pcmtnet/lab/cli"
 )
 
-func main() { os.Exit(command.Main(cli.New())) }
+func main() {
+	builtin, err := lab.New()
+	if err != nil {
+		log.Fatal(err)
+	}
+	os.Exit(cli.Main(builtin))
+}

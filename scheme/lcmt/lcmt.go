@@ -3,7 +3,7 @@ package lcmt
 import (
 	"slices"
 
-	"github.com/pcmtnet/pcmtnet/internal/codedtree"
+	"github.com/pcmtnet/pcmtnet/internal/coding/codedtree"
 	"github.com/pcmtnet/pcmtnet/pcmt/graph"
 	"github.com/pcmtnet/pcmtnet/scheme"
 )
@@ -16,6 +16,7 @@ const maxLength = 1 << 14
 // impossible spec, the error begins with the key at fault. Codes are cached, so
 // making a scheme again is cheap.
 func New(spec scheme.Spec) (scheme.Scheme, error) {
+	spec.Keys = ""
 	shape, err := codedtree.New(spec, codedtree.Family{Name: "lcmt", MaxLength: maxLength, Design: design})
 	if err != nil {
 		return nil, err
@@ -28,17 +29,15 @@ func design(length, k int) (codedtree.Code, error) {
 	if err != nil {
 		return codedtree.Code{}, err
 	}
-	g, presolve, err := makeSystematic(g, k)
+	code, _, err := codedtree.Systematic(g, k)
 	if err != nil {
 		return codedtree.Code{}, err
 	}
-	sets := searchExactly(g, exactBudget)
+	sets := searchExactly(code.Graph, exactBudget)
 	exact := len(sets) > 0
 	if !exact {
-		sets = findSmallSets(g)
+		sets = findSmallSets(code.Graph)
 	}
-	return codedtree.Code{
-		Graph: g, Presolve: presolve,
-		Threshold: len(sets[0]), UpperBound: !exact, StoppingSets: slices.Values(sets),
-	}, nil
+	code.Threshold, code.UpperBound, code.StoppingSets = len(sets[0]), !exact, slices.Values(sets)
+	return code, nil
 }

@@ -8,8 +8,8 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/pcmtnet/pcmtnet/internal/schemetest"
 	"github.com/pcmtnet/pcmtnet/scheme"
+	"github.com/pcmtnet/pcmtnet/scheme/schemetest"
 )
 
 func newScheme(tb testing.TB, spec scheme.Spec) scheme.Scheme {

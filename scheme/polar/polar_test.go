@@ -4,9 +4,9 @@ import (
 	"fmt"
 	"testing"
 
-	"github.com/pcmtnet/pcmtnet/internal/schemetest"
 	"github.com/pcmtnet/pcmtnet/scheme"
 	"github.com/pcmtnet/pcmtnet/scheme/polar"
+	"github.com/pcmtnet/pcmtnet/scheme/schemetest"
 )
 
 func TestConformance(t *testing.T) {

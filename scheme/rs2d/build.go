@@ -3,8 +3,8 @@ package rs2d
 import (
 	"fmt"
 
-	"github.com/pcmtnet/pcmtnet/internal/merkle"
-	"github.com/pcmtnet/pcmtnet/internal/parallel"
+	"github.com/pcmtnet/pcmtnet/internal/coding/merkle"
+	"github.com/pcmtnet/pcmtnet/internal/coding/parallel"
 	"github.com/pcmtnet/pcmtnet/scheme"
 )
 

@@ -3,10 +3,23 @@ package rs2d
 import (
 	"slices"
 
+	"github.com/pcmtnet/pcmtnet/internal/coding/formulas"
 	"github.com/pcmtnet/pcmtnet/scheme"
 )
 
 func (s *square) Layers() []scheme.Layer { return s.layers }
+
+func (s *square) Formulas(asked scheme.Spec) (formulas.Formulas, bool) {
+	return formulas.Square(asked.K, asked.Rate), true
+}
+
+func (s *square) Square() []int {
+	positions := make([]int, s.Symbols)
+	for cell := range positions {
+		positions[cell] = s.position(cell/s.width, cell%s.width)
+	}
+	return positions
+}
 
 // StoppingSet is the top left corner, just too wide for its lines to be solved.
 func (s *square) StoppingSet(layer int) []int {

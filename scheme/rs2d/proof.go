@@ -5,7 +5,7 @@ import (
 	"errors"
 	"fmt"
 
-	"github.com/pcmtnet/pcmtnet/internal/merkle"
+	"github.com/pcmtnet/pcmtnet/internal/coding/merkle"
 )
 
 // A proof of miscoding gives just enough symbols of one line to fix its codeword,

@@ -6,7 +6,7 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/pcmtnet/pcmtnet/internal/merkle"
+	"github.com/pcmtnet/pcmtnet/internal/coding/merkle"
 	"github.com/pcmtnet/pcmtnet/scheme"
 )
 

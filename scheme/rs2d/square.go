@@ -1,10 +1,10 @@
 package rs2d
 
 import (
-	"fmt"
 	"math"
 
-	"github.com/pcmtnet/pcmtnet/internal/merkle"
+	"github.com/pcmtnet/pcmtnet/internal/coding/merkle"
+	"github.com/pcmtnet/pcmtnet/internal/text/keyed"
 	"github.com/pcmtnet/pcmtnet/scheme"
 )
 
@@ -61,7 +61,7 @@ func newGrid(spec scheme.Spec) (grid, error) {
 		return grid{}, err
 	}
 	if math.IsNaN(spec.Rate) || spec.Rate <= 0 || spec.Rate >= 1 {
-		return grid{}, fmt.Errorf("rate: %g is not above 0 and below 1; use one such as 0.25 or 0.5", spec.Rate)
+		return grid{}, keyed.Errorf("rate", "%g is not above 0 and below 1; use one such as 0.25 or 0.5", spec.Rate)
 	}
 	side := math.Ceil(math.Sqrt(float64(spec.K)))
 	width := math.Ceil(math.Sqrt(float64(spec.K)/spec.Rate) - rounding)
@@ -69,7 +69,7 @@ func newGrid(spec scheme.Spec) (grid, error) {
 		width = side * math.Round(stretch)
 	}
 	if width > maxWidth {
-		return grid{}, fmt.Errorf("rate: %g with k = %d makes the square wider than %d; the nearest that is possible is %g",
+		return grid{}, keyed.Errorf("rate", "%g with k = %d makes the square wider than %d; the nearest that is possible is %g",
 			spec.Rate, spec.K, maxWidth, side*side/(maxWidth*maxWidth))
 	}
 	return grid{side: int(side), width: int(max(width, side+1))}, nil

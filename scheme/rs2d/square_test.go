@@ -9,9 +9,9 @@ import (
 
 	"github.com/klauspost/reedsolomon"
 
-	"github.com/pcmtnet/pcmtnet/internal/merkle"
-	"github.com/pcmtnet/pcmtnet/internal/schemetest"
+	"github.com/pcmtnet/pcmtnet/internal/coding/merkle"
 	"github.com/pcmtnet/pcmtnet/scheme"
+	"github.com/pcmtnet/pcmtnet/scheme/schemetest"
 )
 
 func check(tb testing.TB, err error) {

@@ -3,8 +3,9 @@ package uncoded
 import (
 	"errors"
 
-	"github.com/pcmtnet/pcmtnet/internal/merkle"
-	"github.com/pcmtnet/pcmtnet/internal/parallel"
+	"github.com/pcmtnet/pcmtnet/internal/coding/formulas"
+	"github.com/pcmtnet/pcmtnet/internal/coding/merkle"
+	"github.com/pcmtnet/pcmtnet/internal/coding/parallel"
 	"github.com/pcmtnet/pcmtnet/scheme"
 )
 
@@ -31,6 +32,10 @@ func New(spec scheme.Spec) (scheme.Scheme, error) {
 
 func (t *tree) Spec() scheme.Spec {
 	return scheme.Spec{Scheme: "uncoded", K: t.Symbols, SymbolSize: t.SymbolSize}
+}
+
+func (t *tree) Formulas(scheme.Spec) (formulas.Formulas, bool) {
+	return formulas.Plain(t.Symbols), true
 }
 
 func (t *tree) Layers() []scheme.Layer { return t.layers }

@@ -7,8 +7,8 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/pcmtnet/pcmtnet/internal/schemetest"
 	"github.com/pcmtnet/pcmtnet/scheme"
+	"github.com/pcmtnet/pcmtnet/scheme/schemetest"
 )
 
 func newTree(tb testing.TB, k, size int) scheme.Scheme {

@@ -1,0 +1,11 @@
+// Command producer is producer with the example's extensions.
+package main
+
+import (
+	"os"
+
+	"example.org/examples"
+	"github.com/pcmtnet/pcmtnet/lab/cli"
+)
+
+func main() { os.Exit(cli.Producer(examples.Lab())) }

@@ -1,0 +1,111 @@
+package codedtree
+
+import (
+	"crypto/sha256"
+	"fmt"
+
+	"github.com/pcmtnet/pcmtnet/internal/coding/parallel"
+	"github.com/pcmtnet/pcmtnet/scheme"
+)
+
+// tree is a whole encoded block. Of the dropped variables it has only the hashes.
+type tree struct {
+	shape  *Shape
+	root   []byte
+	layers [][][]byte // by layer and position
+}
+
+// Build implements [scheme.Scheme].
+func (s *Shape) Build(payload []byte) (scheme.Block, error) {
+	return s.build(payload, scheme.Fault{})
+}
+
+// BuildMiscoded implements [scheme.Scheme].
+func (s *Shape) BuildMiscoded(payload []byte, fault scheme.Fault) (scheme.Block, error) {
+	l := s.numbered(fault.Layer)
+	if l == nil {
+		return nil, fmt.Errorf("layer: %d is not in the tree, which has layers 1 to %d", fault.Layer, len(s.layers))
+	}
+	if fault.Position < 0 || fault.Position >= l.Graph.Variables() {
+		return nil, fmt.Errorf("position: %d is not in layer %d, which has positions 0 to %d",
+			fault.Position, fault.Layer, l.Graph.Variables()-1)
+	}
+	return s.build(payload, fault)
+}
+
+func (s *Shape) build(payload []byte, fault scheme.Fault) (scheme.Block, error) {
+	if len(payload) > s.spec.Capacity() {
+		return nil, fmt.Errorf("the payload has %d bytes, but %d symbols of %d hold only %d; symbols of %d would do",
+			len(payload), s.spec.K, s.spec.SymbolSize, s.spec.Capacity(), ceilDiv(len(payload), s.spec.K))
+	}
+	t := &tree{shape: s, root: make([]byte, s.RootSize()), layers: make([][][]byte, len(s.layers))}
+	t.layers[s.base()] = newSymbols(int(s.layers[s.base()].n), s.spec.SymbolSize, payload)
+	for j := s.base(); j >= 0; j-- {
+		parents := [][]byte{t.root}
+		if j > 0 {
+			parents = newSymbols(int(s.layers[j-1].n), s.layers[j-1].symbolSize, nil)
+			t.layers[j-1] = parents
+		}
+		if l := &s.layers[j]; fault.Layer == j+1 {
+			l.miscode(t.layers[j], parents, int32(fault.Position))
+		} else {
+			l.encode(l.encoder(), t.layers[j], parents)
+		}
+	}
+	return t, nil
+}
+
+// newSymbols returns n symbols that hold content, then zeros.
+func newSymbols(n, size int, content []byte) [][]byte {
+	symbols := make([][]byte, n)
+	parallel.Ranges(n, size, func(from, to int) {
+		part := content[min(from*size, len(content)):]
+		slab := make([]byte, (to-from)*size)
+		copy(slab, part)
+		for i := from; i < to; i++ {
+			symbols[i], slab = slab[:size:size], slab[size:]
+		}
+	})
+	return symbols
+}
+
+// encode fills in the parity, and writes the hash of every variable into its parent.
+func (l *layer) encode(encoder *program, symbols, parents [][]byte) {
+	encoder.run(symbols, l.symbolSize, func(variable int32, digest []byte) bool {
+		copy(l.slot(parents, variable), digest)
+		return true
+	})
+}
+
+// miscode is encode, except that it commits to one variable with a bit flipped.
+func (l *layer) miscode(symbols, parents [][]byte, variable int32) {
+	encoder := l.encoder()
+	switch {
+	case variable < l.k:
+		// The data must come out true, as it holds the payload or the hashes of the
+		// layer below. So the flip here is the codeword's, and the one below undoes it.
+		symbols[variable][0] ^= 1
+	case variable >= l.n:
+		encoder = encodingProgram(l.Code, int(l.k), variable)
+		symbols = append(symbols[:l.n:l.n], make([][]byte, variable+1-l.n)...)
+		symbols[variable] = make([]byte, l.symbolSize)
+	}
+	l.encode(encoder, symbols, parents)
+	symbols[variable][0] ^= 1
+	digest := sha256.Sum256(symbols[variable])
+	copy(l.slot(parents, variable), digest[:])
+}
+
+func (t *tree) Root() []byte { return t.root }
+
+func (t *tree) Has(symbol int) bool { return symbol >= 0 && symbol < t.shape.symbols }
+
+func (t *tree) Batch(symbols []int) ([]byte, error) { return t.AppendBatch(nil, symbols) }
+
+// AppendBatch is Batch into memory that the caller may reuse.
+func (t *tree) AppendBatch(to []byte, symbols []int) ([]byte, error) {
+	if err := t.shape.checkList(symbols); err != nil {
+		return nil, err
+	}
+	return t.shape.batchOpening(symbols).write(to, func(j int, position int32) []byte { return t.layers[j][position] }), nil
+}

@@ -1,0 +1,73 @@
+package codedtree
+
+import (
+	"iter"
+	"sync"
+
+	"github.com/pcmtnet/pcmtnet/pcmt/graph"
+)
+
+// Family is a way of designing the code of each layer.
+type Family struct {
+	// Name is the scheme's name, and the key under which its codes are cached.
+	Name string
+	// Uncached is for a family whose name may not be its alone.
+	Uncached bool
+	// MaxLength is the most symbols that a layer may have before puncturing.
+	MaxLength int
+	// Design returns a code of at most length symbols, the first k of them data.
+	// It must be deterministic.
+	Design func(length, k int) (Code, error)
+	// CheckDegree is the widest check in the paper's formulas. If it is 0, the base layer's counts.
+	CheckDegree int
+	// Outline may be nil.
+	Outline Outline
+}
+
+// Outline gives the length and threshold of a code for far less than its graph costs.
+type Outline func(length, k int) (n, threshold int, err error)
+
+// Code is the systematic code of one layer. Each of its variables is in a check.
+type Code struct {
+	Graph *graph.Graph
+	// Threshold is the size of the sets that StoppingSets yields.
+	Threshold int
+	// UpperBound says that a smaller stopping set may exist.
+	UpperBound bool
+	// Claimed says that Threshold is only somebody's word, so that no shortcut may rest on it.
+	Claimed bool
+	// StoppingSets yields the smallest known sets of positions that stall peeling,
+	// each ascending. Of those equally hard to notice, the attacker takes the first.
+	StoppingSets iter.Seq[[]int]
+	// Presolve computes the variables that peeling needs, beside the data, in order
+	// to encode. It is empty if peeling alone encodes.
+	Presolve []Sum
+}
+
+// Sum sets Target to the XOR of Sources, or to zero if there are none. Numbers
+// past the graph's variables are temporaries, and each is set only once.
+type Sum struct {
+	Target  int32
+	Sources []int32
+}
+
+// design is a code with what follows from it, shared by all shapes that use it.
+type design struct {
+	Code
+	checkDegree int
+	// encoder is compiled on first use, since a search for shapes never encodes.
+	encoder func() *program
+}
+
+func (f Family) design(length, k int) (*design, error) {
+	code, err := f.Design(length, k)
+	if err != nil {
+		return nil, err
+	}
+	d := &design{Code: code}
+	for check := range code.Graph.Checks() {
+		d.checkDegree = max(d.checkDegree, len(code.Graph.Check(check)))
+	}
+	d.encoder = sync.OnceValue(func() *program { return encodingProgram(code, k, graph.None) })
+	return d, nil
+}

@@ -1,0 +1,135 @@
+package design
+
+import (
+	"crypto/sha256"
+	"math"
+	"math/big"
+	"math/bits"
+
+	"github.com/pcmtnet/pcmtnet/internal/coding/formulas"
+	"github.com/pcmtnet/pcmtnet/internal/text/keyed"
+	"github.com/pcmtnet/pcmtnet/scheme"
+)
+
+// The range of the search.
+const (
+	// leastK keeps a tiny block from becoming one symbol, which leaves nothing to sample.
+	leastK = 16
+	mostK  = 1 << 17
+	// mostCoarseK is for schemes whose threshold takes a search of its own, or is 1.
+	mostCoarseK = 1 << 11
+	// Below these sizes, paths outweigh whatever smaller symbols save.
+	leastTreeSymbol, leastFlatSymbol = 256, 64
+	// mostShrink bounds the factor between one layer's data and the next one's.
+	mostShrink = 9
+)
+
+// candidate is a shape, and a guess at its download by which shapes take turns.
+type candidate struct {
+	spec  scheme.Spec
+	guess float64
+}
+
+// candidates lists the shapes worth trying for a request without zeros.
+func candidates(maker Maker, req Request) ([]candidate, error) {
+	rate := simpleFraction(req.Rate)
+	simple := float64(rate.num) / float64(rate.den)
+	if !(req.Rate > 0 && req.Rate < 1) {
+		simple = req.Rate // for the scheme to refuse, or to pass over
+	}
+	// A small shape tells whether the scheme has layers, and how dense its graphs are.
+	probe, err := maker(scheme.Spec{
+		Scheme: req.Scheme, Keys: req.Keys, K: rate.num * ceilDiv(64, rate.num), Rate: simple, Layers: 1, SymbolSize: leastFlatSymbol,
+	})
+	if err != nil {
+		return nil, err
+	}
+	if probe.Spec().Layers == 0 {
+		return flatCandidates(req, probe.Spec().Rate > 0), nil
+	}
+	if math.Abs(simple-req.Rate) > formulas.Dust {
+		return nil, keyed.Errorf("rate", "%v is no simple fraction; the nearest that is one is %d/%d", req.Rate, rate.num, rate.den)
+	}
+	guesser, fine := newGuesser(probe)
+	var found []candidate
+	for _, spec := range treeShapes(req, rate, fine) {
+		if !fine {
+			found = append(found, candidate{spec: spec})
+		} else if guess, plausible := guesser.guess(spec, rate, req); plausible {
+			found = append(found, candidate{spec, guess})
+		}
+	}
+	return found, nil
+}
+
+// flatCandidates lists square numbers, which no scheme has to round up.
+func flatCandidates(req Request, coded bool) []candidate {
+	limit := mostK
+	if !coded {
+		limit = mostCoarseK // nearly all symbols must be sampled, whatever their size
+	}
+	var found []candidate
+	for side := int(math.Sqrt(leastK)); side*side <= req.mostK(leastFlatSymbol, limit); side = nextRound(side, 6) {
+		found = append(found, candidate{spec: req.fit(scheme.Spec{Scheme: req.Scheme, Keys: req.Keys, K: side * side, Rate: req.Rate})})
+	}
+	return found
+}
+
+// treeShapes lists the trees whose layers come out whole. Unless fine, it keeps to
+// the usual q and to top layers that double.
+func treeShapes(req Request, rate fraction, fine bool) []scheme.Spec {
+	usualQ := rate.den * ceilDiv(2, rate.num) // the least that shrinks layers by a whole factor
+	leastQ, mostQ, digits, limit := rate.den/rate.num+1, max(mostShrink*rate.den/rate.num, usualQ), 5, mostK
+	if !fine {
+		leastQ, mostQ, digits, limit = usualQ, usualQ, 1, mostCoarseK
+	}
+	limit = max(req.mostK(leastTreeSymbol, limit), 2*rate.num)
+	var shapes []scheme.Spec
+	for q := leastQ; q <= mostQ; q++ {
+		shrink := lowestTerms(q*rate.num, rate.den)
+		// The smallest tree of each depth has base and top data symbols; the others are its multiples.
+		for layers, base, top := 1, rate.num, rate.num; base <= limit; layers, base, top = layers+1, base*shrink.num, top*shrink.den {
+			if layers == 1 && q != usualQ {
+				continue // q plays no part there
+			}
+			for m := 1; m*base <= limit && m*top*sha256.Size < req.MaxRoot; m = nextRound(m, digits) {
+				if m*base >= leastK {
+					shapes = append(shapes, req.fit(scheme.Spec{Scheme: req.Scheme, Keys: req.Keys, K: m * base, Rate: req.Rate, Q: q, Layers: layers}))
+				}
+			}
+		}
+	}
+	return shapes
+}
+
+func (req Request) mostK(leastSymbol, limit int) int {
+	return min(max(req.BlockSize/leastSymbol, 4*leastK), limit)
+}
+
+// fit gives a shape the smallest symbols that hold the block.
+func (req Request) fit(spec scheme.Spec) scheme.Spec {
+	spec.SymbolSize = max(ceilDiv(req.BlockSize, spec.K), 1)
+	return spec
+}
+
+// nextRound returns the next number that has at most so many significant bits.
+func nextRound(n, digits int) int { return n + 1<<max(bits.Len(uint(n))-digits, 0) }
+
+type fraction struct{ num, den int }
+
+func lowestTerms(num, den int) fraction {
+	r := big.NewRat(int64(num), int64(den))
+	return fraction{int(r.Num().Int64()), int(r.Denom().Int64())}
+}
+
+// simpleFraction returns the nearest fraction between 0 and 1 with a denominator of at most 100.
+func simpleFraction(rate float64) fraction {
+	best, gap := fraction{1, 2}, math.Inf(1)
+	for den := 2; den <= 100; den++ {
+		num := min(max(int(math.Round(rate*float64(den))), 1), den-1)
+		if d := math.Abs(float64(num)/float64(den) - rate); d < gap-formulas.Dust {
+			best, gap = fraction{num, den}, d
+		}
+	}
+	return best
+}

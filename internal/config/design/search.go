@@ -1,0 +1,227 @@
+package design
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"math/bits"
+	"slices"
+
+	"github.com/pcmtnet/pcmtnet/internal/config/registry"
+	"github.com/pcmtnet/pcmtnet/internal/text/keyed"
+	"github.com/pcmtnet/pcmtnet/internal/text/units"
+	"github.com/pcmtnet/pcmtnet/scheme"
+)
+
+// Request is a block to find a shape for. What is zero takes its default.
+type Request struct {
+	Scheme string `json:"scheme"`
+	// Keys are the scheme's own, as in a scheme.Spec.
+	Keys      string `json:"keys,omitempty"`
+	BlockSize int    `json:"block_size"`
+	// Rate defaults to 1/2, and Failure to 0.01.
+	Rate    float64 `json:"rate"`
+	Failure float64 `json:"failure"`
+	// MaxRoot defaults to DefaultMaxRoot, or to more if the rate allows no such root.
+	MaxRoot int `json:"max_root"`
+	// MaxProof has no limit by default: small downloads come with small proofs.
+	MaxProof int `json:"max_proof,omitempty"`
+}
+
+// The defaults of a request.
+const (
+	DefaultRate    = 0.5
+	DefaultMaxRoot = 4096
+)
+
+// mostLiftedRoot is where a search gives up raising the limit on the root.
+const mostLiftedRoot = 1 << 17
+
+// maxBlockSize is what a genesis allows.
+const maxBlockSize = min(16<<30, math.MaxInt)
+
+// Maker is a registry's NewScheme, or a stand-in that watches it.
+type Maker func(scheme.Spec) (scheme.Scheme, error)
+
+// Result is the outcome of a search.
+type Result struct {
+	// Request has its defaults filled in, but MaxProof may stay zero.
+	Request Request `json:"request"`
+	Best    Costs   `json:"-"`
+	// TradeOffs are Best and the good shapes around it, by K.
+	TradeOffs []Costs `json:"trade_offs"`
+}
+
+// Search looks for the smallest light-node download within the limits. Its effort
+// is counted in steps, not in time, so the result is the same on every machine.
+// An error blames the key at fault.
+func Search(maker Maker, req Request) (Result, error) {
+	req.Scheme = cmp.Or(req.Scheme, registry.Default)
+	req.Rate = cmp.Or(req.Rate, DefaultRate)
+	req.Failure = cmp.Or(req.Failure, PaperGoal().Failure)
+	if err := req.validate(); err != nil {
+		return Result{}, err
+	}
+	lifted := req
+	lifted.MaxRoot = cmp.Or(req.MaxRoot, DefaultMaxRoot)
+	// A root limit that allows no shape is doubled: for good if it was the default,
+	// and otherwise to say what would work.
+	for ; lifted.MaxRoot <= max(req.MaxRoot, mostLiftedRoot); lifted.MaxRoot *= 2 {
+		s, err := runSearch(maker, lifted)
+		switch {
+		case err != nil:
+			return Result{}, err
+		case len(s.found) == 0 && req.MaxProof > 0:
+			return Result{}, req.proofTooSmall(maker)
+		case len(s.found) == 0:
+		case req.MaxRoot != 0 && lifted.MaxRoot > req.MaxRoot:
+			return Result{}, keyed.Errorf("max_root", "%s with a root of at most %d bytes; %d would work", req.noShape(), req.MaxRoot, s.best().RootBytes)
+		default:
+			return Result{Request: lifted, Best: s.best(), TradeOffs: s.tradeOffs()}, nil
+		}
+	}
+	return Result{}, keyed.Errorf("rate", "%s; try a simpler rate, such as 1/2", req.noShape())
+}
+
+func (req Request) validate() error {
+	switch {
+	case req.BlockSize < 0 || req.BlockSize > maxBlockSize:
+		return keyed.Errorf("block_size", "%d is out of range; use 0 to %d GiB", req.BlockSize, maxBlockSize>>30)
+	case req.MaxRoot < 0 || req.MaxRoot > maxBlockSize:
+		return keyed.Errorf("max_root", "%d is out of range; use up to %d GiB", req.MaxRoot, maxBlockSize>>30)
+	case req.MaxProof < 0:
+		return keyed.Errorf("max_proof", "%d is negative", req.MaxProof)
+	}
+	return checkOdds("failure", req.Failure)
+}
+
+func (req Request) noShape() string {
+	return fmt.Sprintf("no %s shape was found for %s at rate %.4g", req.Scheme, units.RoundSize(req.BlockSize), req.Rate)
+}
+
+// proofTooSmall blames the limit on proofs, unless nothing works without it either.
+func (req Request) proofTooSmall(maker Maker) error {
+	limit := req.MaxProof
+	req.MaxProof = 0
+	result, err := Search(maker, req)
+	if err != nil {
+		return err
+	}
+	least := slices.MinFunc(result.TradeOffs, func(a, b Costs) int { return a.CodingProofBytes - b.CodingProofBytes })
+	return keyed.Errorf("max_proof", "%s with a proof of at most %d bytes; %d would work, with a root of %d",
+		req.noShape(), limit, least.CodingProofBytes, least.RootBytes)
+}
+
+// effort bounds a search, in data symbols of the codes designed: a few seconds.
+const effort = 300_000
+
+type search struct {
+	maker    Maker
+	req      Request
+	found    []Costs // within the limits
+	designed map[int]bool
+	tried    map[scheme.Spec]bool
+	spent    int
+}
+
+func runSearch(maker Maker, req Request) (*search, error) {
+	req.MaxProof = cmp.Or(req.MaxProof, math.MaxInt)
+	list, err := candidates(maker, req)
+	s := &search{maker: maker, req: req, designed: map[int]bool{}, tried: map[scheme.Spec]bool{}}
+	s.run(list)
+	return s, err
+}
+
+// run tries the candidates that may beat the best so far, most promising first.
+// Then it tries a good one for each size of K nearby, to show the trade-offs.
+func (s *search) run(list []candidate) {
+	slices.SortStableFunc(list, func(a, b candidate) int { return cmp.Compare(a.guess, b.guess) })
+	for _, c := range list {
+		if s.spent > 2*effort || len(s.found) > 0 && (s.spent > effort || guessSlack*c.guess > float64(s.best().DownloadBytes)) {
+			break
+		}
+		s.try(c)
+	}
+	if len(s.found) == 0 {
+		return
+	}
+	centre := octave(s.best().K)
+	for _, c := range list {
+		size := octave(c.spec.K)
+		shown := slices.ContainsFunc(s.found, func(f Costs) bool {
+			return octave(f.K) == size && guessSlack*float64(f.DownloadBytes) < c.guess
+		})
+		if !shown && near(size, centre) && s.spent <= effort {
+			s.try(c)
+		}
+	}
+}
+
+func (s *search) try(c candidate) {
+	if s.tried[c.spec] || !s.rootFits(c.spec) {
+		return
+	}
+	s.tried[c.spec] = true
+	if c.guess > 0 && !s.designed[c.spec.K] {
+		s.designed[c.spec.K] = true
+		s.spent += c.spec.K
+	}
+	// A scheme refuses the shapes that are too large for it, which only rules those out.
+	made, err := s.maker(c.spec)
+	if err != nil {
+		return
+	}
+	costs, err := costsOf(made, s.req.Failure)
+	if err == nil && costs.RootBytes <= s.req.MaxRoot && costs.CodingProofBytes <= s.req.MaxProof {
+		s.found = append(s.found, costs)
+	}
+}
+
+// rootFits designs only the top layer of a tree, which is all that its root depends on.
+func (s *search) rootFits(spec scheme.Spec) bool {
+	if spec.Layers < 2 {
+		return true
+	}
+	for spec.Layers > 1 {
+		spec = Above(spec)
+	}
+	top, err := s.maker(spec)
+	return err == nil && top.RootSize() <= s.req.MaxRoot
+}
+
+// Above returns a tree of two layers or more without its base layer.
+func Above(spec scheme.Spec) scheme.Spec {
+	spec.K = int(math.Round(float64(spec.K)/spec.Rate)) / spec.Q
+	spec.Layers--
+	return spec
+}
+
+func (s *search) best() Costs { return slices.MinFunc(s.found, byDownload) }
+
+func byDownload(a, b Costs) int {
+	return cmp.Or(a.DownloadBytes-b.DownloadBytes, a.RootBytes-b.RootBytes, a.CodingProofBytes-b.CodingProofBytes)
+}
+
+func octave(k int) int { return bits.Len(uint(k - 1)) }
+
+// near says how far the trade-offs reach, in doublings of K from the best.
+func near(size, centre int) bool { return size >= centre-3 && size <= centre+2 }
+
+// tradeOffs keeps the best shape of each size of K nearby, and those of the best's
+// size that cut the root to a third.
+func (s *search) tradeOffs() []Costs {
+	sorted := slices.SortedStableFunc(slices.Values(s.found), byDownload)
+	centre := octave(sorted[0].K)
+	roots := map[int]int{} // the smallest kept, by size
+	var kept []Costs
+	for _, c := range sorted {
+		size := octave(c.K)
+		root, shown := roots[size]
+		if !shown && near(size, centre) || size == centre && c.RootBytes <= root/3 {
+			roots[size] = c.RootBytes
+			kept = append(kept, c)
+		}
+	}
+	slices.SortStableFunc(kept, func(a, b Costs) int { return a.K - b.K })
+	return kept
+}

@@ -1,0 +1,148 @@
+package design
+
+import (
+	"fmt"
+	"math"
+	"strconv"
+	"strings"
+
+	"github.com/dustin/go-humanize"
+
+	"github.com/pcmtnet/pcmtnet/internal/coding/formulas"
+	"github.com/pcmtnet/pcmtnet/internal/config/registry"
+	"github.com/pcmtnet/pcmtnet/internal/text/columns"
+	"github.com/pcmtnet/pcmtnet/internal/text/units"
+)
+
+// String names the scheme and the parts of the shape that it uses.
+func (s Shape) String() string {
+	text := fmt.Sprintf("%s: %s symbols of %s B", registry.Written(s.Scheme, s.Keys), Count(s.K), Count(s.SymbolSize))
+	if s.Rate > 0 {
+		text += ", rate " + units.FormatFraction(s.Rate)
+	}
+	if s.Layers > 0 {
+		text += fmt.Sprintf(", q %d, depth %d", s.Q, s.Layers)
+	}
+	return text
+}
+
+// TreeLine is the shape as a line of a scenario.
+func (s Shape) TreeLine() string {
+	line := fmt.Sprintf("tree: {scheme: %s, k: %d", registry.Written(s.Scheme, s.Keys), s.K)
+	if s.Rate > 0 {
+		line += ", rate: " + units.FormatFraction(s.Rate)
+	}
+	if s.Layers > 0 {
+		line += fmt.Sprintf(", q: %d, layers: %d", s.Q, s.Layers)
+	}
+	return line + fmt.Sprintf(", symbol_size: %d}", s.SymbolSize)
+}
+
+// AtMost marks a figure that falls if a smaller stopping set exists.
+func (c Costs) AtMost(figure string) string { return mark(!c.Guaranteed, "≤ ", figure) }
+
+// AtLeast marks a figure that rises if a smaller stopping set exists.
+func (c Costs) AtLeast(figure string) string { return mark(!c.Guaranteed, "≥ ", figure) }
+
+func mark(when bool, sign, figure string) string {
+	if when {
+		return sign + figure
+	}
+	return figure
+}
+
+// NoGuarantee explains the marks of AtMost and AtLeast.
+const NoGuarantee = "≤ and ≥ mark figures that are no guarantee: they rest on the smallest stopping\n" +
+	"set found, and a smaller one may exist."
+
+// String is the report for a terminal.
+func (r Report) String() string {
+	parts := []string{
+		fmt.Sprintf("%s; holds %s\n", r.Shape, units.RoundSize(r.Capacity)),
+		r.layerTable().String(),
+		r.costTable().String(),
+		r.notes(),
+	}
+	return strings.Join(parts, "\n")
+}
+
+func (r Report) layerTable() columns.Table {
+	table := columns.Table{Header: []string{"layer", "data", "symbols", "hashed", "threshold", "floor"}}
+	for i, l := range r.Layers {
+		table.Add(Count(i+1), Count(l.K), Count(l.N), Count(l.Variables),
+			mark(l.UpperBound, "≤ ", Count(l.Threshold)), mark(l.UpperBound, "≤ ", Count(l.Floor)))
+	}
+	return table
+}
+
+func (r Report) costTable() columns.Table {
+	exact := func(bytes int) string { return OrDash(bytes, func(n int) string { return Count(n) + " B" }) }
+	var p Paper
+	if r.Paper != nil {
+		p = *r.Paper
+	}
+	table := columns.Table{Header: []string{"", "real", "paper's formula"}}
+	for _, row := range [][]string{
+		{"root", exact(r.RootBytes), exact(p.RootBytes)},
+		{"one sample", exact(r.SampleBytes), exact(p.SampleBytes)},
+		{"proof of incorrect coding", exact(r.CodingProofBytes), exact(p.CodingProofBytes)},
+		{"floor (the paper's mu_min)", r.AtMost(Count(r.Floor)), r.AtMost(Count(p.MuMin))},
+		{fmt.Sprintf("samples for a failure of %g", r.Failure), r.AtLeast(Count(r.Samples)), r.AtLeast(Count(p.Samples))},
+		{"light node's download", r.AtLeast(units.RoundSize(r.DownloadBytes)), r.AtLeast(units.RoundSize(p.DownloadBytes))},
+		{"symbols per oracle node", r.AtLeast(Count(r.Dispersal.Symbols)), r.AtLeast(Count(p.DispersalSymbols))},
+		{"dispersal to the oracle", r.AtLeast(units.RoundSize(r.Dispersal.Bytes)), r.AtLeast(units.RoundSize(p.DispersalBytes))},
+	} {
+		if r.Paper == nil {
+			row[2] = "-"
+		}
+		table.Add(row...)
+	}
+	return table
+}
+
+func (r Report) notes() string {
+	// Rounded down, so that 99.996% does not read as certain.
+	detection := strconv.FormatFloat(math.Floor(r.Sampling.Detection*1e4+formulas.Dust)/100, 'f', -1, 64) + "%"
+	o := r.Dispersal.Oracle
+	lines := []string{
+		fmt.Sprintf("With %s samples (%s), a light node notices the best attack with odds of %s.",
+			Count(r.Sampling.Count), units.RoundSize(r.Sampling.DownloadBytes), r.AtMost(detection)),
+		fmt.Sprintf("Such light nodes needed to recover a block: %s, at a failure of %g.", r.AtLeast(Count(r.LightNodesToRecover)), r.Failure),
+		fmt.Sprintf("The oracle has %s nodes, β = %g, γ = %g and a failure of %g.", Count(o.Nodes), o.Beta, o.Gamma, o.Failure),
+	}
+	if r.DownloadBytes >= r.Capacity {
+		lines = append(lines, "Sampling does not pay here: it downloads more than the block holds.")
+	}
+	if !r.CoverageExact {
+		lines = append(lines, "At this length, node counts and dispersal come from a bound that errs on the safe side.")
+	}
+	if !r.Guaranteed {
+		lines = append(lines, NoGuarantee)
+	}
+	return strings.Join(lines, "\n") + "\n"
+}
+
+// Count writes a whole number with commas.
+func Count(n int) string { return humanize.Comma(int64(n)) }
+
+// String is the trade-offs for a terminal.
+func (r Result) String() string {
+	limits := "a root of at most " + Count(r.Request.MaxRoot) + " B"
+	if r.Request.MaxProof > 0 {
+		limits += " and a proof of at most " + Count(r.Request.MaxProof) + " B"
+	}
+	table := columns.Table{Header: []string{"k", "q", "layers", "symbol", "root", "proof", "samples", "download", ""}}
+	for _, c := range r.TradeOffs {
+		table.Add(Count(c.K), OrDash(c.Q, Count), OrDash(c.Layers, Count), units.RoundSize(c.SymbolSize), units.RoundSize(c.RootBytes),
+			OrDash(c.CodingProofBytes, units.RoundSize), c.AtLeast(Count(c.Samples)), c.AtLeast(units.RoundSize(c.DownloadBytes)), mark(c == r.Best, "<- smallest", ""))
+	}
+	return fmt.Sprintf("Shapes for a block of %s, with %s:\n\n%s", units.FormatSize(int64(r.Request.BlockSize)), limits, table)
+}
+
+// OrDash writes a figure, or a dash for the zero that stands for none.
+func OrDash(figure int, write func(int) string) string {
+	if figure == 0 {
+		return "-"
+	}
+	return write(figure)
+}

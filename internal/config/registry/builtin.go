@@ -1,0 +1,41 @@
+package registry
+
+import (
+	"github.com/pcmtnet/pcmtnet/sampling"
+	"github.com/pcmtnet/pcmtnet/scheme"
+	"github.com/pcmtnet/pcmtnet/scheme/lcmt"
+	"github.com/pcmtnet/pcmtnet/scheme/polar"
+	"github.com/pcmtnet/pcmtnet/scheme/rs2d"
+	"github.com/pcmtnet/pcmtnet/scheme/uncoded"
+)
+
+// The names that others rely on.
+const (
+	// Default is the scheme of a spec that names none.
+	Default = "prpcmt"
+	// Deployed is no scheme, but what comparisons call rs2d as networks run it.
+	Deployed = "rs2d-512"
+	// Uniform is the default strategy.
+	Uniform = "uniform"
+)
+
+func builtin() []Entry {
+	uniform := NewEntry[sampling.Uniform](Strategies, Uniform)
+	uniform.doc = "Draw at random, privately and anew for each block."
+	return []Entry{
+		plain(Default, polar.NewPruned, "The polar tree with pruned graphs: the paper's PrPCMT."),
+		plain("pcmt", polar.NewUnpruned, "The same codes with their whole graphs."),
+		plain("pcmt-naive", polar.NewNaive, "Polar codes with naive freezing."),
+		plain("lcmt", lcmt.New, "The coded Merkle tree with LDPC codes."),
+		plain("rs2d", rs2d.New, "Two-dimensional Reed-Solomon."),
+		plain("uncoded", uncoded.New, "A Merkle tree without a code."),
+		uniform,
+	}
+}
+
+// plain is a scheme without keys of its own.
+func plain(name string, build func(scheme.Spec) (scheme.Scheme, error), doc string) Entry {
+	e := NewSchemeEntry(name, func(spec scheme.Spec, _ struct{}) (scheme.Scheme, error) { return build(spec) })
+	e.doc = doc
+	return e
+}

@@ -1,0 +1,64 @@
+package scenario
+
+import (
+	"cmp"
+	"fmt"
+	"strings"
+
+	"github.com/pcmtnet/pcmtnet/internal/config/registry"
+	"github.com/pcmtnet/pcmtnet/internal/config/strictyaml"
+	"github.com/pcmtnet/pcmtnet/internal/text/catch"
+)
+
+// Attack is one entry of a phase's attacks: one of the registry's, with its keys.
+type Attack struct{ registry.Choice }
+
+// The keys of an attack may have these methods, and those of a strictyaml.Checker and a fmt.Stringer.
+type (
+	// Fitted has rules that reach into the rest of the scenario.
+	Fitted interface {
+		CheckAgainst(at strictyaml.Scope, payload Payload, nodes Nodes)
+	}
+	// Repeatable may stand in a phase more than once.
+	Repeatable interface{ Repeatable() }
+	// Exact can tell itself from all others of its kind, where its String does not.
+	Exact interface{ Exactly() string }
+)
+
+// String says in a few words what the attack does. One that does not say so itself is known by its name and keys.
+func (a Attack) String() string {
+	name, keys := a.Chosen()
+	text := strings.TrimSpace(strings.ReplaceAll(name, "_", " ") + " " + a.Keys())
+	if described, ok := keys.(fmt.Stringer); ok {
+		_ = catch.Panic(func() { text = cmp.Or(described.String(), text) }) // the name will do
+	}
+	const longest = 200
+	return fmt.Sprintf("%.*s", longest, plainText(text, ' '))
+}
+
+// Exactly is String, with whatever it takes to tell the attack from all others.
+func (a Attack) Exactly(r *registry.Registry) string {
+	name, keys := a.Chosen()
+	if r.Foreign(registry.Attacks, name) {
+		return strings.TrimSpace(name + " " + a.Keys())
+	}
+	if exact, ok := keys.(Exact); ok {
+		return exact.Exactly()
+	}
+	return a.String()
+}
+
+// attackList is the attacks that strike together.
+type attackList []Attack
+
+// Check refuses attacks that cannot combine.
+func (list attackList) Check(at strictyaml.Scope) {
+	seen := map[string]bool{}
+	for i, attack := range list {
+		name, keys := attack.Chosen()
+		if _, repeats := keys.(Repeatable); seen[name] && !repeats {
+			at.Item(i).At(name).Errorf("is listed twice, and only withhold combines with itself; keep one, or give each its own phase")
+		}
+		seen[name] = true
+	}
+}

@@ -1,0 +1,80 @@
+package scenario
+
+import (
+	"reflect"
+	"sync"
+
+	"github.com/pcmtnet/pcmtnet/internal/config/figures"
+	"github.com/pcmtnet/pcmtnet/internal/config/strictyaml"
+	"github.com/pcmtnet/pcmtnet/internal/text/units"
+)
+
+// Expect is what a phase's report must show. Its keys are those of the table of figures.
+type Expect struct{ strictyaml.Open }
+
+// Bounds returns what is expected, by keys such as "fooled" and "honest.reasons.withheld".
+func (e Expect) Bounds() map[string]*Bound { return strictyaml.Values[Bound](e.Open) }
+
+// OfHonest reports whether anything is expected of the blocks that a share spares.
+func (e Expect) OfHonest() bool { return e.Has("honest") }
+
+var expectSection = sync.OnceValue(func() reflect.Type {
+	bound := reflect.TypeFor[*Bound]()
+	keysOf := func(parts ...*figures.Part) (keys []strictyaml.Key) {
+		for _, count := range figures.Counts(parts...) {
+			key := strictyaml.Key{Name: count.Name, Type: bound, Doc: count.Doc}
+			if count.Bytes {
+				key.Tags = `unit:"size"`
+			}
+			if count.Expected {
+				keys = append(keys, key)
+			}
+		}
+		return keys
+	}
+
+	keys := append(keysOf(figures.Light, figures.Full),
+		strictyaml.Key{Name: "detection_rate", Type: bound, Tags: `unit:"fraction" max:"1"`, Doc: "Rejections over all verdicts of light nodes."},
+		strictyaml.Key{Name: "peers_dropped", Type: bound, Tags: `only:"expect"`, Doc: "How often an honest node dropped a peer, over the whole phase."})
+	for _, part := range []*figures.Part{figures.Reasons, figures.Oracle} {
+		keys = append(keys, strictyaml.Key{Name: part.Section, Type: strictyaml.Section(keysOf(part)), Doc: part.Doc})
+	}
+	return strictyaml.Section(append(keys, strictyaml.Key{
+		Name: "honest", Type: reflect.PointerTo(strictyaml.Section(keys)), Doc: "The same figures, for the blocks that a share below 1 leaves alone.",
+	}))
+})
+
+// Bound is a range, or agreement with the prediction. A single value sets Min and
+// Max. They are counts, unless the figure's tag gives another unit.
+type Bound struct {
+	Min       *float64 `is:"single" unit:"count" min:"0" doc:"The least that passes."`
+	Max       *float64 `is:"single" unit:"count" min:"0" doc:"The most that passes."`
+	Predicted bool     `is:"bare" excludes:"min,max" only:"detection_rate" doc:"The figure agrees with the prediction."`
+}
+
+// Check refuses a bound that everything passes, or nothing.
+func (b Bound) Check(at strictyaml.Scope) {
+	switch {
+	case b == Bound{}:
+		at.Errorf("expects nothing; give it a value, min or max")
+	case b.Min != nil && b.Max != nil && *b.Min > *b.Max:
+		at.Errorf("min %s is above max %s, so nothing can pass", units.FormatFraction(*b.Min), units.FormatFraction(*b.Max))
+	}
+}
+
+// String completes "expected ...": "0", "at least 5", "0.6 to 0.7" or "as predicted".
+func (b Bound) String() string {
+	switch {
+	case b.Predicted:
+		return "as predicted"
+	case b.Min == nil && b.Max == nil:
+		return "anything"
+	case b.Max == nil:
+		return "at least " + units.FormatFraction(*b.Min)
+	case b.Min == nil:
+		return "at most " + units.FormatFraction(*b.Max)
+	case *b.Min == *b.Max:
+		return units.FormatFraction(*b.Min)
+	}
+	return units.FormatFraction(*b.Min) + " to " + units.FormatFraction(*b.Max)
+}

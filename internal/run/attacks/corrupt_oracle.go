@@ -1,0 +1,76 @@
+package attacks
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"sync"
+
+	"go.uber.org/zap"
+	"google.golang.org/protobuf/types/known/wrapperspb"
+
+	"github.com/pcmtnet/pcmtnet/attack"
+	"github.com/pcmtnet/pcmtnet/internal/protocol/wire"
+	"github.com/pcmtnet/pcmtnet/internal/run/effects"
+	"github.com/pcmtnet/pcmtnet/internal/text/words"
+	"github.com/pcmtnet/pcmtnet/report"
+)
+
+// behaviour is what a bribed oracle node does about one block.
+type behaviour string
+
+const (
+	serveNothing behaviour = "serve-nothing"
+	serveJunk    behaviour = "serve-junk"
+	neverVote    behaviour = "never-vote"
+)
+
+// bribe is the exchange, outside the protocol, by which the producer corrupts a node for one slot.
+func (b behaviour) bribe() wire.Protocol { return wire.Protocol("bribe-" + b) }
+
+// CorruptOracle bribes the first so many oracle nodes.
+type CorruptOracle struct {
+	Nodes     int    `min:"1" max:"10_000" doc:"How many nodes. By default, as many as beta allows; more break the guarantee."`
+	Behaviour string `default:"serve-nothing" enum:"serve-nothing,serve-junk,never-vote" doc:"Vote for any block and then serve nothing, or junk; or never vote."`
+}
+
+// Doc describes the attack in the schema.
+func (CorruptOracle) Doc() string { return "Bribe oracle nodes." }
+
+func (c CorruptOracle) String() string {
+	if c.Nodes == 0 {
+		return fmt.Sprintf("corrupt oracle (%s)", c.Behaviour)
+	}
+	return fmt.Sprintf("corrupt oracle (%s, %s)", c.Behaviour, words.Plural(c.Nodes, "node"))
+}
+
+// Apply implements attack.Attack.
+func (c CorruptOracle) Apply(e *attack.Effects) error {
+	if err := needs(e, report.OracleNode); err != nil {
+		return err
+	}
+	o, slot, b := all(e).Plan().Scenario.Oracle, e.Slot(), behaviour(c.Behaviour)
+	nodes := cmp.Or(c.Nodes, o.Tolerated())
+	switch {
+	case nodes == 0:
+		return fmt.Errorf("beta %g of %d nodes is none; say how many with nodes", o.Beta, o.Nodes)
+	case nodes >= o.Nodes:
+		return attack.KeyErrorf("nodes", "%d leaves none of the %d oracle nodes honest", nodes, o.Nodes)
+	}
+	all(e).Bribe(nodes, b == neverVote, func(ctx context.Context, p effects.Producer) { b.pay(ctx, p, nodes, slot) })
+	return nil
+}
+
+func (b behaviour) pay(ctx context.Context, p effects.Producer, nodes int, slot uint64) {
+	ctx, cancel := context.WithTimeout(ctx, p.Plan.DialTime())
+	defer cancel()
+	var bribing sync.WaitGroup
+	for number, id := range p.OracleNodes[:nodes] {
+		bribing.Go(func() {
+			if err := effects.Send(ctx, p.Host, id, b.bribe(), wrapperspb.UInt64(slot), nil); err != nil {
+				p.Logger.Warn("an oracle node takes no bribe: it is down, or not corruptible", zap.Int("node", number), zap.Error(err))
+			}
+		})
+	}
+	bribing.Wait()
+}

@@ -1,0 +1,125 @@
+package attacks
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"sync"
+
+	"github.com/pcmtnet/pcmtnet/attack"
+	"github.com/pcmtnet/pcmtnet/chain"
+	"github.com/pcmtnet/pcmtnet/fraudproof"
+	"github.com/pcmtnet/pcmtnet/internal/protocol/wire"
+	"github.com/pcmtnet/pcmtnet/internal/run/effects"
+	"github.com/pcmtnet/pcmtnet/internal/run/plan"
+	"github.com/pcmtnet/pcmtnet/internal/text/words"
+	"github.com/pcmtnet/pcmtnet/scheme"
+)
+
+const (
+	// proofsPerBlock of each kind are enough to be dropped within one block.
+	proofsPerBlock = 5
+	farFuture      = 1 << 40
+	variantBits    = 24
+)
+
+// FalseProofs adds full nodes that gossip proofs which prove nothing.
+type FalseProofs struct {
+	Nodes int    `default:"1" min:"1" max:"10_000" doc:"How many such nodes."`
+	Kind  string `default:"mixed" enum:"mixed,forged,repeated,far-future" doc:"What they send; mixed is all of the others."`
+}
+
+// Doc describes the attack in the schema.
+func (FalseProofs) Doc() string { return "Add full nodes that gossip proofs which prove nothing." }
+
+func (f FalseProofs) String() string {
+	return fmt.Sprintf("false proofs (%s, %s)", f.Kind, words.Plural(f.Nodes, "node"))
+}
+
+// Apply implements attack.Attack.
+func (f FalseProofs) Apply(e *attack.Effects) error {
+	p := all(e).Plan()
+	// One miscoded block serves all nodes for the whole phase.
+	decoyOnce := sync.OnceValues(func() (root, evidence []byte) { return decoy(p) })
+	all(e).AddRogues(f.Nodes, effects.RogueKind{Full: true, Act: func(ctx context.Context, r *effects.Rogue, header *chain.Header) {
+		wanted := func(kind string) bool { return f.Kind == kind || f.Kind == "mixed" }
+		root, evidence := decoyOnce()
+		for i := range proofsPerBlock {
+			// Gossip validates equal messages once, so of two nodes that sent the same, a race would pick who is blamed.
+			variant := r.Number*proofsPerBlock + i
+			if wanted("forged") {
+				_ = r.Proofs.Publish(ctx, forge(header, evidence, variant))
+			}
+			if wanted("far-future") {
+				publishEarly(ctx, r, farFuture+header.Slot()<<variantBits+uint64(variant), root, evidence)
+			}
+			if wanted("repeated") {
+				// Gossip would carry it once, so it goes to each peer on a stream.
+				tellAll(ctx, r, forge(header, evidence, 0))
+			}
+		}
+	}})
+	return nil
+}
+
+// forge pins true evidence about another block on this one; each variant but 0 is also altered.
+func forge(header *chain.Header, evidence []byte, variant int) []byte {
+	altered := slices.Clone(evidence)
+	for i := range variantBits / 8 {
+		altered[len(altered)-1-i] ^= byte(variant >> (8 * i))
+	}
+	return fraudproof.NewIncorrectCoding(header, altered).Bytes()
+}
+
+// publishEarly sends a true proof about a slot that is ages away, to push real slots out of the history.
+func publishEarly(ctx context.Context, r *effects.Rogue, slot uint64, root, evidence []byte) {
+	if header, err := r.Chain.Sign(r.ProducerKey, slot, nil, 0, root); err == nil {
+		_ = r.Proofs.Publish(ctx, fraudproof.NewIncorrectCoding(header, evidence).Bytes())
+	}
+}
+
+func tellAll(ctx context.Context, r *effects.Rogue, proof []byte) {
+	var telling sync.WaitGroup
+	for _, id := range r.Host.Network().Peers() {
+		telling.Go(func() {
+			_ = effects.Send(ctx, r.Host, id, wire.Tell, &wire.Item{Kind: &wire.Item_Proof{Proof: proof}}, nil)
+		})
+	}
+	telling.Wait()
+}
+
+// decoy makes a miscoded block, for evidence that is well formed.
+func decoy(p *plan.Plan) (root, evidence []byte) {
+	root, evidence, err := miscodedDecoy(p.Scheme)
+	if err != nil || len(evidence) < variantBits/8 {
+		// A scheme without a code has no such evidence, and noise must do.
+		return make([]byte, p.Scheme.RootSize()), p.Bytes(plan.Attacker, 0, 64)
+	}
+	return root, evidence
+}
+
+func miscodedDecoy(s scheme.Scheme) (root, evidence []byte, err error) {
+	base := len(s.Layers())
+	parity := s.Variables(base, scheme.Parity)
+	if len(parity) == 0 {
+		return nil, nil, errors.ErrUnsupported
+	}
+	block, err := s.BuildMiscoded([]byte{1}, scheme.Fault{Layer: base, Position: parity[0]})
+	if err != nil {
+		return nil, nil, err
+	}
+	every := effects.Upto(scheme.Symbols(s))
+	batch, err := block.Batch(every)
+	if err != nil {
+		return nil, nil, err
+	}
+	pool, err := s.NewPool(block.Root())
+	if err == nil {
+		err = pool.Add(every, batch)
+	}
+	if err != nil {
+		return nil, nil, err
+	}
+	return block.Root(), pool.Decode().Proof, nil
+}

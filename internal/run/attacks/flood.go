@@ -1,0 +1,55 @@
+package attacks
+
+import (
+	"context"
+	"sync"
+	"time"
+
+	"github.com/libp2p/go-libp2p/core/network"
+
+	"github.com/pcmtnet/pcmtnet/attack"
+	"github.com/pcmtnet/pcmtnet/chain"
+	"github.com/pcmtnet/pcmtnet/internal/net/wait"
+	"github.com/pcmtnet/pcmtnet/internal/protocol/wire"
+	"github.com/pcmtnet/pcmtnet/internal/run/effects"
+)
+
+// A flood is bounded, per block and full node, so that it ends even if nobody drops it.
+const (
+	floodStreams  = 32
+	floodRequests = 64 // on each stream in turn
+	floodPause    = 10 * time.Millisecond
+)
+
+// Flood asks full nodes for more than any honest node would.
+type Flood struct{ Rogues }
+
+// Doc describes the attack in the schema.
+func (Flood) Doc() string { return "Add light nodes that flood full nodes with requests." }
+
+func (f Flood) String() string { return f.describe("flood") }
+
+// Apply implements attack.Attack.
+func (f Flood) Apply(e *attack.Effects) error {
+	return f.amongLightNodes(e, effects.RogueKind{Act: floodFullNodes})
+}
+
+// floodFullNodes asks for the whole base layer, again and again.
+func floodFullNodes(ctx context.Context, r *effects.Rogue, header *chain.Header) {
+	id := header.ID()
+	every := wire.Pack(effects.Upto(r.Plan.Sampling.Positions))
+	var flooding sync.WaitGroup
+	for _, full := range r.FullNodes {
+		for range floodStreams {
+			flooding.Go(func() {
+				for range floodRequests {
+					if r.Host.Network().Connectedness(full) != network.Connected || !wait.Sleep(ctx, floodPause) {
+						return
+					}
+					_ = effects.Send(ctx, r.Host, full, wire.Sample, &wire.Symbols{Block: id[:], Numbers: every}, nil)
+				}
+			})
+		}
+	}
+	flooding.Wait()
+}

@@ -1,0 +1,70 @@
+package attacks
+
+import (
+	"cmp"
+	"fmt"
+
+	"github.com/pcmtnet/pcmtnet/attack"
+	"github.com/pcmtnet/pcmtnet/internal/run/effects"
+	"github.com/pcmtnet/pcmtnet/internal/text/keyed"
+	"github.com/pcmtnet/pcmtnet/internal/text/words"
+	"github.com/pcmtnet/pcmtnet/report"
+	"github.com/pcmtnet/pcmtnet/scheme"
+)
+
+// all gives a built-in attack the effects that users are not offered.
+func all(e *attack.Effects) *effects.Effects { return (*effects.Effects)(e) }
+
+// needs refuses an attack on nodes that the network does not have.
+func needs(e *attack.Effects, role report.Role) error { return all(e).Plan().Route.Lacks(role) }
+
+// needsAudience refuses a key that tells light nodes from full nodes, where there is only one kind.
+func needsAudience(e *attack.Effects, key string, a effects.Audience) error {
+	if err := needs(e, report.LightNode); err != nil && a != effects.Everyone {
+		return &keyed.Error{Key: key, Err: err}
+	}
+	return nil
+}
+
+// after names an audience behind a preposition, unless it is everyone.
+func after(preposition string, a effects.Audience) string {
+	if a == effects.Everyone {
+		return ""
+	}
+	return fmt.Sprintf(" %s %s nodes", preposition, a)
+}
+
+// Layer is a layer's number, 1 being the top, or 0 for the base.
+type Layer int
+
+func (l Layer) phrase() string {
+	if l == 0 {
+		return "the base layer"
+	}
+	return fmt.Sprintf("layer %d", l)
+}
+
+// in finds the layer and its number.
+func (l Layer) in(layout scheme.Layout) (scheme.Layer, int, error) {
+	layers := layout.Layers()
+	number := cmp.Or(int(l), len(layers))
+	if number > len(layers) {
+		return scheme.Layer{}, 0, attack.KeyErrorf("layer", "this %s tree has no layer %d; its last is %d, the base", layout.Spec().Scheme, number, len(layers))
+	}
+	return layers[number-1], number, nil
+}
+
+// Rogues is the key of an attack that adds dishonest nodes.
+type Rogues struct {
+	Nodes int `default:"1" min:"1" max:"10_000" doc:"How many such nodes."`
+}
+
+func (r Rogues) describe(name string) string {
+	return fmt.Sprintf("%s (%s)", name, words.Plural(r.Nodes, "node"))
+}
+
+// amongLightNodes adds nodes that have no work in a network without light nodes.
+func (r Rogues) amongLightNodes(e *attack.Effects, kind effects.RogueKind) error {
+	all(e).AddRogues(r.Nodes, kind)
+	return needs(e, report.LightNode)
+}

@@ -1,0 +1,258 @@
+// Package collector joins what nodes concluded with what the producer really did.
+// Every figure that pcmtnet shows is computed here.
+package collector
+
+import (
+	"maps"
+	"math"
+	"slices"
+	"sync"
+	"time"
+
+	"github.com/pcmtnet/pcmtnet/chain"
+	"github.com/pcmtnet/pcmtnet/internal/config/scenario"
+	"github.com/pcmtnet/pcmtnet/node"
+	"github.com/pcmtnet/pcmtnet/report"
+	"github.com/pcmtnet/pcmtnet/sampling"
+	"github.com/pcmtnet/pcmtnet/scheme"
+)
+
+// Config describes the network that a Collector watches.
+type Config struct {
+	Run     report.Run
+	Layout  scheme.Layout
+	Timing  chain.Timing
+	History int
+	// Sampling is the scenario's draw, for the bound on recovery.
+	Sampling sampling.Plan
+	// Phases gives the order of the report and its expectations. Others follow as they appear.
+	Phases []scenario.Phase
+	// RealClock keeps verdicts that a slow machine caused out of the detection rate.
+	RealClock bool
+	// MaxDigests keeps only the latest digests of a phase, for a network that runs for ever. 0 keeps all.
+	MaxDigests int
+	// OnBlock, if set, gets each block in order once it is final. It must not call the Collector.
+	OnBlock func(Block)
+}
+
+// EndlessDigests is the MaxDigests of a network that loops.
+const EndlessDigests = 256
+
+// Collector turns events into a Report. It has no clock of its own, and is safe
+// for concurrent use. Its memory does not grow with the number of blocks, digests aside.
+type Collector struct {
+	cfg   Config
+	bound func() (*int, string)
+
+	mu      sync.Mutex
+	now     time.Time
+	members []*member
+	byName  map[string]*member
+	lights  int
+	open    map[uint64]*openBlock
+	latest  uint64 // the highest slot whose truth is known
+	closed  uint64 // slots up to this are final
+	phases  []*phase
+}
+
+type member struct {
+	Member
+	number   int // among the light nodes
+	lastSlot uint64
+	up       bool
+	traffic  []node.Traffic
+}
+
+func (m *member) owes(slot uint64) bool { return slot >= m.FromSlot && slot <= m.lastSlot }
+
+// phase holds the final blocks of one phase.
+type phase struct {
+	name           string
+	expect         map[string]*scenario.Bound
+	mixed          bool
+	struck, spared sum
+	dropped        int64
+	// strays are the latest peers among those dropped that no phase has claimed.
+	strays []string
+}
+
+func (p *phase) sumFor(truth *Truth) *sum {
+	if truth.Spared {
+		return &p.spared
+	}
+	return &p.struck
+}
+
+// NewCollector returns a collector without members.
+func NewCollector(cfg Config) *Collector {
+	c := &Collector{cfg: cfg, byName: map[string]*member{}, open: map[uint64]*openBlock{}}
+	for _, p := range cfg.Phases {
+		c.phases = append(c.phases, &phase{name: p.Name, expect: p.Expect.Bounds(), mixed: len(p.Attacks) > 0 && p.Share < 1})
+	}
+	c.bound = sync.OnceValues(func() (*int, string) { return recoveryBound(cfg.Layout, cfg.Sampling) })
+	return c
+}
+
+// Enrol adds a node. For one that is known it only undoes Retire.
+func (c *Collector) Enrol(m Member) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	known := c.byName[m.Name]
+	if known == nil {
+		known = &member{Member: m, number: c.lights}
+		if m.Role == report.LightNode {
+			c.lights++
+		}
+		c.byName[m.Name] = known
+		c.members = append(c.members, known)
+	}
+	c.setLastSlot(known, math.MaxUint64)
+}
+
+// Retire frees a node that left for good from the slots after lastSlot.
+func (c *Collector) Retire(name string, lastSlot uint64) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	if m := c.byName[name]; m != nil {
+		c.setLastSlot(m, lastSlot)
+	}
+}
+
+func (c *Collector) setLastSlot(m *member, slot uint64) {
+	if m.lastSlot != slot {
+		m.lastSlot = slot
+		for _, t := range c.open {
+			t.cached = nil
+		}
+	}
+}
+
+// Reveal tells what the producer did with a block.
+func (c *Collector) Reveal(truth Truth) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	if t := c.openBlock(truth.Slot); t != nil && t.truth == nil {
+		t.truth = &truth
+		c.latest = max(c.latest, truth.Slot)
+		c.claimDrops(c.phase(truth.Phase), truth.Rogues)
+	}
+}
+
+// Record takes an event of an enrolled node. Taking one again changes nothing,
+// but for a dropped peer.
+func (c *Collector) Record(name string, e node.Event) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	m := c.byName[name]
+	switch {
+	case m == nil:
+	case e.Kind == node.PeerDropped:
+		c.countDrop(e.Peer)
+	case m.Role != report.OracleNode:
+		if t := c.openBlock(e.Slot); t != nil {
+			t.record(m, e)
+		}
+	}
+}
+
+// AddTally takes a whole block at once, from an engine that has no nodes.
+func (c *Collector) AddTally(truth Truth, tally Tally) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	c.finalise(&truth, judge(c.cfg.Layout, &truth, &tally))
+}
+
+// Advance tells the time. Blocks settle by it, and become final once no node keeps them.
+func (c *Collector) Advance(now time.Time) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	c.now = now
+	// A node may begin on a block as it leaves the history, and report late.
+	grace := 4 * c.cfg.Timing.Deadline()
+	for _, slot := range c.slots() {
+		t := c.open[slot]
+		young := slot+uint64(c.cfg.History)+uint64(grace/c.cfg.Timing.BlockTime) >= c.latest
+		if young || t.truth != nil && !c.overdue(t.truth) {
+			break
+		}
+		c.close(slot)
+	}
+	c.members = slices.DeleteFunc(c.members, func(m *member) bool {
+		gone := m.lastSlot < c.closed
+		if gone {
+			delete(c.byName, m.Name)
+		}
+		return gone
+	})
+}
+
+// Finish makes all blocks final. If the run was interrupted, those that had not
+// settled are left out: their rejections come sooner than their acceptances.
+func (c *Collector) Finish(interrupted bool) *report.Report {
+	c.mu.Lock()
+	for _, slot := range c.slots() {
+		if t := c.open[slot]; interrupted && !c.settled(t) {
+			t.truth = nil
+		}
+		c.close(slot)
+	}
+	c.mu.Unlock()
+	result := c.Report()
+	result.Partial = interrupted
+	result.Passed = result.Passed && !interrupted
+	return result
+}
+
+func (c *Collector) slots() []uint64 { return slices.Sorted(maps.Keys(c.open)) }
+
+// openBlock returns nil for a slot that is final.
+func (c *Collector) openBlock(slot uint64) *openBlock {
+	if slot > c.closed && c.open[slot] == nil {
+		c.open[slot] = &openBlock{witnesses: map[*member]*witness{}, draws: NewDraws(scheme.Base(c.cfg.Layout).N)}
+	}
+	return c.open[slot]
+}
+
+func (c *Collector) phase(name string) *phase {
+	i := slices.IndexFunc(c.phases, func(p *phase) bool { return p.name == name })
+	if i < 0 {
+		i, c.phases = len(c.phases), append(c.phases, &phase{name: name})
+	}
+	return c.phases[i]
+}
+
+func (c *Collector) close(slot uint64) {
+	if t := c.open[slot]; t.truth != nil {
+		c.finalise(t.truth, c.sum(t))
+	}
+	delete(c.open, slot)
+	c.closed = slot
+}
+
+func (c *Collector) finalise(truth *Truth, s *sum) {
+	total := c.phase(truth.Phase).sumFor(truth)
+	total.add(s)
+	if keep := c.cfg.MaxDigests; keep > 0 && len(total.Digests) > keep {
+		total.Digests = slices.Delete(total.Digests, 0, len(total.Digests)-keep)
+	}
+	if c.cfg.OnBlock != nil {
+		c.cfg.OnBlock(s.block(truth, true))
+	}
+}
+
+func (c *Collector) sum(t *openBlock) *sum { return t.sum(c.cfg.Layout, c.members, c.cfg.RealClock) }
+
+func (c *Collector) overdue(truth *Truth) bool {
+	return c.now.Sub(truth.Announced) > c.cfg.Timing.Deadline()+truth.Overtime+c.cfg.Timing.SampleTimeout
+}
+
+func (c *Collector) settled(t *openBlock) bool {
+	if t.truth == nil {
+		return false
+	}
+	if c.overdue(t.truth) {
+		return true
+	}
+	s := c.sum(t)
+	return t.truth.Overtime == 0 && s.Light.Verdicts() > 0 && s.Light.Undecided+s.Full.Undecided == 0
+}

@@ -1,0 +1,59 @@
+package collector
+
+import (
+	"cmp"
+	"fmt"
+
+	"github.com/pcmtnet/pcmtnet/internal/config/figures"
+	"github.com/pcmtnet/pcmtnet/internal/config/scenario"
+	"github.com/pcmtnet/pcmtnet/report"
+)
+
+// Significance is the p-value below which a rate disagrees with its prediction.
+const Significance = 0.0001
+
+// checkPhase checks nothing in a phase that has not begun.
+func checkPhase(bounds map[string]*scenario.Bound, p *report.Phase) []report.Check {
+	checks := []report.Check{}
+	if p.Blocks > 0 {
+		checks = append(checks, checkFigures("", bounds, &p.Figures, p.PeersDropped)...)
+	}
+	if p.Honest != nil && p.Honest.Blocks > 0 {
+		checks = append(checks, checkFigures("honest.", bounds, p.Honest, p.PeersDropped)...)
+	}
+	return checks
+}
+
+func checkFigures(prefix string, bounds map[string]*scenario.Bound, f *report.Figures, dropped int64) (checks []report.Check) {
+	check := func(key string, got int64) {
+		if bound := bounds[prefix+key]; bound != nil {
+			checks = append(checks, checkRange(prefix+key, bound, float64(got)))
+		}
+	}
+	for _, count := range figures.All {
+		if count.Expected {
+			check(count.Key(), count.Of(f))
+		}
+	}
+	check("peers_dropped", dropped)
+	if bound := bounds[prefix+"detection_rate"]; bound != nil {
+		checks = append(checks, checkRate(prefix+"detection_rate", bound, f.Detection))
+	}
+	return checks
+}
+
+func checkRange(key string, bound *scenario.Bound, got float64) report.Check {
+	held := (bound.Min == nil || got >= *bound.Min) && (bound.Max == nil || got <= *bound.Max)
+	return report.Check{Key: key, Wanted: bound.String(), Got: got, Held: held}
+}
+
+func checkRate(key string, bound *scenario.Bound, d report.Detection) report.Check {
+	switch {
+	case !bound.Predicted:
+		return checkRange(key, bound, d.Rate)
+	case d.Predicted == nil:
+		return report.Check{Key: key, Wanted: "predicted, but there is no prediction: " + cmp.Or(d.NoPrediction, "no closed form applies") + "; give min and max", Got: d.Rate}
+	}
+	wanted := fmt.Sprintf("predicted %.4g (p = %.2g)", *d.Predicted, *d.PValue)
+	return report.Check{Key: key, Wanted: wanted, Got: d.Rate, Held: *d.PValue >= Significance}
+}

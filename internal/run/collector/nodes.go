@@ -1,0 +1,72 @@
+package collector
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/pcmtnet/pcmtnet/node"
+	"github.com/pcmtnet/pcmtnet/report"
+)
+
+// NodeState is what is known of a member now.
+type NodeState struct {
+	Name string      `json:"name"`
+	Role report.Role `json:"role"`
+	Up   bool        `json:"up"`
+	// Traffic is all that the node has moved, across restarts.
+	Traffic []node.Traffic `json:"traffic"`
+}
+
+// SetState replaces what is known of a member. It keeps state.Traffic.
+func (c *Collector) SetState(state NodeState) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	if m := c.byName[state.Name]; m != nil {
+		m.up, m.traffic = state.Up, state.Traffic
+	}
+}
+
+// Nodes returns the members, in the order of their enrolment.
+func (c *Collector) Nodes() []NodeState {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	states := make([]NodeState, len(c.members))
+	for i, m := range c.members {
+		states[i] = NodeState{Name: m.Name, Role: m.Role, Up: m.up, Traffic: m.traffic}
+	}
+	return states
+}
+
+// AddTraffic sums two counts by message type, into a new slice.
+func AddTraffic(a, b []node.Traffic) []node.Traffic {
+	total := slices.Clone(a)
+	for _, t := range b {
+		i := slices.IndexFunc(total, func(row node.Traffic) bool { return row.Message == t.Message })
+		if i < 0 {
+			i, total = len(total), append(total, node.Traffic{Message: t.Message})
+		}
+		total[i].Sent += t.Sent
+		total[i].Received += t.Received
+	}
+	return total
+}
+
+func (c *Collector) traffic() []report.Traffic {
+	nodes, totals := map[report.Role]int{}, map[report.Role][]node.Traffic{}
+	for _, m := range c.members {
+		nodes[m.Role]++
+		totals[m.Role] = AddTraffic(totals[m.Role], m.traffic)
+	}
+	all := []report.Traffic{}
+	for role, total := range totals {
+		for _, t := range total {
+			if t.Sent+t.Received > 0 {
+				all = append(all, report.Traffic{Role: role, Nodes: nodes[role], Message: t.Message, Sent: t.Sent, Received: t.Received})
+			}
+		}
+	}
+	slices.SortFunc(all, func(a, b report.Traffic) int {
+		return cmp.Or(cmp.Compare(a.Role, b.Role), cmp.Compare(a.Message, b.Message))
+	})
+	return all
+}

@@ -1,0 +1,82 @@
+package collector
+
+import (
+	"maps"
+	"math"
+	"slices"
+	"time"
+
+	"github.com/pcmtnet/pcmtnet/report"
+)
+
+// bucketGrowth is the ratio between the bounds of neighbouring buckets. It belongs to savedFormat.
+const bucketGrowth = 1.005
+
+// histogram counts durations in memory that does not grow with their number.
+type histogram struct {
+	Buckets map[int]int64 `json:"buckets"`
+	Longest time.Duration `json:"longest_nanoseconds"`
+}
+
+func (h histogram) percentiles() *report.Percentiles {
+	var count int64
+	for _, n := range h.Buckets {
+		count += n
+	}
+	if count == 0 {
+		return nil
+	}
+	buckets := slices.Sorted(maps.Keys(h.Buckets))
+	at := func(percent int64) float64 {
+		rank, i := (count*percent+99)/100, 0
+		for ; rank > h.Buckets[buckets[i]]; i++ {
+			rank -= h.Buckets[buckets[i]]
+		}
+		return milliseconds(min(time.Duration(math.Pow(bucketGrowth, float64(buckets[i]))), h.Longest))
+	}
+	return &report.Percentiles{Count: count, P50: at(50), P90: at(90), P99: at(99), Max: milliseconds(h.Longest)}
+}
+
+func milliseconds(d time.Duration) float64 {
+	return float64(d.Round(time.Microsecond).Microseconds()) / 1000
+}
+
+// moment is something that is timed, under its saved name.
+type moment string
+
+const (
+	toHeader    moment = "header"
+	toSamples   moment = "samples"
+	toDecode    moment = "decode"
+	toProof     moment = "proof"
+	toVerdict   moment = "verdict"
+	toCommit    moment = "commit"
+	acceptedFor moment = "accepted_for"
+)
+
+var moments = []moment{toHeader, toSamples, toDecode, toProof, toVerdict, toCommit, acceptedFor}
+
+type timings map[moment]histogram
+
+func (t *timings) add(m moment, d time.Duration) {
+	// Clocks of different machines can make a short time negative.
+	bucket := int(math.Round(math.Log(float64(max(d, 1))) / math.Log(bucketGrowth)))
+	t.merge(timings{m: {map[int]int64{bucket: 1}, d}})
+}
+
+func (t *timings) merge(other timings) {
+	if *t == nil {
+		*t = timings{}
+	}
+	for m, h := range other {
+		(*t)[m] = histogram{addCounts((*t)[m].Buckets, h.Buckets), max((*t)[m].Longest, h.Longest)}
+	}
+}
+
+func (t timings) times() report.Times {
+	return report.Times{
+		Header: t[toHeader].percentiles(), Samples: t[toSamples].percentiles(), Decode: t[toDecode].percentiles(),
+		Proof: t[toProof].percentiles(), Verdict: t[toVerdict].percentiles(), AcceptedFor: t[acceptedFor].percentiles(),
+		Commit: t[toCommit].percentiles(),
+	}
+}

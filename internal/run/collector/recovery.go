@@ -1,0 +1,130 @@
+package collector
+
+import (
+	"cmp"
+	"sort"
+
+	"github.com/pcmtnet/pcmtnet/node"
+	"github.com/pcmtnet/pcmtnet/report"
+	"github.com/pcmtnet/pcmtnet/sampling"
+	"github.com/pcmtnet/pcmtnet/scheme"
+)
+
+type recoverySum struct {
+	Blocks     int           `json:"blocks"`
+	Recovered  int           `json:"recovered"`
+	MostFooled int64         `json:"most_fooled"`
+	Needed     report.Spread `json:"needed"` // Mean holds the total
+	Disclosing bool          `json:"disclosing,omitempty"`
+	// NoBound says why the bound does not hold for some block.
+	NoBound string `json:"no_bound,omitempty"`
+}
+
+func (r *recoverySum) add(other recoverySum) {
+	r.Blocks += other.Blocks
+	r.Recovered += other.Recovered
+	r.MostFooled = max(r.MostFooled, other.MostFooled)
+	if other.Needed.Blocks > 0 && (r.Needed.Blocks == 0 || other.Needed.Min < r.Needed.Min) {
+		r.Needed.Min = other.Needed.Min
+	}
+	r.Needed.Blocks += other.Needed.Blocks
+	r.Needed.Mean += other.Needed.Mean
+	r.Needed.Max = max(r.Needed.Max, other.Needed.Max)
+	r.Disclosing, r.NoBound = r.Disclosing || other.Disclosing, cmp.Or(r.NoBound, other.NoBound)
+}
+
+func (r recoverySum) figures(allBlocks int) *report.Recovery {
+	if r.Blocks == 0 {
+		return nil
+	}
+	figures := &report.Recovery{Others: allBlocks - r.Blocks, Recovered: r.Recovered, MostFooled: r.MostFooled, Disclosing: r.Disclosing, NoBound: r.NoBound}
+	if r.Needed.Blocks > 0 {
+		r.Needed.Mean /= float64(r.Needed.Blocks)
+		figures.Needed = &r.Needed
+	}
+	return figures
+}
+
+func judgeRecovery(layout scheme.Layout, truth *Truth, t *Tally) recoverySum {
+	r := recoverySum{Blocks: 1, Disclosing: truth.Disclosing, NoBound: whyNoBound(truth, t)}
+	f := newForwarding(layout, truth, t.Draws)
+	// A full node may also owe its verdict to the producer's late answers, or to a second header.
+	otherwise := truth.Relents || t.Reasons.Equivocation > 0 || truth.Fraud == node.Equivocation
+	switch {
+	case rebuilt(t.Full)+t.Full.Fraud == 0:
+		r.MostFooled = t.Accepted
+	case !otherwise || f.suffices(cmp.Or(t.Latecomers.First, f.nodes), truth.Disclosed):
+		r.Recovered = 1
+	}
+	needed := sort.Search(f.nodes+1, func(nodes int) bool {
+		if truth.Disclosing {
+			return f.suffices(f.nodes, nodes)
+		}
+		return f.suffices(nodes, 0)
+	})
+	// Unlinkable requests are answered for no nodes in particular.
+	if needed <= f.nodes && (!truth.Disclosing || !truth.Unlinkable) {
+		r.Needed = report.Spread{Blocks: 1, Min: needed, Mean: float64(needed), Max: needed}
+	}
+	return r
+}
+
+// whyNoBound says why the light nodes' samples may not all reach full nodes, which the bound takes for granted.
+func whyNoBound(truth *Truth, t *Tally) string {
+	switch {
+	case len(truth.Refused) > 0:
+		return "the producer refuses light nodes some samples"
+	case truth.Disturbed:
+		return "the network may keep samples from full nodes"
+	case t.Strategy != "":
+		return "it holds for uniform draws, not for the strategy " + t.Strategy
+	}
+	return ""
+}
+
+// forwarding works out what full nodes can do with the samples of some light nodes.
+type forwarding struct {
+	layout                       scheme.Layout
+	fault                        *scheme.Fault
+	draws                        Draws
+	refused, refusedFull, served []bool
+	// nodes is one more than the highest number that is the first to draw anything.
+	nodes int
+}
+
+func newForwarding(layout scheme.Layout, truth *Truth, draws Draws) *forwarding {
+	symbols := scheme.Symbols(layout)
+	f := &forwarding{
+		layout: layout, fault: truth.Fault, draws: draws,
+		refused: mark(truth.Refused, len(draws)), refusedFull: mark(truth.RefusedFull, symbols), served: make([]bool, symbols),
+	}
+	for _, first := range draws {
+		if first != Undrawn {
+			f.nodes = max(f.nodes, first+1)
+		}
+	}
+	return f
+}
+
+// suffices reports whether the first so many nodes end the stall, if the first disclosed of them are refused nothing.
+func (f *forwarding) suffices(nodes, disclosed int) bool {
+	for symbol := range f.served {
+		forwarded := symbol < len(f.draws) && f.draws[symbol] < nodes && (f.draws[symbol] < disclosed || !f.refused[symbol])
+		f.served[symbol] = forwarded || !f.refusedFull[symbol]
+	}
+	return f.layout.Peel(f.served, f.fault).State != scheme.Stalled
+}
+
+// recoveryBound returns how many nodes suffice with odds of 99%, or why that is unknown.
+func recoveryBound(layout scheme.Layout, plan sampling.Plan) (*int, string) {
+	const failure = 0.01
+	floor, exact := scheme.Floor(layout)
+	if !exact {
+		return nil, "the threshold of this code is only an upper bound"
+	}
+	nodes, err := sampling.NodesToRecover(plan, floor, failure)
+	if err != nil {
+		return nil, err.Error()
+	}
+	return &nodes, ""
+}

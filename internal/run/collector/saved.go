@@ -1,0 +1,183 @@
+package collector
+
+import (
+	"bytes"
+	"encoding/json"
+	"fmt"
+	"maps"
+	"slices"
+	"time"
+
+	"github.com/pcmtnet/pcmtnet/node"
+	"github.com/pcmtnet/pcmtnet/report"
+	"github.com/pcmtnet/pcmtnet/sampling"
+	"github.com/pcmtnet/pcmtnet/scheme"
+)
+
+// savedFormat changes only if a key changes its meaning. All is stored by name, so
+// keys may be added, and one that an earlier release did not write reads as zero.
+const savedFormat = 1
+
+// saved is a Collector's state as stored. Each type mirrors the one it is named after.
+type saved struct {
+	Format  int                   `json:"format"`
+	Now     time.Time             `json:"now"`
+	Lights  int                   `json:"lights"`
+	Latest  uint64                `json:"latest"`
+	Closed  uint64                `json:"closed"`
+	Members []savedMember         `json:"members"`
+	Open    map[uint64]savedBlock `json:"trials"`
+	Phases  []savedPhase          `json:"phases"`
+}
+
+type savedMember struct {
+	Name     string         `json:"name"`
+	Role     report.Role    `json:"role"`
+	Sampling savedSampling  `json:"sampling"`
+	Strategy string         `json:"strategy,omitempty"`
+	FromSlot uint64         `json:"from_slot"`
+	Joined   time.Time      `json:"joined"`
+	Number   int            `json:"number"`
+	LastSlot uint64         `json:"last_slot"`
+	Up       bool           `json:"up"`
+	Traffic  []node.Traffic `json:"traffic"`
+}
+
+type savedSampling struct {
+	Positions   int  `json:"positions"`
+	Count       int  `json:"count"`
+	Replacement bool `json:"replacement"`
+}
+
+type savedBlock struct {
+	Truth *Truth `json:"truth"`
+	// Witnesses are keyed by their index in Members.
+	Witnesses map[int]witness `json:"witnesses"`
+	// Draws has only the positions that were drawn.
+	Draws     map[int]int `json:"draws"`
+	Stall     node.Event  `json:"stall,omitzero"`
+	Ledger    witness     `json:"ledger"`
+	Dispersed *int64      `json:"dispersed,omitempty"`
+}
+
+type savedPhase struct {
+	Name    string   `json:"name"`
+	Struck  sum      `json:"struck"`
+	Spared  sum      `json:"spared"`
+	Dropped int64    `json:"dropped"`
+	Strays  []string `json:"strays,omitempty"`
+}
+
+// Save returns all that the collector has learnt, as JSON for Restore.
+func (c *Collector) Save() ([]byte, error) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	s := saved{Format: savedFormat, Now: c.now, Lights: c.lights, Latest: c.latest, Closed: c.closed, Open: map[uint64]savedBlock{}}
+	for _, m := range c.members {
+		s.Members = append(s.Members, savedMember{m.Name, m.Role, savedSampling(m.Sampling), m.Strategy, m.FromSlot, m.Joined, m.number, m.lastSlot, m.up, m.traffic})
+	}
+	for slot, t := range c.open {
+		s.Open[slot] = t.save(c.members)
+	}
+	for _, p := range c.phases {
+		s.Phases = append(s.Phases, savedPhase{p.name, p.struck, p.spared, p.dropped, p.strays})
+	}
+	return json.Marshal(s)
+}
+
+// Restore puts a new collector into the state that Save returned, in this release or an earlier one.
+func (c *Collector) Restore(encoded []byte) error {
+	s, err := parseSaved(encoded)
+	if err != nil {
+		return err
+	}
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	c.now, c.lights, c.latest, c.closed = s.Now, s.Lights, s.Latest, s.Closed
+	for _, m := range s.Members {
+		restored := &member{
+			Member: Member{Name: m.Name, Role: m.Role, Sampling: sampling.Plan(m.Sampling), Strategy: m.Strategy, FromSlot: m.FromSlot, Joined: m.Joined},
+			number: m.Number, lastSlot: m.LastSlot, up: m.Up, traffic: m.Traffic,
+		}
+		c.members, c.byName[m.Name] = append(c.members, restored), restored
+	}
+	for slot, t := range s.Open {
+		if c.open[slot], err = t.restore(c.members, scheme.Base(c.cfg.Layout).N); err != nil {
+			return fmt.Errorf("slot %d: %w", slot, err)
+		}
+	}
+	for _, p := range s.Phases {
+		restored := c.phase(p.Name)
+		restored.struck, restored.spared, restored.dropped, restored.strays = p.Struck, p.Spared, p.Dropped, p.Strays
+	}
+	return nil
+}
+
+// parseSaved refuses what a newer release added, since the next Save would lose it.
+func parseSaved(encoded []byte) (s saved, err error) {
+	decoder := json.NewDecoder(bytes.NewReader(encoded))
+	decoder.DisallowUnknownFields()
+	err = decoder.Decode(&s)
+	switch {
+	case s.Format > savedFormat:
+		return s, fmt.Errorf("a newer release wrote the figures, in format %d", s.Format)
+	case err != nil:
+		return s, fmt.Errorf("the figures are damaged, or a newer release wrote them: %w", err)
+	case s.Format < 1:
+		return s, fmt.Errorf("the figures have the unknown format %d", s.Format)
+	}
+	for _, name := range s.moments() {
+		if !slices.Contains(moments, name) {
+			return s, fmt.Errorf("a newer release wrote the figures, with the time %q", name)
+		}
+	}
+	return s, nil
+}
+
+func (s saved) moments() (names []moment) {
+	for _, t := range s.Open {
+		names = slices.AppendSeq(names, maps.Keys(t.Ledger.Moments))
+		for _, w := range t.Witnesses {
+			names = slices.AppendSeq(names, maps.Keys(w.Moments))
+		}
+	}
+	for _, p := range s.Phases {
+		names = slices.AppendSeq(slices.AppendSeq(names, maps.Keys(p.Struck.Timings)), maps.Keys(p.Spared.Timings))
+	}
+	return names
+}
+
+func (t *openBlock) save(members []*member) savedBlock {
+	s := savedBlock{t.truth, map[int]witness{}, map[int]int{}, t.stall, t.ledger, t.dispersed}
+	for i, m := range members {
+		if w := t.witnesses[m]; w != nil {
+			s.Witnesses[i] = *w
+		}
+	}
+	for position, first := range t.draws {
+		if first != Undrawn {
+			s.Draws[position] = first
+		}
+	}
+	return s
+}
+
+func (s savedBlock) restore(members []*member, positions int) (*openBlock, error) {
+	t := &openBlock{
+		truth: s.Truth, witnesses: map[*member]*witness{}, draws: NewDraws(positions),
+		stall: s.Stall, ledger: s.Ledger, dispersed: s.Dispersed,
+	}
+	for i, w := range s.Witnesses {
+		if i < 0 || i >= len(members) {
+			return nil, fmt.Errorf("there is no member %d", i)
+		}
+		t.witnesses[members[i]] = &w
+	}
+	for position, first := range s.Draws {
+		if position < 0 || position >= positions {
+			return nil, fmt.Errorf("there is no position %d", position)
+		}
+		t.draws[position] = first
+	}
+	return t, nil
+}

@@ -1,0 +1,106 @@
+package collector
+
+import (
+	"slices"
+	"time"
+
+	"github.com/pcmtnet/pcmtnet/node"
+	"github.com/pcmtnet/pcmtnet/report"
+	"github.com/pcmtnet/pcmtnet/sampling"
+	"github.com/pcmtnet/pcmtnet/scheme"
+)
+
+// Truth is what the producer did with a block. Honest nodes never see it.
+type Truth struct {
+	Slot      uint64    `json:"slot"`
+	Announced time.Time `json:"announced"`
+	Phase     string    `json:"phase"`
+	// Spared marks an honest block in a phase that strikes only a share.
+	Spared  bool     `json:"spared,omitempty"`
+	Attacks []string `json:"attacks,omitempty"`
+
+	// Payload is the SHA-256 of a side chain's payload, in hex. It is empty for other blocks.
+	Payload string `json:"payload_sha256,omitempty"`
+	// Fraud is empty for a valid block.
+	Fraud node.Reason   `json:"fraud,omitempty"`
+	Fault *scheme.Fault `json:"fault,omitempty"`
+	// Hidden lists the withheld symbols, by number. Refused lists the base
+	// positions that light nodes are refused, and RefusedFull the symbols that full nodes are.
+	Hidden      []int `json:"hidden,omitempty"`
+	Refused     []int `json:"refused,omitempty"`
+	RefusedFull []int `json:"refused_full,omitempty"`
+	// Disclosing says that some light nodes are refused nothing.
+	Disclosing bool `json:"disclosing,omitempty"`
+	// Disclosed is how many they are, if that is fixed, and Unlinkable says that the producer cannot tell them apart.
+	Disclosed  int  `json:"disclosed,omitempty"`
+	Unlinkable bool `json:"unlinkable,omitempty"`
+	// Relents says that the producer may later give full nodes what it refuses them.
+	Relents bool `json:"relents,omitempty"`
+	// Freed, unless it is 0, is the time after which a light node gets all that it asks for.
+	Freed time.Duration `json:"freed_nanoseconds,omitempty"`
+	// Unlinked says that light nodes have no full node.
+	Unlinked bool `json:"unlinked,omitempty"`
+	// Recoverable says that only light nodes' samples can end the full nodes' stall.
+	Recoverable bool `json:"recoverable,omitempty"`
+
+	Forecast Forecast `json:"forecast,omitempty"`
+	// NoForecast says why there is none.
+	NoForecast string `json:"no_forecast,omitempty"`
+	// Varies says that another seed could give the block other odds, for all light nodes at once.
+	Varies bool `json:"varies,omitempty"`
+	// Disturbed says that faults, joins or tight links may change verdicts.
+	Disturbed bool `json:"disturbed,omitempty"`
+	// Overtime is how long after the usual time verdicts may still change.
+	Overtime time.Duration `json:"overtime_nanoseconds,omitempty"`
+	// Punctual says that nothing in the scenario can make a message miss its deadline, or lose an honest block.
+	Punctual bool `json:"punctual,omitempty"`
+	// Rogues lists the peer ids of the dishonest nodes at work on this block.
+	Rogues []string `json:"rogues,omitempty"`
+}
+
+// Forecast is what theory says that a light node concludes. It is empty where it says nothing.
+type Forecast string
+
+// The forecasts.
+const (
+	AllAccept Forecast = "accept"
+	AllReject Forecast = "reject"
+	// ByDraw is a rejection by each node that draws a refused position.
+	ByDraw Forecast = "draw"
+)
+
+func (t *Truth) odds(plan sampling.Plan) float64 {
+	switch t.Forecast {
+	case AllReject:
+		return 1
+	case ByDraw:
+		return plan.Detection(len(t.Refused))
+	}
+	return 0
+}
+
+// intact reports whether the producer offered the whole of a valid block to everyone in time.
+func (t *Truth) intact() bool {
+	return t.Fraud == "" && t.Forecast == AllAccept && len(t.Hidden)+len(t.Refused)+len(t.RefusedFull) == 0
+}
+
+func (t *Truth) refusesAny(positions []int) bool {
+	return slices.ContainsFunc(positions, func(position int) bool {
+		_, found := slices.BinarySearch(t.Refused, position)
+		return found
+	})
+}
+
+// Member is an honest node whose verdicts are due.
+type Member struct {
+	Name string
+	Role report.Role
+	// Sampling is how a light node draws.
+	Sampling sampling.Plan
+	// Strategy names how it chooses the positions, unless it draws them uniformly.
+	Strategy string
+	// FromSlot is the first slot on which it owes a verdict. Earlier ones count if it gives them.
+	FromSlot uint64
+	// Joined keeps the blocks announced before it out of the times.
+	Joined time.Time
+}

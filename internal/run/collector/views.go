@@ -1,0 +1,143 @@
+package collector
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/pcmtnet/pcmtnet/internal/config/figures"
+	"github.com/pcmtnet/pcmtnet/report"
+)
+
+// Report returns the figures of the blocks that have settled.
+func (c *Collector) Report() *report.Report {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	result := &report.Report{Run: c.cfg.Run, Passed: true, Warnings: []string{}, Phases: []report.Phase{}, Traffic: c.traffic()}
+	result.Notes = append([]string{}, result.Notes...)
+	lagging, late := 0, int64(0)
+	for _, final := range c.phases {
+		p := c.withSettled(final)
+		phase := report.Phase{Name: p.name, Figures: c.figures(&p.struck), PeersDropped: p.dropped}
+		if p.mixed || p.spared.Blocks > 0 {
+			phase.Honest = new(c.figures(&p.spared))
+		}
+		phase.Expectations = checkPhase(p.expect, &phase)
+		result.Passed = result.Passed && !slices.ContainsFunc(phase.Expectations, func(c report.Check) bool { return !c.Held })
+		result.Phases = append(result.Phases, phase)
+		lagging += p.struck.Lagging + p.spared.Lagging
+		late += p.struck.Light.Late + p.spared.Light.Late
+	}
+	if lagging > 0 {
+		result.Passed = false
+		result.Warnings = append(result.Warnings, fmt.Sprintf(
+			"this machine could not keep up with the clock on %d blocks; %d late verdicts count as undecided. "+
+				"Use fewer nodes, a longer timing.block_time and timing.sample_timeout, or pcmtnet run --engine sim", lagging, late))
+	}
+	return result
+}
+
+// withSettled adds to a phase's final blocks those that have settled but may still change.
+func (c *Collector) withSettled(final *phase) *phase {
+	p := &phase{name: final.name, expect: final.expect, mixed: final.mixed, dropped: final.dropped}
+	p.struck.add(&final.struck)
+	p.spared.add(&final.spared)
+	for _, slot := range c.slots() {
+		if t := c.open[slot]; t.truth != nil && t.truth.Phase == p.name && c.settled(t) {
+			p.sumFor(t.truth).add(c.sum(t))
+		}
+	}
+	return p
+}
+
+func (c *Collector) figures(s *sum) report.Figures {
+	f := s.figures()
+	if f.Recovery != nil && f.Recovery.NoBound == "" {
+		f.Recovery.Bound, f.Recovery.NoBound = c.bound()
+	}
+	return f
+}
+
+// Progress is a cheap look at a run: its settled blocks, and the phase of the latest of them.
+type Progress struct {
+	Settled  int
+	Phase    string
+	Rejected int64
+	Verdicts int64
+}
+
+// Progress returns how far the run has come.
+func (c *Collector) Progress() Progress {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	var progress Progress
+	for _, p := range c.phases {
+		light, blocks := p.struck.Light, p.struck.Blocks+p.spared.Blocks
+		for _, t := range c.open {
+			if t.truth != nil && t.truth.Phase == p.name && c.settled(t) {
+				blocks++
+				if !t.truth.Spared {
+					figures.Add(&light, &c.sum(t).Light)
+				}
+			}
+		}
+		if blocks > 0 {
+			progress = Progress{Settled: progress.Settled + blocks, Phase: p.name, Rejected: light.Rejected, Verdicts: light.Verdicts()}
+		}
+	}
+	return progress
+}
+
+// Block is one block's truth and figures.
+type Block struct {
+	Truth
+	report.Figures
+	// Settled says that its verdicts are in or overdue, so that the report counts it.
+	Settled bool `json:"settled"`
+
+	sum *sum
+}
+
+// Blocks returns the blocks that are not final yet, oldest first: at least those of the history.
+func (c *Collector) Blocks() []Block {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	var blocks []Block
+	for _, slot := range c.slots() {
+		if t := c.open[slot]; t.truth != nil {
+			blocks = append(blocks, c.block(t))
+		}
+	}
+	return blocks
+}
+
+func (c *Collector) block(t *openBlock) Block { return c.sum(t).block(t.truth, c.settled(t)) }
+
+// Detail is a block symbol by symbol.
+type Detail struct {
+	Block
+	// Sampled lists the base positions that some light node drew.
+	Sampled []int
+	// StalledOn is the layer of the stall that got furthest, or 0, and Missing its unknown positions.
+	StalledOn int
+	Missing   []int
+}
+
+// Detail returns one of Blocks.
+func (c *Collector) Detail(slot uint64) (Detail, bool) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	t := c.open[slot]
+	if t == nil || t.truth == nil {
+		return Detail{}, false
+	}
+	detail := Detail{Block: c.block(t)}
+	if detail.Full.Stalled > 0 {
+		detail.StalledOn, detail.Missing = t.stall.Layer, t.stall.Missing
+	}
+	for position, first := range t.draws {
+		if first != Undrawn {
+			detail.Sampled = append(detail.Sampled, position)
+		}
+	}
+	return detail, true
+}

@@ -1,0 +1,256 @@
+// Package director plays a scenario through an honest producer, with the dishonest nodes that its attacks add.
+package director
+
+import (
+	"cmp"
+	"context"
+	"crypto/ed25519"
+	"fmt"
+	"strings"
+	"sync"
+	"time"
+
+	"github.com/libp2p/go-libp2p/core/host"
+	"go.uber.org/zap"
+
+	"github.com/pcmtnet/pcmtnet/chain"
+	"github.com/pcmtnet/pcmtnet/internal/config/scenario"
+	"github.com/pcmtnet/pcmtnet/internal/net/wait"
+	"github.com/pcmtnet/pcmtnet/internal/protocol/transfer"
+	"github.com/pcmtnet/pcmtnet/internal/run/attacks"
+	"github.com/pcmtnet/pcmtnet/internal/run/collector"
+	"github.com/pcmtnet/pcmtnet/internal/run/effects"
+	"github.com/pcmtnet/pcmtnet/internal/run/plan"
+	"github.com/pcmtnet/pcmtnet/node"
+)
+
+// Config is what a Director works with.
+type Config struct {
+	Plan     *plan.Plan
+	Chain    *chain.Chain
+	Key      ed25519.PrivateKey
+	Host     host.Host
+	Producer *node.Producer
+	// Store is the producer's, and may be nil. Logger may be nil too.
+	Store  node.Store
+	Logger *zap.Logger
+	Env    Env
+	// OnTruth gets each block before it is announced, and again after a restart.
+	OnTruth func(collector.Truth)
+}
+
+// Director plays a scenario through an honest producer.
+type Director struct {
+	Config
+	wallet *transfer.Wallet
+	route  route
+	briber effects.Producer
+
+	// These belong to Play.
+	slot, scripted uint64 // blocks so far: all, and those of the script
+	rogues         *rogueSet
+	roguesPhase    *scenario.Phase
+	running        sync.WaitGroup
+
+	mu       sync.Mutex
+	tip      *chain.Header // the last honest block
+	switched *scenario.Phase
+}
+
+// Cues let an engine act around the phases of the script. Each may be nil.
+type Cues struct {
+	// BeforePhase is called just before a phase's first block, and AfterPhase just after its last.
+	BeforePhase func(ctx context.Context, phase *scenario.Phase, firstSlot uint64) error
+	AfterPhase  func(ctx context.Context, phase *scenario.Phase, firstSlot uint64) error
+}
+
+// New takes up the script where the store left it, and serves the stored blocks again.
+func New(cfg Config) (*Director, error) {
+	if cfg.Logger == nil {
+		cfg.Logger = zap.NewNop()
+	}
+	d := &Director{Config: cfg, wallet: plan.Wallet(cfg.Key)}
+	d.briber = effects.Producer{Plan: d.Plan, Host: d.Host, Key: d.Key, Logger: d.Logger}
+	var err error
+	if d.route, err = d.chooseRoute(); err != nil {
+		return nil, err
+	}
+	return d, d.resume()
+}
+
+// Play produces blocks until the script ends, or for ever if it loops. It returns
+// the context's error if that ends first. Dishonest nodes live until the context ends.
+func (d *Director) Play(ctx context.Context, loop bool, cues Cues) error {
+	for ; ; d.slot++ {
+		if err := d.Plan.Registry.Failure(); err != nil {
+			return err
+		}
+		block, scripted := d.nextBlock()
+		if scripted && !loop && d.scripted >= uint64(d.Plan.Blocks()) {
+			return nil
+		}
+		e, err := attacks.Apply(d.Plan, d.slot+1, block.Attacks())
+		if err == nil {
+			err = d.changeRogues(ctx, block.Phase)
+		}
+		if err != nil {
+			return err
+		}
+		// Nodes refuse slots that run ahead of the clock.
+		due := d.Chain.Genesis().Start.Add(time.Duration(d.slot) * d.Plan.Timing.BlockTime)
+		if !wait.Sleep(ctx, time.Until(due)) {
+			return ctx.Err()
+		}
+		firstSlot := e.Slot() - uint64(block.Index)
+		if scripted && block.Index == 0 && cues.BeforePhase != nil {
+			if err := cues.BeforePhase(ctx, block.Phase, firstSlot); err != nil {
+				return err
+			}
+		}
+		next := time.Now().Add(d.Plan.Timing.BlockTime)
+		if err := d.produce(ctx, e, block, scripted); err != nil {
+			return fmt.Errorf("slot %d: %w", e.Slot(), err)
+		}
+		if scripted && block.Last() && cues.AfterPhase != nil {
+			if err := cues.AfterPhase(ctx, block.Phase, firstSlot); err != nil {
+				return err
+			}
+		}
+		if !wait.Sleep(ctx, time.Until(next)) {
+			return ctx.Err()
+		}
+	}
+}
+
+// Wait returns once the dishonest nodes have stopped. Play's context must have ended.
+func (d *Director) Wait() {
+	if d.rogues != nil {
+		d.rogues.close()
+		d.rogues = nil
+	}
+	d.running.Wait()
+}
+
+// Switch sets the script aside and plays these attacks from the next block on.
+// No attacks means honest blocks. Its errors are the caller's to mend.
+func (d *Director) Switch(list []scenario.Attack) error {
+	e, err := attacks.Apply(d.Plan, 0, list)
+	if err != nil {
+		return err
+	}
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	if e.NeedsEarlierBlock() && d.tip == nil {
+		return effects.ErrNoEarlierSpend
+	}
+	d.switched = switchedPhase(d.Plan, list)
+	return nil
+}
+
+// Unswitch returns to the script.
+func (d *Director) Unswitch() {
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	d.switched = nil
+}
+
+// Switched returns the attacks that Switch set, and whether they are in force.
+func (d *Director) Switched() ([]scenario.Attack, bool) {
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	if d.switched == nil {
+		return nil, false
+	}
+	return d.switched.Attacks, true
+}
+
+// switchedPhase is named after its attacks, so that each switch has figures of its own.
+func switchedPhase(p *plan.Plan, list []scenario.Attack) *scenario.Phase {
+	var names []string
+	for _, a := range list {
+		names = append(names, a.Exactly(p.Registry))
+	}
+	return &scenario.Phase{Name: "switched: " + cmp.Or(strings.Join(names, " + "), "honest"), Blocks: 1, Share: 1, Attacks: list}
+}
+
+func (d *Director) nextBlock() (block plan.ScriptedBlock, scripted bool) {
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	if d.switched != nil {
+		return plan.ScriptedBlock{Phase: d.switched}, false
+	}
+	return d.Plan.Block(d.scripted), true
+}
+
+// changeRogues gives a new phase its dishonest nodes. The last phase's stay until its blocks are judged.
+func (d *Director) changeRogues(ctx context.Context, phase *scenario.Phase) error {
+	if phase == d.roguesPhase {
+		return nil
+	}
+	if old := d.rogues; old != nil {
+		if len(old.nodes) > 0 {
+			wait.Sleep(ctx, d.Plan.Timing.Deadline())
+			d.Env.introduce(nil)
+		}
+		old.close()
+	}
+	e, err := attacks.Apply(d.Plan, 0, phase.Attacks)
+	if err != nil {
+		return err
+	}
+	d.rogues, err = d.startRogues(ctx, e.Rogues())
+	d.roguesPhase = phase
+	return err
+}
+
+func (d *Director) produce(ctx context.Context, e *effects.Effects, block plan.ScriptedBlock, scripted bool) error {
+	if scripted {
+		d.scripted++
+	}
+	blocks, err := d.make(e, d.tip, time.Now())
+	if err != nil {
+		return err
+	}
+	e.PayBribes(ctx, d.briber)
+	truth := e.Truth(block)
+	truth.Announced, truth.Payload = time.Now(), blocks.digest
+	if !block.Spared {
+		truth.Rogues = d.rogues.ids()
+	}
+	// Written first: a header that is signed can then always be served again.
+	if err := d.remember(truth, block, scripted); err != nil {
+		return err
+	}
+	header, err := d.Producer.Sign(blocks.proposal)
+	if err != nil {
+		return err
+	}
+	d.OnTruth(truth)
+	d.Logger.Info("block", zap.Uint64("slot", truth.Slot), zap.String("phase", truth.Phase), zap.Strings("attacks", truth.Attacks))
+	if !block.Spared {
+		d.rogues.act(header)
+	}
+	stands, err := d.route.publish(ctx, e, header, blocks)
+	if stands && err == nil {
+		d.advance(e, header)
+	}
+	return err
+}
+
+func (d *Director) advance(e *effects.Effects, header *chain.Header) {
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	if !e.DeadEnd() {
+		d.tip = header
+	}
+}
+
+// serveTwin signs behind the honest producer's back, since that one would refuse.
+func (d *Director) serveTwin(twin *node.Proposal) (*chain.Header, error) {
+	header, err := d.Chain.Sign(d.Key, twin.Slot, twin.Parent, twin.PayloadLength, twin.Root)
+	if err != nil {
+		return nil, fmt.Errorf("signing the twin: %w", err)
+	}
+	d.Producer.Serve(header, twin.Server)
+	return header, nil
+}

@@ -1,0 +1,106 @@
+package director
+
+import (
+	"context"
+	"crypto/sha256"
+	"errors"
+	"fmt"
+	"slices"
+	"sync"
+
+	"github.com/libp2p/go-libp2p/core/host"
+	"go.uber.org/zap"
+
+	"github.com/pcmtnet/pcmtnet/chain"
+	"github.com/pcmtnet/pcmtnet/internal/net/p2p"
+	"github.com/pcmtnet/pcmtnet/internal/protocol/committee"
+	"github.com/pcmtnet/pcmtnet/internal/protocol/wire"
+	"github.com/pcmtnet/pcmtnet/internal/run/effects"
+	"github.com/pcmtnet/pcmtnet/node"
+)
+
+// route is how a signed block gets to the network.
+type route interface {
+	// digest is what the truth says of the payload.
+	digest(payload []byte) string
+	// publish reports whether later blocks may build on this one.
+	publish(ctx context.Context, e *effects.Effects, header *chain.Header, blocks made) (bool, error)
+}
+
+func (d *Director) chooseRoute() (route, error) {
+	o := d.Chain.Genesis().Oracle
+	if o == nil {
+		return direct{d}, nil
+	}
+	for _, key := range o.Nodes {
+		id, err := p2p.ID(key)
+		if err != nil {
+			return nil, err
+		}
+		d.briber.OracleNodes = append(d.briber.OracleNodes, id)
+	}
+	return sideChain{d}, nil
+}
+
+type direct struct{ *Director }
+
+func (direct) digest([]byte) string { return "" }
+
+func (d direct) publish(ctx context.Context, _ *effects.Effects, header *chain.Header, blocks made) (bool, error) {
+	if blocks.twin == nil {
+		d.Producer.Announce(header)
+		return true, nil
+	}
+	twin, err := d.serveTwin(blocks.twin)
+	if err == nil {
+		showHalves(ctx, d.Host, [2]*chain.Header{header, twin}, &d.running)
+	}
+	return true, err
+}
+
+// showHalves hands each of two headers to every second peer, in place of gossip.
+func showHalves(ctx context.Context, h host.Host, twins [2]*chain.Header, running *sync.WaitGroup) {
+	peers := h.Network().Peers()
+	slices.Sort(peers)
+	for i, id := range peers {
+		running.Go(func() {
+			_ = effects.Send(ctx, h, id, wire.Tell, &wire.Item{Kind: &wire.Item_Header{Header: twins[i%2].Bytes()}}, nil)
+		})
+	}
+}
+
+type sideChain struct{ *Director }
+
+func (sideChain) digest(payload []byte) string { return fmt.Sprintf("%x", sha256.Sum256(payload)) }
+
+// publish takes a block through the oracle. Nothing is built on one that the ledger did not record.
+func (d sideChain) publish(ctx context.Context, e *effects.Effects, header *chain.Header, blocks made) (bool, error) {
+	err := d.commit(ctx, e, header, blocks.proposal.Server)
+	if err != nil && ctx.Err() == nil {
+		d.Logger.Info("not committed", zap.Uint64("slot", header.Slot()), zap.Error(err))
+	}
+	return err == nil, nil
+}
+
+var errLeftOut = errors.New("left out of the dispersal")
+
+func (d sideChain) commit(ctx context.Context, e *effects.Effects, header *chain.Header, server node.Server) error {
+	beacon, err := d.Producer.Register(ctx, header)
+	if err != nil {
+		return err
+	}
+	if e.Chooses() {
+		dispersal, inner := e.Dispersal(beacon[:committee.BeaconSize]), server
+		server = func(ctx context.Context, request node.Request) (node.Reply, error) {
+			if dispersal.LeavesOut(slices.Index(d.briber.OracleNodes, request.Peer)) {
+				return node.Reply{}, errLeftOut
+			}
+			return inner(ctx, request)
+		}
+	}
+	votes, err := d.Producer.Disperse(ctx, header, beacon, server)
+	if err != nil {
+		return err
+	}
+	return d.Producer.Certify(ctx, header, e.Certificate(d.briber, header, votes))
+}

@@ -1,0 +1,163 @@
+package engine
+
+import (
+	"crypto/sha256"
+	"encoding/hex"
+	"encoding/json"
+	"fmt"
+	"os"
+	"path/filepath"
+	"reflect"
+	"slices"
+	"testing"
+
+	"github.com/pcmtnet/pcmtnet/internal/config/figures"
+	"github.com/pcmtnet/pcmtnet/internal/config/registry"
+	"github.com/pcmtnet/pcmtnet/report"
+)
+
+// untimed has every attack in which timing plays no part.
+const untimed = `
+seed: 11
+tree: {k: 64}
+payload: {transfers: 16}
+nodes: {light: 14, full: 2}
+sampling: {count: 8}
+phases:
+  - {name: honest}
+  - {name: base, blocks: 3, attacks: [withhold]}
+  - {name: top, blocks: 2, attacks: [withhold: {layer: 1}]}
+  - {name: spared, attacks: [withhold: {spare: 1}]}
+  - {name: random, blocks: 4, attacks: [withhold: {pattern: random, fraction: 0.33}]}
+  - {name: recover, blocks: 3, attacks: [withhold: {pattern: all, from: full}]}
+  - {name: deeper, attacks: [withhold: {layer: 1, pattern: all, from: full}, withhold: {pattern: random, fraction: 0.7}]}
+  - {name: disclose-junk, attacks: [withhold: {pattern: all}, disclose: {to: 2}, corrupt]}
+  - {name: disclose, blocks: 2, attacks: [withhold, disclose: {to: 2}]}
+  - {name: mixed, blocks: 4, share: 0.5, attacks: [withhold: {pattern: all}, disclose: {to: 5}]}
+  - {name: invalid, attacks: [invalid_transfer: {kind: double-spend-across}]}
+  - {name: invalid-unseen, attacks: [invalid_transfer, withhold]}
+  - {name: corrupt, attacks: [corrupt: {kind: position}]}
+  - {name: corrupt-light, attacks: [corrupt: {to: light}]}
+  - {name: twins, attacks: [equivocate]}
+`
+
+const miscoded = `
+  - {name: miscoded, attacks: [miscode: {hide: true}]}
+  - {name: miscoded-twins, attacks: [miscode, equivocate]}
+  - {name: miscoded-unseen, attacks: [miscode, withhold: {pattern: all}]}
+`
+
+// counts is what engines must agree on.
+type counts struct {
+	Name      string
+	Light     report.Light
+	Full      report.Full
+	Detection report.Detection
+	Recovery  *report.Recovery
+	Oracle    *report.Oracle
+}
+
+func (c counts) String() string { return string(must(json.Marshal(c))) }
+
+func countsOf(r *report.Report) (all []counts) {
+	for _, row := range figures.Groups(r) {
+		c := counts{row.Name(), row.Light, row.Full, row.Detection, row.Recovery, row.Oracle}
+		// A proof cuts sampling short, and a slow machine makes a node ask twice.
+		if row.Full.Fraud > 0 || r.Engine == "tcp" {
+			c.Light.DownloadBytes = -1
+		}
+		all = append(all, c)
+	}
+	return all
+}
+
+func mustAgree(t *testing.T, live, model *report.Report) {
+	t.Helper()
+	mustPass(t, live)
+	got, want := countsOf(live), countsOf(model)
+	if len(got) != len(want) {
+		t.Fatalf("%s has %d rows, the model %d", live.Engine, len(got), len(want))
+	}
+	for i := range got {
+		if live.Engine == "tcp" {
+			want[i].Light.DownloadBytes = -1
+		}
+		if !reflect.DeepEqual(got[i], want[i]) {
+			t.Errorf("%s: %+v\nmodel: %+v", live.Engine, got[i], want[i])
+		}
+	}
+}
+
+func TestSimAndModelAgreeOnEveryScheme(t *testing.T) {
+	for _, name := range registry.Builtin().Names(registry.Schemes) {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			text := untimed
+			if name != "uncoded" {
+				text += miscoded
+			}
+			s := parse(t, text+"  - {name: joined, attacks: [withhold], join: {light: 3}}", "tree.scheme="+name)
+			mustAgree(t, play(t, s, Options{}), play(t, s, Options{Engine: "model"}))
+		})
+	}
+}
+
+func TestTheSeedFixesWhomAnAdaptiveProducerAnswers(t *testing.T) {
+	s := parse(t, `{seed: 11, network: {jitter: 10ms, classes: [{count: 5, latency: 40ms}]}, tree: {k: 64}, nodes: {light: 30, full: 2}, sampling: {count: 8},
+phases: [{blocks: 6, attacks: [withhold: {pattern: all}, disclose: {adaptive: true}], expect: {decoded: 0, fooled: {min: 1}, rejected: {min: 1}}}]}`)
+	mustAgree(t, play(t, s, Options{}), play(t, s, Options{Engine: "model"}))
+}
+
+func TestTCPAndModelAgree(t *testing.T) {
+	t.Parallel()
+	s := parse(t, untimed+miscoded, "timing={sample_timeout: 8s, fraud_window: 8s}")
+	mustAgree(t, play(t, s, Options{Engine: "tcp"}), play(t, s, Options{Engine: "model"}))
+}
+
+func TestFullNodesRecoverAFileByteForByte(t *testing.T) {
+	for _, content := range []string{"", "a block of an odd length"} {
+		path := filepath.Join(t.TempDir(), "block")
+		if err := os.WriteFile(path, []byte(content), 0o600); err != nil {
+			t.Fatal(err)
+		}
+		result := play(t, parse(t, `{seed: 1, tree: {k: 16}, nodes: {light: 3}, phases: [{}, {attacks: [withhold: {spare: 1}]}]}`,
+			"payload.file="+path), Options{})
+		digest := sha256.Sum256([]byte(content))
+		for _, phase := range result.Phases {
+			if !slices.Equal(phase.RecoveredSHA256, []string{hex.EncodeToString(digest[:])}) || phase.Full.Decoded != 3 || phase.Light.Accepted != 3 {
+				t.Errorf("%q, %s: %+v", content, phase.Name, phase.Figures)
+			}
+		}
+	}
+}
+
+// With 400,000 verdicts the test tells a rate from one that is half a point off.
+func TestDetectionOnEveryLayerOfT1IsAsPredicted(t *testing.T) {
+	seen := map[float64]bool{}
+	for layer := 1; layer <= 6; layer++ {
+		for _, replacement := range []bool{false, true} {
+			result := play(t, parse(t, fmt.Sprintf(`{seed: 3, nodes: {light: 100_000}, sampling: {count: 8, replacement: %t},
+phases: [{blocks: 4, attacks: [withhold: {layer: %d}], expect: {detection_rate: predicted, stalled: 12}}]}`, replacement, layer)),
+				Options{Engine: "model"})
+			mustPass(t, result)
+			seen[*result.Phases[0].Detection.Predicted] = true
+			if result.Phases[0].Full.StalledOn[layer] != 12 {
+				t.Errorf("layer %d: stalled on %v", layer, result.Phases[0].Full.StalledOn)
+			}
+		}
+	}
+	if len(seen) < 10 {
+		t.Errorf("only %d different predictions for 12 cases", len(seen))
+	}
+}
+
+func TestThirtySamplesDetectT1sStoppingSetWithTheKnownOdds(t *testing.T) {
+	result := play(t, parse(t, `{sampling: {count: 30}, phases: [{attacks: [withhold]}]}`), Options{Engine: "model"})
+	missed := 1.0
+	for i := range 30 {
+		missed *= float64(890-32-i) / float64(890-i)
+	}
+	if got := *result.Phases[0].Detection.Predicted; fmt.Sprintf("%.3f %.9f", got, got) != fmt.Sprintf("0.673 %.9f", 1-missed) {
+		t.Errorf("predicted %v, want %v", got, 1-missed)
+	}
+}

@@ -1,0 +1,88 @@
+package engine
+
+import (
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/pcmtnet/pcmtnet/internal/config/figures"
+	"github.com/pcmtnet/pcmtnet/internal/config/scenario"
+	"github.com/pcmtnet/pcmtnet/internal/run/attacks"
+	"github.com/pcmtnet/pcmtnet/report"
+)
+
+func TestBuiltInScenariosMeetTheirExpectations(t *testing.T) {
+	for _, name := range scenario.BuiltinNames() {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			s, err := scenario.Builtin(attacks.Registry(), name, nil)
+			if err != nil {
+				t.Fatal(err)
+			}
+			options := Options{}
+			if s.Sampling.Unlinkable {
+				options.Engine = "model"
+			}
+			result := play(t, s, options)
+			mustPass(t, result)
+			mustKeepReleasedVerdicts(t, name, result)
+			for _, phase := range result.Phases {
+				if len(phase.Expectations) == 0 {
+					t.Errorf("phase %q expects nothing", phase.Name)
+				}
+			}
+		})
+	}
+}
+
+const releasedReports = "../../../testdata/released/"
+
+func TestReleasedScenariosAreStillBuiltIn(t *testing.T) {
+	files, _ := filepath.Glob(releasedReports + "*.report") // the pattern is well formed
+	if len(files) == 0 {
+		t.Fatal("no report of the release is kept")
+	}
+	for _, file := range files {
+		if name := strings.TrimSuffix(filepath.Base(file), ".report"); !slices.Contains(scenario.BuiltinNames(), name) {
+			t.Errorf("the scenario %s is gone", name)
+		}
+	}
+}
+
+func mustKeepReleasedVerdicts(t *testing.T, name string, got *report.Report) {
+	t.Helper()
+	file, err := os.Open(releasedReports + name + ".report")
+	if errors.Is(err, fs.ErrNotExist) {
+		return // the scenario is newer
+	} else if err != nil {
+		t.Fatal(err)
+	}
+	defer file.Close()
+	var want report.Report
+	decoder := json.NewDecoder(file)
+	decoder.DisallowUnknownFields()
+	if err := decoder.Decode(&want); err != nil {
+		t.Fatalf("a report has lost a field: %v", err)
+	}
+	verdicts := func(r *report.Report) (lines string) {
+		for _, g := range figures.Groups(r) {
+			g.Light.DownloadBytes = 0 // it depends on timing
+			var ledger report.Oracle
+			if g.Oracle != nil {
+				ledger = *g.Oracle
+			}
+			ledger.DispersedBytes = 0
+			lines += fmt.Sprintf("%s, %d blocks: %+v %+v %+v %.8s\n", g.Phase, g.Blocks, g.Light, g.Full, ledger, g.RecoveredSHA256)
+		}
+		return lines
+	}
+	if got, want := verdicts(got), verdicts(&want); got != want {
+		t.Errorf("the verdicts are\n%sand were released as\n%s", got, want)
+	}
+}

@@ -1,0 +1,140 @@
+// Package engine runs a scenario: with real nodes in virtual time or over TCP, or as a model.
+package engine
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"slices"
+	"strings"
+	"sync/atomic"
+
+	"go.uber.org/zap"
+
+	"github.com/pcmtnet/pcmtnet/internal/config/scenario"
+	"github.com/pcmtnet/pcmtnet/internal/run/attacks"
+	"github.com/pcmtnet/pcmtnet/internal/run/collector"
+	"github.com/pcmtnet/pcmtnet/internal/run/director"
+	"github.com/pcmtnet/pcmtnet/internal/run/plan"
+	"github.com/pcmtnet/pcmtnet/node"
+	"github.com/pcmtnet/pcmtnet/report"
+)
+
+// engine is one way to run a plan.
+type engine interface {
+	name() string
+	setting(Options) (plan.Setting, error)
+	// check refuses what the engine cannot run, and may add notes to the plan.
+	check(*plan.Plan) error
+	needs(*plan.Plan) Needs
+	// play feeds the run's collector. It returns the context's error if that ends first.
+	play(context.Context, *Run) error
+}
+
+var engines = []engine{sim{}, tcp{}, model{}}
+
+// Names lists the engines, the default first.
+func Names() (names []string) {
+	for _, e := range engines {
+		names = append(names, e.name())
+	}
+	return names
+}
+
+// Clock is the kind of time that a run keeps.
+type Clock string
+
+// The clocks. An engine that is given none uses its own.
+const (
+	Virtual Clock = "virtual"
+	Real    Clock = "real"
+)
+
+// Options says how to run a scenario. All of it may be left zero. In virtual time
+// the callbacks run inside the bubble: they may lock and write files, but not wait on channels.
+type Options struct {
+	Engine string
+	Clock  Clock
+	// Watched paces the blocks for a person, on the real clock. Loop repeats the script until the context ends.
+	Watched bool
+	Loop    bool
+	// Logger gets the logs of all nodes.
+	Logger *zap.Logger
+	// OnEvent and OnTruth get the collector's input, from several goroutines. The model has no events.
+	OnEvent func(name string, role report.Role, e node.Event)
+	OnTruth func(collector.Truth)
+	// OnBlock gets each block's final figures, in order.
+	OnBlock func(collector.Block)
+}
+
+// Run is a scenario that has passed all checks.
+type Run struct {
+	Plan *plan.Plan
+	// Collector may be read while the run plays.
+	Collector *collector.Collector
+
+	engine   engine
+	options  Options
+	director atomic.Pointer[director.Director]
+}
+
+// Prepare checks all that can be checked before a run starts. Its errors are the user's to mend.
+func Prepare(s *scenario.Scenario, options Options) (*Run, error) {
+	i := slices.IndexFunc(engines, func(e engine) bool { return e.name() == options.Engine || options.Engine == "" })
+	if i < 0 {
+		return nil, fmt.Errorf("unknown engine %q; there are %s", options.Engine, strings.Join(Names(), ", "))
+	}
+	if !slices.Contains([]Clock{"", Virtual, Real}, options.Clock) {
+		return nil, fmt.Errorf("unknown clock %q; there are %s and %s", options.Clock, Virtual, Real)
+	}
+	e := engines[i]
+	setting, err := e.setting(options)
+	if err != nil {
+		return nil, err
+	}
+	p, err := plan.New(s, setting)
+	if err != nil {
+		return nil, err
+	}
+	for _, check := range []func(*plan.Plan) error{attacks.Check, e.check} {
+		if err := check(p); err != nil {
+			return nil, err
+		}
+	}
+	measuring := p.Measuring(e.name())
+	if err := cmp.Or(e.needs(p).fit(p, e.name(), thisMachine()), p.Registry.Failure()); err != nil {
+		return nil, err
+	}
+
+	measuring.RealClock, measuring.OnBlock = setting.RealClock, options.OnBlock
+	if options.Loop {
+		measuring.MaxDigests = collector.EndlessDigests
+	}
+	return &Run{Plan: p, Collector: collector.NewCollector(measuring), engine: e, options: options}, nil
+}
+
+// Needs estimates what the run takes of the machine.
+func (r *Run) Needs() Needs { return r.engine.needs(r.Plan) }
+
+// Director returns the producer's director, or nil until the network is up.
+func (r *Run) Director() *director.Director { return r.director.Load() }
+
+// Play runs the scenario, once. If the context ends first, or the run breaks, the report is partial.
+// If an extension fails there is none, since its answers may have reached any figure.
+func (r *Run) Play(ctx context.Context) (*report.Report, error) {
+	err := r.engine.play(ctx, r)
+	result := r.Collector.Finish(err != nil)
+	if failure := r.Plan.Registry.Failure(); failure != nil {
+		return nil, failure
+	}
+	if ctx.Err() != nil {
+		err = nil // being interrupted is no fault, and the report says so
+	}
+	return result, err
+}
+
+func (r *Run) reveal(truth collector.Truth) {
+	if r.options.OnTruth != nil {
+		r.options.OnTruth(truth)
+	}
+}

@@ -1,0 +1,224 @@
+package engine
+
+import (
+	"cmp"
+	"encoding/json"
+	"fmt"
+	"math/rand/v2"
+	"os"
+	"regexp"
+	"slices"
+	"strings"
+	"testing"
+)
+
+// generator draws a small scenario from all keys. Each seed gives one.
+type generator struct {
+	*rand.Rand
+	// untimed keeps to what the model takes, and sideChain has an oracle.
+	untimed, sideChain bool
+	scheme             string
+	transfers          bool
+	light, full        int
+	oracle             int
+}
+
+func generate(seed uint64) string {
+	g := &generator{Rand: rand.New(rand.NewPCG(seed, 5))}
+	g.untimed, g.sideChain = g.chance(35), g.chance(20)
+	g.scheme = g.pick("prpcmt", "prpcmt", "prpcmt", "pcmt", "pcmt-naive", "lcmt", "rs2d", "uncoded")
+	g.light, g.full = 4+g.IntN(10), 1+g.IntN(3)
+	lines := []string{fmt.Sprintf("seed: %d", g.Uint32()), "tree: " + g.tree(), "payload: " + g.payload()}
+	lines = append(lines, g.nodes()...)
+	lines = append(lines, "timing: "+g.timing(), "network: "+g.network(), "phases:", "  - {name: calm}")
+	for range 2 + g.IntN(2) {
+		lines = append(lines, "  - "+g.phase())
+	}
+	return strings.Join(lines, "\n") + "\n"
+}
+
+func (g *generator) chance(percent int) bool       { return g.IntN(100) < percent }
+func (g *generator) pick(options ...string) string { return options[g.IntN(len(options))] }
+
+// maybe picks one of the options, or nothing.
+func (g *generator) maybe(percent int, options ...string) string {
+	if !g.chance(percent) {
+		return ""
+	}
+	return g.pick(options...)
+}
+
+func only(wanted bool, text string) string {
+	if !wanted {
+		return ""
+	}
+	return text
+}
+
+func joined(entries []string) string {
+	return strings.Join(slices.DeleteFunc(entries, func(entry string) bool { return entry == "" }), ", ")
+}
+func mapping(entries ...string) string { return "{" + joined(entries) + "}" }
+func list(entries ...string) string    { return "[" + joined(entries) + "]" }
+
+func (g *generator) tree() string {
+	if g.scheme == "prpcmt" && g.chance(3) {
+		return "{auto: true}"
+	}
+	return mapping("scheme: "+g.scheme, g.maybe(5, "symbol_size: 2KB"),
+		g.pick("k: 32, rate: 0.5, layers: 2", "k: 64, rate: 0.5, layers: 3", "k: 100, rate: 0.4, q: 5, layers: 2",
+			"k: 108, rate: 0.75, q: 4, layers: 2", "k: 48, rate: 1/3, layers: 2", "k: 24, rate: 0.25, layers: 1"))
+}
+
+func (g *generator) payload() string {
+	if g.transfers = g.chance(65); g.transfers {
+		return fmt.Sprintf("{transfers: %d}", 2+g.IntN(12))
+	}
+	return cmp.Or(g.maybe(4, "{random: 2MB}"), g.pick("{random: 1KB}", "{random: 40KB}", "{file: testdata/cases/overload.yaml}"))
+}
+
+func (g *generator) nodes() []string {
+	if g.sideChain {
+		g.light, g.oracle = 0, 10
+		return []string{
+			fmt.Sprintf("nodes: {full: %d}", g.full),
+			"oracle: " + mapping("nodes: 10", g.pick("beta: 0.3", "beta: 0.3, gamma: 0.3", "beta: 0.2, gamma: 0.2"),
+				g.maybe(60, "symbols: 8", "symbols: 12", "symbols: 20", "failure: 0.01")),
+		}
+	}
+	return []string{
+		fmt.Sprintf("nodes: {light: %d, full: %d}", g.light, g.full),
+		"sampling: " + mapping(g.pick("count: 2", "count: 5", "count: 11", "count: 20", "confidence: 0.8"), only(g.full == 2, "strategy: uniform"),
+			g.maybe(40, "replacement: true"), only(g.untimed, g.maybe(5, "unlinkable: true"))),
+	}
+}
+
+func (g *generator) timing() string {
+	return mapping(g.maybe(15, "block_time: 200ms", "block_time: 3s", "block_time: 12s"),
+		g.maybe(15, "sample_timeout: 1s", "sample_timeout: 3s", "sample_timeout: 12s"),
+		g.maybe(12, "fraud_window: 1s", "fraud_window: 3s", "fraud_window: 20s"),
+		g.maybe(10, "history: 1", "history: 3", "history: 40"))
+}
+
+func (g *generator) network() string {
+	slow := func(percent int) string {
+		return only(!g.untimed, g.maybe(percent, "up: 1Mbit", "down: 1Mbit", "up: 20Mbit", "down: 20Mbit", "up: 2Mbit, down: 8Mbit"))
+	}
+	role := func(name string) string {
+		return name + ": " + mapping(slow(15), g.maybe(10, "latency: 70ms", "latency: 5ms"))
+	}
+	class := mapping("name: other", g.pick("role: full, count: 1", only(!g.sideChain, "role: light, ")+g.pick("share: 0.5", "count: 1")), slow(70), "latency: 45ms")
+	if g.sideChain {
+		class = mapping("role: full, count: 1", slow(70), "latency: 45ms")
+	}
+	fullLinks := 1 + g.IntN(3)
+	if !g.untimed && g.chance(6) {
+		fullLinks = 0
+	}
+	samplers := "light"
+	if g.sideChain {
+		samplers = "oracle"
+	}
+	return mapping(g.pick("latency: 1ms", "latency: 25ms", "latency: 25ms", "latency: 60ms", "latency: 0s", "latency: 3s"),
+		g.maybe(40, "jitter: 3ms", "jitter: 20ms"), slow(8), role("producer"), role("full"), role(samplers), g.maybe(15, "classes: ["+class+"]"),
+		fmt.Sprintf("topology: {full_links: %d, light_links: %d}", fullLinks, g.IntN(4)))
+}
+
+func (g *generator) phase() string {
+	blocks := 1 + g.IntN(4)
+	if g.chance(4) {
+		blocks = 40 // longer than the usual history
+	}
+	attacks := g.attacks()
+	var events []string
+	for !g.untimed && len(events) < 3 && g.chance(40) {
+		events = append(events, g.event())
+	}
+	join := only(!g.sideChain, g.maybe(15, "join: {light: 2}"))
+	if join != "" {
+		g.light += 2
+	}
+	return mapping(fmt.Sprintf("blocks: %d", blocks), only(attacks != "[]" && blocks > 1, g.maybe(15, "share: 0.5")),
+		"attacks: "+attacks, "events: "+list(events...), join)
+}
+
+func (g *generator) attacks() string {
+	layer := func() string { return "layer: " + g.pick("base", "base", "1") }
+	aimed := func(options ...string) string { return only(!g.sideChain, g.maybe(50, options...)) }
+	withhold := func() string {
+		return "withhold: " + mapping(layer(), only(!g.sideChain, g.maybe(25, "from: full")), g.pick("", "", "spare: 1", "pattern: all",
+			"positions: [0, 3]", "pattern: random, fraction: 0.2", "pattern: random, fraction: 0.7", "pattern: random, count: 3"))
+	}
+	var attacks []string
+	add := func(possible bool, percent int, options ...string) {
+		attacks = append(attacks, only(possible, g.maybe(percent, options...)))
+	}
+	add(true, 55, withhold())
+	withholds, timed, sampled := attacks[0] != "", !g.untimed, !g.sideChain
+	add(withholds, 15, withhold(), only(sampled, "withhold: {pattern: all, from: full}"))
+	add(withholds && sampled, 15, "disclose: {to: 0}", "disclose: {to: 2}", "disclose: {adaptive: true}")
+	add(withholds && sampled && timed, 25, "release", "release: {after: 500ms}", "release: {after: 3s}", "release: {after: 30s}")
+	add(g.scheme != "uncoded", 22, "miscode: "+mapping(layer(), g.pick("symbol: data", "symbol: parity", "position: 1"), g.maybe(40, "hide: true")))
+	add(g.transfers, 25, "invalid_transfer: {kind: "+g.pick("bad-signature", "double-spend", "double-spend-across", "overspend", "missing-coin", "unparsable")+"}")
+	add(true, 8, "corrupt: "+mapping("kind: "+g.pick("bytes", "position", "block"), aimed("to: light")))
+	add(timed, 12, "delay: "+mapping("by: "+g.pick("300ms", "2s", "6s", "20s"), aimed("to: light", "to: full")))
+	add(sampled, 8, "equivocate")
+	add(timed, 12, "false_proofs: "+mapping(g.maybe(50, "nodes: 3"), "kind: "+g.pick("mixed", "forged", "repeated", "far-future")))
+	add(timed && sampled, 25, "drop_proofs: {nodes: 3}", "junk_samples", "flood", "flood: {nodes: 12}")
+	add(!sampled, 45, "corrupt_oracle: "+mapping(g.maybe(30, "nodes: 7"), "behaviour: "+g.pick("serve-nothing", "serve-junk", "never-vote")))
+	add(!sampled, 25, "thin_dispersal")
+	add(!sampled, 8, "forge_votes", "forge_votes: {kind: repeated}")
+	return list(attacks...)
+}
+
+func (g *generator) event() string {
+	samplers := fmt.Sprintf("light: %d", 1+g.IntN(max(g.light, 1)))
+	if g.sideChain {
+		samplers = fmt.Sprintf("oracle: %d", 1+g.IntN(g.oracle))
+	}
+	full := fmt.Sprintf("full: %d", 1+g.IntN(g.full))
+	group := g.pick(samplers, samplers, full, samplers+", "+full)
+	kinds := []string{"crash: " + mapping(group), "half_open: " + mapping(group), "partition: " + mapping(group, g.maybe(20, "producer: true"))}
+	if !g.sideChain {
+		kinds = append(kinds, "eclipse: "+mapping(samplers), "churn: "+mapping("share: 0.3", g.maybe(50, "every: 700ms", "every: 5s")))
+	}
+	return mapping(g.maybe(70, "at: 60ms", "at: 130ms", "at: 1500ms", "at: 5s"), g.maybe(70, "for: 300ms", "for: 3s", "for: 20s"), g.pick(kinds...))
+}
+
+// A key that is added to scenarios and not to the generator would be held to nothing.
+func TestTheGeneratorDrawsEveryKey(t *testing.T) {
+	encoded, err := os.ReadFile("../../../scenarios/schema.json")
+	if err != nil {
+		t.Fatal(err)
+	}
+	drawn := map[string]bool{"$schema": true, "description": true, "expect": true}
+	words := regexp.MustCompile(`[a-z][a-z0-9_-]*`)
+	for seed := range uint64(1000) {
+		for _, word := range words.FindAllString(generate(seed), -1) {
+			drawn[word] = true
+		}
+	}
+	type section struct{ Properties map[string]json.RawMessage }
+	var schema struct {
+		section
+		Definitions map[string]section
+	}
+	if err := json.Unmarshal(encoded, &schema); err != nil {
+		t.Fatal(err)
+	}
+	schema.Definitions["Scenario"] = schema.section
+	keys, expectation := 0, regexp.MustCompile(`^(Bound|Expect|reasons|oracle|honest)`)
+	for name, section := range schema.Definitions {
+		for key := range section.Properties {
+			if expectation.MatchString(name) {
+				break
+			}
+			if keys++; !drawn[key] {
+				t.Errorf("the key %q of %s is never drawn", key, name)
+			}
+		}
+	}
+	if keys < 60 {
+		t.Errorf("found only %d keys in the schema", keys)
+	}
+}

@@ -1,0 +1,259 @@
+package engine
+
+import (
+	"cmp"
+	"context"
+	"crypto/ed25519"
+	"crypto/sha256"
+	"maps"
+	"math"
+	"math/rand/v2"
+	"runtime"
+	"slices"
+	"sync"
+
+	"github.com/pcmtnet/pcmtnet/internal/coding/parallel"
+	"github.com/pcmtnet/pcmtnet/internal/net/p2p"
+	"github.com/pcmtnet/pcmtnet/internal/protocol/wire"
+	"github.com/pcmtnet/pcmtnet/internal/run/collector"
+	"github.com/pcmtnet/pcmtnet/internal/run/effects"
+	"github.com/pcmtnet/pcmtnet/internal/run/plan"
+	"github.com/pcmtnet/pcmtnet/sampling"
+)
+
+const (
+	// weighedNodes is how many nodes' replies are sized per stratum: sizing one takes far longer than drawing it.
+	weighedNodes = 256
+	// nodesPerCore is the least work that is worth a goroutine.
+	nodesPerCore = 1 << 12
+)
+
+// sampled is what the light nodes got from the producer.
+type sampled struct {
+	// short counts the nodes that were refused some position.
+	short int64
+	// served marks the positions that some node got, and draws who drew them first.
+	served []bool
+	draws  collector.Draws
+	// strata groups the nodes by how many positions they were refused, which decides the size of their replies.
+	strata map[int]*stratum
+}
+
+// stratum counts some nodes, and holds the first weighedNodes of their requests.
+type stratum struct {
+	nodes   int64
+	answers []answer
+}
+
+func (s *sampled) stratum(refused int) *stratum {
+	if s.strata[refused] == nil {
+		s.strata[refused] = &stratum{}
+	}
+	return s.strata[refused]
+}
+
+// answer is a request, the positions in its reply, and those of them that verify.
+type answer struct{ asked, sent, got []int }
+
+func (b *modelBlock) newSampled() *sampled {
+	positions := b.plan.Sampling.Positions
+	return &sampled{served: make([]bool, positions), draws: collector.NewDraws(positions), strata: map[int]*stratum{}}
+}
+
+// eachDraw visits the draws of some nodes, unordered and in a reused buffer, until the run is interrupted.
+func (b *modelBlock) eachDraw(first, end int, visit func(node int, positions []int)) {
+	drawer := sampling.NewDrawer(b.plan.Sampling)
+	var stream rand.PCG
+	for node := first; node < end && (node%nodesPerCore != 0 || b.ctx.Err() == nil); node++ {
+		stream = sampling.Stream(b.plan.Seed, uint64(node), b.slot)
+		if len(b.ids) == 0 {
+			visit(node, drawer.Draw(&stream))
+			continue
+		}
+		task := b.plan.Sampling.Task(b.ids[node], &stream)
+		positions := b.plan.Strategy.Choose(task)
+		if positions == nil {
+			return // the strategy has failed, and the run with it
+		}
+		visit(node, positions)
+	}
+}
+
+// identified counts the light nodes whose ids the model needs. Uniform draws do without, and deriving one takes longer than many of them.
+func identified(p *plan.Plan) int {
+	if p.Scenario.Sampling.Strategy.Custom() == "" {
+		return 0
+	}
+	return p.LightNodes()
+}
+
+// lightNodeIDs gives the ids that the light nodes would have on the other engines, where their keys come after the hubs'.
+func lightNodeIDs(ctx context.Context, p *plan.Plan) [][sha256.Size]byte {
+	const bytesPerKey = 16 << 10 // of hashing, which takes as long
+	ids, first := make([][sha256.Size]byte, identified(p)), 1+p.Scenario.Nodes.Full
+	parallel.Each(len(ids), bytesPerKey, func(number int) {
+		if ctx.Err() == nil {
+			id, _ := p2p.ID(p.Key(uint64(first + number)).Public().(ed25519.PublicKey)) // any key of this length has one
+			ids[number] = sha256.Sum256([]byte(id))
+		}
+	})
+	return ids
+}
+
+func (b *modelBlock) sample() *sampled {
+	disclosure := b.effects.NewDisclosure()
+	switch {
+	case disclosure == nil:
+		total := b.sampleInParallel()
+		// Nodes that are treated alike differ only by their draws, so the first stand for all.
+		total.strata = b.sampleInOrder(min(b.nodes, weighedNodes), func(_ int, asked []int) []int { return b.effects.Answer(asked) }).strata
+		return total
+	case b.plan.Scenario.Sampling.Unlinkable:
+		return b.sampleInOrder(b.nodes, b.unlinkable(disclosure))
+	}
+	return b.sampleInOrder(b.nodes, disclosure.Answer)
+}
+
+// sampleInParallel is for a producer that treats all nodes alike.
+func (b *modelBlock) sampleInParallel() *sampled {
+	parts := make([]*sampled, min(runtime.GOMAXPROCS(0), 1+b.nodes/nodesPerCore))
+	refused := b.exposure.Refused
+	var workers sync.WaitGroup
+	for i := range parts {
+		part := b.newSampled()
+		parts[i] = part
+		workers.Go(func() {
+			var short int64
+			b.eachDraw(b.nodes*i/len(parts), b.nodes*(i+1)/len(parts), func(node int, positions []int) {
+				missed := false
+				for _, position := range positions {
+					part.draws[position] = min(part.draws[position], node)
+					missed = missed || refused[position]
+				}
+				if missed {
+					short++
+				}
+			})
+			part.short = short
+		})
+	}
+	workers.Wait()
+	total := b.newSampled()
+	for _, part := range parts {
+		total.short += part.short
+		for position, first := range part.draws {
+			total.draws[position] = min(total.draws[position], first)
+			total.served[position] = total.draws[position] != collector.Undrawn && !refused[position]
+		}
+	}
+	return total
+}
+
+// sampleInOrder is for a producer whose answer depends on who asks, or on who asked before.
+func (b *modelBlock) sampleInOrder(nodes int, respond func(node int, asked []int) []int) *sampled {
+	s := b.newSampled()
+	b.eachDraw(0, nodes, func(node int, positions []int) {
+		asked := slices.Compact(slices.Sorted(slices.Values(positions)))
+		sent := respond(node, asked)
+		got := sent
+		if b.effects.Corrupts() {
+			got = nil
+		}
+		for _, position := range asked {
+			s.draws[position] = min(s.draws[position], node)
+		}
+		for _, position := range got {
+			s.served[position] = true
+		}
+		if len(got) < len(asked) {
+			s.short++
+		}
+		stratum := s.stratum(len(asked) - len(sent))
+		if stratum.nodes++; stratum.nodes <= weighedNodes {
+			stratum.answers = append(stratum.answers, answer{asked, sent, got})
+		}
+	})
+	return s
+}
+
+// unlinkable makes the producer face single requests in a random order, with no sender.
+func (b *modelBlock) unlinkable(disclosure *effects.Disclosure) func(node int, asked []int) []int {
+	limit, adaptive := disclosure.Limit()
+	random := b.plan.Random(plan.Shuffle, b.slot)
+	askers := make([]int, b.plan.Sampling.Positions)
+	var requests, budget int64
+	b.eachDraw(0, b.nodes, func(node int, positions []int) {
+		for _, position := range slices.Compact(slices.Sorted(slices.Values(positions))) {
+			askers[position]++
+			requests++
+			if node < limit {
+				budget++
+			}
+		}
+	})
+	if adaptive {
+		shown := showWhileSafe(disclosure, askers, random)
+		return func(_ int, asked []int) []int {
+			return slices.DeleteFunc(slices.Clone(asked), func(position int) bool { return !shown[position] })
+		}
+	}
+	// It answers as many requests as the first nodes make. Selection sampling
+	// picks them uniformly, without holding the shuffled list.
+	return func(_ int, asked []int) (got []int) {
+		unrefused := b.effects.Answer(asked)
+		for _, position := range asked {
+			answered := random.Int64N(requests) < budget
+			if requests--; answered {
+				budget--
+			}
+			if _, served := slices.BinarySearch(unrefused, position); served || answered {
+				got = append(got, position)
+			}
+		}
+		return got
+	}
+}
+
+// showWhileSafe decides each position when it is first asked for. Of n requests
+// at random times, the first comes after an exponential time of rate n.
+func showWhileSafe(disclosure *effects.Disclosure, askers []int, random *rand.Rand) []bool {
+	var order []int
+	firstAsked := make([]float64, len(askers))
+	for position, n := range askers {
+		if n > 0 {
+			order, firstAsked[position] = append(order, position), random.ExpFloat64()/float64(n)
+		}
+	}
+	slices.SortFunc(order, func(a, b int) int { return cmp.Compare(firstAsked[a], firstAsked[b]) })
+	shown := make([]bool, len(askers))
+	for _, position := range order {
+		shown[position] = len(disclosure.Answer(0, []int{position})) > 0
+	}
+	return shown
+}
+
+// weigh scales the sizes of the strata's replies up to all nodes.
+func (b *modelBlock) weigh(strata map[int]*stratum, decoded bool) int64 {
+	var bytes, nodes float64
+	for _, refused := range slices.Sorted(maps.Keys(strata)) {
+		s := strata[refused]
+		bytes += float64(b.replyBytes(s.answers, decoded)) * float64(s.nodes) / float64(len(s.answers))
+		nodes += float64(s.nodes)
+	}
+	return int64(math.Round(bytes * float64(b.nodes) / nodes))
+}
+
+// replyBytes sums the replies that real nodes would receive: the producer's, and a full node's for the rest.
+func (b *modelBlock) replyBytes(answers []answer, decoded bool) (bytes int64) {
+	for _, a := range answers {
+		bytes += int64(wire.SampleReplySize(b.plan.Scheme, a.sent))
+		if decoded && len(a.got) < len(a.asked) {
+			rest := slices.DeleteFunc(slices.Clone(a.asked), func(position int) bool {
+				_, got := slices.BinarySearch(a.got, position)
+				return got
+			})
+			bytes += int64(wire.SampleReplySize(b.plan.Scheme, rest))
+		}
+	}
+	return bytes
+}

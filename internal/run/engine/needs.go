@@ -1,0 +1,106 @@
+package engine
+
+import (
+	"math"
+	"os"
+	"runtime/debug"
+	"slices"
+
+	"github.com/pcmtnet/pcmtnet/chain"
+	"github.com/pcmtnet/pcmtnet/internal/run/effects"
+	"github.com/pcmtnet/pcmtnet/internal/run/plan"
+	"github.com/pcmtnet/pcmtnet/internal/text/units"
+)
+
+// Needs is an amount of the machine: bytes of memory, and open files.
+type Needs struct {
+	Memory int64
+	Files  int
+}
+
+func thisMachine() Needs { return Needs{Memory: MachineMemory(), Files: openFileLimit()} }
+
+func (n Needs) fit(p *plan.Plan, engine string, machine Needs) error {
+	key := p.Route.SamplersKey()
+	if n.Memory > machine.Memory {
+		instead := "use --engine model, or "
+		if engine == (model{}).name() {
+			instead = ""
+		}
+		return p.Scenario.Errorf(key,
+			"this run needs about %s of memory on the %s engine, and the machine has %s; "+
+				"%slower %s (%d), the block (%s), the samples (%d) or timing.history (%d)",
+			units.RoundSize(n.Memory), engine, units.RoundSize(machine.Memory), instead,
+			key, p.Samplers(), units.RoundSize(p.Scheme.Spec().Capacity()), p.Sampling.Count, p.History)
+	}
+	if n.Files > machine.Files {
+		return p.Scenario.Errorf(key,
+			"this run needs about %d open files on the %s engine, and the limit is %d; "+
+				"use --engine sim, raise the limit (ulimit -n), or lower %s (%d)",
+			n.Files, engine, machine.Files, key, p.Samplers())
+	}
+	return nil
+}
+
+// liveMemory estimates the live heap and stacks of a run with real nodes.
+func liveMemory(p *plan.Plan) int64 {
+	const (
+		process = 64e6
+		perHost = 150e3
+		perLink = 200e3
+		// copies of a reply exist at once: made, framed, in transit, read and parsed.
+		copies = 4
+	)
+	light, full := float64(p.Samplers()), float64(p.Scenario.Nodes.Full)
+	blocks, timing := float64(p.Blocks()), p.Timing
+	overlap := min(blocks, float64(timing.SampleTimeout/timing.BlockTime)+1)
+	kept := min(blocks, float64(p.History)+2*float64(timing.Deadline()/timing.BlockTime))
+
+	var withProofs float64
+	waiting := 0.0
+	for i, struck := range phaseEffects(p) {
+		if struck.Fraud() != "" {
+			withProofs += float64(plan.Struck(&p.Scenario.Phases[i]))
+		}
+		if struck.DeadEnd() {
+			waiting = overlap
+		}
+	}
+	if p.Route.Stores() {
+		waiting = kept // the shares in the stores
+	}
+	network := perHost*(light+full) + perLink*float64(linkCount(p))
+	samples := light * float64(p.SampleBytes()) * (copies + waiting)
+	slots := light * (kept*float64(p.Scheme.RootSize()) + 2*min(kept, withProofs)*float64(p.Scheme.MaxProofSize()))
+	if p.Scenario.Payload.Transfers != nil {
+		kept = min(blocks, kept+2*chain.AncestorWindow)
+	}
+	stored := (1 + full) * (kept + 2) * float64(p.CodedBytes())
+	return int64(min(process+network+samples+slots+stored+churnMemory(p), math.MaxInt64/4)) + choosingMemory(p)
+}
+
+// choosingMemory is what a producer needs to compare the shares of all oracle nodes.
+func choosingMemory(p *plan.Plan) int64 {
+	const perPosition = 10
+	if !slices.ContainsFunc(phaseEffects(p), (*effects.Effects).Chooses) {
+		return 0
+	}
+	return perPosition * int64(p.OracleNodes()) * int64(p.Sampling.Count)
+}
+
+// TuneMemory sets the garbage collector for runs on an engine, unless the user has, and
+// returns what undoes it. Left alone, it lets the heap double, also near the machine's limit.
+func TuneMemory(engine string) (restore func()) {
+	gcPercent := 25
+	if engine == (model{}).name() {
+		gcPercent = 400 // its heap is so small that it would do little but collect
+	}
+	if os.Getenv("GOMEMLIMIT") != "" || os.Getenv("GOGC") != "" {
+		return func() {}
+	}
+	limit, percent := debug.SetMemoryLimit(MachineMemory()/10*8), debug.SetGCPercent(gcPercent)
+	return func() {
+		debug.SetMemoryLimit(limit)
+		debug.SetGCPercent(percent)
+	}
+}

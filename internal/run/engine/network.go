@@ -1,0 +1,313 @@
+package engine
+
+import (
+	"context"
+	"crypto/ed25519"
+	"errors"
+	"fmt"
+	"slices"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"github.com/libp2p/go-libp2p/core/host"
+	"github.com/libp2p/go-libp2p/core/peer"
+
+	"github.com/pcmtnet/pcmtnet/chain"
+	"github.com/pcmtnet/pcmtnet/internal/config/scenario"
+	"github.com/pcmtnet/pcmtnet/internal/net/p2p"
+	"github.com/pcmtnet/pcmtnet/internal/net/wait"
+	"github.com/pcmtnet/pcmtnet/internal/protocol/store"
+	"github.com/pcmtnet/pcmtnet/internal/run/collector"
+	"github.com/pcmtnet/pcmtnet/internal/run/director"
+	"github.com/pcmtnet/pcmtnet/internal/run/plan"
+	"github.com/pcmtnet/pcmtnet/node"
+	"github.com/pcmtnet/pcmtnet/report"
+)
+
+const (
+	// dialWave is how many nodes dial at a time. All at once, their handshakes would set the peak of memory.
+	dialWave  = 100
+	wavePause = 20 * time.Millisecond
+	readyPoll = 50 * time.Millisecond
+	// readyTimeouts is how many sample timeouts a node gets to link up, beside a minute.
+	readyTimeouts = 4
+)
+
+// transport is what an engine's nodes run on.
+type transport struct {
+	// newHost makes a host. No two live hosts share an index.
+	newHost func(cfg p2p.Config, index int, link scenario.Link) (host.Host, error)
+	// carried gives the bytes that have left one host for another. It is nil if no link holds any back.
+	carried func(from, to int) int64
+}
+
+// network is the honest nodes of a run.
+type network struct {
+	run   *Run
+	plan  *plan.Plan
+	chain *chain.Chain
+	transport
+	rogues int
+	faulty bool // some phase has events
+	// lastEvent is when a node last emitted one, in nanoseconds since 1970.
+	lastEvent atomic.Int64
+
+	producer *member
+	full     []*member
+	// ledger, which is one member or none, and oracle are a side chain's.
+	ledger, oracle []*member
+
+	mu      sync.Mutex
+	light   []*member
+	byID    map[peer.ID]*member
+	posers  []peer.AddrInfo
+	indices map[peer.ID]int // of all hosts so far, the dishonest too
+}
+
+func newNetwork(r *Run, t transport) (*network, error) {
+	p := r.Plan
+	n := &network{run: r, plan: p, transport: t, rogues: mostRogues(p), indices: map[peer.ID]int{}, byID: map[peer.ID]*member{}}
+	n.faulty = slices.ContainsFunc(p.Scenario.Phases, func(phase scenario.Phase) bool { return len(phase.Events) > 0 })
+	var err error
+	if n.producer, err = n.newMember(report.Producer, 0, 1, p.Scenario.Network.LinkOf(string(report.Producer), 0, 1)); err != nil {
+		return nil, err
+	}
+	if n.full, err = n.newMembers(report.FullNode); err != nil {
+		return nil, err
+	}
+	if n.ledger, err = n.newMembers(report.Ledger); err != nil {
+		return nil, err
+	}
+	if n.oracle, err = n.newMembers(report.OracleNode); err != nil {
+		return nil, err
+	}
+	var keys []ed25519.PublicKey
+	for _, m := range slices.Concat(n.ledger, n.oracle) {
+		keys = append(keys, m.publicKey())
+	}
+	genesis := p.Genesis(n.producer.key, time.Now())
+	genesis.Oracle = p.Committee(keys)
+	n.chain, err = chain.New(genesis, p.Scheme)
+	return n, err
+}
+
+func (n *network) newMembers(role report.Role) (members []*member, err error) {
+	count := n.plan.Route.Nodes(role)
+	members = make([]*member, count)
+	for number := range members {
+		if members[number], err = n.newMember(role, number, 1, n.plan.Scenario.Network.LinkOf(string(role), number, count)); err != nil {
+			return nil, err
+		}
+	}
+	return members, nil
+}
+
+func (n *network) newIdentity() (index int, key ed25519.PrivateKey, id peer.ID, err error) {
+	n.mu.Lock()
+	defer n.mu.Unlock()
+	index = len(n.indices)
+	key = n.plan.Key(uint64(index))
+	id, err = p2p.ID(key.Public().(ed25519.PublicKey))
+	n.indices[id] = index
+	return index, key, id, err
+}
+
+func (n *network) indexOf(id peer.ID) int {
+	n.mu.Lock()
+	defer n.mu.Unlock()
+	return n.indices[id]
+}
+
+func (n *network) newMember(role report.Role, number int, fromSlot uint64, link scenario.Link) (m *member, err error) {
+	m = &member{name: fmt.Sprintf("%s-%d", role, number), role: role, number: number, fromSlot: fromSlot, link: link}
+	if role == report.Producer || role == report.Ledger {
+		m.name = string(role)
+	}
+	if m.index, m.key, m.id, err = n.newIdentity(); err != nil {
+		return nil, err
+	}
+	if n.faulty {
+		m.gate = p2p.NewGate()
+	}
+	if role == report.OracleNode || n.crashes(role) {
+		m.store = store.NewMemory()
+	}
+	n.run.Collector.Enrol(collector.Member{Name: m.name, Role: role, Sampling: n.plan.Sampling, Strategy: n.plan.Scenario.Sampling.Strategy.Custom(), FromSlot: fromSlot, Joined: time.Now()})
+	n.mu.Lock()
+	defer n.mu.Unlock()
+	n.byID[m.id] = m
+	if role == report.LightNode {
+		n.light = append(n.light, m)
+	}
+	return m, nil
+}
+
+// crashes reports whether nodes of a role need a store.
+func (n *network) crashes(role report.Role) bool {
+	for _, phase := range n.plan.Scenario.Phases {
+		for _, e := range phase.Events {
+			if role == report.LightNode && (e.Churn != nil || e.Crash != nil && len(e.Crash.Light) > 0) ||
+				role == report.FullNode && e.Crash != nil && len(e.Crash.Full) > 0 {
+				return true
+			}
+		}
+	}
+	return false
+}
+
+func (n *network) lights() []*member {
+	n.mu.Lock()
+	defer n.mu.Unlock()
+	return n.light
+}
+
+func (n *network) members() []*member {
+	return slices.Concat([]*member{n.producer}, n.ledger, n.full, n.oracle, n.lights())
+}
+
+func (n *network) member(id peer.ID) *member {
+	n.mu.Lock()
+	defer n.mu.Unlock()
+	return n.byID[id]
+}
+
+// start returns once gossip reaches every node: an earlier header would be lost.
+func (n *network) start(ctx context.Context) error {
+	hubs := slices.Concat([]*member{n.producer}, n.ledger, n.full)
+
+	for _, members := range [][]*member{hubs, n.oracle} {
+		if err := n.bringUp(ctx, members); err != nil {
+			return err
+		}
+	}
+	if err := n.addLightNodes(ctx, n.plan.Scenario.Nodes.Light, 1); err != nil {
+		return err
+	}
+	err := n.await(ctx, hubs, func(m *member, s node.Status) bool {
+		return s.Ready && (m.role != n.plan.Route.Publisher() || s.FullNodes == len(n.full))
+	})
+	if err == nil && !n.plan.Setting.RealClock {
+		// Nodes double-check gossip over new links, which would slow the first blocks' verdicts.
+		wait.Sleep(ctx, n.plan.RejoinTime())
+	}
+	return err
+}
+
+func (n *network) addLightNodes(ctx context.Context, count int, fromSlot uint64) error {
+	first := len(n.lights())
+	// Shares apply to each batch of nodes, so that those who join later move nobody into another class.
+	links := n.plan.Scenario.Network
+	if first > 0 {
+		links.Classes = slices.DeleteFunc(slices.Clone(links.Classes), func(c scenario.Class) bool { return c.Count > 0 })
+	}
+	for number := first; number < first+count; number++ {
+		m, err := n.newMember(report.LightNode, number, fromSlot, links.LinkOf(string(report.LightNode), number-first, count))
+		if err != nil {
+			return err
+		}
+		m.lightPeers = lightNodesOf(n.plan, number, first+count)
+	}
+	return n.bringUp(ctx, n.lights()[first:])
+}
+
+func (n *network) bringUp(ctx context.Context, members []*member) error {
+	for wave := range slices.Chunk(members, dialWave) {
+		for _, m := range wave {
+			if err := n.boot(m); err != nil {
+				return err
+			}
+		}
+		// Lets an interrupt through in virtual time.
+		if !wait.Sleep(ctx, wavePause) {
+			return ctx.Err()
+		}
+	}
+	for wave := range slices.Chunk(members, dialWave) {
+		n.link(wave)
+		// On the real clock the next wave waits, or handshakes would time out in the queue for a core.
+		linked := func(_ *member, s node.Status) bool {
+			return !n.plan.Setting.RealClock || s.Links > n.plan.Route.FullLinks() || s.Ready
+		}
+		if !wait.Sleep(ctx, wavePause) {
+			return ctx.Err()
+		}
+		if err := n.await(ctx, wave, linked); err != nil {
+			return err
+		}
+	}
+	return n.await(ctx, members, func(_ *member, s node.Status) bool { return s.Ready })
+}
+
+func (n *network) await(ctx context.Context, members []*member, ready func(*member, node.Status) bool) error {
+	limit := time.Now().Add(time.Minute + readyTimeouts*(n.plan.Timing.SampleTimeout+n.plan.MeshTime()))
+	poll := max(readyPoll, n.plan.LinkingTime()/100)
+	for _, m := range members {
+		for !ready(m, m.running().Status()) {
+			if time.Now().After(limit) {
+				return fmt.Errorf("the network did not come up: %s is not linked to all its peers", m.name)
+			}
+			if !wait.Sleep(ctx, poll) {
+				return ctx.Err()
+			}
+		}
+	}
+	return nil
+}
+
+func (n *network) directorConfig(onTruth func(collector.Truth)) director.Config {
+	return director.Config{
+		Plan: n.plan, Chain: n.chain, Key: n.producer.key, Host: n.producer.host, Producer: n.producer.running().(*node.Producer),
+		Logger: n.logger(n.producer.name), OnTruth: onTruth,
+		Env: director.Env{NewHost: n.newRogueHost, LightNumber: n.lightNumber, Introduce: n.introduce},
+	}
+}
+
+func (n *network) newRogueHost() (host.Host, error) {
+	index, key, _, err := n.newIdentity()
+	if err != nil {
+		return nil, err
+	}
+	network := n.plan.Scenario.Network
+	network.Classes = nil
+	cfg := p2p.Config{Key: key, Peers: n.plan.Samplers() + len(n.full)}
+	return n.newHost(cfg, index, network.LinkOf(string(report.FullNode), 0, 1))
+}
+
+func (n *network) lightNumber(id peer.ID) (int, bool) {
+	if m := n.member(id); m != nil && m.role == report.LightNode {
+		return m.number, true
+	}
+	return 0, false
+}
+
+func (n *network) introduce(posers []peer.AddrInfo) {
+	n.mu.Lock()
+	n.posers = posers
+	n.mu.Unlock()
+	n.link(n.lights())
+}
+
+func (n *network) close() error { return shutDown(n.members()) }
+
+// shutDown stops all nodes before any host, so that none redials one that is closing.
+func shutDown(members []*member) error {
+	var errs []error
+	var hosts []host.Host
+	for _, m := range members {
+		h, err := m.stop()
+		if errs = append(errs, err); h != nil {
+			hosts = append(hosts, h)
+		}
+	}
+	var closing sync.WaitGroup
+	for wave := range slices.Chunk(hosts, dialWave) {
+		closing.Go(func() {
+			for _, h := range wave {
+				_ = h.Close()
+			}
+		})
+	}
+	closing.Wait()
+	return errors.Join(errs...)
+}

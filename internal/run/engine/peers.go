@@ -1,0 +1,60 @@
+package engine
+
+import (
+	"github.com/libp2p/go-libp2p/core/peer"
+
+	"github.com/pcmtnet/pcmtnet/node"
+	"github.com/pcmtnet/pcmtnet/report"
+)
+
+// link tells members whom to dial, at their present addresses.
+func (n *network) link(members []*member) {
+	for _, m := range members {
+		if running := m.running(); running != nil {
+			running.SetPeers(n.peersFor(m))
+		}
+	}
+}
+
+func (n *network) peersFor(m *member) (peers node.Peers) {
+	for _, ledger := range n.ledger {
+		peers.Ledger = ledger.info().Addrs
+	}
+	switch m.role {
+	case report.FullNode:
+		// One end of each pair dials; the other learns of it from the call.
+		peers.Full = infos(n.full[:m.number])
+		if n.plan.Route.Publisher() == report.Producer {
+			peers.Producer = n.producer.info().Addrs
+		}
+	case report.OracleNode:
+		peers.Producer, peers.Full = n.producer.info().Addrs, infos(n.full)
+	case report.LightNode:
+		return n.peersForLight(m)
+	}
+	return peers
+}
+
+func (n *network) peersForLight(m *member) node.Peers {
+	n.mu.Lock()
+	light, posers := n.light, n.posers
+	n.mu.Unlock()
+	peers := node.Peers{Producer: n.producer.info().Addrs}
+	if len(posers) > 0 {
+		peers.Full = append(peers.Full, posers[m.number%len(posers)])
+	}
+	for _, number := range fullNodesOf(n.plan, m.number) {
+		peers.Full = append(peers.Full, n.full[number].info())
+	}
+	for _, number := range m.lightPeers {
+		peers.Light = append(peers.Light, light[number].info())
+	}
+	return peers
+}
+
+func infos(members []*member) (all []peer.AddrInfo) {
+	for _, m := range members {
+		all = append(all, m.info())
+	}
+	return all
+}

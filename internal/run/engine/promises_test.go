@@ -1,0 +1,243 @@
+package engine
+
+import (
+	"flag"
+	"fmt"
+	"reflect"
+	"slices"
+	"sync"
+	"testing"
+
+	"github.com/pcmtnet/pcmtnet/internal/config/figures"
+	"github.com/pcmtnet/pcmtnet/internal/config/scenario"
+	"github.com/pcmtnet/pcmtnet/internal/run/collector"
+	"github.com/pcmtnet/pcmtnet/node"
+	"github.com/pcmtnet/pcmtnet/report"
+	"github.com/pcmtnet/pcmtnet/sampling"
+)
+
+var (
+	randomScenarios = flag.Int("scenarios", 48, "how many generated scenarios to check")
+	firstScenario   = flag.Int("first", 0, "the number of the first generated scenario")
+)
+
+// census counts what the generated scenarios were held to, so that no check passes for want of cases.
+type census struct {
+	sync.Mutex
+	valid, proven, withheld, compared, limited, cut int
+	trials, rejected                                int64
+	expected                                        float64
+}
+
+func (c *census) count(counter *int) {
+	c.Lock()
+	defer c.Unlock()
+	*counter++
+}
+
+// generated is one scenario, played on sim.
+type generated struct {
+	*testing.T
+	*census
+	run    *Run
+	report *report.Report
+	blocks []collector.Block
+}
+
+func TestThreePromisesHoldInRandomScenarios(t *testing.T) {
+	var c census
+	t.Run("scenario", func(t *testing.T) {
+		for number := *firstScenario; number < *firstScenario+*randomScenarios; number++ {
+			t.Run(fmt.Sprint(number), func(t *testing.T) {
+				t.Parallel()
+				g := &generated{T: t, census: &c}
+				g.check(generate(uint64(number)))
+			})
+		}
+	})
+	t.Logf("%d valid, %d proven and %d withheld blocks, with %d of %d rejections where %.0f are predicted; "+
+		"%d scenarios compared with the model, %d held to their bandwidths, %d phases played without the later ones",
+		c.valid, c.proven, c.withheld, c.rejected, c.trials, c.expected, c.compared, c.limited, c.cut)
+	if least := *randomScenarios / 8; min(c.valid, c.proven, c.withheld, c.compared, c.limited, c.cut) < least {
+		t.Errorf("some check had fewer than %d cases", least)
+	}
+	if p := sampling.BinomialTest(c.rejected, c.trials, c.expected/float64(max(c.trials, 1))); p < 0.001 {
+		t.Errorf("withheld blocks are not rejected as often as predicted (p = %.2g)", p)
+	}
+}
+
+func (g *generated) check(source string) {
+	defer func() {
+		if g.Failed() && g.report != nil {
+			source += text(g.report)
+		}
+		if g.Failed() {
+			g.Log("\n" + source)
+		}
+	}()
+	s := parse(g, source)
+	options := Options{OnBlock: func(b collector.Block) { g.blocks = append(g.blocks, b) }}
+	// Even a phase that no second play repeats must be final before the next one begins.
+	options.OnTruth = func(truth collector.Truth) {
+		if g.run.Plan.Block(truth.Slot-1).Index == 0 && len(g.blocks) != int(truth.Slot-1) {
+			g.Errorf("%s begins with slot %d, while only %d blocks are final", truth.Phase, truth.Slot, len(g.blocks))
+		}
+	}
+	if s.Sampling.Unlinkable {
+		options.Engine = "model"
+	}
+	var err error
+	if g.run, err = Prepare(s, options); err != nil {
+		g.Logf("refused: %v", err)
+		return
+	}
+	var links *meteredSim
+	if options.Engine == "" {
+		links = meter(g.run)
+	}
+	if g.report, err = g.run.Play(g.Context()); err != nil {
+		g.Fatal(err)
+	}
+	for _, b := range g.blocks {
+		if broken := g.brokenPromise(b); broken != "" {
+			g.Errorf("slot %d breaks %q: %+v %+v", b.Slot, broken, b.Light, b.Full)
+		}
+	}
+	g.checkPhases()
+	if links != nil && links.mustKeepWithinLinks(g, g.run) > 0 {
+		g.count(&g.limited)
+	}
+	g.checkModel()
+	g.checkWithoutLaterPhases()
+}
+
+// conditions says which of the limits that the docs state a block is within.
+type conditions struct {
+	// timely: the links have room for every message, and nodes keep blocks until all are back.
+	timely bool
+	// reachable: no light node is cut off from the producer. served: nor from full nodes, and those from nothing.
+	reachable, served bool
+}
+
+func (g *generated) conditionsOf(b collector.Block) conditions {
+	p := g.run.Plan
+	phase := p.Block(b.Slot - 1).Phase
+	away := len(phase.Events) > 0 || phase.Join.Light > 0 || p.Unlinked()
+	c := conditions{timely: p.Roomy() && (!away || p.History >= phase.Blocks+2), reachable: true, served: !p.Unlinked()}
+	for _, e := range phase.Events {
+		c.reachable = c.reachable && e.Partition == nil
+		c.served = c.served && e.Partition == nil && e.Eclipse == nil && (e.Churn != nil || len(e.Group().Full) == 0)
+	}
+	return c
+}
+
+func (g *generated) brokenPromise(b collector.Block) string {
+	c, light, full := g.conditionsOf(b), b.Light, b.Full
+	refusedNothing := len(b.Refused) == 0 && b.Forecast == collector.AllAccept
+	switch {
+	case b.Fraud == "" && (full.Fraud > 0 || light.Rejected > light.Reasons.Withheld):
+		return "no proof holds against a valid block"
+	case (b.Fraud == node.InvalidTransaction || b.Fraud == node.IncorrectCoding) && full.Decoded > 0:
+		return "a forged block is never a clean decode"
+	case len(b.Attacks) == 0 && light.FalseAlarms != light.Rejected:
+		return "every rejection of an honest block is a false alarm"
+	case !c.timely:
+		return ""
+	case light.Undecided+full.Undecided > 0:
+		return "every node judges every block"
+	case b.Oracle != nil:
+		if full.Fraud > 0 && b.Oracle.Committed > 0 {
+			return "a proven block is revoked"
+		}
+	case len(b.RefusedFull) == 0 && b.Forecast != "" && full.Stalled+full.Unchecked > 0:
+		return "full nodes decode what they are not refused"
+	case full.Fraud > 0 && !b.Unlinked:
+		if g.count(&g.proven); light.Accepted > 0 || c.served && b.Forecast == collector.AllReject && light.AcceptedFirst > 0 {
+			return "a proven block is rejected"
+		}
+	case b.Forecast == collector.AllAccept && (c.served || c.reachable && refusedNothing):
+		if g.count(&g.valid); light.Rejected > 0 {
+			return "an available valid block is accepted"
+		}
+	case b.Forecast == collector.ByDraw && c.reachable && !b.Relents:
+		if g.count(&g.withheld); b.Detection.Predicted == nil {
+			return "a withheld block is rejected by the nodes that draw a refused position"
+		}
+		g.Lock()
+		defer g.Unlock()
+		g.trials, g.rejected = g.trials+light.Verdicts(), g.rejected+light.Rejected
+		g.expected += *b.Detection.Predicted * float64(light.Verdicts())
+	}
+	return ""
+}
+
+func (g *generated) checkPhases() {
+	for i, phase := range g.report.Phases {
+		if len(phaseEffects(g.run.Plan)[i].Rogues()) == 0 && phase.PeersDropped > 0 {
+			g.Errorf("%s: honest nodes dropped each other", phase.Name)
+		}
+	}
+	// Thousands of phases are tested, so the level is strict.
+	const level = 1e-6
+	for _, group := range figures.Groups(g.report) {
+		d := group.Detection
+		if group.Light.Verdicts() > 0 && (d.Predicted == nil) != (d.NoPrediction != "") || d.PValue != nil && *d.PValue < level {
+			g.Errorf("%s: the prediction neither holds nor has a reason to be missing: %+v", group.Phase, d)
+		}
+	}
+}
+
+func (g *generated) checkModel() {
+	run, err := Prepare(g.run.Plan.Scenario, Options{Engine: "model"})
+	if err != nil || g.report.Engine == "model" {
+		return
+	}
+	model, err := run.Play(g.Context())
+	if err != nil {
+		g.Fatal(err)
+	}
+	g.count(&g.compared)
+	got, want := g.comparable(g.report), g.comparable(model)
+	if !reflect.DeepEqual(got, want) {
+		g.Errorf("sim: %v\nmodel: %v", got, want)
+	}
+}
+
+// comparable leaves out the download of nodes that come late: which link is up first decides whom they ask.
+func (g *generated) comparable(r *report.Report) []counts {
+	all := countsOf(r)
+	for i, group := range figures.Groups(r) {
+		if phase := g.phase(group.Phase); phase.Join.Light > 0 || len(phase.Events) > 0 || !g.run.Plan.Roomy() || g.run.Plan.Limited() {
+			all[i].Light.DownloadBytes = -1
+		}
+	}
+	return all
+}
+
+func (g *generated) phase(name string) scenario.Phase {
+	phases := g.run.Plan.Scenario.Phases
+	return phases[slices.IndexFunc(phases, func(p scenario.Phase) bool { return p.Name == name })]
+}
+
+// checkWithoutLaterPhases plays the scenario again without its last phase. Timing is one for a whole run, so it is written out.
+func (g *generated) checkWithoutLaterPhases() {
+	s := parse(g, string(must(g.run.Plan.Resolved().Marshal())))
+	s.Phases = s.Phases[:len(s.Phases)-1]
+	report := play(g, s, Options{Engine: g.report.Engine})
+	shorter, whole := g.comparable(report), g.comparable(g.report)
+	for i, group := range figures.Groups(report) {
+		// Where messages race a fault or a deadline, two plays differ anyway, and so may all that builds on them.
+		racing := slices.ContainsFunc(g.blocks, func(b collector.Block) bool {
+			return b.Phase == group.Phase && (b.Disturbed || b.Relents) || b.Oracle != nil && b.Disturbed
+		})
+		if racing && (shorter[i].Detection.Predicted == nil || whole[i].Detection.Predicted == nil || shorter[i].Recovery != nil) {
+			continue
+		}
+		if racing {
+			shorter[i].Light.AcceptedFirst, shorter[i].Light.DownloadBytes = whole[i].Light.AcceptedFirst, whole[i].Light.DownloadBytes
+		}
+		if g.count(&g.cut); !reflect.DeepEqual(shorter[i], whole[i]) {
+			g.Errorf("with the last phase: %v\nwithout it: %v", whole[i], shorter[i])
+		}
+	}
+}

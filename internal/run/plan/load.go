@@ -1,0 +1,160 @@
+package plan
+
+import (
+	"math"
+	"math/rand/v2"
+	"time"
+
+	"github.com/pcmtnet/pcmtnet/internal/config/scenario"
+	"github.com/pcmtnet/pcmtnet/internal/protocol/wire"
+	"github.com/pcmtnet/pcmtnet/scheme"
+)
+
+// links returns the different links that the nodes of a role may have.
+func (p *Plan) links(role string) []scenario.Link {
+	nodes := map[string]int{"producer": 1, "full": p.Scenario.Nodes.Full, "light": p.LightNodes(), "oracle": p.OracleNodes()}[role]
+	if !p.Setting.ShapedLinks || nodes == 0 {
+		return nil
+	}
+	network := p.Scenario.Network
+	links := []scenario.Link{network.LinkOf(role, nodes-1, nodes)}
+	for _, class := range network.Classes {
+		if class.Role == role {
+			network.Classes = []scenario.Class{{Role: role, Count: 1, Link: class.Link}}
+			links = append(links, network.LinkOf(role, 0, nodes))
+		}
+	}
+	return links
+}
+
+func (p *Plan) longestDelay() time.Duration {
+	var latency, jitter time.Duration
+	for _, role := range []string{"producer", "full", "light", "oracle"} {
+		for _, link := range p.links(role) {
+			latency, jitter = max(latency, *link.Latency), max(jitter, *link.Jitter)
+		}
+	}
+	return latency + jitter
+}
+
+// SampleBytes is about the size of one light node's samples of a block.
+func (p *Plan) SampleBytes() int {
+	return p.Scheme.BatchSize(p.Sampling.Draw(rand.NewPCG(0, 0)))
+}
+
+// CodedBytes is the size of all symbols of a block.
+func (p *Plan) CodedBytes() int {
+	all := make([]int, scheme.Symbols(p.Scheme))
+	for i := range all {
+		all[i] = i
+	}
+	return p.Scheme.BatchSize(all)
+}
+
+// sendingTime is how long the busiest link needs for one block, at worst.
+func (p *Plan) sendingTime() time.Duration {
+	light, full := float64(p.Samplers()), float64(p.Scenario.Nodes.Full)
+	samples := float64(p.Sampling.Count * p.Scheme.MaxSampleSize())
+	block := float64(p.CodedBytes())
+	gossip := float64(p.Scheme.MaxProofSize() + 2*p.Scheme.RootSize())
+	fullLinks := float64(p.Route.FullLinks())
+	chatter := (fullLinks + 2*float64(p.Scenario.Network.Topology.LightLinks)) * gossip
+	perFull := light*fullLinks/full*(samples+gossip) + full*block
+
+	return p.busiest(
+		load{"producer", light*samples + full*block, 0},
+		load{"full", perFull, perFull},
+		load{"light", fullLinks*samples + chatter, samples + chatter},
+		load{"oracle", fullLinks*samples + chatter, samples + chatter},
+	).time
+}
+
+// honestLoad finds the link that needs longest for the bytes that no honest block does without.
+func (p *Plan) honestLoad() bottleneck {
+	samples := float64(p.SampleBytes())
+	sent, block := p.Route.fetched()
+	return p.busiest(
+		load{"producer", float64(p.Samplers())*samples + sent, 0},
+		load{"full", 0, block}, load{"light", 0, samples}, load{"oracle", 0, samples},
+	)
+}
+
+// load is the bytes that one node of a role sends and receives.
+type load struct {
+	role     string
+	up, down float64
+}
+
+// bottleneck is the link that needs longest for its load.
+type bottleneck struct {
+	role, direction string
+	bytes           float64
+	time            time.Duration
+}
+
+func (p *Plan) busiest(loads ...load) (worst bottleneck) {
+	// The limit keeps the sums and multiples of a time within a Duration.
+	const longest = 365 * 24 * time.Hour
+	consider := func(role, direction string, bytes, rate float64) {
+		if rate == 0 {
+			return
+		}
+		if needs := time.Duration(min(bytes/rate, longest.Seconds()) * float64(time.Second)); needs > worst.time {
+			worst = bottleneck{role, direction, bytes, needs}
+		}
+	}
+	for _, load := range loads {
+		for _, link := range p.links(load.role) {
+			consider(load.role, "up", load.up, *link.Up)
+			consider(load.role, "down", load.down, *link.Down)
+		}
+	}
+	return worst
+}
+
+// Limited reports whether some node's bandwidth is.
+func (p *Plan) Limited() bool { return p.sendingTime() > 0 }
+
+// roundTrips is how many a reply takes on a new stream, while yamux doubles its window.
+func roundTrips(bytes int) float64 {
+	const firstWindow, widestWindow = 256 << 10, 16 << 20
+	return 1 + math.Log2(1+float64(bytes)/firstWindow) + float64(bytes)/widestWindow
+}
+
+// relayTime is how long delays alone can keep a block from a light node that needs a full node's copy.
+func (p *Plan) relayTime() time.Duration {
+	const headerAndRequests = 3
+	parts := 1 + (scheme.Base(p.Scheme).N-1)/wire.PartSymbols(p.Scheme) + 1
+	trips := headerAndRequests + float64(parts)*roundTrips(p.CodedBytes()/parts) + roundTrips(max(p.SampleBytes(), p.Scheme.MaxProofSize()))
+	return time.Duration(2 * trips * float64(p.longestDelay()))
+}
+
+// LinkingTime is how long the handshakes of all nodes may take, at worst.
+func (p *Plan) LinkingTime() time.Duration {
+	const delays, perLink = 20, 8e3
+	hub := perLink * float64(p.Samplers()+p.Scenario.Nodes.Full)
+	leaf := perLink * float64(2+p.Route.FullLinks()+2*p.Scenario.Network.Topology.LightLinks)
+	sending := p.busiest(load{"producer", hub, hub}, load{"full", hub, hub}, load{"light", leaf, leaf}, load{"oracle", leaf, leaf})
+	return delays*p.longestDelay() + sending.time
+}
+
+// computingTime is a cautious guess at one block's work for all nodes, on two cores.
+func (p *Plan) computingTime() time.Duration {
+	const (
+		perLightNode = 1500 * time.Microsecond
+		perSignature = 50 * time.Microsecond
+		perSentByte  = 8 * time.Nanosecond
+		perHashByte  = 2 * time.Nanosecond
+	)
+	light, coders := time.Duration(p.Samplers()), time.Duration(1+p.Scenario.Nodes.Full)
+	hashed := time.Duration(scheme.Base(p.Scheme).Variables * p.Scheme.Spec().SymbolSize)
+	work := light*(perLightNode+perSentByte*time.Duration(p.SampleBytes())) +
+		coders*(perHashByte*hashed+perSentByte*time.Duration(p.CodedBytes()))
+	if transfers := p.Scenario.Payload.Transfers; transfers != nil {
+		work += coders * perSignature * time.Duration(*transfers)
+	}
+	return work
+}
+
+// RequestTime is how long delays can keep a light node's first request from the producer: two hops of the header, and one back.
+func (p *Plan) RequestTime() time.Duration { return 3 * p.longestDelay() }

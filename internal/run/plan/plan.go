@@ -1,0 +1,150 @@
+// Package plan settles all that a scenario leaves open: seed, shape, samples and timing.
+package plan
+
+import (
+	"crypto/ed25519"
+	"math/rand/v2"
+	"os"
+	"time"
+
+	"github.com/pcmtnet/pcmtnet/chain"
+	"github.com/pcmtnet/pcmtnet/internal/config/registry"
+	"github.com/pcmtnet/pcmtnet/internal/config/scenario"
+	"github.com/pcmtnet/pcmtnet/internal/protocol/transfer"
+	"github.com/pcmtnet/pcmtnet/internal/run/collector"
+	"github.com/pcmtnet/pcmtnet/internal/text/command"
+	"github.com/pcmtnet/pcmtnet/report"
+	"github.com/pcmtnet/pcmtnet/sampling"
+	"github.com/pcmtnet/pcmtnet/scheme"
+)
+
+// Plan is a scenario that is ready to run.
+type Plan struct {
+	Scenario *scenario.Scenario
+	// Registry is the scenario's, and tells of the failures of this plan's extensions.
+	Registry *registry.Registry
+	Setting  Setting
+	Route    Route
+	Seed     uint64
+	Scheme   scheme.Scheme
+	Sampling sampling.Plan
+	// Strategy is nil where there are no light nodes.
+	Strategy sampling.Strategy
+	Timing   chain.Timing
+	History  int
+	// SmallShares says that a side chain may lose even an honest block.
+	SmallShares bool
+	// PayloadBytes is the length of every payload, and File their content if a file gives it.
+	PayloadBytes int
+	File         []byte
+	// Notes tell the user what was chosen or passed over.
+	Notes []string
+}
+
+// Setting is where a plan runs. It decides the default timing.
+type Setting struct {
+	// RealClock says that computing takes time, and ShapedLinks that the scenario's links apply.
+	RealClock   bool
+	ShapedLinks bool
+	// Watched slows the blocks to a pace that a person can follow, and keeps a longer history.
+	Watched bool
+	// Processes says that nodes run apart, and make their own links.
+	Processes bool
+}
+
+// DrawSeed keeps a seed short, and exact in JSON readers that have only floats.
+func DrawSeed() uint64 { return rand.Uint64N(1_000_000_000) }
+
+// New makes a plan. Its errors are the user's to mend, and name the place in the file.
+func New(s *scenario.Scenario, setting Setting) (*Plan, error) {
+	p := &Plan{Scenario: s, Registry: s.Registry().Fork(), Setting: setting, Seed: DrawSeed()}
+	p.Route = routeOf(p)
+	if s.Seed != nil {
+		p.Seed = *s.Seed
+	}
+	for _, step := range []func() error{p.readPayload, p.chooseScheme, p.Route.chooseSampling, p.chooseTiming} {
+		err := step()
+		if failure := p.Registry.Failure(); err == nil && failure != nil {
+			err = p.Scenario.Errorf("tree.scheme", "%v", failure)
+		}
+		if err != nil {
+			return nil, err
+		}
+	}
+	return p, nil
+}
+
+func (p *Plan) readPayload() (err error) {
+	switch payload := p.Scenario.Payload; {
+	case payload.Transfers != nil:
+		p.PayloadBytes = *payload.Transfers * transfer.Size
+	case payload.Random != nil:
+		p.PayloadBytes = *payload.Random
+	default:
+		if p.File, err = os.ReadFile(payload.File); err != nil {
+			return p.Scenario.Errorf("payload.file", "%v", err)
+		}
+		p.PayloadBytes = len(p.File)
+	}
+	return nil
+}
+
+// Resolved returns the scenario with the plan's choices written out, so that it repeats the run.
+func (p *Plan) Resolved() *scenario.Scenario {
+	resolved, spec := *p.Scenario, p.Scheme.Spec()
+	resolved.Seed = &p.Seed
+	resolved.Tree = scenario.Tree{Scheme: p.Scenario.Tree.Scheme, K: spec.K, Rate: spec.Rate, Q: spec.Q, Layers: spec.Layers, SymbolSize: spec.SymbolSize}
+	resolved.Timing = scenario.Timing{
+		BlockTime: p.Timing.BlockTime, SampleTimeout: p.Timing.SampleTimeout, FraudWindow: p.Timing.FraudWindow, History: p.History,
+	}
+	if p.Setting.ShapedLinks {
+		resolved.Network.Link = p.Scenario.Network.Common()
+	}
+	return &resolved
+}
+
+// Genesis returns the genesis of a network that plays the plan. A side chain's still needs its Committee.
+func (p *Plan) Genesis(producer ed25519.PrivateKey, start time.Time) chain.Genesis {
+	genesis := chain.Genesis{
+		Network: "pcmtnet", Start: start, Producer: producer.Public().(ed25519.PublicKey),
+		Shape: p.Scheme.Spec(), Timing: p.Timing, History: p.History,
+	}
+	if p.Scenario.Payload.Transfers != nil {
+		genesis.Coins = Wallet(producer).Coins()
+	}
+	return genesis
+}
+
+// Wallet returns the wallet that owns the coins of a producer's genesis.
+func Wallet(producer ed25519.PrivateKey) *transfer.Wallet { return transfer.NewWallet(producer.Seed()) }
+
+// Adopt makes the plan fit a network that exists: it takes the timing of the
+// genesis, and refuses one of another shape or kind of payload.
+func (p *Plan) Adopt(genesis chain.Genesis) error {
+	if spec := p.Scheme.Spec(); spec != genesis.Shape {
+		return p.Scenario.Errorf("tree", "the scenario's shape %+v is not that of the genesis, %+v; make a genesis from this scenario", spec, genesis.Shape)
+	}
+	if (p.Scenario.Payload.Transfers != nil) != (len(genesis.Coins) > 0) {
+		return p.Scenario.Errorf("payload", "only one of the scenario and the genesis has transfers; make a genesis from this scenario")
+	}
+	if !p.Route.fits(genesis.Oracle) {
+		return p.Scenario.Errorf("oracle", "the scenario and the genesis have different oracles; make a genesis from this scenario")
+	}
+	p.Timing, p.History = genesis.Timing, genesis.History
+	return nil
+}
+
+// Measuring returns the configuration of a collector for the plan.
+func (p *Plan) Measuring(engine string) collector.Config {
+	return collector.Config{
+		Run: report.Run{
+			Scenario: p.Scenario.Name, Seed: p.Seed, Engine: engine, Version: command.Version(),
+			Tree: p.Scheme.Spec(), Samples: p.Sampling.Count, Notes: p.Notes, Oracle: p.Route.committee(),
+			Strategy: p.Scenario.Sampling.Strategy.Custom(), Extensions: p.Registry.Extensions(),
+			Timing: report.Timing{
+				BlockTime: p.Timing.BlockTime.Seconds(), SampleTimeout: p.Timing.SampleTimeout.Seconds(), FraudWindow: p.Timing.FraudWindow.Seconds(),
+			},
+		},
+		Layout: p.Scheme, Timing: p.Timing, History: p.History, Sampling: p.Sampling, Phases: p.Scenario.Phases,
+	}
+}

@@ -1,0 +1,70 @@
+package plan
+
+import (
+	"math"
+
+	"github.com/pcmtnet/pcmtnet/internal/config/scenario"
+	"github.com/pcmtnet/pcmtnet/report"
+)
+
+// ScriptedBlock is what the script asks of one block.
+type ScriptedBlock struct {
+	Phase *scenario.Phase
+	// Index counts from 0 within the phase.
+	Index int
+	// Spared marks a block that the phase's share leaves honest.
+	Spared bool
+}
+
+// Attacks returns the attacks on the block.
+func (t ScriptedBlock) Attacks() []scenario.Attack {
+	if t.Spared {
+		return nil
+	}
+	return t.Phase.Attacks
+}
+
+// Last reports whether the block ends its phase.
+func (t ScriptedBlock) Last() bool { return t.Index == t.Phase.Blocks-1 }
+
+// Blocks counts the blocks of all phases.
+func (p *Plan) Blocks() (blocks int) {
+	for _, phase := range p.Scenario.Phases {
+		blocks += phase.Blocks
+	}
+	return blocks
+}
+
+// Block returns the block at an index from 0. Past the last block the script starts over.
+func (p *Plan) Block(index uint64) ScriptedBlock {
+	block, i := int(index%uint64(p.Blocks())), 0
+	for ; block >= p.Scenario.Phases[i].Blocks; i++ {
+		block -= p.Scenario.Phases[i].Blocks
+	}
+	phase := &p.Scenario.Phases[i]
+	// The struck blocks are spread evenly, so that their number is exact.
+	struck := Struck(phase)
+	spared := len(phase.Attacks) > 0 && (block+1)*struck/phase.Blocks == block*struck/phase.Blocks
+	return ScriptedBlock{Phase: phase, Index: block, Spared: spared}
+}
+
+// Struck counts the blocks of a phase that its attacks strike.
+func Struck(phase *scenario.Phase) int { return int(math.Round(phase.Share * float64(phase.Blocks))) }
+
+// LightNodes counts the light nodes, those that join included.
+func (p *Plan) LightNodes() int {
+	nodes := p.Scenario.Nodes.Light
+	for _, phase := range p.Scenario.Phases {
+		nodes += phase.Join.Light
+	}
+	return nodes
+}
+
+// OracleNodes counts the committee, and is 0 without one.
+func (p *Plan) OracleNodes() int { return p.Route.Nodes(report.OracleNode) }
+
+// Samplers counts the nodes that get Sampling.Count symbols of each block: light nodes, or oracle nodes.
+func (p *Plan) Samplers() int { return p.LightNodes() + p.OracleNodes() }
+
+// Unlinked reports whether light nodes have no full node, to get proofs and samples from or to forward samples to.
+func (p *Plan) Unlinked() bool { return p.Route.FullLinks() == 0 && !p.Setting.Processes }

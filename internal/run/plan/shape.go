@@ -1,0 +1,36 @@
+package plan
+
+import (
+	"github.com/pcmtnet/pcmtnet/internal/config/design"
+	"github.com/pcmtnet/pcmtnet/internal/config/registry"
+	"github.com/pcmtnet/pcmtnet/internal/text/keyed"
+	"github.com/pcmtnet/pcmtnet/scheme"
+)
+
+func (p *Plan) askedShape() (scheme.Spec, error) {
+	tree := p.Scenario.Tree
+	if !tree.Auto {
+		return tree.Spec(p.PayloadBytes)
+	}
+	request := design.Request{Scheme: tree.Scheme.Name(), Keys: tree.Scheme.Keys(), BlockSize: p.PayloadBytes, Rate: tree.Rate}
+	if confidence := p.Scenario.Sampling.Confidence; confidence > 0 {
+		request.Failure = 1 - confidence
+	}
+	result, err := design.Search(p.Registry.NewScheme, request)
+	return scheme.Spec(result.Best.Shape), err
+}
+
+func (p *Plan) chooseScheme() error {
+	asked, err := p.askedShape()
+	if err == nil {
+		p.Scheme, err = p.Registry.NewScheme(asked)
+	}
+	if err != nil {
+		blamed := keyed.Under("tree", err)
+		return p.Scenario.Errorf(blamed.Key, "%v", blamed.Err)
+	}
+	if note := registry.Note(asked, p.Scheme.Spec()); note != "" {
+		p.Notes = append(p.Notes, note)
+	}
+	return nil
+}

@@ -1,0 +1,132 @@
+package plan
+
+import (
+	"cmp"
+	"fmt"
+	"time"
+
+	"github.com/pcmtnet/pcmtnet/chain"
+	"github.com/pcmtnet/pcmtnet/internal/config/scenario"
+	"github.com/pcmtnet/pcmtnet/internal/protocol/wire"
+	"github.com/pcmtnet/pcmtnet/internal/text/units"
+)
+
+const (
+	// tripsPerTimeout is how many one-way delays fit into a default sample timeout.
+	// A large block takes dozens, while yamux widens its window.
+	tripsPerTimeout = 160
+	// workPerTimeout is how many times a block's work fits into one. A light node
+	// turns to full nodes after a quarter of the timeout.
+	workPerTimeout = 8
+
+	minHistory     = 16
+	watchedHistory = 64
+)
+
+func (p *Plan) chooseTiming() error {
+	asked, usual := p.Scenario.Timing, p.usualTiming()
+	p.Timing.BlockTime = cmp.Or(asked.BlockTime, usual.BlockTime)
+	p.Timing.SampleTimeout = cmp.Or(asked.SampleTimeout, usual.SampleTimeout)
+	p.Timing.FraudWindow = cmp.Or(asked.FraudWindow, p.Timing.SampleTimeout*3/2)
+
+	p.History = minHistory
+	if p.Setting.Watched {
+		p.History = watchedHistory
+	}
+	for _, phase := range p.Scenario.Phases {
+		// Nodes that join or come back must still find the whole phase.
+		if phase.Join.Light > 0 || len(phase.Events) > 0 {
+			p.History = max(p.History, phase.Blocks+minHistory)
+		}
+	}
+	p.History = cmp.Or(asked.History, p.History)
+	if worst := p.honestLoad(); worst.time > p.Timing.BlockTime {
+		p.Notes = append(p.Notes, fmt.Sprintf(Warning+"the links cannot carry a block every %s: network.%s.%s needs %s for the %s of each",
+			units.FormatDuration(p.Timing.BlockTime), worst.role, worst.direction, units.RoundDuration(worst.time), units.RoundSize(int64(worst.bytes))))
+	}
+	return p.checkTiming()
+}
+
+// Warning begins a note that the user must not miss.
+const Warning = "warning: "
+
+// checkTiming refuses what no genesis takes.
+func (p *Plan) checkTiming() error {
+	const shortest, longest = time.Microsecond, 24 * time.Hour
+	for _, t := range []struct {
+		key   string
+		value time.Duration
+	}{{"block_time", p.Timing.BlockTime}, {"sample_timeout", p.Timing.SampleTimeout}, {"fraud_window", p.Timing.FraudWindow}} {
+		switch key := "timing." + t.key; {
+		case t.value < shortest && t.key != "fraud_window":
+			return p.Scenario.Errorf(key, "%v is shorter than the %v that a genesis allows", t.value, shortest)
+		case t.value > longest:
+			return p.Scenario.Errorf("network", "these links need a %s of about %s, and a genesis allows 24h; make them faster, or set it",
+				key, units.RoundDuration(t.value))
+		}
+	}
+	return nil
+}
+
+// usualTiming leaves an honest block the time that it needs at the network's size.
+func (p *Plan) usualTiming() chain.Timing {
+	blockTime, timeout := time.Second, 4*time.Second
+	switch {
+	case p.Setting.Watched:
+		blockTime, timeout = 2*time.Second, 6*time.Second
+	case p.Setting.RealClock:
+		blockTime = 100 * time.Millisecond
+	}
+	delay, work := p.longestDelay(), p.sendingTime()
+	if p.Setting.RealClock {
+		work += p.computingTime()
+		// Other programs share the machine, and a longer timeout costs a run only once.
+		timeout = max(timeout, 3*workPerTimeout*work)
+	}
+	const step = 50 * time.Millisecond
+	return chain.Timing{
+		BlockTime:     max(blockTime, 2*work, 8*delay).Round(step),
+		SampleTimeout: max(timeout, max(tripsPerTimeout*delay, p.relayTime()*3/2)+workPerTimeout*work).Round(step),
+	}
+}
+
+// Roomy reports whether links and timing let every message of an honest node meet its deadline.
+func (p *Plan) Roomy() bool {
+	// Full nodes spend up to a quarter of the timeout before they turn to each other.
+	t, delay, sending, relay := p.Timing, p.longestDelay(), p.sendingTime(), p.relayTime()
+	needed := max(tripsPerTimeout/4*delay, relay*4/3, time.Duration(8*roundTrips(p.SampleBytes())*float64(delay))) + workPerTimeout/2*sending
+	return t.SampleTimeout >= needed && t.FraudWindow >= max(t.SampleTimeout/2, t.SampleTimeout/4+relay) && t.BlockTime >= sending
+}
+
+// MeshTime is how long gossip takes to flow between nodes that have just begun to dial each other.
+func (p *Plan) MeshTime() time.Duration { return 2*wire.Heartbeat(p.Timing) + p.LinkingTime() }
+
+// RejoinTime is how long a node needs to redial, be meshed again and trust its gossip.
+func (p *Plan) RejoinTime() time.Duration {
+	return max(4*time.Second, time.Second+wire.SettleTime(p.Timing)+p.LinkingTime())
+}
+
+// LongestSilence is how long nodes that still have work may go without a word. It is longer than their routine catching up.
+func (p *Plan) LongestSilence() time.Duration {
+	const timeouts, blocksQueued = 12, 4
+	return max(timeouts*p.Timing.SampleTimeout, 2*timeouts*p.Timing.BlockTime) + blocksQueued*(p.sendingTime()+p.relayTime()) + p.RejoinTime()
+}
+
+// VerdictTime is how long a block takes to be judged, with time for its header to spread.
+func (p *Plan) VerdictTime() time.Duration { return wire.VerdictTime(p.Timing) }
+
+// PhaseTime runs from a phase's first block until its last is judged.
+func (p *Plan) PhaseTime(phase *scenario.Phase) time.Duration {
+	return time.Duration(phase.Blocks-1)*p.Timing.BlockTime + p.VerdictTime()
+}
+
+// Span gives the start and end of an event, after its phase's first block.
+func (p *Plan) Span(phase *scenario.Phase, e scenario.Event) (start, end time.Duration) {
+	if e.For > 0 {
+		return e.At, e.At + e.For
+	}
+	return e.At, max(p.PhaseTime(phase), e.At+p.VerdictTime())
+}
+
+// DialTime is how long a dial may take. It ends by itself unless the peer is out of reach.
+func (p *Plan) DialTime() time.Duration { return 5*time.Second + p.LinkingTime() }

@@ -1,0 +1,187 @@
+// Package compare runs every scheme on the same block, and regenerates the paper's
+// results beside what real blocks measure.
+package compare
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"runtime"
+	"time"
+
+	"github.com/pcmtnet/pcmtnet/internal/config/design"
+	"github.com/pcmtnet/pcmtnet/internal/config/registry"
+	"github.com/pcmtnet/pcmtnet/internal/run/engine"
+	"github.com/pcmtnet/pcmtnet/internal/text/command"
+	"github.com/pcmtnet/pcmtnet/internal/text/units"
+	"github.com/pcmtnet/pcmtnet/report"
+	"github.com/pcmtnet/pcmtnet/scheme"
+)
+
+// Deployed names rs2d as networks run it: 512-byte shares at rate 1/4, whatever the shape.
+const Deployed = registry.Deployed
+
+const deployedShare, deployedRate = 512, 0.25
+
+// Names lists what can be compared: every scheme, and Deployed.
+func Names(r *registry.Registry) []string {
+	var names []string
+	for _, name := range r.Names(registry.Schemes) {
+		if names = append(names, name); name == square {
+			names = append(names, Deployed)
+		}
+	}
+	return names
+}
+
+// Request is what to compare.
+type Request struct {
+	// Names are out of Names, and may have keys as in a scenario. If the first has no shape, that is an error; any other is skipped.
+	Names []string
+	// Shape is given to every scheme. If its K is zero, each gets the best that Search finds.
+	Shape scheme.Spec
+	// Search holds the size of the block in both cases.
+	Search design.Request
+	Goal   design.Goal
+}
+
+// Comparison is one block under several schemes.
+type Comparison struct {
+	BlockSize int `json:"block_size"`
+	// Machine is where the times were taken.
+	Machine    string             `json:"machine"`
+	Rows       []Row              `json:"schemes"`
+	Skipped    []Skipped          `json:"skipped,omitempty"`
+	Extensions []report.Extension `json:"extensions,omitempty"`
+}
+
+// Row is one scheme's figures: by design, by the paper's formulas, and measured.
+type Row struct {
+	Name string `json:"name"`
+	design.Report
+	// Threshold is the base layer's.
+	Threshold int `json:"threshold"`
+	// ThresholdSeconds is the time to construct all layers' codes and find their thresholds.
+	ThresholdSeconds float64  `json:"threshold_seconds"`
+	Measured         Measured `json:"measured"`
+}
+
+// Skipped is a scheme that cannot take the block.
+type Skipped struct {
+	Name   string `json:"name"`
+	Reason string `json:"reason"`
+}
+
+// Runner makes comparisons. Use one for the life of a process: it remembers how
+// long each code took to design, which shows only the first time.
+type Runner struct {
+	registry *registry.Registry
+	progress func(step string)
+	designed map[scheme.Spec]time.Duration // by the shape of one layer
+}
+
+// NewRunner returns a Runner that announces each slow step to progress.
+func NewRunner(r *registry.Registry, progress func(step string)) *Runner {
+	return &Runner{registry: r, progress: progress, designed: map[scheme.Spec]time.Duration{}}
+}
+
+// Compare measures the schemes one after the other. It marks the errors of the request as bad input.
+func (r *Runner) Compare(ctx context.Context, req Request) (Comparison, error) {
+	c := Comparison{
+		BlockSize: req.Search.BlockSize, Extensions: r.registry.Extensions(),
+		Machine: fmt.Sprintf("%d cores, %s/%s, %s", runtime.GOMAXPROCS(0), runtime.GOOS, runtime.GOARCH, runtime.Version()),
+	}
+	for i, name := range req.Names {
+		if err := ctx.Err(); err != nil {
+			return Comparison{}, err
+		}
+		r.progress(fmt.Sprintf("measuring %s on %s", name, units.RoundSize(c.BlockSize)))
+		s, row, err := r.prepare(name, req)
+		if failure := r.registry.Failure(); failure != nil {
+			return Comparison{}, failure
+		}
+		if err != nil && i == 0 {
+			return Comparison{}, command.BadInput(err)
+		}
+		if err != nil {
+			c.Skipped = append(c.Skipped, Skipped{name, err.Error()})
+			continue
+		}
+		row.Measured, err = measure(ctx, r.registry.NewScheme, s, row.Report, c.BlockSize)
+		if err = cmp.Or(r.registry.Failure(), err); err != nil {
+			return Comparison{}, err
+		}
+		c.Rows = append(c.Rows, row)
+	}
+	return c, nil
+}
+
+// prepare does all that needs no payload.
+func (r *Runner) prepare(name string, req Request) (scheme.Scheme, Row, error) {
+	// Before a search, so that a block that is far too large is refused at once.
+	if err := checkMemory(req.Search.BlockSize); err != nil {
+		return nil, Row{}, err
+	}
+	asked, err := r.shapeFor(name, req)
+	if err != nil {
+		return nil, Row{}, err
+	}
+	took := r.designTime(asked)
+	s, err := r.registry.NewScheme(asked)
+	if err != nil {
+		return nil, Row{}, err
+	}
+	if err := checkMemory(scheme.Base(s).N * s.Spec().SymbolSize); err != nil {
+		return nil, Row{}, err
+	}
+	described, err := design.Describe(s, asked, req.Goal)
+	return s, Row{Name: name, Report: described, Threshold: scheme.Base(s).Threshold, ThresholdSeconds: took.Seconds()}, err
+}
+
+func (r *Runner) shapeFor(name string, req Request) (scheme.Spec, error) {
+	if name == Deployed {
+		k := max((req.Search.BlockSize+deployedShare-1)/deployedShare, 1)
+		return scheme.Spec{Scheme: square, K: k, Rate: deployedRate, SymbolSize: deployedShare}, nil
+	}
+	choice, err := r.registry.ParseScheme("--schemes", name)
+	if err != nil || req.Shape.K > 0 {
+		req.Shape.Scheme, req.Shape.Keys = choice.Name(), choice.Keys()
+		return req.Shape, err
+	}
+	req.Search.Scheme, req.Search.Keys = choice.Name(), choice.Keys()
+	result, err := design.Search(func(spec scheme.Spec) (scheme.Scheme, error) {
+		r.designTime(spec)
+		return r.registry.NewScheme(spec)
+	}, req.Search)
+	return scheme.Spec(result.Best.Shape), err
+}
+
+// designTime adds up what the layers of a shape took when each was first designed.
+// Shapes share layers and schemes cache them, so timing a whole shape would flatter it.
+func (r *Runner) designTime(spec scheme.Spec) time.Duration {
+	var total time.Duration
+	for {
+		layer := scheme.Spec{Scheme: spec.Scheme, Keys: spec.Keys, K: spec.K, Rate: spec.Rate, Layers: 1, SymbolSize: 1}
+		start := time.Now()
+		s, err := r.registry.NewScheme(layer)
+		if _, seen := r.designed[layer]; !seen {
+			r.designed[layer] = time.Since(start)
+		}
+		total += r.designed[layer]
+		if err != nil || s.Spec().Layers == 0 || spec.Layers <= 1 || float64(spec.Q)*spec.Rate <= 1 {
+			return total
+		}
+		spec = design.Above(spec)
+	}
+}
+
+// checkMemory refuses a coded block that cannot be measured here.
+func checkMemory(codedBytes int) error {
+	// The block, its batch, a decoder's copy, and the garbage of the run before.
+	const copies = 8
+	if total := engine.MachineMemory(); int64(codedBytes) > total/copies {
+		return fmt.Errorf("measuring %s of symbols takes about %d times that in memory, and this machine has %s; "+
+			"use a smaller block, or 'pcmtnet design', which builds none", units.RoundSize(codedBytes), copies, units.RoundSize(total))
+	}
+	return nil
+}

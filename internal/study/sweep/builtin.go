@@ -1,0 +1,79 @@
+package sweep
+
+import (
+	"fmt"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/pcmtnet/pcmtnet/internal/config/scenario"
+	"github.com/pcmtnet/pcmtnet/internal/text/words"
+)
+
+// Builtin is a sweep of a built-in scenario, on the model engine.
+type Builtin struct {
+	Name, Description string
+	Scenario          string
+	Sets, Vary        []string
+}
+
+// Builtins lists the built-in sweeps.
+func Builtins() []Builtin {
+	return []Builtin{{
+		Name:        "detection",
+		Description: "Detection against samples: the producer hides the smallest stopping set of the base layer.",
+		Scenario:    "withhold",
+		Sets:        []string{"phases.calm=null", "phases.one-spared=null"},
+		Vary:        []string{"sampling.count=1,5..120:5"},
+	}, {
+		Name:        "recovery",
+		Description: "Recovery against the number of light nodes: full nodes get the base layer only from light nodes' samples.",
+		Scenario:    "recover",
+		Sets:        []string{"phases.attack.blocks=200", "phases.attack.expect=null"},
+		Vary:        []string{"nodes.light=30..120:3"},
+	}, {
+		Name:        "stalling",
+		Description: "Stalling against random loss: the producer hides a share of the base layer, drawn anew for each block.",
+		Scenario:    "withhold",
+		Sets:        []string{"nodes.light=10", "phases=[{name: loss, blocks: 200, attacks: [withhold: {pattern: random}]}]"},
+		Vary:        []string{"phases.loss.attacks.withhold.fraction=1%..50%:1%"},
+	}}
+}
+
+// findBuiltin returns nil for a scenario. A file hides a built-in sweep, but a directory, which may hold its results, does not.
+func findBuiltin(name string) (*Builtin, error) {
+	if info, err := os.Stat(name); err == nil && !info.IsDir() || slices.Contains(scenario.BuiltinNames(), name) {
+		return nil, nil
+	}
+	var names []string
+	for _, b := range Builtins() {
+		if b.Name == name {
+			return &b, nil
+		}
+		names = append(names, b.Name)
+	}
+	if hint := words.Suggest(name, names, ""); hint != "" && filepath.Ext(name) == "" {
+		return nil, fmt.Errorf("%q is no file, built-in scenario or built-in sweep; %s", name, hint)
+	}
+	return nil, nil
+}
+
+// under puts the sweep beneath what the user asked for. A key that they set or vary is theirs.
+func (b Builtin) under(r Request) Request {
+	theirs := slices.Concat(r.Sets, r.Vary)
+	untouched := func(pairs []string) []string {
+		return slices.DeleteFunc(slices.Clone(pairs), func(pair string) bool { return hasKey(theirs, keyOf(pair)) })
+	}
+	r.Scenario, r.Sets, r.Vary = b.Scenario, append(untouched(b.Sets), r.Sets...), append(untouched(b.Vary), r.Vary...)
+	return r
+}
+
+func keyOf(pair string) string {
+	key, _, _ := strings.Cut(pair, "=")
+	return strings.TrimSpace(key)
+}
+
+func hasKey(pairs []string, key string) bool {
+	return slices.ContainsFunc(pairs, func(pair string) bool { return keyOf(pair) == key })
+}

@@ -1,0 +1,105 @@
+package sweep
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/pcmtnet/pcmtnet/internal/config/figures"
+	"github.com/pcmtnet/pcmtnet/internal/run/collector"
+	"github.com/pcmtnet/pcmtnet/internal/view/bundle"
+	"github.com/pcmtnet/pcmtnet/report"
+)
+
+const (
+	resultFile = "sweep.json"
+	pointsFile = "points.csv"
+	runsFile   = "runs.csv"
+)
+
+// fixedFiles are the names that are known before the sweep runs.
+func fixedFiles() []string {
+	names := []string{bundle.PageFile, bundle.ScenarioFile, bundle.EventsFile, resultFile, pointsFile, runsFile, bundle.TimesFile, bundle.TrafficFile}
+	for _, s := range subjects() {
+		names = append(names, s.file+".svg")
+	}
+	return names
+}
+
+func (r *Result) tables() []bundle.Table {
+	point, details := r.pointRow, runDetails
+	if r.hasOracle() {
+		point = func(c cell) bundle.Row {
+			return append(r.pointRow(c), bundle.LedgerCells(c.Figures(), c.FormulaBytes)...)
+		}
+		details = func(run Run, g figures.Group) bundle.Row {
+			return append(bundle.OracleCells(cmp.Or(run.Report.Oracle, &report.Committee{}), &g.Figures), runDetails(run, g)...)
+		}
+	}
+	return []bundle.Table{
+		bundle.NewTable(pointsFile, r.cells(), point),
+		perRun(r, runsFile, figures.Groups, func(g figures.Group) bundle.Row { return bundle.PhaseRow(nil, g) }, details),
+		perRun(r, bundle.TimesFile, bundle.Times, bundle.TimeRow, nil),
+		perRun(r, bundle.TrafficFile, func(r *report.Report) []report.Traffic { return r.Traffic }, bundle.TrafficRow, nil),
+	}
+}
+
+// keys has a column for each axis, with numbers in base units so that programs can read them.
+func (r *Result) keys(values []string) bundle.Row {
+	row := make(bundle.Row, len(r.Axes))
+	for i, axis := range r.Axes {
+		if row[i].Column = axis.Key; values != nil {
+			row[i].Value = canonical(values[i])
+		}
+	}
+	return row
+}
+
+func (r *Result) pointRow(c cell) bundle.Row {
+	return slices.Concat(r.keys(c.values),
+		bundle.Row{bundle.Text("phase", c.Phase), bundle.Bool("spared", c.Spared), bundle.Count("runs", c.Runs), bundle.Count("blocks", c.Blocks)},
+		bundle.Verdicts(c.Figures()),
+		// Full nodes never try a side chain's refused blocks, so those are no trials of stalling.
+		bundle.If(c.Oracle == nil, append(bundle.Row{bundle.Count("stalled_blocks", c.Stalling.Blocks)}, rateCells("stall", c.Stalling)...)...),
+		recoveryCells(c.Recovering), bundle.RecoveryCells(c.Recovery))
+}
+
+func recoveryCells(rate *collector.BlockRate) bundle.Row {
+	var b collector.BlockRate
+	if rate != nil {
+		b = *rate
+	}
+	counts := bundle.Row{bundle.Count("recoverable_blocks", b.Of), bundle.Count("recovered_blocks", b.Blocks)}
+	return bundle.If(rate != nil, append(counts, rateCells("recovery", b)...)...)
+}
+
+func rateCells(prefix string, b collector.BlockRate) bundle.Row {
+	return bundle.Row{
+		bundle.Number(prefix+"_rate", b.Rate), bundle.Number(prefix+"_low", b.Low), bundle.Number(prefix+"_high", b.High),
+		bundle.Optional(prefix+"_bound", b.Bound),
+	}
+}
+
+func runDetails(run Run, _ figures.Group) bundle.Row {
+	return bundle.Row{bundle.Count("samples", run.Report.Samples), bundle.Bool("passed", run.Report.Passed), bundle.Text("command", run.Command)}
+}
+
+// perRun is a table of a single run, stacked for all runs. After, if set, adds columns.
+func perRun[T any](r *Result, file string, items func(*report.Report) []T, row func(T) bundle.Row, after func(Run, T) bundle.Row) bundle.Table {
+	whole := func(run Run, item T) bundle.Row {
+		cells := slices.Concat(r.keys(run.Values),
+			bundle.Row{bundle.Count("run", run.Number), bundle.Count("repeat", run.Repeat), bundle.Count("seed", run.Seed)}, row(item))
+		if after != nil {
+			cells = append(cells, after(run, item)...)
+		}
+		return cells
+	}
+	var zero T
+	return bundle.Table{File: file, Blank: whole(Run{Report: &report.Report{}}, zero), Fill: func(add func(bundle.Row)) error {
+		for _, run := range r.Runs {
+			for _, item := range items(run.Report) {
+				add(whole(run, item))
+			}
+		}
+		return nil
+	}}
+}

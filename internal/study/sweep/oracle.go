@@ -1,0 +1,60 @@
+package sweep
+
+import (
+	"slices"
+
+	"github.com/pcmtnet/pcmtnet/internal/run/collector"
+	"github.com/pcmtnet/pcmtnet/internal/view/bundle"
+	"github.com/pcmtnet/pcmtnet/sampling"
+)
+
+func commits() subject {
+	return ledgerRate("committed", "Commits", "blocks that stay committed", "The trials are blocks. The others were refused or revoked.",
+		func(p collector.Pooled) (int64, int64) { return p.Oracle.Committed, int64(p.Blocks) })
+}
+
+func retrieval() subject {
+	return ledgerRate("retrievable", "Retrieval", "committed blocks that are rebuilt", "The trials are committed blocks, which full nodes rebuild from oracle nodes alone.",
+		func(p collector.Pooled) (int64, int64) { return p.Oracle.Retrievable, p.Oracle.Committed })
+}
+
+func fooling() subject {
+	return ledgerRate("fooled", "A fooled ledger", "blocks wrongly committed", "The trials are blocks. These stay committed, though they are fraudulent or not retrievable.",
+		func(p collector.Pooled) (int64, int64) { return p.Oracle.Fooled, int64(p.Blocks) })
+}
+
+// ledgerRate is a share of a side chain's blocks.
+func ledgerRate(file, title, label, caption string, count func(collector.Pooled) (blocks, of int64)) subject {
+	return subject{
+		file: file, title: title, y: bundle.RateAxis(label), measured: withInterval, caption: caption, matters: varies,
+		read: func(p collector.Pooled) (reading, bool) {
+			if p.Oracle == nil {
+				return reading{}, false
+			}
+			blocks, of := count(p)
+			low, high := sampling.Wilson(blocks, of)
+			return reading{value: float64(blocks) / float64(of), low: low, high: high}, of > 0
+		},
+	}
+}
+
+func dispersal() subject {
+	return subject{
+		file: "dispersal", title: "Dispersal", y: bundle.DispersalAxis(), measured: "measured", theory: "the paper's formula",
+		caption: bundle.DispersalCaption, matters: exist,
+		read: func(p collector.Pooled) (r reading, ok bool) {
+			if p.Oracle == nil {
+				return r, false
+			}
+			if r.value = float64(p.Oracle.DispersedBytes); p.FormulaBytes != nil {
+				r.theory = new(float64(*p.FormulaBytes))
+			}
+			return r, true
+		},
+	}
+}
+
+// hasOracle reports whether tables need the columns of a side chain.
+func (r *Result) hasOracle() bool {
+	return slices.ContainsFunc(r.Runs, func(run Run) bool { return run.Report.Oracle != nil })
+}

@@ -1,0 +1,144 @@
+package sweep
+
+import (
+	"slices"
+
+	"github.com/pcmtnet/pcmtnet/internal/run/collector"
+	"github.com/pcmtnet/pcmtnet/internal/view/bundle"
+	"github.com/pcmtnet/pcmtnet/internal/view/chart"
+)
+
+// reading is a measured value with its interval, and what theory says of it.
+type reading struct {
+	value, low, high float64
+	theory           *float64
+}
+
+// subject is a figure that is plotted against the varied keys.
+type subject struct {
+	file, title      string
+	y                chart.Axis
+	measured, theory string // in the legend
+	caption          string
+	// table is the file with the figures, if it is not that of the points.
+	table string
+	// read returns false where the figure is undefined.
+	read func(collector.Pooled) (reading, bool)
+	// matters says whether the readings of a phase are worth showing.
+	matters func([]reading) bool
+	// columns show a rate in tables. Other subjects have none.
+	columns []string
+}
+
+const withInterval = "measured, with 95% interval"
+
+// subjects lists what a sweep shows. To show more, add a line.
+func subjects() []subject {
+	return []subject{
+		recovery(), stalling(), detection(), download(), commits(), retrieval(), fooling(), dispersal(),
+		timeTo("samples", "sample-time", "all samples"), timeTo("verdict", "verdict-time", "a verdict"), timeTo(bundle.Commit, "commit-time", "commit"),
+	}
+}
+
+func detection() subject {
+	return subject{
+		file: "detection", title: "Detection", y: bundle.RateAxis(bundle.DetectionLabel), measured: withInterval, theory: "predicted",
+		caption: "The interval's trials are light nodes' verdicts, or blocks where the verdicts on one move together. " +
+			"The prediction is for the blocks as they were published.",
+		columns: []string{"detected", "95% interval", "predicted"},
+		read: func(p collector.Pooled) (reading, bool) {
+			d := p.Detection
+			return reading{d.Rate, d.Low, d.High, d.Predicted}, p.Light.Verdicts() > 0
+		},
+		matters: func(all []reading) bool {
+			return slices.ContainsFunc(all, func(r reading) bool { return r.value > 0 || r.theory != nil && *r.theory > 0 })
+		},
+	}
+}
+
+func stalling() subject {
+	return subject{
+		file: "stalling", title: "Stalling", y: bundle.RateAxis("blocks that no full node decodes"),
+		measured: withInterval, theory: "ideal code, same rate",
+		caption: "The trials are blocks. An ideal code stalls only when more base symbols are lost than the layer has parity symbols.",
+		columns: []string{"stalled", "95% interval", "ideal code"},
+		read: func(p collector.Pooled) (reading, bool) {
+			// In a side chain, stalling only mirrors retrieval; where every block needed light nodes, recovery.
+			return blockReading(p.Stalling), p.Oracle == nil && (p.Recovering == nil || p.Recovering.Of < p.Stalling.Of)
+		},
+		matters: varies,
+	}
+}
+
+func recovery() subject {
+	return subject{
+		file: "recovery", title: "Recovery", y: bundle.RateAxis("blocks recovered from samples"),
+		measured: withInterval, theory: "guaranteed lower bound",
+		caption: "The trials are blocks that need light nodes' samples. The guarantee is the odds that these leave too few " +
+			"positions unseen to hide a stopping set, wherever they lie; most larger gaps can be decoded too.",
+		columns: []string{"recovered", "95% interval", "guaranteed"},
+		read: func(p collector.Pooled) (reading, bool) {
+			if p.Recovering == nil {
+				return reading{}, false
+			}
+			return blockReading(*p.Recovering), true
+		},
+		matters: exist,
+	}
+}
+
+func download() subject {
+	return subject{
+		file: "download", title: "Download", y: chart.Axis{Label: "per light node and block", Unit: chart.Bytes, Include: []float64{0}},
+		caption: "The mean size of the sample replies.",
+		read: func(p collector.Pooled) (reading, bool) {
+			return reading{value: float64(p.Light.DownloadBytes)}, p.Light.Verdicts() > 0
+		},
+		matters: differs,
+	}
+}
+
+func timeTo(moment, file, words string) subject {
+	caption := "The mean of the runs' medians, from a block's announcement. A bar spans those medians."
+	if moment == "verdict" {
+		caption += " A node accepts only after the fraud window, so where most accept, this is that window."
+	}
+	return subject{
+		file: file, title: "Time to " + words, y: chart.Axis{Label: "milliseconds", Include: []float64{0}},
+		caption: caption,
+		read: func(p collector.Pooled) (reading, bool) {
+			for _, m := range p.Medians {
+				if m.Moment == moment {
+					return reading{value: m.Mean, low: m.Min, high: m.Max}, true
+				}
+			}
+			return reading{}, false
+		},
+		matters: differs, table: bundle.TimesFile,
+	}
+}
+
+func blockReading(b collector.BlockRate) reading { return reading{b.Rate, b.Low, b.High, b.Bound} }
+
+func exist(all []reading) bool { return len(all) > 0 }
+
+// varies is false for a rate that is 0 everywhere, or 1 everywhere.
+func varies(all []reading) bool {
+	return slices.ContainsFunc(all, func(r reading) bool { return r.value > 0 }) &&
+		slices.ContainsFunc(all, func(r reading) bool { return r.value < 1 })
+}
+
+// differs passes over the few percent that sizes and times wander by chance.
+func differs(all []reading) bool {
+	return slices.ContainsFunc(all, func(r reading) bool { return r.value > 1.05*all[0].value || all[0].value > 1.05*r.value })
+}
+
+func (s subject) mattersIn(cells []cell) bool {
+	var all []reading
+	for _, c := range cells {
+		if r, ok := s.read(c.Pooled); ok {
+			all = append(all, r)
+		}
+	}
+	return s.matters(all)
+}

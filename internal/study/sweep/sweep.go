@@ -1,0 +1,188 @@
+package sweep
+
+import (
+	"cmp"
+	"context"
+	"crypto/sha256"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/pcmtnet/pcmtnet/internal/config/registry"
+	"github.com/pcmtnet/pcmtnet/internal/config/scenario"
+	"github.com/pcmtnet/pcmtnet/internal/run/engine"
+	"github.com/pcmtnet/pcmtnet/internal/run/plan"
+	"github.com/pcmtnet/pcmtnet/internal/text/command"
+	"github.com/pcmtnet/pcmtnet/internal/view/bundle"
+)
+
+// mostFaults is how many refused points are spelled out.
+const mostFaults = 3
+
+// Request is a sweep as the user asked for it.
+type Request struct {
+	Registry *registry.Registry
+	// Scenario is a path, or the name of a built-in sweep or scenario.
+	Scenario   string
+	Sets, Vary []string
+	Repeats    int
+	// Seed is nil to take the scenario's, or else draw one.
+	Seed *uint64
+	// Engine is empty for the default.
+	Engine string
+	Clock  engine.Clock
+	Shard  Shard
+}
+
+// Sweep is a request whose every point has passed its checks.
+type Sweep struct {
+	Definition
+	Shard Shard
+	// Drawn says that nobody chose the seed.
+	Drawn     bool
+	RealClock bool
+
+	registry *registry.Registry
+	checked  []checkedPoint
+}
+
+type checkedPoint struct {
+	scenario *scenario.Scenario
+	payload  string // the digest of its file
+	memory   int64
+}
+
+// New checks a request. Its errors are the user's to mend, unless the context ended.
+func New(ctx context.Context, r Request) (*Sweep, error) {
+	s := &Sweep{Shard: cmp.Or(r.Shard, Whole), registry: r.Registry}
+	s.Extensions = r.Registry.Extensions()
+	b, err := findBuiltin(r.Scenario)
+	if err != nil {
+		return nil, err
+	}
+	if b != nil {
+		r = b.under(r)
+		s.Name, s.Description, r.Engine = b.Name, b.Description, cmp.Or(r.Engine, "model")
+	}
+	s.Version, s.Scenario, s.Sets, s.Repeats = command.Version(), r.Scenario, append([]string{}, r.Sets...), r.Repeats
+	s.Engine, s.Clock = cmp.Or(r.Engine, engine.Names()[0]), r.Clock
+	if err := s.readAxes(r); err != nil {
+		return nil, err
+	}
+	if err := s.checkPoints(ctx); err != nil {
+		return nil, err
+	}
+	if len(s.Axes) == 0 && s.Repeats == 1 {
+		return nil, errors.New("nothing to sweep; give --vary KEY=VALUES or --repeats N, or name one of 'pcmtnet sweep --list'")
+	}
+	base := *s.checked[0].scenario
+	s.Name, s.Description = cmp.Or(s.Name, base.Name), cmp.Or(s.Description, base.Description)
+	s.Seed, s.Drawn = plan.DrawSeed(), true
+	if seed := cmp.Or(r.Seed, base.Seed); seed != nil {
+		s.Seed, s.Drawn = *seed, false
+	}
+	if s.Drawn && s.Shard != Whole {
+		return nil, errors.New("--shard: each part would draw its own seed; give them all one with --seed")
+	}
+	base.Name, base.Description, base.Seed = s.Name, s.Description, nil
+	text, err := base.Marshal()
+	s.Base = string(text)
+	s.FromBase = s.baseMakesAll()
+	return s, err
+}
+
+func (s *Sweep) baseMakesAll() bool {
+	content := func(of scenario.Scenario) string {
+		of.Name, of.Description, of.Seed = "", "", nil
+		text, _ := of.Marshal() // check has marshalled each point
+		return string(text)
+	}
+	for point, checked := range s.checked {
+		again, err := scenario.Parse(s.registry, bundle.ScenarioFile, []byte(s.Base), ".", s.assignments(point))
+		if err != nil || content(*again) != content(*checked.scenario) {
+			return false
+		}
+	}
+	return true
+}
+
+func (s *Sweep) readAxes(r Request) error {
+	s.Axes = []Axis{}
+	for i, text := range r.Vary {
+		axis, err := ParseAxis(text)
+		switch {
+		case err != nil:
+			return err
+		case hasKey(r.Vary[:i], axis.Key):
+			return fmt.Errorf("--vary: %s is given twice; put all its values in one list", axis.Key)
+		case hasKey(r.Sets, axis.Key):
+			return fmt.Errorf("--vary: %s is also in a --set; keep one of them", axis.Key)
+		}
+		s.Axes = append(s.Axes, axis)
+	}
+	return s.checkSize()
+}
+
+func (s *Sweep) checkPoints(ctx context.Context) error {
+	var faults []string
+	var refused, first int
+	all, seen := sha256.New(), map[[sha256.Size]byte]int{}
+	for point := range s.points() {
+		if err := ctx.Err(); err != nil {
+			return err
+		}
+		digest, err := s.check(point)
+		if twin, same := seen[digest]; same && err == nil {
+			err = fmt.Errorf("--vary: %s gives the same scenario as %s; does a later --vary replace an earlier one?", s.describe(point), s.describe(twin))
+		}
+		seen[digest] = point
+		all.Write(digest[:])
+		if err == nil {
+			continue
+		}
+		if refused == 0 {
+			first = point
+		}
+		if refused++; len(faults) < mostFaults {
+			faults = append(faults, err.Error())
+		}
+	}
+	if refused == s.points() {
+		return errors.New(faults[0]) // most likely the fault of no point in particular
+	}
+	if refused > 0 {
+		return fmt.Errorf("%s\n%d of %d points were refused, the first at %s; nothing was run",
+			strings.Join(slices.Compact(faults), "\n"), refused, s.points(), s.describe(first))
+	}
+	for _, e := range s.Extensions {
+		fmt.Fprintln(all, e.Kind, e.Name, e.Module, e.Version)
+	}
+	s.Digest = fmt.Sprintf("%x", all.Sum(nil))
+	return nil
+}
+
+// check prepares a point, and returns a digest of it that is the same on every machine.
+func (s *Sweep) check(point int) (digest [sha256.Size]byte, err error) {
+	loaded, err := scenario.Load(s.registry, s.Scenario, s.Sets, s.assignments(point)...)
+	if err != nil {
+		return digest, err
+	}
+	run, err := engine.Prepare(loaded, engine.Options{Engine: s.Engine, Clock: s.Clock})
+	if err != nil {
+		return digest, err
+	}
+	checked := checkedPoint{loaded, bundle.PayloadDigest(run.Plan), run.Needs().Memory}
+	s.checked, s.RealClock = append(s.checked, checked), run.Plan.Setting.RealClock
+	if checked.payload != "" && !slices.Contains(s.PayloadSHA256, checked.payload) {
+		s.PayloadSHA256 = append(s.PayloadSHA256, checked.payload)
+	}
+	portable := *loaded
+	portable.Seed, portable.Payload.File = nil, checked.payload
+	text, err := portable.Marshal()
+	return sha256.Sum256(text), err
+}
+
+func (d *Definition) describe(point int) string {
+	return cmp.Or(bundle.Command(d.assignments(point)...), "the only point")
+}

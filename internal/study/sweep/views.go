@@ -1,0 +1,122 @@
+package sweep
+
+import (
+	"fmt"
+	"io"
+	"slices"
+	"strings"
+
+	"github.com/pcmtnet/pcmtnet/internal/text/words"
+	"github.com/pcmtnet/pcmtnet/internal/view/bundle"
+	"github.com/pcmtnet/pcmtnet/internal/view/chart"
+	"github.com/pcmtnet/pcmtnet/internal/view/outdir"
+	"github.com/pcmtnet/pcmtnet/internal/view/table"
+)
+
+// mostRows is how many rows of a table, or commands, a page shows.
+const mostRows = 500
+
+// WriteText writes each run's command, and then the tables, which so end up in view.
+func (r *Result) WriteText(w io.Writer) error {
+	var b strings.Builder
+	if len(r.Runs) > 0 {
+		b.WriteString(commands(r.Runs) + "\n")
+	}
+	fmt.Fprintf(&b, "%s: %s\n", r.Name, r.summary())
+	for _, cells := range r.byPhase() {
+		fmt.Fprintf(&b, "\nphase %s\n%s", cells[0].heading(), r.phaseTable(cells))
+		for _, remark := range remarks(cells) {
+			fmt.Fprintln(&b, remark)
+		}
+	}
+	fmt.Fprintf(&b, "\n%s\n", strings.Join(append(r.notes(), r.verdict()...), "\n"))
+	_, err := io.WriteString(w, b.String())
+	return err
+}
+
+// commands gives a run's number as a comment, so that a whole line can be pasted.
+func commands(runs []Run) string {
+	var b strings.Builder
+	for _, run := range runs {
+		fmt.Fprintf(&b, "%s  # run %d\n", run.Command, run.Number)
+	}
+	return b.String()
+}
+
+// summary gives the shape and the samples where all runs share them.
+func (r *Result) summary() string {
+	text := fmt.Sprintf("engine %s, seed %d, %s of %s", r.Engine, r.Seed, words.Plural(r.points(), "point"), words.Plural(r.Repeats, "run"))
+	for _, describe := range []func(Run) string{
+		func(run Run) string { return table.Shape(run.Report.Tree) },
+		func(run Run) string { return table.Setting(run.Report.Run) },
+	} {
+		if len(groupBy(r.Runs, describe)) == 1 {
+			text += ", " + describe(r.Runs[0])
+		}
+	}
+	return text
+}
+
+// bundle leaves the events out until every run has ended: the journal has them.
+func (l *log) bundle() bundle.Bundle {
+	r := l.result()
+	scenario := bundle.Preamble(r.Version, r.command(), r.Partial, r.PayloadSHA256...) + r.Base
+	b := bundle.Bundle{
+		Title: r.Name, Lead: fmt.Sprintf("%s Run on %s.", r.Description, r.summary()), Version: r.Version, Partial: r.Partial,
+		Files: []bundle.File{
+			{Name: resultFile, Fill: func(w io.Writer) error { return outdir.WriteJSON(w, r) }},
+			bundle.TextFile(bundle.ScenarioFile, scenario),
+		},
+	}
+	if r.Missing == 0 {
+		b.Files = slices.Insert(b.Files, 0, bundle.File{Name: bundle.EventsFile, Fill: l.write})
+	}
+	plots := &plotter{Result: r, x: r.abscissa(), drawn: map[string]int{}}
+	phases, status := r.phaseParts(plots), append(r.verdict(), r.notes()...)
+	if plots.total > mostPlots {
+		status = append(status, fmt.Sprintf("only the first %d of %d plots are drawn; %s has every figure", mostPlots, plots.total, pointsFile))
+	}
+	b.Parts = slices.Concat(
+		[]bundle.Part{{Section: chart.Section{Title: "Outcome", Blocks: []chart.Block{chart.List(status)}}, Tables: r.tables()}},
+		phases, []bundle.Part{r.repeatPart(scenario)})
+	return b
+}
+
+func (r *Result) phaseParts(plots *plotter) (parts []bundle.Part) {
+	phases := r.byPhase()
+	for _, cells := range phases {
+		section := chart.Section{Title: "Phase " + cells[0].heading()}
+		if figures := plots.figures(cells, len(phases) > 1); len(figures) > 0 {
+			section.Blocks = append(section.Blocks, figures)
+		}
+		for _, remark := range remarks(cells) {
+			section.Blocks = append(section.Blocks, chart.Text(remark))
+		}
+		t := r.phaseTable(cells)
+		t.Caption = bundle.VerdictsCaption
+		if cells[0].Oracle != nil {
+			t.Caption = bundle.OracleCaption
+		}
+		if len(t.Rows) > mostRows {
+			t.Rows = t.Rows[:mostRows]
+			t.Caption += fmt.Sprintf(" These are the first %d points; %s has all.", mostRows, pointsFile)
+		}
+		section.Blocks = append(section.Blocks, t)
+		parts = append(parts, bundle.Part{Section: section})
+	}
+	return parts
+}
+
+func (r *Result) repeatPart(scenario string) bundle.Part {
+	how := "Save this as " + bundle.ScenarioFile + ". It is the first point, and the command at its top makes the others."
+	if !r.FromBase {
+		how = "This is the first point. The others have other defaults, so the command at its top needs the original scenario."
+	}
+	return bundle.Part{Section: chart.Section{Title: "Repeat it", Blocks: []chart.Block{
+		chart.Text(how),
+		chart.Pre(scenario),
+		chart.Heading("Single runs"),
+		chart.Text("Each line replays one run, from the directory in which the sweep was started. " + runsFile + " has every run's command."),
+		chart.Pre(commands(r.Runs[:min(len(r.Runs), mostRows)])),
+	}}}
+}

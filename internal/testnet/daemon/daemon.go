@@ -1,0 +1,245 @@
+// Package daemon runs one node as a process, whatever its role: the store, the
+// host, finding peers, reporting to the observer, /health and /metrics.
+package daemon
+
+import (
+	"cmp"
+	"context"
+	"crypto/ed25519"
+	"errors"
+	"fmt"
+	"net"
+	"sync"
+	"time"
+
+	"github.com/libp2p/go-libp2p/core/host"
+	"github.com/multiformats/go-multiaddr"
+	"github.com/spf13/cobra"
+	"go.uber.org/zap"
+
+	"github.com/pcmtnet/pcmtnet/chain"
+	"github.com/pcmtnet/pcmtnet/internal/config/registry"
+	"github.com/pcmtnet/pcmtnet/internal/net/p2p"
+	"github.com/pcmtnet/pcmtnet/internal/net/wait"
+	"github.com/pcmtnet/pcmtnet/internal/protocol/store"
+	"github.com/pcmtnet/pcmtnet/internal/run/collector"
+	"github.com/pcmtnet/pcmtnet/internal/testnet/observer"
+	"github.com/pcmtnet/pcmtnet/internal/text/command"
+	"github.com/pcmtnet/pcmtnet/node"
+	"github.com/pcmtnet/pcmtnet/report"
+)
+
+// Node is a running role. One that is an [observer.Switcher] gets the observer's
+// switches, and one that is an [Idler] may rest without turning unhealthy.
+type Node interface {
+	SetPeers(node.Peers)
+	Status() node.Status
+	Traffic() []node.Traffic
+	Done() <-chan struct{}
+	Close() error
+}
+
+// Role is what sets one kind of process apart.
+type Role struct {
+	Name report.Role
+	// Label tells the node from others of its role. Without one, the end of its id does.
+	Label string
+	Chain *chain.Chain
+	// Key is nil for a node that may have any.
+	Key ed25519.PrivateKey
+	// Draw is how the node samples, if it does.
+	Draw  Draw
+	Seek  []Seek
+	Work  Work
+	Start func(Env) (Node, error)
+}
+
+// Env is what a role starts with.
+type Env struct {
+	node.Config
+	// Reveal tells the observer what the producer did with a block.
+	Reveal func(collector.Truth)
+	// NewHost makes another host, with a key of its own, on free ports of the node's addresses.
+	NewHost func() (host.Host, error)
+	// Linked counts the connected peers that say they have a role in this network.
+	Linked func(report.Role) int
+}
+
+type daemon struct {
+	*Flags
+	role   Role
+	name   string
+	log    *zap.Logger
+	store  node.Store
+	host   host.Host
+	sender *observer.Sender // nil without an observer
+	watch  *watch
+}
+
+// Run runs a role until the command's context ends, or the node fails.
+func (f *Flags) Run(cmd *cobra.Command, role Role) (err error) {
+	d := &daemon{Flags: f, role: role, watch: newWatch(role)}
+	if d.log, err = f.logs.Logger(cmd.ErrOrStderr()); err != nil {
+		return err
+	}
+	if f.maxPeers < 1 {
+		return command.BadInput(fmt.Errorf("--max-peers: %d leaves no room; use 1 or more", f.maxPeers))
+	}
+	if f.DataDir != "" {
+		disk, openErr := store.Open(f.DataDir, string(role.Name), role.Chain.ID())
+		if openErr != nil {
+			return command.BadInput(openErr)
+		}
+		defer func() { err = errors.Join(err, disk.Close()) }()
+		if d.store = disk; role.Key == nil {
+			d.role.Key = disk.Key()
+		}
+	}
+	if err := d.identify(); err != nil {
+		return err
+	}
+	listener, err := net.Listen("tcp", f.http)
+	if err != nil {
+		return command.BadInput(fmt.Errorf("--http: %w", err))
+	}
+	defer listener.Close()
+	if d.host, err = p2p.NewTCP(p2p.Config{Key: d.role.Key, Peers: f.maxPeers, Logger: d.log}, f.listen.List...); err != nil {
+		return command.BadInput(fmt.Errorf("--listen: %w; give each node an address of its own, such as %s", err, FreeAddr))
+	}
+	defer d.host.Close()
+	stopWatching, err := watchTwins(d.host, d.log)
+	if err != nil {
+		return err
+	}
+	defer stopWatching()
+	return d.serve(cmd.Context(), listener)
+}
+
+// identify gives the node its key and name, and a sender under that name.
+func (d *daemon) identify() (err error) {
+	if d.role.Key == nil {
+		if _, d.role.Key, err = ed25519.GenerateKey(nil); err != nil {
+			return err
+		}
+	}
+	id, err := p2p.ID(d.role.Key.Public().(ed25519.PublicKey))
+	if err != nil {
+		return err
+	}
+	const suffix = 8
+	if d.name = string(d.role.Name); !observer.Sole(d.role.Name) {
+		d.name += "-" + cmp.Or(d.role.Label, id.String()[len(id.String())-suffix:])
+	}
+	if d.observer == "" {
+		return nil
+	}
+	token, err := d.Dir.Token()
+	if err != nil {
+		return command.BadInput(err)
+	}
+	d.sender, err = observer.NewSender(d.observer, token, observer.Identity{
+		Genesis: d.role.Chain.ID().String(), Name: d.name, Role: d.role.Name,
+		Samples: d.role.Draw.Count, Replacement: d.role.Draw.Replacement, Strategy: d.role.Draw.Custom,
+	}, d.log)
+	if err != nil {
+		return command.BadInput(fmt.Errorf("--observer: %w", err))
+	}
+	return nil
+}
+
+func (d *daemon) serve(ctx context.Context, listener net.Listener) error {
+	announce(d.host, membership{d.role.Chain.ID().String(), d.role.Name})
+	n, err := d.role.Start(Env{
+		Config:  node.Config{Host: narrowHost{d.host}, Chain: d.role.Chain, Store: d.store, Logger: d.log, OnEvent: d.onEvent},
+		Reveal:  d.reveal,
+		NewHost: d.newHost,
+		Linked:  d.linked,
+	})
+	if err != nil {
+		return err
+	}
+	d.logStart(listener.Addr())
+	switcher, _ := n.(observer.Switcher)
+	source := observer.Source{Switcher: switcher, Registry: d.Registry, State: func() observer.State {
+		return observer.State{Slot: n.Status().LatestSlot, Traffic: n.Traffic()}
+	}}
+
+	ctx, stop := context.WithCancel(ctx)
+	var running sync.WaitGroup
+	var httpErr error
+	running.Go(func() {
+		defer stop()
+		httpErr = Serve(ctx, listener, d.handler(n))
+	})
+	running.Go(func() {
+		defer stop()
+		AwaitFailure(ctx, d.Registry)
+	})
+	running.Go(func() { d.newFinder().run(ctx, n.SetPeers) })
+	if d.sender != nil {
+		running.Go(func() { d.sender.Run(ctx, source) })
+	}
+	select {
+	case <-ctx.Done():
+	case <-n.Done():
+	}
+	stop()
+	err = n.Close()
+	err = cmp.Or(d.Registry.Failure(), err)
+	running.Wait()
+	// A node that failed has not left: its verdicts are missing.
+	if d.sender != nil && err == nil {
+		d.sender.Goodbye(source)
+	}
+	d.log.Info("stopped")
+	return errors.Join(err, httpErr)
+}
+
+// AwaitFailure returns once an extension has failed, or the context has ended.
+func AwaitFailure(ctx context.Context, r *registry.Registry) {
+	for look := true; look; {
+		look = r.Failure() == nil && wait.Sleep(ctx, 100*time.Millisecond)
+	}
+}
+
+func (d *daemon) logStart(http net.Addr) {
+	fields := []zap.Field{
+		zap.String("name", d.name), zap.Stringer("id", d.host.ID()), zap.String("genesis", d.role.Chain.ID().String()[:shortID]),
+		zap.Stringers("listen", d.host.Addrs()), zap.String("http", "http://"+http.String()),
+	}
+	if plan := d.role.Draw; plan.Count > 0 {
+		fields = append(fields, zap.Int("samples", plan.Count), zap.Bool("replacement", plan.Replacement))
+	}
+	d.log.Info("started", fields...)
+}
+
+func (d *daemon) onEvent(e node.Event) {
+	if d.Registry.Failure() != nil {
+		return // it may rest on the answer that stood in for the extension's
+	}
+	d.watch.record(e)
+	if e.Kind == node.Sampled {
+		d.log.Debug("sampled", zap.Uint64("slot", e.Slot), zap.Ints("positions", e.Positions), zap.Ints("missing", e.Missing))
+	}
+	if d.sender != nil {
+		d.sender.Record(e)
+	}
+}
+
+func (d *daemon) reveal(truth collector.Truth) {
+	if d.sender != nil && d.Registry.Failure() == nil {
+		d.sender.Reveal(truth)
+	}
+}
+
+func (d *daemon) newHost() (host.Host, error) {
+	_, key, err := ed25519.GenerateKey(nil)
+	if err != nil {
+		return nil, err
+	}
+	var listen []multiaddr.Multiaddr
+	for _, addr := range d.listen.List {
+		listen = append(listen, multiaddr.Join(addr[:1], multiaddr.StringCast("/tcp/0")))
+	}
+	return p2p.NewTCP(p2p.Config{Key: key, Peers: d.maxPeers, Logger: d.log}, multiaddr.Unique(listen)...)
+}

@@ -1,0 +1,121 @@
+// Package netdir is the directory that describes a network. Its parts are split by who may see them.
+//
+//	genesis.json           everyone
+//	sampling.json          light nodes
+//	token                  everyone who reports to the observer
+//	script/scenario.yaml   the producer and the observer, with script/payload.bin
+//	key/producer.key       the producer
+//	ledger/ledger.key      a side chain's ledger
+//	oracle/N.key           its oracle node N
+package netdir
+
+import (
+	"bytes"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"strings"
+
+	"github.com/pcmtnet/pcmtnet/chain"
+	"github.com/pcmtnet/pcmtnet/internal/config/registry"
+)
+
+// Dir is the directory's path.
+type Dir string
+
+// Default is where commands look unless told otherwise.
+const Default = "net"
+
+// The files, keys aside.
+const (
+	GenesisFile  = "genesis.json"
+	SamplingFile = "sampling.json"
+	TokenFile    = "token"
+	ScenarioFile = "script/scenario.yaml"
+	PayloadFile  = "script/payload.bin"
+)
+
+// Sampling is all that light nodes learn of a scenario.
+type Sampling struct {
+	Samples     int  `json:"samples"`
+	Replacement bool `json:"replacement"`
+	// Strategy is as a scenario has it, and empty for uniform draws.
+	Strategy string `json:"strategy,omitempty"`
+}
+
+// Path returns where one of the files lies.
+func (d Dir) Path(file string) string { return filepath.Join(string(d), filepath.FromSlash(file)) }
+
+func (d Dir) read(file string) ([]byte, error) {
+	content, err := os.ReadFile(d.Path(file))
+	if errors.Is(err, fs.ErrNotExist) {
+		err = fmt.Errorf("%w; 'pcmtnet init SCENARIO --dir DIR' makes a network, and --dir names it", err)
+	}
+	return content, err
+}
+
+// Chain reads the genesis.
+func (d Dir) Chain(r *registry.Registry) (*chain.Chain, error) {
+	text, err := d.read(GenesisFile)
+	if err != nil {
+		return nil, err
+	}
+	c, err := parseChain(r, text)
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", d.Path(GenesisFile), err)
+	}
+	return c, nil
+}
+
+// SideChain reads a genesis that must have an oracle.
+func (d Dir) SideChain(r *registry.Registry) (*chain.Chain, error) {
+	c, err := d.Chain(r)
+	if err == nil && c.Genesis().Oracle == nil {
+		return nil, fmt.Errorf("%s has no oracle; make the network from a scenario with an oracle section, such as testnet-oracle", d.Path(GenesisFile))
+	}
+	return c, err
+}
+
+func parseChain(r *registry.Registry, text []byte) (*chain.Chain, error) {
+	genesis, err := chain.ParseGenesis(text)
+	if err != nil {
+		return nil, err
+	}
+	s, err := r.NewScheme(genesis.Shape)
+	if err != nil {
+		return nil, fmt.Errorf("genesis: shape: %w", err)
+	}
+	return chain.New(genesis, s)
+}
+
+// Token reads the observer's token. It is empty if there is no such file.
+func (d Dir) Token() (string, error) {
+	text, err := os.ReadFile(d.Path(TokenFile))
+	if errors.Is(err, fs.ErrNotExist) {
+		return "", nil
+	}
+	token := string(bytes.TrimSpace(text))
+	if err == nil && (token == "" || strings.ContainsFunc(token, func(r rune) bool { return r <= ' ' || r > '~' })) {
+		return "", fmt.Errorf("%s: not a token; it should hold one word of printable ASCII", d.Path(TokenFile))
+	}
+	return token, err
+}
+
+// Sampling reads how light nodes draw. It is zero if there is no such file.
+func (d Dir) Sampling() (s Sampling, err error) {
+	text, err := os.ReadFile(d.Path(SamplingFile))
+	if errors.Is(err, fs.ErrNotExist) {
+		return s, nil
+	} else if err != nil {
+		return s, err
+	}
+	decoder := json.NewDecoder(bytes.NewReader(text))
+	decoder.DisallowUnknownFields()
+	if err := decoder.Decode(&s); err != nil || s.Samples < 1 {
+		return s, fmt.Errorf(`%s: not a way to sample; write it like {"samples": 30, "replacement": false}`, d.Path(SamplingFile))
+	}
+	return s, nil
+}

@@ -1,0 +1,78 @@
+package netdir
+
+import (
+	"cmp"
+	"fmt"
+	"strings"
+
+	"github.com/pcmtnet/pcmtnet/chain"
+	"github.com/pcmtnet/pcmtnet/internal/config/registry"
+	"github.com/pcmtnet/pcmtnet/internal/config/scenario"
+	"github.com/pcmtnet/pcmtnet/internal/run/attacks"
+	"github.com/pcmtnet/pcmtnet/internal/run/plan"
+)
+
+// NewPlan plans a scenario for separate processes.
+func NewPlan(s *scenario.Scenario) (*plan.Plan, error) {
+	p, err := plan.New(s, plan.Setting{RealClock: true, Watched: true, Processes: true})
+	if err != nil {
+		return nil, err
+	}
+	p.Notes = append(p.Notes, unplayed(s)...)
+	return p, attacks.Check(p)
+}
+
+// Plan plans a scenario for a network that exists. Without a path or name, it takes the directory's own.
+func (d Dir) Plan(r *registry.Registry, pathOrName string, c *chain.Chain) (*plan.Plan, error) {
+	s, err := scenario.Load(r, cmp.Or(pathOrName, d.Path(ScenarioFile)), nil)
+	if err != nil {
+		return nil, err
+	}
+	p, err := NewPlan(s)
+	if err == nil {
+		err = p.Adopt(c.Genesis())
+	}
+	if err != nil {
+		return nil, err
+	}
+	asked, used := s.Timing, p.Resolved().Timing
+	if differs(asked.BlockTime, used.BlockTime) || differs(asked.SampleTimeout, used.SampleTimeout) ||
+		differs(asked.FraudWindow, used.FraudWindow) || differs(asked.History, used.History) {
+		p.Notes = append(p.Notes, "timing is not played: the genesis has its own")
+	}
+	return p, nil
+}
+
+func differs[T comparable](asked, used T) bool { return cmp.Or(asked, used) != used }
+
+// unplayed names the parts of a scenario that take an engine, which has all nodes in hand.
+func unplayed(s *scenario.Scenario) []string {
+	nodes := fmt.Sprintf("%d full", s.Nodes.Full)
+	if s.Oracle == nil {
+		nodes = fmt.Sprintf("%d light, %s", s.Nodes.Light, nodes)
+	}
+	notes := []string{fmt.Sprintf("nodes (%s) is not played: the network has the nodes that are started", nodes)}
+	add := func(written bool, key, instead string) {
+		if written {
+			notes = append(notes, key+" is not played: "+instead)
+		}
+	}
+	n := s.Network
+	add(len(n.Classes) > 0 || cmp.Or(n.Link, n.Producer, n.Full, n.Light, n.Oracle) != scenario.Link{},
+		"network (latency, jitter, bandwidth, classes)", "links are as fast as the real ones")
+	add(n.Topology != scenario.Topology{FullLinks: DefaultLinks, LightLinks: DefaultLinks},
+		"network.topology", "give light nodes --full-links and --light-links")
+	add(s.Sampling.Unlinkable, "sampling.unlinkable", "real nodes cannot hide whose request is whose")
+	for i, phase := range s.Phases {
+		var events []string
+		for _, e := range phase.Events {
+			events = append(events, e.Name())
+		}
+		add(len(events) > 0, fmt.Sprintf("phases[%d].events (%s)", i, strings.Join(events, ", ")), "cause them from outside, as docs/testnet.md shows")
+		add(phase.Join.Light > 0, fmt.Sprintf("phases[%d].join", i), "start more light nodes")
+	}
+	return notes
+}
+
+// DefaultLinks is how many full nodes, and how many other light nodes, a light node dials.
+const DefaultLinks = 2

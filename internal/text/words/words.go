@@ -1,0 +1,73 @@
+// Package words puts names into messages: lists, plurals, and guesses at a misspelling.
+package words
+
+import (
+	"fmt"
+	"strings"
+	"unicode"
+
+	"github.com/agnivade/levenshtein"
+)
+
+// Or lists words as "a, b or c".
+func Or(words []string) string { return list(words, " or ") }
+
+// And lists words as "a, b and c".
+func And(words []string) string { return list(words, " and ") }
+
+func list(words []string, last string) string {
+	if n := len(words) - 1; n > 0 {
+		return strings.Join(words[:n], ", ") + last + words[n]
+	}
+	return strings.Join(words, "")
+}
+
+// Plural counts a noun that takes an s.
+func Plural(count int, noun string) string {
+	if count != 1 {
+		noun += "s"
+	}
+	return fmt.Sprintf("%d %s", count, noun)
+}
+
+// Suggest asks whether the nearest choice was meant, and says otherwise if none is near.
+func Suggest(word string, choices []string, otherwise string) string {
+	if guess := Nearest(word, choices); guess != "" {
+		return fmt.Sprintf("did you mean %q?", guess)
+	}
+	return otherwise
+}
+
+// Fold drops what people vary freely: case, hyphens, underscores and spaces.
+func Fold(word string) string {
+	return strings.Map(func(r rune) rune {
+		if r == '-' || r == '_' || unicode.IsSpace(r) {
+			return -1
+		}
+		return unicode.ToLower(r)
+	}, word)
+}
+
+// Nearest returns the choice that word most likely stands for, or "".
+func Nearest(word string, choices []string) string {
+	word = Fold(word)
+	if len(word) > 64 {
+		return ""
+	}
+	best, least := "", min(2, len(word)/2)+1
+	for _, choice := range choices {
+		distance := levenshtein.ComputeDistance(word, Fold(choice))
+		if distance > 2 && overlap(word, Fold(choice)) {
+			distance = 2
+		}
+		if distance < least {
+			best, least = choice, distance
+		}
+	}
+	return best
+}
+
+// overlap tells whether one word starts the other, as with light and light_nodes.
+func overlap(a, b string) bool {
+	return min(len(a), len(b)) >= 4 && (strings.HasPrefix(a, b) || strings.HasPrefix(b, a))
+}

@@ -1,0 +1,74 @@
+package bundle
+
+import (
+	"slices"
+
+	"github.com/pcmtnet/pcmtnet/internal/config/figures"
+	"github.com/pcmtnet/pcmtnet/internal/view/chart"
+	"github.com/pcmtnet/pcmtnet/report"
+	"github.com/pcmtnet/pcmtnet/sampling"
+)
+
+const (
+	ledgerPlot    = "ledger.svg"
+	dispersalPlot = "dispersal.svg"
+)
+
+// OracleCaption explains a table of a side chain's blocks.
+const OracleCaption = "Blocks by the ledger's final verdict. Retrievable: committed, and rebuilt byte for byte by a full node. " +
+	"Fooled: committed, though fraudulent or not retrievable. Dispersed: the mean bytes of all shares of a block."
+
+// DispersalAxis is that of the bytes which a producer sends to the oracle.
+func DispersalAxis() chart.Axis {
+	return chart.Axis{Label: "all shares of a block", Unit: chart.Bytes, Include: []float64{0}}
+}
+
+// fates are the ends that a block can meet; each block meets one.
+var fates = []struct {
+	name   string
+	blocks func(*report.Oracle) int64
+}{
+	{"committed and sound", func(o *report.Oracle) int64 { return o.Committed - o.Fooled }},
+	{"fooled", func(o *report.Oracle) int64 { return o.Fooled }},
+	{"refused", func(o *report.Oracle) int64 { return o.Refused }},
+	{"revoked", func(o *report.Oracle) int64 { return o.Revoked }},
+	{"undecided", func(o *report.Oracle) int64 { return o.Undecided }},
+}
+
+func (r *playedRun) ledgerFigure() chart.Figure {
+	plot := chart.Plot{Title: "What became of the blocks", X: r.phaseAxis(), Y: RateAxis("share of the phase's blocks")}
+	var met []int // the fates that some block met
+	rows := figures.Groups(r.Report)
+	for i, fate := range fates {
+		if slices.ContainsFunc(rows, func(row figures.Group) bool { return fate.blocks(row.Oracle) > 0 }) {
+			met = append(met, i)
+		}
+	}
+	for place, i := range met {
+		series := chart.Series{Name: fates[i].name, Look: chart.Markers, Pen: i + 1}
+		for x, row := range rows {
+			if blocks, of := fates[i].blocks(row.Oracle), int64(row.Blocks); blocks > 0 {
+				low, high := sampling.Wilson(blocks, of)
+				series.Points = append(series.Points, chart.Point{X: float64(x) + Dodge(place, len(met)), Y: float64(blocks) / float64(of), Low: low, High: high})
+			}
+		}
+		plot.Series = append(plot.Series, series)
+	}
+	return chart.Figure{Plot: plot, Caption: "With Wilson's 95% interval, which more blocks narrow.", Files: chart.Files{ledgerPlot, phasesFile}}
+}
+
+func (r *playedRun) dispersalFigure() chart.Figure {
+	measured := chart.Series{Name: "measured", Look: chart.Markers}
+	for x, row := range figures.Groups(r.Report) {
+		measured.Points = append(measured.Points, chart.Point{X: float64(x), Y: float64(row.Oracle.DispersedBytes)})
+	}
+	plot := chart.Plot{Title: "Dispersal by phase", X: r.phaseAxis(), Y: DispersalAxis(), Series: []chart.Series{measured}}
+	if formula := r.Oracle.FormulaBytes; formula != nil {
+		y, end := float64(*formula), float64(len(measured.Points)-1)
+		plot.Series = append(plot.Series, chart.Series{Name: "the paper's formula", Dash: 1, Points: []chart.Point{{X: -0.4, Y: y}, {X: end + 0.4, Y: y}}})
+	}
+	return chart.Figure{Plot: plot, Caption: DispersalCaption, Files: chart.Files{dispersalPlot, phasesFile}}
+}
+
+// DispersalCaption says why measured bytes lie below the formula's.
+const DispersalCaption = "The formula gives each symbol its whole path. A real share carries what paths have in common once, and an attacker may leave shares out."

@@ -1,0 +1,196 @@
+package bundle
+
+import (
+	"crypto/sha256"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+
+	"github.com/pcmtnet/pcmtnet/internal/run/engine"
+	"github.com/pcmtnet/pcmtnet/internal/run/plan"
+	"github.com/pcmtnet/pcmtnet/internal/view/outdir"
+	"github.com/pcmtnet/pcmtnet/internal/view/table"
+	"github.com/pcmtnet/pcmtnet/node"
+	"github.com/pcmtnet/pcmtnet/report"
+)
+
+const reportFile = "report.json"
+
+// Recorder keeps one run in a directory.
+type Recorder struct {
+	dir    *outdir.Dir
+	file   *outdir.File
+	events *Events
+}
+
+// Record claims a directory, and adds itself to the options' callbacks. Its errors are the user's to mend.
+func Record(path string, force bool, options *engine.Options) (*Recorder, error) {
+	dir, err := outdir.Claim(path, force, PageFile, ScenarioFile, EventsFile, reportFile,
+		phasesFile, blocksFile, TimesFile, TrafficFile, detectionPlot, blocksPlot, timesPlot, ledgerPlot, dispersalPlot)
+	if err != nil {
+		return nil, err
+	}
+	file, err := dir.Create(EventsFile)
+	if err != nil {
+		dir.Close()
+		return nil, err
+	}
+	r := &Recorder{dir: dir, file: file, events: NewEvents(file, 0)}
+	writeLine(r.events, struct {
+		Tag
+		Format int `json:"format"`
+	}{Tag{Type: "start"}, Format})
+
+	onEvent := options.OnEvent
+	options.OnEvent = func(name string, role report.Role, e node.Event) {
+		if r.events.Event(name, role, e); onEvent != nil {
+			onEvent(name, role, e)
+		}
+	}
+	options.OnTruth, options.OnBlock = both(r.events.Truth, options.OnTruth), both(r.events.Block, options.OnBlock)
+	return r, nil
+}
+
+func both[T any](first, second func(T)) func(T) {
+	return func(value T) {
+		if first(value); second != nil {
+			second(value)
+		}
+	}
+}
+
+// Abort leaves the directory as it was found. After Finish it does nothing.
+func (r *Recorder) Abort() {
+	_ = r.events.Close()
+	r.file.Discard()
+	r.dir.Close()
+}
+
+// Finish writes all files.
+func (r *Recorder) Finish(p *plan.Plan, result *report.Report) error {
+	defer r.Abort()
+	writeLine(r.events, struct {
+		Tag
+		Partial bool `json:"partial"`
+	}{Tag{Type: "end"}, result.Partial})
+	if err := r.events.Close(); err != nil {
+		return fmt.Errorf("writing %s: %w", r.dir.Path(EventsFile), err)
+	}
+	if err := r.file.Commit(); err != nil {
+		return err
+	}
+	// The events have replaced those of an earlier result, so the rest of that must go too.
+	if err := r.dir.Finish(); err != nil {
+		return err
+	}
+	run := &playedRun{Report: result, plan: p, events: r.dir.Path(EventsFile), blocks: r.events.blocks}
+	b, err := run.bundle()
+	if err != nil {
+		return err
+	}
+	return b.Write(r.dir)
+}
+
+// playedRun is what the parts of a run's result are made from.
+type playedRun struct {
+	*report.Report
+	plan   *plan.Plan
+	events string // the path of the finished stream
+	blocks int
+}
+
+// runParts lists the sections of the page, with their tables. To add one, add its line.
+var runParts = []func(*playedRun) (Part, error){
+	verdictsPart,
+	timesPart,
+	trafficPart,
+	repeatPart,
+}
+
+// storedReport is the report with what else it takes to repeat the run.
+type storedReport struct {
+	Format        int    `json:"format"`
+	Command       string `json:"command"`
+	PayloadSHA256 string `json:"payload_sha256,omitempty"`
+	*report.Report
+}
+
+func (r *playedRun) bundle() (Bundle, error) {
+	scenario, err := r.scenario()
+	stored := storedReport{Format, r.command(), PayloadDigest(r.plan), r.Report}
+	b := Bundle{
+		Title: r.Scenario, Version: r.Version, Partial: r.Partial,
+		Lead: fmt.Sprintf("%s Engine %s, seed %d; %s; %s, %d full nodes.",
+			r.plan.Scenario.Description, r.Engine, r.Seed, table.Shape(r.Tree), r.checkers(), r.plan.Scenario.Nodes.Full),
+		Files: []File{{reportFile, func(w io.Writer) error { return outdir.WriteJSON(w, stored) }}, TextFile(ScenarioFile, scenario)},
+		Also:  []string{EventsFile},
+	}
+	for _, makePart := range runParts {
+		part, partErr := makePart(r)
+		b.Parts, err = append(b.Parts, part), errors.Join(err, partErr)
+	}
+	return b, err
+}
+
+func (r *playedRun) checkers() string {
+	if r.Oracle != nil {
+		return table.Setting(r.Run)
+	}
+	return fmt.Sprintf("%d light nodes with %d samples each", r.plan.LightNodes(), r.Samples) + table.Strategy(r.Run)
+}
+
+// PayloadDigest is the SHA-256 of a payload that a file gives, and else empty.
+func PayloadDigest(p *plan.Plan) string {
+	if p.Scenario.Payload.File == "" {
+		return ""
+	}
+	return fmt.Sprintf("%x", sha256.Sum256(p.File))
+}
+
+func (r *playedRun) command() string {
+	words := []string{"pcmtnet", "run", ScenarioFile, "--engine", r.Engine}
+	if r.plan.Setting.RealClock {
+		words = append(words, "--clock", string(engine.Real))
+	}
+	return Command(words...)
+}
+
+// scenario is the resolved scenario, under comments that say how it was run.
+func (r *playedRun) scenario() (string, error) {
+	text, err := r.plan.Resolved().Marshal()
+	return Preamble(r.Version, r.command(), r.Partial, PayloadDigest(r.plan)) + string(text), err
+}
+
+// Preamble is the comments at the top of a stored scenario.
+func Preamble(version, command string, partial bool, payloadDigests ...string) string {
+	text := fmt.Sprintf("# Written by pcmtnet %s, results format %d. To repeat:\n#   %s\n", version, Format, command)
+	for _, digest := range payloadDigests {
+		if digest != "" {
+			text += "# SHA-256 of the payload file: " + digest + "\n"
+		}
+	}
+	if partial {
+		text += "# The results beside this file are partial.\n"
+	}
+	return text
+}
+
+// eachBlock reads the blocks back from the stream, so that none is held in memory.
+func (r *playedRun) eachBlock(visit func(blockLine)) error {
+	file, err := os.Open(r.events)
+	if err != nil {
+		return err
+	}
+	defer file.Close()
+	return EachLine(file, func(line []byte) error {
+		if !(Tag{Type: blockType}).Starts(line) {
+			return nil
+		}
+		var block blockLine
+		err := json.Unmarshal(line, &block)
+		visit(block)
+		return err
+	})
+}

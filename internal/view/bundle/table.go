@@ -1,0 +1,107 @@
+package bundle
+
+import (
+	"io"
+	"math"
+	"slices"
+	"strconv"
+
+	"github.com/pcmtnet/pcmtnet/internal/view/outdir"
+)
+
+// Cell is a value with the name of its column. An empty value is a missing one.
+type Cell struct {
+	Column, Value string
+	since         int // the release that added the column, or 0 for the first
+}
+
+// Row is a row of a CSV file.
+type Row []Cell
+
+// Table is a CSV file.
+type Table struct {
+	File string
+	// Blank is any row. It names the columns, also of a table that has no rows.
+	Blank Row
+	Fill  func(add func(Row)) error
+}
+
+// NewTable has a row for each item. Row must also take the zero item.
+func NewTable[T any](file string, items []T, row func(T) Row) Table {
+	var zero T
+	return Table{File: file, Blank: row(zero), Fill: func(add func(Row)) error {
+		for _, item := range items {
+			add(row(item))
+		}
+		return nil
+	}}
+}
+
+// WriteCSV writes the table. Columns that a later release added go last, so that the others keep their numbers.
+func (t Table) WriteCSV(w io.Writer) error {
+	var words []string
+	inOrder := func(row Row, word func(Cell) string) []string {
+		words = words[:0]
+		for _, cell := range slices.SortedStableFunc(slices.Values(row), func(a, b Cell) int { return a.since - b.since }) {
+			words = append(words, word(cell))
+		}
+		return words
+	}
+	csv := outdir.NewCSV(w, inOrder(t.Blank, func(c Cell) string { return c.Column })...)
+	if err := t.Fill(func(row Row) { csv.Row(inOrder(row, func(c Cell) string { return c.Value })...) }); err != nil {
+		return err
+	}
+	return csv.Flush()
+}
+
+func (t Table) write(w io.Writer, partial bool) error {
+	last := since(math.MaxInt, Row{Bool("partial", partial)})
+	marked := func(row Row) Row { return slices.Concat(row, last) }
+	return Table{Blank: marked(t.Blank), Fill: func(add func(Row)) error {
+		return t.Fill(func(row Row) { add(marked(row)) })
+	}}.WriteCSV(w)
+}
+
+// since marks the columns that a release added.
+func since(release int, cells Row) Row {
+	for i := range cells {
+		cells[i].since = release
+	}
+	return cells
+}
+
+// Text is a cell of words.
+func Text(column, value string) Cell { return Cell{Column: column, Value: value} }
+
+// Bool is a cell that says true or false.
+func Bool(column string, value bool) Cell {
+	return Cell{Column: column, Value: strconv.FormatBool(value)}
+}
+
+// Count is a cell for a whole number that is not negative.
+func Count[N int | int64 | uint64](column string, value N) Cell {
+	return Cell{Column: column, Value: strconv.FormatUint(uint64(value), 10)}
+}
+
+// Number is a cell that keeps every digit.
+func Number(column string, value float64) Cell {
+	return Cell{Column: column, Value: outdir.Float(value)}
+}
+
+// Optional is a cell that is empty for nil.
+func Optional[N int | int64 | float64](column string, value *N) Cell {
+	if value == nil {
+		return Cell{Column: column}
+	}
+	return Number(column, float64(*value))
+}
+
+// If empties the cells unless they apply.
+func If(applies bool, cells ...Cell) Row {
+	for i := range cells {
+		if !applies {
+			cells[i].Value = ""
+		}
+	}
+	return cells
+}

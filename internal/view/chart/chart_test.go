@@ -1,0 +1,155 @@
+package chart
+
+import (
+	"bytes"
+	"encoding/xml"
+	"errors"
+	"io"
+	"math"
+	"regexp"
+	"slices"
+	"strings"
+	"testing"
+
+	"pgregory.net/rapid"
+)
+
+// texts parses an SVG strictly and returns what it writes, and the elements it has.
+func texts(t rapid.TB, p Plot) (written, elements []string) {
+	t.Helper()
+	svg, err := p.SVG()
+	if err != nil {
+		t.Fatal(err)
+	}
+	if regexp.MustCompile(`="[^"]*(NaN|Inf)`).Match(svg) {
+		t.Fatalf("a coordinate is no number:\n%s", svg)
+	}
+	decoder := xml.NewDecoder(bytes.NewReader(svg))
+	for {
+		token, err := decoder.Token()
+		if errors.Is(err, io.EOF) {
+			return written, elements
+		}
+		if err != nil {
+			t.Fatalf("%v in\n%s", err, svg)
+		}
+		switch token := token.(type) {
+		case xml.StartElement:
+			elements = append(elements, token.Name.Local)
+		case xml.CharData:
+			if s := strings.TrimSpace(string(token)); s != "" {
+				written = append(written, s)
+			}
+		}
+	}
+}
+
+func curve(ys ...float64) []Series {
+	points := make([]Point, len(ys))
+	for i, y := range ys {
+		points[i] = Point{X: float64(i), Y: y}
+	}
+	return []Series{{Points: points}}
+}
+
+func TestTickLabels(t *testing.T) {
+	for _, c := range []struct {
+		axis Axis
+		ys   []float64
+		want string
+	}{
+		{Axis{}, []float64{0.1, 0.7}, "0.1|0.2|0.3|0.4|0.5|0.6|0.7"},
+		{Axis{Unit: Percent, Include: []float64{0, 1}}, []float64{0.4, 0.5}, "0%|20%|40%|60%|80%|100%"},
+		{Axis{Unit: Bytes, Log: true}, []float64{900, 2e6}, "1 KB|10 KB|100 KB|1 MB"},
+		{Axis{Log: true}, []float64{1, 30}, "1|2|5|10|20"},
+		{Axis{Log: true}, []float64{1e-40, 1}, "1e-36|1e-30|1e-24|1e-18|1e-12|1e-6|1"},
+		{Axis{}, []float64{0, 0}, "0|0.2|0.4|0.6|0.8|1"},
+	} {
+		written, _ := texts(t, Plot{X: Axis{Names: []string{"a", "b"}}, Y: c.axis, Series: curve(c.ys...)})
+		if got := strings.Join(written[2:], "|"); got != c.want {
+			t.Errorf("ticks for %v: %s, want %s", c.ys, got, c.want)
+		}
+	}
+}
+
+func TestPointsOffALogAxisAreCounted(t *testing.T) {
+	written, _ := texts(t, Plot{Y: Axis{Log: true}, Series: curve(1, 0, 0.1, math.NaN())})
+	if last := written[len(written)-1]; !strings.HasSuffix(last, "undefined): 2") {
+		t.Errorf("the plot ends with %q", last)
+	}
+}
+
+func TestAnyDataDraws(t *testing.T) {
+	value := rapid.OneOf(rapid.Float64Range(-1e30, 1e30), rapid.SampledFrom([]float64{0, 1, 1e-300, math.NaN(), math.Inf(1)}))
+	point := rapid.Custom(func(t *rapid.T) Point {
+		return Point{X: value.Draw(t, "x"), Y: value.Draw(t, "y"), Low: value.Draw(t, "low"), High: value.Draw(t, "high")}
+	})
+	rapid.Check(t, func(t *rapid.T) {
+		name := rapid.String().Draw(t, "name")
+		texts(t, Plot{
+			Title: name,
+			X:     Axis{Label: name, Log: rapid.Bool().Draw(t, "log x")},
+			Y:     Axis{Label: name, Log: rapid.Bool().Draw(t, "log y")},
+			Series: []Series{{
+				Name: name, Look: Look(rapid.IntRange(0, 2).Draw(t, "look")), Points: rapid.SliceOfN(point, 0, 3).Draw(t, "points"),
+			}},
+		})
+	})
+}
+
+func TestSeriesDifferWithoutColour(t *testing.T) {
+	for i := range len(dashes) {
+		for j := range i {
+			a, b := newStroke(Series{}, i), newStroke(Series{}, j)
+			if a.marker.Shape == b.marker.Shape || slices.Equal(a.line.Dashes, b.line.Dashes) {
+				t.Errorf("series %d and %d share a marker or a dash", i, j)
+			}
+		}
+	}
+}
+
+func TestADenseCurveMakesASmallFile(t *testing.T) {
+	ys := make([]float64, 100_000)
+	for i := range ys {
+		ys[i] = math.Sqrt(float64(i))
+	}
+	if svg, err := (Plot{Series: curve(ys...)}).SVG(); err != nil || len(svg) > 20_000 {
+		t.Errorf("%d bytes, error %v", len(svg), err)
+	}
+}
+
+const markup = `</svg><script>"&`
+
+func TestTextStaysTextInAPlot(t *testing.T) {
+	written, elements := texts(t, Plot{
+		Title: markup, X: Axis{Label: markup}, Y: Axis{Label: markup}, Series: []Series{{Name: markup}},
+	})
+	written = slices.DeleteFunc(written, func(s string) bool { return s != markup })
+	if len(written) != 5 || slices.Contains(elements, "script") {
+		t.Errorf("written as typed %d times of 5, among elements %v", len(written), elements)
+	}
+}
+
+func TestPageIsSelfContainedAndKeepsTextAsText(t *testing.T) {
+	var out strings.Builder
+	err := Page{Title: markup, Lead: markup, Footer: markup, Sections: []Section{{Title: markup, Blocks: []Block{
+		Text(markup), Heading(markup), List{markup}, Pre(markup), Files{"javascript:x", "//example.org/x"},
+		Table{Caption: markup, Header: []string{markup}, Rows: [][]string{{markup}}},
+		Figures{{Plot: Plot{Title: markup, Series: curve(1, 2)}, Caption: markup}},
+	}}}}.WriteHTML(&out)
+	if err != nil {
+		t.Fatal(err)
+	}
+	page := out.String()
+	if got := strings.Count(page, "&lt;script&gt;"); got != 15 {
+		t.Errorf("the text stands %d times, want 15", got)
+	}
+	if found := regexp.MustCompile(`<script|src=|url\(|@import|href="[^.#]`).FindString(page); found != "" {
+		t.Errorf("the page has %q", found)
+	}
+	for _, colour := range regexp.MustCompile(`[";]((?:fill|stroke):#[0-9A-F]{6})[";]`).FindAllStringSubmatch(page, -1) {
+		if !strings.Contains(darkInks(), colour[1]) {
+			t.Errorf("%s has no dark counterpart", colour[1])
+		}
+	}
+}

@@ -1,0 +1,132 @@
+package dashboard
+
+import (
+	"net/http"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/prometheus/client_golang/prometheus"
+	"github.com/prometheus/client_golang/prometheus/promhttp"
+
+	"github.com/pcmtnet/pcmtnet/internal/config/figures"
+	"github.com/pcmtnet/pcmtnet/internal/run/collector"
+	"github.com/pcmtnet/pcmtnet/internal/view/bundle"
+	"github.com/pcmtnet/pcmtnet/report"
+)
+
+func describe(name, help string, labels ...string) *prometheus.Desc {
+	return prometheus.NewDesc("pcmtnet_"+name, help, labels, nil)
+}
+
+func describePhase(name, help string, labels ...string) *prometheus.Desc {
+	return describe(name, help, append([]string{"phase", "spared"}, labels...)...)
+}
+
+// All are gauges: a late proof overturns a verdict, and a node that left takes its bytes along.
+var (
+	runInfo       = describe("run_info", "What is running.", "scenario", "scheme", "engine", "version")
+	nodeCount     = describe("nodes", "Honest nodes.", "role", "state")
+	trafficBytes  = describe("traffic_bytes", "Bytes that the nodes of a role have moved.", "role", "message", "direction")
+	peersDropped  = describe("peers_dropped", "How often an honest node dropped a peer.", "phase")
+	settledBlocks = describePhase("blocks", "Blocks that have settled.")
+	detection     = describePhase("detection_ratio", "Rejections over verdicts, their 95% interval and the prediction.", "estimate")
+	timeSeconds   = describePhase("time_seconds", "The times of the report.", "moment", "statistic")
+
+	formulaBytes = describe("oracle_formula_bytes", "Bytes of a block's dispersal by the paper's formula.")
+)
+
+func metricsHandler(c *collector.Collector) http.Handler {
+	registry := prometheus.NewRegistry()
+	registry.MustRegister(metrics{c})
+	return promhttp.HandlerFor(registry, promhttp.HandlerOpts{})
+}
+
+type metrics struct{ collector *collector.Collector }
+
+// Describe sends nothing, since the series come and go with the phases.
+func (metrics) Describe(chan<- *prometheus.Desc) {}
+
+func (m metrics) Collect(out chan<- prometheus.Metric) {
+	g, r := gauges{out: out}, m.collector.Report()
+	g.set(runInfo, 1, r.Scenario, r.Tree.Scheme, r.Engine, r.Version)
+	for _, load := range collector.Loads(m.collector.Nodes()) {
+		g.count(nodeCount, int64(load.Up), string(load.Role), "up")
+		g.count(nodeCount, int64(load.Nodes-load.Up), string(load.Role), "down")
+	}
+	for _, t := range r.Traffic {
+		g.count(trafficBytes, t.Sent, string(t.Role), t.Message, "sent")
+		g.count(trafficBytes, t.Received, string(t.Role), t.Message, "received")
+	}
+	for _, phase := range r.Phases {
+		g.count(peersDropped, phase.PeersDropped, phase.Name)
+	}
+	if r.Oracle != nil && r.Oracle.FormulaBytes != nil {
+		g.count(formulaBytes, *r.Oracle.FormulaBytes)
+	}
+	for _, group := range figures.Groups(r) {
+		labelled := g.ofPhase(group.Phase, group.Spared)
+		labelled.count(settledBlocks, int64(group.Blocks))
+		labelled.counts(&group.Figures)
+		labelled.detection(&group.Figures)
+	}
+	for _, timed := range bundle.Times(r) {
+		g.ofPhase(timed.Phase, timed.Spared).moment(timed.Moment)
+	}
+}
+
+// gauges sends series whose labels start alike.
+type gauges struct {
+	out    chan<- prometheus.Metric
+	labels []string
+}
+
+func (g gauges) ofPhase(name string, spared bool) gauges {
+	return gauges{out: g.out, labels: []string{name, strconv.FormatBool(spared)}}
+}
+
+func (g gauges) set(desc *prometheus.Desc, value float64, labels ...string) {
+	labels = slices.Concat(g.labels, labels)
+	for i, label := range labels {
+		labels[i] = strings.ToValidUTF8(label, "\uFFFD")
+	}
+	g.out <- prometheus.MustNewConstMetric(desc, prometheus.GaugeValue, value, labels...)
+}
+
+func (g gauges) count(desc *prometheus.Desc, value int64, labels ...string) {
+	g.set(desc, float64(value), labels...)
+}
+
+// counts sends the table of figures. A mean waits for the first verdict, since 0 would be a lie.
+func (g gauges) counts(f *report.Figures) {
+	for _, count := range figures.All {
+		switch part := count.Part; {
+		case !count.Applies(f), count.Bytes && part == figures.Light && f.Light.Verdicts() == 0:
+		case count.Verdict:
+			g.count(describePhase(part.Verdicts, part.Help, part.Label), count.Of(f), count.Name)
+		default:
+			g.count(describePhase(count.Metric, count.Doc), count.Of(f))
+		}
+	}
+}
+
+// detection sends nothing before the first verdict, where a rate of 0 would be a lie.
+func (g gauges) detection(f *report.Figures) {
+	if f.Light.Verdicts() == 0 {
+		return
+	}
+
+	g.set(detection, f.Detection.Rate, "measured")
+	g.set(detection, f.Detection.Low, "low")
+	g.set(detection, f.Detection.High, "high")
+	if f.Detection.Predicted != nil {
+		g.set(detection, *f.Detection.Predicted, "predicted")
+	}
+}
+
+func (g gauges) moment(m figures.Moment) {
+	const millisecondsPerSecond = 1000
+	for statistic, ms := range map[string]float64{"p50": m.P50, "p90": m.P90, "p99": m.P99, "max": m.Max} {
+		g.set(timeSeconds, ms/millisecondsPerSecond, m.Name, statistic)
+	}
+}

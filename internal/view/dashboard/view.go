@@ -1,0 +1,151 @@
+package dashboard
+
+import (
+	"math"
+	"net/http"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/pcmtnet/pcmtnet/internal/config/figures"
+	"github.com/pcmtnet/pcmtnet/internal/run/collector"
+	"github.com/pcmtnet/pcmtnet/node"
+	"github.com/pcmtnet/pcmtnet/report"
+	"github.com/pcmtnet/pcmtnet/scheme"
+)
+
+// pageState is all that the page polls for.
+type pageState struct {
+	Report *report.Report `json:"report"`
+	// Seed is text, since JavaScript would round the report's.
+	Seed    uint64           `json:"seed,string"`
+	Ended   bool             `json:"ended"`
+	Blocks  []blockRow       `json:"blocks"`
+	Nodes   []nodeRow        `json:"nodes"`
+	Loads   []collector.Load `json:"loads"`
+	Attack  attackState      `json:"attack"`
+	Preset  string           `json:"preset"`
+	Presets []preset         `json:"presets"`
+	Columns []column         `json:"columns"`
+}
+
+// column is a count in the page's table of phases. Path leads to it in a phase's figures.
+type column struct {
+	Heading string   `json:"heading"`
+	Path    []string `json:"path"`
+	Bytes   bool     `json:"bytes,omitempty"`
+}
+
+// columnsFor keeps the rare counts of light nodes too, where a live 0 is worth seeing.
+func columnsFor(r *report.Report) (columns []column) {
+	kind := &report.Figures{}
+	if r.Oracle != nil {
+		kind.Oracle = &report.Oracle{}
+	}
+	for _, count := range figures.Shown() {
+		met := slices.ContainsFunc(figures.Groups(r), func(g figures.Group) bool { return count.Of(&g.Figures) > 0 })
+		if count.Applies(kind) && (met || !count.Rare || count.Part == figures.Light) {
+			heading := strings.ToUpper(count.Heading[:1]) + count.Heading[1:]
+			columns = append(columns, column{heading, append(strings.Split(count.Part.Path, "."), count.Name), count.Bytes})
+		}
+	}
+	return columns
+}
+
+// blockRow is a block without its lists of symbols.
+type blockRow struct {
+	Slot      uint64              `json:"slot"`
+	Phase     string              `json:"phase"`
+	Spared    bool                `json:"spared,omitempty"`
+	Attacks   []string            `json:"attacks,omitempty"`
+	Fraud     node.Reason         `json:"fraud,omitempty"`
+	Withholds bool                `json:"withholds,omitempty"`
+	Settled   bool                `json:"settled"`
+	Light     report.Light        `json:"light"`
+	Full      report.Full         `json:"full"`
+	Detection report.Detection    `json:"detection"`
+	Running   *report.Detection   `json:"running,omitempty"`
+	Oracle    *report.Oracle      `json:"oracle,omitempty"`
+	Commit    *report.Percentiles `json:"commit,omitempty"`
+}
+
+func rowOf(p collector.Point) blockRow {
+	return blockRow{
+		Slot: p.Slot, Phase: p.Phase, Spared: p.Spared, Attacks: p.Attacks, Fraud: p.Fraud,
+		Withholds: len(p.Hidden)+len(p.Refused)+len(p.RefusedFull) > 0,
+		Settled:   p.Settled, Light: p.Light, Full: p.Full, Detection: p.Detection, Running: p.Running,
+		Oracle: p.Oracle, Commit: p.Times.Commit,
+	}
+}
+
+type nodeRow struct {
+	Name     string      `json:"name"`
+	Role     report.Role `json:"role"`
+	Up       bool        `json:"up"`
+	Sent     int64       `json:"sent_bytes"`
+	Received int64       `json:"received_bytes"`
+}
+
+func (s *server) state(w http.ResponseWriter, _ *http.Request) {
+	// Ended is asked first, so that it never comes with figures from before the end.
+	state := pageState{Ended: s.ended(), Blocks: []blockRow{}, Nodes: []nodeRow{}, Attack: s.attackState(), Presets: s.presets}
+	state.Report = s.Collector.Report()
+	state.Columns = columnsFor(state.Report)
+	state.Seed, state.Preset = state.Report.Seed, s.presetOf(state.Attack)
+	for _, point := range s.series.Points() {
+		state.Blocks = append(state.Blocks, rowOf(point))
+	}
+	nodes := s.Collector.Nodes()
+	state.Loads = collector.Loads(nodes)
+	for _, n := range nodes {
+		sent, received := n.Bytes()
+		state.Nodes = append(state.Nodes, nodeRow{Name: n.Name, Role: n.Role, Up: n.Up, Sent: sent, Received: received})
+	}
+	encode(w, state, "")
+}
+
+// blockView is one block, symbol by symbol.
+type blockView struct {
+	blockRow
+	Fault      *scheme.Fault      `json:"fault,omitempty"`
+	Forecast   collector.Forecast `json:"forecast,omitempty"`
+	Disclosing bool               `json:"disclosing,omitempty"`
+	// RefusedLight counts the base positions that light nodes do not get from the producer.
+	RefusedLight int `json:"refused_light"`
+	// Missing lists the positions of layer StalledOn that full nodes lack.
+	StalledOn int                      `json:"stalled_on"`
+	Missing   []int                    `json:"missing"`
+	Layers    []collector.LayerPicture `json:"layers"`
+	Square    *square                  `json:"square,omitempty"`
+}
+
+func (s *server) block(w http.ResponseWriter, r *http.Request) {
+	slot, err := strconv.ParseUint(r.PathValue("slot"), 10, 64)
+	detail, ok := s.series.Detail(slot)
+	if err != nil || !ok {
+		http.Error(w, "no such block is kept; /api/blocks lists those that are", http.StatusNotFound)
+		return
+	}
+	encode(w, blockView{
+		blockRow: rowOf(collector.Point{Block: detail.Block}),
+		Fault:    detail.Fault, Forecast: detail.Forecast, Disclosing: detail.Disclosing,
+		RefusedLight: len(detail.Refused), StalledOn: detail.StalledOn, Missing: append([]int{}, detail.Missing...),
+		Layers: detail.Picture(s.Layout), Square: s.square,
+	}, "")
+}
+
+// square lays out a layer in two dimensions.
+type square struct {
+	Width int `json:"width"`
+	// Positions lists the cells row by row.
+	Positions []int `json:"positions"`
+}
+
+// squareOf returns nil for a scheme whose layers are plain rows.
+func squareOf(layout scheme.Layout) *square {
+	s, ok := layout.(scheme.Square)
+	if !ok || s.Square() == nil {
+		return nil
+	}
+	return &square{Width: int(math.Sqrt(float64(scheme.Base(layout).N))), Positions: s.Square()}
+}

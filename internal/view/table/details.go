@@ -1,0 +1,58 @@
+package table
+
+import (
+	"fmt"
+	"strconv"
+
+	"github.com/pcmtnet/pcmtnet/internal/config/figures"
+	"github.com/pcmtnet/pcmtnet/internal/text/units"
+	"github.com/pcmtnet/pcmtnet/internal/view/chart"
+	"github.com/pcmtnet/pcmtnet/report"
+)
+
+// Times is the table of times since a block was announced.
+func Times(r *report.Report) chart.Table {
+	t := chart.Table{Header: []string{"phase", "time to", "count", "median", "90%", "99%", "longest"}}
+	for _, row := range figures.Groups(r) {
+		for _, m := range figures.Moments(row.Times) {
+			if m.Name != "accepted_for" { // no time to anything, and a remark of its own
+				if m.Name == "verdict" && waitedOutTheWindow(row, r.Timing) {
+					m.Name = "verdict (fraud window)"
+				}
+				t.Rows = append(t.Rows, []string{
+					row.Name(), m.Name, strconv.FormatInt(m.Count, 10), duration(m.P50), duration(m.P90), duration(m.P99), duration(m.Max),
+				})
+			}
+		}
+	}
+	return t
+}
+
+// waitedOutTheWindow reports whether the median verdict is an acceptance whose samples had
+// long been in, so that its time tells of the fraud window and not of the network.
+func waitedOutTheWindow(row figures.Group, timing report.Timing) bool {
+	window, t := 1000*timing.FraudWindow, row.Times
+	if t.Samples == nil || row.Light.Accepted < row.Light.Rejected {
+		return false
+	}
+	// The window starts with the header, and a node may ask its full nodes when it ends.
+	const resolution, asking = 0.9975, 1.25
+	return t.Samples.P50 < window && t.Verdict.P50 >= resolution*window && t.Verdict.P50 <= asking*window+t.Samples.P50
+}
+
+// Traffic is the table of bytes per node over the whole run.
+func Traffic(r *report.Report) chart.Table {
+	t := chart.Table{Header: []string{"role", "message", "sent per node", "received per node"}}
+	for _, row := range r.Traffic {
+		perNode := func(bytes int64) string { return units.RoundSize(bytes / int64(row.Nodes)) }
+		t.Rows = append(t.Rows, []string{string(row.Role), row.Message, perNode(row.Sent), perNode(row.Received)})
+	}
+	return t
+}
+
+func duration(milliseconds float64) string {
+	if milliseconds < 1000 {
+		return fmt.Sprintf("%.0f ms", milliseconds)
+	}
+	return fmt.Sprintf("%.2f s", milliseconds/1000)
+}

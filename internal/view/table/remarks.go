@@ -1,0 +1,156 @@
+package table
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/pcmtnet/pcmtnet/internal/config/figures"
+	"github.com/pcmtnet/pcmtnet/internal/config/registry"
+	"github.com/pcmtnet/pcmtnet/internal/run/plan"
+	"github.com/pcmtnet/pcmtnet/internal/text/units"
+	"github.com/pcmtnet/pcmtnet/internal/text/words"
+	"github.com/pcmtnet/pcmtnet/report"
+	"github.com/pcmtnet/pcmtnet/scheme"
+)
+
+// Shape describes a tree in a few words.
+func Shape(s scheme.Spec) string {
+	parts := []string{fmt.Sprintf("%s k=%d", registry.Written(s.Scheme, s.Keys), s.K)}
+	if s.Rate > 0 {
+		parts = append(parts, "rate="+units.FormatFraction(s.Rate))
+	}
+	if s.Q > 0 {
+		parts = append(parts, fmt.Sprintf("q=%d layers=%d", s.Q, s.Layers))
+	}
+	return strings.Join(append(parts, fmt.Sprintf("symbol_size=%d", s.SymbolSize)), " ")
+}
+
+// Deadlines describes the timing in force.
+func Deadlines(t report.Timing) string {
+	text := func(seconds float64) string { return units.FormatDuration(time.Duration(math.Round(seconds * 1e9))) }
+	return fmt.Sprintf("block time %s, sample timeout %s, fraud window %s", text(t.BlockTime), text(t.SampleTimeout), text(t.FraudWindow))
+}
+
+// Note is a note of a run as a line of its own.
+func Note(note string) string {
+	if strings.HasPrefix(note, plan.Warning) {
+		return note
+	}
+	return "note: " + note
+}
+
+// Remarks says what the main table leaves out, a sentence each.
+func Remarks(r *report.Report) (remarks []string) {
+	for _, row := range figures.Groups(r) {
+		say := func(when bool, format string, args ...any) {
+			if when {
+				remarks = append(remarks, row.Name()+": "+fmt.Sprintf(format, args...))
+			}
+		}
+		light := row.Light
+		say(light.FalseAlarms > 0, "%d false alarms", light.FalseAlarms)
+		say(light.Undecided > 0, "%d light verdicts never came", light.Undecided)
+		say(row.Detection.NoPrediction != "", "no prediction: %s", row.Detection.NoPrediction)
+		say(row.Detection.ByBlock, "the verdicts on a block can rise and fall together, so only more blocks narrow the interval")
+		if overturned := row.Times.AcceptedFor; overturned != nil {
+			say(true, "%d verdicts accepted first, and were overturned after %s (median; %s at most)",
+				light.AcceptedFirst, duration(overturned.P50), duration(overturned.Max))
+		}
+		if recovery := row.Recovery; recovery != nil {
+			say(true, "%s", describeRecovery(recovery, row.Blocks-recovery.Others))
+			say(recovery.NoBound != "", "no bound on the nodes that recovery takes: %s", recovery.NoBound)
+		}
+	}
+	for _, phase := range r.Phases {
+		if phase.PeersDropped > 0 {
+			remarks = append(remarks, fmt.Sprintf("%s: honest nodes dropped a peer %d times", phase.Name, phase.PeersDropped))
+		}
+	}
+	return slices.Concat(remarks, oracleRemarks(r), Extensions(r.Extensions))
+}
+
+func describeRecovery(r *report.Recovery, blocks int) string {
+	text := fmt.Sprintf("light nodes' samples recovered %d of %d blocks", r.Recovered, blocks)
+	if r.Others > 0 {
+		text += " that depended on them"
+	}
+	if r.MostFooled > 0 {
+		text += fmt.Sprintf("; up to %d nodes accepted one that stayed undecodable", r.MostFooled)
+	}
+	if r.Needed != nil {
+		takes := "those of"
+		if r.Disclosing {
+			takes = "full answers to"
+		}
+		text += fmt.Sprintf("; recovery takes %s %.1f nodes (%d to %d", takes, r.Needed.Mean, r.Needed.Min, r.Needed.Max)
+		if r.Needed.Blocks < blocks {
+			text += fmt.Sprintf(", in the %d blocks where all nodes' suffice", r.Needed.Blocks)
+		}
+		text += ")"
+	}
+	if r.Bound != nil {
+		text += fmt.Sprintf("; the 99%% bound is %d nodes", *r.Bound)
+	}
+	return text
+}
+
+// Verdict says whether the run passed, and if not, why.
+func Verdict(r *report.Report) (lines []string) {
+	for _, warning := range r.Warnings {
+		lines = append(lines, "WARNING: "+warning)
+	}
+	if r.Partial {
+		return append(lines, "PARTIAL: the run was stopped early; blocks that were still being judged are left out")
+	}
+	checks := 0
+	for _, phase := range r.Phases {
+		for _, c := range phase.Expectations {
+			if checks++; !c.Held {
+				lines = append(lines, fmt.Sprintf("FAILED: %s: %s is %s; expected %s", phase.Name, c.Key, number(c.Got), c.Wanted))
+			}
+		}
+	}
+	switch {
+	case !r.Passed:
+	case checks == 0:
+		lines = append(lines, "done; the scenario has no expectations")
+	default:
+		lines = append(lines, fmt.Sprintf("passed: %d of %d expectations held", checks, checks))
+	}
+	return lines
+}
+
+func number(x float64) string {
+	if x == float64(int64(x)) {
+		return strconv.FormatInt(int64(x), 10)
+	}
+	return strconv.FormatFloat(x, 'g', 4, 64)
+}
+
+// Setting says in a few words who checks the blocks.
+func Setting(r report.Run) string {
+	if c := r.Oracle; c != nil {
+		return fmt.Sprintf("%d oracle nodes with %d symbols each, quorum %d", c.Nodes, c.Symbols, c.Quorum)
+	}
+	return words.Plural(r.Samples, "sample") + Strategy(r)
+}
+
+// Strategy follows a number of samples, and is empty for uniform draws.
+func Strategy(r report.Run) string {
+	if r.Strategy == "" {
+		return ""
+	}
+	return " by the strategy " + r.Strategy
+}
+
+// Extensions names those of a run, a line each.
+func Extensions(all []report.Extension) (lines []string) {
+	for _, e := range all {
+		lines = append(lines, fmt.Sprintf("the %s %s comes from %s %s", e.Kind, e.Name, e.Module, e.Version))
+	}
+	return lines
+}

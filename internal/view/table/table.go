@@ -1,0 +1,91 @@
+// Package table shows a report to people.
+package table
+
+import (
+	"fmt"
+	"io"
+	"maps"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/pcmtnet/pcmtnet/internal/config/figures"
+	"github.com/pcmtnet/pcmtnet/internal/view/chart"
+	"github.com/pcmtnet/pcmtnet/report"
+)
+
+// WriteText writes the table of results, and under it whatever needs saying.
+// With details it adds times and traffic.
+func WriteText(w io.Writer, r *report.Report, details bool) error {
+	var b strings.Builder
+	fmt.Fprintf(&b, "%s: engine %s, seed %d, %s, %s\n%s\n\n", r.Scenario, r.Engine, r.Seed, Shape(r.Tree), Setting(r.Run), Deadlines(r.Timing))
+	b.WriteString(Results(r).String())
+	if remarks := Remarks(r); len(remarks) > 0 {
+		fmt.Fprintf(&b, "\n%s\n", strings.Join(remarks, "\n"))
+	}
+	for _, table := range []chart.Table{Times(r), Traffic(r)} {
+		if details && len(table.Rows) > 0 {
+			b.WriteString("\n" + table.String())
+		}
+	}
+	fmt.Fprintf(&b, "\n%s\n", strings.Join(Verdict(r), "\n"))
+	_, err := io.WriteString(w, b.String())
+	return err
+}
+
+// Results is the main table.
+func Results(r *report.Report) chart.Table {
+	if r.Oracle != nil {
+		return oracleResults(r)
+	}
+	t := chart.Table{Header: []string{"phase", "blocks", "detected", "95% interval", "predicted", "fooled", "full nodes"}, Words: []int{0, 6}}
+	for _, row := range figures.Groups(r) {
+		d := row.Detection
+		rate, interval, predicted := "-", "-", "-"
+		// Where nothing was to be detected and nothing was, a rate would only distract.
+		if row.Light.Rejected > 0 || row.Light.Fooled > 0 || d.Predicted == nil || *d.Predicted > 0 {
+			rate, interval = Percent(d.Rate), Interval(d.Low, d.High)
+			if d.Predicted != nil {
+				predicted = Percent(*d.Predicted)
+			}
+		}
+		t.Rows = append(t.Rows, []string{
+			row.Name(), strconv.Itoa(row.Blocks), rate, interval, predicted, strconv.FormatInt(row.Light.Fooled, 10), fullNodes(row.Full),
+		})
+	}
+	return t
+}
+
+// Interval writes a range of fractions as percentages.
+func Interval(low, high float64) string {
+	return strings.TrimSuffix(Percent(low), "%") + " to " + Percent(high)
+}
+
+// Percent never rounds to 0% or 100% what is not exactly that.
+func Percent(fraction float64) string {
+	const mostDecimals = 10
+	percent := 100 * fraction
+	decimals := 1
+	for gap := min(percent, 100-percent); gap > 0 && gap < math.Pow10(-decimals) && decimals < mostDecimals; {
+		decimals++
+	}
+	return strconv.FormatFloat(percent, 'f', decimals, 64) + "%"
+}
+
+func fullNodes(f report.Full) string {
+	var parts []string
+	add := func(count int64, what string) {
+		if count > 0 {
+			parts = append(parts, fmt.Sprintf("%d %s", count, what))
+		}
+	}
+	add(f.Decoded, "decoded")
+	add(f.Unchecked, "decoded but unchecked")
+	for _, layer := range slices.Sorted(maps.Keys(f.StalledOn)) {
+		add(f.StalledOn[layer], fmt.Sprintf("stalled on layer %d", layer))
+	}
+	add(f.Fraud, "proved fraud")
+	add(f.Undecided, "undecided")
+	return strings.Join(parts, ", ")
+}

@@ -1,0 +1,117 @@
+package cli
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/pcmtnet/pcmtnet/internal/config/design"
+	"github.com/pcmtnet/pcmtnet/internal/config/registry"
+	"github.com/pcmtnet/pcmtnet/internal/text/command"
+	"github.com/pcmtnet/pcmtnet/scheme"
+)
+
+type designOptions struct {
+	shapeFlags
+	scheme string
+}
+
+func newDesignCommand(r *registry.Registry) *cobra.Command {
+	var o designOptions
+	o.registry = r
+	cmd := &cobra.Command{
+		Use:   "design",
+		Short: "Work out what a shape costs, or search for the best one",
+		Long: `With --k, design describes one shape: its layers, the sizes of root, sample, proof
+and download beside the paper's formulas, the light nodes that recover a block, and
+what an oracle must be sent.
+
+With --block-size alone, it searches for the shape with the smallest light-node
+download, shows the trade-offs, and prints a line to paste into a scenario.`,
+		Example: `  pcmtnet design --k 512 --rate 0.5 --q 4 --layers 6 --symbol-size 20KB
+  pcmtnet design --scheme rs2d --k 1024 --rate 1/4 --symbol-size 512 --samples 20
+  pcmtnet design --block-size 10.24MB --max-root 2336`,
+		Args: cobra.NoArgs,
+		RunE: func(cmd *cobra.Command, _ []string) error { return o.run(cmd) },
+	}
+	o.register(cmd)
+	cmd.Flags().StringVar(&o.scheme, "scheme", registry.Default, "the coding scheme, as a name or {name: {keys}}: "+strings.Join(r.Names(registry.Schemes), ", "))
+	cmd.Flags().IntVar(&o.goal.Samples, "samples", 0, "samples of each light node, for detection and recovery (default: as --failure needs)")
+	return cmd
+}
+
+// run leaves the work behind on an interrupt: it can take seconds, and has nothing to clean up.
+func (o *designOptions) run(cmd *cobra.Command) error {
+	var output designOutput
+	done := make(chan error, 1)
+	go func() {
+		var err error
+		output, err = o.design(cmd)
+		done <- err
+	}()
+	select {
+	case <-cmd.Context().Done():
+		return context.Cause(cmd.Context())
+	case err := <-done:
+		if failure := o.registry.Failure(); failure != nil {
+			return failure
+		}
+		if err != nil {
+			return command.BadInput(blameFlag(cmd, err))
+		}
+		return o.print(cmd, output)
+	}
+}
+
+// designOutput is a report and, after a search, what led to it.
+type designOutput struct {
+	design.Report
+	Tree   string         `json:"tree"`
+	Search *design.Result `json:"search,omitempty"`
+}
+
+func (d designOutput) String() string {
+	if d.Search == nil {
+		return d.Report.String()
+	}
+	return fmt.Sprintf("%s\n%s\nFor a scenario:\n%s\n", d.Search, d.Report, d.Tree)
+}
+
+func (o *designOptions) design(cmd *cobra.Command) (designOutput, error) {
+	var output designOutput
+	err := o.check(cmd)
+	if err != nil {
+		return output, err
+	}
+	chosen, err := o.registry.ParseScheme("--scheme", o.scheme)
+	if err != nil {
+		return output, err
+	}
+	var asked scheme.Spec
+	switch {
+	case o.tree.K > 0:
+		asked, err = o.spec(cmd, chosen)
+	case cmd.Flags().Changed("block-size"):
+		var result design.Result
+		result, err = design.Search(o.registry.NewScheme, o.request(chosen))
+		asked, output.Search = scheme.Spec(result.Best.Shape), &result
+	default:
+		err = errors.New("give --k to describe a shape, or --block-size to search for one; see 'pcmtnet design --help'")
+	}
+	if err != nil {
+		return output, err
+	}
+	s, err := o.registry.NewScheme(asked)
+	if err != nil {
+		return output, err
+	}
+	if note := registry.Note(o.typed(cmd), s.Spec()); note != "" {
+		fmt.Fprintln(cmd.ErrOrStderr(), "note:", note)
+	}
+	output.Report, err = design.Describe(s, asked, o.goal)
+	output.Tree = output.TreeLine()
+	return output, err
+}

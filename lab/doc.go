@@ -1,0 +1,24 @@
+// Package lab runs scenarios from Go, and adds your own schemes, attacks and sampling strategies.
+//
+// # Keys
+//
+// The exported fields of an extension's type are its keys in a scenario, in snake_case.
+// They may be numbers, durations, bools, strings and structs, or pointers to or lists of
+// those. They get the same errors, --set, --vary and schema as the built-in keys, from these tags:
+//
+//	doc       one sentence for the schema
+//	default   the value when the key is left out
+//	min, max  inclusive limits; above and below are exclusive
+//	enum      the allowed words, with commas between them
+//	unit      count, size, fraction or bandwidth; for strings, text or path
+//	key       another name for the key
+//	is        "required" if the key must be written
+//
+// # Virtual time
+//
+// On the sim engine, extensions run under a clock that moves only when every
+// goroutine waits for it. Sleeping, timers and contexts work as usual, and take no real
+// time. But an extension may not wait on the network, on a channel or WaitGroup that was made
+// outside the run, or on a mutex whose holder sleeps: the clock would stop, and the run end with an error.
+// Goroutines that it starts must end with the run, and a panic in one ends the process.
+package lab

@@ -1,0 +1,75 @@
+package report
+
+// Figures sums some blocks.
+type Figures struct {
+	Blocks          int       `json:"blocks"`
+	Light           Light     `json:"light"`
+	Full            Full      `json:"full"`
+	Detection       Detection `json:"detection"`
+	RecoveredSHA256 []string  `json:"recovered_sha256"`
+	Recovery        *Recovery `json:"recovery,omitempty"`
+	Oracle          *Oracle   `json:"oracle,omitempty"`
+	Times           Times     `json:"times"`
+}
+
+// Detection is rejections over all verdicts, with its 95% interval.
+type Detection struct {
+	Rate float64 `json:"rate"`
+	Low  float64 `json:"low"`
+	High float64 `json:"high"`
+	// ByBlock says that the verdicts on a block may rise and fall together, so that the interval's trials are blocks.
+	ByBlock bool `json:"interval_by_block,omitempty"`
+	// Predicted is nil where no closed form applies, and PValue with it. NoPrediction then says why.
+	Predicted    *float64 `json:"predicted"`
+	PValue       *float64 `json:"p_value"`
+	NoPrediction string   `json:"no_prediction,omitempty"`
+}
+
+// Recovery describes blocks that full nodes can decode only with light nodes' samples.
+type Recovery struct {
+	// Others counts the phase's blocks on which the samples could change nothing.
+	Others int `json:"other_blocks,omitempty"`
+	// Recovered counts the blocks that the samples got decoded or proven fraudulent.
+	Recovered int `json:"recovered_blocks"`
+	// MostFooled is the most light nodes that accepted one block which stayed undecodable.
+	MostFooled int64 `json:"most_fooled"`
+	// Needed is how many light nodes' samples, taken in the nodes' order, end the
+	// stall. It covers the blocks for which those of all nodes do.
+	Needed *Spread `json:"light_nodes_needed"`
+	// Disclosing says that Needed counts the nodes that are answered in full, while all others forward what they get.
+	Disclosing bool `json:"disclosing,omitempty"`
+	// Bound is how many light nodes suffice with odds of 99%, whatever is withheld
+	// from full nodes. NoBound says why it is nil.
+	Bound   *int   `json:"light_nodes_bound"`
+	NoBound string `json:"no_bound,omitempty"`
+}
+
+// Spread describes one number per block.
+type Spread struct {
+	Blocks int     `json:"blocks"`
+	Min    int     `json:"min"`
+	Mean   float64 `json:"mean"`
+	Max    int     `json:"max"`
+}
+
+// Times run from a block's announcement. Each is nil if it never happened.
+type Times struct {
+	Header  *Percentiles `json:"header,omitempty"`
+	Samples *Percentiles `json:"samples,omitempty"`
+	Decode  *Percentiles `json:"decode,omitempty"`
+	Proof   *Percentiles `json:"proof,omitempty"`
+	Verdict *Percentiles `json:"verdict,omitempty"`
+	// Commit is when a side chain's ledger recorded a block. Proof is then when it revoked one.
+	Commit *Percentiles `json:"commit,omitempty"`
+	// AcceptedFor runs from an acceptance to the proof that overturned it.
+	AcceptedFor *Percentiles `json:"accepted_for,omitempty"`
+}
+
+// Percentiles describes durations, in milliseconds. Max is exact, the others are within 0.25%.
+type Percentiles struct {
+	Count int64   `json:"count"`
+	P50   float64 `json:"p50_ms"`
+	P90   float64 `json:"p90_ms"`
+	P99   float64 `json:"p99_ms"`
+	Max   float64 `json:"max_ms"`
+}

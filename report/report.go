@@ -1,0 +1,100 @@
+package report
+
+import "github.com/pcmtnet/pcmtnet/scheme"
+
+// Report is the result of a run, or the state of a testnet. docs/reports.md defines its fields.
+type Report struct {
+	Run
+	// Passed says that every expectation held, in a run that ended and kept up.
+	Passed bool `json:"passed"`
+	// Partial says that the run was interrupted.
+	Partial  bool      `json:"partial"`
+	Warnings []string  `json:"warnings"`
+	Phases   []Phase   `json:"phases"`
+	Traffic  []Traffic `json:"traffic"`
+}
+
+// Run says what was run.
+type Run struct {
+	Scenario string      `json:"scenario"`
+	Seed     uint64      `json:"seed"`
+	Engine   string      `json:"engine"`
+	Version  string      `json:"version"`
+	Tree     scheme.Spec `json:"tree"`
+	// Samples is the number of draws per light node and block.
+	Samples int `json:"samples"`
+	// Strategy is how they are chosen, with its keys. It is empty for uniform draws.
+	Strategy string     `json:"strategy,omitempty"`
+	Oracle   *Committee `json:"oracle,omitempty"`
+	Timing   Timing     `json:"timing"`
+	Notes    []string   `json:"notes"`
+	// Extensions lists what the program that made the report adds to pcmtnet.
+	Extensions []Extension `json:"extensions,omitempty"`
+}
+
+// Extension is a scheme, attack or strategy that is not built in, and the module that it comes from.
+type Extension struct {
+	Kind    string `json:"kind"`
+	Name    string `json:"name"`
+	Module  string `json:"module"`
+	Version string `json:"version"`
+}
+
+// Timing is that of the genesis.
+type Timing struct {
+	BlockTime     float64 `json:"block_time_seconds"`
+	SampleTimeout float64 `json:"sample_timeout_seconds"`
+	FraudWindow   float64 `json:"fraud_window_seconds"`
+}
+
+// Phase holds the figures of one phase. If its attacks strike only a share of
+// its blocks, the others are counted apart, in Honest.
+type Phase struct {
+	Name string `json:"name"`
+	Figures
+	Honest *Figures `json:"honest,omitempty"`
+	// PeersDropped counts how often an honest node dropped a peer.
+	PeersDropped int64   `json:"peers_dropped"`
+	Expectations []Check `json:"expectations"`
+}
+
+// Check is one expectation and how it fared.
+type Check struct {
+	Key    string  `json:"key"`
+	Wanted string  `json:"wanted"`
+	Got    float64 `json:"got"`
+	Held   bool    `json:"held"`
+}
+
+// Committee describes a side chain's oracle.
+type Committee struct {
+	Nodes  int     `json:"nodes"`
+	Beta   float64 `json:"beta"`
+	Gamma  float64 `json:"gamma"`
+	Quorum int     `json:"quorum"`
+	// Symbols is each node's share of a block.
+	Symbols int `json:"symbols"`
+	// FormulaBytes is the paper's cost of a dispersal: nodes × symbols × its size of one sample.
+	FormulaBytes *int64 `json:"formula_bytes"`
+}
+
+// Traffic is the bytes of one message type, summed over the honest nodes of a role.
+type Traffic struct {
+	Role     Role   `json:"role"`
+	Nodes    int    `json:"nodes"`
+	Message  string `json:"message"`
+	Sent     int64  `json:"sent_bytes"`
+	Received int64  `json:"received_bytes"`
+}
+
+// Role is the kind of a node.
+type Role string
+
+// The roles.
+const (
+	Producer   Role = "producer"
+	FullNode   Role = "full"
+	LightNode  Role = "light"
+	OracleNode Role = "oracle"
+	Ledger     Role = "ledger"
+)
