@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -86,7 +87,7 @@ func (o *designOptions) design(cmd *cobra.Command) (designOutput, error) {
 	if err != nil {
 		return output, err
 	}
-	chosen, err := o.registry.ParseScheme("--scheme", o.scheme)
+	chosen, err := o.registry.ParseScheme("--scheme", cmp.Or(o.scheme, registry.Default))
 	if err != nil {
 		return output, err
 	}

@@ -39,7 +39,7 @@ const VerdictsCaption = "One verdict per honest node and block. " +
 	"Fooled: accepted a block that is fraudulent, or that was attacked and no honest full node could decode."
 
 func verdictsPart(r *playedRun) (Part, error) {
-	block := func(b blockLine) Row { return b.row(r.Oracle, 0) }
+	block := func(b blockLine) Row { return b.row(r.Oracle, storedBlocks) }
 	part := Part{Section: chart.Section{Title: "Verdicts"}, Tables: []Table{
 		Phases(r.Report),
 		{File: blocksFile, Blank: block(blockLine{}), Fill: func(add func(Row)) error {

@@ -60,16 +60,24 @@ func Phases(r *report.Report) Table {
 	return NewTable(phasesFile, figures.Groups(r), func(g figures.Group) Row { return PhaseRow(r.Oracle, g) })
 }
 
-// Blocks is blocks.csv as the page serves it. There the columns on recovery came in the second release.
-func Blocks(committee *report.Committee, blocks []collector.Block) Table {
-	return NewTable(blocksFile, blocks, func(b collector.Block) Row { return newBlockLine(Tag{}, b).row(committee, 2) })
+// blocksStyle is all that sets the two blocks.csv apart. Programs may rely on either as it was released.
+type blocksStyle struct {
+	between       string // attacks
+	recoverySince int
 }
 
-func (b blockLine) row(committee *report.Committee, recoverySince int) Row {
+var storedBlocks, servedBlocks = blocksStyle{" ", 0}, blocksStyle{" + ", 2}
+
+// Blocks is blocks.csv as the page serves it.
+func Blocks(committee *report.Committee, blocks []collector.Block) Table {
+	return NewTable(blocksFile, blocks, func(b collector.Block) Row { return newBlockLine(Tag{}, b).row(committee, servedBlocks) })
+}
+
+func (b blockLine) row(committee *report.Committee, style blocksStyle) Row {
 	return slices.Concat(Row{
-		Count("slot", b.Slot), Text("phase", b.Phase), Bool("spared", b.Spared), Text("attacks", strings.Join(b.Attacks, " + ")),
+		Count("slot", b.Slot), Text("phase", b.Phase), Bool("spared", b.Spared), Text("attacks", strings.Join(b.Attacks, style.between)),
 		Text("fraud", string(b.Fraud)), Count("hidden_symbols", b.Hidden), Count("refused_positions", b.Refused),
-	}, Verdicts(&b.Figures), since(recoverySince, recovered(b.Recovery)), OracleCells(committee, &b.Figures))
+	}, Verdicts(&b.Figures), since(style.recoverySince, recovered(b.Recovery)), OracleCells(committee, &b.Figures))
 }
 
 func recovered(r *report.Recovery) Row {
