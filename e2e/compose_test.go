@@ -207,7 +207,7 @@ func readableDir(t *testing.T) string {
 }
 
 func TestTestnetPlaysAHostsScenario(t *testing.T) {
-	w := workplace{t, readableDir(t)}
+	w := workplace{t: t, dir: readableDir(t)}
 	payload := []byte(strings.Repeat(rand.Text(), 1000))
 	w.write("block.bin", payload)
 	w.write("mine.yaml", []byte(smallNetwork+"payload: {file: block.bin}\nphases: [{name: mine}]"))

@@ -2,6 +2,7 @@ package e2e
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"encoding/json"
 	"fmt"
@@ -156,11 +157,13 @@ func (p *process) interrupt(t *testing.T) {
 type workplace struct {
 	t   *testing.T
 	dir string
+	// bin holds the binaries, unless they are those of this checkout.
+	bin string
 }
 
 func newWorkplace(t *testing.T, scenario string) workplace {
 	t.Helper()
-	w := workplace{t, t.TempDir()}
+	w := workplace{t: t, dir: t.TempDir()}
 	w.write("script.yaml", []byte(scenario))
 	if out, status := w.run("pcmtnet", "init", "script.yaml"); status != 0 {
 		t.Fatal(out)
@@ -192,7 +195,7 @@ func (w workplace) command(ctx context.Context, binary string, args ...string) *
 	if err != nil {
 		w.t.Fatal(err)
 	}
-	cmd := exec.CommandContext(ctx, filepath.Join(dir, binary), args...)
+	cmd := exec.CommandContext(ctx, filepath.Join(cmp.Or(w.bin, dir), binary), args...)
 	cmd.Dir = w.dir
 	return cmd
 }

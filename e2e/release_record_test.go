@@ -121,11 +121,10 @@ func TestRecordARelease(t *testing.T) {
 	if out, err := build.CombinedOutput(); err != nil {
 		t.Fatalf("%v\n%s", err, out)
 	}
-	binDir = func() (string, error) { return bin, nil }
 
-	w := workplace{t, t.TempDir()}
+	w := workplace{t: t, dir: t.TempDir(), bin: bin}
 	writeOutputs(w)
-	w.write("schema.json", workplace{t, *recordFrom}.read("scenarios/schema.json"))
+	w.write("schema.json", workplace{t: t, dir: *recordFrom}.read("scenarios/schema.json"))
 	for line := range strings.Lines(string(w.must("pcmtnet", "scenarios"))) {
 		name, engine := strings.Fields(line)[0], "sim"
 		if bytes.Contains(w.must("pcmtnet", "scenarios", name), []byte("unlinkable: true")) {

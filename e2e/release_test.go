@@ -85,7 +85,7 @@ func mustHaveAll(t *testing.T, where string, got, want []string) {
 
 func TestReleasedFlagsFieldsColumnsAndMetricsAreKept(t *testing.T) {
 	t.Parallel()
-	then, now, kept := workplace{t, released}, workplace{t, t.TempDir()}, 0
+	then, now, kept := workplace{t: t, dir: released}, workplace{t: t, dir: t.TempDir()}, 0
 	writeOutputs(now)
 	err := fs.WalkDir(os.DirFS(released), ".", func(file string, entry fs.DirEntry, err error) error {
 		if err == nil && !entry.IsDir() && file != "schema.json" && path.Ext(file) != ".report" {
@@ -140,11 +140,11 @@ func keysIn(t *testing.T, text []byte) (keys []string) {
 }
 
 func TestReleasedScenarioKeysAreKept(t *testing.T) {
-	want := keysIn(t, workplace{t, released}.read("schema.json"))
+	want := keysIn(t, workplace{t: t, dir: released}.read("schema.json"))
 	if !slices.Contains(want, `.phases[].attacks[].withhold.pattern: "random"`) {
 		t.Fatalf("the keys were not found: %q", want)
 	}
-	mustHaveAll(t, "the schema", keysIn(t, workplace{t, repoRoot}.read("scenarios/schema.json")), want)
+	mustHaveAll(t, "the schema", keysIn(t, workplace{t: t, dir: repoRoot}.read("scenarios/schema.json")), want)
 }
 
 // countsIn lists the verdicts and other counts of a stored result.
@@ -168,7 +168,7 @@ func countsIn(t *testing.T, text []byte) (counts []string) {
 
 func TestWhatTheReleaseStoredStillOpens(t *testing.T) {
 	t.Parallel()
-	w := workplace{t, t.TempDir()}
+	w := workplace{t: t, dir: t.TempDir()}
 	if err := os.CopyFS(w.dir, os.DirFS(released)); err != nil {
 		t.Fatal(err)
 	}

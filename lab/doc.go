@@ -3,7 +3,7 @@
 // # Keys
 //
 // The exported fields of an extension's type are its keys in a scenario, in snake_case.
-// They may be numbers, durations, bools, strings and structs, or pointers to or lists of
+// They may be integers, float64s, durations, bools, strings and structs, or pointers to or lists of
 // those. They get the same errors, --set, --vary and schema as the built-in keys, from these tags:
 //
 //	doc       one sentence for the schema

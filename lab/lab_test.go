@@ -21,7 +21,7 @@ import (
 
 // corner hides a stopping set through the public door, and perhaps misbehaves.
 type corner struct {
-	Flaw string `enum:"panic,range,late,error,fault,wrap,wrap-panic,wrap-range"`
+	Flaw string `enum:"panic,range,late,error,fault,late-wrap,wrap,wrap-panic,wrap-range"`
 }
 
 func (c corner) Apply(e *attack.Effects) error {
@@ -37,6 +37,10 @@ func (c corner) Apply(e *attack.Effects) error {
 		return attack.KeyErrorf("flaw", "will not do")
 	case "fault":
 		e.Miscode(scheme.Fault{Layer: 9})
+	case "late-wrap":
+		if e.Slot() > 0 {
+			e.WrapServer(func(inner node.Server) node.Server { return inner })
+		}
 	case "wrap", "wrap-panic", "wrap-range":
 		e.WrapServer(func(inner node.Server) node.Server {
 			return func(ctx context.Context, request node.Request) (node.Reply, error) {
@@ -229,6 +233,7 @@ func TestAFailingExtensionIsNamed(t *testing.T) {
 		{"model sim", attackWith("late"), attackFailed + "it hides symbol -1"},
 		{"model", attackWith("fault"), attackFailed + "it miscodes position 0 of layer 9"},
 		{"model", attackWith("error"), `phases\[0\].attacks\[0\].corner.flaw: will not do`},
+		{"model", attackWith("late-wrap"), "the model engine cannot model corner"},
 		{"sim", attackWith("wrap-panic"), attackFailed + "panic"},
 		{"sim", attackWith("wrap-range"), attackFailed + `it asks the server for \[-1\]`},
 		{"model", "sampling.strategy.by_id.flaw=panic", "sampling.strategy: " + strategyFailed + "panic"},

@@ -13,6 +13,7 @@ import (
 
 	"github.com/pcmtnet/pcmtnet/chain"
 	"github.com/pcmtnet/pcmtnet/fraudproof"
+	"github.com/pcmtnet/pcmtnet/internal/net/peerid"
 	"github.com/pcmtnet/pcmtnet/scheme"
 )
 
@@ -71,7 +72,7 @@ func newCore(cfg Config, r role, newTier func(*core) tier) (*core, error) {
 		return nil, errors.New("a node needs a Host and a Chain")
 	}
 	genesis := cfg.Chain.Genesis()
-	producer, err := peerID(genesis.Producer)
+	producer, err := peerid.Of(genesis.Producer)
 	if err != nil {
 		return nil, err
 	}

@@ -8,6 +8,7 @@ import (
 	"github.com/libp2p/go-libp2p/core/peer"
 
 	"github.com/pcmtnet/pcmtnet/fraudproof"
+	"github.com/pcmtnet/pcmtnet/internal/coding/sets"
 	"github.com/pcmtnet/pcmtnet/internal/net/wait"
 	"github.com/pcmtnet/pcmtnet/internal/protocol/wire"
 	"github.com/pcmtnet/pcmtnet/scheme"
@@ -137,12 +138,7 @@ func (f *Full) pull(b *block, id peer.ID) {
 	}()
 	for giveUp, again := time.Now().Add(f.transferTimeout()), true; again; {
 		again = false
-		var missing []int
-		for symbol, held := range b.held(scheme.Symbols(f.scheme)) {
-			if !held {
-				missing = append(missing, symbol)
-			}
-		}
+		missing := sets.Members(sets.Complement(b.held(scheme.Symbols(f.scheme))))
 		if len(missing) == 0 {
 			return
 		}

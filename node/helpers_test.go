@@ -17,6 +17,7 @@ import (
 	"github.com/pcmtnet/pcmtnet/chain"
 	"github.com/pcmtnet/pcmtnet/internal/net/memnet"
 	"github.com/pcmtnet/pcmtnet/internal/net/p2p"
+	"github.com/pcmtnet/pcmtnet/internal/net/peerid"
 	"github.com/pcmtnet/pcmtnet/internal/protocol/store"
 	"github.com/pcmtnet/pcmtnet/scheme"
 	"github.com/pcmtnet/pcmtnet/scheme/polar"
@@ -136,7 +137,7 @@ func (w *world) expect(p *process, slot uint64, verdicts ...string) {
 }
 
 func infoAt(index int) peer.AddrInfo {
-	info := peer.AddrInfo{ID: must(p2p.ID(publicAt(index)))}
+	info := peer.AddrInfo{ID: must(peerid.Of(publicAt(index)))}
 	info.Addrs = append(info.Addrs, must(memnet.Addr(index)))
 	return info
 }

@@ -9,10 +9,10 @@ import (
 	"sync"
 	"time"
 
-	"github.com/libp2p/go-libp2p/core/crypto"
 	"github.com/libp2p/go-libp2p/core/peer"
 
 	"github.com/pcmtnet/pcmtnet/chain"
+	"github.com/pcmtnet/pcmtnet/internal/net/peerid"
 	"github.com/pcmtnet/pcmtnet/internal/net/wait"
 	"github.com/pcmtnet/pcmtnet/internal/protocol/committee"
 	"github.com/pcmtnet/pcmtnet/internal/protocol/wire"
@@ -32,11 +32,11 @@ type sideChain struct {
 
 func newSideChain(d direct, c *committee.Committee, withMembers bool) (s *sideChain, err error) {
 	s = &sideChain{direct: d, Committee: c, numbers: map[peer.ID]int{}}
-	if s.ledger, err = peerID(c.Ledger); err != nil || !withMembers {
+	if s.ledger, err = peerid.Of(c.Ledger); err != nil || !withMembers {
 		return s, err
 	}
 	for number, key := range c.Nodes {
-		id, err := peerID(key)
+		id, err := peerid.Of(key)
 		if err != nil {
 			return nil, err
 		}
@@ -73,20 +73,12 @@ func (s *sideChain) holdsShares(id peer.ID) bool {
 	return member
 }
 
-func peerID(key ed25519.PublicKey) (peer.ID, error) {
-	public, err := crypto.UnmarshalEd25519PublicKey(key)
-	if err != nil {
-		return "", fmt.Errorf("a key of the genesis: %w", err)
-	}
-	return peer.IDFromPublicKey(public)
-}
-
 // holdsKey reports whether a key is the host's.
 func (n *core) holdsKey(key ed25519.PrivateKey) bool {
 	if len(key) != ed25519.PrivateKeySize {
 		return false
 	}
-	id, err := peerID(key.Public().(ed25519.PublicKey))
+	id, err := peerid.Of(key.Public().(ed25519.PublicKey))
 	return err == nil && id == n.host.ID()
 }
 

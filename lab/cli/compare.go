@@ -85,9 +85,12 @@ func (o *compareOptions) comparison(cmd *cobra.Command) (compare.Request, error)
 	}
 	known := compare.Names(o.registry)
 	for _, name := range req.Names {
+		if slices.Contains(known, name) {
+			continue // one that needs keys is left out with its reason
+		}
 		if _, err := o.registry.ParseScheme("--schemes", name); err != nil && strings.Contains(name, ":") {
 			return req, err
-		} else if err != nil && name != compare.Deployed {
+		} else if err != nil {
 			return req, fmt.Errorf("--schemes: %q is not a list out of %s", strings.Join(o.names, ","), strings.Join(known, ","))
 		}
 	}

@@ -17,7 +17,7 @@ const (
 // dimensions is a spec with an exact rate, under a family's limit.
 type dimensions struct {
 	k, q, layers int
-	rate         fraction
+	rate         Fraction
 	maxLength    int
 }
 
@@ -50,7 +50,7 @@ func newDimensions(spec scheme.Spec, family Family) (dimensions, error) {
 }
 
 // length is that of a layer with k data symbols, before puncturing.
-func (d dimensions) length(k int) int { return k / d.rate.num * d.rate.den }
+func (d dimensions) length(k int) int { return k / d.rate.Num * d.rate.Den }
 
 // dataSymbols returns 1 for the root, and then the k of each layer from the top.
 func (d dimensions) dataSymbols() []int {
@@ -62,17 +62,17 @@ func (d dimensions) dataSymbols() []int {
 	return ks
 }
 
-func (d dimensions) maxK() int { return d.maxLength / d.rate.den * d.rate.num }
+func (d dimensions) maxK() int { return d.maxLength / d.rate.Den * d.rate.Num }
 
 // shrink is the factor between the k of a layer and that of the layer above.
-func (d dimensions) shrink() fraction { return newFraction(d.q*d.rate.num, d.rate.den) }
+func (d dimensions) shrink() Fraction { return NewFraction(d.q*d.rate.Num, d.rate.Den) }
 
 // step returns the number whose multiples are the k that give whole layers. If
 // that is past maxK, it returns instead the step of the most layers that fit.
 func (d dimensions) step() (step, layers int) {
-	step, layers = d.rate.num, 1
-	for layers < d.layers && d.shrink().num <= d.maxK()/step {
-		step *= d.shrink().num
+	step, layers = d.rate.Num, 1
+	for layers < d.layers && d.shrink().Num <= d.maxK()/step {
+		step *= d.shrink().Num
 		layers++
 	}
 	return step, layers
@@ -80,12 +80,12 @@ func (d dimensions) step() (step, layers int) {
 
 func (d dimensions) check(name string) error {
 	if d.layers > 1 {
-		if least := d.rate.den/d.rate.num + 1; d.q < least {
+		if least := d.rate.Den/d.rate.Num + 1; d.q < least {
 			return keyed.Errorf("q", "%d does not shrink the layers at rate %v; the least that does is %d", d.q, d.rate, least)
 		}
 		if most := d.length(d.maxK()); d.q > most {
 			return keyed.Errorf("q", "%d is more than a layer has symbols; the most is %d, and %d is usual at rate %v",
-				d.q, most, (2*d.rate.den+d.rate.num-1)/d.rate.num, d.rate)
+				d.q, most, (2*d.rate.Den+d.rate.Num-1)/d.rate.Num, d.rate)
 		}
 	}
 	step, layers := d.step()
@@ -124,7 +124,7 @@ func (d dimensions) unevenError(step, most int) error {
 		nearest = append(nearest, below+step)
 	}
 	problem := fmt.Sprintf("give %d whole layers at rate %v with q %d", d.layers, d.rate, d.q)
-	switch halves := d.layers > 1 && d.rate.num == 1 && d.shrink() == (fraction{2, 1}); {
+	switch halves := d.layers > 1 && d.rate.Num == 1 && d.shrink() == (Fraction{2, 1}); {
 	case d.layers == 1:
 		problem = fmt.Sprintf("give a whole number of symbols at rate %v", d.rate)
 	case halves && d.layers == 2:
@@ -136,19 +136,19 @@ func (d dimensions) unevenError(step, most int) error {
 }
 
 func (d dimensions) rateError(rate float64) error {
-	nearest := nearestRates(rate, func(f fraction) bool {
+	nearest := nearestRates(rate, func(f Fraction) bool {
 		d.rate = f
 		return d.check("") == nil
 	})
 	if len(nearest) > 0 {
 		return keyed.Errorf("rate", "%v does not give whole layers with k %d; %s", rate, d.k, theNearest(nearest))
 	}
-	nearest = nearestRates(rate, func(fraction) bool { return true })
+	nearest = nearestRates(rate, func(Fraction) bool { return true })
 	return keyed.Errorf("rate", "%v does not stand for a simple fraction; %s", rate, theNearest(nearest))
 }
 
 // theNearest names one or two values.
-func theNearest[T int | fraction](values []T) string {
+func theNearest[T int | Fraction](values []T) string {
 	if len(values) == 1 {
 		return fmt.Sprintf("the nearest that does is %v", values[0])
 	}

@@ -11,62 +11,64 @@ const rateTolerance = 1e-9
 // simpleDenominator is the largest denominator of a rate that looks intended.
 const simpleDenominator = 100
 
-// fraction is a positive rational number in lowest terms.
-type fraction struct{ num, den int }
+// Fraction is a positive rational number in lowest terms.
+type Fraction struct{ Num, Den int }
 
-func newFraction(num, den int) fraction {
+// NewFraction reduces a fraction.
+func NewFraction(num, den int) Fraction {
 	a, b := num, den
 	for b != 0 {
 		a, b = b, a%b
 	}
-	return fraction{num / a, den / a}
+	return Fraction{num / a, den / a}
 }
 
-func (f fraction) float() float64 { return float64(f.num) / float64(f.den) }
+// Float returns its value.
+func (f Fraction) Float() float64 { return float64(f.Num) / float64(f.Den) }
 
-func (f fraction) String() string {
-	if f.den == 1 {
-		return fmt.Sprint(f.num)
+func (f Fraction) String() string {
+	if f.Den == 1 {
+		return fmt.Sprint(f.Num)
 	}
-	return fmt.Sprintf("%d/%d", f.num, f.den)
+	return fmt.Sprintf("%d/%d", f.Num, f.Den)
 }
 
 // recognise finds the fraction that a rate stands for: one with a small
 // denominator, or else k over a whole length.
-func recognise(rate float64, k int) (fraction, bool) {
+func recognise(rate float64, k int) (Fraction, bool) {
 	matches := func(num, den int) bool {
 		return num < den && math.Abs(float64(num)/float64(den)-rate) <= rateTolerance
 	}
 	for den := 2; den <= simpleDenominator; den++ {
 		if num := int(math.Round(rate * float64(den))); matches(num, den) {
-			return newFraction(num, den), true
+			return NewFraction(num, den), true
 		}
 	}
 	if length := int(math.Round(float64(k) / rate)); matches(k, length) {
-		return newFraction(k, length), true
+		return NewFraction(k, length), true
 	}
-	return fraction{}, false
+	return Fraction{}, false
 }
 
 // nearestRates returns the closest rates on either side that a person would
 // type and that fit, the lower first.
-func nearestRates(rate float64, fits func(fraction) bool) []fraction {
+func nearestRates(rate float64, fits func(Fraction) bool) []Fraction {
 	const largestDenominator = 16
-	var below, above fraction
+	var below, above Fraction
 	for den := 2; den <= largestDenominator; den++ {
 		for num := 1; num < den; num++ {
-			switch f := newFraction(num, den); {
+			switch f := NewFraction(num, den); {
 			case !fits(f):
-			case f.float() <= rate && (below.den == 0 || f.float() > below.float()):
+			case f.Float() <= rate && (below.Den == 0 || f.Float() > below.Float()):
 				below = f
-			case f.float() > rate && (above.den == 0 || f.float() < above.float()):
+			case f.Float() > rate && (above.Den == 0 || f.Float() < above.Float()):
 				above = f
 			}
 		}
 	}
-	var nearest []fraction
-	for _, f := range []fraction{below, above} {
-		if f.den != 0 {
+	var nearest []Fraction
+	for _, f := range []Fraction{below, above} {
+		if f.Den != 0 {
 			nearest = append(nearest, f)
 		}
 	}

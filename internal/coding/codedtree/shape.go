@@ -44,7 +44,7 @@ func New(spec scheme.Spec, family Family) (*Shape, error) {
 	if err != nil {
 		return nil, err
 	}
-	spec.Scheme, spec.Rate = family.Name, dims.rate.float()
+	spec.Scheme, spec.Rate = family.Name, dims.rate.Float()
 	s := &Shape{spec: spec, family: family, layers: make([]layer, spec.Layers)}
 	ks := dims.dataSymbols()
 	found, errs := make([]*design, spec.Layers), make([]error, spec.Layers)

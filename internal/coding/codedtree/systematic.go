@@ -6,6 +6,7 @@ import (
 	"math/bits"
 	"slices"
 
+	"github.com/pcmtnet/pcmtnet/internal/coding/sets"
 	"github.com/pcmtnet/pcmtnet/pcmt/graph"
 )
 
@@ -25,7 +26,7 @@ func Systematic(g *graph.Graph, k int) (Code, []int32, error) {
 	for _, e := range solved {
 		isData[e.pivot] = false
 	}
-	if free := len(slices.DeleteFunc(slices.Clone(isData), func(is bool) bool { return !is })); free < k {
+	if free := len(sets.Members(isData)); free < k {
 		return Code{}, nil, fmt.Errorf("its checks leave only %d symbols free for data", free)
 	}
 	// If some checks follow from others, more than k seeds are free. The surplus is set to zero.

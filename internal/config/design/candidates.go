@@ -3,9 +3,9 @@ package design
 import (
 	"crypto/sha256"
 	"math"
-	"math/big"
 	"math/bits"
 
+	"github.com/pcmtnet/pcmtnet/internal/coding/codedtree"
 	"github.com/pcmtnet/pcmtnet/internal/coding/formulas"
 	"github.com/pcmtnet/pcmtnet/internal/text/keyed"
 	"github.com/pcmtnet/pcmtnet/scheme"
@@ -33,13 +33,13 @@ type candidate struct {
 // candidates lists the shapes worth trying for a request without zeros.
 func candidates(maker Maker, req Request) ([]candidate, error) {
 	rate := simpleFraction(req.Rate)
-	simple := float64(rate.num) / float64(rate.den)
+	simple := rate.Float()
 	if !(req.Rate > 0 && req.Rate < 1) {
 		simple = req.Rate // for the scheme to refuse, or to pass over
 	}
 	// A small shape tells whether the scheme has layers, and how dense its graphs are.
 	probe, err := maker(scheme.Spec{
-		Scheme: req.Scheme, Keys: req.Keys, K: rate.num * ceilDiv(64, rate.num), Rate: simple, Layers: 1, SymbolSize: leastFlatSymbol,
+		Scheme: req.Scheme, Keys: req.Keys, K: rate.Num * ceilDiv(64, rate.Num), Rate: simple, Layers: 1, SymbolSize: leastFlatSymbol,
 	})
 	if err != nil {
 		return nil, err
@@ -48,7 +48,7 @@ func candidates(maker Maker, req Request) ([]candidate, error) {
 		return flatCandidates(req, probe.Spec().Rate > 0), nil
 	}
 	if math.Abs(simple-req.Rate) > formulas.Dust {
-		return nil, keyed.Errorf("rate", "%v is no simple fraction; the nearest that is one is %d/%d", req.Rate, rate.num, rate.den)
+		return nil, keyed.Errorf("rate", "%v is no simple fraction; the nearest that is one is %d/%d", req.Rate, rate.Num, rate.Den)
 	}
 	guesser, fine := newGuesser(probe)
 	var found []candidate
@@ -77,18 +77,18 @@ func flatCandidates(req Request, coded bool) []candidate {
 
 // treeShapes lists the trees whose layers come out whole. Unless fine, it keeps to
 // the usual q and to top layers that double.
-func treeShapes(req Request, rate fraction, fine bool) []scheme.Spec {
-	usualQ := rate.den * ceilDiv(2, rate.num) // the least that shrinks layers by a whole factor
-	leastQ, mostQ, digits, limit := rate.den/rate.num+1, max(mostShrink*rate.den/rate.num, usualQ), 5, mostK
+func treeShapes(req Request, rate codedtree.Fraction, fine bool) []scheme.Spec {
+	usualQ := rate.Den * ceilDiv(2, rate.Num) // the least that shrinks layers by a whole factor
+	leastQ, mostQ, digits, limit := rate.Den/rate.Num+1, max(mostShrink*rate.Den/rate.Num, usualQ), 5, mostK
 	if !fine {
 		leastQ, mostQ, digits, limit = usualQ, usualQ, 1, mostCoarseK
 	}
-	limit = max(req.mostK(leastTreeSymbol, limit), 2*rate.num)
+	limit = max(req.mostK(leastTreeSymbol, limit), 2*rate.Num)
 	var shapes []scheme.Spec
 	for q := leastQ; q <= mostQ; q++ {
-		shrink := lowestTerms(q*rate.num, rate.den)
+		shrink := codedtree.NewFraction(q*rate.Num, rate.Den)
 		// The smallest tree of each depth has base and top data symbols; the others are its multiples.
-		for layers, base, top := 1, rate.num, rate.num; base <= limit; layers, base, top = layers+1, base*shrink.num, top*shrink.den {
+		for layers, base, top := 1, rate.Num, rate.Num; base <= limit; layers, base, top = layers+1, base*shrink.Num, top*shrink.Den {
 			if layers == 1 && q != usualQ {
 				continue // q plays no part there
 			}
@@ -115,20 +115,13 @@ func (req Request) fit(spec scheme.Spec) scheme.Spec {
 // nextRound returns the next number that has at most so many significant bits.
 func nextRound(n, digits int) int { return n + 1<<max(bits.Len(uint(n))-digits, 0) }
 
-type fraction struct{ num, den int }
-
-func lowestTerms(num, den int) fraction {
-	r := big.NewRat(int64(num), int64(den))
-	return fraction{int(r.Num().Int64()), int(r.Denom().Int64())}
-}
-
 // simpleFraction returns the nearest fraction between 0 and 1 with a denominator of at most 100.
-func simpleFraction(rate float64) fraction {
-	best, gap := fraction{1, 2}, math.Inf(1)
+func simpleFraction(rate float64) codedtree.Fraction {
+	best, gap := codedtree.NewFraction(1, 2), math.Inf(1)
 	for den := 2; den <= 100; den++ {
 		num := min(max(int(math.Round(rate*float64(den))), 1), den-1)
 		if d := math.Abs(float64(num)/float64(den) - rate); d < gap-formulas.Dust {
-			best, gap = fraction{num, den}, d
+			best, gap = codedtree.NewFraction(num, den), d
 		}
 	}
 	return best

@@ -34,10 +34,10 @@ func newGuesser(probe scheme.Layout) (*guesser, bool) {
 func nLogN(n int) float64 { return float64(n) * math.Log2(float64(n)) }
 
 // guess returns the download of a shape, and false if it is well outside the limits.
-func (g *guesser) guess(spec scheme.Spec, rate fraction, req Request) (download float64, plausible bool) {
+func (g *guesser) guess(spec scheme.Spec, rate codedtree.Fraction, req Request) (download float64, plausible bool) {
 	layers := make([]scheme.Layer, spec.Layers)
 	for j, k := spec.Layers-1, spec.K; j >= 0; j-- {
-		length := k / rate.num * rate.den
+		length := k / rate.Num * rate.Den
 		if layers[j], plausible = g.layer(length, k); !plausible {
 			return 0, false
 		}

@@ -28,9 +28,10 @@ func (r *Registry) guardScheme(asked scheme.Spec, build func() (scheme.Scheme, e
 	g := &guardedScheme{registry: r, spec: asked}
 	var refusal error
 	err := g.call("build", func() error {
-		if g.inner, refusal = build(); refusal != nil {
-			return nil
-		} else if g.inner == nil {
+		switch g.inner, refusal = build(); {
+		case refusal != nil:
+			return nil //nolint:nilerr // refusing a shape breaks no promise
+		case g.inner == nil:
 			return errors.New("it gave neither a scheme nor an error")
 		}
 		// The scheme may be built on another, and bear that one's name.

@@ -1,6 +1,10 @@
 package registry
 
-import "github.com/pcmtnet/pcmtnet/scheme"
+import (
+	"fmt"
+
+	"github.com/pcmtnet/pcmtnet/scheme"
+)
 
 func (g *guardedScheme) Build(payload []byte) (scheme.Block, error) {
 	return g.block("Build", func() (scheme.Block, error) { return g.inner.Build(payload) })
@@ -13,7 +17,7 @@ func (g *guardedScheme) BuildMiscoded(payload []byte, fault scheme.Fault) (schem
 func (g *guardedScheme) block(method string, build func() (scheme.Block, error)) (scheme.Block, error) {
 	var inner scheme.Block
 	if err := g.try(method, func() (err error) { inner, err = build(); return err }); err != nil {
-		return nil, err
+		return nil, fmt.Errorf("building a block of %s: %w", g.spec.Scheme, err)
 	}
 	root, failure := ask(g, "Root", func() []byte { return inner.Root() }, sized[byte](g.rootSize))
 	return guardedBlock{guardedSource{g, inner}, root}, failure

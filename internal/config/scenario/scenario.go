@@ -5,7 +5,7 @@
 // the JSON Schema and the reference up to date.
 package scenario
 
-//go:generate go run ./generate ../../..
+//go:generate go run ../../view/reference ../../..
 
 import (
 	"errors"

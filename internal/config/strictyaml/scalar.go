@@ -67,7 +67,7 @@ func (f field) unit() unit {
 	case name != "":
 	case f.typ == reflect.TypeFor[time.Duration]():
 		name = "duration"
-	case reflect.Zero(f.typ).CanFloat():
+	case f.typ.Kind() == reflect.Float64:
 		name = "fraction"
 	default:
 		name = "count"

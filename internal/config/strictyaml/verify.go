@@ -52,8 +52,8 @@ func (f field) verify(depth int) error {
 	case one.isSection():
 		return one.verifyKeys(depth + 1)
 	case zero.Kind() == reflect.Bool, zero.Kind() == reflect.String:
-	case !whole && !zero.CanFloat():
-		return fmt.Errorf("a %v cannot be a key; use a number, duration, bool, string or struct, or a pointer to or list of one", f.typ)
+	case !whole && zero.Kind() != reflect.Float64:
+		return fmt.Errorf("a %v cannot be a key; use an integer, float64, duration, bool, string or struct, or a pointer to or list of one", f.typ)
 	case one.unit().parse == nil, whole && (unit == "fraction" || unit == "bandwidth"):
 		return fmt.Errorf("%q is no unit for a %v", unit, one.typ)
 	default:

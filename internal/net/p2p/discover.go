@@ -18,6 +18,8 @@ import (
 	"github.com/multiformats/go-multiaddr"
 	manet "github.com/multiformats/go-multiaddr/net"
 	"golang.org/x/sync/errgroup"
+
+	"github.com/pcmtnet/pcmtnet/internal/net/peerid"
 )
 
 const (
@@ -207,7 +209,7 @@ func probe(ctx context.Context, h host.Host, addr multiaddr.Multiaddr) (peer.ID,
 	if err != nil {
 		return "", err
 	}
-	nobody, err := ID(key)
+	nobody, err := peerid.Of(key)
 	if err != nil {
 		return "", err
 	}

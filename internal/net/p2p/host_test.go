@@ -18,6 +18,7 @@ import (
 	"github.com/multiformats/go-multistream"
 
 	"github.com/pcmtnet/pcmtnet/internal/net/memnet"
+	"github.com/pcmtnet/pcmtnet/internal/net/peerid"
 	"github.com/pcmtnet/pcmtnet/internal/net/vclock"
 )
 
@@ -28,7 +29,7 @@ func TestHostsSpeakNoiseAndYamux(t *testing.T) {
 		if state := a.Network().Conns()[0].ConnState(); state.Security != "/noise" || state.StreamMultiplexer != "/yamux/1.0.0" {
 			w.Errorf("connection is %+v", state)
 		}
-		if id, err := ID(testKey(0).Public().(ed25519.PublicKey)); err != nil || id != a.ID() {
+		if id, err := peerid.Of(testKey(0).Public().(ed25519.PublicKey)); err != nil || id != a.ID() {
 			w.Errorf("ID gives %s, %v; the host is %s", id, err, a.ID())
 		}
 	})
@@ -58,7 +59,7 @@ func TestBadArguments(t *testing.T) {
 	if _, err := NewMemory(Config{Key: testKey(0)}, nil, 0, memnet.Link{}); err == nil {
 		t.Error("made a host without a network")
 	}
-	if _, err := ID(make([]byte, 31)); err == nil {
+	if _, err := peerid.Of(make([]byte, 31)); err == nil {
 		t.Error("a short key has an ID")
 	}
 }

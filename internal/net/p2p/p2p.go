@@ -15,7 +15,6 @@ import (
 	"github.com/libp2p/go-libp2p/core/crypto"
 	"github.com/libp2p/go-libp2p/core/host"
 	"github.com/libp2p/go-libp2p/core/network"
-	"github.com/libp2p/go-libp2p/core/peer"
 	"github.com/libp2p/go-libp2p/core/transport"
 	"github.com/libp2p/go-libp2p/p2p/transport/tcp"
 	"github.com/multiformats/go-multiaddr"
@@ -41,15 +40,6 @@ func (c Config) privateKey() (crypto.PrivKey, error) {
 		return nil, fmt.Errorf("host key has %d bytes; an Ed25519 private key has %d", len(c.Key), ed25519.PrivateKeySize)
 	}
 	return crypto.UnmarshalEd25519PrivateKey(c.Key)
-}
-
-// ID returns the peer ID of the host that has this key.
-func ID(key ed25519.PublicKey) (peer.ID, error) {
-	public, err := crypto.UnmarshalEd25519PublicKey(key)
-	if err != nil {
-		return "", fmt.Errorf("peer ID of a %d-byte key: %w", len(key), err)
-	}
-	return peer.IDFromPublicKey(public)
 }
 
 // NewTCP returns a host that listens on all the given addresses, or on a free

@@ -19,7 +19,7 @@ import (
 
 	"github.com/pcmtnet/pcmtnet/chain"
 	"github.com/pcmtnet/pcmtnet/fraudproof"
-	"github.com/pcmtnet/pcmtnet/internal/net/p2p"
+	"github.com/pcmtnet/pcmtnet/internal/net/peerid"
 	"github.com/pcmtnet/pcmtnet/internal/protocol/committee"
 	"github.com/pcmtnet/pcmtnet/internal/protocol/wire"
 	"github.com/pcmtnet/pcmtnet/scheme"
@@ -46,7 +46,7 @@ type bribe struct {
 func Corruptible(h host.Host, c *chain.Chain, key ed25519.PrivateKey) (host.Host, error) {
 	wrapped := &corruptible{Host: h, chain: c, genesis: c.Genesis(), key: key, bribes: map[uint64]bribe{}}
 	var err error
-	if wrapped.producer, err = p2p.ID(wrapped.genesis.Producer); err != nil {
+	if wrapped.producer, err = peerid.Of(wrapped.genesis.Producer); err != nil {
 		return nil, err
 	}
 	for _, b := range []behaviour{serveNothing, serveJunk, neverVote} {

@@ -10,6 +10,7 @@ import (
 	"github.com/pcmtnet/pcmtnet/attack"
 	"github.com/pcmtnet/pcmtnet/chain"
 	"github.com/pcmtnet/pcmtnet/fraudproof"
+	"github.com/pcmtnet/pcmtnet/internal/coding/sets"
 	"github.com/pcmtnet/pcmtnet/internal/protocol/wire"
 	"github.com/pcmtnet/pcmtnet/internal/run/effects"
 	"github.com/pcmtnet/pcmtnet/internal/run/plan"
@@ -109,7 +110,7 @@ func miscodedDecoy(s scheme.Scheme) (root, evidence []byte, err error) {
 	if err != nil {
 		return nil, nil, err
 	}
-	every := effects.Upto(scheme.Symbols(s))
+	every := sets.Upto(scheme.Symbols(s))
 	batch, err := block.Batch(every)
 	if err != nil {
 		return nil, nil, err

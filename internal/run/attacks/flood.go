@@ -9,6 +9,7 @@ import (
 
 	"github.com/pcmtnet/pcmtnet/attack"
 	"github.com/pcmtnet/pcmtnet/chain"
+	"github.com/pcmtnet/pcmtnet/internal/coding/sets"
 	"github.com/pcmtnet/pcmtnet/internal/net/wait"
 	"github.com/pcmtnet/pcmtnet/internal/protocol/wire"
 	"github.com/pcmtnet/pcmtnet/internal/run/effects"
@@ -37,7 +38,7 @@ func (f Flood) Apply(e *attack.Effects) error {
 // floodFullNodes asks for the whole base layer, again and again.
 func floodFullNodes(ctx context.Context, r *effects.Rogue, header *chain.Header) {
 	id := header.ID()
-	every := wire.Pack(effects.Upto(r.Plan.Sampling.Positions))
+	every := wire.Pack(sets.Upto(r.Plan.Sampling.Positions))
 	var flooding sync.WaitGroup
 	for _, full := range r.FullNodes {
 		for range floodStreams {

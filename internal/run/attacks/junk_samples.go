@@ -8,6 +8,7 @@ import (
 
 	"github.com/pcmtnet/pcmtnet/attack"
 	"github.com/pcmtnet/pcmtnet/chain"
+	"github.com/pcmtnet/pcmtnet/internal/coding/sets"
 	"github.com/pcmtnet/pcmtnet/internal/protocol/wire"
 	"github.com/pcmtnet/pcmtnet/internal/run/effects"
 	"github.com/pcmtnet/pcmtnet/internal/run/plan"
@@ -29,7 +30,7 @@ func (j JunkSamples) Apply(e *attack.Effects) error {
 // offerJunk offers every position, and sends noise of the right length for those that are wanted.
 func offerJunk(ctx context.Context, r *effects.Rogue, header *chain.Header) {
 	const offers = 5
-	every := effects.Upto(r.Plan.Sampling.Positions)
+	every := sets.Upto(r.Plan.Sampling.Positions)
 	id := header.ID()
 	sendNoise := func(s network.Stream) error {
 		var reply wire.Symbols

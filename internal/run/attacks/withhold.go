@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/pcmtnet/pcmtnet/attack"
+	"github.com/pcmtnet/pcmtnet/internal/coding/sets"
 	"github.com/pcmtnet/pcmtnet/internal/config/strictyaml"
 	"github.com/pcmtnet/pcmtnet/internal/run/effects"
 	"github.com/pcmtnet/pcmtnet/internal/text/words"
@@ -74,7 +75,7 @@ func (w Withhold) positions(e *attack.Effects, layer scheme.Layer, number int) (
 		}
 		return w.Positions, nil
 	case w.Pattern == wholeLayer:
-		return effects.Upto(layer.N), nil
+		return sets.Upto(layer.N), nil
 	case w.Fraction != nil:
 		return all(e).Draw(layer, int(math.Round(*w.Fraction*float64(layer.N)))), nil
 	case w.Count != nil && *w.Count > layer.N:

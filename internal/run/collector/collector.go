@@ -93,7 +93,7 @@ func NewCollector(cfg Config) *Collector {
 	return c
 }
 
-// Enrol adds a node. For one that is known it only undoes Retire.
+// Enrol adds a node. For one that is known it only undoes Dismiss.
 func (c *Collector) Enrol(m Member) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
@@ -107,15 +107,6 @@ func (c *Collector) Enrol(m Member) {
 		c.members = append(c.members, known)
 	}
 	c.setLastSlot(known, math.MaxUint64)
-}
-
-// Retire frees a node that left for good from the slots after lastSlot.
-func (c *Collector) Retire(name string, lastSlot uint64) {
-	c.mu.Lock()
-	defer c.mu.Unlock()
-	if m := c.byName[name]; m != nil {
-		c.setLastSlot(m, lastSlot)
-	}
 }
 
 func (c *Collector) setLastSlot(m *member, slot uint64) {

@@ -3,6 +3,7 @@ package collector
 import (
 	"slices"
 
+	"github.com/pcmtnet/pcmtnet/internal/coding/sets"
 	"github.com/pcmtnet/pcmtnet/scheme"
 )
 
@@ -62,9 +63,9 @@ func (d *Detail) Picture(layout scheme.Layout) []LayerPicture {
 
 func (d *Detail) withheld(layout scheme.Layout) []Marks {
 	marks := make([]Marks, scheme.Symbols(layout))
-	hidden := mark(d.Hidden, len(marks))
+	hidden := sets.Of(d.Hidden, len(marks))
 	unservable := layout.Unservable(hidden)
-	denied := mark(slices.Concat(d.Refused, d.RefusedFull), len(marks))
+	denied := sets.Of(slices.Concat(d.Refused, d.RefusedFull), len(marks))
 	for symbol := range marks {
 		switch {
 		case hidden[symbol]:
@@ -84,13 +85,9 @@ func (d *Detail) known(layer, size int) []bool {
 	switch {
 	case rebuilt(d.Full) > 0, proven.InvalidTransaction > 0, layer < d.StalledOn,
 		proven.IncorrectCoding > 0 && d.Fault != nil && layer < d.Fault.Layer:
-		return slices.Repeat([]bool{true}, size)
+		return sets.All(size)
 	case layer == d.StalledOn:
-		known := mark(d.Missing, size)
-		for position, missing := range known {
-			known[position] = !missing
-		}
-		return known
+		return sets.Complement(sets.Of(d.Missing, size))
 	}
 	return nil
 }

@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/pcmtnet/pcmtnet/internal/coding/sets"
 	"github.com/pcmtnet/pcmtnet/internal/config/figures"
 	"github.com/pcmtnet/pcmtnet/internal/config/scenario"
 	"github.com/pcmtnet/pcmtnet/report"
@@ -74,7 +75,7 @@ func findTrials(all []Trials, phase string, spared bool) int {
 
 func (c *TrialCounter) hopeless(truth *Truth) bool {
 	base, lost := scheme.Base(c.Layout), 0
-	refused := mark(truth.Refused, base.N)
+	refused := sets.Of(truth.Refused, base.N)
 	for _, symbol := range truth.Hidden {
 		if symbol < base.N && refused[symbol] {
 			lost++

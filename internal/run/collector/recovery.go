@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"sort"
 
+	"github.com/pcmtnet/pcmtnet/internal/coding/sets"
 	"github.com/pcmtnet/pcmtnet/node"
 	"github.com/pcmtnet/pcmtnet/report"
 	"github.com/pcmtnet/pcmtnet/sampling"
@@ -96,7 +97,7 @@ func newForwarding(layout scheme.Layout, truth *Truth, draws Draws) *forwarding 
 	symbols := scheme.Symbols(layout)
 	f := &forwarding{
 		layout: layout, fault: truth.Fault, draws: draws,
-		refused: mark(truth.Refused, len(draws)), refusedFull: mark(truth.RefusedFull, symbols), served: make([]bool, symbols),
+		refused: sets.Of(truth.Refused, len(draws)), refusedFull: sets.Of(truth.RefusedFull, symbols), served: make([]bool, symbols),
 	}
 	for _, first := range draws {
 		if first != Undrawn {

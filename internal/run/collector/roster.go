@@ -38,7 +38,7 @@ func (c *Collector) Excuse(name string, lastSlot uint64) {
 	}
 }
 
-// Dismiss is Retire, and forgets what the node said about later slots. Of the blocks
+// Dismiss frees a node that left from the slots after lastSlot, and forgets what it said about them. Of the blocks
 // that a node leaves half judged, the rejections are in and the acceptances are not.
 func (c *Collector) Dismiss(name string, lastSlot uint64) {
 	c.mu.Lock()

@@ -93,13 +93,3 @@ func judge(layout scheme.Layout, truth *Truth, t *Tally) *sum {
 	}
 	return s
 }
-
-func mark(members []int, size int) []bool {
-	set := make([]bool, size)
-	for _, member := range members {
-		if member >= 0 && member < size {
-			set[member] = true
-		}
-	}
-	return set
-}

@@ -12,7 +12,7 @@ import (
 	"go.uber.org/zap"
 
 	"github.com/pcmtnet/pcmtnet/chain"
-	"github.com/pcmtnet/pcmtnet/internal/net/p2p"
+	"github.com/pcmtnet/pcmtnet/internal/net/peerid"
 	"github.com/pcmtnet/pcmtnet/internal/protocol/committee"
 	"github.com/pcmtnet/pcmtnet/internal/protocol/wire"
 	"github.com/pcmtnet/pcmtnet/internal/run/effects"
@@ -33,7 +33,7 @@ func (d *Director) chooseRoute() (route, error) {
 		return direct{d}, nil
 	}
 	for _, key := range o.Nodes {
-		id, err := p2p.ID(key)
+		id, err := peerid.Of(key)
 		if err != nil {
 			return nil, err
 		}

@@ -8,6 +8,7 @@ import (
 
 	"github.com/libp2p/go-libp2p/core/peer"
 
+	"github.com/pcmtnet/pcmtnet/internal/coding/sets"
 	"github.com/pcmtnet/pcmtnet/internal/config/registry"
 	"github.com/pcmtnet/pcmtnet/internal/net/wait"
 	"github.com/pcmtnet/pcmtnet/internal/protocol/wire"
@@ -125,7 +126,7 @@ func (e *Effects) withholding(honest node.Server, announced time.Time, number fu
 		switch {
 		case e.release > 0 && time.Since(announced) >= e.release:
 		case request.Full:
-			request.Symbols = without(request.Symbols, e.refusedFull)
+			request.Symbols = sets.Without(request.Symbols, e.refusedFull)
 		case disclosure != nil:
 			lightNode := number(request.Peer)
 			if _, adaptive := disclosure.Limit(); adaptive {
@@ -141,4 +142,4 @@ func (e *Effects) withholding(honest node.Server, announced time.Time, number fu
 }
 
 // Answer returns those of a light node's symbols that the producer sends, unless it discloses.
-func (e *Effects) Answer(symbols []int) []int { return without(symbols, e.refused) }
+func (e *Effects) Answer(symbols []int) []int { return sets.Without(symbols, e.refused) }

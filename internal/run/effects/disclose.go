@@ -5,6 +5,7 @@ import (
 	"slices"
 	"sync"
 
+	"github.com/pcmtnet/pcmtnet/internal/coding/sets"
 	"github.com/pcmtnet/pcmtnet/scheme"
 )
 
@@ -35,7 +36,7 @@ func (e *Effects) NewDisclosure() *Disclosure {
 	if e.disclose == nil {
 		return nil
 	}
-	d := &Disclosure{effects: e, known: complement(e.refusedFull), fatal: make([]bool, len(e.refused))}
+	d := &Disclosure{effects: e, known: sets.Complement(e.refusedFull), fatal: make([]bool, len(e.refused))}
 	for position := range scheme.Base(e.plan.Scheme).N {
 		d.known[position] = !e.refused[position]
 	}
@@ -53,7 +54,7 @@ func (d *Disclosure) Answer(lightNode int, symbols []int) []int {
 		if lightNode < limit {
 			return symbols
 		}
-		return without(symbols, d.effects.refused)
+		return sets.Without(symbols, d.effects.refused)
 	}
 	d.mu.Lock()
 	defer d.mu.Unlock()
@@ -69,7 +70,7 @@ func (d *Disclosure) reveal(symbols []int) bool {
 	if slices.ContainsFunc(symbols, func(symbol int) bool { return d.fatal[symbol] }) {
 		return false
 	}
-	fresh := without(symbols, d.known)
+	fresh := sets.Without(symbols, d.known)
 	if len(fresh) == 0 {
 		return true
 	}

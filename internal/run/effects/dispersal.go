@@ -9,6 +9,7 @@ import (
 	"go.uber.org/zap"
 
 	"github.com/pcmtnet/pcmtnet/chain"
+	"github.com/pcmtnet/pcmtnet/internal/coding/sets"
 	"github.com/pcmtnet/pcmtnet/internal/protocol/committee"
 	"github.com/pcmtnet/pcmtnet/internal/run/plan"
 	"github.com/pcmtnet/pcmtnet/node"
@@ -88,7 +89,7 @@ func (e *Effects) Dispersal(beacon []byte) Dispersal {
 		yesMen = 0
 	}
 	d.chosen = make([]bool, o.Nodes)
-	copy(d.chosen, everything(yesMen))
+	copy(d.chosen, sets.All(yesMen))
 	for _, number := range worstCoverage(shares, keepers, wanted-yesMen, e.plan.Sampling.Positions) {
 		d.chosen[number] = true
 	}
@@ -113,7 +114,7 @@ func (d Dispersal) Share(number int) Share {
 	}
 	e := d.effects
 	assigned := committee.Assignment(e.plan.Sampling, d.beacon, e.slot, number)
-	share := Share{Sent: without(assigned, e.refused)}
+	share := Share{Sent: sets.Without(assigned, e.refused)}
 	share.Kept = number >= e.bribed && e.spoiled == "" && len(share.Sent) == len(assigned)
 	share.Voted = share.Kept || number < e.bribed && !e.silent
 	return share

@@ -4,6 +4,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/pcmtnet/pcmtnet/internal/coding/sets"
 	"github.com/pcmtnet/pcmtnet/internal/run/collector"
 	"github.com/pcmtnet/pcmtnet/internal/run/plan"
 	"github.com/pcmtnet/pcmtnet/node"
@@ -36,10 +37,10 @@ func (e *Effects) Exposure() Exposure {
 	x := Exposure{Refused: e.refused[:scheme.Base(layout).N], RefusedFull: e.refusedFull, Disclosing: e.disclose != nil}
 	silence := func(to Audience) {
 		if to.Reaches(false) {
-			x.Refused, x.Disclosing, x.silenced = everything(len(x.Refused)), false, true
+			x.Refused, x.Disclosing, x.silenced = sets.All(len(x.Refused)), false, true
 		}
 		if to.Reaches(true) {
-			x.RefusedFull = everything(len(x.RefusedFull))
+			x.RefusedFull = sets.All(len(x.RefusedFull))
 		}
 	}
 	switch {
@@ -62,7 +63,7 @@ func (e *Effects) Exposure() Exposure {
 	}
 	silence(e.spoiled)
 
-	served := complement(x.RefusedFull)
+	served := sets.Complement(x.RefusedFull)
 	x.Alone = layout.Peel(served, e.fault)
 	if x.Alone.State == scheme.Stalled {
 		for position, refused := range x.Refused {
@@ -78,8 +79,8 @@ func (e *Effects) Truth(turn plan.ScriptedBlock) collector.Truth {
 	x, relents := e.Exposure(), e.release > 0 || e.delayed != "" || e.opaque != ""
 	truth := collector.Truth{
 		Slot: e.slot, Phase: turn.Phase.Name, Spared: turn.Spared, Attacks: e.names,
-		Fraud: e.Fraud(), Fault: e.fault, Hidden: members(e.hiddenFromFull),
-		Refused: members(x.Refused), RefusedFull: members(x.RefusedFull),
+		Fraud: e.Fraud(), Fault: e.fault, Hidden: sets.Members(e.hiddenFromFull),
+		Refused: sets.Members(x.Refused), RefusedFull: sets.Members(x.RefusedFull),
 		Disclosing: x.Disclosing, Recoverable: x.Recoverable, Unlinkable: x.Disclosing && e.plan.Scenario.Sampling.Unlinkable,
 		Relents: relents, Unlinked: e.plan.Unlinked(),
 		Punctual: !relents && !e.plan.SmallShares,
@@ -161,7 +162,7 @@ func (e *Effects) varies(x Exposure) bool {
 		return false
 	case e.Fraud() == "" && !x.silenced && !slices.Contains(e.hidden, true):
 		return false
-	case len(e.drawn) > 1 || len(members(e.hiddenFromFull)) != e.drawn[0].count:
+	case len(e.drawn) > 1 || len(sets.Members(e.hiddenFromFull)) != e.drawn[0].count:
 		return true
 	}
 	layer, count := e.drawn[0].layer, e.drawn[0].count
@@ -175,12 +176,12 @@ func (e *Effects) disclosesTooLittle(x Exposure) bool {
 	if !x.Disclosing || e.disclose.Adaptive || e.opaque != "" || e.plan.Scenario.Sampling.Unlinkable || x.racy || x.belated || e.equivocates {
 		return false
 	}
-	known := complement(x.RefusedFull)
+	known := sets.Complement(x.RefusedFull)
 	for position, refused := range x.Refused {
 		known[position] = known[position] || !refused
 	}
 	base, disclosed := scheme.Base(e.plan.Scheme), e.disclose.To*e.plan.Sampling.Count
-	return !x.Recoverable || e.fault == nil && len(members(known[:base.N]))+disclosed < base.K || disclosed == 0 && e.Peel(known).State == scheme.Stalled
+	return !x.Recoverable || e.fault == nil && len(sets.Members(known[:base.N]))+disclosed < base.K || disclosed == 0 && e.Peel(known).State == scheme.Stalled
 }
 
 // freed is when light nodes get all that they ask for, from the producer or from full nodes. It is 0 for never.
@@ -197,7 +198,7 @@ func (e *Effects) freed(x Exposure) (after time.Duration) {
 			return 0
 		}
 	}
-	if e.Peel(complement(e.refusedFull)).State != scheme.Stalled {
+	if e.Peel(sets.Complement(e.refusedFull)).State != scheme.Stalled {
 		return after
 	}
 	if e.release == 0 || e.release > 3*timeout {

@@ -16,6 +16,7 @@ import (
 
 	"github.com/pcmtnet/pcmtnet/internal/config/scenario"
 	"github.com/pcmtnet/pcmtnet/internal/net/p2p"
+	"github.com/pcmtnet/pcmtnet/internal/net/peerid"
 	"github.com/pcmtnet/pcmtnet/internal/net/vclock"
 	"github.com/pcmtnet/pcmtnet/internal/run/attacks"
 	"github.com/pcmtnet/pcmtnet/internal/run/collector"
@@ -107,7 +108,7 @@ func (m *meteredSim) mustKeepWithinLinks(t testing.TB, r *Run) (limits int) {
 	t.Helper()
 	honest := slices.DeleteFunc(slices.Sorted(maps.Keys(m.links)), func(index int) bool {
 		key := r.Plan.Key(uint64(index)).Public().(ed25519.PublicKey)
-		return slices.Contains(m.rogues, must(p2p.ID(key)).String())
+		return slices.Contains(m.rogues, must(peerid.Of(key)).String())
 	})
 	for i, n := range r.Collector.Nodes() {
 		check := func(verb string, bytes int64, rate float64) {

@@ -32,9 +32,7 @@ func (model) setting(o Options) (plan.Setting, error) {
 func (model) check(p *plan.Plan) error {
 	s := p.Scenario
 	var errs []error
-	refuse := func(key, what string) {
-		errs = append(errs, s.Errorf(key, "the model engine cannot model %s; use --engine sim", what))
-	}
+	refuse := func(key, what string) { errs = append(errs, unmodelled(p, key, what)) }
 	for _, link := range links(s) {
 		if link.limited {
 			refuse(link.key, "bandwidth")
@@ -51,23 +49,38 @@ func (model) check(p *plan.Plan) error {
 		for j, event := range phase.Events {
 			refuse(fmt.Sprintf("%s.events[%d]", key, j), event.Name())
 		}
-		// Which samples reach full nodes, and when, then decides the verdicts.
-		forwarded := struck.Exposure().Recoverable || struck.MayNeedForwarding()
-		if j, does := struck.Equivocates(); does && forwarded {
-			refuse(fmt.Sprintf("%s.attacks[%d]", key, j), "equivocate while full nodes depend on light nodes' samples")
-		}
-		for _, j := range struck.Live() {
-			refuse(fmt.Sprintf("%s.attacks[%d]", key, j), phase.Attacks[j].Name())
-		}
-		if phase.Join.Light > 0 && (forwarded || p.History < phase.Blocks) {
-			refuse(key+".join", "join while full nodes depend on light nodes' samples, or with a history shorter than the phase")
-		}
+		errs = append(errs, checkModelled(p, i, struck, struck.Exposure()))
 		if phase.Expect.Has("peers_dropped") {
 			refuse(key+".expect.peers_dropped", "peers")
 		}
 	}
 	if p.LightNodes() > weighedNodes {
 		p.Notes = append(p.Notes, fmt.Sprintf("the model estimates download_bytes from up to %d light nodes for each number of samples refused", weighedNodes))
+	}
+	return errors.Join(errs...)
+}
+
+func unmodelled(p *plan.Plan, key, what string) error {
+	return p.Scenario.Errorf(key, "the model engine cannot model %s; use --engine sim", what)
+}
+
+// checkModelled refuses effects on a block of a phase in which time or links play a part.
+func checkModelled(p *plan.Plan, index int, struck *effects.Effects, exposure effects.Exposure) error {
+	var errs []error
+	phase := &p.Scenario.Phases[index]
+	refuse := func(key, what string) {
+		errs = append(errs, unmodelled(p, fmt.Sprintf("phases[%d].%s", index, key), what))
+	}
+	// Which samples reach full nodes, and when, then decides the verdicts.
+	forwarded := exposure.Recoverable || struck.MayNeedForwarding()
+	if j, does := struck.Equivocates(); does && forwarded {
+		refuse(fmt.Sprintf("attacks[%d]", j), "equivocate while full nodes depend on light nodes' samples")
+	}
+	for _, j := range struck.Live() {
+		refuse(fmt.Sprintf("attacks[%d]", j), phase.Attacks[j].Name())
+	}
+	if phase.Join.Light > 0 && (forwarded || p.History < phase.Blocks) {
+		refuse("join", "join while full nodes depend on light nodes' samples, or with a history shorter than the phase")
 	}
 	return errors.Join(errs...)
 }
@@ -97,6 +110,10 @@ func (model) play(ctx context.Context, r *Run) error {
 		b := &modelBlock{
 			ctx: ctx, plan: p, slot: truth.Slot, nodes: nodes, joiners: block.Phase.Join.Light,
 			effects: struck, exposure: struck.Exposure(), parentLost: parentLost, ids: ids,
+		}
+		// A user's attack may do on this block what it did not when the scenario was checked.
+		if err := checkModelled(p, block.PhaseIndex, struck, b.exposure); err != nil {
+			return err
 		}
 		tally := tallyOf(b)
 		if err := cmp.Or(p.Registry.Failure(), ctx.Err()); err != nil {

@@ -13,7 +13,7 @@ import (
 	"sync"
 
 	"github.com/pcmtnet/pcmtnet/internal/coding/parallel"
-	"github.com/pcmtnet/pcmtnet/internal/net/p2p"
+	"github.com/pcmtnet/pcmtnet/internal/net/peerid"
 	"github.com/pcmtnet/pcmtnet/internal/protocol/wire"
 	"github.com/pcmtnet/pcmtnet/internal/run/collector"
 	"github.com/pcmtnet/pcmtnet/internal/run/effects"
@@ -93,7 +93,7 @@ func lightNodeIDs(ctx context.Context, p *plan.Plan) [][sha256.Size]byte {
 	ids, first := make([][sha256.Size]byte, identified(p)), 1+p.Scenario.Nodes.Full
 	parallel.Each(len(ids), bytesPerKey, func(number int) {
 		if ctx.Err() == nil {
-			id, _ := p2p.ID(p.Key(uint64(first + number)).Public().(ed25519.PublicKey)) // any key of this length has one
+			id, _ := peerid.Of(p.Key(uint64(first + number)).Public().(ed25519.PublicKey)) // any key of this length has one
 			ids[number] = sha256.Sum256([]byte(id))
 		}
 	})

@@ -16,6 +16,7 @@ import (
 	"github.com/pcmtnet/pcmtnet/chain"
 	"github.com/pcmtnet/pcmtnet/internal/config/scenario"
 	"github.com/pcmtnet/pcmtnet/internal/net/p2p"
+	"github.com/pcmtnet/pcmtnet/internal/net/peerid"
 	"github.com/pcmtnet/pcmtnet/internal/net/wait"
 	"github.com/pcmtnet/pcmtnet/internal/protocol/store"
 	"github.com/pcmtnet/pcmtnet/internal/run/collector"
@@ -108,7 +109,7 @@ func (n *network) newIdentity() (index int, key ed25519.PrivateKey, id peer.ID, 
 	defer n.mu.Unlock()
 	index = len(n.indices)
 	key = n.plan.Key(uint64(index))
-	id, err = p2p.ID(key.Public().(ed25519.PublicKey))
+	id, err = peerid.Of(key.Public().(ed25519.PublicKey))
 	n.indices[id] = index
 	return index, key, id, err
 }

@@ -5,6 +5,7 @@ import (
 	"math/rand/v2"
 	"time"
 
+	"github.com/pcmtnet/pcmtnet/internal/coding/sets"
 	"github.com/pcmtnet/pcmtnet/internal/config/scenario"
 	"github.com/pcmtnet/pcmtnet/internal/protocol/wire"
 	"github.com/pcmtnet/pcmtnet/scheme"
@@ -43,13 +44,7 @@ func (p *Plan) SampleBytes() int {
 }
 
 // CodedBytes is the size of all symbols of a block.
-func (p *Plan) CodedBytes() int {
-	all := make([]int, scheme.Symbols(p.Scheme))
-	for i := range all {
-		all[i] = i
-	}
-	return p.Scheme.BatchSize(all)
-}
+func (p *Plan) CodedBytes() int { return p.Scheme.BatchSize(sets.Upto(scheme.Symbols(p.Scheme))) }
 
 // sendingTime is how long the busiest link needs for one block, at worst.
 func (p *Plan) sendingTime() time.Duration {

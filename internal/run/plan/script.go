@@ -10,8 +10,8 @@ import (
 // ScriptedBlock is what the script asks of one block.
 type ScriptedBlock struct {
 	Phase *scenario.Phase
-	// Index counts from 0 within the phase.
-	Index int
+	// PhaseIndex, and Index within the phase, count from 0.
+	PhaseIndex, Index int
 	// Spared marks a block that the phase's share leaves honest.
 	Spared bool
 }
@@ -45,7 +45,7 @@ func (p *Plan) Block(index uint64) ScriptedBlock {
 	// The struck blocks are spread evenly, so that their number is exact.
 	struck := Struck(phase)
 	spared := len(phase.Attacks) > 0 && (block+1)*struck/phase.Blocks == block*struck/phase.Blocks
-	return ScriptedBlock{Phase: phase, Index: block, Spared: spared}
+	return ScriptedBlock{Phase: phase, PhaseIndex: i, Index: block, Spared: spared}
 }
 
 // Struck counts the blocks of a phase that its attacks strike.

@@ -10,6 +10,7 @@ import (
 	"runtime"
 	"time"
 
+	"github.com/pcmtnet/pcmtnet/internal/coding/sets"
 	"github.com/pcmtnet/pcmtnet/internal/config/design"
 	"github.com/pcmtnet/pcmtnet/internal/protocol/wire"
 	"github.com/pcmtnet/pcmtnet/sampling"
@@ -141,28 +142,14 @@ func (b *bench) decode() error {
 func (b *bench) survivors() []int {
 	const triesPerCount = 3
 	positions := scheme.Base(b.scheme).N
-	served := make([]bool, scheme.Symbols(b.scheme))
+
 	for try := 0; ; try++ {
-		for i := range served {
-			served[i] = true
-		}
+
 		stream := sampling.Stream(1, uint64(try), 0)
 		lost := sampling.Plan{Positions: positions, Count: positions / 10 >> (try / triesPerCount)}.Draw(&stream)
-		for _, position := range lost {
-			served[position] = false
-		}
+		served := sets.Complement(sets.Of(lost, scheme.Symbols(b.scheme)))
 		if len(lost) == 0 || b.scheme.Peel(served, nil).State == scheme.Decoded {
-			return numbers(served)
+			return sets.Members(served)
 		}
 	}
-}
-
-func numbers(set []bool) []int {
-	var symbols []int
-	for symbol, in := range set {
-		if in {
-			symbols = append(symbols, symbol)
-		}
-	}
-	return symbols
 }

@@ -2,6 +2,7 @@ package compare
 
 import (
 	"encoding/csv"
+	"errors"
 	"math"
 	"os"
 	"regexp"
@@ -15,6 +16,7 @@ import (
 	"github.com/pcmtnet/pcmtnet/internal/config/registry"
 	"github.com/pcmtnet/pcmtnet/internal/view/outdir"
 	"github.com/pcmtnet/pcmtnet/scheme"
+	"github.com/pcmtnet/pcmtnet/scheme/rs2d"
 )
 
 func must(t *testing.T, err error) {
@@ -104,11 +106,13 @@ func TestScalingLawAndFreezing(t *testing.T) {
 	}
 }
 
+var smallScale = scale{
+	table:    []scheme.Spec{{K: 32, Rate: 0.5, Q: 4, Layers: 3, SymbolSize: 512}},
+	symbolKs: []int{32}, leastK: 16, mostK: 32, mostCodeK: 1000,
+}
+
 func TestASmallStudyWritesEverythingThatItsPageNames(t *testing.T) {
-	s, err := quiet().study(t.Context(), scale{
-		table:    []scheme.Spec{{K: 32, Rate: 0.5, Q: 4, Layers: 3, SymbolSize: 512}},
-		symbolKs: []int{32}, leastK: 16, mostK: 32, mostCodeK: 1000,
-	})
+	s, err := quiet().study(t.Context(), smallScale)
 	must(t, err)
 	dir, err := outdir.Claim(t.TempDir(), false, Files()...)
 	must(t, err)
@@ -143,5 +147,23 @@ func TestASmallStudyWritesEverythingThatItsPageNames(t *testing.T) {
 	}
 	if want := "T1,prpcmt,root,bytes,2340,"; !strings.Contains(read(tableFile), want) {
 		t.Errorf("no %q in\n%s", want, read(tableFile))
+	}
+}
+
+func TestTheStudyTakesSchemesThatThePaperDoesNotKnow(t *testing.T) {
+	r, err := registry.Builtin().With(
+		registry.NewSchemeEntry("mine", func(spec scheme.Spec, _ struct{}) (scheme.Scheme, error) {
+			s, err := rs2d.New(spec)
+			return struct{ scheme.Scheme }{s}, err
+		}),
+		registry.NewSchemeEntry("picky", func(scheme.Spec, struct{}) (scheme.Scheme, error) { return nil, errors.New("no") }))
+	must(t, err)
+	s, err := NewRunner(r, func(string) {}).study(t.Context(), smallScale)
+	must(t, err)
+	var table, page strings.Builder
+	must(t, s.writeTable(&table))
+	must(t, s.page("test").WriteHTML(&page))
+	if !strings.Contains(table.String(), "\nT1,mine,root,bytes,,,") || !strings.Contains(page.String(), "picky was left out: no") {
+		t.Errorf("the table or the page lacks an extension:\n%s", &table)
 	}
 }

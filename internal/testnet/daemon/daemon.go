@@ -20,6 +20,7 @@ import (
 	"github.com/pcmtnet/pcmtnet/chain"
 	"github.com/pcmtnet/pcmtnet/internal/config/registry"
 	"github.com/pcmtnet/pcmtnet/internal/net/p2p"
+	"github.com/pcmtnet/pcmtnet/internal/net/peerid"
 	"github.com/pcmtnet/pcmtnet/internal/net/wait"
 	"github.com/pcmtnet/pcmtnet/internal/protocol/store"
 	"github.com/pcmtnet/pcmtnet/internal/run/collector"
@@ -122,7 +123,7 @@ func (d *daemon) identify() (err error) {
 			return err
 		}
 	}
-	id, err := p2p.ID(d.role.Key.Public().(ed25519.PublicKey))
+	id, err := peerid.Of(d.role.Key.Public().(ed25519.PublicKey))
 	if err != nil {
 		return err
 	}

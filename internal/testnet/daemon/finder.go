@@ -17,6 +17,7 @@ import (
 	"go.uber.org/zap"
 
 	"github.com/pcmtnet/pcmtnet/internal/net/p2p"
+	"github.com/pcmtnet/pcmtnet/internal/net/peerid"
 	"github.com/pcmtnet/pcmtnet/internal/protocol/wire"
 	"github.com/pcmtnet/pcmtnet/node"
 	"github.com/pcmtnet/pcmtnet/report"
@@ -188,7 +189,7 @@ func (f *finder) vet(ctx context.Context, p *place, info peer.AddrInfo) error {
 	case f.keys[p.Role] == nil:
 		return nil
 	}
-	named, err := p2p.ID(f.keys[p.Role])
+	named, err := peerid.Of(f.keys[p.Role])
 	if err == nil && info.ID != named {
 		return fmt.Errorf("the node at %s is not the %s that the genesis names", info.Addrs[0], p.Role)
 	}

@@ -55,7 +55,8 @@ func Remarks(r *report.Report) (remarks []string) {
 		say(light.FalseAlarms > 0, "%d false alarms", light.FalseAlarms)
 		say(light.Undecided > 0, "%d light verdicts never came", light.Undecided)
 		say(row.Detection.NoPrediction != "", "no prediction: %s", row.Detection.NoPrediction)
-		say(row.Detection.ByBlock, "the verdicts on a block can rise and fall together, so only more blocks narrow the interval")
+		say(row.Detection.ByBlock && r.Strategy != "", "under a strategy, verdicts can move together by block and by node, so it takes more of both to narrow the interval")
+		say(row.Detection.ByBlock && r.Strategy == "", "the verdicts on a block can rise and fall together, so only more blocks narrow the interval")
 		if overturned := row.Times.AcceptedFor; overturned != nil {
 			say(true, "%d verdicts accepted first, and were overturned after %s (median; %s at most)",
 				light.AcceptedFirst, duration(overturned.P50), duration(overturned.Max))

@@ -13,10 +13,11 @@ export function showHeader({report, loads, seed}) {
     fact(report.tree.scheme, 'scheme'),
     fact(`${count(report.tree.k)} × ${bytes(report.tree.symbol_size)}`, 'per block'),
     oracle ? [counted(oracle.nodes, 'oracle node'), counted(oracle.symbols, 'symbol', ' each'), counted(oracle.quorum, 'vote', ' to commit')] :
-      [counted(nodes('light'), 'light node'), counted(report.samples, 'sample', ' each')],
+      [counted(nodes('light'), 'light node'), counted(report.samples, 'sample', report.strategy ? ` each, by ${report.strategy}` : ' each')],
     counted(nodes('full'), 'full node'));
   const committee = oracle ? [`β ${oracle.beta}`, `γ ${Number(oracle.gamma.toPrecision(6))}`] : [];
-  show(byId('notes'), [`Seed ${seed}`, ...committee, `engine ${report.engine}`, `pcmtnet ${report.version}`, ...report.notes].join(' · '));
+  const keys = report.tree.keys ? [`${report.tree.scheme} ${report.tree.keys}`] : [];
+  show(byId('notes'), [`Seed ${seed}`, ...committee, ...keys, `engine ${report.engine}`, `pcmtnet ${report.version}`, ...report.notes].join(' · '));
 }
 
 /** Without a state, the observer is unreachable. */

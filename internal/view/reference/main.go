@@ -1,4 +1,4 @@
-// Command generate writes the JSON Schema of scenarios and the tables of their
+// Command reference writes the JSON Schema of scenarios and the tables of their
 // reference. Its argument is the repository's root.
 package main
 
@@ -19,7 +19,7 @@ const marker = "<!-- From here on, written by `go generate ./internal/config/sce
 func main() {
 	log.SetFlags(0)
 	if len(os.Args) != 2 {
-		log.Fatal("usage: generate ROOT")
+		log.Fatal("usage: reference ROOT")
 	}
 	files, err := generate(os.Args[1])
 	if err != nil {

@@ -1,0 +1,41 @@
+//go:build e2e
+
+package e2e
+
+import (
+	"net/http"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"github.com/pcmtnet/pcmtnet/report"
+)
+
+func TestTheExamplesProgramsMakeATestnet(t *testing.T) {
+	examples, err := filepath.Abs(filepath.Join(repoRoot, "examples"))
+	if err != nil {
+		t.Fatal(err)
+	}
+	stock, own := workplace{t: t, dir: t.TempDir()}, workplace{t: t, bin: t.TempDir()}
+	own.dir = stock.dir
+	shell(t, examples, `go build -buildvcs=false -o "$BIN/" ./cmd/...`, "BIN="+own.bin)
+	own.must("pcmtnet", "init", filepath.Join(examples, "burst.yaml"), "--set=sampling.strategy=comb", "--set=phases.burst.blocks=3",
+		"--set=timing={block_time: 500ms, sample_timeout: 3s, fraud_window: 2s}")
+	if out, status := stock.run("fullnode", anyPort); status != 2 || !strings.Contains(out, `unknown scheme "ldgm"`) {
+		t.Errorf("a node without the extension ends with status %d: %s", status, out)
+	}
+
+	n := own.startTrio(nil, nil)
+	r := awaitReport(t, n.observer.url(), "the miscoded block", func(r *report.Report) error {
+		return unless(phaseNamed(r, "miscoded").Light.Reasons.IncorrectCoding == 1, "%+v", r.Phases)
+	})
+	if r.Tree.Keys != `{"degree":4}` || len(r.Extensions) != 3 || r.Extensions[0].Module != "example.org/examples" {
+		t.Errorf("%+v", r.Run)
+	}
+	wantAnswer(t, http.StatusOK, `burst {\"length\":20}`, http.MethodPut, n.observer.url()+"/api/attack", "[burst: {length: 20}]")
+	wantAnswer(t, http.StatusBadRequest, "burst.length: 999 is more than", http.MethodPut, n.observer.url()+"/api/attack", "[burst: {length: 999}]")
+	awaitReport(t, n.observer.url(), "switched blocks", func(r *report.Report) error {
+		p := phaseNamed(r, `switched: burst {"length":20}`)
+		return unless(p.Blocks > 2 && p.Light.Rejected == int64(p.Blocks) && strings.Contains(p.Detection.NoPrediction, "comb"), "%+v", r.Phases)
+	})
+}

@@ -1,0 +1,46 @@
+// Package sets converts between the two forms of a set of symbols: a list of
+// numbers, and a slice of flags that is indexed by number.
+package sets
+
+import "slices"
+
+// Members lists the numbers that are set, ascending.
+func Members(set []bool) (list []int) {
+	for i, member := range set {
+		if member {
+			list = append(list, i)
+		}
+	}
+	return list
+}
+
+// Of returns a set of a size with these members. It passes over those that do not fit.
+func Of(members []int, size int) []bool {
+	set := make([]bool, size)
+	for _, member := range members {
+		if member >= 0 && member < size {
+			set[member] = true
+		}
+	}
+	return set
+}
+
+// Complement returns a new set.
+func Complement(set []bool) []bool {
+	out := make([]bool, len(set))
+	for i, member := range set {
+		out[i] = !member
+	}
+	return out
+}
+
+// All returns a set that has every number below a size.
+func All(size int) []bool { return slices.Repeat([]bool{true}, size) }
+
+// Upto lists those numbers.
+func Upto(size int) []int { return Members(All(size)) }
+
+// Without returns a copy of a list, less the members of a set.
+func Without(list []int, set []bool) []int {
+	return slices.DeleteFunc(slices.Clone(list), func(number int) bool { return set[number] })
+}

@@ -1,0 +1,19 @@
+// Package peerid derives peer ids. It is apart from p2p so that package node needs no transport.
+package peerid
+
+import (
+	"crypto/ed25519"
+	"fmt"
+
+	"github.com/libp2p/go-libp2p/core/crypto"
+	"github.com/libp2p/go-libp2p/core/peer"
+)
+
+// Of returns the peer ID of the host that has this key.
+func Of(key ed25519.PublicKey) (peer.ID, error) {
+	public, err := crypto.UnmarshalEd25519PublicKey(key)
+	if err != nil {
+		return "", fmt.Errorf("peer ID of a %d-byte key: %w", len(key), err)
+	}
+	return peer.IDFromPublicKey(public)
+}
