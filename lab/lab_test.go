@@ -83,10 +83,13 @@ type borrowed struct {
 }
 
 type borrowedKeys struct {
-	Flaw string `enum:"build,nil,Build,NewPool,Peel,BatchSize,StoppingSet,Decode"`
+	Flaw string `enum:"build,nil,grow,Build,NewPool,Peel,BatchSize,StoppingSet,Decode"`
 }
 
 func newBorrowed(spec scheme.Spec, keys borrowedKeys) (scheme.Scheme, error) {
+	if keys.Flaw == "grow" {
+		spec.SymbolSize++
+	}
 	inner, err := pcmt.NewShape(pcmt.Params{K: spec.K, Rate: spec.Rate, Q: spec.Q, Layers: spec.Layers, SymbolSize: spec.SymbolSize})
 	if err != nil || keys.Flaw == "nil" {
 		return nil, err
@@ -230,7 +233,7 @@ func TestAFailingExtensionIsNamed(t *testing.T) {
 	for _, c := range []struct{ engines, set, want string }{
 		{"model", attackWith("panic"), attackFailed + "panic at .*lab_test.go:\\d+: oops"},
 		{"model", attackWith("range"), attackFailed + "it hides symbol \\d+; they run from 0"},
-		{"model sim", attackWith("late"), attackFailed + "it hides symbol -1"},
+		{"model sim", attackWith("late"), "slot 1: .*" + attackFailed + "it hides symbol -1"},
 		{"model", attackWith("fault"), attackFailed + "it miscodes position 0 of layer 9"},
 		{"model", attackWith("error"), `phases\[0\].attacks\[0\].corner.flaw: will not do`},
 		{"model", attackWith("late-wrap"), "the model engine cannot model corner"},
@@ -242,6 +245,7 @@ func TestAFailingExtensionIsNamed(t *testing.T) {
 		{"model sim tcp", "sampling.strategy.by_id.flaw=late", strategyFailed + "it chose position"},
 		{"model", "tree.scheme.borrowed.flaw=build", schemeFailed + "build: panic"},
 		{"model", "tree.scheme.borrowed.flaw=nil", schemeFailed + "build: it gave neither"},
+		{"model", "tree.scheme.borrowed.flaw=grow", schemeFailed + "built from its own Spec"},
 		{"model sim", "tree.scheme.borrowed.flaw=Peel", schemeFailed + "Peel: panic"},
 		{"model", "tree.scheme.borrowed.flaw=BatchSize", schemeFailed + "BatchSize: panic"},
 		{"model", "tree.scheme.borrowed.flaw=StoppingSet", schemeFailed + "StoppingSet: it gave position"},

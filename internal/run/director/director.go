@@ -94,7 +94,7 @@ func (d *Director) Play(ctx context.Context, loop bool, cues Cues) error {
 			err = d.changeRogues(ctx, block.Phase)
 		}
 		if err != nil {
-			return err
+			return fmt.Errorf("slot %d: %w", d.slot+1, err)
 		}
 		// Nodes refuse slots that run ahead of the clock.
 		due := d.Chain.Genesis().Start.Add(time.Duration(d.slot) * d.Plan.Timing.BlockTime)

@@ -104,7 +104,7 @@ func (model) play(ctx context.Context, r *Run) error {
 		}
 		struck, err := attacks.Apply(p, index+1, block.Attacks())
 		if err != nil {
-			return err
+			return fmt.Errorf("slot %d: %w", index+1, err)
 		}
 		truth := struck.Truth(block)
 		b := &modelBlock{

@@ -1,6 +1,8 @@
 package plan
 
 import (
+	"fmt"
+
 	"github.com/pcmtnet/pcmtnet/internal/config/design"
 	"github.com/pcmtnet/pcmtnet/internal/config/registry"
 	"github.com/pcmtnet/pcmtnet/internal/text/keyed"
@@ -25,6 +27,9 @@ func (p *Plan) chooseScheme() error {
 	if err == nil {
 		p.Scheme, err = p.Registry.NewScheme(asked)
 	}
+	if err == nil && p.Registry.Foreign(registry.Schemes, asked.Scheme) && p.Scheme.Spec() != asked {
+		err = p.checkRebuilt(p.Scheme.Spec())
+	}
 	if err != nil {
 		blamed := keyed.Under("tree", err)
 		return p.Scenario.Errorf(blamed.Key, "%v", blamed.Err)
@@ -33,4 +38,15 @@ func (p *Plan) chooseScheme() error {
 		p.Notes = append(p.Notes, note)
 	}
 	return nil
+}
+
+// checkRebuilt matters since a genesis and a saved scenario hold the shape really used, not the one asked for.
+func (p *Plan) checkRebuilt(used scheme.Spec) error {
+	again, err := p.Registry.NewScheme(used)
+	if err == nil && again.Spec() == used {
+		return nil
+	} else if err == nil {
+		err = fmt.Errorf("%+v", again.Spec())
+	}
+	return p.Registry.Fail(registry.Schemes, used.Scheme, fmt.Errorf("built from its own Spec %+v, it must stay the same, but gives: %w", used, err))
 }
