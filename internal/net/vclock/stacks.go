@@ -15,7 +15,7 @@ func (b *bubble) labels() pprof.LabelSet { return pprof.Labels("bubble", b.name(
 
 func (b *bubble) name() string { return fmt.Sprintf("%p", b) }
 
-// stacks describes the bubble's goroutines, those that wait for a mutex first.
+// stacks describes the bubble's goroutines, first those that wait for a mutex or in an extension.
 // The profile counts equal stacks together, where a plain dump of a large run
 // would be hundreds of megabytes.
 func (b *bubble) stacks() string {
@@ -25,7 +25,7 @@ func (b *bubble) stacks() string {
 	for stack := range strings.SplitSeq(profile.String(), "\n\n") {
 		switch {
 		case !strings.Contains(stack, `"`+b.name()+`"`), strings.Contains(stack, "synctest."), strings.Contains(stack, "(*bubble).main+"):
-		case strings.Contains(stack, "Mutex)."):
+		case strings.Contains(stack, "Mutex)."), strings.Contains(stack, "catch.Panic"):
 			locked = append(locked, frames(stack))
 		default:
 			others = append(others, frames(stack))
