@@ -71,11 +71,11 @@ function fullNodes(block) {
   return block.settled && !block.oracle?.refused && 'No full node gave a verdict.';
 }
 
-function lightNodes({light, detection, settled, forecast}, samples) {
+function lightNodes({light, detection, settled, forecast}, {samples, strategy}) {
   const all = verdicts(light), some = number => number === all && all > 1 ? `All ${count(all)}` : `${count(number)} of ${count(all)}`;
   if (!all) return 'No light node owes a verdict.';
   if (!settled) return `Verdicts are still coming: ${count(light.accepted + light.rejected)} of ${plural(all, 'light node')} have given one.`;
-  const cause = light.reasons.withheld === light.rejected ? `missed at least one of their ${plural(samples, 'random sample')} and rejected the block` :
+  const cause = light.reasons.withheld === light.rejected ? `missed at least one of their ${strategy ? 'samples' : plural(samples, 'random sample')} and rejected the block` :
     light.reasons.withheld ? 'rejected it' : 'verified the proof and rejected it';
   const theory = forecast === 'draw' && detection.predicted !== null ? ` (theory: ${percent(detection.predicted)})` : '';
   const accepted = light.fooled ? 'were fooled into accepting it' : 'accepted it';
@@ -107,6 +107,6 @@ function aftermath({oracle, settled, fraud}) {
 
 /** What the nodes made of it. */
 export function outcome(block, report) {
-  const sentences = block.oracle ? [ledger(block, report.oracle), fullNodes(block), aftermath(block)] : [fullNodes(block), lightNodes(block, report.samples)];
+  const sentences = block.oracle ? [ledger(block, report.oracle), fullNodes(block), aftermath(block)] : [fullNodes(block), lightNodes(block, report)];
   return sentences.filter(Boolean).join(' ');
 }
