@@ -56,6 +56,7 @@ func serveRun(t *testing.T, options engine.Options, source string, sets ...strin
 		t.Fatal(err)
 	}
 	handler := dashboard.Handler(dashboard.Config{
+		Registry:  w.Plan.Registry,
 		Collector: w.Collector, Layout: w.Plan.Scheme, Control: dashboard.LocalControl(w.Director), Access: dashboard.Access{Token: pageToken},
 	})
 	server := httptest.NewServer(http.HandlerFunc(func(out http.ResponseWriter, r *http.Request) {

@@ -21,7 +21,7 @@ type dimensions struct {
 	maxLength    int
 }
 
-// newDimensions checks a spec without designing anything. Its errors begin with
+// newDimensions checks a spec without designing anything. Its errors blame
 // the key at fault.
 func newDimensions(spec scheme.Spec, family Family) (dimensions, error) {
 	d := dimensions{k: spec.K, q: spec.Q, layers: spec.Layers, maxLength: family.MaxLength}

@@ -2,6 +2,7 @@ package scenario
 
 import (
 	"cmp"
+	"crypto/sha256"
 	"fmt"
 	"strings"
 
@@ -25,6 +26,8 @@ type (
 	Exact interface{ Exactly() string }
 )
 
+const longestDescription = 200
+
 // String says in a few words what the attack does. One that does not say so itself is known by its name and keys.
 func (a Attack) String() string {
 	name, keys := a.Chosen()
@@ -32,14 +35,17 @@ func (a Attack) String() string {
 	if described, ok := keys.(fmt.Stringer); ok {
 		_ = catch.Panic(func() { text = cmp.Or(described.String(), text) }) // the name will do
 	}
-	const longest = 200
-	return fmt.Sprintf("%.*s", longest, plainText(text, ' '))
+
+	return fmt.Sprintf("%.*s", longestDescription, plainText(text, ' '))
 }
 
 // Exactly is String, with whatever it takes to tell the attack from all others.
 func (a Attack) Exactly(r *registry.Registry) string {
 	name, keys := a.Chosen()
 	if r.Foreign(registry.Attacks, name) {
+		if text := a.Keys(); len(text) > longestDescription {
+			return fmt.Sprintf("%s (keys %.6x)", name, sha256.Sum256([]byte(text)))
+		}
 		return strings.TrimSpace(name + " " + a.Keys())
 	}
 	if exact, ok := keys.(Exact); ok {
