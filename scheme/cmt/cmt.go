@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/pcmtnet/pcmtnet/internal/coding/codedtree"
+	"github.com/pcmtnet/pcmtnet/internal/coding/sets"
 	"github.com/pcmtnet/pcmtnet/internal/text/catch"
 	"github.com/pcmtnet/pcmtnet/pcmt/graph"
 	"github.com/pcmtnet/pcmtnet/pcmt/polar"
@@ -35,8 +36,9 @@ type Code struct {
 // at once, to get a code of k data symbols and at most length symbols in all. Design
 // must be deterministic, since every node works the codes out for itself.
 func New(spec scheme.Spec, design func(length, k int) (Code, error)) (scheme.Scheme, error) {
+	name := cmp.Or(spec.Scheme, "cmt")
 	shape, err := codedtree.New(spec, codedtree.Family{
-		Name: cmp.Or(spec.Scheme, "cmt"), Uncached: true, MaxLength: maxLength,
+		Name: name, Uncached: true, MaxLength: maxLength,
 		Design: func(length, k int) (checked codedtree.Code, err error) {
 			// It runs on the tree's goroutines, where no caller could recover.
 			if failure := catch.Panic(func() {
@@ -48,7 +50,7 @@ func New(spec scheme.Spec, design func(length, k int) (Code, error)) (scheme.Sch
 				err = failure
 			}
 			if err != nil {
-				err = fmt.Errorf("the %s code of length %d with %d data symbols: %w", cmp.Or(spec.Scheme, "cmt"), length, k, err)
+				err = fmt.Errorf("the %s code of length %d with %d data symbols: %w", name, length, k, err)
 			}
 			return checked, err
 		},
@@ -72,21 +74,21 @@ func (c Code) check(length, k int) (code codedtree.Code, err error) {
 			return code, fmt.Errorf("variable %d is in no check", variable)
 		}
 	}
-	sets, err := c.smallestSets(k)
+	smallest, err := c.smallestSets(k)
 	if err != nil {
 		return code, err
 	}
 	if code.Graph = g; !peelingEncodes(g, k) {
-		if code, err = renumbered(g, k, sets); err != nil {
+		if code, err = renumbered(g, k, smallest); err != nil {
 			return code, err
 		}
 	}
-	code.Threshold, code.StoppingSets, code.UpperBound, code.Claimed = len(sets[0]), slices.Values(sets), !c.Exact, true
+	code.Threshold, code.StoppingSets, code.UpperBound, code.Claimed = len(smallest[0]), slices.Values(smallest), !c.Exact, true
 	return code, nil
 }
 
 // smallestSets returns sorted copies, once it has seen that each stalls peeling.
-func (c Code) smallestSets(k int) (sets [][]int, err error) {
+func (c Code) smallestSets(k int) (smallest [][]int, err error) {
 	if len(c.StoppingSets) == 0 {
 		return nil, errors.New("it has no stopping set")
 	}
@@ -99,7 +101,7 @@ func (c Code) smallestSets(k int) (sets [][]int, err error) {
 		if len(set) > least {
 			continue
 		}
-		held := slices.Repeat([]bool{true}, n)
+		held := sets.All(n)
 		for _, position := range set {
 			if position < 0 || position >= n || !held[position] {
 				return nil, fmt.Errorf("the stopping set %v needs distinct positions from 0 to %d", set, n-1)
@@ -112,9 +114,9 @@ func (c Code) smallestSets(k int) (sets [][]int, err error) {
 		case !slices.Equal(known, held):
 			return nil, fmt.Errorf("%v is no stopping set: peeling recovers a part of it, so a smaller set stalls", set)
 		}
-		sets = append(sets, slices.Sorted(slices.Values(set)))
+		smallest = append(smallest, slices.Sorted(slices.Values(set)))
 	}
-	return sets, nil
+	return smallest, nil
 }
 
 // peelingEncodes encodes 64 random words at once. A check that some data would break then fails but for odds of 2^-64.
@@ -123,7 +125,7 @@ func peelingEncodes(g *graph.Graph, k int) bool {
 	for position := range k {
 		values[position] = random.Uint64()
 	}
-	for _, step := range g.Order(slices.Repeat([]bool{true}, k)) {
+	for _, step := range g.Order(sets.All(k)) {
 		var sum uint64
 		for _, variable := range g.Check(int(step.Check)) {
 			sum ^= values[variable]
@@ -138,7 +140,7 @@ func peelingEncodes(g *graph.Graph, k int) bool {
 }
 
 // renumbered makes a code systematic, and its sets follow the new numbers.
-func renumbered(g *graph.Graph, k int, sets [][]int) (codedtree.Code, error) {
+func renumbered(g *graph.Graph, k int, smallest [][]int) (codedtree.Code, error) {
 	if g.Variables() > g.Symbols() {
 		return codedtree.Code{}, fmt.Errorf("it has dropped variables, so peeling from the first %d symbols must find all others and break no check", k)
 	}
@@ -146,7 +148,7 @@ func renumbered(g *graph.Graph, k int, sets [][]int) (codedtree.Code, error) {
 	if err != nil {
 		return code, err
 	}
-	for _, set := range sets {
+	for _, set := range smallest {
 		for i, position := range set {
 			set[i] = int(number[position])
 		}

@@ -8,7 +8,7 @@ const MaxSymbols = 1 << 26
 
 const maxSymbolSize = 1 << 30
 
-// CheckShape returns an error, starting with the key at fault, unless there are 1 to
+// CheckShape returns an error that blames the key at fault, unless there are 1 to
 // maxK data symbols of a possible size.
 func CheckShape(k, maxK, symbolSize int) error {
 	if err := checkRange("k", k, maxK); err != nil {

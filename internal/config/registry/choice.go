@@ -26,11 +26,11 @@ func (c Choice) Name() string {
 // Keys returns the keys as compact JSON with their defaults, or "" if there are none.
 func (c Choice) Keys() string {
 	_, keys := c.Chosen()
-	return Canonical(keys)
+	return canonical(keys)
 }
 
-// Canonical is Keys for the keys of any entry.
-func Canonical(keys any) string {
+// canonical is Keys for the keys of any entry.
+func canonical(keys any) string {
 	if keys == nil {
 		return ""
 	}
@@ -95,7 +95,7 @@ func (r *Registry) NewScheme(spec scheme.Spec) (scheme.Scheme, error) {
 	if err := strictyaml.Read("the keys of "+e.name, []byte(cmp.Or(spec.Keys, "{}")), nil, keys); err != nil {
 		return nil, &keyed.Error{Key: "scheme", Err: err}
 	}
-	if spec.Keys = Canonical(keys); !e.foreign {
+	if spec.Keys = canonical(keys); !e.foreign {
 		return e.build(spec, keys)
 	}
 	return r.guardScheme(spec, func() (scheme.Scheme, error) { return e.build(spec, keys) })

@@ -68,10 +68,11 @@ func (g *guardedScheme) checkShape(asked scheme.Spec) error {
 
 // call runs the user's code. The error that f returns is a broken promise.
 func (g *guardedScheme) call(method string, f func() error) (err error) {
-	if panicked := catch.Panic(func() { err = f() }); panicked == nil && err == nil {
-		return nil
-	} else if panicked != nil {
+	if panicked := catch.Panic(func() { err = f() }); panicked != nil {
 		err = panicked
+	}
+	if err == nil {
+		return nil
 	}
 	return g.registry.Fail(Schemes, g.spec.Scheme, fmt.Errorf("%s: %w", method, err))
 }

@@ -159,9 +159,10 @@ func (r *Registry) Names(kind Kind) (names []string) {
 // Section is the struct of a choice among the entries of a kind, for a strictyaml.Open.
 func (r *Registry) Section(kind Kind) reflect.Type {
 	var keys []strictyaml.Key
-	for _, name := range r.Names(kind) {
-		e, _ := r.find(kind, name)
-		keys = append(keys, strictyaml.Key{Name: name, Type: reflect.PointerTo(e.keys), Tags: `is:"oneof"`, Doc: e.doc})
+	for _, e := range r.entries {
+		if e.kind == kind {
+			keys = append(keys, strictyaml.Key{Name: e.name, Type: reflect.PointerTo(e.keys), Tags: `is:"oneof"`, Doc: e.doc})
+		}
 	}
 	return strictyaml.Section(keys)
 }

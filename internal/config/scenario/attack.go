@@ -1,7 +1,6 @@
 package scenario
 
 import (
-	"cmp"
 	"crypto/sha256"
 	"fmt"
 	"strings"
@@ -31,11 +30,13 @@ const longestDescription = 200
 // String says in a few words what the attack does. One that does not say so itself is known by its name and keys.
 func (a Attack) String() string {
 	name, keys := a.Chosen()
-	text := strings.TrimSpace(strings.ReplaceAll(name, "_", " ") + " " + a.Keys())
+	var text string
 	if described, ok := keys.(fmt.Stringer); ok {
-		_ = catch.Panic(func() { text = cmp.Or(described.String(), text) }) // the name will do
+		_ = catch.Panic(func() { text = described.String() }) // the name will do
 	}
-
+	if text == "" {
+		text = strings.TrimSpace(strings.ReplaceAll(name, "_", " ") + " " + a.Keys())
+	}
 	return fmt.Sprintf("%.*s", longestDescription, plainText(text, ' '))
 }
 
@@ -43,10 +44,11 @@ func (a Attack) String() string {
 func (a Attack) Exactly(r *registry.Registry) string {
 	name, keys := a.Chosen()
 	if r.Foreign(registry.Attacks, name) {
-		if text := a.Keys(); len(text) > longestDescription {
+		text := a.Keys()
+		if len(text) > longestDescription {
 			return fmt.Sprintf("%s (keys %.6x)", name, sha256.Sum256([]byte(text)))
 		}
-		return strings.TrimSpace(name + " " + a.Keys())
+		return strings.TrimSpace(name + " " + text)
 	}
 	if exact, ok := keys.(Exact); ok {
 		return exact.Exactly()

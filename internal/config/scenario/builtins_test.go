@@ -30,7 +30,7 @@ func TestEveryKeyOfAnAttackGetsItsValue(t *testing.T) {
 		&attacks.Delay{By: 2 * time.Second, To: effects.FullNodes},
 		&attacks.Release{After: 9 * time.Second},
 		&attacks.Equivocate{},
-		&attacks.FalseProofs{Nodes: 2, Kind: "far-future"},
+		&attacks.FalseProofs{Rogues: attacks.Rogues{Nodes: 2}, Kind: "far-future"},
 		&attacks.DropProofs{Rogues: attacks.Rogues{Nodes: 1}},
 		&attacks.JunkSamples{Rogues: attacks.Rogues{Nodes: 1}},
 		&attacks.Flood{Rogues: attacks.Rogues{Nodes: 5}},

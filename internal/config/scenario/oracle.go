@@ -37,9 +37,7 @@ func (o *Oracle) Check(at strictyaml.Scope) {
 }
 
 // Quorum is the votes that make a certificate: a share gamma + beta.
-func (o *Oracle) Quorum() int {
-	return int(math.Ceil((o.Gamma+o.Beta)*float64(o.Nodes) - formulas.Dust))
-}
+func (o *Oracle) Quorum() int { return formulas.RoundUp((o.Gamma + o.Beta) * float64(o.Nodes)) }
 
 // Tolerated is the most corrupt nodes within beta.
 func (o *Oracle) Tolerated() int { return int(o.Beta*float64(o.Nodes) + formulas.Dust) }

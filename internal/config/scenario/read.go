@@ -46,9 +46,8 @@ func withoutPath(err error) error {
 }
 
 // Parse reads a scenario and applies each KEY=VALUE of sets in turn, and then those
-// that a sweep varies. Name is for
-// messages and the default Name. Relative paths start at dir, and those in sets
-// at the working directory. The error has one line for each fault.
+// that a sweep varies. Name is for messages and the default Name. Relative paths start
+// at dir, and those in sets at the working directory. The error has one line for each fault.
 func Parse(r *registry.Registry, name string, data []byte, dir string, sets []string, varied ...string) (*Scenario, error) {
 	source, err := strictyaml.Parse(name, data, dir, Sections(r))
 	if err != nil {

@@ -27,8 +27,8 @@ const (
 
 // FalseProofs adds full nodes that gossip proofs which prove nothing.
 type FalseProofs struct {
-	Nodes int    `default:"1" min:"1" max:"10_000" doc:"How many such nodes."`
-	Kind  string `default:"mixed" enum:"mixed,forged,repeated,far-future" doc:"What they send; mixed is all of the others."`
+	Rogues
+	Kind string `default:"mixed" enum:"mixed,forged,repeated,far-future" doc:"What they send; mixed is all of the others."`
 }
 
 // Doc describes the attack in the schema.

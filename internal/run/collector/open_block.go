@@ -191,7 +191,7 @@ func (c *count) addFull(w *witness) {
 		}
 	case node.Stalled:
 		full.Stalled++
-		full.StalledOn = addCounts(full.StalledOn, map[int]int64{w.Layer: 1})
+		full.StalledOn = addCount(full.StalledOn, w.Layer, 1)
 		c.lagging = c.lagging || c.strict && len(c.truth.RefusedFull) == 0 && !c.truth.viaLedger()
 	case node.Fraud:
 		full.Fraud++

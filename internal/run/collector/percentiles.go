@@ -59,9 +59,13 @@ var moments = []moment{toHeader, toSamples, toDecode, toProof, toVerdict, toComm
 type timings map[moment]histogram
 
 func (t *timings) add(m moment, d time.Duration) {
+	if *t == nil {
+		*t = timings{}
+	}
 	// Clocks of different machines can make a short time negative.
 	bucket := int(math.Round(math.Log(float64(max(d, 1))) / math.Log(bucketGrowth)))
-	t.merge(timings{m: {map[int]int64{bucket: 1}, d}})
+	h := (*t)[m]
+	(*t)[m] = histogram{addCount(h.Buckets, bucket, 1), max(h.Longest, d)}
 }
 
 func (t *timings) merge(other timings) {

@@ -43,12 +43,17 @@ func (s *sum) add(other *sum) {
 	s.Lagging += other.Lagging
 }
 
-func addCounts(total, more map[int]int64) map[int]int64 {
-	if total == nil && len(more) > 0 {
+func addCount(total map[int]int64, key int, count int64) map[int]int64 {
+	if total == nil {
 		total = map[int]int64{}
 	}
+	total[key] += count
+	return total
+}
+
+func addCounts(total, more map[int]int64) map[int]int64 {
 	for key, count := range more {
-		total[key] += count
+		total = addCount(total, key, count)
 	}
 	return total
 }

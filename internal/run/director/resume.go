@@ -13,6 +13,7 @@ import (
 	"github.com/pcmtnet/pcmtnet/internal/run/plan"
 )
 
+// blockTable holds the truth of each slot. Its name is part of format 1 of the store.
 const blockTable = "turn"
 
 // blockRecord is all that it takes to make a slot's block again.

@@ -75,10 +75,10 @@ func (e *Effects) Exposure() Exposure {
 }
 
 // Truth tells the collector what the attacks do, and what theory expects of them.
-func (e *Effects) Truth(turn plan.ScriptedBlock) collector.Truth {
+func (e *Effects) Truth(block plan.ScriptedBlock) collector.Truth {
 	x, relents := e.Exposure(), e.release > 0 || e.delayed != "" || e.opaque != ""
 	truth := collector.Truth{
-		Slot: e.slot, Phase: turn.Phase.Name, Spared: turn.Spared, Attacks: e.names,
+		Slot: e.slot, Phase: block.Phase.Name, Spared: block.Spared, Attacks: e.names,
 		Fraud: e.Fraud(), Fault: e.fault, Hidden: sets.Members(e.hiddenFromFull),
 		Refused: sets.Members(x.Refused), RefusedFull: sets.Members(x.RefusedFull),
 		Disclosing: x.Disclosing, Recoverable: x.Recoverable, Unlinkable: x.Disclosing && e.plan.Scenario.Sampling.Unlinkable,

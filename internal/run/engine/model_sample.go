@@ -79,7 +79,8 @@ func (b *modelBlock) eachDraw(first, end int, visit func(node int, positions []i
 	}
 }
 
-// identified counts the light nodes whose ids the model needs. Uniform draws do without, and deriving one takes longer than many of them.
+// identified counts the light nodes whose ids the model needs. Uniform draws do without,
+// and deriving one takes longer than many of them.
 func identified(p *plan.Plan) int {
 	if p.Scenario.Sampling.Strategy.Custom() == "" {
 		return 0

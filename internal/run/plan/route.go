@@ -49,8 +49,16 @@ type Direct struct{ plan *Plan }
 
 // Nodes implements Route.
 func (r Direct) Nodes(role report.Role) int {
-	nodes := r.plan.Scenario.Nodes
-	return map[report.Role]int{report.Producer: 1, report.FullNode: nodes.Full, report.LightNode: nodes.Light}[role]
+	switch role {
+	case report.Producer:
+		return 1
+	case report.FullNode:
+		return r.plan.Scenario.Nodes.Full
+	case report.LightNode:
+		return r.plan.Scenario.Nodes.Light
+	default:
+		return 0
+	}
 }
 
 // Lacks implements Route.

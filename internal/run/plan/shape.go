@@ -43,9 +43,10 @@ func (p *Plan) chooseScheme() error {
 // checkRebuilt matters since a genesis and a saved scenario hold the shape really used, not the one asked for.
 func (p *Plan) checkRebuilt(used scheme.Spec) error {
 	again, err := p.Registry.NewScheme(used)
-	if err == nil && again.Spec() == used {
-		return nil
-	} else if err == nil {
+	if err == nil {
+		if again.Spec() == used {
+			return nil
+		}
 		err = fmt.Errorf("%+v", again.Spec())
 	}
 	return p.Registry.Fail(registry.Schemes, used.Scheme, fmt.Errorf("built from its own Spec %+v, it must stay the same, but gives: %w", used, err))

@@ -25,7 +25,14 @@ type SideChain struct {
 
 // Nodes implements Route.
 func (r SideChain) Nodes(role report.Role) int {
-	return r.Direct.Nodes(role) + map[report.Role]int{report.Ledger: 1, report.OracleNode: r.Oracle.Nodes}[role]
+	switch role {
+	case report.Ledger:
+		return 1
+	case report.OracleNode:
+		return r.Oracle.Nodes
+	default:
+		return r.Direct.Nodes(role)
+	}
 }
 
 // Lacks implements Route.

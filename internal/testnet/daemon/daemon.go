@@ -198,8 +198,10 @@ func (d *daemon) serve(ctx context.Context, listener net.Listener) error {
 
 // AwaitFailure returns once an extension has failed, or the context has ended.
 func AwaitFailure(ctx context.Context, r *registry.Registry) {
-	for look := true; look; {
-		look = r.Failure() == nil && wait.Sleep(ctx, 100*time.Millisecond)
+	for r.Failure() == nil {
+		if !wait.Sleep(ctx, 100*time.Millisecond) {
+			return
+		}
 	}
 }
 

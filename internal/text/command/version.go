@@ -13,8 +13,11 @@ var version string
 
 // Version names this build of pcmtnet: its release, else what the Go toolchain recorded.
 func Version() string {
+	if version != "" {
+		return version
+	}
 	_, recorded := ModuleOf(ownModule)
-	return cmp.Or(version, recorded)
+	return recorded
 }
 
 // ModuleOf finds the module that a package of this program comes from. Its version is "devel" if none was recorded.

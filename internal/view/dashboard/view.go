@@ -42,8 +42,9 @@ func columnsFor(r *report.Report) (columns []column) {
 	if r.Oracle != nil {
 		kind.Oracle = &report.Oracle{}
 	}
+	groups := figures.Groups(r)
 	for _, count := range figures.Shown() {
-		met := slices.ContainsFunc(figures.Groups(r), func(g figures.Group) bool { return count.Of(&g.Figures) > 0 })
+		met := slices.ContainsFunc(groups, func(g figures.Group) bool { return count.Of(&g.Figures) > 0 })
 		if count.Applies(kind) && (met || !count.Rare || count.Part == figures.Light) {
 			heading := strings.ToUpper(count.Heading[:1]) + count.Heading[1:]
 			columns = append(columns, column{heading, append(strings.Split(count.Part.Path, "."), count.Name), count.Bytes})
