@@ -29,9 +29,10 @@ func LightNode(r *registry.Registry) *cobra.Command {
 		Short: "Judge the blocks of a network by random samples and fraud proofs",
 		Long: `Judge the blocks of a network by random samples and fraud proofs.
 
-Positions are drawn from the system's secure generator. Without --samples or
---confidence the node follows DIR/sampling.json, and without that file it takes
-enough samples for a confidence of 99%.`,
+Positions are drawn uniformly from the system's secure generator, unless
+--strategy or DIR/sampling.json names another way. Without --samples or
+--confidence the node follows that file, and without the file it takes enough
+samples for a confidence of 99%.`,
 		Example: `  lightnode --data-dir light-1
   lightnode --confidence 99.9% --observer http://127.0.0.1:8080
   lightnode --samples 30 --producer /dns4/producer/tcp/4001 --full /dns4/fullnode/tcp/4001`,
