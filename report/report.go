@@ -21,7 +21,7 @@ type Run struct {
 	Engine   string      `json:"engine"`
 	Version  string      `json:"version"`
 	Tree     scheme.Spec `json:"tree"`
-	// Samples is the number of draws per light node and block.
+	// Samples is the number of draws per light node and block. A Strategy is asked for as many, and may choose more or fewer.
 	Samples int `json:"samples"`
 	// Strategy is how they are chosen, with its keys. It is empty for uniform draws.
 	Strategy string     `json:"strategy,omitempty"`
