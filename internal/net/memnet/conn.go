@@ -8,6 +8,8 @@ import (
 	"time"
 
 	ma "github.com/multiformats/go-multiaddr"
+
+	"github.com/pcmtnet/pcmtnet/internal/net/wait"
 )
 
 // ErrReset is the error of a write after the other side has closed, and of a
@@ -25,8 +27,7 @@ type conn struct {
 
 // connect returns the two ends of a new connection.
 func connect(a, b *Endpoint) (atA, atB *conn) {
-	there, back := newPipe(a, b), newPipe(b, a)
-	there.reverse, back.reverse = back, there
+	there, back := newPipes(a, b)
 	return &conn{net: a.net, local: a.addr, remote: b.addr, in: back, out: there},
 		&conn{net: a.net, local: b.addr, remote: a.addr, in: there, out: back}
 }
@@ -38,14 +39,14 @@ func (c *conn) Read(b []byte) (int, error) {
 		switch {
 		case c.in.readerClosed:
 			return 0, net.ErrClosed
-		case expired(c.readDeadline):
+		case wait.Expired(c.readDeadline):
 			return 0, os.ErrDeadlineExceeded
 		case c.in.arrived.head != nil || len(b) == 0:
 			return c.in.take(b), nil
 		case c.in.ended:
 			return 0, c.in.endError()
 		}
-		c.wait(&c.in.readable, c.readDeadline)
+		c.net.wait(&c.in.readable, c.readDeadline)
 	}
 }
 
@@ -60,28 +61,14 @@ func (c *conn) Write(b []byte) (int, error) {
 			return n, ErrReset
 		case n == len(b):
 			return n, nil
-		case expired(c.writeDeadline):
+		case wait.Expired(c.writeDeadline):
 			return n, os.ErrDeadlineExceeded
-		case c.out.size < pipeCapacity:
+		case c.out.size < Capacity:
 			n += c.out.put(b[n:])
 		default:
-			c.wait(&c.out.writable, c.writeDeadline)
+			c.net.wait(&c.out.writable, c.writeDeadline)
 		}
 	}
-}
-
-func expired(deadline time.Time) bool { return !deadline.IsZero() && time.Until(deadline) <= 0 }
-
-func (c *conn) wait(cond *sync.Cond, deadline time.Time) {
-	if !deadline.IsZero() {
-		timer := time.AfterFunc(time.Until(deadline), func() {
-			c.net.mu.Lock() // so that the waiter is asleep by now
-			defer c.net.mu.Unlock()
-			cond.Broadcast()
-		})
-		defer timer.Stop()
-	}
-	c.net.wait(cond)
 }
 
 // Close aborts local calls at once. Bytes under way still arrive, but those
@@ -97,7 +84,7 @@ func (c *conn) Close() error {
 func (c *conn) close() {
 	if !c.out.writerClosed {
 		c.in.closeReader()
-		c.out.closeWriter()
+		c.out.closeWriter(nil)
 	}
 }
 

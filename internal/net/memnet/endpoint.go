@@ -11,6 +11,8 @@ import (
 
 	ma "github.com/multiformats/go-multiaddr"
 	manet "github.com/multiformats/go-multiaddr/net"
+
+	"github.com/pcmtnet/pcmtnet/internal/net/wait"
 )
 
 const (
@@ -106,32 +108,37 @@ func (n *Network) Carried(from, to int) int64 {
 
 // Dial connects to another endpoint. As with TCP, success and refusal both
 // take one round trip.
-func (e *Endpoint) Dial(ctx context.Context, to ma.Multiaddr) (manet.Conn, error) {
+func (e *Endpoint) Dial(ctx context.Context, to ma.Multiaddr) (near manet.Conn, err error) {
+	err = e.reach(ctx, to, func(other *Endpoint) {
+		var far *conn
+		near, far = connect(e, other)
+		other.backlog = append(other.backlog, far)
+		other.dialled.Signal()
+	})
+	return near, err
+}
+
+// reach calls join after a round trip, with the network locked, if somebody listens at the address.
+func (e *Endpoint) reach(ctx context.Context, to ma.Multiaddr, join func(other *Endpoint)) error {
 	if !isTCP4(to) || !to[1].Equal(&e.addr.multi[1]) {
-		return nil, fmt.Errorf("%w: %s is no address of this network", ErrRefused, to)
+		return fmt.Errorf("%w: %s is no address of this network", ErrRefused, to)
 	}
 	ip := netip.AddrFrom4([4]byte(to[0].RawValue()))
-	handshake := time.NewTimer(e.roundTrip(ip))
-	defer handshake.Stop()
-	select {
-	case <-handshake.C:
-	case <-ctx.Done():
-		return nil, ctx.Err()
+	if !wait.Sleep(ctx, e.roundTrip(ip)) {
+		return ctx.Err()
 	}
 
 	e.net.lock()
 	defer e.net.unlock()
 	if e.closed {
-		return nil, net.ErrClosed
+		return net.ErrClosed
 	}
 	other := e.net.endpoints[ip]
 	if other == nil || other.closed {
-		return nil, fmt.Errorf("%w at %s", ErrRefused, to)
+		return fmt.Errorf("%w at %s", ErrRefused, to)
 	}
-	near, far := connect(e, other)
-	other.backlog = append(other.backlog, far)
-	other.dialled.Signal()
-	return near, nil
+	join(other)
+	return nil
 }
 
 func (e *Endpoint) roundTrip(to netip.Addr) time.Duration {
@@ -152,7 +159,7 @@ func (e *Endpoint) Accept() (manet.Conn, error) {
 		if e.closed {
 			return nil, net.ErrClosed
 		}
-		e.net.wait(&e.dialled)
+		e.net.wait(&e.dialled, time.Time{})
 	}
 	c := e.backlog[0]
 	e.backlog[0] = nil

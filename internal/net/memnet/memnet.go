@@ -1,6 +1,6 @@
-// Package memnet is a network in memory: ordered byte streams with latency,
-// jitter and shared bandwidth, and a libp2p transport over them. It runs on
-// the real clock and in virtual time alike, and opens no port.
+// Package memnet is a network in memory: ordered byte streams and lines of packets,
+// with latency, jitter and shared bandwidth, and a libp2p transport over the
+// streams. It runs on the real clock and in virtual time alike, and opens no port.
 //
 // Every host hangs on its own access link. Bytes first take their turn on the
 // sender's uplink and the receiver's downlink, then travel for the larger of
@@ -13,6 +13,8 @@ import (
 	"net/netip"
 	"sync"
 	"time"
+
+	"github.com/pcmtnet/pcmtnet/internal/net/wait"
 )
 
 // Link is one host's access link.
@@ -93,11 +95,11 @@ func (n *Network) unlock() {
 	n.mu.Unlock()
 }
 
-// wait is cond.Wait for a caller that holds the network. Unlike a mutex, a
+// wait is wait.On for a caller that holds the network. Unlike a mutex, a
 // sync.Cond lets virtual time advance.
-func (n *Network) wait(cond *sync.Cond) {
+func (n *Network) wait(cond *sync.Cond, deadline time.Time) {
 	n.arm()
-	cond.Wait()
+	wait.On(cond, deadline)
 	n.catchUp()
 }
 

@@ -14,15 +14,19 @@ const (
 	segmentSize = 16 << 10
 	// frameSize is the same for other links. Noise and yamux use buffers of this size, so one pool serves all.
 	frameSize = 64 << 10
-	// pipeCapacity bounds the bytes written and not yet read. It is yamux's
+	// Capacity bounds the bytes written to a connection and not yet read. It is yamux's
 	// largest window, so that it is never what limits a stream's throughput.
-	pipeCapacity = 16 << 20
+	Capacity = 16 << 20
 )
 
-// segment is a piece of a stream; one without a buffer marks the end.
+// segment is what crosses a link in one piece. One of no size marks the end.
 type segment struct {
-	buf  []byte
-	read int
+	size int
+	// A connection's segment has bytes. A line's has a packet, if it is the last of that packet's.
+	buf    []byte
+	read   int
+	packet Packet
+
 	due  time.Duration
 	next *segment
 }
@@ -78,6 +82,12 @@ type lane struct {
 	turn turn
 }
 
+func newPipes(a, b *Endpoint) (there, back *pipe) {
+	there, back = newPipe(a, b), newPipe(b, a)
+	there.reverse, back.reverse = back, there
+	return there, back
+}
+
 func newPipe(from, to *Endpoint) *pipe {
 	if from.carried[to.index] == nil {
 		from.carried[to.index] = new(int64)
@@ -116,24 +126,31 @@ func (p *pipe) delay() time.Duration {
 	return p.latency + time.Duration(mix(p.jitterKey, uint64(p.net.now))%uint64(p.jitter+1))
 }
 
+// longestSegment is the most bytes in one.
+func (p *pipe) longestSegment() int {
+	if len(p.lanes) == 0 {
+		return frameSize
+	}
+	return segmentSize
+}
+
 // put takes one segment's worth of b, or less if the pipe is nearly full.
 func (p *pipe) put(b []byte) int {
-	most := segmentSize
-	if len(p.lanes) == 0 {
-		most = frameSize
-	}
-	s := &segment{buf: pool.Get(min(len(b), most, pipeCapacity-p.size))}
-	n := copy(s.buf, b)
-	p.size += n
+	buf := pool.Get(min(len(b), p.longestSegment(), Capacity-p.size))
+	p.size += copy(buf, b)
+	p.send(&segment{size: len(buf), buf: buf})
+	return len(buf)
+}
+
+func (p *pipe) send(s *segment) {
 	if len(p.lanes) == 0 {
 		p.launch(s)
-		return n
+		return
 	}
 	p.queued.push(s)
 	if p.turnsLeft == 0 {
 		p.startTurns()
 	}
-	return n
 }
 
 // startTurns sends the next segment through the uplink and the downlink at the
@@ -142,7 +159,7 @@ func (p *pipe) put(b []byte) int {
 func (p *pipe) startTurns() {
 	p.turnsLeft = len(p.lanes)
 	for i := range p.lanes {
-		p.lanes[i].link.add(&p.lanes[i].turn, len(p.queued.head.buf))
+		p.lanes[i].link.add(&p.lanes[i].turn, p.queued.head.size)
 	}
 }
 
@@ -157,7 +174,7 @@ func (p *pipe) finishTurn() {
 }
 
 func (p *pipe) launch(s *segment) {
-	*p.carried += int64(len(s.buf))
+	*p.carried += int64(s.size)
 	s.due = p.net.now + p.delay()
 	if p.flying.head == nil {
 		p.net.alarms.set(&p.landing, s.due)
@@ -168,12 +185,17 @@ func (p *pipe) launch(s *segment) {
 // land delivers what is due. A segment never overtakes an earlier one.
 func (p *pipe) land() {
 	for p.flying.head != nil && p.flying.head.due <= p.net.now {
-		if s := p.flying.pop(); s.buf != nil {
-			p.arrived.push(s)
-		} else {
+		s := p.flying.pop()
+		switch {
+		case s.size == 0:
 			p.ended = true
 			p.reverse.broken = true
 			p.reverse.dropQueued()
+		case s.buf != nil:
+			p.arrived.push(s)
+		}
+		if s.packet != nil {
+			s.packet.Arrive()
 		}
 	}
 	if p.flying.head != nil {
@@ -213,10 +235,10 @@ func (p *pipe) closeReader() {
 	p.readable.Broadcast()
 }
 
-func (p *pipe) closeWriter() {
+func (p *pipe) closeWriter(notice Packet) {
 	p.writerClosed = true
 	p.dropQueued()
-	p.launch(&segment{})
+	p.launch(&segment{packet: notice})
 }
 
 func (p *pipe) dropQueued() {

@@ -70,7 +70,7 @@ func TestDiscoverOnLoopback(t *testing.T) {
 }
 
 func TestDiscoverFindsAllThatAnswer(t *testing.T) {
-	inMemory(t, func(w world) {
+	withLibp2p(t, func(w world) {
 		s := w.service(130)
 		check(w.T, s.hosts[1].Close())
 		found := s.find(s.hosts[0], math.MaxInt)
@@ -86,7 +86,7 @@ func TestDiscoverFindsAllThatAnswer(t *testing.T) {
 }
 
 func TestDiscoverIsFreeWhileNothingChanges(t *testing.T) {
-	inMemory(t, func(w world) {
+	withLibp2p(t, func(w world) {
 		s := w.service(3)
 		seeker := s.hosts[0]
 		check(w.T, errors.Join(connect(w.Context(), seeker, s.hosts[1]), connect(w.Context(), s.hosts[2], seeker)))
@@ -121,7 +121,7 @@ func TestPeerThatDialledInIsKnownByItsListeningAddress(t *testing.T) {
 }
 
 func TestDiscoverSomeIsStableAndSpread(t *testing.T) {
-	inMemory(t, func(w world) {
+	withLibp2p(t, func(w world) {
 		s := w.service(5)
 		load := map[peer.ID]int{}
 		for i := range 100 {
@@ -150,7 +150,7 @@ func TestDiscoverSomeIsStableAndSpread(t *testing.T) {
 }
 
 func TestPinnedPeer(t *testing.T) {
-	inMemory(t, func(w world) {
+	withLibp2p(t, func(w world) {
 		s, seeker := w.service(4), w.host(9)
 		place := s.addr
 		for _, h := range s.hosts {
@@ -167,7 +167,7 @@ func TestPinnedPeer(t *testing.T) {
 }
 
 func TestDiscoverErrors(t *testing.T) {
-	inMemory(t, func(w world) {
+	withLibp2p(t, func(w world) {
 		s, seeker := w.service(1), w.host(9)
 		for addr, want := range map[string]string{
 			"/ip4/240.0.7.1/tcp/4001":      "refused",

@@ -30,13 +30,18 @@ func NewGate() *Gate { return &Gate{conns: map[*gatedConn]struct{}{}} }
 func (g *Gate) Set(blocked func(peer.ID) bool) {
 	g.mu.Lock()
 	g.blocked = blocked
-	guarded := slices.Collect(maps.Keys(g.guarded))
 	g.mu.Unlock()
-	for _, net := range guarded {
+	for _, net := range g.networks() {
 		for _, conn := range net.Conns() {
 			g.cutIfBlocked(net, conn)
 		}
 	}
+}
+
+func (g *Gate) networks() []network.Network {
+	g.mu.Lock()
+	defer g.mu.Unlock()
+	return slices.Collect(maps.Keys(g.guarded))
 }
 
 func (g *Gate) allows(id peer.ID) bool {

@@ -11,7 +11,7 @@ import (
 func everybody(peer.ID) bool { return true }
 
 func TestGateCutsRefusesAndHeals(t *testing.T) {
-	onBothMedia(t, func(w world) {
+	onAllMedia(t, func(w world) {
 		ctx, gate := w.Context(), NewGate()
 		gated, foe, friend := w.hostWith(0, Config{Gate: gate}), w.host(1), w.host(2)
 		check(w.T, errors.Join(connect(ctx, foe, gated), connect(ctx, friend, gated)))

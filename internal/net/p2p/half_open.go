@@ -1,9 +1,7 @@
 package p2p
 
 import (
-	"maps"
 	"net"
-	"slices"
 	"sync/atomic"
 	"time"
 
@@ -13,21 +11,33 @@ import (
 // HalfOpen ends the host's present connections without a word to their far ends,
 // as a power cut does. Those stay open, and silent, until the result is called.
 func (g *Gate) HalfOpen() (closeFarEnds func()) {
+	var conns []abandoner
 	g.mu.Lock()
-	conns := slices.Collect(maps.Keys(g.conns))
+	for c := range g.conns {
+		conns = append(conns, c)
+	}
 	clear(g.conns)
 	g.mu.Unlock()
-	for _, c := range conns {
-		c.lost.Store(true)
-		// The multiplexer gives up on the error, and its Close goes no further than this.
-		_ = c.SetDeadline(time.Now())
+	for _, net := range g.networks() {
+		for _, c := range net.Conns() {
+			if thin, ok := c.(abandoner); ok {
+				conns = append(conns, thin)
+			}
+		}
+	}
+	closers := make([]func(), len(conns))
+	for i, c := range conns {
+		closers[i] = c.Abandon()
 	}
 	return func() {
-		for _, c := range conns {
-			_ = c.Conn.Close()
+		for _, closeFarEnd := range closers {
+			closeFarEnd()
 		}
 	}
 }
+
+// abandoner is a connection that can end unnoticed: a thin host's, or the one under a multiplexer.
+type abandoner interface{ Abandon() (closeFarEnd func()) }
 
 // gatedMuxer lets a gate reach the connections under a multiplexer.
 type gatedMuxer struct {
@@ -47,6 +57,13 @@ type gatedConn struct {
 	net.Conn
 	gate *Gate
 	lost atomic.Bool
+}
+
+func (c *gatedConn) Abandon() (closeFarEnd func()) {
+	c.lost.Store(true)
+	// The multiplexer gives up on the error, and its Close goes no further than this.
+	_ = c.SetDeadline(time.Now())
+	return func() { _ = c.Conn.Close() }
 }
 
 func (c *gatedConn) Read(b []byte) (int, error) {

@@ -17,6 +17,7 @@ import (
 	"go.uber.org/goleak"
 
 	"github.com/pcmtnet/pcmtnet/internal/net/memnet"
+	"github.com/pcmtnet/pcmtnet/internal/net/thin"
 )
 
 const (
@@ -41,19 +42,34 @@ func check(t *testing.T, err error) {
 type world struct {
 	*testing.T
 	net  *memnet.Network // nil for TCP
+	thin *thin.Network   // nil for libp2p's hosts
 	link memnet.Link
 }
 
+// inMemory runs f on libp2p's hosts, and again on thin ones.
 func inMemory(t *testing.T, f func(world)) {
+	t.Run("memory", func(t *testing.T) { withLibp2p(t, f) })
+	t.Run("thin", func(t *testing.T) { withThin(t, f) })
+}
+
+func withThin(t *testing.T, f func(world)) {
+	t.Helper()
+	withLibp2p(t, func(w world) {
+		w.thin = thin.New(w.net)
+		f(w)
+	})
+}
+
+func withLibp2p(t *testing.T, f func(world)) {
 	t.Helper()
 	synctest.Test(t, func(t *testing.T) {
 		f(world{T: t, net: memnet.New(1), link: memnet.Link{Latency: latency}})
 	})
 }
 
-func onBothMedia(t *testing.T, f func(world)) {
+func onAllMedia(t *testing.T, f func(world)) {
 	t.Run("tcp", func(t *testing.T) { f(world{T: t}) })
-	t.Run("memory", func(t *testing.T) { inMemory(t, f) })
+	inMemory(t, f)
 }
 
 func (w world) host(index int) host.Host { return w.hostWith(index, Config{}) }
@@ -64,9 +80,12 @@ func (w world) hostWith(index int, cfg Config) (h host.Host) {
 		cfg.Key = testKey(index)
 	}
 	var err error
-	if w.net == nil {
+	switch {
+	case w.net == nil:
 		h, err = NewTCP(cfg)
-	} else {
+	case w.thin != nil:
+		h, err = NewThin(cfg, w.thin, index, w.link)
+	default:
 		h, err = NewMemory(cfg, w.net, index, w.link)
 	}
 	check(w.T, err)

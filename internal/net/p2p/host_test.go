@@ -23,10 +23,10 @@ import (
 )
 
 func TestHostsSpeakNoiseAndYamux(t *testing.T) {
-	onBothMedia(t, func(w world) {
+	onAllMedia(t, func(w world) {
 		a, b := w.linked()
 		check(w.T, errors.Join(echo(w.Context(), a, b, 1e6), echo(w.Context(), b, a, 0)))
-		if state := a.Network().Conns()[0].ConnState(); state.Security != "/noise" || state.StreamMultiplexer != "/yamux/1.0.0" {
+		if state := a.Network().Conns()[0].ConnState(); w.thin == nil && (state.Security != "/noise" || state.StreamMultiplexer != "/yamux/1.0.0") {
 			w.Errorf("connection is %+v", state)
 		}
 		if id, err := peerid.Of(testKey(0).Public().(ed25519.PublicKey)); err != nil || id != a.ID() {
@@ -76,7 +76,7 @@ func TestRequestTakesOneRoundTrip(t *testing.T) {
 }
 
 func TestStreamClosedRightAfterWritingIsDelivered(t *testing.T) {
-	onBothMedia(t, func(w world) {
+	onAllMedia(t, func(w world) {
 		a, b := w.host(0), w.host(1)
 		received := make(chan string)
 		b.SetStreamHandler("/test/note", func(s network.Stream) {

@@ -21,7 +21,7 @@ import (
 // libp2p's default limits stop at about 250 peers, and far fewer handshakes.
 func TestHubHoldsAllItsPeersDiallingAtOnce(t *testing.T) {
 	const peers = 300
-	onBothMedia(t, func(w world) {
+	onAllMedia(t, func(w world) {
 		hub := w.hostWith(0, Config{Peers: peers})
 		var spokes []host.Host
 		for i := range peers {

@@ -7,9 +7,11 @@
 package p2p
 
 import (
+	"cmp"
 	"crypto/ed25519"
 	"errors"
 	"fmt"
+	"io"
 	"time"
 
 	"github.com/libp2p/go-libp2p/core/crypto"
@@ -21,6 +23,7 @@ import (
 	"go.uber.org/zap"
 
 	"github.com/pcmtnet/pcmtnet/internal/net/memnet"
+	"github.com/pcmtnet/pcmtnet/internal/net/thin"
 )
 
 // Config is what every host needs.
@@ -86,3 +89,28 @@ func NewMemory(cfg Config, net *memnet.Network, index int, link memnet.Link) (ho
 	}
 	return h, nil
 }
+
+// NewThin is NewMemory for a host that only takes the time of noise, yamux and identify. Its streams are
+// limited as any host's are. Its connections are not, since no run comes near those limits.
+func NewThin(cfg Config, net *thin.Network, index int, link memnet.Link) (host.Host, error) {
+	key, err := cfg.privateKey()
+	if err != nil {
+		return nil, err
+	}
+	gate := cmp.Or(cfg.Gate, NewGate())
+	h, err := net.NewHost(thin.Config{
+		Key: key, Index: index, Link: link, Allows: gate.allows,
+		InboundStreams: inboundStreams, OutboundStreams: outboundStreams,
+	})
+	if err != nil {
+		return nil, err
+	}
+	return guardedHost{h, gate.guard(h.Network())}, nil
+}
+
+type guardedHost struct {
+	host.Host
+	guard io.Closer
+}
+
+func (h guardedHost) Close() error { return errors.Join(h.Host.Close(), h.guard.Close()) }

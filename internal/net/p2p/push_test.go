@@ -12,7 +12,7 @@ import (
 
 // One host makes all the pushes, since each in memory has a /24 to itself.
 func TestEveryPushFromASubnetIsTaken(t *testing.T) {
-	inMemory(t, func(w world) {
+	withLibp2p(t, func(w world) {
 		pusher, hub := w.linked()
 		time.Sleep(time.Second) // identify's streams end
 		updates, err := hub.EventBus().Subscribe(new(event.EvtPeerProtocolsUpdated))

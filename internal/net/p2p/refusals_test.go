@@ -12,7 +12,7 @@ import (
 )
 
 func TestRefusalsAreLoggedNowAndThen(t *testing.T) {
-	inMemory(t, func(w world) {
+	withLibp2p(t, func(w world) {
 		core, logs := observer.New(zap.WarnLevel)
 		resources := w.hostWith(0, Config{Peers: 4, Logger: zap.New(core)}).Network().ResourceManager()
 		const address = "/ip4/192.0.2.1/tcp/1"
@@ -40,7 +40,7 @@ func TestRefusalsAreLoggedNowAndThen(t *testing.T) {
 }
 
 func TestTooManyConnectionsOfOnePeerAreLogged(t *testing.T) {
-	inMemory(t, func(w world) {
+	withLibp2p(t, func(w world) {
 		core, logs := observer.New(zap.WarnLevel)
 		hub := w.hostWith(0, Config{Logger: zap.New(core)})
 		for i := range connsPerPeer + 1 {

@@ -3,6 +3,7 @@ package wait
 
 import (
 	"context"
+	"sync"
 	"time"
 )
 
@@ -21,4 +22,24 @@ func Until(ctx context.Context, done <-chan struct{}, d time.Duration) bool {
 	case <-ctx.Done():
 	}
 	return ctx.Err() == nil
+}
+
+// Expired reports whether a deadline has passed. The zero time is none.
+func Expired(deadline time.Time) bool { return !deadline.IsZero() && time.Until(deadline) <= 0 }
+
+// On is cond.Wait that also wakes at a deadline. It reports false, at once, if that has passed.
+func On(cond *sync.Cond, deadline time.Time) bool {
+	if Expired(deadline) {
+		return false
+	}
+	if !deadline.IsZero() {
+		timer := time.AfterFunc(time.Until(deadline), func() {
+			cond.L.Lock() // so that the waiter is asleep by now
+			defer cond.L.Unlock()
+			cond.Broadcast()
+		})
+		defer timer.Stop()
+	}
+	cond.Wait()
+	return true
 }

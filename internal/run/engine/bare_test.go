@@ -46,7 +46,7 @@ func bareCost(b *testing.B, p *plan.Plan, load bareLoad) cost {
 // play has every light host ask each of its hubs on a new stream, and read an equal part of the bytes.
 func (n *bareNetwork) play(load bareLoad, mark func()) {
 	ctx, stop := context.WithCancel(context.Background())
-	hubs, newHost := 1+n.plan.Scenario.Nodes.Full, memoryTransport(n.plan).newHost
+	hubs, newHost := 1+n.plan.Scenario.Nodes.Full, sim.transport(n.plan).newHost
 	reply := make([]byte, load.streamBytes/(1+n.plan.Route.FullLinks()))
 	hosts := make([]host.Host, hubs+n.plan.LightNodes())
 	for i := range hosts {

@@ -124,7 +124,7 @@ func BenchmarkSim5000(b *testing.B) {
 	for b.Loop() {
 		c, p, _ := simCost(b, 5000)
 		b.ReportMetric(c.peakBytes/1e9, "GB")
-		b.ReportMetric(float64(liveMemory(p))/1e9, "GB-estimated")
+		b.ReportMetric(float64(liveMemory(p, libp2pCost))/1e9, "GB-estimated")
 		b.ReportMetric(c.perBlock.Seconds(), "s/block")
 	}
 }

@@ -31,7 +31,7 @@ type engine interface {
 	play(context.Context, *Run) error
 }
 
-var engines = []engine{sim{}, tcp{}, model{}}
+var engines = []engine{sim, thin, tcp{}, model{}}
 
 // Names lists the engines, the default first.
 func Names() (names []string) {

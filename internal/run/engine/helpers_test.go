@@ -67,16 +67,16 @@ func mustPass(t testing.TB, r *report.Report) {
 	}
 }
 
-// meteredSim is sim, and notes each host's link and how long the network was up.
+// meteredSim is sim or thin, and notes each host's link and how long the network was up.
 type meteredSim struct {
-	sim
+	simulated
 	links   map[int]scenario.Link // by the host's index
 	rogues  []string
 	elapsed time.Duration
 }
 
 func meter(r *Run) *meteredSim {
-	m := &meteredSim{links: map[int]scenario.Link{}}
+	m := &meteredSim{simulated: r.engine.(simulated), links: map[int]scenario.Link{}}
 	next := r.options.OnTruth
 	r.engine, r.options.OnTruth = m, func(truth collector.Truth) {
 		if m.rogues = append(m.rogues, truth.Rogues...); next != nil {
@@ -88,7 +88,7 @@ func meter(r *Run) *meteredSim {
 
 func (m *meteredSim) play(ctx context.Context, r *Run) (err error) {
 	bubbleErr := vclock.RunContext(ctx, stuckAfter, func(ctx context.Context) {
-		t, began := memoryTransport(r.Plan), time.Now()
+		t, began := m.transport(r.Plan), time.Now()
 		newHost := t.newHost
 		var mu sync.Mutex
 		t.newHost = func(cfg p2p.Config, index int, link scenario.Link) (host.Host, error) {

@@ -42,12 +42,18 @@ func (n Needs) fit(p *plan.Plan, engine string, machine Needs) error {
 	return nil
 }
 
+// hostCost is the memory that a kind of host takes, in bytes.
+type hostCost struct{ perHost, perLink float64 }
+
+var (
+	libp2pCost = hostCost{perHost: 150e3, perLink: 200e3}
+	thinCost   = hostCost{perHost: 100e3, perLink: 50e3}
+)
+
 // liveMemory estimates the live heap and stacks of a run with real nodes.
-func liveMemory(p *plan.Plan) int64 {
+func liveMemory(p *plan.Plan, cost hostCost) int64 {
 	const (
 		process = 64e6
-		perHost = 150e3
-		perLink = 200e3
 		// copies of a reply exist at once: made, framed, in transit, read and parsed.
 		copies = 4
 	)
@@ -69,7 +75,7 @@ func liveMemory(p *plan.Plan) int64 {
 	if p.Route.Stores() {
 		waiting = kept // the shares in the stores
 	}
-	network := perHost*(light+full) + perLink*float64(linkCount(p))
+	network := cost.perHost*(light+full) + cost.perLink*float64(linkCount(p))
 	samples := light * float64(p.SampleBytes()) * (copies + waiting)
 	slots := light * (kept*float64(p.Scheme.RootSize()) + 2*min(kept, withProofs)*float64(p.Scheme.MaxProofSize()))
 	if p.Scenario.Payload.Transfers != nil {

@@ -10,6 +10,7 @@ import (
 	"github.com/pcmtnet/pcmtnet/internal/config/scenario"
 	"github.com/pcmtnet/pcmtnet/internal/net/memnet"
 	"github.com/pcmtnet/pcmtnet/internal/net/p2p"
+	thinnet "github.com/pcmtnet/pcmtnet/internal/net/thin"
 	"github.com/pcmtnet/pcmtnet/internal/net/vclock"
 	"github.com/pcmtnet/pcmtnet/internal/run/plan"
 )
@@ -17,38 +18,61 @@ import (
 // stuckAfter is how long virtual time may stand still with nothing computing.
 const stuckAfter = 30 * time.Second
 
-// sim runs real nodes on libp2p hosts over a network in memory.
-type sim struct{}
+// simulated runs real nodes over a network in memory.
+type simulated struct {
+	label string
+	// hosts returns what makes them.
+	hosts func(*memnet.Network) hostMaker
+	cost  hostCost
+}
 
-func (sim) name() string { return "sim" }
+type hostMaker func(cfg p2p.Config, index int, link memnet.Link) (host.Host, error)
 
-func (sim) setting(o Options) (plan.Setting, error) {
+// sim has libp2p's own hosts, and thin those that only take their time.
+var (
+	sim = simulated{label: "sim", cost: libp2pCost, hosts: func(net *memnet.Network) hostMaker {
+		return func(cfg p2p.Config, index int, link memnet.Link) (host.Host, error) {
+			return p2p.NewMemory(cfg, net, index, link)
+		}
+	}}
+	thin = simulated{label: "thin", cost: thinCost, hosts: func(net *memnet.Network) hostMaker {
+		hosts := thinnet.New(net)
+		return func(cfg p2p.Config, index int, link memnet.Link) (host.Host, error) {
+			return p2p.NewThin(cfg, hosts, index, link)
+		}
+	}}
+)
+
+func (e simulated) name() string { return e.label }
+
+func (simulated) setting(o Options) (plan.Setting, error) {
 	if o.Watched && o.Clock == Virtual {
 		return plan.Setting{}, errors.New("a run in virtual time cannot be watched; leave out --clock virtual")
 	}
 	return plan.Setting{RealClock: o.Watched || o.Clock == Real, ShapedLinks: true, Watched: o.Watched}, nil
 }
 
-func (sim) check(p *plan.Plan) error { return checkLive(p) }
+func (simulated) check(p *plan.Plan) error { return checkLive(p) }
 
-func (sim) needs(p *plan.Plan) Needs { return Needs{Memory: liveMemory(p)} }
+func (e simulated) needs(p *plan.Plan) Needs { return Needs{Memory: liveMemory(p, e.cost)} }
 
-func (sim) play(ctx context.Context, r *Run) error {
+func (e simulated) play(ctx context.Context, r *Run) error {
 	if r.Plan.Setting.RealClock {
-		return playLive(ctx, r, memoryTransport(r.Plan))
+		return playLive(ctx, r, e.transport(r.Plan))
 	}
 	var err error
-	bubbleErr := vclock.RunContext(ctx, stuckAfter, func(ctx context.Context) { err = playLive(ctx, r, memoryTransport(r.Plan)) })
+	bubbleErr := vclock.RunContext(ctx, stuckAfter, func(ctx context.Context) { err = playLive(ctx, r, e.transport(r.Plan)) })
 	if bubbleErr != nil {
 		return bubbleErr
 	}
 	return err
 }
 
-func memoryTransport(p *plan.Plan) (t transport) {
+func (e simulated) transport(p *plan.Plan) (t transport) {
 	net := memnet.New(p.Seed)
+	newHost := e.hosts(net)
 	t.newHost = func(cfg p2p.Config, index int, link scenario.Link) (host.Host, error) {
-		return p2p.NewMemory(cfg, net, index, memnet.Link{Latency: *link.Latency, Jitter: *link.Jitter, Up: *link.Up, Down: *link.Down})
+		return newHost(cfg, index, memnet.Link{Latency: *link.Latency, Jitter: *link.Jitter, Up: *link.Up, Down: *link.Down})
 	}
 	if p.Limited() {
 		t.carried = net.Carried

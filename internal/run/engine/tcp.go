@@ -35,7 +35,7 @@ func (tcp) needs(p *plan.Plan) Needs {
 	// Both ends of every link are in this process, and each host listens.
 	const spare = 64
 	hosts := 1 + p.Scenario.Nodes.Full + p.Samplers()
-	return Needs{Memory: liveMemory(p), Files: 2*linkCount(p) + hosts + spare}
+	return Needs{Memory: liveMemory(p, libp2pCost), Files: 2*linkCount(p) + hosts + spare}
 }
 
 func (tcp) play(ctx context.Context, r *Run) error {

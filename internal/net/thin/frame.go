@@ -1,0 +1,75 @@
+package thin
+
+import (
+	pool "github.com/libp2p/go-buffer-pool"
+	"github.com/libp2p/go-libp2p/core/protocol"
+)
+
+const (
+	// frameOverhead is yamux's header, and noise's length and tag.
+	frameOverhead = 30
+	// longestFrame is the data that a real host puts into 64 KiB.
+	longestFrame = 64<<10 - frameOverhead
+)
+
+// frame is a packet of a stream. It does one of the things that its fields stand for.
+type frame struct {
+	to *stream
+
+	data []byte
+	// buffer is the pool's, and holds the data of this frame and of some before it.
+	buffer []byte
+	// credit lets the receiver write so many more bytes.
+	credit int
+	chosen protocol.ID
+	// finished ends the data, and broken the stream.
+	finished bool
+	broken   error
+
+	next *frame // among those that wait to be read
+}
+
+func (f *frame) Arrive() {
+	s := f.to
+	s.conn.mu.Lock()
+	defer s.conn.mu.Unlock()
+	switch {
+	case f.data != nil:
+		s.conn.far.landed(len(f.data))
+		if s.readErr != nil || s.readFinished {
+			pool.Put(f.buffer)
+			return
+		}
+		s.unread.push(f)
+	case f.broken != nil:
+		s.resetSeen = true
+		s.fail(f.broken)
+	case f.finished:
+		s.readFinished = s.readErr == nil
+	case f.chosen != "":
+		s.protocol = f.chosen
+	default:
+		s.credit += f.credit
+	}
+	s.changed.Broadcast()
+}
+
+// frames is a FIFO list.
+type frames struct{ head, tail *frame }
+
+func (l *frames) push(f *frame) {
+	if l.head == nil {
+		l.head = f
+	} else {
+		l.tail.next = f
+	}
+	l.tail = f
+}
+
+// drop removes the first.
+func (l *frames) drop() {
+	pool.Put(l.head.buffer)
+	if l.head = l.head.next; l.head == nil {
+		l.tail = nil
+	}
+}
