@@ -4,6 +4,7 @@ import (
 	"encoding/hex"
 	"errors"
 	"fmt"
+	"sync/atomic"
 	"time"
 
 	"github.com/pcmtnet/pcmtnet/scheme"
@@ -24,7 +25,11 @@ type Chain struct {
 	genesis Genesis
 	scheme  scheme.Scheme
 	id      Hash
+	// verified holds recent headers, by slot. The nodes of a run share a Chain, and each gets the same ones.
+	verified *recentHeaders
 }
+
+type recentHeaders [32]atomic.Pointer[Header]
 
 // New checks g and pairs it with s, whose Spec must equal g.Shape.
 func New(g Genesis, s scheme.Scheme) (*Chain, error) {
@@ -37,7 +42,7 @@ func New(g Genesis, s scheme.Scheme) (*Chain, error) {
 	if s.Spec() != g.Shape {
 		return nil, fmt.Errorf("genesis: shape is %+v, but the scheme uses %+v; the genesis must hold the shape really used", g.Shape, s.Spec())
 	}
-	return &Chain{genesis: g.clone(), scheme: s, id: g.id()}, nil
+	return &Chain{genesis: g.clone(), scheme: s, id: g.id(), verified: new(recentHeaders)}, nil
 }
 
 // Genesis returns a copy of the genesis, with Start in UTC.

@@ -114,12 +114,17 @@ func (c *Chain) ParseHeader(encoded []byte) (*Header, error) {
 	if err := c.checkFields(h); err != nil {
 		return nil, fmt.Errorf("header: %w", err)
 	}
+	recent := &c.verified[h.Slot()%uint64(len(c.verified))]
+	if known := recent.Load(); known != nil && bytes.Equal(known.encoded, encoded) {
+		return known, nil
+	}
 	body := h.body()
 	h.id = c.headerID(body)
 	if !ed25519.Verify(c.genesis.Producer, signedMessage(h.id), encoded[len(body):]) {
 		return nil, errors.New("header: not signed by the producer for this genesis")
 	}
 	h.encoded = bytes.Clone(encoded)
+	recent.Store(h)
 	return h, nil
 }
 

@@ -12,7 +12,8 @@ import (
 // The result depends only on what src yields: it is the same on every platform
 // and with every version of Go.
 func (p Plan) Draw(src rand.Source) []int {
-	drawn := NewDrawer(p).Draw(src)
+	const slotsPerDraw = 2 // for one draw, a sparser table takes longer to make than it saves
+	drawn := newDrawer(p, slotsPerDraw).Draw(src)
 	const denseShare = 8
 	if len(drawn) == 0 || len(drawn) < p.Positions/denseShare {
 		slices.Sort(drawn)
@@ -45,12 +46,16 @@ type Drawer struct {
 
 // NewDrawer returns a Drawer for the plan.
 func NewDrawer(p Plan) *Drawer {
+	const slotsPerDraw = 16 // so sparse that probing is rare
+	return newDrawer(p, slotsPerDraw)
+}
+
+func newDrawer(p Plan, slotsPerDraw int) *Drawer {
 	if p.Validate() != nil {
 		return &Drawer{}
 	}
 	d := &Drawer{plan: p, drawn: make([]int, p.Count)}
 	if !p.Replacement {
-		const slotsPerDraw = 16 // so sparse that probing is rare
 		size := min(p.Positions, slotsPerDraw*p.Count)
 		d.table = make([]int, 1<<bits.Len(uint(size-1)))
 		d.slots = make([]int, p.Count)

@@ -3,7 +3,6 @@ package codedtree
 import (
 	"fmt"
 	"slices"
-	"sync"
 
 	"github.com/pcmtnet/pcmtnet/scheme"
 )
@@ -22,16 +21,17 @@ func (s *Shape) checkList(symbols []int) error {
 
 // batchOpening reveals the symbols of a checked list, their paths, and the
 // companions of those in the base layer.
-func (s *Shape) batchOpening(symbols []int) opening {
+func (s *Shape) batchOpening(m *scratch, symbols []int) opening {
 	var onPath []int32 // for each base symbol, where its path has got to
 	rest := symbols
-	return s.newOpening(s.base(), 3*len(symbols), func(j int, positions []int32) []int32 {
+	return s.newOpening(m, s.base(), 3*len(symbols), func(j int, positions []int32) []int32 {
 		l := &s.layers[j]
 		for ; len(rest) > 0 && rest[0] < int(l.offset+l.n); rest = rest[1:] {
 			positions = append(positions, int32(rest[0])-l.offset)
 		}
 		if j == s.base() {
-			onPath = slices.Clone(positions)
+			onPath = resize(&m.onPath, len(positions))
+			copy(onPath, positions)
 			return positions
 		}
 		for i := range onPath {
@@ -52,20 +52,22 @@ func (s *Shape) BatchSize(symbols []int) int {
 			return symbol < 0 || symbol >= s.symbols
 		})
 	}
-	return s.batchOpening(symbols).size()
+	m := spareScratch.Get().(*scratch)
+	defer m.release()
+	return s.batchOpening(m, symbols).size()
 }
 
 // readBatch verifies a batch and returns all that it reveals.
-func (s *Shape) readBatch(root []byte, symbols []int, batch []byte, room *[]byte) (opening, [][]byte, error) {
+func (s *Shape) readBatch(root []byte, symbols []int, batch []byte, m *scratch) (opening, [][]byte, error) {
 	if err := s.checkList(symbols); err != nil {
 		return opening{}, nil, err
 	}
-	o := s.batchOpening(symbols)
+	o := s.batchOpening(m, symbols)
 	lowest, upper, err := o.split(batch)
 	if err != nil {
 		return o, nil, err
 	}
-	values, err := o.read(root, lowest, upper, room)
+	values, err := o.read(root, lowest, upper)
 	return o, values, err
 }
 
@@ -74,15 +76,13 @@ var (
 	_ scheme.BatchAppender = (*tree)(nil)
 )
 
-var spareRoom = sync.Pool{New: func() any { return new([]byte) }}
-
 // VerifyBatch checks a batch against a root, and keeps nothing.
 func (s *Shape) VerifyBatch(root []byte, symbols []int, batch []byte) error {
 	if err := s.checkRoot(root); err != nil {
 		return err
 	}
-	room := spareRoom.Get().(*[]byte)
-	defer spareRoom.Put(room)
-	_, _, err := s.readBatch(root, symbols, batch, room)
+	m := spareScratch.Get().(*scratch)
+	defer m.release()
+	_, _, err := s.readBatch(root, symbols, batch, m)
 	return err
 }

@@ -107,5 +107,7 @@ func (t *tree) AppendBatch(to []byte, symbols []int) ([]byte, error) {
 	if err := t.shape.checkList(symbols); err != nil {
 		return nil, err
 	}
-	return t.shape.batchOpening(symbols).write(to, func(j int, position int32) []byte { return t.layers[j][position] }), nil
+	m := spareScratch.Get().(*scratch)
+	defer m.release()
+	return t.shape.batchOpening(m, symbols).write(to, func(j int, position int32) []byte { return t.layers[j][position] }), nil
 }

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"sync"
 
 	"github.com/pcmtnet/pcmtnet/internal/coding/parallel"
 	"github.com/pcmtnet/pcmtnet/pcmt/graph"
@@ -22,6 +23,32 @@ type opening struct {
 	// sealed is the one position of the lowest layer that is given by its hash
 	// alone, or graph.None.
 	sealed int32
+	memory *scratch
+}
+
+// scratch is the memory of one opening, and of what was read through it.
+type scratch struct {
+	levels            []level
+	positions, onPath []int32
+	holes             []hole
+	values            [][]byte
+	digests           [][hashSize]byte
+	mended            []byte
+}
+
+// spareScratch serves the openings of which nothing is kept. A light node's sample makes two.
+var spareScratch = sync.Pool{New: func() any { return new(scratch) }}
+
+// release gives the memory back, without keeping a batch alive through it.
+func (m *scratch) release() {
+	clear(m.values)
+	spareScratch.Put(m)
+}
+
+// resize returns a slice of some length, in the old one's memory if that is enough.
+func resize[T any](old *[]T, length int) []T {
+	*old = slices.Grow((*old)[:0], length)[:length]
+	return *old
 }
 
 // level is an opening's part of one layer.
@@ -42,10 +69,10 @@ func (o opening) layerOf(level int) int { return len(o.levels) - 1 - level }
 
 // newOpening starts at a layer and climbs. On each layer it takes the parents of
 // what it has, and whatever more appends. Size is a guess at the largest level.
-func (s *Shape) newOpening(lowest, size int, more func(j int, positions []int32) []int32) opening {
-	o := opening{shape: s, levels: make([]level, lowest+1), sealed: graph.None}
+func (s *Shape) newOpening(m *scratch, lowest, size int, more func(j int, positions []int32) []int32) opening {
+	o := opening{shape: s, levels: resize(&m.levels, lowest+1), sealed: graph.None, memory: m}
 	room := min(size*len(o.levels), s.symbols)
-	positions, holes := make([]int32, 0, room), make([]hole, 0, room)
+	positions, holes := resize(&m.positions, room)[:0], resize(&m.holes, room)[:0]
 	for i := range o.levels {
 		j := o.layerOf(i)
 		if i > 0 {
@@ -123,16 +150,15 @@ func (o opening) split(encoded []byte) (lowest, upper []byte, err error) {
 
 // read verifies bytes of the right lengths against a root, and returns the value of
 // every position, level by level. Values without holes point into the input,
-// and the others into room, which is grown to fit.
-func (o opening) read(root, lowest, upper []byte, room *[]byte) ([][]byte, error) {
+// and the others into the opening's memory.
+func (o opening) read(root, lowest, upper []byte) ([][]byte, error) {
 	count, mendedSize := 0, 0
 	for i, lv := range o.levels {
 		count += len(lv.positions)
 		mendedSize += o.symbolsWithHoles(i) * o.shape.layers[o.layerOf(i)].symbolSize
 	}
-	values, digests := make([][]byte, 0, count), make([][hashSize]byte, count)
-	*room = slices.Grow((*room)[:0], mendedSize)[:mendedSize]
-	mender := mender{input: upper, room: *room}
+	values, digests := resize(&o.memory.values, count)[:0], resize(&o.memory.digests, count)
+	mender := mender{input: upper, room: resize(&o.memory.mended, mendedSize)}
 	var below [][hashSize]byte
 	for i, lv := range o.levels {
 		size, start := o.shape.layers[o.layerOf(i)].symbolSize, len(values)

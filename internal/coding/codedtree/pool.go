@@ -28,7 +28,7 @@ func (s *Shape) NewPool(root []byte) (scheme.Pool, error) {
 }
 
 func (p *pool) Add(symbols []int, batch []byte) error {
-	o, values, err := p.shape.readBatch(p.root, symbols, batch, new([]byte))
+	o, values, err := p.shape.readBatch(p.root, symbols, batch, new(scratch))
 	if err != nil {
 		return err
 	}
@@ -77,7 +77,7 @@ func (p *pool) Batch(symbols []int) ([]byte, error) {
 			return nil, fmt.Errorf("symbol %d is not held", symbol)
 		}
 	}
-	return p.shape.batchOpening(symbols).write(nil, p.at), nil
+	return p.shape.batchOpening(new(scratch), symbols).write(nil, p.at), nil
 }
 
 func (p *pool) at(j int, position int32) []byte { return p.held[p.shape.layers[j].offset+position] }

@@ -49,7 +49,7 @@ func (s *Shape) parseClaim(proof []byte) (claim, error) {
 // which may have no value of the right length at all.
 func (s *Shape) proofOpening(c claim) opening {
 	check := s.layers[c.layer].Graph.Check(int(c.check))
-	o := s.newOpening(c.layer, len(check), func(j int, positions []int32) []int32 {
+	o := s.newOpening(new(scratch), c.layer, len(check), func(j int, positions []int32) []int32 {
 		if j == c.layer {
 			return append(positions, check...)
 		}
@@ -73,7 +73,7 @@ func (s *Shape) VerifyMiscoding(root, proof []byte) error {
 	if err != nil {
 		return err
 	}
-	values, err := o.read(root, lowest, upper, new([]byte))
+	values, err := o.read(root, lowest, upper)
 	if err != nil {
 		return err
 	}

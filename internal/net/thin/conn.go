@@ -30,8 +30,9 @@ type conn struct {
 	turns             chan struct{}
 	identified, ended chan struct{}
 	closed            atomic.Bool
-	// notifying orders what the host hears of the connection.
+	// notifying orders what the host hears of the connection, and guards the protocols that it last heard of.
 	notifying sync.Mutex
+	learnt    []protocol.ID
 	// told says that the peer was sent the host's protocols. The swarm's lock guards it.
 	told bool
 

@@ -9,7 +9,6 @@ import (
 
 	"github.com/libp2p/go-libp2p/core/event"
 	"github.com/libp2p/go-libp2p/core/peer"
-	"github.com/libp2p/go-libp2p/core/peerstore"
 	"github.com/libp2p/go-libp2p/core/protocol"
 	ma "github.com/multiformats/go-multiaddr"
 
@@ -35,12 +34,15 @@ var (
 )
 
 // dial returns a connection to the peer, a new one if there is none.
-func (s *swarm) dial(ctx context.Context, id peer.ID) (c *conn, err error) {
+func (s *swarm) dial(ctx context.Context, info peer.AddrInfo) (c *conn, err error) {
+	id, addrs := info.ID, info.Addrs
 	if c = s.best(id); c != nil {
 		return c, nil
 	}
-	addrs, err := s.host.peers.Addrs(id), errNoAddresses
-	switch {
+	if len(addrs) == 0 {
+		addrs = s.host.peers.Addrs(id)
+	}
+	switch err = errNoAddresses; {
 	case id == s.host.id:
 		addrs, err = nil, errors.New("it is this host")
 	case !s.host.Allows(id):
@@ -171,16 +173,6 @@ func (c *conn) identify(size int) {
 	c.sendProtocols(size)
 }
 
-func (s *swarm) pushProtocols() {
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	for c := range s.all {
-		if c.told {
-			c.sendProtocols(diallerIdentifyBytes)
-		}
-	}
-}
-
 // sendProtocols needs the swarm's lock, which keeps an old list from following a new one.
 func (c *conn) sendProtocols(size int) {
 	ids := c.host.mux.shared()
@@ -206,7 +198,7 @@ func (p protocolList) Arrive() {
 	}
 }
 
-// learn puts what the peer last told into the peerstore, and onto the bus.
+// learn puts what the peer last told onto the bus.
 func (c *conn) learn() {
 	c.notifying.Lock()
 	defer c.notifying.Unlock()
@@ -214,16 +206,15 @@ func (c *conn) learn() {
 	c.mu.Lock()
 	ids := c.offered
 	c.mu.Unlock()
-	before, _ := h.peers.GetProtocols(id)
-	_ = h.peers.SetProtocols(id, ids...) // it refuses an overlong list, as a real host's does
+	before := c.learnt
+	c.learnt = ids
 	select {
 	case <-c.identified:
 		_ = h.peerProtocols.Emit(event.EvtPeerProtocolsUpdated{Peer: id, Added: without(ids, before), Removed: without(before, ids)})
 	default:
-		addrs := c.far.host.Addrs()
-		h.peers.AddAddrs(id, addrs, peerstore.ConnectedAddrTTL)
+
 		close(c.identified)
-		_ = h.identified.Emit(event.EvtPeerIdentificationCompleted{Peer: id, Conn: c, ListenAddrs: addrs, Protocols: ids})
+		_ = h.identified.Emit(event.EvtPeerIdentificationCompleted{Peer: id, Conn: c, ListenAddrs: c.far.host.Addrs(), Protocols: ids})
 	}
 }
 

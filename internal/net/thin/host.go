@@ -36,6 +36,8 @@ type Network struct {
 
 	mu    sync.Mutex
 	hosts map[*memnet.Endpoint]*Host
+	// peers is shared by all hosts, for as long as there are any. One of its own would be a tenth of a node's memory.
+	peers peerstore.Peerstore
 }
 
 // New returns a network without hosts.
@@ -47,6 +49,31 @@ func (n *Network) hostAt(e *memnet.Endpoint) *Host {
 	n.mu.Lock()
 	defer n.mu.Unlock()
 	return n.hosts[e]
+}
+
+func (n *Network) attach(h *Host) (err error) {
+	n.mu.Lock()
+	defer n.mu.Unlock()
+	if h.endpoint, err = n.links.Attach(h.Index, h.Link); err != nil {
+		return err
+	}
+	if len(n.hosts) == 0 {
+		if n.peers, err = pstoremem.NewPeerstore(); err != nil {
+			return errors.Join(err, h.endpoint.Close())
+		}
+	}
+	n.hosts[h.endpoint], h.peers = h, n.peers
+	return nil
+}
+
+func (n *Network) detach(h *Host) error {
+	n.mu.Lock()
+	defer n.mu.Unlock()
+	err := h.endpoint.Close()
+	if delete(n.hosts, h.endpoint); len(n.hosts) == 0 {
+		err = errors.Join(err, n.peers.Close())
+	}
+	return err
 }
 
 // Config describes a host.
@@ -81,7 +108,7 @@ var _ host.Host = (*Host)(nil)
 func (n *Network) NewHost(cfg Config) (_ *Host, err error) {
 	h := &Host{Config: cfg, net: n, bus: eventbus.NewBus()}
 	h.swarm = swarm{host: h, all: map[*conn]struct{}{}, byPeer: map[peer.ID][]*conn{}}
-	h.mux.changed = h.swarm.pushProtocols
+	h.mux.changed = h.announce
 	if h.id, err = peer.IDFromPrivateKey(cfg.Key); err != nil {
 		return nil, err
 	}
@@ -91,25 +118,33 @@ func (n *Network) NewHost(cfg Config) (_ *Host, err error) {
 	if h.peerProtocols, err = h.bus.Emitter(new(event.EvtPeerProtocolsUpdated)); err != nil {
 		return nil, err
 	}
-	if h.peers, err = pstoremem.NewPeerstore(); err != nil {
+	if err := n.attach(h); err != nil {
 		return nil, err
 	}
-	if err = h.peers.AddPrivKey(h.id, cfg.Key); err == nil {
-		n.mu.Lock()
-		defer n.mu.Unlock()
-		h.endpoint, err = n.links.Attach(cfg.Index, cfg.Link)
+	h.peers.SetAddrs(h.id, h.Addrs(), peerstore.PermanentAddrTTL)
+	h.announce()
+	if err := h.peers.AddPrivKey(h.id, cfg.Key); err != nil {
+		return nil, errors.Join(err, h.Close())
 	}
-	if err != nil {
-		return nil, errors.Join(err, h.peers.Close())
-	}
-	n.hosts[h.endpoint] = h
 	return h, nil
+}
+
+// announce tells of a change in the host's protocols.
+func (h *Host) announce() {
+	h.swarm.mu.Lock()
+	defer h.swarm.mu.Unlock()
+	_ = h.peers.SetProtocols(h.id, h.mux.shared()...) // it refuses an overlong list, as a real host's does
+	for c := range h.swarm.all {
+		if c.told {
+			c.sendProtocols(diallerIdentifyBytes)
+		}
+	}
 }
 
 // ID implements host.Host.
 func (h *Host) ID() peer.ID { return h.id }
 
-// Peerstore knows the address and the protocols of each peer that was identified.
+// Peerstore knows the address and the protocols of every host of the network, also of those never met.
 func (h *Host) Peerstore() peerstore.Peerstore { return h.peers }
 
 // Addrs has the host's one address.
@@ -129,8 +164,7 @@ func (h *Host) EventBus() event.Bus { return h.bus }
 
 // Connect returns once the peer is connected and identified. There is no backoff.
 func (h *Host) Connect(ctx context.Context, info peer.AddrInfo) error {
-	h.peers.AddAddrs(info.ID, info.Addrs, peerstore.TempAddrTTL)
-	c, err := h.swarm.dial(ctx, info.ID)
+	c, err := h.swarm.dial(ctx, info)
 	if err != nil {
 		return err
 	}
@@ -172,12 +206,9 @@ func (h *Host) Close() error {
 	if !first {
 		return nil
 	}
-	h.net.mu.Lock()
-	delete(h.net.hosts, h.endpoint)
-	h.net.mu.Unlock()
-	err := h.endpoint.Close()
+	err := h.net.detach(h)
 	for _, c := range conns {
 		_ = c.Close()
 	}
-	return errors.Join(err, h.peers.Close())
+	return err
 }

@@ -111,7 +111,7 @@ func (s *swarm) connFor(ctx context.Context, id peer.ID) (*conn, error) {
 	if noDial, _ := network.GetNoDial(ctx); noDial {
 		return nil, network.ErrNoConn
 	}
-	return s.dial(ctx, id)
+	return s.dial(ctx, peer.AddrInfo{ID: id})
 }
 
 func (s *swarm) NewStream(ctx context.Context, id peer.ID) (network.Stream, error) {
@@ -123,7 +123,7 @@ func (s *swarm) NewStream(ctx context.Context, id peer.ID) (network.Stream, erro
 }
 
 func (s *swarm) DialPeer(ctx context.Context, id peer.ID) (network.Conn, error) {
-	c, err := s.dial(ctx, id)
+	c, err := s.dial(ctx, peer.AddrInfo{ID: id})
 	if err != nil {
 		return nil, err
 	}
