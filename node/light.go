@@ -1,6 +1,7 @@
 package node
 
 import (
+	"context"
 	"crypto/sha256"
 	"errors"
 	"fmt"
@@ -10,7 +11,6 @@ import (
 	"google.golang.org/protobuf/proto"
 
 	"github.com/pcmtnet/pcmtnet/fraudproof"
-	"github.com/pcmtnet/pcmtnet/internal/net/wait"
 	"github.com/pcmtnet/pcmtnet/internal/protocol/wire"
 	"github.com/pcmtnet/pcmtnet/sampling"
 	"github.com/pcmtnet/pcmtnet/scheme"
@@ -91,7 +91,14 @@ func (l *Light) judge(s *slot) {
 		l.decide(s, Event{Verdict: Rejected, Reason: Withheld, Missing: missing})
 		return
 	}
-	if !wait.Until(s.ctx, s.convicted, time.Until(s.seen.Add(l.timing.FraudWindow))) || closed(s.convicted) {
+	// A timer, since a node is in the fraud window of several blocks at once, and a goroutine for each is much of its memory.
+	window := time.AfterFunc(time.Until(s.seen.Add(l.timing.FraudWindow)), func() { l.spawn(func() { l.accept(s, late) }) })
+	context.AfterFunc(s.ctx, func() { window.Stop() })
+}
+
+// accept ends a slot's fraud window.
+func (l *Light) accept(s *slot, late bool) {
+	if s.ctx.Err() != nil || closed(s.convicted) {
 		return
 	}
 	// A proof may have gone by while this node was not listening.

@@ -14,10 +14,7 @@ import (
 // sample returns the positions still missing at the deadline. It reports false
 // if it was cut short, by a proof or because the node is closing.
 func (l *Light) sample(s *slot, positions []int) (missing []int, ok bool) {
-	c, err := newSamples(l.scheme, s.header, positions)
-	if err != nil {
-		return positions, true
-	}
+	c := newSamples(l.scheme, s.header, positions)
 	defer c.memory.hold()()
 	for paused := l.pausesOf(s); ; {
 		if !l.attempt(s, c) {

@@ -13,6 +13,7 @@ import (
 type samples struct {
 	block    chain.Hash
 	root     []byte
+	scheme   scheme.Scheme
 	verifier scheme.BatchVerifier // may be nil
 	complete chan struct{}
 	// turn keeps several full nodes from sending the same samples.
@@ -23,20 +24,19 @@ type samples struct {
 	memory bufferLease
 
 	mu   sync.Mutex
-	pool scheme.Pool
+	pool scheme.Pool // nil until it is needed
 	// unpooled are verified replies that no full node has asked for yet. Most never do.
 	unpooled []Reply
 	missing  []int
 	bytes    int
 }
 
-func newSamples(s scheme.Scheme, header *chain.Header, positions []int) (*samples, error) {
-	pool, err := s.NewPool(header.Root())
+func newSamples(s scheme.Scheme, header *chain.Header, positions []int) *samples {
 	verifier, _ := s.(scheme.BatchVerifier)
 	return &samples{
-		block: header.ID(), root: header.Root(), verifier: verifier, pool: pool, missing: positions,
+		block: header.ID(), root: header.Root(), scheme: s, verifier: verifier, missing: positions,
 		complete: make(chan struct{}), turn: make(chan struct{}, 1),
-	}, err
+	}
 }
 
 func (c *samples) add(symbols []int, batch []byte) error {
@@ -57,13 +57,24 @@ func (c *samples) add(symbols []int, batch []byte) error {
 
 func (c *samples) keep(symbols []int, batch []byte) error {
 	if c.verifier == nil {
-		return c.pool.Add(symbols, batch)
+		return c.addToPool(symbols, batch)
 	}
 	err := c.verifier.VerifyBatch(c.root, symbols, batch)
 	if err == nil {
 		c.unpooled = append(c.unpooled, Reply{Symbols: symbols, Batch: batch})
 	}
 	return err
+}
+
+func (c *samples) addToPool(symbols []int, batch []byte) error {
+	if c.pool == nil {
+		pool, err := c.scheme.NewPool(c.root)
+		if err != nil {
+			return err
+		}
+		c.pool = pool
+	}
+	return c.pool.Add(symbols, batch)
 }
 
 // account counts a reply. Only then is the draw complete, so that no reply goes uncounted.
@@ -86,7 +97,7 @@ func (c *samples) batch(symbols []int) ([]byte, error) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	for _, reply := range c.unpooled {
-		if err := c.pool.Add(reply.Symbols, reply.Batch); err != nil {
+		if err := c.addToPool(reply.Symbols, reply.Batch); err != nil {
 			return nil, err
 		}
 	}

@@ -129,7 +129,7 @@ func (f *sweepFlags) run(cmd *cobra.Command, name string) error {
 		done = options.Store.Done()
 	}
 	printNotes(cmd.ErrOrStderr(), f.notes(s, options.Store))
-	defer engine.TuneMemory(s.Engine)()
+	defer engine.TuneMemory(s.Memory())()
 
 	// The bar counts only what is left, so that resumed runs do not flatter its estimate.
 	bar := newBar(cmd.ErrOrStderr(), max(s.Runs()-done, 1), "runs")

@@ -35,9 +35,9 @@ func (l Line) Send(packet Packet, size int) {
 		return
 	}
 	for longest := p.longestSegment(); size > longest; size -= longest {
-		p.send(&segment{size: longest})
+		p.send(newSegment(segment{size: longest}))
 	}
-	p.send(&segment{size: max(size, 1), packet: packet})
+	p.send(newSegment(segment{size: max(size, 1), packet: packet}))
 }
 
 // Close drops the packets that wait for bandwidth, as a connection's Close does. The notice follows those under way.

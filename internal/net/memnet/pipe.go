@@ -31,6 +31,21 @@ type segment struct {
 	next *segment
 }
 
+// spareSegments spares the garbage collector, each of whose runs scans the stacks of all hosts.
+var spareSegments = sync.Pool{New: func() any { return new(segment) }}
+
+func newSegment(value segment) *segment {
+	s := spareSegments.Get().(*segment)
+	*s = value
+	return s
+}
+
+func (s *segment) free() {
+	pool.Put(s.buf)
+	*s = segment{}
+	spareSegments.Put(s)
+}
+
 // segments is a FIFO list, which holds no memory when empty.
 type segments struct{ head, tail *segment }
 
@@ -138,7 +153,7 @@ func (p *pipe) longestSegment() int {
 func (p *pipe) put(b []byte) int {
 	buf := pool.Get(min(len(b), p.longestSegment(), Capacity-p.size))
 	p.size += copy(buf, b)
-	p.send(&segment{size: len(buf), buf: buf})
+	p.send(newSegment(segment{size: len(buf), buf: buf}))
 	return len(buf)
 }
 
@@ -186,17 +201,19 @@ func (p *pipe) launch(s *segment) {
 func (p *pipe) land() {
 	for p.flying.head != nil && p.flying.head.due <= p.net.now {
 		s := p.flying.pop()
-		switch {
-		case s.size == 0:
+		if s.buf != nil {
+			p.arrived.push(s)
+			continue
+		}
+		if s.size == 0 {
 			p.ended = true
 			p.reverse.broken = true
 			p.reverse.dropQueued()
-		case s.buf != nil:
-			p.arrived.push(s)
 		}
 		if s.packet != nil {
 			s.packet.Arrive()
 		}
+		s.free()
 	}
 	if p.flying.head != nil {
 		p.net.alarms.set(&p.landing, p.flying.head.due)
@@ -260,6 +277,6 @@ func (p *pipe) drop(l *segments) {
 
 func (p *pipe) release(s *segment) {
 	p.size -= len(s.buf)
-	pool.Put(s.buf)
+	s.free()
 	p.writable.Broadcast()
 }

@@ -22,6 +22,7 @@ var errConnClosed = fmt.Errorf("%w: the connection is closed", network.ErrReset)
 type conn struct {
 	host      *Host
 	far       *conn
+	remote    peer.ID
 	line      memnet.Line
 	id        string
 	direction network.Direction
@@ -61,7 +62,7 @@ func newConns(dialler, listener *Host, there, back memnet.Line) *conn {
 		}
 	}
 	near, far := end(dialler, there, network.DirOutbound), end(listener, back, network.DirInbound)
-	near.far, far.far = far, near
+	near.far, near.remote, far.far, far.remote = far, listener.id, near, dialler.id
 	return near
 }
 
@@ -139,7 +140,7 @@ func (c *conn) CloseWithError(network.ConnErrorCode) error { return c.Close() }
 func (c *conn) IsClosed() bool                             { return c.closed.Load() }
 func (c *conn) ID() string                                 { return c.id }
 func (c *conn) LocalPeer() peer.ID                         { return c.host.id }
-func (c *conn) RemotePeer() peer.ID                        { return c.far.host.id }
+func (c *conn) RemotePeer() peer.ID                        { return c.remote }
 func (c *conn) RemotePublicKey() crypto.PubKey             { return c.far.host.Key.GetPublic() }
 func (c *conn) LocalMultiaddr() ma.Multiaddr               { return c.host.endpoint.Multiaddr() }
 func (c *conn) RemoteMultiaddr() ma.Multiaddr              { return c.far.LocalMultiaddr() }

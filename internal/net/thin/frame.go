@@ -1,6 +1,8 @@
 package thin
 
 import (
+	"sync"
+
 	pool "github.com/libp2p/go-buffer-pool"
 	"github.com/libp2p/go-libp2p/core/protocol"
 )
@@ -29,18 +31,26 @@ type frame struct {
 	next *frame // among those that wait to be read
 }
 
+// spareFrames spares the garbage collector, each of whose runs scans the stacks of all hosts.
+var spareFrames = sync.Pool{New: func() any { return new(frame) }}
+
+func (f *frame) free() {
+	pool.Put(f.buffer)
+	*f = frame{}
+	spareFrames.Put(f)
+}
+
 func (f *frame) Arrive() {
 	s := f.to
 	s.conn.mu.Lock()
 	defer s.conn.mu.Unlock()
+	defer s.changed.Broadcast()
 	switch {
 	case f.data != nil:
-		s.conn.far.landed(len(f.data))
-		if s.readErr != nil || s.readFinished {
-			pool.Put(f.buffer)
+		if s.conn.far.landed(len(f.data)); s.readErr == nil && !s.readFinished {
+			s.unread.push(f)
 			return
 		}
-		s.unread.push(f)
 	case f.broken != nil:
 		s.resetSeen = true
 		s.fail(f.broken)
@@ -51,7 +61,7 @@ func (f *frame) Arrive() {
 	default:
 		s.credit += f.credit
 	}
-	s.changed.Broadcast()
+	f.free()
 }
 
 // frames is a FIFO list.
@@ -68,8 +78,9 @@ func (l *frames) push(f *frame) {
 
 // drop removes the first.
 func (l *frames) drop() {
-	pool.Put(l.head.buffer)
-	if l.head = l.head.next; l.head == nil {
+	first := l.head
+	if l.head = first.next; l.head == nil {
 		l.tail = nil
 	}
+	first.free()
 }

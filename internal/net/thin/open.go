@@ -134,7 +134,7 @@ func (o *opening) serve() {
 	s.protocol, s.unsent = id, acceptBytes+protocolBytes(id)
 	s.conn.mu.Unlock()
 	if o.waiting {
-		s.send(&frame{chosen: id})
+		s.send(frame{chosen: id})
 	}
 	handle(s)
 }

@@ -56,7 +56,9 @@ func newStreams(c *conn, used int) *stream {
 	return &ends[0]
 }
 
-func (s *stream) send(f *frame) {
+func (s *stream) send(content frame) {
+	f := spareFrames.Get().(*frame)
+	*f = content
 	s.conn.mu.Lock()
 	size := s.unsent + frameOverhead + len(f.data)
 	s.unsent = 0
@@ -68,7 +70,7 @@ func (s *stream) send(f *frame) {
 func (s *stream) Read(b []byte) (int, error) {
 	n, credit, err := s.take(b)
 	if credit > 0 {
-		s.send(&frame{credit: credit})
+		s.send(frame{credit: credit})
 	}
 	return n, err
 }
@@ -106,9 +108,9 @@ func (s *stream) Write(b []byte) (written int, err error) {
 		written += copy(buffer, b[written:])
 		rest := buffer
 		for ; len(rest) > longestFrame; rest = rest[longestFrame:] {
-			s.send(&frame{data: rest[:longestFrame]})
+			s.send(frame{data: rest[:longestFrame]})
 		}
-		s.send(&frame{data: rest, buffer: buffer})
+		s.send(frame{data: rest, buffer: buffer})
 	}
 	return written, nil
 }
@@ -182,7 +184,7 @@ func (s *stream) CloseWrite() error {
 	}
 	s.conn.mu.Unlock()
 	if before == nil {
-		s.send(&frame{finished: true})
+		s.send(frame{finished: true})
 	} else if !errors.Is(before, errWriteClosed) {
 		return before
 	}
@@ -217,7 +219,7 @@ func (s *stream) reset(local, remote error) {
 	}
 }
 
-func (s *stream) sendReset(remote error) { s.send(&frame{broken: remote}) }
+func (s *stream) sendReset(remote error) { s.send(frame{broken: remote}) }
 
 func (s *stream) SetDeadline(t time.Time) error {
 	return errors.Join(s.SetReadDeadline(t), s.SetWriteDeadline(t))

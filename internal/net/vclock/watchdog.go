@@ -23,7 +23,7 @@ func (p *pulse) beatUntil(done <-chan struct{}, onBeat func()) {
 		shortest         = 100 * time.Millisecond
 		longest          = 24 * time.Hour
 		beatsPerDoubling = 16
-		beatsPerSweep    = 64
+		beatsPerSweep    = 8
 	)
 	sinceSweep := 0
 	for pause := shortest; pause < longest; pause = shortest << (p.beats.Add(1) / beatsPerDoubling) {

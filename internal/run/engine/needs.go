@@ -2,8 +2,6 @@ package engine
 
 import (
 	"math"
-	"os"
-	"runtime/debug"
 	"slices"
 
 	"github.com/pcmtnet/pcmtnet/chain"
@@ -43,20 +41,20 @@ func (n Needs) fit(p *plan.Plan, engine string, machine Needs) error {
 }
 
 // hostCost is the memory that a kind of host takes, in bytes.
-type hostCost struct{ perHost, perLink float64 }
+type hostCost struct {
+	perHost, perLink float64
+	// copies of a reply exist at once: made, framed, in transit, read and parsed.
+	copies float64
+}
 
 var (
-	libp2pCost = hostCost{perHost: 150e3, perLink: 200e3}
-	thinCost   = hostCost{perHost: 100e3, perLink: 50e3}
+	libp2pCost = hostCost{perHost: 150e3, perLink: 200e3, copies: 4}
+	thinCost   = hostCost{perHost: 100e3, perLink: 50e3, copies: 1.5}
 )
 
 // liveMemory estimates the live heap and stacks of a run with real nodes.
 func liveMemory(p *plan.Plan, cost hostCost) int64 {
-	const (
-		process = 64e6
-		// copies of a reply exist at once: made, framed, in transit, read and parsed.
-		copies = 4
-	)
+	const process = 64e6
 	light, full := float64(p.Samplers()), float64(p.Scenario.Nodes.Full)
 	blocks, timing := float64(p.Blocks()), p.Timing
 	overlap := min(blocks, float64(timing.SampleTimeout/timing.BlockTime)+1)
@@ -76,7 +74,7 @@ func liveMemory(p *plan.Plan, cost hostCost) int64 {
 		waiting = kept // the shares in the stores
 	}
 	network := cost.perHost*(light+full) + cost.perLink*float64(linkCount(p))
-	samples := light * float64(p.SampleBytes()) * (copies + waiting)
+	samples := light * float64(p.SampleBytes()) * (cost.copies + waiting)
 	slots := light * (kept*float64(p.Scheme.RootSize()) + 2*min(kept, withProofs)*float64(p.Scheme.MaxProofSize()))
 	if p.Scenario.Payload.Transfers != nil {
 		kept = min(blocks, kept+2*chain.AncestorWindow)
@@ -92,21 +90,4 @@ func choosingMemory(p *plan.Plan) int64 {
 		return 0
 	}
 	return perPosition * int64(p.OracleNodes()) * int64(p.Sampling.Count)
-}
-
-// TuneMemory sets the garbage collector for runs on an engine, unless the user has, and
-// returns what undoes it. Left alone, it lets the heap double, also near the machine's limit.
-func TuneMemory(engine string) (restore func()) {
-	gcPercent := 25
-	if engine == (model{}).name() {
-		gcPercent = 400 // its heap is so small that it would do little but collect
-	}
-	if os.Getenv("GOMEMLIMIT") != "" || os.Getenv("GOGC") != "" {
-		return func() {}
-	}
-	limit, percent := debug.SetMemoryLimit(MachineMemory()/10*8), debug.SetGCPercent(gcPercent)
-	return func() {
-		debug.SetMemoryLimit(limit)
-		debug.SetGCPercent(percent)
-	}
 }

@@ -183,6 +183,14 @@ func (s *Sweep) check(point int) (digest [sha256.Size]byte, err error) {
 	return sha256.Sum256(text), err
 }
 
+// Memory estimates the bytes that the largest of the runs needs.
+func (s *Sweep) Memory() (most int64) {
+	for _, point := range s.checked {
+		most = max(most, point.memory)
+	}
+	return most
+}
+
 func (d *Definition) describe(point int) string {
 	return cmp.Or(bundle.Command(d.assignments(point)...), "the only point")
 }

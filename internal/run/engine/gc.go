@@ -1,0 +1,94 @@
+package engine
+
+import (
+	"os"
+	"runtime/debug"
+	"runtime/metrics"
+	"sync"
+	"time"
+)
+
+// The collector runs when the heap has grown by so many percent. Each run scans the stacks of all nodes.
+const (
+	roomyGCPercent  = 400
+	frugalGCPercent = 25
+)
+
+const followEvery = 100 * time.Millisecond
+
+// occupancy is the memory that a collection would not free, in bytes.
+type occupancy struct {
+	// paced is what the collector's percentage refers to: the live heap, and what is in use of the stacks.
+	paced int64
+	// total has the whole stacks, and the runtime's tables too.
+	total int64
+}
+
+// gcPercent lets garbage take a quarter of the memory that is left, so it is frugal only when little is.
+func (o occupancy) gcPercent(atHand int64) int {
+	garbage := (atHand - o.total) / 4
+	return int(min(max(garbage/max(o.paced/100, 1), frugalGCPercent), roomyGCPercent))
+}
+
+func measureOccupancy() occupancy {
+	read := func(names ...string) (sum int64) {
+		for _, name := range names {
+			sample := []metrics.Sample{{Name: name + ":bytes"}}
+			metrics.Read(sample)
+			sum += int64(sample[0].Value.Uint64())
+		}
+		return sum
+	}
+	const class = "/memory/classes/"
+	return occupancy{
+		paced: read("/gc/heap/live", "/gc/scan/stack"),
+		total: read("/gc/heap/live", class+"heap/stacks", class+"metadata/mspan/inuse", class+"metadata/other", class+"other"),
+	}
+}
+
+// TuneMemory has the garbage collector follow the memory at hand, unless the user has set it, and returns what undoes
+// that. It is for a whole process, which expects to need so many bytes.
+func TuneMemory(needed int64) (restore func()) {
+	if os.Getenv("GOMEMLIMIT") != "" || os.Getenv("GOGC") != "" {
+		return func() {}
+	}
+	machine := MachineMemory()
+	atHand, ceiling := min(machine, availableMemory()), machine/10*8
+	percent := debug.SetGCPercent(-1)
+	preferHugePages(min(needed*int64(100+occupancy{needed, needed}.gcPercent(atHand))/100, ceiling))
+	// The limit is only a last resort: to keep to it, Go returns pages that it must soon fault in again.
+	limit := debug.SetMemoryLimit(ceiling)
+	stop := followOccupancy(atHand)
+	return func() {
+		stop()
+		debug.SetMemoryLimit(limit)
+		debug.SetGCPercent(percent)
+	}
+}
+
+func followOccupancy(atHand int64) (stop func()) {
+	set := measureOccupancy().gcPercent(atHand)
+	debug.SetGCPercent(set)
+	done := make(chan struct{})
+	var following sync.WaitGroup
+	following.Go(func() {
+		ticker := time.NewTicker(followEvery)
+		defer ticker.Stop()
+		for {
+			select {
+			case <-done:
+				return
+			case <-ticker.C:
+			}
+			// Setting it stops the world, so small changes are passed over.
+			if want := measureOccupancy().gcPercent(atHand); max(want-set, set-want) > set/16 {
+				debug.SetGCPercent(want)
+				set = want
+			}
+		}
+	})
+	return func() {
+		close(done)
+		following.Wait()
+	}
+}

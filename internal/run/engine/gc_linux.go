@@ -1,0 +1,48 @@
+package engine
+
+import (
+	"bytes"
+	"fmt"
+	"math"
+	"os"
+	"runtime"
+	"runtime/debug"
+	"syscall"
+)
+
+// availableMemory is what other processes leave of the machine's, their caches included.
+func availableMemory() int64 {
+	info, _ := os.ReadFile("/proc/meminfo")
+	_, rest, _ := bytes.Cut(info, []byte("MemAvailable:"))
+	var kibibytes int64
+	if _, err := fmt.Sscan(string(rest), &kibibytes); err != nil {
+		return math.MaxInt64
+	}
+	return kibibytes << 10
+}
+
+// preferHugePages asks for huge pages under the next so many bytes of the heap, where the kernel gives them only on request.
+// Page faults and TLB misses otherwise take a fifth of a large run. Go has no call for it, so the heap is grown by
+// slices that are advised and dropped. They are never touched, and so take no memory. The collector must be off.
+func preferHugePages(size int64) {
+	const (
+		worthIt = 1 << 30
+		// piece is small, because Go clears the whole of a slice that begins in used pages.
+		piece = 32 << 20
+	)
+	setting, _ := os.ReadFile("/sys/kernel/mm/transparent_hugepage/enabled")
+	// In mode 2 the kernel may refuse even untouched memory, which would end the process.
+	overcommit, _ := os.ReadFile("/proc/sys/vm/overcommit_memory")
+	if size < worthIt || !bytes.Contains(setting, []byte("[madvise]")) || bytes.HasPrefix(overcommit, []byte("2")) {
+		return
+	}
+	pieces := make([][]byte, size/piece)
+	for i := range pieces {
+		pieces[i] = make([]byte, piece)
+		if syscall.Madvise(pieces[i], syscall.MADV_HUGEPAGE) != nil {
+			break
+		}
+	}
+	runtime.KeepAlive(pieces)
+	debug.FreeOSMemory()
+}

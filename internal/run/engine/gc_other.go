@@ -1,0 +1,9 @@
+//go:build !linux
+
+package engine
+
+import "math"
+
+func availableMemory() int64 { return math.MaxInt64 }
+
+func preferHugePages(int64) {}
