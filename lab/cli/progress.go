@@ -8,20 +8,26 @@ import (
 
 	"github.com/schollz/progressbar/v3"
 
+	"github.com/pcmtnet/pcmtnet/internal/run/collector"
 	"github.com/pcmtnet/pcmtnet/internal/run/engine"
 	"github.com/pcmtnet/pcmtnet/internal/text/command"
 	"github.com/pcmtnet/pcmtnet/internal/view/table"
 )
 
-const progressEvery = 200 * time.Millisecond
+const (
+	progressEvery = 200 * time.Millisecond
+	progressSteps = 10_000
+	// ticksPerCount spaces out the counting of verdicts, which holds up the nodes of a large network.
+	ticksPerCount = 5
+)
 
 // newBar returns a bar with an estimate of the time left. It shows only on a terminal, and uses no colour.
-func newBar(w io.Writer, total int, description string) *progressbar.ProgressBar {
-	return progressbar.NewOptions(total,
+func newBar(w io.Writer, total int, description string, more ...progressbar.Option) *progressbar.ProgressBar {
+	return progressbar.NewOptions(total, append(more,
 		progressbar.OptionSetWriter(w), progressbar.OptionSetVisibility(command.IsTerminal(w)),
-		progressbar.OptionSetDescription(description), progressbar.OptionSetWidth(20), progressbar.OptionShowCount(),
+		progressbar.OptionSetDescription(description), progressbar.OptionSetWidth(20),
 		progressbar.OptionShowDescriptionAtLineEnd(), progressbar.OptionSetRenderBlankState(command.IsTerminal(w)),
-		progressbar.OptionSetPredictTime(true), progressbar.OptionClearOnFinish())
+		progressbar.OptionSetPredictTime(true), progressbar.OptionClearOnFinish())...)
 }
 
 // showProgress follows a run with its detection rate so far, until stop is called.
@@ -29,29 +35,42 @@ func showProgress(w io.Writer, run *engine.Run) (stop func()) {
 	if !command.IsTerminal(w) {
 		return func() {}
 	}
-	bar := newBar(w, run.Plan.Blocks(), "starting the network")
+	bar := newBar(w, progressSteps, "starting")
 	done := make(chan struct{})
 	var drawing sync.WaitGroup
 	drawing.Go(func() {
 		ticker := time.NewTicker(progressEvery)
 		defer ticker.Stop()
-		for {
+		var settled collector.Progress
+		for ticks := 0; ; ticks++ {
 			select {
 			case <-done:
 				_ = bar.Clear()
 				return
 			case <-ticker.C:
 			}
-			if p := run.Collector.Progress(); p.Verdicts > 0 {
-				bar.Describe(fmt.Sprintf("%.20s: %s detected", p.Phase, table.Percent(float64(p.Rejected)/float64(p.Verdicts))))
-				_ = bar.Set(min(p.Settled, run.Plan.Blocks()))
-			} else if run.Director() != nil {
-				bar.Describe("awaiting the first verdicts")
+			if ticks%ticksPerCount == 0 {
+				settled = run.Collector.Progress()
 			}
+			progress := run.Progress()
+			bar.Describe(describeProgress(progress, settled, run.Plan.Blocks()))
+			// A full bar is drawn no more, and a run that loops goes on.
+			_ = bar.Set(min(int(progress.Done*progressSteps), progressSteps-1))
 		}
 	})
 	return func() {
 		close(done)
 		drawing.Wait()
 	}
+}
+
+func describeProgress(progress engine.Progress, settled collector.Progress, blocks int) string {
+	judged := fmt.Sprintf("%d/%d blocks", min(settled.Settled, blocks), blocks)
+	switch {
+	case progress.Stage != "":
+		return progress.Stage
+	case settled.Verdicts == 0:
+		return judged
+	}
+	return fmt.Sprintf("%s, %.12s: %s detected", judged, settled.Phase, table.Percent(float64(settled.Rejected)/float64(settled.Verdicts)))
 }

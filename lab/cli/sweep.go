@@ -7,6 +7,7 @@ import (
 	"runtime"
 	"strings"
 
+	"github.com/schollz/progressbar/v3"
 	"github.com/spf13/cobra"
 
 	"github.com/pcmtnet/pcmtnet/internal/config/registry"
@@ -132,7 +133,7 @@ func (f *sweepFlags) run(cmd *cobra.Command, name string) error {
 	defer engine.TuneMemory(s.Memory())()
 
 	// The bar counts only what is left, so that resumed runs do not flatter its estimate.
-	bar := newBar(cmd.ErrOrStderr(), max(s.Runs()-done, 1), "runs")
+	bar := newBar(cmd.ErrOrStderr(), max(s.Runs()-done, 1), "runs", progressbar.OptionShowCount())
 	options.OnRun = func() { _ = bar.Add(1) }
 	result, broke := s.Play(cmd.Context(), options)
 	_ = bar.Clear()

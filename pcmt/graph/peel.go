@@ -13,11 +13,28 @@ type Step struct {
 
 // Peel reports which variables are known once peeling from the held ones stops.
 // Variables past the end of held count as not held.
-func (g *Graph) Peel(held []bool) []bool {
+func (g *Graph) Peel(held []bool) []bool { return g.NewPeeler(held).Known() }
+
+// Peeler peels on as more variables come, without starting over. It is not safe for concurrent use.
+type Peeler struct{ p *peeler }
+
+// NewPeeler peels from the held variables, as [Graph.Peel] does.
+func (g *Graph) NewPeeler(held []bool) *Peeler {
 	p := g.newPeeler(held)
 	p.run()
-	return p.known
+	return &Peeler{p}
 }
+
+// Add holds one more variable, and peels on. It passes over a number that names none.
+func (p *Peeler) Add(variable int) {
+	if variable >= 0 && variable < len(p.p.known) && !p.p.known[variable] {
+		p.p.learn(int32(variable))
+		p.p.useReady()
+	}
+}
+
+// Known reports which variables are known. Add changes the result, and the caller must not.
+func (p *Peeler) Known() []bool { return p.p.known }
 
 // Order returns the steps that peeling takes from the held variables. Every
 // check whose variables all become known is in exactly one step, and the checks
@@ -70,6 +87,10 @@ func (p *peeler) run() {
 	for _, check := range frozen {
 		p.use(check)
 	}
+	p.useReady()
+}
+
+func (p *peeler) useReady() {
 	// Last in, first out: a value is used while it is still in the processor's cache.
 	for len(p.ready) > 0 {
 		last := len(p.ready) - 1
@@ -83,17 +104,21 @@ func (p *peeler) use(check int32) {
 	recovered := int32(None)
 	if t := p.unknown[check]; t.count == 1 {
 		recovered = t.xor
-		p.known[recovered] = true
-		for _, other := range p.uses.at(recovered) {
-			t := &p.unknown[other]
-			t.count--
-			t.xor ^= recovered
-			if t.count == 1 {
-				p.ready = append(p.ready, other)
-			}
-		}
+		p.learn(recovered)
 	}
 	if p.steps != nil {
 		p.steps = append(p.steps, Step{Check: check, Variable: recovered})
+	}
+}
+
+func (p *peeler) learn(variable int32) {
+	p.known[variable] = true
+	for _, check := range p.uses.at(variable) {
+		t := &p.unknown[check]
+		t.count--
+		t.xor ^= variable
+		if t.count == 1 {
+			p.ready = append(p.ready, check)
+		}
 	}
 }

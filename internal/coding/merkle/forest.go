@@ -3,6 +3,7 @@ package merkle
 import (
 	"fmt"
 	"math/bits"
+	"slices"
 )
 
 // Forest is the shape of a commitment: trees of equal width, whose roots in
@@ -40,8 +41,16 @@ func (f *Forest) BatchSize(symbols []int) int {
 	if err != nil {
 		return 0
 	}
-	_, size := f.arrange(leaves)
-	return size
+	// The model asks this of every reply, so it does without what arrange allocates.
+	slices.SortStableFunc(leaves, func(a, b Leaf) int { return a.Tree - b.Tree })
+	nodes, indices := 0, make([]int, 0, len(leaves))
+	for i, leaf := range leaves {
+		if indices = append(indices, leaf.Index); i+1 == len(leaves) || leaves[i+1].Tree != leaf.Tree {
+			climbOver(f.Width, indices, func(int) { nodes++ }, func(_, _, _ int) {})
+			indices = indices[:0]
+		}
+	}
+	return len(leaves)*f.SymbolSize + nodes*HashSize
 }
 
 // TreeRoot picks one tree's root out of a block's.

@@ -82,13 +82,18 @@ func nodeCount(width int) int {
 // for each node that follows from two others. Right equals left for a node that
 // moves up alone. All nodes are named by their place in a Tree.
 func climb(width int, leaves []int, need func(node int), join func(parent, left, right int)) {
-	for start, known := 0, slices.Clone(leaves); width > 1; start, width = start+width, (width+1)/2 {
+	climbOver(width, slices.Clone(leaves), need, join)
+}
+
+// climbOver is climb that overwrites the leaves.
+func climbOver(width int, known []int, need func(node int), join func(parent, left, right int)) {
+	for start := 0; width > 1; start, width = start+width, (width+1)/2 {
 		parents := known[:0]
 		for i := 0; i < len(known); i++ {
 			index := known[i]
 			left, right := index&^1, min(index|1, width-1)
 			switch {
-			case index == left && i+1 < len(known) && known[i+1] == right:
+			case i+1 < len(known) && known[i+1] == right:
 				i++
 			case left != right:
 				need(start + (index ^ 1))

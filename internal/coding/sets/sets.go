@@ -6,12 +6,25 @@ import "slices"
 
 // Members lists the numbers that are set, ascending.
 func Members(set []bool) (list []int) {
-	for i, member := range set {
-		if member {
+	if count := Count(set); count > 0 {
+		list = make([]int, 0, count)
+	}
+	for i := 0; len(list) < cap(list); i++ {
+		if set[i] {
 			list = append(list, i)
 		}
 	}
 	return list
+}
+
+// Count returns the number of members.
+func Count(set []bool) (count int) {
+	for _, member := range set {
+		if member {
+			count++
+		}
+	}
+	return count
 }
 
 // Of returns a set of a size with these members. It passes over those that do not fit.
@@ -38,7 +51,13 @@ func Complement(set []bool) []bool {
 func All(size int) []bool { return slices.Repeat([]bool{true}, size) }
 
 // Upto lists those numbers.
-func Upto(size int) []int { return Members(All(size)) }
+func Upto(size int) []int {
+	list := make([]int, size)
+	for i := range list {
+		list[i] = i
+	}
+	return list
+}
 
 // Without returns a copy of a list, less the members of a set.
 func Without(list []int, set []bool) []int {

@@ -146,11 +146,22 @@ func (c *Collector) Record(name string, e node.Event) {
 	}
 }
 
-// AddTally takes a whole block at once, from an engine that has no nodes.
-func (c *Collector) AddTally(truth Truth, tally Tally) {
+// Judged is a whole block's figures, from an engine that has no nodes.
+type Judged struct {
+	Truth Truth
+	sum   *sum
+}
+
+// Judge does the work on a block that needs no others, so that several can be judged at once.
+func (c *Collector) Judge(truth Truth, tally Tally) Judged {
+	return Judged{truth, judge(c.cfg.Layout, &truth, &tally)}
+}
+
+// Add takes the next block.
+func (c *Collector) Add(block Judged) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	c.finalise(&truth, judge(c.cfg.Layout, &truth, &tally))
+	c.finalise(&block.Truth, block.sum)
 }
 
 // Advance tells the time. Blocks settle by it, and become final once no node keeps them.

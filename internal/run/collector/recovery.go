@@ -2,8 +2,8 @@ package collector
 
 import (
 	"cmp"
-	"sort"
 
+	"github.com/pcmtnet/pcmtnet/internal/coding/peeling"
 	"github.com/pcmtnet/pcmtnet/internal/coding/sets"
 	"github.com/pcmtnet/pcmtnet/node"
 	"github.com/pcmtnet/pcmtnet/report"
@@ -54,17 +54,12 @@ func judgeRecovery(layout scheme.Layout, truth *Truth, t *Tally) recoverySum {
 	switch {
 	case rebuilt(t.Full)+t.Full.Fraud == 0:
 		r.MostFooled = t.Accepted
-	case !otherwise || f.suffices(cmp.Or(t.Latecomers.First, f.nodes), truth.Disclosed):
+	case !otherwise || f.suffices(cmp.Or(t.Latecomers.First, Undrawn), truth.Disclosed):
 		r.Recovered = 1
 	}
-	needed := sort.Search(f.nodes+1, func(nodes int) bool {
-		if truth.Disclosing {
-			return f.suffices(f.nodes, nodes)
-		}
-		return f.suffices(nodes, 0)
-	})
+	needed := f.needed(truth.Disclosing)
 	// Unlinkable requests are answered for no nodes in particular.
-	if needed <= f.nodes && (!truth.Disclosing || !truth.Unlinkable) {
+	if needed != peeling.Never && (!truth.Disclosing || !truth.Unlinkable) {
 		r.Needed = report.Spread{Blocks: 1, Min: needed, Mean: float64(needed), Max: needed}
 	}
 	return r
@@ -85,35 +80,43 @@ func whyNoBound(truth *Truth, t *Tally) string {
 
 // forwarding works out what full nodes can do with the samples of some light nodes.
 type forwarding struct {
-	layout                       scheme.Layout
-	fault                        *scheme.Fault
-	draws                        Draws
-	refused, refusedFull, served []bool
-	// nodes is one more than the highest number that is the first to draw anything.
-	nodes int
+	layout               scheme.Layout
+	fault                *scheme.Fault
+	draws                Draws
+	refused, refusedFull []bool
 }
 
 func newForwarding(layout scheme.Layout, truth *Truth, draws Draws) *forwarding {
-	symbols := scheme.Symbols(layout)
-	f := &forwarding{
+	return &forwarding{
 		layout: layout, fault: truth.Fault, draws: draws,
-		refused: sets.Of(truth.Refused, len(draws)), refusedFull: sets.Of(truth.RefusedFull, symbols), served: make([]bool, symbols),
+		refused: sets.Of(truth.Refused, len(draws)), refusedFull: sets.Of(truth.RefusedFull, scheme.Symbols(layout)),
 	}
-	for _, first := range draws {
-		if first != Undrawn {
-			f.nodes = max(f.nodes, first+1)
+}
+
+// needed returns how many of the first nodes it takes to end the stall: by their samples or,
+// if the producer discloses, by being refused nothing while all others sample too.
+func (f *forwarding) needed(disclosing bool) int {
+	steps := make([]int32, len(f.refusedFull))
+	for symbol, refusedFull := range f.refusedFull {
+		switch {
+		case !refusedFull:
+		case symbol >= len(f.draws) || f.draws[symbol] == Undrawn || !disclosing && f.refused[symbol]:
+			steps[symbol] = peeling.Never
+		case !disclosing || f.refused[symbol]:
+			steps[symbol] = int32(f.draws[symbol] + 1)
 		}
 	}
-	return f
+	return peeling.FirstStep(f.layout, steps, f.fault)
 }
 
 // suffices reports whether the first so many nodes end the stall, if the first disclosed of them are refused nothing.
 func (f *forwarding) suffices(nodes, disclosed int) bool {
-	for symbol := range f.served {
+	served := make([]bool, len(f.refusedFull))
+	for symbol := range served {
 		forwarded := symbol < len(f.draws) && f.draws[symbol] < nodes && (f.draws[symbol] < disclosed || !f.refused[symbol])
-		f.served[symbol] = forwarded || !f.refusedFull[symbol]
+		served[symbol] = forwarded || !f.refusedFull[symbol]
 	}
-	return f.layout.Peel(f.served, f.fault).State != scheme.Stalled
+	return f.layout.Peel(served, f.fault).State != scheme.Stalled
 }
 
 // recoveryBound returns how many nodes suffice with odds of 99%, or why that is unknown.

@@ -2,6 +2,7 @@ package collector
 
 import (
 	"math"
+	"slices"
 
 	"github.com/pcmtnet/pcmtnet/node"
 	"github.com/pcmtnet/pcmtnet/report"
@@ -64,11 +65,7 @@ const Undrawn = math.MaxInt
 
 // NewDraws returns the draws of no nodes.
 func NewDraws(positions int) Draws {
-	draws := make(Draws, positions)
-	for i := range draws {
-		draws[i] = Undrawn
-	}
-	return draws
+	return slices.Repeat(Draws{Undrawn}, positions)
 }
 
 // judge turns a block's tally into figures.

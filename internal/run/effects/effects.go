@@ -11,6 +11,7 @@ import (
 	"fmt"
 	"math/rand/v2"
 	"slices"
+	"sync"
 
 	"github.com/pcmtnet/pcmtnet/internal/config/scenario"
 	"github.com/pcmtnet/pcmtnet/internal/protocol/transfer"
@@ -57,6 +58,8 @@ type Effects struct {
 	equivocator int
 	// needsHidden is the key of an attack that is idle unless another hides.
 	needsHidden string
+
+	exposure func() Exposure
 }
 
 // New starts on a slot. The same seed, slot and attacks give the same effects.
@@ -96,6 +99,7 @@ func (e *Effects) Finish() error {
 		return keyed.Errorf(e.needsHidden, "nothing is withheld; add a withhold attack beside it")
 	}
 	e.refused, e.refusedFull = e.plan.Scheme.Unservable(e.hidden), e.plan.Scheme.Unservable(e.hiddenFromFull)
+	e.exposure = sync.OnceValue(e.expose)
 	return nil
 }
 

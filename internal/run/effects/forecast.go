@@ -31,8 +31,10 @@ type Exposure struct {
 // pastDeadline is a time by which every node that heard the header promptly has given up.
 func (e *Effects) pastDeadline() time.Duration { return e.plan.Timing.SampleTimeout * 5 / 4 }
 
-// Exposure works out what the attacks let through.
-func (e *Effects) Exposure() Exposure {
+// Exposure is what the attacks let through, once they are finished. The caller must not change it.
+func (e *Effects) Exposure() Exposure { return e.exposure() }
+
+func (e *Effects) expose() Exposure {
 	layout, timeout := e.plan.Scheme, e.plan.Timing.SampleTimeout
 	x := Exposure{Refused: e.refused[:scheme.Base(layout).N], RefusedFull: e.refusedFull, Disclosing: e.disclose != nil}
 	silence := func(to Audience) {
@@ -162,7 +164,7 @@ func (e *Effects) varies(x Exposure) bool {
 		return false
 	case e.Fraud() == "" && !x.silenced && !slices.Contains(e.hidden, true):
 		return false
-	case len(e.drawn) > 1 || len(sets.Members(e.hiddenFromFull)) != e.drawn[0].count:
+	case len(e.drawn) > 1 || sets.Count(e.hiddenFromFull) != e.drawn[0].count:
 		return true
 	}
 	layer, count := e.drawn[0].layer, e.drawn[0].count
@@ -181,7 +183,7 @@ func (e *Effects) disclosesTooLittle(x Exposure) bool {
 		known[position] = known[position] || !refused
 	}
 	base, disclosed := scheme.Base(e.plan.Scheme), e.disclose.To*e.plan.Sampling.Count
-	return !x.Recoverable || e.fault == nil && len(sets.Members(known[:base.N]))+disclosed < base.K || disclosed == 0 && e.Peel(known).State == scheme.Stalled
+	return !x.Recoverable || e.fault == nil && sets.Count(known[:base.N])+disclosed < base.K || disclosed == 0 && e.Peel(known).State == scheme.Stalled
 }
 
 // freed is when light nodes get all that they ask for, from the producer or from full nodes. It is 0 for never.

@@ -27,6 +27,7 @@ type engine interface {
 	// check refuses what the engine cannot run, and may add notes to the plan.
 	check(*plan.Plan) error
 	needs(*plan.Plan) Needs
+	work(*plan.Plan) work
 	// play feeds the run's collector. It returns the context's error if that ends first.
 	play(context.Context, *Run) error
 }
@@ -58,6 +59,8 @@ type Options struct {
 	// Watched paces the blocks for a person, on the real clock. Loop repeats the script until the context ends.
 	Watched bool
 	Loop    bool
+	// Cores is how many the model may keep busy with different blocks. 0 is all.
+	Cores int
 	// Logger gets the logs of all nodes.
 	Logger *zap.Logger
 	// OnEvent and OnTruth get the collector's input, from several goroutines. The model has no events.
@@ -75,6 +78,7 @@ type Run struct {
 
 	engine   engine
 	options  Options
+	work     work
 	director atomic.Pointer[director.Director]
 }
 
@@ -110,7 +114,7 @@ func Prepare(s *scenario.Scenario, options Options) (*Run, error) {
 	if options.Loop {
 		measuring.MaxDigests = collector.EndlessDigests
 	}
-	return &Run{Plan: p, Collector: collector.NewCollector(measuring), engine: e, options: options}, nil
+	return &Run{Plan: p, Collector: collector.NewCollector(measuring), engine: e, options: options, work: e.work(p)}, nil
 }
 
 // Needs estimates what the run takes of the machine.

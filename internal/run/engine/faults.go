@@ -157,7 +157,7 @@ func (f *faults) crash(group []*member) error {
 	for _, m := range group {
 		m.outages++
 	}
-	return shutDown(group)
+	return shutDown(group, &stage{})
 }
 
 func (f *faults) restart(group []*member) error {

@@ -54,11 +54,17 @@ func lightNodesOf(p *plan.Plan, light, among int) []int {
 	return chosen
 }
 
+// honestLinks counts those of a network with so many light nodes.
+func honestLinks(p *plan.Plan, light int) int {
+	full := p.Scenario.Nodes.Full
+	count := light*(1+p.Route.FullLinks()+min(p.Scenario.Network.Topology.LightLinks, light-1)) + full*(full+1)/2
+	return count + p.OracleNodes()*(2+full)
+}
+
 // linkCount counts the links of the network at its largest.
 func linkCount(p *plan.Plan) int {
 	light, full := p.LightNodes(), p.Scenario.Nodes.Full
-	count := light*(1+p.Route.FullLinks()+min(p.Scenario.Network.Topology.LightLinks, light-1)) + full*(full+1)/2
-	count += p.OracleNodes() * (2 + full)
+	count := honestLinks(p, light)
 	if rogues := mostRogues(p); rogues > 0 {
 		count += light + rogues*(full+min(p.Samplers(), director.MaxRogueTargets))
 	}

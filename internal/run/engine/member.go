@@ -58,6 +58,7 @@ func (n *network) boot(m *member) error {
 	if err != nil {
 		return fmt.Errorf("starting %s: %w", m.name, err)
 	}
+	h.Network().Notify(n.countLinks)
 	started, err := n.newRole(m, h)
 	if err != nil {
 		return errors.Join(fmt.Errorf("starting %s: %w", m.name, err), h.Close())
@@ -65,6 +66,7 @@ func (n *network) boot(m *member) error {
 	m.mu.Lock()
 	defer m.mu.Unlock()
 	m.host, m.node, m.address = h, started, *host.InfoFromHost(h)
+	n.run.work.starting.advance(1)
 	return nil
 }
 
@@ -82,6 +84,7 @@ func (n *network) newRole(m *member, h host.Host) (role, error) {
 	cfg := node.Config{Host: h, Chain: n.chain, Store: m.store, Logger: n.logger(m.name), OnEvent: func(e node.Event) {
 		n.lastEvent.Store(time.Now().UnixNano())
 		n.run.Collector.Record(m.name, e)
+		n.run.work.blocks.advance(1)
 		if n.run.options.OnEvent != nil {
 			n.run.options.OnEvent(m.name, m.role, e)
 		}

@@ -1,13 +1,12 @@
 package engine
 
 import (
-	"cmp"
 	"context"
 	"crypto/sha256"
 	"errors"
 	"fmt"
+	"sync/atomic"
 
-	"github.com/pcmtnet/pcmtnet/internal/run/attacks"
 	"github.com/pcmtnet/pcmtnet/internal/run/collector"
 	"github.com/pcmtnet/pcmtnet/internal/run/effects"
 	"github.com/pcmtnet/pcmtnet/internal/run/plan"
@@ -49,7 +48,7 @@ func (model) check(p *plan.Plan) error {
 		for j, event := range phase.Events {
 			refuse(fmt.Sprintf("%s.events[%d]", key, j), event.Name())
 		}
-		errs = append(errs, checkModelled(p, i, struck, struck.Exposure()))
+		errs = append(errs, checkModelled(p, i, struck))
 		if phase.Expect.Has("peers_dropped") {
 			refuse(key+".expect.peers_dropped", "peers")
 		}
@@ -65,68 +64,37 @@ func unmodelled(p *plan.Plan, key, what string) error {
 }
 
 // checkModelled refuses effects on a block of a phase in which time or links play a part.
-func checkModelled(p *plan.Plan, index int, struck *effects.Effects, exposure effects.Exposure) error {
+func checkModelled(p *plan.Plan, index int, struck *effects.Effects) error {
 	var errs []error
 	phase := &p.Scenario.Phases[index]
 	refuse := func(key, what string) {
 		errs = append(errs, unmodelled(p, fmt.Sprintf("phases[%d].%s", index, key), what))
 	}
 	// Which samples reach full nodes, and when, then decides the verdicts.
-	forwarded := exposure.Recoverable || struck.MayNeedForwarding()
-	if j, does := struck.Equivocates(); does && forwarded {
+	forwarded := func() bool { return struck.MayNeedForwarding() || struck.Exposure().Recoverable }
+	if j, does := struck.Equivocates(); does && forwarded() {
 		refuse(fmt.Sprintf("attacks[%d]", j), "equivocate while full nodes depend on light nodes' samples")
 	}
 	for _, j := range struck.Live() {
 		refuse(fmt.Sprintf("attacks[%d]", j), phase.Attacks[j].Name())
 	}
-	if phase.Join.Light > 0 && (forwarded || p.History < phase.Blocks) {
+	if phase.Join.Light > 0 && (forwarded() || p.History < phase.Blocks) {
 		refuse("join", "join while full nodes depend on light nodes' samples, or with a history shorter than the phase")
 	}
 	return errors.Join(errs...)
 }
 
 func (model) needs(p *plan.Plan) Needs {
-	const process, perSymbol = 32e6, 200
-	return Needs{Memory: process + perSymbol*int64(scheme.Symbols(p.Scheme)) + choosingMemory(p) + sha256.Size*int64(identified(p))}
+	const process = 32e6
+	return Needs{Memory: process + modelBlockMemory(p) + sha256.Size*int64(identified(p))}
 }
 
-func (model) play(ctx context.Context, r *Run) error {
-	p := r.Plan
-	nodes, parentLost, ids := p.Scenario.Nodes.Light, false, lightNodeIDs(ctx, p)
-	tallyOf := (*modelBlock).tallyDirect
-	if _, ok := p.Route.(plan.SideChain); ok {
-		tallyOf = (*modelBlock).tallySideChain
-	}
-	for index := range uint64(p.Blocks()) {
-		block := p.Block(index)
-		if block.Index == 0 {
-			nodes += block.Phase.Join.Light
-		}
-		struck, err := attacks.Apply(p, index+1, block.Attacks())
-		if err != nil {
-			return fmt.Errorf("slot %d: %w", index+1, err)
-		}
-		truth := struck.Truth(block)
-		b := &modelBlock{
-			ctx: ctx, plan: p, slot: truth.Slot, nodes: nodes, joiners: block.Phase.Join.Light,
-			effects: struck, exposure: struck.Exposure(), parentLost: parentLost, ids: ids,
-		}
-		// A user's attack may do on this block what it did not when the scenario was checked.
-		if err := checkModelled(p, block.PhaseIndex, struck, b.exposure); err != nil {
-			return err
-		}
-		tally := tallyOf(b)
-		if err := cmp.Or(p.Registry.Failure(), ctx.Err()); err != nil {
-			return err
-		}
-		if !struck.DeadEnd() {
-			parentLost = tally.Full.Stalled > 0 && p.Scenario.Payload.Transfers != nil
-		}
-		r.reveal(truth)
-		r.Collector.AddTally(truth, tally)
-	}
-	return nil
+func modelBlockMemory(p *plan.Plan) int64 {
+	const perSymbol = 200
+	return perSymbol*int64(scheme.Symbols(p.Scheme)) + choosingMemory(p)
 }
+
+func (model) work(p *plan.Plan) work { return modelWork(p) }
 
 // modelBlock is one block of the model.
 type modelBlock struct {
@@ -137,10 +105,29 @@ type modelBlock struct {
 	nodes, joiners int
 	effects        *effects.Effects
 	exposure       effects.Exposure
-	// parentLost says that its transfers cite a block that full nodes could not rebuild from a side chain's shares.
-	parentLost bool
+	// parent is the block that it builds on, if any.
+	parent *modelResult
 	// ids are those of the light nodes, unless they draw uniformly.
 	ids [][sha256.Size]byte
+	// work is the run's, and told is how many of its steps this block has taken.
+	work *stage
+	told atomic.Int64
+}
+
+// advance tells that a further share of the block is done.
+func (b *modelBlock) advance(share float64) {
+	steps := int64(share * stepsPerModelBlock)
+	after := b.told.Add(steps)
+	b.work.advance(int(min(after, stepsPerModelBlock) - min(after-steps, stepsPerModelBlock)))
+}
+
+// parentLost reports whether its transfers cite a block that full nodes could not rebuild from a side chain's shares.
+func (b *modelBlock) parentLost() bool {
+	if b.parent == nil || b.plan.Scenario.Payload.Transfers == nil {
+		return false
+	}
+	<-b.parent.done
+	return b.parent.stalled
 }
 
 func (b *modelBlock) tallyDirect() collector.Tally {
@@ -180,14 +167,14 @@ func (b *modelBlock) withForwarded(sampled *sampled) scheme.Outcome {
 
 // fullNodes gives the verdicts of the full nodes, which pool their symbols, and what they prove.
 func (b *modelBlock) fullNodes(end scheme.Outcome) (full report.Full, proven node.Reason) {
-	nodes := int64(b.plan.Scenario.Nodes.Full)
-	if proven = b.effects.Proven(end); b.parentLost {
+	nodes, parentLost := int64(b.plan.Scenario.Nodes.Full), b.parentLost()
+	if proven = b.effects.Proven(end); parentLost {
 		proven = b.effects.ProvenWithoutParent(end)
 	}
 	switch {
 	case proven != "":
 		full.Fraud = nodes
-	case end.State == scheme.Decoded && b.parentLost:
+	case end.State == scheme.Decoded && parentLost:
 		full.Unchecked = nodes
 	case end.State == scheme.Decoded:
 		full.Decoded = nodes

@@ -45,11 +45,16 @@ type stratum struct {
 	answers []answer
 }
 
-func (s *sampled) stratum(refused int) *stratum {
+// note counts a node in its stratum.
+func (s *sampled) note(a answer) {
+	refused := len(a.asked) - len(a.sent)
 	if s.strata[refused] == nil {
 		s.strata[refused] = &stratum{}
 	}
-	return s.strata[refused]
+	stratum := s.strata[refused]
+	if stratum.nodes++; stratum.nodes <= weighedNodes {
+		stratum.answers = append(stratum.answers, a)
+	}
 }
 
 // answer is a request, the positions in its reply, and those of them that verify.
@@ -64,7 +69,13 @@ func (b *modelBlock) newSampled() *sampled {
 func (b *modelBlock) eachDraw(first, end int, visit func(node int, positions []int)) {
 	drawer := sampling.NewDrawer(b.plan.Sampling)
 	var stream rand.PCG
-	for node := first; node < end && (node%nodesPerCore != 0 || b.ctx.Err() == nil); node++ {
+	for node := first; node < end; node++ {
+		if node%nodesPerCore == 0 && b.ctx.Err() != nil {
+			return
+		}
+		if (node-first+1)%nodesPerCore == 0 {
+			b.advance(float64(nodesPerCore) / float64(b.nodes*b.passes()))
+		}
 		stream = sampling.Stream(b.plan.Seed, uint64(node), b.slot)
 		if len(b.ids) == 0 {
 			visit(node, drawer.Draw(&stream))
@@ -79,6 +90,14 @@ func (b *modelBlock) eachDraw(first, end int, visit func(node int, positions []i
 	}
 }
 
+// passes is how often each node's draw is made.
+func (b *modelBlock) passes() int {
+	if b.exposure.Disclosing && b.plan.Scenario.Sampling.Unlinkable {
+		return 2
+	}
+	return 1
+}
+
 // identified counts the light nodes whose ids the model needs. Uniform draws do without,
 // and deriving one takes longer than many of them.
 func identified(p *plan.Plan) int {
@@ -89,13 +108,15 @@ func identified(p *plan.Plan) int {
 }
 
 // lightNodeIDs gives the ids that the light nodes would have on the other engines, where their keys come after the hubs'.
-func lightNodeIDs(ctx context.Context, p *plan.Plan) [][sha256.Size]byte {
+func lightNodeIDs(ctx context.Context, r *Run) [][sha256.Size]byte {
+	p := r.Plan
 	const bytesPerKey = 16 << 10 // of hashing, which takes as long
 	ids, first := make([][sha256.Size]byte, identified(p)), 1+p.Scenario.Nodes.Full
 	parallel.Each(len(ids), bytesPerKey, func(number int) {
 		if ctx.Err() == nil {
 			id, _ := peerid.Of(p.Key(uint64(first + number)).Public().(ed25519.PublicKey)) // any key of this length has one
 			ids[number] = sha256.Sum256([]byte(id))
+			r.work.starting.advance(1)
 		}
 	})
 	return ids
@@ -105,74 +126,86 @@ func (b *modelBlock) sample() *sampled {
 	disclosure := b.effects.NewDisclosure()
 	switch {
 	case disclosure == nil:
-		total := b.sampleInParallel()
-		// Nodes that are treated alike differ only by their draws, so the first stand for all.
-		total.strata = b.sampleInOrder(min(b.nodes, weighedNodes), func(_ int, asked []int) []int { return b.effects.Answer(asked) }).strata
-		return total
+		return b.sampleInParallel()
 	case b.plan.Scenario.Sampling.Unlinkable:
-		return b.sampleInOrder(b.nodes, b.unlinkable(disclosure))
+		return b.sampleInOrder(b.unlinkable(disclosure))
 	}
-	return b.sampleInOrder(b.nodes, disclosure.Answer)
+	return b.sampleInOrder(disclosure.Answer)
 }
 
 // sampleInParallel is for a producer that treats all nodes alike.
 func (b *modelBlock) sampleInParallel() *sampled {
 	parts := make([]*sampled, min(runtime.GOMAXPROCS(0), 1+b.nodes/nodesPerCore))
-	refused := b.exposure.Refused
 	var workers sync.WaitGroup
-	for i := range parts {
-		part := b.newSampled()
-		parts[i] = part
-		workers.Go(func() {
-			var short int64
-			b.eachDraw(b.nodes*i/len(parts), b.nodes*(i+1)/len(parts), func(node int, positions []int) {
-				missed := false
-				for _, position := range positions {
-					part.draws[position] = min(part.draws[position], node)
-					missed = missed || refused[position]
-				}
-				if missed {
-					short++
-				}
-			})
-			part.short = short
-		})
+	for i := 1; i < len(parts); i++ {
+		workers.Go(func() { parts[i] = b.samplePart(b.nodes*i/len(parts), b.nodes*(i+1)/len(parts)) })
 	}
+	total := b.samplePart(0, b.nodes/len(parts))
 	workers.Wait()
-	total := b.newSampled()
-	for _, part := range parts {
+	for _, part := range parts[1:] {
 		total.short += part.short
 		for position, first := range part.draws {
 			total.draws[position] = min(total.draws[position], first)
-			total.served[position] = total.draws[position] != collector.Undrawn && !refused[position]
 		}
+	}
+	for position, refused := range b.exposure.Refused {
+		total.served[position] = total.draws[position] != collector.Undrawn && !refused
 	}
 	return total
 }
 
-// sampleInOrder is for a producer whose answer depends on who asks, or on who asked before.
-func (b *modelBlock) sampleInOrder(nodes int, respond func(node int, asked []int) []int) *sampled {
-	s := b.newSampled()
-	b.eachDraw(0, nodes, func(node int, positions []int) {
-		asked := slices.Compact(slices.Sorted(slices.Values(positions)))
-		sent := respond(node, asked)
-		got := sent
-		if b.effects.Corrupts() {
-			got = nil
+func (b *modelBlock) samplePart(first, end int) *sampled {
+	part, refused := b.newSampled(), b.exposure.Refused
+	draws, short := part.draws, int64(0)
+	b.eachDraw(first, end, func(node int, positions []int) {
+		missed := false
+		for _, position := range positions {
+			draws[position] = min(draws[position], node)
+			missed = missed || refused[position]
 		}
+		if missed {
+			short++
+		}
+		// Nodes that are treated alike differ only by their draws, so the first stand for all.
+		if node < weighedNodes {
+			asked := distinct(positions)
+			part.note(b.answer(asked, b.effects.Answer(asked)))
+		}
+	})
+	part.short = short
+	return part
+}
+
+// distinct returns a sorted copy without repeats.
+func distinct(positions []int) []int {
+	sorted := slices.Clone(positions)
+	slices.Sort(sorted)
+	return slices.Compact(sorted)
+}
+
+func (b *modelBlock) answer(asked, sent []int) answer {
+	if b.effects.Corrupts() {
+		return answer{asked, sent, nil}
+	}
+	return answer{asked, sent, sent}
+}
+
+// sampleInOrder is for a producer whose answer depends on who asks, or on who asked before.
+func (b *modelBlock) sampleInOrder(respond func(node int, asked []int) []int) *sampled {
+	s := b.newSampled()
+	b.eachDraw(0, b.nodes, func(node int, positions []int) {
+		asked := distinct(positions)
+		a := b.answer(asked, respond(node, asked))
 		for _, position := range asked {
 			s.draws[position] = min(s.draws[position], node)
 		}
-		for _, position := range got {
+		for _, position := range a.got {
 			s.served[position] = true
 		}
-		if len(got) < len(asked) {
+		if len(a.got) < len(asked) {
 			s.short++
 		}
-		stratum := s.stratum(len(asked) - len(sent))
-		if stratum.nodes++; stratum.nodes <= weighedNodes {
-			stratum.answers = append(stratum.answers, answer{asked, sent, got})
-		}
+		s.note(a)
 	})
 	return s
 }
@@ -184,7 +217,7 @@ func (b *modelBlock) unlinkable(disclosure *effects.Disclosure) func(node int, a
 	askers := make([]int, b.plan.Sampling.Positions)
 	var requests, budget int64
 	b.eachDraw(0, b.nodes, func(node int, positions []int) {
-		for _, position := range slices.Compact(slices.Sorted(slices.Values(positions))) {
+		for _, position := range distinct(positions) {
 			askers[position]++
 			requests++
 			if node < limit {

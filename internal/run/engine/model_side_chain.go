@@ -22,6 +22,7 @@ func (b *modelBlock) tallySideChain() collector.Tally {
 		if b.ctx.Err() != nil {
 			return
 		}
+		defer b.advance(1 / float64(b.plan.OracleNodes()))
 		share, size := dispersal.Share(number), 0
 		if share.Sent != nil {
 			size = wire.SampleReplySize(b.plan.Scheme, share.Sent)

@@ -40,16 +40,19 @@ func (n Needs) fit(p *plan.Plan, engine string, machine Needs) error {
 	return nil
 }
 
-// hostCost is the memory that a kind of host takes, in bytes.
+// hostCost is what a kind of host takes.
 type hostCost struct {
+	// These are bytes of memory.
 	perHost, perLink float64
 	// copies of a reply exist at once: made, framed, in transit, read and parsed.
 	copies float64
+	// linkingBlocks is how long it takes to link the nodes, in blocks.
+	linkingBlocks float64
 }
 
 var (
-	libp2pCost = hostCost{perHost: 150e3, perLink: 200e3, copies: 4}
-	thinCost   = hostCost{perHost: 100e3, perLink: 50e3, copies: 1.5}
+	libp2pCost = hostCost{perHost: 150e3, perLink: 200e3, copies: 4, linkingBlocks: 6}
+	thinCost   = hostCost{perHost: 100e3, perLink: 50e3, copies: 1.5, linkingBlocks: 2}
 )
 
 // liveMemory estimates the live heap and stacks of a run with real nodes.

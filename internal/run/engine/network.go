@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"github.com/libp2p/go-libp2p/core/host"
+	inet "github.com/libp2p/go-libp2p/core/network"
 	"github.com/libp2p/go-libp2p/core/peer"
 
 	"github.com/pcmtnet/pcmtnet/chain"
@@ -52,7 +53,8 @@ type network struct {
 	rogues int
 	faulty bool // some phase has events
 	// lastEvent is when a node last emitted one, in nanoseconds since 1970.
-	lastEvent atomic.Int64
+	lastEvent  atomic.Int64
+	countLinks inet.Notifiee
 
 	producer *member
 	full     []*member
@@ -70,6 +72,7 @@ func newNetwork(r *Run, t transport) (*network, error) {
 	p := r.Plan
 	n := &network{run: r, plan: p, transport: t, rogues: mostRogues(p), indices: map[peer.ID]int{}, byID: map[peer.ID]*member{}}
 	n.faulty = slices.ContainsFunc(p.Scenario.Phases, func(phase scenario.Phase) bool { return len(phase.Events) > 0 })
+	n.countLinks = &inet.NotifyBundle{ConnectedF: func(inet.Network, inet.Conn) { r.work.linking.advance(1) }}
 	var err error
 	if n.producer, err = n.newMember(report.Producer, 0, 1, p.Scenario.Network.LinkOf(string(report.Producer), 0, 1)); err != nil {
 		return nil, err
@@ -188,9 +191,16 @@ func (n *network) start(ctx context.Context) error {
 	err := n.await(ctx, hubs, func(m *member, s node.Status) bool {
 		return s.Ready && (m.role != n.plan.Route.Publisher() || s.FullNodes == len(n.full))
 	})
+	work := n.run.work
+	work.starting.finish()
+	work.linking.finish()
+	defer work.meshing.finish()
 	if err == nil && !n.plan.Setting.RealClock {
 		// Nodes double-check gossip over new links, which would slow the first blocks' verdicts.
-		wait.Sleep(ctx, n.plan.RejoinTime())
+		for range settlingSteps {
+			wait.Sleep(ctx, n.plan.RejoinTime()/settlingSteps)
+			work.meshing.advance(1)
+		}
 	}
 	return err
 }
@@ -289,10 +299,15 @@ func (n *network) introduce(posers []peer.AddrInfo) {
 	n.link(n.lights())
 }
 
-func (n *network) close() error { return shutDown(n.members()) }
+func (n *network) close() error {
+	work := n.run.work
+	work.blocks.finish()
+	defer work.stopping.finish()
+	return shutDown(n.members(), work.stopping)
+}
 
 // shutDown stops all nodes before any host, so that none redials one that is closing.
-func shutDown(members []*member) error {
+func shutDown(members []*member, progress *stage) error {
 	var errs []error
 	var hosts []host.Host
 	for _, m := range members {
@@ -300,12 +315,14 @@ func shutDown(members []*member) error {
 		if errs = append(errs, err); h != nil {
 			hosts = append(hosts, h)
 		}
+		progress.advance(1)
 	}
 	var closing sync.WaitGroup
 	for wave := range slices.Chunk(hosts, dialWave) {
 		closing.Go(func() {
 			for _, h := range wave {
 				_ = h.Close()
+				progress.advance(1)
 			}
 		})
 	}

@@ -56,6 +56,8 @@ func (simulated) check(p *plan.Plan) error { return checkLive(p) }
 
 func (e simulated) needs(p *plan.Plan) Needs { return Needs{Memory: liveMemory(p, e.cost)} }
 
+func (e simulated) work(p *plan.Plan) work { return liveWork(p, e.cost) }
+
 func (e simulated) play(ctx context.Context, r *Run) error {
 	if r.Plan.Setting.RealClock {
 		return playLive(ctx, r, e.transport(r.Plan))

@@ -38,6 +38,8 @@ func (tcp) needs(p *plan.Plan) Needs {
 	return Needs{Memory: liveMemory(p, libp2pCost), Files: 2*linkCount(p) + hosts + spare}
 }
 
+func (tcp) work(p *plan.Plan) work { return liveWork(p, libp2pCost) }
+
 func (tcp) play(ctx context.Context, r *Run) error {
 	return playLive(ctx, r, transport{newHost: func(cfg p2p.Config, _ int, _ scenario.Link) (host.Host, error) { return p2p.NewTCP(cfg) }})
 }

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"maps"
+	"runtime"
 	"slices"
 	"sync"
 
@@ -49,10 +50,11 @@ func (s *Sweep) Play(ctx context.Context, o Options) (*Result, error) {
 	if s.RealClock {
 		o.Jobs = 1 // runs would slow each other, and measure that
 	}
+	cores := max(1, runtime.GOMAXPROCS(0)/max(1, min(o.Jobs, len(todo))))
 	var mu sync.Mutex
 	var broke []error
 	err := schedule(ctx, todo, o.Jobs, o.Memory, func(ctx context.Context, run int) error {
-		r, err := s.playAndKeep(ctx, run, o.Store)
+		r, err := s.playAndKeep(ctx, run, cores, o.Store)
 		mu.Lock()
 		defer mu.Unlock()
 		switch {
@@ -93,21 +95,21 @@ func schedule(ctx context.Context, tasks []task, jobs int, memory int64, do func
 	return group.Wait()
 }
 
-func (s *Sweep) playAndKeep(ctx context.Context, run int, store *Store) (record, error) {
+func (s *Sweep) playAndKeep(ctx context.Context, run, cores int, store *Store) (record, error) {
 	if store == nil {
-		return s.play(ctx, run, nil)
+		return s.play(ctx, run, cores, nil)
 	}
-	return store.keep(func(events io.Writer) (record, error) { return s.play(ctx, run, events) })
+	return store.keep(func(events io.Writer) (record, error) { return s.play(ctx, run, cores, events) })
 }
 
 // play runs one run, and writes its events unless w is nil.
-func (s *Sweep) play(ctx context.Context, number int, w io.Writer) (record, error) {
+func (s *Sweep) play(ctx context.Context, number, cores int, w io.Writer) (record, error) {
 	if err := ctx.Err(); err != nil {
 		return record{}, err
 	}
 	var counter collector.TrialCounter
 	events := bundle.NewEvents(w, number)
-	options := engine.Options{Engine: s.Engine, Clock: s.Clock, OnBlock: counter.Add}
+	options := engine.Options{Engine: s.Engine, Clock: s.Clock, Cores: cores, OnBlock: counter.Add}
 	if w != nil {
 		options.OnEvent = events.Event
 		options.OnBlock = func(b collector.Block) {
