@@ -46,5 +46,5 @@ func (e *Effects) HideFromFullNodes(symbols ...int) { e.all().Hide(effects.FullN
 func (e *Effects) Miscode(fault scheme.Fault) { e.all().Miscode(fault) }
 
 // WrapServer puts a server in front of the producer's, which already refuses what is hidden.
-// It is called concurrently, and on the sim engine in virtual time; package lab says what it may not wait on.
+// It is called concurrently, and on the sim and thin engines in virtual time; package lab says what it may not wait on.
 func (e *Effects) WrapServer(wrap func(inner node.Server) node.Server) { e.all().Wrap(wrap) }

@@ -16,7 +16,7 @@
 //
 // # Virtual time
 //
-// On the sim engine, extensions run under a clock that moves only when every
+// On the sim and thin engines, extensions run under a clock that moves only when every
 // goroutine waits for it. Sleeping, timers and contexts work as usual, and take no real
 // time. But an extension may not wait on the network, on a channel or WaitGroup that was made
 // outside the run, or on a mutex whose holder sleeps: the clock would stop, and the run end with an error.

@@ -44,7 +44,7 @@ broke or was interrupted, and 2 for bad input.`,
 		RunE: func(cmd *cobra.Command, args []string) error { return flags.run(cmd, args[0]) },
 	}
 	flags.register(cmd)
-	cmd.Flags().StringVar(&flags.clock, "clock", "", "`CLOCK` of the sim engine: virtual (the default) or real")
+	cmd.Flags().StringVar(&flags.clock, "clock", "", "`CLOCK` of the sim and thin engines: virtual (the default) or real")
 	cmd.Flags().BoolVar(&flags.json, "json", false, "print the report as JSON")
 	cmd.Flags().BoolVar(&flags.details, "details", false, "also print times and traffic")
 	flags.out.register(cmd)

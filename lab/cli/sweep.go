@@ -74,7 +74,7 @@ func (f *sweepFlags) register(cmd *cobra.Command) {
 	flags.IntVar(&f.repeats, "repeats", 1, "run each point `N` times, with different seeds")
 	flags.IntVar(&f.jobs, "jobs", runtime.GOMAXPROCS(0), "at most `N` runs at once, and fewer where memory is short")
 	flags.StringVar(&f.shard, "shard", sweep.Whole.String(), "run only part `I/N`, for 'sweep merge'")
-	flags.StringVar(&f.clock, "clock", "", "`CLOCK` of the sim engine: virtual (the default) or real")
+	flags.StringVar(&f.clock, "clock", "", "`CLOCK` of the sim and thin engines: virtual (the default) or real")
 	flags.BoolVar(&f.list, "list", false, "list the built-in sweeps")
 	flags.Lookup("engine").Usage += "; built-in sweeps take model"
 	flags.Lookup("seed").Usage = "seed `N` from which the runs' seeds derive, in place of the scenario's"

@@ -53,9 +53,11 @@ func TuneMemory(needed int64) (restore func()) {
 		return func() {}
 	}
 	machine := MachineMemory()
-	atHand, ceiling := min(machine, availableMemory()), machine/10*8
+	// Asked again and again, since other programs grow and shrink, and one of them may be another run.
+	atHand := func() int64 { return min(machine, availableMemory()) }
+	ceiling := machine / 10 * 8
 	percent := debug.SetGCPercent(-1)
-	preferHugePages(min(needed*int64(100+occupancy{needed, needed}.gcPercent(atHand))/100, ceiling))
+	preferHugePages(min(needed*int64(100+occupancy{needed, needed}.gcPercent(atHand()))/100, ceiling))
 	// The limit is only a last resort: to keep to it, Go returns pages that it must soon fault in again.
 	limit := debug.SetMemoryLimit(ceiling)
 	stop := followOccupancy(atHand)
@@ -66,8 +68,8 @@ func TuneMemory(needed int64) (restore func()) {
 	}
 }
 
-func followOccupancy(atHand int64) (stop func()) {
-	set := measureOccupancy().gcPercent(atHand)
+func followOccupancy(atHand func() int64) (stop func()) {
+	set := measureOccupancy().gcPercent(atHand())
 	debug.SetGCPercent(set)
 	done := make(chan struct{})
 	var following sync.WaitGroup
@@ -81,7 +83,7 @@ func followOccupancy(atHand int64) (stop func()) {
 			case <-ticker.C:
 			}
 			// Setting it stops the world, so small changes are passed over.
-			if want := measureOccupancy().gcPercent(atHand); max(want-set, set-want) > set/16 {
+			if want := measureOccupancy().gcPercent(atHand()); max(want-set, set-want) > set/16 {
 				debug.SetGCPercent(want)
 				set = want
 			}

@@ -10,15 +10,21 @@ import (
 	"syscall"
 )
 
-// availableMemory is what other processes leave of the machine's, their caches included.
+// availableMemory is what other processes leave of the machine's, if their caches are dropped.
 func availableMemory() int64 {
-	info, _ := os.ReadFile("/proc/meminfo")
-	_, rest, _ := bytes.Cut(info, []byte("MemAvailable:"))
-	var kibibytes int64
-	if _, err := fmt.Sscan(string(rest), &kibibytes); err != nil {
+	free, freeErr := procSize("/proc/meminfo", "MemAvailable:")
+	own, ownErr := procSize("/proc/self/status", "RssAnon:")
+	if freeErr != nil || ownErr != nil {
 		return math.MaxInt64
 	}
-	return kibibytes << 10
+	return free + own
+}
+
+func procSize(file, label string) (size int64, err error) {
+	text, _ := os.ReadFile(file)
+	_, rest, _ := bytes.Cut(text, []byte(label))
+	_, err = fmt.Sscan(string(rest), &size)
+	return size << 10, err // they are in KiB
 }
 
 // preferHugePages asks for huge pages under the next so many bytes of the heap, where the kernel gives them only on request.

@@ -3,6 +3,7 @@ package engine
 import (
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/pcmtnet/pcmtnet/chain"
 	"github.com/pcmtnet/pcmtnet/internal/run/effects"
@@ -21,9 +22,9 @@ func thisMachine() Needs { return Needs{Memory: MachineMemory(), Files: openFile
 func (n Needs) fit(p *plan.Plan, engine string, machine Needs) error {
 	key := p.Route.SamplersKey()
 	if n.Memory > machine.Memory {
-		instead := "use --engine model, or "
-		if engine == (model{}).name() {
-			instead = ""
+		var instead string
+		if others := enginesWithin(p, machine.Memory); len(others) > 0 {
+			instead = "use --engine " + strings.Join(others, " or ") + ", or "
 		}
 		return p.Scenario.Errorf(key,
 			"this run needs about %s of memory on the %s engine, and the machine has %s; "+
@@ -38,6 +39,16 @@ func (n Needs) fit(p *plan.Plan, engine string, machine Needs) error {
 			n.Files, engine, machine.Files, key, p.Samplers())
 	}
 	return nil
+}
+
+// enginesWithin names those that could play a plan in so much memory.
+func enginesWithin(p *plan.Plan, memory int64) (names []string) {
+	for _, e := range engines {
+		if trial := *p; e.needs(p).Memory <= memory && e.check(&trial) == nil {
+			names = append(names, e.name())
+		}
+	}
+	return names
 }
 
 // hostCost is what a kind of host takes.

@@ -24,24 +24,39 @@ type simulated struct {
 	// hosts returns what makes them.
 	hosts func(*memnet.Network) hostMaker
 	cost  hostCost
+	// advice is a note for a large run.
+	advice string
 }
+
+// A run is large from so many nodes that sample, or so many of their verdicts: sim then takes ten seconds or more.
+const (
+	largeNetwork = 1000
+	manyVerdicts = 20_000
+)
 
 type hostMaker func(cfg p2p.Config, index int, link memnet.Link) (host.Host, error)
 
 // sim has libp2p's own hosts, and thin those that only take their time.
 var (
-	sim = simulated{label: "sim", cost: libp2pCost, hosts: func(net *memnet.Network) hostMaker {
-		return func(cfg p2p.Config, index int, link memnet.Link) (host.Host, error) {
-			return p2p.NewMemory(cfg, net, index, link)
-		}
-	}}
-	thin = simulated{label: "thin", cost: thinCost, hosts: func(net *memnet.Network) hostMaker {
-		hosts := thinnet.New(net)
-		return func(cfg p2p.Config, index int, link memnet.Link) (host.Host, error) {
-			return p2p.NewThin(cfg, hosts, index, link)
-		}
-	}}
+	sim = simulated{
+		label: "sim", hosts: libp2pHosts, cost: libp2pCost,
+		advice: "--engine thin gives the same verdicts for a run of this size, faster and in less memory",
+	}
+	thin = simulated{label: "thin", hosts: thinHosts, cost: thinCost}
 )
+
+func libp2pHosts(net *memnet.Network) hostMaker {
+	return func(cfg p2p.Config, index int, link memnet.Link) (host.Host, error) {
+		return p2p.NewMemory(cfg, net, index, link)
+	}
+}
+
+func thinHosts(net *memnet.Network) hostMaker {
+	hosts := thinnet.New(net)
+	return func(cfg p2p.Config, index int, link memnet.Link) (host.Host, error) {
+		return p2p.NewThin(cfg, hosts, index, link)
+	}
+}
 
 func (e simulated) name() string { return e.label }
 
@@ -52,7 +67,12 @@ func (simulated) setting(o Options) (plan.Setting, error) {
 	return plan.Setting{RealClock: o.Watched || o.Clock == Real, ShapedLinks: true, Watched: o.Watched}, nil
 }
 
-func (simulated) check(p *plan.Plan) error { return checkLive(p) }
+func (e simulated) check(p *plan.Plan) error {
+	if nodes := p.Samplers(); e.advice != "" && (nodes >= largeNetwork || float64(nodes)*float64(p.Blocks()) >= manyVerdicts) {
+		p.Notes = append(p.Notes, e.advice)
+	}
+	return checkLive(p)
+}
 
 func (e simulated) needs(p *plan.Plan) Needs { return Needs{Memory: liveMemory(p, e.cost)} }
 
