@@ -74,6 +74,7 @@ func TestHeadersNameTheirLastAncestors(t *testing.T) {
 func TestAlteredHeadersFail(t *testing.T) {
 	c := chainOf(genesis())
 	encoded := grow(c, 2)[1].Bytes()
+	must(c.ParseHeader(encoded)) // that it is remembered must not vouch for others of its slot
 	for i := range encoded {
 		flipped := slices.Clone(encoded)
 		flipped[i] ^= 1 << (i % 8)

@@ -88,6 +88,24 @@ func TestOrderIsSoundAndComplete(t *testing.T) {
 	}
 }
 
+func TestAPeelerKnowsWhatPeelingAllAtOnceDoes(t *testing.T) {
+	rng := rand.New(rand.NewPCG(3, 0))
+	for range 2000 {
+		g, held := randomGraph(t, rng), heldSymbols(rng.Int())
+		peeler := g.NewPeeler(held)
+		held = append(held, make([]bool, len(peeler.Known())-len(held))...)
+		for range 4 {
+			variable := rng.IntN(len(held)+2) - 1
+			if peeler.Add(variable); variable >= 0 && variable < len(held) {
+				held[variable] = true
+			}
+			if want := g.Peel(held); !slices.Equal(peeler.Known(), want) {
+				t.Fatalf("with %v it knows %v, want %v", held, peeler.Known(), want)
+			}
+		}
+	}
+}
+
 // codewords marks the values of the symbols that some solution of all checks has.
 func codewords(g *graph.Graph) (words [16]bool) {
 	masks := make([]uint, g.Checks())

@@ -25,6 +25,9 @@ func (e *Endpoint) DialLines(ctx context.Context, to ma.Multiaddr) (there, back 
 	return there, back, answered, err
 }
 
+// Limited reports whether bytes take time on it.
+func (l Line) Limited() bool { return len(l.pipe.lanes) > 0 }
+
 // Send has a packet arrive when so many bytes would have. It never waits: the
 // caller bounds what is under way. After either end's Close, the packet is lost.
 func (l Line) Send(packet Packet, size int) {

@@ -13,6 +13,7 @@ import (
 // What opening a stream takes a real host, without the protocols' names.
 const (
 	multistreamHeader = 20
+	multistreamBuffer = 4096
 	// acceptBytes are three frames: yamux's acknowledgement, multistream's header, and the protocol.
 	acceptBytes = 3*frameOverhead + multistreamHeader
 )
@@ -61,7 +62,9 @@ func (c *conn) propose(ctx context.Context, ids []protocol.ID) (*stream, error) 
 func (c *conn) open(known protocol.ID, proposals []protocol.ID) (*stream, error) {
 	proposal := multistreamHeader + protocolBytes(proposals...)
 	near := newStreams(c, proposal)
-	near.protocol = known
+	if known != "" {
+		near.protocol, near.firstWrite = known, max(0, multistreamBuffer-proposal)
+	}
 	c.mu.Lock()
 	err := c.list(near)
 	c.mu.Unlock()
@@ -131,10 +134,11 @@ func (o *opening) serve() {
 		return
 	}
 	s.conn.mu.Lock()
-	s.protocol, s.unsent = id, acceptBytes+protocolBytes(id)
+	s.protocol = id
 	s.conn.mu.Unlock()
-	if o.waiting {
-		s.send(frame{chosen: id})
+	// The answer is left out where it takes no time and nobody waits for it, which saves a packet on most streams.
+	if o.waiting || s.conn.line.Limited() {
+		s.sendSized(frame{chosen: id}, acceptBytes+protocolBytes(id))
 	}
 	handle(s)
 }

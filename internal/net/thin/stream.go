@@ -1,6 +1,7 @@
 package thin
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -35,8 +36,8 @@ type stream struct {
 
 	// credit is what may be written.
 	credit int
-	// unsent is what a real host would have sent by now. It goes with the next frame, which saves a packet.
-	unsent int
+	// firstWrite bounds the opener's, which shares a buffer with its proposal. That moves the ends of all later frames.
+	firstWrite int
 
 	readErr, writeErr error
 	// resetSeen says that the peer needs no reset: one was sent, or came.
@@ -56,13 +57,11 @@ func newStreams(c *conn, used int) *stream {
 	return &ends[0]
 }
 
-func (s *stream) send(content frame) {
+func (s *stream) send(content frame) { s.sendSized(content, frameOverhead+len(content.data)) }
+
+func (s *stream) sendSized(content frame, size int) {
 	f := spareFrames.Get().(*frame)
 	*f = content
-	s.conn.mu.Lock()
-	size := s.unsent + frameOverhead + len(f.data)
-	s.unsent = 0
-	s.conn.mu.Unlock()
 	f.to = s.far
 	s.conn.line.Send(f, size)
 }
@@ -121,13 +120,13 @@ func (s *stream) reserve(size int) (int, error) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	for {
-		switch room := min(size, s.credit, memnet.Capacity-c.underWay); {
+		switch room := min(size, cmp.Or(s.firstWrite, size), s.credit, memnet.Capacity-c.underWay); {
 		case s.writeErr != nil:
 			return 0, s.writeErr
 		case wait.Expired(s.writeDeadline):
 			return 0, os.ErrDeadlineExceeded
 		case room > 0:
-			s.credit, c.underWay = s.credit-room, c.underWay+room
+			s.credit, s.firstWrite, c.underWay = s.credit-room, 0, c.underWay+room
 			return room, nil
 		}
 		wait.On(&s.changed, s.writeDeadline)

@@ -5,6 +5,7 @@ import (
 	"encoding/hex"
 	"encoding/json"
 	"fmt"
+	"math"
 	"os"
 	"path/filepath"
 	"reflect"
@@ -13,6 +14,7 @@ import (
 
 	"github.com/pcmtnet/pcmtnet/internal/config/figures"
 	"github.com/pcmtnet/pcmtnet/internal/config/registry"
+	"github.com/pcmtnet/pcmtnet/internal/config/scenario"
 	"github.com/pcmtnet/pcmtnet/report"
 )
 
@@ -88,7 +90,16 @@ func mustAgree(t *testing.T, live, model *report.Report) {
 	}
 }
 
-func TestSimAndModelAgreeOnEveryScheme(t *testing.T) {
+// mustAllAgree holds sim and thin to the model, and returns sim's report.
+func mustAllAgree(t *testing.T, s *scenario.Scenario) (onSim *report.Report) {
+	t.Helper()
+	model, onSim := play(t, s, onModel), play(t, s, Options{})
+	mustAgree(t, onSim, model)
+	mustAgree(t, play(t, s, Options{Engine: "thin"}), model)
+	return onSim
+}
+
+func TestSimThinAndModelAgreeOnEveryScheme(t *testing.T) {
 	for _, name := range registry.Builtin().Names(registry.Schemes) {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
@@ -97,7 +108,7 @@ func TestSimAndModelAgreeOnEveryScheme(t *testing.T) {
 				text += miscoded
 			}
 			s := parse(t, text+"  - {name: joined, attacks: [withhold], join: {light: 3}}", "tree.scheme="+name)
-			mustAgree(t, play(t, s, Options{}), play(t, s, Options{Engine: "model"}))
+			mustAllAgree(t, s)
 		})
 	}
 }
@@ -105,7 +116,44 @@ func TestSimAndModelAgreeOnEveryScheme(t *testing.T) {
 func TestTheSeedFixesWhomAnAdaptiveProducerAnswers(t *testing.T) {
 	s := parse(t, `{seed: 11, network: {jitter: 10ms, classes: [{count: 5, latency: 40ms}]}, tree: {k: 64}, nodes: {light: 30, full: 2}, sampling: {count: 8},
 phases: [{blocks: 6, attacks: [withhold: {pattern: all}, disclose: {adaptive: true}], expect: {decoded: 0, fooled: {min: 1}, rejected: {min: 1}}}]}`)
-	mustAgree(t, play(t, s, Options{}), play(t, s, Options{Engine: "model"}))
+	mustAllAgree(t, s)
+}
+
+func TestThinTakesTheTimesOfSim(t *testing.T) {
+	const tolerance = 0.15
+	for name, sets := range map[string][]string{
+		"latency alone":     {"payload.random=64KB"},
+		"windows that grow": {"payload.random=3MB", "network.latency=100ms"},
+		"bandwidth":         {"payload.random=500KB", "network={latency: 40ms, up: 20Mbit, down: 50Mbit, producer: {up: 100Mbit}}"},
+		"bandwidth alone":   {"payload.random=16KB", "network={latency: 0s, up: 1Mbit, down: 1Mbit}"},
+		"slow light nodes":  {"payload.random=16KB", "network={latency: 20ms, light: {down: 100kbit, up: 50kbit}}"},
+		"jitter":            {"payload.random=16KB", "network={latency: 60ms, jitter: 20ms}"},
+		"a side chain":      {"payload.random=200KB", "network={latency: 30ms, up: 10Mbit}", "nodes={full: 2}", "sampling=null", "oracle={nodes: 10, beta: 0.3}", "phases=[{blocks: 3}, {blocks: 3, attacks: [miscode]}]"},
+	} {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			s := parse(t, `{seed: 1, tree: {k: 64}, nodes: {light: 16, full: 2}, sampling: {count: 16}, phases: [{blocks: 3},
+{blocks: 3, attacks: [miscode]}, {blocks: 3, attacks: [withhold: {spare: 1}]}, {blocks: 3, attacks: [withhold: {pattern: all, from: full}]}, {join: {light: 4}}]}`, sets...)
+			onSim, onThin := play(t, s, Options{}), play(t, s, Options{Engine: "thin"})
+			compared := 0
+			for i, phase := range onSim.Phases {
+				want, got := reflect.ValueOf(phase.Times), reflect.ValueOf(onThin.Phases[i].Times)
+				for field, value := range want.Fields() {
+					want, got := value.Interface().(*report.Percentiles), got.FieldByIndex(field.Index).Interface().(*report.Percentiles)
+					if want == nil && got == nil {
+						continue
+					}
+					compared++
+					if want == nil || got == nil || got.Count != want.Count || math.Abs(got.P50/want.P50-1) > tolerance || math.Abs(got.P90/want.P90-1) > tolerance {
+						t.Errorf("%s, %s: sim takes %+v, and thin %+v", phase.Name, field.Name, want, got)
+					}
+				}
+			}
+			if compared < 2*len(onSim.Phases) {
+				t.Errorf("only %d times were compared", compared)
+			}
+		})
+	}
 }
 
 func TestTCPAndModelAgree(t *testing.T) {

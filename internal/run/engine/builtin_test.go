@@ -25,16 +25,18 @@ func TestBuiltInScenariosMeetTheirExpectations(t *testing.T) {
 			if err != nil {
 				t.Fatal(err)
 			}
-			options := Options{}
+			engines := inMemory
 			if s.Sampling.Unlinkable {
-				options.Engine = "model"
+				engines = []string{"model"}
 			}
-			result := play(t, s, options)
-			mustPass(t, result)
-			mustKeepReleasedVerdicts(t, name, result)
-			for _, phase := range result.Phases {
-				if len(phase.Expectations) == 0 {
-					t.Errorf("phase %q expects nothing", phase.Name)
+			for _, engine := range engines {
+				result := play(t, s, Options{Engine: engine})
+				mustPass(t, result)
+				mustKeepReleasedVerdicts(t, name, result)
+				for _, phase := range result.Phases {
+					if len(phase.Expectations) == 0 {
+						t.Errorf("phase %q expects nothing", phase.Name)
+					}
 				}
 			}
 		})
@@ -82,7 +84,7 @@ func mustKeepReleasedVerdicts(t *testing.T, name string, got *report.Report) {
 		}
 		return lines
 	}
-	if got, want := verdicts(got), verdicts(&want); got != want {
-		t.Errorf("the verdicts are\n%sand were released as\n%s", got, want)
+	if engine, got, want := got.Engine, verdicts(got), verdicts(&want); got != want {
+		t.Errorf("on %s the verdicts are\n%sand were released as\n%s", engine, got, want)
 	}
 }

@@ -55,48 +55,54 @@ func TestCornersMeetTheirExpectations(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
 			file, _, _ := strings.Cut(name, ",")
-			mustPass(t, play(t, corner(t, file, sets...), Options{}))
+			onSimAndThin(t, func(t *testing.T, on Options) { mustPass(t, play(t, corner(t, file, sets...), on)) })
 		})
 	}
 }
 
 func TestAHalfOpenLinkLetsNoFraudThrough(t *testing.T) {
-	// The longest that a proof may take: at once where the link is repaired, or else once the far ends close.
-	for event, longest := range map[string]float64{
-		"{at: 500ms, for: 3s, half_open: {light: 3}}":  3000,
-		"{at: 500ms, for: 60s, half_open: {light: 3}}": 3000,
-		"{at: 500ms, for: 30s, half_open: {full: 1}}":  31000,
-	} {
-		phase := play(t, parse(t, small, "nodes.full=1", "network.topology.light_links=0",
-			"phases.0={blocks: 20, attacks: [miscode], events: ["+event+"]}"), Options{}).Phases[0]
-		if phase.Light.Reasons.IncorrectCoding != 120 || phase.Light.AcceptedFirst != 0 || phase.Times.Proof.Max > longest {
-			t.Errorf("%s: %+v, proofs %+v", event, phase.Light, phase.Times.Proof)
+	onSimAndThin(t, func(t *testing.T, on Options) {
+		// The longest that a proof may take: at once where the link is repaired, or else once the far ends close.
+		for event, longest := range map[string]float64{
+			"{at: 500ms, for: 3s, half_open: {light: 3}}":  3000,
+			"{at: 500ms, for: 60s, half_open: {light: 3}}": 3000,
+			"{at: 500ms, for: 30s, half_open: {full: 1}}":  31000,
+		} {
+			phase := play(t, parse(t, small, "nodes.full=1", "network.topology.light_links=0",
+				"phases.0={blocks: 20, attacks: [miscode], events: ["+event+"]}"), on).Phases[0]
+			if phase.Light.Reasons.IncorrectCoding != 120 || phase.Light.AcceptedFirst != 0 || phase.Times.Proof.Max > longest {
+				t.Errorf("%s: %+v, proofs %+v", event, phase.Light, phase.Times.Proof)
+			}
 		}
-	}
+	})
 }
 
 func TestASlowProofLeavesGossipAlive(t *testing.T) {
 	t.Parallel()
-	core, logs := observer.New(zap.InfoLevel)
-	// A tenth of the nodes on a tenth of the link.
-	result := play(t, corner(t, "slow-proof-ends-gossip", "nodes.light=20", "network.full.up=500kbit"), Options{Logger: zap.New(core)})
-	proof, header := result.Phases[0].Times.Proof, result.Phases[1].Times.Header
-	if proof.P50 < 30_000 || header.Count != 40 || header.Max > 2000 {
-		t.Errorf("the proof took %+v, and the headers after it %+v", proof, header)
-	}
-	if restarts := logs.FilterMessageSnippet("hanging up").Len(); restarts > 0 {
-		t.Errorf("gossip had to be restarted %d times", restarts)
-	}
+	onSimAndThin(t, func(t *testing.T, on Options) {
+		core, logs := observer.New(zap.InfoLevel)
+		// A tenth of the nodes on a tenth of the link.
+		result := play(t, corner(t, "slow-proof-ends-gossip", "nodes.light=20", "network.full.up=500kbit"), Options{Engine: on.Engine, Logger: zap.New(core)})
+		proof, header := result.Phases[0].Times.Proof, result.Phases[1].Times.Header
+		if proof.P50 < 30_000 || header.Count != 40 || header.Max > 2000 {
+			t.Errorf("the proof took %+v, and the headers after it %+v", proof, header)
+		}
+		if restarts := logs.FilterMessageSnippet("hanging up").Len(); restarts > 0 {
+			t.Errorf("gossip had to be restarted %d times", restarts)
+		}
+	})
 }
 
 // The proof takes far longer than the fraud window. Asking again and again would bury it under its own copies.
 func TestASlowProofGetsThroughATightTiming(t *testing.T) {
 	t.Parallel()
-	result := play(t, corner(t, "slow-proof-ends-gossip", "nodes.light=20", "network.full.up=500kbit", "timing={block_time: 1s, sample_timeout: 4s}"), Options{})
-	miscoded, honest := result.Phases[0], result.Phases[1]
-	if miscoded.Light.Reasons.IncorrectCoding != 20 || miscoded.Light.AcceptedFirst != 0 || honest.Light.Accepted != 40 {
-		t.Errorf("%s", text(result))
-	}
+	onSimAndThin(t, func(t *testing.T, on Options) {
+		result := play(t, corner(t, "slow-proof-ends-gossip", "nodes.light=20", "network.full.up=500kbit", "timing={block_time: 1s, sample_timeout: 4s}"), on)
+		miscoded, honest := result.Phases[0], result.Phases[1]
+		if miscoded.Light.Reasons.IncorrectCoding != 20 || miscoded.Light.AcceptedFirst != 0 || honest.Light.Accepted != 40 {
+			t.Errorf("%s", text(result))
+		}
+	})
 }
 
 func TestOverloadIsFalseAlarmsAndIsWarnedOf(t *testing.T) {
@@ -115,22 +121,24 @@ func TestOverloadIsFalseAlarmsAndIsWarnedOf(t *testing.T) {
 }
 
 func TestTrafficKeepsWithinTheLinks(t *testing.T) {
-	for name, s := range map[string]*scenario.Scenario{
-		"flood": corner(t, "traffic-beyond-the-link"),
-		// The producer writes 4 MB, of which the link carries a little before it breaks for good.
-		"cut short": parse(t, small, "payload={random: 1MB}", "network.producer.up=100kbit", "timing={block_time: 1s, sample_timeout: 1s}",
-			"phases.0={events: [{at: 2s, for: 1s, crash: {light: 6, full: 2}}]}"),
-	} {
-		run := prepare(t, s, Options{})
-		links := meter(run)
-		result := must(run.Play(t.Context()))
-		if links.mustKeepWithinLinks(t, run) != 1 {
-			t.Errorf("%s: no limit was checked", name)
+	onSimAndThin(t, func(t *testing.T, on Options) {
+		for name, s := range map[string]*scenario.Scenario{
+			"flood": corner(t, "traffic-beyond-the-link"),
+			// The producer writes 4 MB, of which the link carries a little before it breaks for good.
+			"cut short": parse(t, small, "payload={random: 1MB}", "network.producer.up=100kbit", "timing={block_time: 1s, sample_timeout: 1s}",
+				"phases.0={events: [{at: 2s, for: 1s, crash: {light: 6, full: 2}}]}"),
+		} {
+			run := prepare(t, s, on)
+			links := meter(run)
+			result := must(run.Play(t.Context()))
+			if links.mustKeepWithinLinks(t, run) != 1 {
+				t.Errorf("%s: no limit was checked", name)
+			}
+			if !slices.ContainsFunc(result.Traffic, func(row report.Traffic) bool { return row.Role == report.Producer && row.Sent > 20_000 }) {
+				t.Errorf("%s: what the link did carry is missing from %+v", name, result.Traffic)
+			}
 		}
-		if !slices.ContainsFunc(result.Traffic, func(row report.Traffic) bool { return row.Role == report.Producer && row.Sent > 20_000 }) {
-			t.Errorf("%s: what the link did carry is missing from %+v", name, result.Traffic)
-		}
-	}
+	})
 }
 
 func TestRecoveryIsCreditedOnlyToTheSamplesThatDidIt(t *testing.T) {
@@ -206,8 +214,7 @@ func TestASideChainRevokesOnlyWhatCanBeProvenWithoutALostParent(t *testing.T) {
 		phases = append(phases, "{blocks: 10, share: 0.5, attacks: [invalid_transfer: {kind: "+kind+"}]}")
 	}
 	s := corner(t, "ban-outlasts-its-phase", "payload={transfers: 6}", "oracle.symbols=13", "phases=["+strings.Join(phases, ",")+"]")
-	live := play(t, s, Options{})
-	mustAgree(t, live, play(t, s, onModel))
+	live := mustAllAgree(t, s)
 	var unchecked int64
 	for _, phase := range live.Phases {
 		if unchecked += phase.Full.Unchecked; phase.Full.Decoded != 0 || phase.Oracle.Fooled != phase.Full.Unchecked+phase.Full.Stalled {

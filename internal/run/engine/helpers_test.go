@@ -54,6 +54,18 @@ func play(t testing.TB, s *scenario.Scenario, options Options) *report.Report {
 	return result
 }
 
+// inMemory are the engines that play real nodes in virtual time.
+var inMemory = []string{"sim", "thin"}
+
+func onSimAndThin(t *testing.T, f func(*testing.T, Options)) {
+	for _, engine := range inMemory {
+		t.Run(engine, func(t *testing.T) {
+			t.Parallel()
+			f(t, Options{Engine: engine})
+		})
+	}
+}
+
 func text(r *report.Report) string {
 	var b bytes.Buffer
 	_ = table.WriteText(&b, r, false)

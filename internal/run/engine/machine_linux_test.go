@@ -7,6 +7,8 @@ import (
 	"path/filepath"
 	"regexp"
 	"testing"
+
+	"github.com/pbnjay/memory"
 )
 
 const printMemory = "PCMTNET_TEST_PRINT_MEMORY"
@@ -59,5 +61,15 @@ func TestMachineMemoryKeepsToAnOuterCgroup(t *testing.T) {
 	})
 	if got != limit {
 		t.Errorf("got %d, want %d", got, limit)
+	}
+}
+
+func TestAvailableMemoryIsPartOfTheMachines(t *testing.T) {
+	own := must(procSize("/proc/self/status", "RssAnon:"))
+	if got, all := availableMemory(), int64(memory.TotalMemory()); own < 1<<20 || got < own || got > all {
+		t.Errorf("%d bytes are available to a process of %d, on a machine with %d", got, own, all)
+	}
+	if _, err := procSize("/proc/meminfo", "NoSuchLine:"); err == nil {
+		t.Error("a missing line has a size")
 	}
 }

@@ -45,16 +45,19 @@ func oracleCounts(r *report.Report) (all []report.Figures) {
 }
 
 func TestEnginesAgreeOnASideChain(t *testing.T) {
-	agree := func(t *testing.T, engine, name string, sets ...string) {
+	agree := func(t *testing.T, engines []string, name string, sets ...string) {
 		t.Parallel()
 		s, err := scenario.Builtin(attacks.Registry(), name, sets)
 		if err != nil {
 			t.Fatal(err)
 		}
-		live, model := play(t, s, Options{Engine: engine}), play(t, s, Options{Engine: "model"})
-		mustPass(t, live)
-		if !reflect.DeepEqual(oracleCounts(live), oracleCounts(model)) {
-			t.Errorf("%s\n%s", text(live), text(model))
+		model := play(t, s, onModel)
+		for _, engine := range engines {
+			live := play(t, s, Options{Engine: engine})
+			mustPass(t, live)
+			if !reflect.DeepEqual(oracleCounts(live), oracleCounts(model)) {
+				t.Errorf("%s\n%s", text(live), text(model))
+			}
 		}
 	}
 	for _, name := range registry.Builtin().Names(registry.Schemes) {
@@ -62,11 +65,11 @@ func TestEnginesAgreeOnASideChain(t *testing.T) {
 		if name == "uncoded" {
 			sets = append(sets, "phases.miscoded=null")
 		}
-		t.Run(name, func(t *testing.T) { agree(t, "sim", "oracle", sets...) })
+		t.Run(name, func(t *testing.T) { agree(t, inMemory, "oracle", sets...) })
 	}
-	t.Run("broken", func(t *testing.T) { agree(t, "sim", "oracle-broken") })
+	t.Run("broken", func(t *testing.T) { agree(t, inMemory, "oracle-broken") })
 	t.Run("tcp", func(t *testing.T) {
-		agree(t, "tcp", "oracle", "tree.k=32", "oracle.nodes=10", "timing.sample_timeout=5s", "phases.withheld.blocks=1", "phases.withheld.expect=null")
+		agree(t, []string{"tcp"}, "oracle", "tree.k=32", "oracle.nodes=10", "timing.sample_timeout=5s", "phases.withheld.blocks=1", "phases.withheld.expect=null")
 	})
 }
 
@@ -74,8 +77,10 @@ const sideChain = `{seed: 1, tree: {k: 32}, oracle: {nodes: 10, beta: 0.3}, node
 
 // Every oracle node is down when the full node comes back, so shares must come from their stores.
 func TestSharesOutlastACrashOfTheWholeCommittee(t *testing.T) {
-	mustPass(t, play(t, parse(t, sideChain, `phases.0={blocks: 3, expect: {decoded: 6, oracle: {retrievable: 3}},
-events: [{for: 8s, crash: {full: 2}}, {at: 5s, for: 4s, crash: {oracle: 10}}]}`), Options{}))
+	onSimAndThin(t, func(t *testing.T, on Options) {
+		mustPass(t, play(t, parse(t, sideChain, `phases.0={blocks: 3, expect: {decoded: 6, oracle: {retrievable: 3}},
+events: [{for: 8s, crash: {full: 2}}, {at: 5s, for: 4s, crash: {oracle: 10}}]}`), on))
+	})
 }
 
 func TestWithoutAQuorumNothingIsCommitted(t *testing.T) {

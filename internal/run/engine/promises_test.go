@@ -24,9 +24,9 @@ var (
 // census counts what the generated scenarios were held to, so that no check passes for want of cases.
 type census struct {
 	sync.Mutex
-	valid, proven, withheld, compared, limited, cut int
-	trials, rejected                                int64
-	expected                                        float64
+	valid, proven, withheld, compared, limited, cut, matched int
+	trials, rejected                                         int64
+	expected                                                 float64
 }
 
 func (c *census) count(counter *int) {
@@ -35,7 +35,7 @@ func (c *census) count(counter *int) {
 	*counter++
 }
 
-// generated is one scenario, played on sim.
+// generated is one scenario, played on one engine.
 type generated struct {
 	*testing.T
 	*census
@@ -45,38 +45,58 @@ type generated struct {
 }
 
 func TestThreePromisesHoldInRandomScenarios(t *testing.T) {
-	var c census
+	// The engines make the same draws, so each has its own count of them.
+	var ofSim, ofThin census
 	t.Run("scenario", func(t *testing.T) {
 		for number := *firstScenario; number < *firstScenario+*randomScenarios; number++ {
 			t.Run(fmt.Sprint(number), func(t *testing.T) {
 				t.Parallel()
-				g := &generated{T: t, census: &c}
-				g.check(generate(uint64(number)))
+				source := generate(uint64(number))
+				onSim, onThin := &generated{T: t, census: &ofSim}, &generated{T: t, census: &ofThin}
+				defer logIfFailed(t, source, onSim, onThin)
+				if onSim.check(source, "sim"); onSim.report == nil {
+					return
+				}
+				onSim.checkWithoutLaterPhases()
+				if onThin.check(source, "thin"); onThin.report == nil {
+					t.Fatal("thin refuses what sim plays")
+				}
+				onThin.mustMatch(onSim.report, "on sim", &ofThin.matched)
 			})
 		}
 	})
-	t.Logf("%d valid, %d proven and %d withheld blocks, with %d of %d rejections where %.0f are predicted; "+
-		"%d scenarios compared with the model, %d held to their bandwidths, %d phases played without the later ones",
-		c.valid, c.proven, c.withheld, c.rejected, c.trials, c.expected, c.compared, c.limited, c.cut)
-	if least := *randomScenarios / 8; min(c.valid, c.proven, c.withheld, c.compared, c.limited, c.cut) < least {
-		t.Errorf("some check had fewer than %d cases", least)
+	ofSim.review(t, "sim", ofSim.cut, "played without the later ones")
+	ofThin.review(t, "thin", ofThin.matched, "compared with sim")
+}
+
+func (c *census) review(t *testing.T, engine string, phases int, how string) {
+	t.Logf("%s: %d valid, %d proven and %d withheld blocks, with %d of %d rejections where %.0f are predicted; "+
+		"%d scenarios compared with the model, %d held to their bandwidths, %d phases %s",
+		engine, c.valid, c.proven, c.withheld, c.rejected, c.trials, c.expected, c.compared, c.limited, phases, how)
+	if least := *randomScenarios / 8; min(c.valid, c.proven, c.withheld, c.compared, c.limited, phases) < least {
+		t.Errorf("%s: some check had fewer than %d cases", engine, least)
 	}
 	if p := sampling.BinomialTest(c.rejected, c.trials, c.expected/float64(max(c.trials, 1))); p < 0.001 {
-		t.Errorf("withheld blocks are not rejected as often as predicted (p = %.2g)", p)
+		t.Errorf("%s: withheld blocks are not rejected as often as predicted (p = %.2g)", engine, p)
 	}
 }
 
-func (g *generated) check(source string) {
-	defer func() {
-		if g.Failed() && g.report != nil {
+func logIfFailed(t *testing.T, source string, plays ...*generated) {
+	if !t.Failed() {
+		return
+	}
+	for _, g := range plays {
+		if g.report != nil {
 			source += text(g.report)
 		}
-		if g.Failed() {
-			g.Log("\n" + source)
-		}
-	}()
+	}
+	t.Log("\n" + source)
+}
+
+func (g *generated) check(source, engine string) {
+
 	s := parse(g, source)
-	options := Options{OnBlock: func(b collector.Block) { g.blocks = append(g.blocks, b) }}
+	options := Options{Engine: engine, OnBlock: func(b collector.Block) { g.blocks = append(g.blocks, b) }}
 	// Even a phase that no second play repeats must be final before the next one begins.
 	options.OnTruth = func(truth collector.Truth) {
 		if g.run.Plan.Block(truth.Slot-1).Index == 0 && len(g.blocks) != int(truth.Slot-1) {
@@ -92,7 +112,7 @@ func (g *generated) check(source string) {
 		return
 	}
 	var links *meteredSim
-	if options.Engine == "" {
+	if options.Engine == engine {
 		links = meter(g.run)
 	}
 	if g.report, err = g.run.Play(g.Context()); err != nil {
@@ -100,7 +120,7 @@ func (g *generated) check(source string) {
 	}
 	for _, b := range g.blocks {
 		if broken := g.brokenPromise(b); broken != "" {
-			g.Errorf("slot %d breaks %q: %+v %+v", b.Slot, broken, b.Light, b.Full)
+			g.Errorf("%s: slot %d breaks %q: %+v %+v", engine, b.Slot, broken, b.Light, b.Full)
 		}
 	}
 	g.checkPhases()
@@ -108,7 +128,6 @@ func (g *generated) check(source string) {
 		g.count(&g.limited)
 	}
 	g.checkModel()
-	g.checkWithoutLaterPhases()
 }
 
 // conditions says which of the limits that the docs state a block is within.
@@ -199,7 +218,7 @@ func (g *generated) checkModel() {
 	g.count(&g.compared)
 	got, want := g.comparable(g.report), g.comparable(model)
 	if !reflect.DeepEqual(got, want) {
-		g.Errorf("sim: %v\nmodel: %v", got, want)
+		g.Errorf("%s: %v\nmodel: %v", g.report.Engine, got, want)
 	}
 }
 
@@ -223,21 +242,25 @@ func (g *generated) phase(name string) scenario.Phase {
 func (g *generated) checkWithoutLaterPhases() {
 	s := parse(g, string(must(g.run.Plan.Resolved().Marshal())))
 	s.Phases = s.Phases[:len(s.Phases)-1]
-	report := play(g, s, Options{Engine: g.report.Engine})
-	shorter, whole := g.comparable(report), g.comparable(g.report)
-	for i, group := range figures.Groups(report) {
+	g.mustMatch(play(g, s, Options{Engine: g.report.Engine}), "without the last phase", &g.cut)
+}
+
+// mustMatch compares the phases of another play, and counts them.
+func (g *generated) mustMatch(other *report.Report, how string, compared *int) {
+	theirs, ours := g.comparable(other), g.comparable(g.report)
+	for i, group := range figures.Groups(other) {
 		// Where messages race a fault or a deadline, two plays differ anyway, and so may all that builds on them.
 		racing := slices.ContainsFunc(g.blocks, func(b collector.Block) bool {
 			return b.Phase == group.Phase && (b.Disturbed || b.Relents) || b.Oracle != nil && b.Disturbed
 		})
-		if racing && (shorter[i].Detection.Predicted == nil || whole[i].Detection.Predicted == nil || shorter[i].Recovery != nil) {
+		if racing && (theirs[i].Detection.Predicted == nil || ours[i].Detection.Predicted == nil || theirs[i].Recovery != nil) {
 			continue
 		}
 		if racing {
-			shorter[i].Light.AcceptedFirst, shorter[i].Light.DownloadBytes = whole[i].Light.AcceptedFirst, whole[i].Light.DownloadBytes
+			theirs[i].Light.AcceptedFirst, theirs[i].Light.DownloadBytes = ours[i].Light.AcceptedFirst, ours[i].Light.DownloadBytes
 		}
-		if g.count(&g.cut); !reflect.DeepEqual(shorter[i], whole[i]) {
-			g.Errorf("with the last phase: %v\nwithout it: %v", whole[i], shorter[i])
+		if g.count(compared); !reflect.DeepEqual(theirs[i], ours[i]) {
+			g.Errorf("on %s: %v\n%s: %v", g.report.Engine, ours[i], how, theirs[i])
 		}
 	}
 }

@@ -2,6 +2,7 @@ package engine
 
 import (
 	"context"
+	"fmt"
 	"math"
 	"strings"
 	"testing"
@@ -22,7 +23,9 @@ func TestWhatCannotRunIsRefusedByName(t *testing.T) {
 		{"model", attacks + "[false_proofs]", "cannot model false_proofs"},
 		{"model", "phases.0.events=[crash: {light: 1}]", "cannot model crash"},
 		{"sim", "sampling.unlinkable=true", "use --engine model"},
+		{"thin", "sampling.unlinkable=true", "use --engine model"},
 		{"sim", "nodes.light=50_000_000", "of memory on the sim engine"},
+		{"thin", "nodes.light=50_000_000", "of memory on the thin engine"},
 		{"sim", "tree={k: 500, layers: 6}", "tree.k: 500 does not halve 5 times; the nearest that do are 480 and 512"},
 		{"sim", "sampling.count=1000", "sampling.count"},
 		{"sim", attacks + "[withhold: {layer: 9}]", "withhold.layer: this prpcmt tree has no layer 9"},
@@ -54,39 +57,75 @@ func TestTooFewOpenFilesAreRefusedWithTheEstimate(t *testing.T) {
 	}
 }
 
-func TestTimesFollowFromTheLinks(t *testing.T) {
-	// The header takes two hops, and samples a round trip more.
-	times := play(t, parse(t, small, "network.latency=40ms"), Options{}).Phases[0].Times
-	if times.Header.Max != 80 || times.Samples.Max != 160 {
-		t.Errorf("header %+v, samples %+v", times.Header, times.Samples)
-	}
-
-	// One class of nodes downloads 5 symbols of 20 KB at 100 KB/s; default timing must allow for it.
-	slow := play(t, parse(t, small, "payload={random: 640KB}", "network.classes=[{name: slow, role: light, count: 1, down: 100KB/s}]"), Options{})
-	phase := slow.Phases[0]
-	if samples := phase.Times.Samples; samples.P50 > 200 || samples.Max < 1100 || samples.Max > 1400 || phase.Light.Accepted != 12 {
-		t.Errorf("samples %+v, light %+v", samples, phase.Light)
+func TestARefusalForMemoryNamesTheEnginesThatWouldDo(t *testing.T) {
+	const crash = "phases.0.events=[crash: {light: 1}]"
+	for _, c := range []struct {
+		set    string
+		memory int64
+		want   string
+	}{
+		{"seed=1", 700e6, "; use --engine thin or model, or lower nodes.light (1000)"},
+		{crash, 700e6, "; use --engine thin, or lower"},
+		{"seed=1", 100e6, "; use --engine model, or lower"},
+		{crash, 100e6, "; lower nodes.light"},
+	} {
+		run := prepare(t, parse(t, small, "nodes.light=1000", c.set), Options{})
+		if err := run.Needs().fit(run.Plan, "sim", Needs{Memory: c.memory}); !strings.Contains(fmt.Sprint(err), c.want) {
+			t.Errorf("%s in %d bytes: got %v, want %q", c.set, c.memory, err, c.want)
+		}
 	}
 }
 
+func TestSimSuggestsThinForALargeRun(t *testing.T) {
+	for _, c := range []struct {
+		engine        string
+		light, blocks int
+		want          bool
+	}{{"", 1000, 1, true}, {"", 100, 200, true}, {"", 999, 20, false}, {"thin", 1000, 200, false}, {"model", 1000, 200, false}} {
+		s := parse(t, small, fmt.Sprint("nodes.light=", c.light), fmt.Sprint("phases.0.blocks=", c.blocks))
+		if notes := prepare(t, s, Options{Engine: c.engine}).Plan.Notes; strings.Contains(fmt.Sprint(notes), "--engine thin") != c.want {
+			t.Errorf("%+v: %q", c, notes)
+		}
+	}
+}
+
+func TestTimesFollowFromTheLinks(t *testing.T) {
+	onSimAndThin(t, func(t *testing.T, on Options) {
+		// The header takes two hops, and samples a round trip more.
+		times := play(t, parse(t, small, "network.latency=40ms"), on).Phases[0].Times
+		if times.Header.Max != 80 || times.Samples.Max != 160 {
+			t.Errorf("header %+v, samples %+v", times.Header, times.Samples)
+		}
+
+		// One class of nodes downloads 5 symbols of 20 KB at 100 KB/s; default timing must allow for it.
+		slow := play(t, parse(t, small, "payload={random: 640KB}", "network.classes=[{name: slow, role: light, count: 1, down: 100KB/s}]"), on)
+		phase := slow.Phases[0]
+		if samples := phase.Times.Samples; samples.P50 > 200 || samples.Max < 1100 || samples.Max > 1400 || phase.Light.Accepted != 12 {
+			t.Errorf("samples %+v, light %+v", samples, phase.Light)
+		}
+	})
+}
+
 func TestTrafficBalancesAndMatchesTheDownload(t *testing.T) {
-	result := play(t, parse(t, small), Options{})
-	balance := map[string]int64{}
-	var downloaded int64
-	for _, row := range result.Traffic {
-		balance[row.Message] += row.Sent - row.Received
-		if row.Role == report.LightNode && row.Message == "sample" {
-			downloaded = row.Received
+	onSimAndThin(t, func(t *testing.T, on Options) {
+		result := play(t, parse(t, small), on)
+		balance := map[string]int64{}
+		var downloaded int64
+		for _, row := range result.Traffic {
+			balance[row.Message] += row.Sent - row.Received
+			if row.Role == report.LightNode && row.Message == "sample" {
+				downloaded = row.Received
+			}
 		}
-	}
-	for _, message := range []string{"sample", "fetch", "offer", "header"} {
-		if difference, counted := balance[message]; !counted || difference != 0 {
-			t.Errorf("%s: counted %t, %d more bytes sent than received", message, counted, difference)
+		for _, message := range []string{"sample", "fetch", "offer", "header"} {
+			if difference, counted := balance[message]; !counted || difference != 0 {
+				t.Errorf("%s: counted %t, %d more bytes sent than received", message, counted, difference)
+			}
 		}
-	}
-	if mean := result.Phases[0].Light.DownloadBytes; mean == 0 || math.Abs(float64(downloaded)/12-float64(mean)) > 0.5 {
-		t.Errorf("download_bytes is %d, but 12 replies had %d bytes", mean, downloaded)
-	}
+		if mean := result.Phases[0].Light.DownloadBytes; mean == 0 || math.Abs(float64(downloaded)/12-float64(mean)) > 0.5 {
+			t.Errorf("download_bytes is %d, but 12 replies had %d bytes", mean, downloaded)
+		}
+	})
 }
 
 // In virtual time the deadline is the protocol's. On a real clock it is the machine's.
@@ -105,7 +144,7 @@ func TestAMissedDeadlineIsNoDetectionOnARealClock(t *testing.T) {
 }
 
 func TestAnInterruptedRunReportsOnlySettledBlocks(t *testing.T) {
-	for _, engine := range []string{"sim", "model"} {
+	for _, engine := range []string{"sim", "thin", "model"} {
 		ctx, interrupt := context.WithCancel(t.Context())
 		s := parse(t, small, "phases.0={blocks: 100_000, attacks: [withhold]}")
 		result, err := prepare(t, s, Options{Engine: engine, OnTruth: func(truth collector.Truth) {
@@ -124,21 +163,25 @@ func TestAnInterruptedRunReportsOnlySettledBlocks(t *testing.T) {
 }
 
 func TestALongerFraudWindowOutlastsAnEclipse(t *testing.T) {
-	for window, want := range map[string]int64{"6s": 4, "20s": 0} {
-		light := play(t, parse(t, small, "timing.fraud_window="+window,
-			"phases.0={blocks: 2, attacks: [miscode], events: [{for: 12s, eclipse: {light: 2}}]}"), Options{}).Phases[0].Light
-		if light.AcceptedFirst != want || light.Reasons.IncorrectCoding != 12 {
-			t.Errorf("window %s: %+v", window, light)
+	onSimAndThin(t, func(t *testing.T, on Options) {
+		for window, want := range map[string]int64{"6s": 4, "20s": 0} {
+			light := play(t, parse(t, small, "timing.fraud_window="+window,
+				"phases.0={blocks: 2, attacks: [miscode], events: [{for: 12s, eclipse: {light: 2}}]}"), on).Phases[0].Light
+			if light.AcceptedFirst != want || light.Reasons.IncorrectCoding != 12 {
+				t.Errorf("window %s: %+v", window, light)
+			}
 		}
-	}
+	})
 }
 
 // Cut off after the header and before the samples, a node rejects a block that others decode.
 func TestAPartitionInMidSampleIsAFalseAlarm(t *testing.T) {
-	light := play(t, parse(t, small, "phases.0={events: [{at: 60ms, for: 10s, partition: {light: 2}}]}"), Options{}).Phases[0].Light
-	if light.FalseAlarms != 2 || light.Accepted != 4 {
-		t.Errorf("%+v", light)
-	}
+	onSimAndThin(t, func(t *testing.T, on Options) {
+		light := play(t, parse(t, small, "phases.0={events: [{at: 60ms, for: 10s, partition: {light: 2}}]}"), on).Phases[0].Light
+		if light.FalseAlarms != 2 || light.Accepted != 4 {
+			t.Errorf("%+v", light)
+		}
+	})
 }
 
 func TestANodeThatNeverJudgesIsUndecided(t *testing.T) {
@@ -155,18 +198,33 @@ events: [{for: 2s, crash: {light: [0], full: [0]}}, {for: 2s, partition: {light:
 		Options{Engine: "tcp"}))
 }
 
-func TestProofsLargerThanOneMiBReachEveryNode(t *testing.T) {
-	result := play(t, parse(t, small, "tree={k: 4}", "payload={random: 3MB}", "sampling.count=1",
-		"phases.0={attacks: [miscode: {symbol: data}], expect: {reasons: {incorrect-coding: 6}, accepted_first: 0}}", "tree.scheme=rs2d"), Options{})
-	mustPass(t, result)
-	for _, row := range result.Traffic {
-		if row.Role == report.LightNode && row.Message == "proof" && row.Received > 6<<20 {
-			return
+func TestThinKeepsRealTimeToo(t *testing.T) {
+	t.Parallel()
+	s := parse(t, small, "network.latency=2ms", "phases=[{}, {attacks: [miscode]}]")
+	live, model := play(t, s, Options{Engine: "thin", Clock: Real}), play(t, s, onModel)
+	for i, phase := range live.Phases {
+		if want := model.Phases[i]; phase.Light.Accepted != want.Light.Accepted || phase.Light.Reasons != want.Light.Reasons {
+			t.Errorf("%s", text(live))
 		}
 	}
-	t.Errorf("no such proofs were gossiped: %+v", result.Traffic)
+}
+
+func TestProofsLargerThanOneMiBReachEveryNode(t *testing.T) {
+	onSimAndThin(t, func(t *testing.T, on Options) {
+		result := play(t, parse(t, small, "tree={k: 4}", "payload={random: 3MB}", "sampling.count=1",
+			"phases.0={attacks: [miscode: {symbol: data}], expect: {reasons: {incorrect-coding: 6}, accepted_first: 0}}", "tree.scheme=rs2d"), on)
+		mustPass(t, result)
+		for _, row := range result.Traffic {
+			if row.Role == report.LightNode && row.Message == "proof" && row.Received > 6<<20 {
+				return
+			}
+		}
+		t.Errorf("no such proofs were gossiped: %+v", result.Traffic)
+	})
 }
 
 func TestABurstOfBlocksLosesNone(t *testing.T) {
-	mustPass(t, play(t, parse(t, small, "timing.block_time=1ms", "phases.0={blocks: 200, expect: {accepted: 1200, decoded: 400}}"), Options{}))
+	onSimAndThin(t, func(t *testing.T, on Options) {
+		mustPass(t, play(t, parse(t, small, "timing.block_time=1ms", "phases.0={blocks: 200, expect: {accepted: 1200, decoded: 400}}"), on))
+	})
 }
