@@ -38,3 +38,29 @@ func TestPacketsTakeTheTimeOfTheirBytesAndCloseDropsThoseThatWait(t *testing.T) 
 		}
 	})
 }
+
+func TestManyPacketsArriveInOrderANanosecondApart(t *testing.T) {
+	bubbleTest(t, func(t *testing.T, n *Network) {
+		a, b := attach(t, n, 0, Link{Latency: 10 * ms}), attach(t, n, 1, Link{})
+		line, _, _, err := a.DialLines(t.Context(), b.Multiaddr())
+		if err != nil {
+			t.Fatal(err)
+		}
+		for range 2 { // an earlier crowd delays no later one
+			start, arrived := time.Now(), 0
+			for i := range 3 * packetsAtOnce {
+				line.Send(arrival(func() {
+					if took := time.Since(start); i != arrived || took != 10*ms+time.Duration(i/packetsAtOnce) {
+						t.Errorf("packet %d came as number %d, after %v", i, arrived, took)
+					}
+					arrived++
+				}), 1)
+			}
+			time.Sleep(time.Second)
+			if n.lock(); arrived != 3*packetsAtOnce {
+				t.Errorf("%d arrived", arrived)
+			}
+			n.unlock()
+		}
+	})
+}

@@ -57,6 +57,7 @@ type Network struct {
 	alarms  queue[time.Duration]
 	timer   *time.Timer
 	timerAt time.Duration
+	stagger stagger
 }
 
 // alarm is an event on the network's clock.

@@ -191,6 +191,9 @@ func (p *pipe) finishTurn() {
 func (p *pipe) launch(s *segment) {
 	*p.carried += int64(s.size)
 	s.due = p.net.now + p.delay()
+	if s.packet != nil {
+		s.due = p.net.stagger.place(s.due)
+	}
 	if p.flying.head == nil {
 		p.net.alarms.set(&p.landing, s.due)
 	}

@@ -29,7 +29,9 @@ import (
 
 const (
 	// dialWave is how many nodes dial at a time. All at once, their handshakes would set the peak of memory.
-	dialWave  = 100
+	dialWave = 100
+	// mostWaves bounds them in virtual time, where the nodes that are up work through the pauses of all later ones.
+	mostWaves = 50
 	wavePause = 20 * time.Millisecond
 	readyPoll = 50 * time.Millisecond
 	// readyTimeouts is how many sample timeouts a node gets to link up, beside a minute.
@@ -223,7 +225,11 @@ func (n *network) addLightNodes(ctx context.Context, count int, fromSlot uint64)
 }
 
 func (n *network) bringUp(ctx context.Context, members []*member) error {
-	for wave := range slices.Chunk(members, dialWave) {
+	size := dialWave
+	if !n.plan.Setting.RealClock {
+		size = max(size, len(members)/mostWaves)
+	}
+	for wave := range slices.Chunk(members, size) {
 		for _, m := range wave {
 			if err := n.boot(m); err != nil {
 				return err
@@ -234,7 +240,7 @@ func (n *network) bringUp(ctx context.Context, members []*member) error {
 			return ctx.Err()
 		}
 	}
-	for wave := range slices.Chunk(members, dialWave) {
+	for wave := range slices.Chunk(members, size) {
 		n.link(wave)
 		// On the real clock the next wave waits, or handshakes would time out in the queue for a core.
 		linked := func(_ *member, s node.Status) bool {
