@@ -212,7 +212,6 @@ func (c *conn) learn() {
 	case <-c.identified:
 		_ = h.peerProtocols.Emit(event.EvtPeerProtocolsUpdated{Peer: id, Added: without(ids, before), Removed: without(before, ids)})
 	default:
-
 		close(c.identified)
 		_ = h.identified.Emit(event.EvtPeerIdentificationCompleted{Peer: id, Conn: c, ListenAddrs: c.far.host.Addrs(), Protocols: ids})
 	}

@@ -34,7 +34,7 @@ type bareNetwork struct {
 }
 
 func bareCost(b *testing.B, p *plan.Plan, load bareLoad) cost {
-	defer TuneMemory(0)()
+	defer TuneMemory(liveMemory(p, libp2pCost))()
 	n := &bareNetwork{plan: p}
 	c := measureCost(func(mark func()) { must(0, vclock.Run(0, func() { n.play(load, mark) })) })
 	if want := benchBlocks * p.LightNodes(); load.headerBytes > 0 && int(n.delivered.Load()) < want*99/100 {

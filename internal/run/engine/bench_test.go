@@ -69,7 +69,7 @@ func measureCost(play func(mark func())) cost {
 }
 
 func simCost(b *testing.B, light int) (c cost, p *plan.Plan, result *report.Report) {
-	defer TuneMemory(0)()
+	defer TuneMemory(prepare(b, parse(b, benchScenario(light)), Options{}).Needs().Memory)()
 	c = measureCost(func(mark func()) {
 		run := prepare(b, parse(b, benchScenario(light)), Options{OnTruth: func(collector.Truth) { mark() }})
 		var err error

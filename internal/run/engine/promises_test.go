@@ -94,7 +94,6 @@ func logIfFailed(t *testing.T, source string, plays ...*generated) {
 }
 
 func (g *generated) check(source, engine string) {
-
 	s := parse(g, source)
 	options := Options{Engine: engine, OnBlock: func(b collector.Block) { g.blocks = append(g.blocks, b) }}
 	// Even a phase that no second play repeats must be final before the next one begins.
