@@ -111,7 +111,7 @@ func TestAResetEndsTheCallsOfBothEnds(t *testing.T) {
 		if took := time.Since(start); took != time.Second+latency {
 			w.Errorf("the reset was noticed after %v", took)
 		}
-		<-local // it got the first byte
+		check(w.T, <-local) // it got the first byte
 		w.wantError("the own read", readError(near), &network.StreamError{ErrorCode: 7})
 		w.wantError("the peer's read", readError(far), &network.StreamError{ErrorCode: 7, Remote: true})
 		check(w.T, echo(w.Context(), a, b, 1))
