@@ -62,7 +62,8 @@ func (e *Effects) Delay(to Audience, by time.Duration) {
 	e.delayed, e.delay = to, by
 	e.wrappers = append(e.wrappers, func(inner node.Server, _ scheme.Block) (node.Server, error) {
 		return func(ctx context.Context, request node.Request) (node.Reply, error) {
-			if to.Reaches(request.Full) && !wait.Sleep(ctx, by) {
+			// An answer that is due just at a deadline meets it. A tie would go either way.
+			if to.Reaches(request.Full) && !wait.Sleep(ctx, by-time.Nanosecond) {
 				return node.Reply{}, ctx.Err()
 			}
 			return inner(ctx, request)

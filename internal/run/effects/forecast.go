@@ -196,7 +196,7 @@ func (e *Effects) freed(x Exposure) (after time.Duration) {
 		return 0
 	}
 	if e.delayed.Reaches(true) {
-		if after = e.delay; after >= 2*timeout {
+		if after = e.delay; after > 2*timeout {
 			return 0
 		}
 	}

@@ -119,6 +119,12 @@ phases: [{blocks: 6, attacks: [withhold: {pattern: all}, disclose: {adaptive: tr
 	mustAllAgree(t, s)
 }
 
+func TestAnAnswerMayBeDelayedByTwiceTheTimeoutAndNoMore(t *testing.T) {
+	s := parse(t, `{seed: 1, tree: {k: 16}, nodes: {light: 2, full: 1}, sampling: {count: 2}, timing: {sample_timeout: 1s}, network: {latency: 25ms}, phases: [
+{blocks: 3, attacks: [delay: {by: 2001ms}], expect: {stalled: 3}}, {blocks: 100, attacks: [delay: {by: 2s}], expect: {decoded: 100}}]}`)
+	onSimAndThin(t, func(t *testing.T, options Options) { mustPass(t, play(t, s, options)) })
+}
+
 func TestThinTakesTheTimesOfSim(t *testing.T) {
 	const tolerance = 0.15
 	for name, sets := range map[string][]string{
