@@ -48,6 +48,10 @@ func New(g Genesis, s scheme.Scheme) (*Chain, error) {
 // Genesis returns a copy of the genesis, with Start in UTC.
 func (c *Chain) Genesis() Genesis { return c.genesis.clone() }
 
+// SharedGenesis is Genesis without copying the keys and coins, which the caller must not change.
+// A copy for each member of a large committee would take memory by the square of its size.
+func (c *Chain) SharedGenesis() Genesis { return c.genesis }
+
 // Scheme returns the scheme that every block is coded with.
 func (c *Chain) Scheme() scheme.Scheme { return c.scheme }
 

@@ -71,7 +71,7 @@ func newCore(cfg Config, r role, newTier func(*core) tier) (*core, error) {
 	if cfg.Host == nil || cfg.Chain == nil {
 		return nil, errors.New("a node needs a Host and a Chain")
 	}
-	genesis := cfg.Chain.Genesis()
+	genesis := cfg.Chain.SharedGenesis()
 	producer, err := peerid.Of(genesis.Producer)
 	if err != nil {
 		return nil, err

@@ -35,7 +35,7 @@ type Committee struct {
 
 // Of returns the committee of a chain, or nil if it has none.
 func Of(c *chain.Chain) (*Committee, error) {
-	o := c.Genesis().Oracle
+	o := c.SharedGenesis().Oracle
 	if o == nil {
 		return nil, nil
 	}

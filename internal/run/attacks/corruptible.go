@@ -44,7 +44,7 @@ type bribe struct {
 
 // Corruptible returns a host on which an oracle node can be bribed by the producer, for corrupt_oracle.
 func Corruptible(h host.Host, c *chain.Chain, key ed25519.PrivateKey) (host.Host, error) {
-	wrapped := &corruptible{Host: h, chain: c, genesis: c.Genesis(), key: key, bribes: map[uint64]bribe{}}
+	wrapped := &corruptible{Host: h, chain: c, genesis: c.SharedGenesis(), key: key, bribes: map[uint64]bribe{}}
 	var err error
 	if wrapped.producer, err = peerid.Of(wrapped.genesis.Producer); err != nil {
 		return nil, err

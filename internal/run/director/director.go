@@ -97,7 +97,7 @@ func (d *Director) Play(ctx context.Context, loop bool, cues Cues) error {
 			return fmt.Errorf("slot %d: %w", d.slot+1, err)
 		}
 		// Nodes refuse slots that run ahead of the clock.
-		due := d.Chain.Genesis().Start.Add(time.Duration(d.slot) * d.Plan.Timing.BlockTime)
+		due := d.Chain.SharedGenesis().Start.Add(time.Duration(d.slot) * d.Plan.Timing.BlockTime)
 		if !wait.Sleep(ctx, time.Until(due)) {
 			return ctx.Err()
 		}

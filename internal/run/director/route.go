@@ -28,7 +28,7 @@ type route interface {
 }
 
 func (d *Director) chooseRoute() (route, error) {
-	o := d.Chain.Genesis().Oracle
+	o := d.Chain.SharedGenesis().Oracle
 	if o == nil {
 		return direct{d}, nil
 	}
