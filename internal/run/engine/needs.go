@@ -84,11 +84,14 @@ func liveMemory(p *plan.Plan, cost hostCost) int64 {
 			waiting = overlap
 		}
 	}
+	// What a node notes of each sample outweighs a small symbol.
+	perSample := 250.0
 	if p.Route.Stores() {
 		waiting = kept // the shares in the stores
+		perSample = 25 // few are being verified at a time
 	}
 	network := cost.perHost*(light+full) + cost.perLink*float64(linkCount(p))
-	samples := light * float64(p.SampleBytes()) * (cost.copies + waiting)
+	samples := light * (float64(p.SampleBytes())*(cost.copies+waiting) + perSample*float64(p.Sampling.Count))
 	slots := light * (kept*float64(p.Scheme.RootSize()) + 2*min(kept, withProofs)*float64(p.Scheme.MaxProofSize()))
 	if p.Scenario.Payload.Transfers != nil {
 		kept = min(blocks, kept+2*chain.AncestorWindow)

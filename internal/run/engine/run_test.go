@@ -7,7 +7,9 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/pcmtnet/pcmtnet/internal/protocol/committee"
 	"github.com/pcmtnet/pcmtnet/internal/run/collector"
+	"github.com/pcmtnet/pcmtnet/internal/run/plan"
 	"github.com/pcmtnet/pcmtnet/report"
 )
 
@@ -73,6 +75,27 @@ func TestARefusalForMemoryNamesTheEnginesThatWouldDo(t *testing.T) {
 		if err := run.Needs().fit(run.Plan, "sim", Needs{Memory: c.memory}); !strings.Contains(fmt.Sprint(err), c.want) {
 			t.Errorf("%s in %d bytes: got %v, want %q", c.set, c.memory, err, c.want)
 		}
+	}
+}
+
+func TestTheEstimateCountsManySmallSamples(t *testing.T) {
+	// These are peaks of resident memory on thin with GOGC=25, of which a fifth is garbage.
+	for nodes, peak := range map[string]float64{"oracle: {nodes: 1000}": 2.76e9, "nodes: {light: 1000}, sampling: {count: 30000}": 10.55e9} {
+		s := parse(t, "{seed: 1, tree: {k: 65536, scheme: uncoded}, phases: [{}], "+nodes+"}")
+		if got := float64(liveMemory(must(plan.New(s, must(thin.setting(Options{})))), thinCost)); got < 0.7*peak || got > peak {
+			t.Errorf("%s: the estimate is %.3g bytes, and the peak %.3g", nodes, got, peak)
+		}
+	}
+}
+
+func TestOracleNodesShareTheKeysOfTheirCommittee(t *testing.T) {
+	run := prepare(t, parse(t, "{seed: 1, tree: {k: 16}, oracle: {nodes: 4, beta: 0.25}, phases: [{}]}"), Options{Engine: "thin"})
+	if _, err := run.Play(t.Context()); err != nil {
+		t.Fatal(err)
+	}
+	c := run.Director().Chain
+	if one, other := must(committee.Of(c)), must(committee.Of(c)); &one.Nodes[0] != &other.Nodes[0] {
+		t.Error("each has a copy, which takes memory by the square of their number")
 	}
 }
 
