@@ -120,7 +120,7 @@ func symbolsOf(s scheme.Scheme, indices ...uint32) []int {
 
 // verifyCharge returns the detail of the charge in r, if it holds against h.
 func verifyCharge(c *chain.Chain, h *chain.Header, r *reader) (string, error) {
-	coins := c.Genesis().Coins
+	coins := c.SharedGenesis().Coins
 	if len(coins) == 0 {
 		return "", errors.New("this genesis has no coins, so its payloads are opaque and never invalid")
 	}

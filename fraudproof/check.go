@@ -29,7 +29,7 @@ func CheckTransfers(c *chain.Chain, b Block, ancestor func(chain.Hash) (Block, b
 	if c == nil {
 		return nil, false, errors.New("checking transfers: no chain given")
 	}
-	coins := c.Genesis().Coins
+	coins := c.SharedGenesis().Coins
 	if len(coins) == 0 {
 		return nil, true, nil
 	}
