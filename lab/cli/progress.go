@@ -3,11 +3,11 @@ package cli
 import (
 	"fmt"
 	"io"
-	"sync"
 	"time"
 
 	"github.com/schollz/progressbar/v3"
 
+	"github.com/pcmtnet/pcmtnet/internal/net/wait"
 	"github.com/pcmtnet/pcmtnet/internal/run/collector"
 	"github.com/pcmtnet/pcmtnet/internal/run/engine"
 	"github.com/pcmtnet/pcmtnet/internal/text/command"
@@ -36,31 +36,21 @@ func showProgress(w io.Writer, run *engine.Run) (stop func()) {
 		return func() {}
 	}
 	bar := newBar(w, progressSteps, "starting")
-	done := make(chan struct{})
-	var drawing sync.WaitGroup
-	drawing.Go(func() {
-		ticker := time.NewTicker(progressEvery)
-		defer ticker.Stop()
-		var settled collector.Progress
-		for ticks := 0; ; ticks++ {
-			select {
-			case <-done:
-				_ = bar.Clear()
-				return
-			case <-ticker.C:
-			}
-			if ticks%ticksPerCount == 0 {
-				settled = run.Collector.Progress()
-			}
-			progress := run.Progress()
-			bar.Describe(describeProgress(progress, settled, run.Plan.Blocks()))
-			// A full bar is drawn no more, and a run that loops goes on.
-			_ = bar.Set(min(int(progress.Done*progressSteps), progressSteps-1))
+	var settled collector.Progress
+	ticks := 0
+	stopDrawing := wait.Every(progressEvery, func() {
+		if ticks%ticksPerCount == 0 {
+			settled = run.Collector.Progress()
 		}
+		ticks++
+		progress := run.Progress()
+		bar.Describe(describeProgress(progress, settled, run.Plan.Blocks()))
+		// A full bar is drawn no more, and a run that loops goes on.
+		_ = bar.Set(min(int(progress.Done*progressSteps), progressSteps-1))
 	})
 	return func() {
-		close(done)
-		drawing.Wait()
+		stopDrawing()
+		_ = bar.Clear()
 	}
 }
 

@@ -24,6 +24,28 @@ func Until(ctx context.Context, done <-chan struct{}, d time.Duration) bool {
 	return ctx.Err() == nil
 }
 
+// Every calls f after each period, on a goroutine of its own. Stop waits for the call under way.
+func Every(period time.Duration, f func()) (stop func()) {
+	done := make(chan struct{})
+	var calling sync.WaitGroup
+	calling.Go(func() {
+		ticker := time.NewTicker(period)
+		defer ticker.Stop()
+		for {
+			select {
+			case <-done:
+				return
+			case <-ticker.C:
+				f()
+			}
+		}
+	})
+	return func() {
+		close(done)
+		calling.Wait()
+	}
+}
+
 // Expired reports whether a deadline has passed. The zero time is none.
 func Expired(deadline time.Time) bool { return !deadline.IsZero() && time.Until(deadline) <= 0 }
 

@@ -4,8 +4,9 @@ import (
 	"os"
 	"runtime/debug"
 	"runtime/metrics"
-	"sync"
 	"time"
+
+	"github.com/pcmtnet/pcmtnet/internal/net/wait"
 )
 
 // The collector runs when the heap has grown by so many percent. Each run scans the stacks of all nodes.
@@ -71,26 +72,11 @@ func TuneMemory(needed int64) (restore func()) {
 func followOccupancy(atHand func() int64) (stop func()) {
 	set := measureOccupancy().gcPercent(atHand())
 	debug.SetGCPercent(set)
-	done := make(chan struct{})
-	var following sync.WaitGroup
-	following.Go(func() {
-		ticker := time.NewTicker(followEvery)
-		defer ticker.Stop()
-		for {
-			select {
-			case <-done:
-				return
-			case <-ticker.C:
-			}
-			// Setting it stops the world, so small changes are passed over.
-			if want := measureOccupancy().gcPercent(atHand()); max(want-set, set-want) > set/16 {
-				debug.SetGCPercent(want)
-				set = want
-			}
+	return wait.Every(followEvery, func() {
+		// Setting it stops the world, so small changes are passed over.
+		if want := measureOccupancy().gcPercent(atHand()); max(want-set, set-want) > set/16 {
+			debug.SetGCPercent(want)
+			set = want
 		}
 	})
-	return func() {
-		close(done)
-		following.Wait()
-	}
 }
