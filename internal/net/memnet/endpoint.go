@@ -86,6 +86,9 @@ func (n *Network) Attach(index int, link Link) (*Endpoint, error) {
 	}
 	n.lock()
 	defer n.unlock()
+	if err := n.checkRegion(link.Region); err != nil {
+		return nil, err
+	}
 	if old := n.endpoints[addr.ip]; old != nil && !old.closed {
 		return nil, fmt.Errorf("memnet: host %d is attached already; close it first", index)
 	}
@@ -144,11 +147,11 @@ func (e *Endpoint) reach(ctx context.Context, to ma.Multiaddr, join func(other *
 func (e *Endpoint) roundTrip(to netip.Addr) time.Duration {
 	e.net.lock()
 	defer e.net.unlock()
-	latency := e.link.Latency
+	far := Link{Region: e.link.Region}
 	if other := e.net.endpoints[to]; other != nil {
-		latency = max(latency, other.link.Latency)
+		far = other.link
 	}
-	return 2 * latency
+	return e.net.latency(e.link, far) + e.net.latency(far, e.link)
 }
 
 // Accept returns the next connection that was dialled to e.

@@ -20,12 +20,23 @@ import (
 // Link is one host's access link.
 type Link struct {
 	// Latency and Jitter are one-way. Between two hosts the larger of each
-	// applies; jitter is uniform and keeps the order within a connection.
+	// applies, but see SetRegions; jitter is uniform and keeps the order within a connection.
 	Latency, Jitter time.Duration
 	// Up and Down are in bytes per second, 0 meaning unlimited. The
 	// connections that have something to move share them equally.
 	Up, Down float64
+	// Loss is the share of packets that are lost, from 0 to 0.5. Between two
+	// hosts the larger applies, in both directions. It costs time, never bytes.
+	Loss float64
+	// SlowStart has a connection begin with a small window, and return to it
+	// after a pause. It applies if either end has it.
+	SlowStart bool
+	// Region is the host's row and column in the table of SetRegions, and 0 without one.
+	Region int
 }
+
+// maxLoss is where a timeout doubles as fast as its odds halve, so that the mean wait has no bound.
+const maxLoss = 0.5
 
 func (l Link) check() error {
 	if l.Latency < 0 || l.Jitter < 0 {
@@ -35,6 +46,9 @@ func (l Link) check() error {
 		if rate < 0 || math.IsNaN(rate) {
 			return fmt.Errorf("memnet: bandwidth is %v; give bytes per second, or 0 for no limit", rate)
 		}
+	}
+	if l.Loss < 0 || l.Loss > maxLoss || math.IsNaN(l.Loss) {
+		return fmt.Errorf("memnet: loss is %v; give a share of packets from 0 to %v", l.Loss, maxLoss)
 	}
 	return nil
 }
@@ -49,6 +63,7 @@ type Network struct {
 
 	mu        sync.Mutex // never held while time passes
 	endpoints map[netip.Addr]*Endpoint
+	regions   [][]time.Duration
 	epoch     time.Time
 	// now is the time of the event being handled. On the real clock timers
 	// ring late; handling each event as of its due time keeps the lateness

@@ -110,7 +110,7 @@ func newPipe(from, to *Endpoint) *pipe {
 	p := &pipe{
 		carried:   from.carried[to.index],
 		net:       from.net,
-		latency:   max(from.link.Latency, to.link.Latency),
+		latency:   from.net.latency(from.link, to.link),
 		jitter:    max(from.link.Jitter, to.link.Jitter),
 		jitterKey: mix(from.net.seed, uint64(from.index)<<32|uint64(to.index)),
 	}
