@@ -42,6 +42,11 @@ func New(g Genesis, s scheme.Scheme) (*Chain, error) {
 	if s.Spec() != g.Shape {
 		return nil, fmt.Errorf("genesis: shape is %+v, but the scheme uses %+v; the genesis must hold the shape really used", g.Shape, s.Spec())
 	}
+	if g.Custody != nil {
+		if err := g.Custody.fits(scheme.Base(s).N); err != nil {
+			return nil, err
+		}
+	}
 	return &Chain{genesis: g.clone(), scheme: s, id: g.id(), verified: new(recentHeaders)}, nil
 }
 

@@ -48,6 +48,10 @@ type Genesis struct {
 	Coins []Coin
 	// Oracle is set for a side chain.
 	Oracle *Oracle
+	// Route is how symbols travel otherwise.
+	Route Route
+	// Custody is set if light nodes keep groups of symbols, or sample them.
+	Custody *Custody
 }
 
 // Timing is the pace of a network.
@@ -81,6 +85,7 @@ func (g Genesis) validate() error {
 		checkRange("history", g.History, 1, maxHistory),
 		checkCoins(g.Coins),
 		g.Oracle.validate(g.Producer),
+		g.validateRoute(),
 	)
 	if err != nil {
 		return fmt.Errorf("genesis: %w", err)
@@ -150,6 +155,9 @@ func (g Genesis) clone() Genesis {
 	g.Start = g.Start.UTC().Round(0)
 	g.Producer = slices.Clone(g.Producer)
 	g.Oracle = g.Oracle.clone()
+	if g.Custody != nil {
+		g.Custody = new(*g.Custody)
+	}
 	g.Coins = slices.Clone(g.Coins)
 	for i := range g.Coins {
 		g.Coins[i].Owner = slices.Clone(g.Coins[i].Owner)
@@ -176,7 +184,7 @@ func (g Genesis) id() Hash {
 	if g.Shape.Keys != "" {
 		b = appendText(appendText(b, "keys"), g.Shape.Keys)
 	}
-	return sha256.Sum256(b)
+	return sha256.Sum256(g.appendRoute(b))
 }
 
 func appendNumbers[T ~int | ~int64 | ~uint64](b []byte, numbers ...T) []byte {

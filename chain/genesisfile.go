@@ -30,6 +30,8 @@ type genesisFile struct {
 	History  int         `json:"history"`
 	Coins    []coinFile  `json:"coins,omitempty"`
 	Oracle   *oracleFile `json:"oracle,omitempty"`
+	Route    Route       `json:"route,omitempty"`
+	Custody  *Custody    `json:"custody,omitempty"`
 }
 
 type timingFile struct {
@@ -57,6 +59,8 @@ func (g Genesis) Marshal() ([]byte, error) {
 		Timing:   timingFile{duration(g.Timing.BlockTime), duration(g.Timing.SampleTimeout), duration(g.Timing.FraudWindow)},
 		History:  g.History,
 		Oracle:   g.Oracle.file(),
+		Route:    g.Route,
+		Custody:  g.Custody,
 	}
 	for _, coin := range g.Coins {
 		file.Coins = append(file.Coins, coinFile{hexKey(coin.Owner), coin.Amount})
@@ -83,6 +87,8 @@ func ParseGenesis(text []byte) (Genesis, error) {
 		Timing:   Timing{time.Duration(file.Timing.BlockTime), time.Duration(file.Timing.SampleTimeout), time.Duration(file.Timing.FraudWindow)},
 		History:  file.History,
 		Oracle:   file.Oracle.oracle(),
+		Route:    file.Route,
+		Custody:  file.Custody,
 	}
 	for _, coin := range file.Coins {
 		g.Coins = append(g.Coins, Coin{[]byte(coin.Owner), coin.Amount})

@@ -24,6 +24,10 @@ type Config struct {
 	// Carried, if set, gives the bytes that have left the host's link for a peer.
 	// Traffic then leaves out what was written but is still queued, or was lost with a link.
 	Carried func(peer.ID) int64
+	// Compute is what the node is charged for its work.
+	Compute Compute
+	// Groups may be shared by the nodes of one process, or be nil.
+	Groups *GroupCache
 }
 
 // Store keeps one value per table and slot. It is safe for concurrent use.
@@ -66,6 +70,7 @@ func (noStore) Prune(uint64) error                            { return nil }
 type Peers struct {
 	// Producer and Ledger need no id: the genesis has their keys. In a side chain,
 	// all dial the ledger, and oracle nodes dial the producer and every full node.
+	// On the routes relay and custody, light nodes pass over the producer.
 	Producer []multiaddr.Multiaddr
 	Ledger   []multiaddr.Multiaddr
 	Full     []peer.AddrInfo

@@ -49,18 +49,22 @@ type core struct {
 	// shares, if set, limits the slots that peers can catch up on. The table is locked.
 	shares func(*slot) bool
 
-	table    slotTable
-	links    links
-	guard    guard
-	gossip   gossip
-	syncer   syncer
-	traffic  traffic
-	turns    turns
-	pauses   pauses
-	deafness deafness
+	table     slotTable
+	links     links
+	guard     guard
+	gossip    gossip
+	syncer    syncer
+	traffic   traffic
+	turns     turns
+	pauses    pauses
+	deafness  deafness
+	processor processor
 
-	ctx     context.Context
-	cancel  context.CancelCauseFunc
+	ctx    context.Context
+	cancel context.CancelCauseFunc
+	// lasting ends only once all work has, for what that work would otherwise wait on for ever.
+	lasting context.Context
+	end     context.CancelFunc
 	closing sync.Mutex // orders running.Add before running.Wait
 	running sync.WaitGroup
 }
@@ -76,17 +80,15 @@ func newCore(cfg Config, r role, newTier func(*core) tier) (*core, error) {
 	if err != nil {
 		return nil, err
 	}
-	_, isOracle := r.(*Oracle)
-	route, err := newRoute(cfg.Chain, producer, !isOracle)
-	if err != nil {
-		return nil, err
-	}
 	n := &core{
 		host: cfg.Host, chain: cfg.Chain, scheme: cfg.Chain.Scheme(), timing: genesis.Timing,
-		history: uint64(genesis.History), producer: producer, route: route, role: r, fromSlot: 1,
+		history: uint64(genesis.History), producer: producer, role: r, fromSlot: 1,
 		store: cfg.Store, log: cfg.Logger, onEvent: cfg.OnEvent,
 		table: newSlotTable(), links: newLinks(), syncer: newSyncer(), guard: newGuard(genesis), traffic: newTraffic(cfg.Carried),
-		keepsAncestors: len(genesis.Coins) > 0,
+		keepsAncestors: len(genesis.Coins) > 0, processor: processor{Compute: cfg.Compute},
+	}
+	if n.route, err = newRoute(n, cfg); err != nil {
+		return nil, err
 	}
 	n.tier = newTier(n)
 	if n.store == nil {
@@ -96,6 +98,7 @@ func newCore(cfg Config, r role, newTier func(*core) tier) (*core, error) {
 		n.log = zap.NewNop()
 	}
 	n.ctx, n.cancel = context.WithCancelCause(context.Background())
+	n.lasting, n.end = context.WithCancel(context.Background())
 	return n, nil
 }
 
@@ -103,6 +106,9 @@ func newCore(cfg Config, r role, newTier func(*core) tier) (*core, error) {
 // peer which sees gossip support also sees what kind of node this is.
 func (n *core) start() error {
 	err := n.startGossip()
+	if err == nil {
+		err = n.route.start()
+	}
 	if err == nil {
 		err = n.restore()
 	}
@@ -128,6 +134,7 @@ func (n *core) Close() error {
 	n.cancel(errClosed)
 	n.closing.Unlock()
 	n.running.Wait()
+	n.end()
 	if cause := context.Cause(n.ctx); !errors.Is(cause, errClosed) {
 		return cause
 	}

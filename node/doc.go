@@ -7,6 +7,9 @@
 //	    ^                            samples                   |
 //	    +------------------------------------------------------+
 //
+// That is the route direct. On the routes relay and custody, which the genesis
+// chooses, light nodes get their samples from full nodes and from each other.
+//
 // A side chain has no light nodes. Its producer disperses each block to [Oracle]
 // nodes, their votes get it recorded by a [Ledger], and full nodes rebuild it from their shares.
 //

@@ -24,8 +24,12 @@ type Event struct {
 	Positions []int `json:"positions,omitempty"`
 	// Missing is the part of the draw that never came, or of the stalled layer.
 	Missing []int `json:"missing,omitempty"`
-	// Bytes counts the sample replies that a light node received, or the shares that a producer dispersed.
+	// Bytes counts the sample replies that a light node received, on custody each sample once, or the shares that a producer dispersed.
 	Bytes int `json:"bytes,omitempty"`
+
+	// Groups are those of a node's groups that gossip brought it, and Rebuilt those that a full node published itself.
+	Groups  []int `json:"groups,omitempty"`
+	Rebuilt []int `json:"rebuilt,omitempty"`
 
 	// Peer is the id of a dropped peer.
 	Peer string `json:"peer,omitempty"`
@@ -39,6 +43,7 @@ const (
 	HeaderSeen  EventKind = "header"
 	Sampled     EventKind = "sampled"   // sampling ended, well or not
 	Dispersed   EventKind = "dispersed" // all shares of a block are sent, or given up
+	Kept        EventKind = "kept"      // on the route custody, the wait for a node's groups has ended
 	Judged      EventKind = "verdict"
 	PeerDropped EventKind = "peer-dropped"
 )

@@ -17,8 +17,6 @@ type Full struct {
 
 	mu     sync.Mutex
 	blocks map[chain.Hash]*block
-	// arrived is closed and replaced with each new block.
-	arrived chan struct{}
 
 	// checking serialises the checks of transfers, so that no block misses an
 	// ancestor that is decoded during its check.
@@ -29,7 +27,7 @@ type Full struct {
 
 // NewFull starts a full node.
 func NewFull(cfg Config) (*Full, error) {
-	f := &Full{blocks: map[chain.Hash]*block{}, arrived: make(chan struct{})}
+	f := &Full{blocks: map[chain.Hash]*block{}}
 	var err error
 	if f.core, err = newCore(cfg, f, newHub); err != nil {
 		return nil, err
@@ -57,8 +55,6 @@ func (f *Full) onSlot(s *slot) {
 		ancestor.slot.forget()
 	}
 	f.blocks[s.header.ID()] = b
-	close(f.arrived)
-	f.arrived = make(chan struct{})
 	if !provesMiscoding(s.proof) {
 		f.spawn(func() { f.recover(b) })
 	}
@@ -94,21 +90,12 @@ func (f *Full) block(id chain.Hash) *block {
 	return f.blocks[id]
 }
 
-// awaitBlock waits for a header, since a light node may hear of it first.
+// awaitBlock is awaitSlot for the slot's block.
 func (f *Full) awaitBlock(ctx context.Context, id chain.Hash) *block {
-	for {
-		f.mu.Lock()
-		b, arrived := f.blocks[id], f.arrived
-		f.mu.Unlock()
-		if b != nil {
-			return b
-		}
-		select {
-		case <-arrived:
-		case <-ctx.Done():
-			return nil
-		}
+	if b := f.block(id); b != nil || f.awaitSlot(ctx, id) == nil {
+		return b
 	}
+	return f.block(id)
 }
 
 func (f *Full) accuse(s *slot, proof *fraudproof.Proof) {

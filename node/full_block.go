@@ -4,6 +4,7 @@ import (
 	"context"
 	"slices"
 	"sync"
+	"time"
 
 	"github.com/libp2p/go-libp2p/core/peer"
 
@@ -21,6 +22,9 @@ type block struct {
 	// grew is signalled with new symbols, and asked closes once the producer has had its say.
 	grew  chan struct{}
 	asked chan struct{}
+	// sliced closes once slice is what the producer has sent on the route relay.
+	sliced chan struct{}
+	slice  []int
 	// decoded closes once payload is set and the source is whole.
 	decoded chan struct{}
 	payload []byte
@@ -31,9 +35,10 @@ type block struct {
 
 	mu      sync.RWMutex
 	pool    scheme.Pool
-	source  scheme.Source    // the pool, unless the block was rebuilt from the store
-	dirty   bool             // the pool grew since it was last decoded
-	pulling map[peer.ID]bool // or barred from it
+	source  scheme.Source         // the pool, unless the block was rebuilt from the store
+	dirty   bool                  // the pool grew since it was last decoded
+	pulling map[peer.ID]*progress // the latest request to each peer that is being asked, or is barred from it
+	grewAt  time.Time
 }
 
 func newBlock(s scheme.Scheme, slot *slot) (*block, error) {
@@ -42,7 +47,7 @@ func newBlock(s scheme.Scheme, slot *slot) (*block, error) {
 		return nil, err
 	}
 	b := &block{
-		slot: slot, pool: pool, source: pool, dirty: true, pulling: map[peer.ID]bool{},
+		slot: slot, pool: pool, source: pool, dirty: true, pulling: map[peer.ID]*progress{}, sliced: make(chan struct{}),
 		grew: make(chan struct{}, 1), asked: make(chan struct{}), decoded: make(chan struct{}), checked: make(chan struct{}),
 	}
 	b.ctx, b.abandon = context.WithCancel(slot.ctx)
@@ -73,7 +78,7 @@ func (b *block) add(symbols []int, batch []byte) error {
 	if err := b.pool.Add(symbols, batch); err != nil {
 		return err
 	}
-	b.dirty = true
+	b.dirty, b.grewAt = true, time.Now()
 	signal(b.grew)
 	return nil
 }
@@ -113,9 +118,36 @@ func (b *block) finish(source scheme.Source, data []byte) {
 func (b *block) beginPull(id peer.ID) bool {
 	b.mu.Lock()
 	defer b.mu.Unlock()
-	busy := b.pulling[id]
-	b.pulling[id] = true
+	_, busy := b.pulling[id]
+	if !busy {
+		b.pulling[id] = nil
+	}
 	return !busy
+}
+
+func (b *block) notePull(id peer.ID, request *progress) {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	b.pulling[id] = request
+}
+
+// moving reports whether symbols have come lately, or a reply is under way that has not stood still.
+func (b *block) moving(lately, standstill time.Duration) bool {
+	b.mu.RLock()
+	defer b.mu.RUnlock()
+	for _, request := range b.pulling {
+		if request != nil && request.Err() == nil && request.stoodStill() < standstill {
+			return true
+		}
+	}
+	return time.Since(b.grewAt) < lately
+}
+
+// changed reports whether the pool grew since it was last decoded.
+func (b *block) changed() bool {
+	b.mu.RLock()
+	defer b.mu.RUnlock()
+	return b.dirty
 }
 
 func (b *block) endPull(id peer.ID) {

@@ -26,7 +26,7 @@ type recovery struct {
 	rounds int
 }
 
-// recover fetches from the producer, then pools with other full nodes, until the block decodes.
+// recover fetches as the route has it, then pools with other full nodes, until the block decodes.
 func (f *Full) recover(b *block) {
 	if f.rebuild(b) {
 		return
@@ -61,7 +61,7 @@ func (f *Full) recover(b *block) {
 			done = r.decode()
 			newLink := !f.settledBy(time.Now().Add(-f.patience()))
 			if !done && (newLink || time.Since(lastNews) < retryTimeouts*f.timing.SampleTimeout) {
-				r.askAgain(newLink)
+				f.route.fetchAgain(r, newLink)
 			}
 		case <-deadline.C:
 			if done = r.decode(); !done && paused() {
@@ -69,6 +69,7 @@ func (f *Full) recover(b *block) {
 				deadline.Reset(f.timing.SampleTimeout)
 			} else if !done {
 				f.decide(b.slot, Event{Verdict: Stalled, Layer: r.stall.Layer, Missing: r.stall.Missing})
+				f.route.ended(f, b)
 			}
 		}
 	}
@@ -89,6 +90,7 @@ func (f *Full) rebuild(b *block) bool {
 		return false
 	}
 	b.finish(built, data)
+	f.route.ended(f, b)
 	f.onDecoded(b)
 	return true
 }
@@ -96,12 +98,21 @@ func (f *Full) rebuild(b *block) bool {
 // decode reports whether the work has ended.
 func (r *recovery) decode() bool {
 	b := r.block
+	// Charged beforehand where that can be known, since a decoded pool serves every symbol.
+	charged := r.processor.Decode > 0 && b.changed() && r.decodable(b)
+	if charged {
+		r.charge(r.processor.Decode)
+	}
 	result, ran := b.decode()
+	if result.State == scheme.Miscoded && !charged {
+		r.charge(r.processor.Decode)
+	}
 	switch {
 	case !ran:
 		return false
 	case result.State == scheme.Decoded:
 		b.finish(b.pool, result.Data)
+		r.route.ended(r.Full, b)
 		if b.slot.origin == cited || r.save(blockTable, b.slot.header.Slot(), result.Data) {
 			r.onDecoded(b)
 		}
@@ -115,17 +126,19 @@ func (r *recovery) decode() bool {
 	return true
 }
 
-func (r *recovery) askAgain(newLink bool) {
+func (r *recovery) askFullNodes() {
 	for _, id := range r.connected(r.fullPeers()) {
 		r.spawn(func() { r.pull(r.block, id) })
 	}
-	if r.rounds++; r.route.fetchesAgain(r.rounds, newLink) {
-		r.spawn(func() { r.route.fetch(r.Full, r.block) })
-	}
 }
 
+func (r *recovery) askProducer() { r.spawn(func() { r.pull(r.block, r.producer) }) }
+
 // pull asks a peer for all that is missing, for as long as it sends some of it.
-func (f *Full) pull(b *block, id peer.ID) {
+func (f *Full) pull(b *block, id peer.ID) { f.pullSome(b, id, sets.Upto(scheme.Symbols(f.scheme))) }
+
+// pullSome is pull for some of the symbols.
+func (f *Full) pullSome(b *block, id peer.ID, wanted []int) {
 	if !b.beginPull(id) {
 		return
 	}
@@ -138,12 +151,13 @@ func (f *Full) pull(b *block, id peer.ID) {
 	}()
 	for giveUp, again := time.Now().Add(f.transferTimeout()), true; again; {
 		again = false
-		missing := sets.Members(sets.Complement(b.held(scheme.Symbols(f.scheme))))
+		missing := sets.Without(wanted, b.held(scheme.Symbols(f.scheme)))
 		if len(missing) == 0 {
 			return
 		}
 		began := time.Now()
 		ctx, cancel := withProgress(b.ctx, f.transferTimeout())
+		b.notePull(id, ctx)
 		_, err = f.requestSymbols(ctx, id, wire.Fetch, b.slot.header.ID(), missing, nil, func(served []int, batch []byte) error {
 			err := b.add(served, batch)
 			again = err == nil

@@ -3,9 +3,6 @@ package node
 import (
 	"context"
 	"slices"
-	"time"
-
-	"github.com/libp2p/go-libp2p/core/peer"
 
 	"github.com/pcmtnet/pcmtnet/chain"
 	"github.com/pcmtnet/pcmtnet/scheme"
@@ -19,21 +16,6 @@ func (f *Full) server(id chain.Hash, full bool) Server {
 		return nil
 	}
 	return NewServer(f.scheme, b)
-}
-
-// waitFor returns a context in which a peer's request may wait. It has already
-// ended if the peer has too many requests waiting.
-func (f *Full) waitFor(ctx context.Context, id peer.ID, limit time.Duration) (context.Context, context.CancelFunc) {
-	ctx, cancel := context.WithTimeout(ctx, limit)
-	waits := f.guard.account(id).waits
-	if !waits.TryAcquire(1) {
-		cancel()
-		return ctx, cancel
-	}
-	return ctx, func() {
-		cancel()
-		waits.Release(1)
-	}
 }
 
 // serveAwait answers once the block is decoded.

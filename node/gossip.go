@@ -70,7 +70,13 @@ func (n *core) join(ps *pubsub.PubSub, protocol wire.Protocol, take func([]byte,
 		return topic, err
 	}
 	validate := func(_ context.Context, from peer.ID, m *pubsub.Message) pubsub.ValidationResult {
-		return n.validate(from, m.Data, take)
+		return n.validate(from, func() (bool, error) {
+			news, err := take(m.Data, gossiped)
+			if news {
+				n.syncer.noteNews(gossiped)
+			}
+			return news, err
+		})
 	}
 	if err := ps.RegisterTopicValidator(name, validate, pubsub.WithValidatorInline(true)); err != nil {
 		return nil, err
@@ -80,7 +86,8 @@ func (n *core) join(ps *pubsub.PubSub, protocol wire.Protocol, take func([]byte,
 	return topic, err
 }
 
-func (n *core) validate(from peer.ID, data []byte, take func([]byte, origin) (bool, error)) pubsub.ValidationResult {
+// validate passes a message on if take finds it valid, and news.
+func (n *core) validate(from peer.ID, take func() (bool, error)) pubsub.ValidationResult {
 	if from == n.host.ID() {
 		return pubsub.ValidationAccept
 	}
@@ -93,7 +100,7 @@ func (n *core) validate(from peer.ID, data []byte, take func([]byte, origin) (bo
 	case <-n.ctx.Done():
 		return pubsub.ValidationIgnore
 	}
-	news, err := take(data, gossiped)
+	news, err := take()
 	switch {
 	case errors.Is(err, wire.ErrInvalid):
 		n.blame(from, err)
@@ -101,7 +108,6 @@ func (n *core) validate(from peer.ID, data []byte, take func([]byte, origin) (bo
 	case errors.Is(err, errEarly):
 		n.log.Warn("a header comes from the future; is this machine's clock behind?", zap.Stringer("peer", from))
 	case news:
-		n.syncer.noteNews(gossiped)
 		return pubsub.ValidationAccept
 	}
 	return pubsub.ValidationIgnore

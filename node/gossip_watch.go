@@ -3,33 +3,33 @@ package node
 import (
 	"slices"
 	"sync"
-	"time"
 
 	pubsub "github.com/libp2p/go-libp2p-pubsub"
 	pb "github.com/libp2p/go-libp2p-pubsub/pb"
 	"github.com/libp2p/go-libp2p/core/peer"
-	"github.com/libp2p/go-libp2p/core/protocol"
-	"google.golang.org/protobuf/proto"
 
 	"github.com/pcmtnet/pcmtnet/internal/protocol/wire"
 )
 
 // gossipWatch follows gossipsub's mesh, counts its traffic, and notices what it loses.
 type gossipWatch struct {
-	quietTracer
-	node                     *core
-	proofTopic               string
-	headers, proofs, control *counter
+	trafficWatch
+	proofTopic string
 
 	mu                    sync.Mutex
 	headerMesh, proofMesh map[peer.ID]bool
 }
 
 func newGossipWatch(n *core) *gossipWatch {
-	t := &n.traffic
+	headers, proofs, proofTopic := n.traffic.of(wire.Headers), n.traffic.of(wire.Proofs), wire.Proofs.Topic(n.chain.ID())
+	ofTopic := func(topic string) *counter {
+		if topic == proofTopic {
+			return proofs
+		}
+		return headers
+	}
 	return &gossipWatch{
-		node: n, proofTopic: wire.Proofs.Topic(n.chain.ID()),
-		headers: t.of(wire.Headers), proofs: t.of(wire.Proofs), control: t.of(wire.Control),
+		trafficWatch: newTrafficWatch(n, ofTopic), proofTopic: proofTopic,
 		headerMesh: map[peer.ID]bool{}, proofMesh: map[peer.ID]bool{},
 	}
 }
@@ -75,14 +75,6 @@ func (w *gossipWatch) OnClosedOutboundStream(id peer.ID) {
 	delete(w.proofMesh, id)
 }
 
-func (w *gossipWatch) RecvRPC(rpc *pubsub.RPC) {
-	w.count(rpc, func(c *counter, size int64) { c.received.Add(size) })
-}
-
-func (w *gossipWatch) SendRPCCompleted(rpc *pubsub.RPC, to peer.ID, _ time.Duration) {
-	w.count(rpc, func(c *counter, size int64) { w.node.traffic.wrote(to, c, size) })
-}
-
 // DropRPC is called when a peer's queue is full. The peer would take the headers after a lost proof for a sign that there is none.
 func (w *gossipWatch) DropRPC(rpc *pubsub.RPC, to peer.ID) {
 	if w.hasProof(rpc) {
@@ -99,29 +91,3 @@ func (w *gossipWatch) RejectMessage(_ *pubsub.Message, reason string) {
 func (w *gossipWatch) hasProof(rpc *pubsub.RPC) bool {
 	return slices.ContainsFunc(rpc.Publish, func(m *pb.Message) bool { return m.GetTopic() == w.proofTopic })
 }
-
-func (w *gossipWatch) count(rpc *pubsub.RPC, add func(*counter, int64)) {
-	rest := proto.Size(&rpc.RPC)
-	for _, m := range rpc.Publish {
-		c := w.headers
-		if m.GetTopic() == w.proofTopic {
-			c = w.proofs
-		}
-		add(c, int64(len(m.Data)))
-		rest -= len(m.Data)
-	}
-	add(w.control, int64(rest))
-}
-
-// quietTracer is the rest of pubsub.RawTracer.
-type quietTracer struct{}
-
-func (quietTracer) OnNewOutboundStream(peer.ID, protocol.ID) {}
-func (quietTracer) Join(string)                              {}
-func (quietTracer) Leave(string)                             {}
-func (quietTracer) ValidateMessage(*pubsub.Message)          {}
-func (quietTracer) DeliverMessage(*pubsub.Message)           {}
-func (quietTracer) DuplicateMessage(*pubsub.Message)         {}
-func (quietTracer) ThrottlePeer(peer.ID)                     {}
-func (quietTracer) SendRPC(*pubsub.RPC, peer.ID)             {}
-func (quietTracer) UndeliverableMessage(*pubsub.Message)     {}

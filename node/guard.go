@@ -64,11 +64,31 @@ type account struct {
 	hearing   hearing
 
 	// These change, under the guard's lock.
+	groups      *groupAccount
 	draws       []draw
 	used        time.Time
 	penalty     float64
 	penalised   time.Time
 	bannedUntil time.Time
+}
+
+// groupAccount bounds the groups that a peer gossips, and those of them that wait to be verified.
+type groupAccount struct {
+	allowance *rate.Limiter
+	waits     *semaphore.Weighted
+}
+
+// groupsOf allows a peer twice what a node that keeps so many groups is due.
+func (g *guard) groupsOf(id peer.ID, kept int) *groupAccount {
+	const waitingBlocks = 4
+	a, perSlot := g.account(id), 2*kept
+	g.Lock()
+	defer g.Unlock()
+	if a.groups == nil {
+		allowance := rate.NewLimiter(g.refill*rate.Limit(perSlot)/allowancePerSlot, g.burst/allowancePerSlot*perSlot)
+		a.groups = &groupAccount{allowance, semaphore.NewWeighted(int64(waitingBlocks * kept))}
+	}
+	return a.groups
 }
 
 // draw is a request for samples. A node that restarts rightly repeats it, on another connection.
@@ -175,6 +195,21 @@ func (n *core) admit(id peer.ID, requests int) bool {
 func (n *core) reserve(ctx context.Context, a *account, symbols int) (release func(), err error) {
 	size := min(int64(wire.BatchLimit(n.scheme, symbols)), maxBatchBytes)
 	return func() { a.batches.Release(size) }, a.batches.Acquire(ctx, size)
+}
+
+// waitFor returns a context in which a peer's request may wait. It has already
+// ended if the peer has too many requests waiting.
+func (n *core) waitFor(ctx context.Context, id peer.ID, limit time.Duration) (context.Context, context.CancelFunc) {
+	ctx, cancel := context.WithTimeout(ctx, limit)
+	waits := n.guard.account(id).waits
+	if !waits.TryAcquire(1) {
+		cancel()
+		return ctx, cancel
+	}
+	return ctx, func() {
+		cancel()
+		waits.Release(1)
+	}
 }
 
 // blame scores a peer down if the error is its fault. The producer is never

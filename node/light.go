@@ -19,7 +19,7 @@ import (
 // Light keeps only headers, and judges each block by samples and fraud proofs.
 type Light struct {
 	*core
-	plan     sampling.Plan
+	plan     sampling.Tolerant
 	strategy sampling.Strategy
 	random   func(slot uint64) rand.Source
 }
@@ -30,6 +30,8 @@ type LightConfig struct {
 	Samples int
 	// Replacement lets a position be drawn twice.
 	Replacement bool
+	// Tolerate is how many samples may be missing at the deadline.
+	Tolerate int
 	// Strategy chooses the positions. Nil draws them uniformly. If it panics, or
 	// chooses none or one that does not exist, the node stops and Close says why.
 	Strategy sampling.Strategy
@@ -47,7 +49,8 @@ func NewLight(cfg Config, light LightConfig) (*Light, error) {
 	if l.core, err = newCore(cfg, l, newLeaf); err != nil {
 		return nil, err
 	}
-	l.plan = sampling.Plan{Positions: scheme.Base(l.scheme).N, Count: light.Samples, Replacement: light.Replacement}
+	l.plan.Plan = sampling.Plan{Positions: scheme.Base(l.scheme).N, Count: light.Samples, Replacement: light.Replacement}
+	l.plan.Tolerate = light.Tolerate
 	if err := l.plan.Validate(); err != nil {
 		return nil, err
 	}
@@ -75,7 +78,7 @@ func (l *Light) onProof(s *slot, proof *fraudproof.Proof) {
 }
 
 func (l *Light) judge(s *slot) {
-	late := s.origin == synced || s.origin == restored
+	late := s.late()
 	if late && !l.stillOpen(s) {
 		return
 	}
@@ -87,7 +90,7 @@ func (l *Light) judge(s *slot) {
 	if !ok {
 		return
 	}
-	if len(missing) > 0 {
+	if len(missing) > l.plan.Tolerate {
 		l.decide(s, Event{Verdict: Rejected, Reason: Withheld, Missing: missing})
 		return
 	}

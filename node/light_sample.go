@@ -38,34 +38,33 @@ func (l *Light) attempt(s *slot, c *samples) bool {
 		return false
 	}
 	defer endTurn()
-	began := time.Now()
 	ctx, cancel := context.WithTimeout(s.ctx, l.timing.SampleTimeout)
 	defer cancel()
-	await := func(limit <-chan time.Time) {
-		select {
-		case <-c.complete:
-		case <-s.convicted:
-		case <-ctx.Done():
-		case <-limit:
-		}
-	}
+	l.route.sample(ctx, l, s, c, endTurn)
+	c.await(ctx, s, nil)
+	return s.ctx.Err() == nil
+}
 
-	tried := make(chan struct{})
+// sampleProducerFirst turns to full nodes for what the producer has not sent after a while.
+func (l *Light) sampleProducerFirst(ctx context.Context, s *slot, c *samples, endTurn func()) {
+	began, tried := time.Now(), make(chan struct{})
 	l.spawnOn(c, func() {
 		l.sampleProducer(ctx, c, sync.OnceFunc(func() { close(tried) }))
 	})
 	if wait.Until(ctx, tried, l.patience()) && !closed(c.complete) {
-		for _, id := range l.fullPeers() {
-			l.spawnOn(c, func() { l.sampleFullNode(ctx, c, id) })
-		}
+		l.sampleFullNodes(ctx, c)
 		// If no full node is about to send the rest, the link is free for the next block.
 		const roundTrips = 2
-		if await(time.After(roundTrips * time.Since(began))); c.requests.Load() == 0 {
+		if c.await(ctx, s, time.After(roundTrips*time.Since(began))); c.requests.Load() == 0 {
 			endTurn()
 		}
 	}
-	await(nil)
-	return s.ctx.Err() == nil
+}
+
+func (l *Light) sampleFullNodes(ctx context.Context, c *samples) {
+	for _, id := range l.fullPeers() {
+		l.spawnOn(c, func() { l.sampleFullNode(ctx, c, id) })
+	}
 }
 
 // spawnOn starts work that may read the samples.
@@ -81,7 +80,7 @@ func (l *Light) spawnOn(c *samples, work func()) {
 func (l *Light) sampleProducer(ctx context.Context, c *samples, tried func()) {
 	_ = l.retry(ctx, func() error {
 		defer tried()
-		return l.request(ctx, c, l.route.sampleSource(), func(served []int) {
+		return l.request(ctx, c, l.producer, func(served []int) {
 			for _, id := range l.fullPeers() {
 				l.spawnOn(c, func() { l.offer(c, id, served) })
 			}

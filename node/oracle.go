@@ -82,6 +82,7 @@ func (o *Oracle) serveDisperse(_ context.Context, stream *stream) error {
 	if err := stream.receive(&share, wire.BatchLimit(o.scheme, o.side.Symbols)); err != nil {
 		return err
 	}
+	o.chargeVerifying(min(len(share.Numbers), o.side.Symbols))
 	if err := o.checkShare(s, beacon, &share); err != nil {
 		o.log.Info("no vote", zap.Error(err))
 		return stream.send(&wire.Vote{})

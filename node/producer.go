@@ -46,11 +46,7 @@ func NewProducer(cfg Config, key ed25519.PrivateKey) (*Producer, error) {
 	if !p.holdsKey(key) || p.host.ID() != p.producer {
 		return nil, errors.New("the producer and its host must have the key that the genesis names")
 	}
-	p.serveSymbols(func(block chain.Hash, _ bool) Server {
-		p.mu.Lock()
-		defer p.mu.Unlock()
-		return p.servers[block]
-	})
+	p.serveSymbols(func(block chain.Hash, _ bool) Server { return p.Server(block) })
 	if err := p.start(); err != nil {
 		return nil, err
 	}
@@ -74,11 +70,23 @@ func (p *Producer) Sign(proposal Proposal) (*chain.Header, error) {
 		return nil, context.Cause(p.ctx)
 	}
 	p.serve(s, header, proposal.Server)
+	p.traffic.of(wire.Headers).payload.Add(int64(proposal.PayloadLength))
 	return header, nil
 }
 
-// Announce gossips a header.
-func (p *Producer) Announce(header *chain.Header) { p.publish(wire.Headers, header.Bytes()) }
+// Announce gossips a header. On the route custody it also publishes the groups, for which
+// it asks the block's server as a light node would.
+func (p *Producer) Announce(header *chain.Header) {
+	p.publish(wire.Headers, header.Bytes())
+	p.route.announce(p, header)
+}
+
+// Server returns the server of a block, or nil.
+func (p *Producer) Server(block chain.Hash) Server {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	return p.servers[block]
+}
 
 // Serve sets the server of a block for as long as its slot is kept. A restarted
 // producer serves nothing until it is called for each of its Headers.

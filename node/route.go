@@ -1,6 +1,8 @@
 package node
 
 import (
+	"context"
+
 	"github.com/libp2p/go-libp2p/core/peer"
 	"github.com/multiformats/go-multiaddr"
 
@@ -9,31 +11,45 @@ import (
 )
 
 // route is how symbols travel in a network: whom a node asks, and for what. The
-// genesis decides it. Package plan has its counterpart.
+// genesis decides it, and each node has its own. Package plan has its counterpart.
 type route interface {
 	// publisher is where headers come from.
 	publisher() peer.ID
 	// sources picks out of the peers those that the genesis names.
 	sources(Peers) []peer.AddrInfo
-	// sampleSource is whom a light node asks before its full nodes.
-	sampleSource() peer.ID
-	// fetch asks for a block where it comes from, which a full node does before it asks its like.
+	// start joins the route's own topics and serves its own streams.
+	start() error
+	// announce follows the header of a producer's block.
+	announce(*Producer, *chain.Header)
+	// sample gets a light node its samples, until the context ends. It may end the block's turn early.
+	sample(ctx context.Context, l *Light, s *slot, c *samples, endTurn func())
+	// fetch begins a full node's work on a block. The block's turn lasts until it returns.
 	fetch(*Full, *block)
-	// fetchesAgain reports whether a full node does so in another round of asking.
-	fetchesAgain(round int, newLink bool) bool
+	// fetchAgain is a further round of asking for a block that has not decoded.
+	fetchAgain(r *recovery, newLink bool)
+	// ended follows a full node's work on a block: it has decoded, or stalled at the deadline.
+	ended(*Full, *block)
 	// holdsShares reports whether a peer may have the only copy of some symbols.
 	holdsShares(peer.ID) bool
 	// publishesAll reports whether every signed header is announced, and so is owed to every node.
 	publishesAll() bool
 }
 
-// newRoute derives the ids of a committee only for a node that deals with its members: they take time and memory.
-func newRoute(c *chain.Chain, producer peer.ID, withMembers bool) (route, error) {
-	members, err := committee.Of(c)
-	if members == nil {
-		return direct{producer}, err
+func newRoute(n *core, cfg Config) (route, error) {
+	d := direct{n.producer}
+	switch genesis := n.chain.SharedGenesis(); genesis.Route {
+	case chain.Relay:
+		return relay{indirect{d, n}}, nil
+	case chain.Subnets:
+		return newCustody(indirect{d, n}, *genesis.Custody, cfg.Groups), nil
 	}
-	return newSideChain(direct{producer}, members, withMembers)
+	members, err := committee.Of(n.chain)
+	if members == nil {
+		return d, err
+	}
+	// The ids of a committee take time and memory, and an oracle node does not deal with its like.
+	_, isOracle := n.role.(*Oracle)
+	return newSideChain(d, members, !isOracle)
 }
 
 // direct is the route on which everyone asks the producer first.
@@ -41,11 +57,51 @@ type direct struct{ producer peer.ID }
 
 func (r direct) publisher() peer.ID                  { return r.producer }
 func (r direct) sources(peers Peers) []peer.AddrInfo { return at(r.producer, peers.Producer) }
-func (r direct) sampleSource() peer.ID               { return r.producer }
+func (direct) start() error                          { return nil }
+func (direct) announce(*Producer, *chain.Header)     {}
 func (r direct) fetch(f *Full, b *block)             { f.pull(b, r.producer) }
-func (direct) fetchesAgain(int, bool) bool           { return true }
+func (direct) ended(*Full, *block)                   {}
 func (direct) holdsShares(peer.ID) bool              { return false }
 func (direct) publishesAll() bool                    { return true }
+
+func (direct) sample(ctx context.Context, l *Light, s *slot, c *samples, endTurn func()) {
+	l.sampleProducerFirst(ctx, s, c, endTurn)
+}
+
+func (direct) fetchAgain(r *recovery, _ bool) {
+	r.askFullNodes()
+	r.askProducer()
+}
+
+// indirect is what the routes share that keep light nodes away from the producer, and spare its link.
+type indirect struct {
+	direct
+	n *core
+}
+
+func (r indirect) sources(peers Peers) []peer.AddrInfo {
+	if !r.n.tier.relays() {
+		return nil
+	}
+	return r.direct.sources(peers)
+}
+
+// catchUp fetches a block whose spreading the node has missed.
+func (r indirect) catchUp(f *Full, b *block) {
+	f.pull(b, append(f.connected(f.fullPeers()), r.producer)[0])
+}
+
+// fetchAgain waits until no symbols are on their way, and gives the other full nodes a round before the producer.
+func (indirect) fetchAgain(r *recovery, _ bool) {
+	if r.block.moving(r.retryPause(), r.patience()) {
+		r.rounds = 0
+		return
+	}
+	r.askFullNodes()
+	if r.rounds++; r.rounds > 1 {
+		r.askProducer()
+	}
+}
 
 // at lists a peer if it has an address.
 func at(id peer.ID, addrs []multiaddr.Multiaddr) []peer.AddrInfo {

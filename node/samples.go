@@ -1,11 +1,14 @@
 package node
 
 import (
+	"context"
 	"slices"
 	"sync"
 	"sync/atomic"
+	"time"
 
 	"github.com/pcmtnet/pcmtnet/chain"
+	"github.com/pcmtnet/pcmtnet/internal/protocol/wire"
 	"github.com/pcmtnet/pcmtnet/scheme"
 )
 
@@ -48,11 +51,49 @@ func (c *samples) add(symbols []int, batch []byte) error {
 	if err := c.keep(symbols, batch); err != nil {
 		return err
 	}
+	c.strike(symbols)
+	return nil
+}
+
+// strike takes symbols off the missing, and reports whether any was among them.
+func (c *samples) strike(symbols []int) bool {
+	before := len(c.missing)
 	c.missing = slices.DeleteFunc(slices.Clone(c.missing), func(symbol int) bool {
 		_, served := slices.BinarySearch(symbols, symbol)
 		return served
 	})
-	return nil
+	return len(c.missing) < before
+}
+
+// verify checks a batch that nobody will be offered.
+func (c *samples) verify(symbols []int, batch []byte) error {
+	if c.verifier != nil {
+		return c.verifier.VerifyBatch(c.root, symbols, batch)
+	}
+	pool, err := c.scheme.NewPool(c.root)
+	if err != nil {
+		return err
+	}
+	return pool.Add(symbols, batch)
+}
+
+// note takes the verified samples of one group. They count as one reply, from wherever and however often they came.
+func (c *samples) note(symbols []int) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	if c.strike(symbols) {
+		c.count(wire.SampleReplySize(c.scheme, symbols))
+	}
+}
+
+// await returns once no more samples are needed, the context has ended, or the limit has come.
+func (c *samples) await(ctx context.Context, s *slot, limit <-chan time.Time) {
+	select {
+	case <-c.complete:
+	case <-s.convicted:
+	case <-ctx.Done():
+	case <-limit:
+	}
 }
 
 func (c *samples) keep(symbols []int, batch []byte) error {
@@ -81,6 +122,10 @@ func (c *samples) addToPool(symbols []int, batch []byte) error {
 func (c *samples) account(bytes int) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
+	c.count(bytes)
+}
+
+func (c *samples) count(bytes int) {
 	c.bytes += bytes
 	if len(c.missing) == 0 && !closed(c.complete) {
 		close(c.complete)

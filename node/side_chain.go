@@ -62,10 +62,13 @@ func (s *sideChain) sources(peers Peers) []peer.AddrInfo {
 // publishesAll is false: oracle nodes also hold headers that the ledger refused.
 func (*sideChain) publishesAll() bool { return false }
 
-// fetchesAgain is seldom true, since oracle nodes are many and their shares do not grow.
-func (*sideChain) fetchesAgain(round int, newLink bool) bool {
+// fetchAgain seldom turns to oracle nodes, since they are many and their shares do not grow.
+func (s *sideChain) fetchAgain(r *recovery, newLink bool) {
 	const every = 6
-	return round%every == 0 || newLink && round%2 == 0
+	r.askFullNodes()
+	if r.rounds++; r.rounds%every == 0 || newLink && r.rounds%2 == 0 {
+		r.spawn(func() { s.fetch(r.Full, r.block) })
+	}
 }
 
 func (s *sideChain) holdsShares(id peer.ID) bool {

@@ -22,6 +22,8 @@ type slotTable struct {
 	slots         map[uint64]*slot
 	latest        uint64
 	latestVerdict uint64
+	// opened is closed with the next slot. It is made for the first who waits.
+	opened chan struct{}
 }
 
 func newSlotTable() slotTable { return slotTable{slots: map[uint64]*slot{}} }
@@ -36,6 +38,27 @@ func (t *slotTable) find(block chain.Hash) *slot {
 	return nil
 }
 
+// awaitSlot waits for a block's header, since a peer may hear of it first. It returns nil once the context ends.
+func (n *core) awaitSlot(ctx context.Context, block chain.Hash) *slot {
+	for {
+		n.table.Lock()
+		s := n.table.find(block)
+		if s == nil && n.table.opened == nil {
+			n.table.opened = make(chan struct{})
+		}
+		opened := n.table.opened
+		n.table.Unlock()
+		if s != nil {
+			return s
+		}
+		select {
+		case <-opened:
+		case <-ctx.Done():
+			return nil
+		}
+	}
+}
+
 // slot is what a node knows of one slot.
 type slot struct {
 	header *chain.Header // the first that was seen
@@ -45,12 +68,24 @@ type slot struct {
 	ctx       context.Context
 	forget    context.CancelFunc
 	convicted chan struct{}
+	// groups are held on the route custody.
+	groups heldGroups
 
 	// These change, under the table's lock.
 	proof    *fraudproof.Proof
 	verdicts []Event
 	expired  time.Time // when it left the history
 	beacon   []byte    // on a ledger
+}
+
+// late reports whether the node was not listening when the block was announced.
+func (s *slot) late() bool { return s.origin != gossiped && s.origin != told }
+
+// overtaken reports whether the node knows of a later slot.
+func (n *core) overtaken(s *slot) bool {
+	n.table.Lock()
+	defer n.table.Unlock()
+	return n.table.latest > s.header.Slot()
 }
 
 func (s *slot) verdict() Event {
@@ -185,6 +220,10 @@ func (n *core) insert(header *chain.Header, from origin) *slot {
 	s := n.newSlot(header, from)
 	n.table.slots[header.Slot()] = s
 	n.table.latest = max(n.table.latest, header.Slot())
+	if n.table.opened != nil {
+		close(n.table.opened)
+		n.table.opened = nil
+	}
 	return s
 }
 

@@ -163,6 +163,7 @@ func (n *core) receiveBatch(s *stream, asked []int, add func([]int, []byte) erro
 	if err != nil || len(served) == 0 {
 		return err
 	}
+	n.chargeVerifying(len(served))
 	if err := add(served, batch.Data); err != nil {
 		return fmt.Errorf("%w: %w", wire.ErrInvalid, err)
 	}

@@ -16,6 +16,11 @@ type Traffic struct {
 	Message  string `json:"message"`
 	Sent     int64  `json:"sent_bytes"`
 	Received int64  `json:"received_bytes"`
+	// Duplicates counts the gossiped messages that the node had already got. Their DuplicateBytes are part of Received.
+	Duplicates     int64 `json:"duplicates,omitempty"`
+	DuplicateBytes int64 `json:"duplicate_bytes,omitempty"`
+	// Payload is set for a producer's headers: the bytes of the blocks that they stand for.
+	Payload int64 `json:"payload_bytes,omitempty"`
 }
 
 type traffic struct {
@@ -26,7 +31,7 @@ type traffic struct {
 	outboxes map[peer.ID]*outbox
 }
 
-type counter struct{ sent, received atomic.Int64 }
+type counter struct{ sent, received, duplicates, duplicateBytes, payload atomic.Int64 }
 
 // outbox holds what was written to a peer and is still waiting for the link.
 type outbox struct {
@@ -101,7 +106,10 @@ func (n *core) Traffic() []Traffic {
 	}
 	all := make([]Traffic, 0, len(n.traffic.counters))
 	for protocol, c := range n.traffic.counters {
-		all = append(all, Traffic{Message: string(protocol), Sent: c.sent.Load(), Received: c.received.Load()})
+		all = append(all, Traffic{
+			Message: string(protocol), Sent: c.sent.Load(), Received: c.received.Load(),
+			Duplicates: c.duplicates.Load(), DuplicateBytes: c.duplicateBytes.Load(), Payload: c.payload.Load(),
+		})
 	}
 	slices.SortFunc(all, func(a, b Traffic) int { return cmp.Compare(a.Message, b.Message) })
 	return all

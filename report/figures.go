@@ -10,6 +10,9 @@ type Figures struct {
 	Recovery        *Recovery `json:"recovery,omitempty"`
 	Oracle          *Oracle   `json:"oracle,omitempty"`
 	Times           Times     `json:"times"`
+	// Regions and Classes split the verdicts and times by where nodes are, if the scenario says so.
+	Regions []Cohort `json:"regions,omitempty"`
+	Classes []Cohort `json:"classes,omitempty"`
 }
 
 // Detection is rejections over all verdicts, with its 95% interval.
@@ -52,7 +55,8 @@ type Spread struct {
 	Max    int     `json:"max"`
 }
 
-// Times run from a block's announcement. Each is nil if it never happened.
+// Times run from when the producer begins on a block: its announcement, less any time charged for building it.
+// Each is nil if it never happened.
 type Times struct {
 	Header  *Percentiles `json:"header,omitempty"`
 	Samples *Percentiles `json:"samples,omitempty"`

@@ -12,6 +12,8 @@ type Report struct {
 	Warnings []string  `json:"warnings"`
 	Phases   []Phase   `json:"phases"`
 	Traffic  []Traffic `json:"traffic"`
+	// Overhead is nil where no bytes were moved.
+	Overhead *Overhead `json:"overhead,omitempty"`
 }
 
 // Run says what was run.
@@ -24,10 +26,16 @@ type Run struct {
 	// Samples is the number of draws per light node and block. A Strategy is asked for as many, and may choose more or fewer.
 	Samples int `json:"samples"`
 	// Strategy is how they are chosen, with its keys. It is empty for uniform draws.
-	Strategy string     `json:"strategy,omitempty"`
-	Oracle   *Committee `json:"oracle,omitempty"`
-	Timing   Timing     `json:"timing"`
-	Notes    []string   `json:"notes"`
+	Strategy string `json:"strategy,omitempty"`
+	// Tolerate is how many of them a light node may miss.
+	Tolerate int `json:"tolerate,omitempty"`
+	// Route is how symbols travel. It is empty for direct.
+	Route   string     `json:"route,omitempty"`
+	Custody *Custody   `json:"custody,omitempty"`
+	Compute *Compute   `json:"compute,omitempty"`
+	Oracle  *Committee `json:"oracle,omitempty"`
+	Timing  Timing     `json:"timing"`
+	Notes   []string   `json:"notes"`
 	// Extensions lists what the program that made the report adds to pcmtnet.
 	Extensions []Extension `json:"extensions,omitempty"`
 }
@@ -85,6 +93,9 @@ type Traffic struct {
 	Message  string `json:"message"`
 	Sent     int64  `json:"sent_bytes"`
 	Received int64  `json:"received_bytes"`
+	// Duplicates counts the gossiped messages that a node had got already. Their DuplicateBytes are part of Received.
+	Duplicates     int64 `json:"duplicates,omitempty"`
+	DuplicateBytes int64 `json:"duplicate_bytes,omitempty"`
 }
 
 // Role is the kind of a node.

@@ -41,6 +41,7 @@ download, shows the trade-offs, and prints a line to paste into a scenario.`,
 	o.register(cmd)
 	cmd.Flags().StringVar(&o.scheme, "scheme", registry.Default, "the coding scheme, as a name or {name: {keys}}: "+strings.Join(r.Names(registry.Schemes), ", "))
 	cmd.Flags().IntVar(&o.goal.Samples, "samples", 0, "samples of each light node, for detection and recovery (default: as --failure needs)")
+	cmd.Flags().IntVar(&o.goal.Tolerate, "tolerate", 0, "samples that a light node may miss and still accept")
 	return cmd
 }
 

@@ -90,7 +90,7 @@ func (f *shapeFlags) typed(cmd *cobra.Command) scheme.Spec {
 
 func (f *shapeFlags) request(chosen registry.Scheme) design.Request {
 	return design.Request{
-		Scheme: chosen.Name(), Keys: chosen.Keys(), BlockSize: int(f.blockSize), Rate: f.tree.Rate, Failure: f.goal.Failure,
+		Scheme: chosen.Name(), Keys: chosen.Keys(), BlockSize: int(f.blockSize), Rate: f.tree.Rate, Failure: f.goal.Failure, Tolerate: f.goal.Tolerate,
 		MaxRoot: int(f.maxRoot), MaxProof: int(f.maxProof),
 	}
 }

@@ -46,6 +46,7 @@ type Report struct {
 	Costs
 	Capacity int            `json:"capacity_bytes"`
 	Failure  float64        `json:"failure"`
+	Tolerate int            `json:"tolerate,omitempty"`
 	Layers   []scheme.Layer `json:"layers"`
 	// Paper is nil for a scheme that the paper has no formulas for.
 	Paper *Paper `json:"paper"`
@@ -81,7 +82,7 @@ func Describe(s scheme.Scheme, asked scheme.Spec, goal Goal) (Report, error) {
 	if err := cmp.Or(goal.Validate(), checkSize(s)); err != nil {
 		return Report{}, err
 	}
-	costs, err := costsOf(s, goal.Failure)
+	costs, err := costsOf(s, goal.Failure, goal.Tolerate)
 	if err != nil {
 		return Report{}, err
 	}
@@ -93,13 +94,18 @@ func Describe(s scheme.Scheme, asked scheme.Spec, goal Goal) (Report, error) {
 	if goal.Samples > 0 {
 		plan.Count = goal.Samples
 	}
+	tolerant := sampling.Tolerant{Plan: plan, Tolerate: goal.Tolerate}
+	if err := tolerant.Validate(); err != nil {
+		return Report{}, err
+	}
 	r := Report{
 		Costs:         costs,
 		Capacity:      s.Spec().Capacity(),
 		Failure:       goal.Failure,
+		Tolerate:      goal.Tolerate,
 		Layers:        s.Layers(),
 		SampleBytes:   meanReply(s, 1),
-		Sampling:      Sampling{Count: plan.Count, Detection: plan.Detection(costs.Floor), DownloadBytes: costs.DownloadBytes},
+		Sampling:      Sampling{Count: plan.Count, Detection: tolerant.Detection(costs.Floor), DownloadBytes: costs.DownloadBytes},
 		CoverageExact: positions <= exactPositions,
 	}
 	if plan.Count != costs.Samples {
@@ -136,9 +142,9 @@ func checkSize(s scheme.Layout) error {
 	return nil
 }
 
-func costsOf(s scheme.Scheme, failure float64) (Costs, error) {
+func costsOf(s scheme.Scheme, failure float64, tolerate int) (Costs, error) {
 	floor, exact := scheme.Floor(s)
-	samples, err := sampling.SamplesFor(scheme.Base(s).N, floor, failure, false)
+	samples, err := sampling.SamplesTolerating(scheme.Base(s).N, floor, tolerate, failure, false)
 	if err != nil {
 		return Costs{}, err
 	}

@@ -17,7 +17,9 @@ type Goal struct {
 	Failure float64
 	// Samples is what each light node takes; zero is as many as Failure needs.
 	Samples int
-	Oracle  Oracle
+	// Tolerate is how many of them it may miss.
+	Tolerate int
+	Oracle   Oracle
 }
 
 // Oracle is the committee that a side chain disperses its blocks to.
@@ -38,10 +40,16 @@ func PaperGoal() Goal {
 // maxOracleNodes is far above any committee, and keeps the bytes of a dispersal countable.
 const maxOracleNodes = 100_000
 
+// maxTolerate is the limit of a scenario.
+const maxTolerate = 1000
+
 // Validate names the flag that holds an impossible value.
 func (g Goal) Validate() error {
 	if g.Samples < 0 {
 		return fmt.Errorf("--samples: %d is out of range; use 1 or more", g.Samples)
+	}
+	if g.Tolerate < 0 || g.Tolerate > maxTolerate {
+		return fmt.Errorf("--tolerate: %d is out of range; use 0 to %d", g.Tolerate, maxTolerate)
 	}
 	if err := checkOdds("--failure", g.Failure); err != nil {
 		return err

@@ -22,6 +22,8 @@ type Request struct {
 	// Rate defaults to 1/2, and Failure to 0.01.
 	Rate    float64 `json:"rate"`
 	Failure float64 `json:"failure"`
+	// Tolerate is how many samples a light node may miss.
+	Tolerate int `json:"tolerate,omitempty"`
 	// MaxRoot defaults to DefaultMaxRoot, or to more if the rate allows no such root.
 	MaxRoot int `json:"max_root"`
 	// MaxProof has no limit by default: small downloads come with small proofs.
@@ -79,6 +81,9 @@ func Search(maker Maker, req Request) (Result, error) {
 		default:
 			return Result{Request: lifted, Best: s.best(), TradeOffs: s.tradeOffs()}, nil
 		}
+	}
+	if req.Tolerate > 0 {
+		return Result{}, keyed.Errorf("tolerate", "%s whose floor is above %d; tolerate fewer", req.noShape(), req.Tolerate)
 	}
 	return Result{}, keyed.Errorf("rate", "%s; try a simpler rate, such as 1/2", req.noShape())
 }
@@ -171,7 +176,7 @@ func (s *search) try(c candidate) {
 	if err != nil {
 		return
 	}
-	costs, err := costsOf(made, s.req.Failure)
+	costs, err := costsOf(made, s.req.Failure, s.req.Tolerate)
 	if err == nil && costs.RootBytes <= s.req.MaxRoot && costs.CodingProofBytes <= s.req.MaxProof {
 		s.found = append(s.found, costs)
 	}

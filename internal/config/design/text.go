@@ -110,6 +110,9 @@ func (r Report) notes() string {
 		fmt.Sprintf("Such light nodes needed to recover a block: %s, at a failure of %g.", r.AtLeast(Count(r.LightNodesToRecover)), r.Failure),
 		fmt.Sprintf("The oracle has %s nodes, β = %g, γ = %g and a failure of %g.", Count(o.Nodes), o.Beta, o.Gamma, o.Failure),
 	}
+	if r.Tolerate > 0 {
+		lines = append(lines, fmt.Sprintf("A light node may miss %s of its samples. The paper's formulas are for one that may miss none.", Count(r.Tolerate)))
+	}
 	if r.DownloadBytes >= r.Capacity {
 		lines = append(lines, "Sampling does not pay here: it downloads more than the block holds.")
 	}

@@ -17,11 +17,16 @@ const (
 	Deployed = "rs2d-512"
 	// Uniform is the default strategy.
 	Uniform = "uniform"
+	// Custody is the strategy that takes a node's own groups.
+	Custody = "custody"
 )
 
 func builtin() []Entry {
 	uniform := NewEntry[sampling.Uniform](Strategies, Uniform)
 	uniform.doc = "Draw at random, privately and anew for each block."
+	// Its groups are the network's, so it has no keys.
+	custody := NewEntry[struct{}](Strategies, Custody)
+	custody.doc = "Take the node's own groups: public, and the same for every block."
 	return []Entry{
 		plain(Default, polar.NewPruned, "The polar tree with pruned graphs: the paper's PrPCMT."),
 		plain("pcmt", polar.NewUnpruned, "The same codes with their whole graphs."),
@@ -30,6 +35,7 @@ func builtin() []Entry {
 		plain("rs2d", rs2d.New, "Two-dimensional Reed-Solomon."),
 		plain("uncoded", uncoded.New, "A Merkle tree without a code."),
 		uniform,
+		custody,
 	}
 }
 

@@ -116,9 +116,12 @@ func (s Strategy) Custom() string {
 }
 
 // NewStrategy returns a strategy that has made one good choice for the plan.
-func (r *Registry) NewStrategy(choice Strategy, plan sampling.Plan) (sampling.Strategy, error) {
-	if choice.Custom() == "" {
+func (r *Registry) NewStrategy(choice Strategy, plan sampling.Plan, groups sampling.Custody) (sampling.Strategy, error) {
+	switch choice.Custom() {
+	case "":
 		return sampling.Uniform{}, nil
+	case Custody:
+		return groups, nil
 	}
 	name, keys := choice.Chosen()
 	g := guardedStrategy{keys.(sampling.Strategy), name, r}

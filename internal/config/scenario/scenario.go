@@ -8,21 +8,14 @@ package scenario
 //go:generate go run ../../view/reference ../../..
 
 import (
-	"errors"
 	"fmt"
-	"io/fs"
-	"os"
 	"time"
 
 	"golang.org/x/text/unicode/norm"
 
 	"github.com/pcmtnet/pcmtnet/internal/config/registry"
 	"github.com/pcmtnet/pcmtnet/internal/config/strictyaml"
-	"github.com/pcmtnet/pcmtnet/internal/text/units"
 )
-
-// maxBlockBytes is the limit that the tags of sizes give as 1GiB.
-const maxBlockBytes = 1 << 30
 
 // Scenario is a checked file with its defaults filled in. A pointer is nil, and
 // a field that says so is zero, where the file leaves the choice to the run.
@@ -34,9 +27,12 @@ type Scenario struct {
 	Payload     Payload  `doc:"What blocks hold."`
 	Nodes       Nodes    `doc:"The honest nodes, besides the producer."`
 	Sampling    Sampling `doc:"How light nodes draw."`
+	Route       string   `enum:"direct,relay,custody" doc:"How symbols travel: from the producer, through full nodes, or by gossip among the nodes that keep them. By default, direct."`
+	Custody     Custody  `doc:"The groups of symbols that light nodes keep, for the route and the strategy custody."`
 	Oracle      *Oracle  `doc:"Makes the network a side chain, whose blocks oracle nodes vouch for in place of light nodes."`
 	Timing      Timing   `doc:"The protocol's deadlines. Those left out are chosen to suit the network."`
 	Network     Network  `doc:"The links between nodes."`
+	Compute     Compute  `doc:"The virtual time that building, decoding and verifying take. By default, none."`
 	Phases      []Phase  `is:"required,nonempty" doc:"Stretches of blocks, played in order."`
 
 	source   *strictyaml.Document
@@ -50,6 +46,7 @@ func (s *Scenario) Registry() *registry.Registry { return s.registry }
 func (s *Scenario) Check(at strictyaml.Scope) {
 	s.checkOracle(at)
 	s.Network.checkClasses(at.At("network.classes"), s.Nodes)
+	s.Network.checkRegions(at.At("network"))
 	names, nodes := map[string]int{}, s.Nodes
 	for i := range s.Phases {
 		phase, at := &s.Phases[i], at.At("phases").Item(i)
@@ -79,44 +76,6 @@ func checkNameIsNew(at strictyaml.Scope, seen map[string]int, name, list string,
 	seen[name] = index
 }
 
-// Payload is what blocks hold. Exactly one field is set, and File is absolute.
-type Payload struct {
-	File      string `is:"oneof" unit:"path" doc:"A file that every block holds, relative to the scenario."`
-	Random    *int   `is:"oneof" unit:"size" max:"1GiB" doc:"So many random bytes."`
-	Transfers *int   `is:"oneof" default:"256" min:"0" max:"4_000_000" doc:"So many signed transfers, which full nodes validate."`
-}
-
-// Check looks at the file, without reading it.
-func (p Payload) Check(at strictyaml.Scope) {
-	if p.File == "" {
-		return
-	}
-	if err := checkPayloadFile(p.File); err != nil {
-		at.At("file").Errorf("%q %w", p.File, err)
-	}
-}
-
-func checkPayloadFile(path string) error {
-	info, err := os.Stat(path)
-	switch {
-	case errors.Is(err, fs.ErrNotExist):
-		return errors.New("does not exist; a relative path starts at the scenario's directory, or in --set at the working directory")
-	case err != nil:
-		return fmt.Errorf("cannot be read: %w", withoutPath(err))
-	case info.IsDir():
-		return errors.New("is a directory; name a file")
-	case !info.Mode().IsRegular():
-		return errors.New("is a device or a pipe; name a regular file")
-	case info.Size() > maxBlockBytes:
-		return fmt.Errorf("holds %s, and a block at most %s", units.FormatSize(info.Size()), units.FormatSize(maxBlockBytes))
-	}
-	file, err := os.Open(path)
-	if err != nil {
-		return fmt.Errorf("cannot be read: %w", withoutPath(err))
-	}
-	return file.Close()
-}
-
 // Nodes counts the honest nodes.
 type Nodes struct {
 	Light int `default:"100" min:"0" max:"100_000_000" doc:"Light nodes, which sample. At least 1, but none with an oracle."`
@@ -127,6 +86,7 @@ type Nodes struct {
 type Sampling struct {
 	Count       int               `is:"oneof" min:"1" max:"10_000_000" doc:"Samples per light node and block."`
 	Confidence  float64           `is:"oneof" default:"0.99" above:"0" below:"1" doc:"Take enough samples to notice an undecodable block with these odds."`
+	Tolerate    int               `min:"0" max:"1000" doc:"How many of its samples a light node may miss and still accept. By default, none."`
 	Replacement bool              `doc:"Draw with replacement, as the paper does."`
 	Unlinkable  bool              `doc:"The producer cannot tell whose request it answers."`
 	Strategy    registry.Strategy `is:"word" doc:"How each light node chooses its positions: a word, or {name: {keys}} for one that has keys. By default, uniform."`

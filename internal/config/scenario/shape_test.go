@@ -46,7 +46,7 @@ func TestLinkOf(t *testing.T) {
 		up, down        float64
 	}
 	of := func(n Network, role string, number, total int) link {
-		l := n.LinkOf(role, number, total)
+		l := n.LinkOf(role, n.ClassOf(role, number, total, false))
 		return link{*l.Latency / time.Millisecond, *l.Jitter, *l.Up, *l.Down}
 	}
 	same(t, of(Network{}, "light", 0, 1), link{latency: 25})

@@ -3,8 +3,12 @@ package strictyaml
 import (
 	"cmp"
 	"errors"
+	"fmt"
 	"reflect"
 	"slices"
+	"strings"
+
+	"github.com/pcmtnet/pcmtnet/internal/text/words"
 )
 
 const (
@@ -76,6 +80,8 @@ func (d *decoder) fill(v reflect.Value, f field, n *node, path string) {
 		d.section(v, f, n, path)
 	case v.Kind() == reflect.Slice:
 		d.list(v, f, n, path)
+	case v.Kind() == reflect.Map:
+		d.table(v, f, n, path)
 	case n.kind != scalar:
 		d.failf(n, path, "takes a single value, not %s", n)
 	default:
@@ -92,6 +98,10 @@ func (d *decoder) list(v reflect.Value, f field, n *node, path string) {
 	switch {
 	case n.kind == scalar && f.is("first"):
 		d.first(v, f, n, path)
+	case n.kind == scalar && slices.Contains(f.words("preset"), strings.TrimSpace(n.text)):
+		v.Addr().Interface().(Preset).Preset(strings.TrimSpace(n.text))
+	case n.kind != list && f.words("preset") != nil:
+		d.failf(n, path, "takes a list or the word %s, not %s", words.Or(f.words("preset")), n)
 	case n.kind != list:
 		d.failf(n, path, `takes a list, not %s; start each item with "- ", or write [a, b]`, n)
 	case len(n.children) > 0:
@@ -105,6 +115,31 @@ func (d *decoder) list(v reflect.Value, f field, n *node, path string) {
 		}
 	case f.is("nonempty"):
 		d.failf(n, path, "needs at least one item")
+	}
+}
+
+// Preset is a list that a word can stand for. It is written back as the list.
+type Preset interface{ Preset(word string) }
+
+// table reads a map.
+func (d *decoder) table(v reflect.Value, f field, n *node, path string) {
+	if n.kind != mapping {
+		d.failf(n, path, "takes names with a value each, as in {name: value}, not %s", n)
+		return
+	}
+	v.Set(reflect.MakeMap(v.Type()))
+	for _, child := range n.children {
+		name, err := field{}.parseString(&node{kind: scalar, text: child.key})
+		if err == nil && v.MapIndex(reflect.ValueOf(name)).IsValid() {
+			err = fmt.Errorf("%s is given twice", quote(name))
+		}
+		if err != nil {
+			d.failf(child, path, "%w", err)
+			continue
+		}
+		value := reflect.New(v.Type().Elem()).Elem()
+		d.value(value, f.entry(), child, join(path, name))
+		v.SetMapIndex(reflect.ValueOf(name), value)
 	}
 }
 

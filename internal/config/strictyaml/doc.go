@@ -12,6 +12,7 @@
 //	unit      count, size, fraction or bandwidth; for strings, text or path
 //	min, max  inclusive limits, written in the unit; above and below are exclusive
 //	enum      the allowed words
+//	preset    words that stand for a whole list; see [Preset]
 //	zero      a word that stands for 0
 //	excludes  keys that cannot stand beside this one; --set replaces them
 //	only      the key exists only in sections with one of these names
@@ -27,6 +28,8 @@
 //	nonempty  the list has at least one item
 //	unique    no number is in the list twice
 //	first     a count N stands for the list 0 to N-1
+//
+// A map takes names of the user's choosing as its keys, and its values share its tags.
 //
 // Rules that span keys go into a Check method; see [Checker]. For keys that are
 // known only at run time, see [Open].

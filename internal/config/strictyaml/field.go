@@ -51,6 +51,12 @@ func (f field) inner() field {
 	return f
 }
 
+// entry describes the values of a map.
+func (f field) entry() field {
+	f.typ = f.typ.Elem()
+	return f
+}
+
 func rootField(v any, sections Sections) field {
 	return field{typ: indirect(reflect.TypeOf(v)), sections: sections}
 }

@@ -25,6 +25,7 @@ type node struct {
 	at       position // of the key, if there is one
 	text     string   // of a scalar
 	isString bool     // the writer must keep text from being read as a number
+	namesKey bool     // and likewise the key, which is a user's
 	children []*node
 }
 

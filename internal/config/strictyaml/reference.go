@@ -60,7 +60,12 @@ func describeValue(f field) string {
 	switch f.typ.Kind() {
 	case reflect.Struct:
 		return describeSection(f)
+	case reflect.Map:
+		return "names, each with a " + describeValue(f.entry())
 	case reflect.Slice:
+		if presets := f.words("preset"); presets != nil {
+			return "list, or " + code(presets...)
+		}
 		if f.inner().isSection() {
 			return "list"
 		}

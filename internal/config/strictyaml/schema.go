@@ -45,6 +45,8 @@ func valueSchema(f field, definitions map[string]schema) schema {
 		return define(f, definitions)
 	case reflect.Slice:
 		return listSchema(f, definitions)
+	case reflect.Map:
+		return schema{"type": "object", "additionalProperties": valueSchema(f.entry(), definitions)}
 	case reflect.Bool:
 		return schema{"type": "boolean"}
 	case reflect.String:
@@ -140,6 +142,9 @@ func listSchema(f field, definitions map[string]schema) schema {
 	}
 	if f.is("unique") {
 		s["uniqueItems"] = true
+	}
+	if presets := f.words("preset"); presets != nil {
+		return anyOf(s, schema{"enum": presets})
 	}
 	if f.is("first") {
 		return anyOf(s, numberSchema(f.inner()))

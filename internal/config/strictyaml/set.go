@@ -45,6 +45,12 @@ func (s setter) descend(n *node, f field, steps []string) error {
 		return s.inSection(n, f, steps)
 	case f.typ.Kind() == reflect.Slice:
 		return s.inList(n, f, steps)
+	case f.typ.Kind() == reflect.Map && (n.kind == mapping || n.kind == null):
+		name := strings.Join(steps, ".")
+		if n.kind = mapping; n.child(name) == nil {
+			n.children = append(n.children, &node{key: name, at: s.at})
+		}
+		return s.apply(n, n.child(name), f.entry(), nil)
 	}
 	return fmt.Errorf("%s is a single value, with no %s inside", f.key, quote(steps[0]))
 }

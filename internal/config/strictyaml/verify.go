@@ -45,7 +45,7 @@ func (f field) verify(depth int) error {
 	zero, unit := reflect.Zero(one.typ), f.tag.Get("unit")
 	whole := zero.CanInt() || zero.CanUint()
 	switch {
-	case (f.is("unique") || f.is("first")) && !zero.CanInt(), f.is("single"), f.is("bare") && zero.Kind() != reflect.Bool:
+	case (f.is("unique") || f.is("first")) && !zero.CanInt(), f.is("single"), f.words("preset") != nil, f.is("bare") && zero.Kind() != reflect.Bool:
 		return fmt.Errorf("the flags %q do not suit a %v", f.tag.Get("is"), f.typ)
 	case text != "" && (one.isSection() || one.typ != f.typ):
 		return errors.New("only a single value takes a default")

@@ -33,6 +33,8 @@ func encode(v reflect.Value, f field) *node {
 		return encodeSection(v, f)
 	case reflect.Slice:
 		return encodeList(v, f)
+	case reflect.Map:
+		return encodeTable(v, f)
 	case reflect.String:
 		return &node{kind: scalar, text: v.String(), isString: true}
 	case reflect.Bool:
@@ -68,6 +70,17 @@ func encodeList(v reflect.Value, f field) *node {
 	return n
 }
 
+func encodeTable(v reflect.Value, f field) *node {
+	n := &node{kind: mapping}
+	for name, value := range v.Seq2() {
+		child := encode(value, f.entry())
+		child.key, child.namesKey = name.String(), true
+		n.children = append(n.children, child)
+	}
+	slices.SortFunc(n.children, func(a, b *node) int { return strings.Compare(a.key, b.key) })
+	return n
+}
+
 func encodeSection(v reflect.Value, f field) *node {
 	if o, ok := v.Interface().(interface{ value() reflect.Value }); ok && !v.IsZero() {
 		v = o.value()
@@ -95,7 +108,7 @@ func encodeSection(v reflect.Value, f field) *node {
 
 // zeroNeedsWriting tells whether a zero is a choice that a default would undo.
 func zeroNeedsWriting(zero reflect.Value, f field) bool {
-	if kind := zero.Kind(); kind == reflect.Pointer || kind == reflect.Slice || kind == reflect.Struct {
+	if kind := zero.Kind(); kind == reflect.Pointer || kind == reflect.Slice || kind == reflect.Map || kind == reflect.Struct {
 		return kind == reflect.Struct
 	}
 	return f.tag.Get("default") != "" && f.setScalar(reflect.New(f.typ).Elem(), encode(zero, f)) == nil
@@ -134,7 +147,7 @@ func toYAML(n *node) *yaml.Node {
 	out := &yaml.Node{Kind: yaml.SequenceNode, Style: yaml.FlowStyle}
 	for _, child := range n.children {
 		if n.kind == mapping {
-			out.Content = append(out.Content, &yaml.Node{Kind: yaml.ScalarNode, Value: child.key})
+			out.Content = append(out.Content, toYAML(&node{kind: scalar, text: child.key, isString: child.namesKey}))
 		}
 		if child.kind != scalar {
 			out.Style = 0

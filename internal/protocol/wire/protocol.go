@@ -32,6 +32,12 @@ const (
 	Certify  Protocol = "certify"  // Certificate, Receipt
 )
 
+// The exchanges of the routes relay and custody.
+const (
+	Slice   Protocol = "slice"   // Symbols with a block's id, Symbols that the peer has to give of it
+	Custody Protocol = "custody" // Symbols, then a Batch for each group that the peer holds
+)
+
 // VoteLimit bounds a Vote, also within a Certificate.
 const VoteLimit = 80
 
@@ -45,6 +51,7 @@ func CertificateLimit(nodes int) int { return nodes*VoteLimit + Slack }
 const (
 	Headers Protocol = "header"
 	Proofs  Protocol = "proof"
+	Groups  Protocol = "group"
 	Control Protocol = "gossip-control"
 )
 

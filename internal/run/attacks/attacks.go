@@ -30,6 +30,7 @@ func Registry() *registry.Registry {
 		Entry[DropProofs]("drop_proofs"),
 		Entry[JunkSamples]("junk_samples"),
 		Entry[Flood]("flood"),
+		Entry[Accomplices]("accomplices"),
 		Entry[CorruptOracle]("corrupt_oracle"),
 		Entry[ThinDispersal]("thin_dispersal"),
 		Entry[ForgeVotes]("forge_votes"),

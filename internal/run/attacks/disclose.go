@@ -8,7 +8,6 @@ import (
 	"github.com/pcmtnet/pcmtnet/internal/config/strictyaml"
 	"github.com/pcmtnet/pcmtnet/internal/run/effects"
 	"github.com/pcmtnet/pcmtnet/internal/text/words"
-	"github.com/pcmtnet/pcmtnet/report"
 )
 
 // Disclose answers some light nodes in full, whatever is withheld from the rest.
@@ -32,7 +31,7 @@ func (d Disclose) String() string {
 // Apply implements attack.Attack.
 func (d Disclose) Apply(e *attack.Effects) error {
 	all(e).Disclose(effects.Disclose{To: *cmp.Or(d.To, new(int)), Adaptive: d.To == nil})
-	return needs(e, report.LightNode)
+	return all(e).Plan().Route.Unsampled()
 }
 
 // CheckAgainst implements scenario.Fitted.

@@ -1,6 +1,8 @@
 package attacks
 
 import (
+	"cmp"
+
 	"github.com/pcmtnet/pcmtnet/attack"
 	"github.com/pcmtnet/pcmtnet/internal/run/effects"
 )
@@ -15,5 +17,5 @@ func (d DropProofs) String() string { return d.describe("drop proofs") }
 
 // Apply implements attack.Attack.
 func (d DropProofs) Apply(e *attack.Effects) error {
-	return d.amongLightNodes(e, effects.RogueKind{Full: true})
+	return cmp.Or(d.amongLightNodes(e, effects.RogueKind{Full: true}), needsReach(e))
 }

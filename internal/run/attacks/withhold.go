@@ -18,11 +18,12 @@ import (
 // Withhold hides symbols.
 type Withhold struct {
 	Layer     Layer            `default:"base" zero:"base" min:"1" max:"64" doc:"The layer, 1 being the top."`
-	Pattern   string           `default:"stopping-set" enum:"stopping-set,random,all" doc:"Hide the smallest stopping set, random symbols or the whole layer."`
+	Pattern   string           `default:"stopping-set" enum:"stopping-set,random,all,targeted" doc:"Hide the smallest stopping set, random symbols, the whole layer, or the stalling set that fools the most nodes whose groups are public."`
 	Spare     int              `min:"0" max:"200_000_000" doc:"With stopping-set: reveal so many of its symbols."`
 	Count     *int             `min:"0" max:"200_000_000" excludes:"fraction" doc:"With random: how many symbols to hide."`
 	Fraction  *float64         `min:"0" max:"1" doc:"With random: what share of the layer to hide."`
 	Positions []int            `is:"nonempty,unique" min:"0" max:"200_000_000" excludes:"pattern,spare,count,fraction" doc:"Hide exactly these positions, from 0."`
+	Groups    []int            `is:"nonempty,unique" min:"0" max:"1023" excludes:"pattern,spare,count,fraction,positions" doc:"Hide all positions of these custody groups, from 0."`
 	From      effects.Audience `default:"everyone" enum:"everyone,full" doc:"Hide from everyone, or only from full nodes."`
 }
 
@@ -34,6 +35,10 @@ func (w Withhold) String() string {
 	switch {
 	case len(w.Positions) > 0:
 		symbols = words.Plural(len(w.Positions), "chosen symbol")
+	case len(w.Groups) > 0:
+		symbols = words.Plural(len(w.Groups), "group")
+	case w.Pattern == targeted:
+		return "withhold a targeted set" + after("from", w.From)
 	case w.Count != nil:
 		symbols = words.Plural(*w.Count, "random symbol")
 	case w.Fraction != nil:
@@ -59,6 +64,9 @@ func (w Withhold) Apply(e *attack.Effects) error {
 	for i, position := range positions {
 		symbols[i] = layer.Offset + position
 	}
+	if w.Pattern == targeted && err == nil {
+		symbols, err = all(e).Target()
+	}
 	if w.From == effects.FullNodes {
 		e.HideFromFullNodes(symbols...)
 	} else {
@@ -68,7 +76,14 @@ func (w Withhold) Apply(e *attack.Effects) error {
 }
 
 func (w Withhold) positions(e *attack.Effects, layer scheme.Layer, number int) ([]int, error) {
-	switch {
+	switch custody := all(e).Plan().Custody; {
+	case (len(w.Groups) > 0 || w.Pattern == targeted) && layer.Offset != 0:
+		return nil, attack.KeyErrorf("layer", "groups are made of base positions; leave layer out")
+	case len(w.Groups) > 0:
+		if last := slices.Max(w.Groups); last >= custody.Groups {
+			return nil, attack.KeyErrorf("groups", "there is no group %d; the last is %d", last, custody.Groups-1)
+		}
+		return custody.Positions(layer.N, w.Groups...), nil
 	case len(w.Positions) > 0:
 		if last := slices.Max(w.Positions); last >= layer.N {
 			return nil, attack.KeyErrorf("positions", "layer %d has no position %d; its last is %d", number, last, layer.N-1)
@@ -96,7 +111,7 @@ func (Withhold) Repeatable() {}
 // Exactly implements scenario.Exact.
 func (w Withhold) Exactly() string {
 	const mostListed = 8
-	switch sorted := slices.Sorted(slices.Values(w.Positions)); {
+	switch sorted := slices.Sorted(slices.Values(slices.Concat(w.Positions, w.Groups))); {
 	case len(sorted) > mostListed:
 		digest := sha256.Sum256(fmt.Append(nil, sorted))
 		return fmt.Sprintf("%s (set %x)", w, digest[:6])
@@ -108,11 +123,12 @@ func (w Withhold) Exactly() string {
 	return w.String()
 }
 
-// The patterns. A file that lists positions has none.
+// The patterns. A file that lists positions or groups has none.
 const (
 	stoppingSet = "stopping-set"
 	atRandom    = "random"
 	wholeLayer  = "all"
+	targeted    = "targeted"
 )
 
 // Check matches the keys to the pattern.

@@ -3,6 +3,8 @@
 package collector
 
 import (
+	"crypto/sha256"
+	"encoding/hex"
 	"maps"
 	"math"
 	"slices"
@@ -25,6 +27,11 @@ type Config struct {
 	History int
 	// Sampling is the scenario's draw, for the bound on recovery.
 	Sampling sampling.Plan
+	// Custody is the groups that light nodes keep or sample, if they do.
+	Custody sampling.Custody
+	Places  Places
+	// Accomplice says whether a light node is linked to one of so many. It may be nil if there never are any.
+	Accomplice func(number, accomplices int) (which int, linked bool)
 	// Phases gives the order of the report and its expectations. Others follow as they appear.
 	Phases []scenario.Phase
 	// RealClock keeps verdicts that a slow machine caused out of the detection rate.
@@ -53,11 +60,14 @@ type Collector struct {
 	latest  uint64 // the highest slot whose truth is known
 	closed  uint64 // slots up to this are final
 	phases  []*phase
+	// unweighed says that an earlier release counted some of the producer's upload, without the payloads that it stands for.
+	unweighed bool
 }
 
 type member struct {
 	Member
-	number   int // among the light nodes
+	number   int   // among the light nodes
+	groups   []int // of a light node with an ID
 	lastSlot uint64
 	up       bool
 	traffic  []node.Traffic
@@ -99,7 +109,7 @@ func (c *Collector) Enrol(m Member) {
 	defer c.mu.Unlock()
 	known := c.byName[m.Name]
 	if known == nil {
-		known = &member{Member: m, number: c.lights}
+		known = c.newMember(m, c.lights)
 		if m.Role == report.LightNode {
 			c.lights++
 		}
@@ -107,6 +117,14 @@ func (c *Collector) Enrol(m Member) {
 		c.members = append(c.members, known)
 	}
 	c.setLastSlot(known, math.MaxUint64)
+}
+
+func (c *Collector) newMember(m Member, number int) *member {
+	known := &member{Member: m, number: number}
+	if id, err := hex.DecodeString(m.ID); err == nil && len(id) == sha256.Size {
+		known.groups = c.cfg.Custody.Of([sha256.Size]byte(id))
+	}
+	return known
 }
 
 func (c *Collector) setLastSlot(m *member, slot uint64) {
@@ -242,7 +260,7 @@ func (c *Collector) finalise(truth *Truth, s *sum) {
 	}
 }
 
-func (c *Collector) sum(t *openBlock) *sum { return t.sum(c.cfg.Layout, c.members, c.cfg.RealClock) }
+func (c *Collector) sum(t *openBlock) *sum { return t.sum(&c.cfg, c.members) }
 
 func (c *Collector) overdue(truth *Truth) bool {
 	return c.now.Sub(truth.Announced) > c.cfg.Timing.Deadline()+truth.Overtime+c.cfg.Timing.SampleTimeout

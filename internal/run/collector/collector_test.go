@@ -125,7 +125,8 @@ func TestVerdictsAreHeldAgainstTheTruth(t *testing.T) {
 
 func addDraws(c *Collector, forecast Forecast, nodes, rejected int64) {
 	addTally(c, Truth{Phase: "p", Forecast: forecast, Refused: []int{0}}, Tally{
-		Accepted: nodes - rejected, Reasons: report.Reasons{Withheld: rejected}, Plans: map[sampling.Plan]int64{oneDraw: nodes},
+		Accepted: nodes - rejected, Reasons: report.Reasons{Withheld: rejected},
+		Prospects: map[Prospect]Verdicts{{Tolerant: sampling.Tolerant{Plan: oneDraw}}: {nodes, rejected}},
 	})
 }
 

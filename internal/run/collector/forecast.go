@@ -27,28 +27,25 @@ type forecastSum struct {
 	Excused    int64 `json:"excused,omitempty"`
 }
 
-func forecast(truth *Truth, t *Tally, light report.Light) forecastSum {
+func forecast(truth *Truth, t *Tally) forecastSum {
 	if truth.Forecast == "" {
 		return forecastSum{Unknown: true, Why: truth.NoForecast}
 	}
-	if truth.Forecast == ByDraw && t.Strategy != "" {
-		return forecastSum{Unknown: true, Why: "no closed form is known for the strategy " + t.Strategy}
-	}
-	f := forecastSum{Surprises: t.Latecomers.Rejected, Deviations: t.Deviations}
+	f := forecastSum{Deviations: t.Deviations}
 	if truth.Disturbed {
 		f.Excused = t.Deviations
 	}
-	var expected float64
-	for plan, nodes := range t.Plans {
-		expected += float64(nodes) * truth.odds(plan)
-	}
-	switch verdicts, rejected := light.Verdicts()-t.Latecomers.Verdicts, light.Rejected-t.Latecomers.Rejected; expected {
-	case 0:
-		f.Surprises += rejected
-	case float64(verdicts):
-		f.Certain, f.Surprises = expected, f.Surprises+verdicts-rejected
-	default:
-		f.Trials, f.Rejections, f.Expected = verdicts, rejected, expected
+	for prospect, v := range t.Prospects {
+		switch odds, known := truth.odds(prospect); {
+		case !known:
+			return forecastSum{Unknown: true, Why: "no closed form is known for the strategy " + t.Strategy}
+		case odds == 0:
+			f.Surprises += v.Rejected
+		case odds == 1:
+			f.Certain, f.Surprises = f.Certain+float64(v.All), f.Surprises+v.All-v.Rejected
+		default:
+			f.Trials, f.Rejections, f.Expected = f.Trials+v.All, f.Rejections+v.Rejected, f.Expected+float64(v.All)*odds
+		}
 	}
 	return f
 }

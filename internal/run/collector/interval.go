@@ -23,7 +23,7 @@ type Scatter struct {
 	RR float64 `json:"rr"`
 	// Verdicts sums n. Figures of an earlier release have verdicts that it does not cover.
 	Verdicts int64 `json:"verdicts"`
-	// ByNode says that a strategy may give each node the same verdict on every block.
+	// ByNode says that a strategy or an accomplice may give each node the same verdict on every block.
 	ByNode bool `json:"by_node,omitempty"`
 }
 
@@ -31,7 +31,7 @@ func newScatter(truth *Truth, t *Tally, light report.Light) Scatter {
 	n, r := float64(light.Verdicts()), float64(light.Rejected)
 	s := Scatter{NN: n * n, NR: n * r, RR: r * r, Verdicts: light.Verdicts()}
 	if n > 0 {
-		s.ByNode = t.Strategy != "" && truth.Forecast != AllAccept && truth.Forecast != AllReject
+		s.ByNode = (t.Strategy != "" || truth.Relayed && truth.Accomplices > 0) && truth.Forecast != AllAccept && truth.Forecast != AllReject
 		if s.Blocks = 1; truth.Varies || s.ByNode {
 			s.Varied = 1
 		}

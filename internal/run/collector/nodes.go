@@ -47,8 +47,32 @@ func AddTraffic(a, b []node.Traffic) []node.Traffic {
 		}
 		total[i].Sent += t.Sent
 		total[i].Received += t.Received
+		total[i].Duplicates += t.Duplicates
+		total[i].DuplicateBytes += t.DuplicateBytes
+		total[i].Payload += t.Payload
 	}
 	return total
+}
+
+// overhead holds the producer's upload against the payloads that it counted itself, so that both cover the same time.
+func (c *Collector) overhead() *report.Overhead {
+	var o report.Overhead
+	var uploaded, payload, received int64
+	for _, m := range c.members {
+		for _, t := range m.traffic {
+			o.Duplicates, o.DuplicateBytes, received = o.Duplicates+t.Duplicates, o.DuplicateBytes+t.DuplicateBytes, received+t.Received
+			if m.Role == report.Producer {
+				uploaded, payload = uploaded+t.Sent, payload+t.Payload
+			}
+		}
+	}
+	if received == 0 {
+		return nil
+	}
+	if o.DuplicateShare = float64(o.DuplicateBytes) / float64(received); payload > 0 && !c.unweighed {
+		o.ProducerUpload = new(float64(uploaded) / float64(payload))
+	}
+	return &o
 }
 
 func (c *Collector) traffic() []report.Traffic {
@@ -61,7 +85,10 @@ func (c *Collector) traffic() []report.Traffic {
 	for role, total := range totals {
 		for _, t := range total {
 			if t.Sent+t.Received > 0 {
-				all = append(all, report.Traffic{Role: role, Nodes: nodes[role], Message: t.Message, Sent: t.Sent, Received: t.Received})
+				all = append(all, report.Traffic{
+					Role: role, Nodes: nodes[role], Message: t.Message, Sent: t.Sent, Received: t.Received,
+					Duplicates: t.Duplicates, DuplicateBytes: t.DuplicateBytes,
+				})
 			}
 		}
 	}

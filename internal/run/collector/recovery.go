@@ -54,7 +54,7 @@ func judgeRecovery(layout scheme.Layout, truth *Truth, t *Tally) recoverySum {
 	switch {
 	case rebuilt(t.Full)+t.Full.Fraud == 0:
 		r.MostFooled = t.Accepted
-	case !otherwise || f.suffices(cmp.Or(t.Latecomers.First, Undrawn), truth.Disclosed):
+	case !otherwise || f.suffices(cmp.Or(t.FirstLate, Undrawn), truth.Disclosed):
 		r.Recovered = 1
 	}
 	needed := f.needed(truth.Disclosing)

@@ -25,6 +25,9 @@ type sum struct {
 	Timings   timings      `json:"timings"`
 	// Lagging counts the blocks on which the machine fell behind.
 	Lagging int `json:"lagging"`
+
+	// Only a run has places, and it saves nothing.
+	places placeSums
 }
 
 func (s *sum) add(other *sum) {
@@ -41,6 +44,7 @@ func (s *sum) add(other *sum) {
 	s.Oracle.add(other.Oracle)
 	s.Timings.merge(other.Timings)
 	s.Lagging += other.Lagging
+	s.places.add(other.places)
 }
 
 func addCount(total map[int]int64, key int, count int64) map[int]int64 {
@@ -66,13 +70,17 @@ func (s *sum) figures() report.Figures {
 	f.Oracle = s.Oracle.figures()
 	f.Full.StalledOn = maps.Clone(s.Full.StalledOn)
 	if s.Downloads > 0 {
-		f.Light.DownloadBytes = int64(math.Round(float64(s.Bytes) / float64(s.Downloads)))
+		f.Light.DownloadBytes = mean(s.Bytes, s.Downloads)
 	}
 	if f.Detection = s.detection(); f.Detection.Predicted != nil {
 		f.Detection.PValue = new(s.Forecast.pValue())
 	}
 	f.Recovery = s.Recovery.figures(s.Blocks)
 	return f
+}
+
+func mean(total, count int64) int64 {
+	return int64(math.Round(float64(total) / float64(max(count, 1))))
 }
 
 // block gives one block's figures. Their interval is about this block's own odds, if those are known.

@@ -6,7 +6,6 @@ import (
 
 	"github.com/pcmtnet/pcmtnet/node"
 	"github.com/pcmtnet/pcmtnet/report"
-	"github.com/pcmtnet/pcmtnet/sampling"
 	"github.com/pcmtnet/pcmtnet/scheme"
 )
 
@@ -18,9 +17,10 @@ type Tally struct {
 	Full      report.Full
 	// AfterDecode counts the rejections for withholding that came after a full node had decoded.
 	AfterDecode int64
-	// Plans counts the light nodes by how they draw, but for the Latecomers.
-	Plans      map[sampling.Plan]int64
-	Latecomers Latecomers
+	// Prospects counts the light nodes by what decides their odds.
+	Prospects map[Prospect]Verdicts
+	// FirstLate is the number above those of all light nodes that are not Late, or 0 if none is.
+	FirstLate int
 	// Strategy names one by which some light nodes choose, unless all draw uniformly.
 	Strategy string
 	// Deviations counts the verdicts that are not what the forecast makes of their node's draw.
@@ -30,6 +30,11 @@ type Tally struct {
 	Draws            Draws
 	// Record is set in a side chain.
 	Record *Record
+	// Places has the verdicts, times and downloads of the nodes in each place, if a report tells those apart.
+	Places map[Place]*Tally
+
+	acceptedFirst, late int64
+	timings             timings
 }
 
 // Reject counts rejections for a reason.
@@ -50,11 +55,44 @@ func (t *Tally) proven() int64 {
 	return t.Reasons.IncorrectCoding + t.Reasons.InvalidTransaction + t.Reasons.Equivocation
 }
 
-// Latecomers are the light nodes that began on a block once the producer had stopped withholding it.
-type Latecomers struct {
-	Verdicts, Rejected int64
-	// First is the number above those of all other nodes, or 0 if there are no latecomers.
-	First int
+// Verdicts counts those of some light nodes, and the rejections among them.
+type Verdicts struct{ All, Rejected int64 }
+
+// Foresee counts light nodes under their prospect.
+func (t *Tally) Foresee(p Prospect, v Verdicts) {
+	if t.Prospects == nil {
+		t.Prospects = map[Prospect]Verdicts{}
+	}
+	t.Prospects[p] = Verdicts{t.Prospects[p].All + v.All, t.Prospects[p].Rejected + v.Rejected}
+}
+
+// In returns the part of a place.
+func (t *Tally) In(place Place) *Tally {
+	if t.Places == nil {
+		t.Places = map[Place]*Tally{}
+	}
+	if t.Places[place] == nil {
+		t.Places[place] = &Tally{}
+	}
+	return t.Places[place]
+}
+
+// light holds the light nodes' verdicts against the truth, and against what all full nodes made of the block.
+func (t *Tally) light(truth *Truth, full report.Full) report.Light {
+	light := report.Light{
+		Accepted: t.Accepted, Rejected: t.proven() + t.Reasons.Withheld, Undecided: t.Undecided, Reasons: t.Reasons,
+		AcceptedFirst: t.acceptedFirst, Late: t.late,
+	}
+	if truth.Fraud != "" || rebuilt(full) == 0 && !truth.intact() {
+		light.Fooled = t.Accepted
+	}
+	switch {
+	case truth.intact():
+		light.FalseAlarms = light.Rejected
+	case truth.Fraud == "":
+		light.FalseAlarms = t.AfterDecode + t.proven()
+	}
+	return light
 }
 
 // Draws holds, for each base position, the number of the first light node that drew it.
@@ -70,18 +108,11 @@ func NewDraws(positions int) Draws {
 
 // judge turns a block's tally into figures.
 func judge(layout scheme.Layout, truth *Truth, t *Tally) *sum {
-	s := &sum{Blocks: 1, Full: t.Full, Bytes: t.Bytes, Downloads: t.Downloads}
-	s.Light = report.Light{Accepted: t.Accepted, Rejected: t.proven() + t.Reasons.Withheld, Undecided: t.Undecided, Reasons: t.Reasons}
-	if truth.Fraud != "" || rebuilt(t.Full) == 0 && !truth.intact() {
-		s.Light.Fooled = t.Accepted
+	s := &sum{Blocks: 1, Light: t.light(truth, t.Full), Full: t.Full, Bytes: t.Bytes, Downloads: t.Downloads, Timings: t.timings}
+	for place, part := range t.Places {
+		s.places.add(placeSums{place: {part.light(truth, t.Full), part.Full, part.Bytes, part.Downloads, part.timings}})
 	}
-	switch {
-	case truth.intact():
-		s.Light.FalseAlarms = s.Light.Rejected
-	case truth.Fraud == "":
-		s.Light.FalseAlarms = t.AfterDecode + t.proven()
-	}
-	s.Forecast, s.Scatter = forecast(truth, t, s.Light), newScatter(truth, t, s.Light)
+	s.Forecast, s.Scatter = forecast(truth, t), newScatter(truth, t, s.Light)
 	if t.Record != nil {
 		s.Oracle = judgeRecord(truth, t.Record, t.Full)
 	}

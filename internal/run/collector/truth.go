@@ -4,6 +4,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/pcmtnet/pcmtnet/internal/config/registry"
 	"github.com/pcmtnet/pcmtnet/node"
 	"github.com/pcmtnet/pcmtnet/report"
 	"github.com/pcmtnet/pcmtnet/sampling"
@@ -40,6 +41,11 @@ type Truth struct {
 	Freed time.Duration `json:"freed_nanoseconds,omitempty"`
 	// Unlinked says that light nodes have no full node.
 	Unlinked bool `json:"unlinked,omitempty"`
+	// Relayed says that light nodes get nothing of a block that stalls, but from one of the Accomplices.
+	Relayed     bool `json:"relayed,omitempty"`
+	Accomplices int  `json:"accomplices,omitempty"`
+	// Building is the time that the producer was charged before it announced the block.
+	Building time.Duration `json:"building_nanoseconds,omitempty"`
 	// Recoverable says that only light nodes' samples can end the full nodes' stall.
 	Recoverable bool `json:"recoverable,omitempty"`
 
@@ -65,18 +71,37 @@ type Forecast string
 const (
 	AllAccept Forecast = "accept"
 	AllReject Forecast = "reject"
-	// ByDraw is a rejection by each node that draws a refused position.
+	// ByDraw is a rejection by each node that draws more refused positions than it tolerates.
 	ByDraw Forecast = "draw"
 )
 
-func (t *Truth) odds(plan sampling.Plan) float64 {
-	switch t.Forecast {
-	case AllReject:
-		return 1
-	case ByDraw:
-		return plan.Detection(len(t.Refused))
+// Prospect is all that decides a light node's odds of rejecting a block.
+type Prospect struct {
+	sampling.Tolerant
+	// Strategy is empty for uniform draws. With the strategy custody, Refused counts the node's positions that are.
+	Strategy string
+	Refused  int
+	// Unserved says that it has no source for a part of a block, and Late that it began once the withholding had ended.
+	Unserved, Late bool
+}
+
+// odds reports false if the node's strategy has no closed form.
+func (t *Truth) odds(p Prospect) (odds float64, known bool) {
+	refused := len(t.Refused)
+	if p.Unserved {
+		refused = p.Positions
 	}
-	return 0
+	switch {
+	case t.Forecast == AllReject:
+		return 1, true
+	case t.Forecast != ByDraw || p.Late:
+		return 0, true
+	case p.Strategy == "":
+		return p.Detection(refused), true
+	case p.Unserved && (p.Tolerate == 0 || p.Strategy == registry.Custody), p.Refused > p.Tolerate:
+		return 1, true
+	}
+	return 0, p.Strategy == registry.Custody
 }
 
 // intact reports whether the producer offered the whole of a valid block to everyone in time.
@@ -84,12 +109,18 @@ func (t *Truth) intact() bool {
 	return t.Fraud == "" && t.Forecast == AllAccept && len(t.Hidden)+len(t.Refused)+len(t.RefusedFull) == 0
 }
 
-func (t *Truth) refusesAny(positions []int) bool {
-	return slices.ContainsFunc(positions, func(position int) bool {
-		_, found := slices.BinarySearch(t.Refused, position)
-		return found
-	})
+// refuses counts the positions that are refused.
+func (t *Truth) refuses(positions []int) (refused int) {
+	for _, position := range positions {
+		if _, found := slices.BinarySearch(t.Refused, position); found {
+			refused++
+		}
+	}
+	return refused
 }
+
+// since is the time from when the producer began on the block.
+func (t *Truth) since(at time.Time) time.Duration { return at.Sub(t.Announced) + t.Building }
 
 // Member is an honest node whose verdicts are due.
 type Member struct {
@@ -97,6 +128,10 @@ type Member struct {
 	Role report.Role
 	// Sampling is how a light node draws.
 	Sampling sampling.Plan
+	Tolerate int
+	// ID is the SHA-256 of a light node's peer id, in hex, where its groups play a part.
+	ID    string
+	Place Place
 	// Strategy names how it chooses the positions, unless it draws them uniformly.
 	Strategy string
 	// FromSlot is the first slot on which it owes a verdict. Earlier ones count if it gives them.

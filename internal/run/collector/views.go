@@ -12,7 +12,7 @@ import (
 func (c *Collector) Report() *report.Report {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	result := &report.Report{Run: c.cfg.Run, Passed: true, Warnings: []string{}, Phases: []report.Phase{}, Traffic: c.traffic()}
+	result := &report.Report{Run: c.cfg.Run, Passed: true, Warnings: []string{}, Phases: []report.Phase{}, Traffic: c.traffic(), Overhead: c.overhead()}
 	result.Notes = append([]string{}, result.Notes...)
 	lagging, late := 0, int64(0)
 	for _, final := range c.phases {
@@ -51,6 +51,7 @@ func (c *Collector) withSettled(final *phase) *phase {
 
 func (c *Collector) figures(s *sum) report.Figures {
 	f := s.figures()
+	f.Regions, f.Classes = s.places.cohorts(c.cfg.Places)
 	if f.Recovery != nil && f.Recovery.NoBound == "" {
 		f.Recovery.Bound, f.Recovery.NoBound = c.bound()
 	}
@@ -120,6 +121,8 @@ type Detail struct {
 	// StalledOn is the layer of the stall that got furthest, or 0, and Missing its unknown positions.
 	StalledOn int
 	Missing   []int
+	// Groups is nil on other routes than custody.
+	Groups []Group
 }
 
 // Detail returns one of Blocks.
@@ -130,7 +133,7 @@ func (c *Collector) Detail(slot uint64) (Detail, bool) {
 	if t == nil || t.truth == nil {
 		return Detail{}, false
 	}
-	detail := Detail{Block: c.block(t)}
+	detail := Detail{Block: c.block(t), Groups: c.groups(t)}
 	if detail.Full.Stalled > 0 {
 		detail.StalledOn, detail.Missing = t.stall.Layer, t.stall.Missing
 	}

@@ -190,7 +190,7 @@ func (d *Director) changeRogues(ctx context.Context, phase *scenario.Phase) erro
 	if old := d.rogues; old != nil {
 		if len(old.nodes) > 0 {
 			wait.Sleep(ctx, d.Plan.Timing.Deadline())
-			d.Env.introduce(nil)
+			d.Env.introduce(nil, nil)
 		}
 		old.close()
 	}
@@ -206,6 +206,9 @@ func (d *Director) changeRogues(ctx context.Context, phase *scenario.Phase) erro
 func (d *Director) produce(ctx context.Context, e *effects.Effects, block plan.ScriptedBlock, scripted bool) error {
 	if scripted {
 		d.scripted++
+	}
+	if build := d.Plan.Compute.Build; build > 0 && !wait.Sleep(ctx, build) {
+		return ctx.Err()
 	}
 	blocks, err := d.make(e, d.tip, time.Now())
 	if err != nil {

@@ -15,13 +15,14 @@ type Env struct {
 	// LightNumber, if set, gives a light node's number, so that "the first N" are the
 	// same nodes in every run. Otherwise they are the first to ask for a block.
 	LightNumber func(peer.ID) (int, bool)
-	// Introduce, if set, has light nodes take these for full nodes of theirs, in place of the last.
-	Introduce func([]peer.AddrInfo)
+	// Introduce, if set, has light nodes take these for full nodes of theirs, in place of the last:
+	// each one of the posers, and some one of the accomplices.
+	Introduce func(posers, accomplices []peer.AddrInfo)
 }
 
-func (e Env) introduce(posers []peer.AddrInfo) {
+func (e Env) introduce(posers, accomplices []peer.AddrInfo) {
 	if e.Introduce != nil {
-		e.Introduce(posers)
+		e.Introduce(posers, accomplices)
 	}
 }
 

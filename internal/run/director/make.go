@@ -1,7 +1,6 @@
 package director
 
 import (
-	"slices"
 	"time"
 
 	"github.com/pcmtnet/pcmtnet/chain"
@@ -53,18 +52,23 @@ func (d *Director) payload(e *effects.Effects, parent *chain.Header, twin bool) 
 	if twin {
 		memo = ^memo
 	}
-	switch payload := p.Scenario.Payload; {
-	case payload.Transfers != nil:
+	if p.Scenario.Payload.Transfers != nil {
 		return e.Transfers(d.wallet, d.Chain, parent, memo)
-	case payload.Random == nil && !twin:
-		return p.File, nil
 	}
-	block := slices.Clone(p.File)
-	if block == nil {
-		block = p.Bytes(plan.Payloads, e.Slot(), p.PayloadBytes)
+	block, err := opaquePayload(p, e.Slot())
+	if err != nil || !twin {
+		return block, err
 	}
-	if twin {
-		block[0] ^= 1
+	// One of several files may be empty.
+	other := make([]byte, max(1, len(block)))
+	copy(other, block)
+	other[0] ^= 1
+	return other, nil
+}
+
+func opaquePayload(p *plan.Plan, slot uint64) ([]byte, error) {
+	if len(p.Files) > 0 {
+		return p.File(slot - 1)
 	}
-	return block, nil
+	return p.Bytes(plan.Payloads, slot, p.PayloadBytes), nil
 }

@@ -44,7 +44,7 @@ func (d *Director) startRogues(ctx context.Context, kinds []effects.RogueKind) (
 		return s, nil
 	}
 	full, light := d.targets()
-	var posers []peer.AddrInfo
+	var posers, accomplices []peer.AddrInfo
 	var dialing errgroup.Group
 	dialing.SetLimit(dialingRogues)
 	for i, kind := range kinds {
@@ -53,7 +53,7 @@ func (d *Director) startRogues(ctx context.Context, kinds []effects.RogueKind) (
 			s.close()
 			return nil, fmt.Errorf("starting a dishonest node: %w", err)
 		}
-		r := &effects.Rogue{RogueKind: kind, Number: i, Host: h, Plan: d.Plan, Chain: d.Chain, ProducerKey: d.Key}
+		r := &effects.Rogue{RogueKind: kind, Number: i, Host: h, Plan: d.Plan, Chain: d.Chain, ProducerKey: d.Key, Producer: d.Producer}
 		s.nodes = append(s.nodes, r)
 		targets := full
 		if kind.Full {
@@ -61,7 +61,12 @@ func (d *Director) startRogues(ctx context.Context, kinds []effects.RogueKind) (
 				s.close()
 				return nil, err
 			}
-			posers = append(posers, *host.InfoFromHost(h))
+			if kind.Serve != nil {
+				kind.Serve(s.ctx, r)
+				accomplices = append(accomplices, *host.InfoFromHost(h))
+			} else {
+				posers = append(posers, *host.InfoFromHost(h))
+			}
 			targets = slices.Concat(full, rotated(light, i*MaxRogueTargets, MaxRogueTargets))
 		}
 		for _, info := range full {
@@ -73,7 +78,7 @@ func (d *Director) startRogues(ctx context.Context, kinds []effects.RogueKind) (
 		})
 	}
 	_ = dialing.Wait()
-	d.Env.introduce(posers)
+	d.Env.introduce(posers, accomplices)
 	wait.Sleep(ctx, d.Plan.MeshTime())
 	return s, nil
 }
@@ -172,7 +177,7 @@ func (s *rogueSet) close() {
 // serveNothing claims to have every block, to want no sample, and to know no news.
 func serveNothing(r *effects.Rogue) {
 	const longestRequest = 1 << 20
-	for _, protocol := range []wire.Protocol{wire.Await, wire.Sample, wire.Offer, wire.Sync} {
+	for _, protocol := range []wire.Protocol{wire.Await, wire.Sample, wire.Custody, wire.Offer, wire.Sync} {
 		r.Host.SetStreamHandler(protocol.ID(), func(s network.Stream) {
 			defer func() { _ = s.Close() }()
 			if _, err := wire.Read(s, &emptypb.Empty{}, longestRequest); err == nil && protocol != wire.Sync {

@@ -62,6 +62,10 @@ func (d direct) publish(ctx context.Context, _ *effects.Effects, header *chain.H
 func showHalves(ctx context.Context, h host.Host, twins [2]*chain.Header, running *sync.WaitGroup) {
 	peers := h.Network().Peers()
 	slices.Sort(peers)
+	// Where only full nodes link to the producer, a single one gets both.
+	if len(peers) == 1 {
+		peers = append(peers, peers[0])
+	}
 	for i, id := range peers {
 		running.Go(func() {
 			_ = effects.Send(ctx, h, id, wire.Tell, &wire.Item{Kind: &wire.Item_Header{Header: twins[i%2].Bytes()}}, nil)

@@ -113,7 +113,7 @@ func (d Dispersal) Share(number int) Share {
 		return Share{}
 	}
 	e := d.effects
-	assigned := committee.Assignment(e.plan.Sampling, d.beacon, e.slot, number)
+	assigned := committee.Assignment(e.plan.Sampling.Plan, d.beacon, e.slot, number)
 	share := Share{Sent: sets.Without(assigned, e.refused)}
 	share.Kept = number >= e.bribed && e.spoiled == "" && len(share.Sent) == len(assigned)
 	share.Voted = share.Kept || number < e.bribed && !e.silent

@@ -18,7 +18,6 @@ import (
 	"github.com/pcmtnet/pcmtnet/internal/run/plan"
 	"github.com/pcmtnet/pcmtnet/internal/text/catch"
 	"github.com/pcmtnet/pcmtnet/internal/text/keyed"
-	"github.com/pcmtnet/pcmtnet/report"
 	"github.com/pcmtnet/pcmtnet/sampling"
 	"github.com/pcmtnet/pcmtnet/scheme"
 )
@@ -50,7 +49,8 @@ type Effects struct {
 	equivocates bool
 
 	answers
-	rogues []RogueKind
+	rogues      []RogueKind
+	accomplices int
 	bribes
 
 	// live lists the attacks in which time or links play a part, and equivocator is the one that equivocates.
@@ -129,10 +129,18 @@ func (e *Effects) Draw(layer scheme.Layer, count int) []int {
 	return sampling.Plan{Positions: layer.N, Count: count}.Draw(e.random)
 }
 
+// Target returns the stalling set that fools the most light nodes, for the attack to hide.
+func (e *Effects) Target() ([]int, error) {
+	if e.plan.Setting.Processes && e.plan.PublicDraws() {
+		return nil, keyed.Errorf("pattern", "a producer that runs as a process does not know the light nodes' ids; name groups, or play it with pcmtnet run")
+	}
+	return e.plan.Targeted(), nil
+}
+
 // Hide keeps symbols from full nodes, and from everyone else unless it is for full nodes alone.
 func (e *Effects) Hide(from Audience, symbols []int) {
 	if e.hides = true; from == FullNodes {
-		e.fromFull, e.err = true, cmp.Or(e.err, e.plan.Route.Lacks(report.LightNode))
+		e.fromFull, e.err = true, cmp.Or(e.err, e.plan.Route.Unsampled())
 	}
 	for _, symbol := range symbols {
 		if symbol < 0 || symbol >= len(e.hidden) {

@@ -36,7 +36,7 @@ func (e *Effects) Exposure() Exposure { return e.exposure() }
 
 func (e *Effects) expose() Exposure {
 	layout, timeout := e.plan.Scheme, e.plan.Timing.SampleTimeout
-	x := Exposure{Refused: e.refused[:scheme.Base(layout).N], RefusedFull: e.refusedFull, Disclosing: e.disclose != nil}
+	x := Exposure{Refused: e.plan.Route.Refuse(e.refused[:scheme.Base(layout).N]), RefusedFull: e.refusedFull, Disclosing: e.disclose != nil}
 	silence := func(to Audience) {
 		if to.Reaches(false) {
 			x.Refused, x.Disclosing, x.silenced = sets.All(len(x.Refused)), false, true
@@ -84,7 +84,7 @@ func (e *Effects) Truth(block plan.ScriptedBlock) collector.Truth {
 		Fraud: e.Fraud(), Fault: e.fault, Hidden: sets.Members(e.hiddenFromFull),
 		Refused: sets.Members(x.Refused), RefusedFull: sets.Members(x.RefusedFull),
 		Disclosing: x.Disclosing, Recoverable: x.Recoverable, Unlinkable: x.Disclosing && e.plan.Scenario.Sampling.Unlinkable,
-		Relents: relents, Unlinked: e.plan.Unlinked(),
+		Relents: relents, Relayed: e.plan.Route.Relayed(), Accomplices: e.accomplices, Building: e.plan.Compute.Build, Unlinked: e.plan.Unlinked(),
 		Punctual: !relents && !e.plan.SmallShares,
 	}
 	if x.Disclosing {
@@ -190,7 +190,7 @@ func (e *Effects) disclosesTooLittle(x Exposure) bool {
 func (e *Effects) freed(x Exposure) (after time.Duration) {
 	timeout := e.plan.Timing.SampleTimeout
 	switch {
-	case !x.silenced:
+	case !x.silenced && e.plan.Route.Unsampled() == nil:
 		return e.release
 	case e.plan.Unlinked() || e.spoiled.Reaches(true):
 		return 0

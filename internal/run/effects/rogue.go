@@ -16,12 +16,15 @@ import (
 	"github.com/pcmtnet/pcmtnet/chain"
 	"github.com/pcmtnet/pcmtnet/internal/protocol/wire"
 	"github.com/pcmtnet/pcmtnet/internal/run/plan"
+	"github.com/pcmtnet/pcmtnet/node"
 )
 
 // RogueKind is one dishonest node that an attack asks for.
 type RogueKind struct {
 	// Full nodes gossip, and dial light nodes too. They pass nothing on, and serve nothing.
 	Full bool
+	// Serve, if set, gives it handlers of its own, which work until the context ends. It makes it an accomplice.
+	Serve func(ctx context.Context, r *Rogue)
 	// Act is called for each struck block, and may be nil.
 	Act func(ctx context.Context, r *Rogue, header *chain.Header)
 }
@@ -32,7 +35,16 @@ func (e *Effects) AddRogues(count int, kind RogueKind) {
 	e.rogues = append(e.rogues, slices.Repeat([]RogueKind{kind}, count)...)
 }
 
-// Rogues lists them.
+// AddAccomplices adds full nodes that answer as the producer would. Time plays no part in what they change.
+func (e *Effects) AddAccomplices(count int, serve func(context.Context, *Rogue)) {
+	e.accomplices += count
+	e.rogues = append(e.rogues, slices.Repeat([]RogueKind{{Full: true, Serve: serve}}, count)...)
+}
+
+// Accomplices counts them.
+func (e *Effects) Accomplices() int { return e.accomplices }
+
+// Rogues lists all dishonest nodes.
 func (e *Effects) Rogues() []RogueKind { return e.rogues }
 
 // Rogue is a dishonest node. It is in league with the producer, and has its key.
@@ -43,6 +55,7 @@ type Rogue struct {
 	Plan        *plan.Plan
 	Chain       *chain.Chain
 	ProducerKey ed25519.PrivateKey
+	Producer    *node.Producer
 	FullNodes   []peer.ID
 	// Proofs is nil unless it is Full.
 	Proofs *pubsub.Topic

@@ -54,7 +54,7 @@ func (n *bareNetwork) play(load bareLoad, mark func()) {
 		if i < hubs {
 			cfg.Peers = len(hosts)
 		}
-		hosts[i] = must(newHost(cfg, i, n.plan.Scenario.Network.LinkOf("light", 0, 1)))
+		hosts[i] = must(newHost(cfg, i, n.plan.Scenario.Network.LinkOf("light", -1)))
 		defer hosts[i].Close()
 		hosts[i].SetStreamHandler(bareProtocol, func(s inet.Stream) {
 			must(s.Read(make([]byte, 1)))

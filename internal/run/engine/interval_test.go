@@ -15,7 +15,7 @@ func repeats(t *testing.T, s *scenario.Scenario, seeds int) (all []collector.Rep
 		s.Seed = new(seed + 1)
 		var counter collector.TrialCounter
 		run := prepare(t, s, Options{Engine: "model", OnBlock: counter.Add})
-		counter = collector.TrialCounter{Scenario: s, Layout: run.Plan.Scheme, Sampling: run.Plan.Sampling}
+		counter = collector.TrialCounter{Scenario: s, Layout: run.Plan.Scheme, Sampling: run.Plan.Sampling.Plan}
 		report := must(run.Play(t.Context()))
 		all = append(all, collector.Repeat{Report: report, Trials: counter.Trials})
 	}

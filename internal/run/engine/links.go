@@ -1,7 +1,7 @@
 package engine
 
 import (
-	"fmt"
+	"crypto/sha256"
 	"slices"
 
 	"github.com/pcmtnet/pcmtnet/internal/config/scenario"
@@ -11,25 +11,25 @@ import (
 	"github.com/pcmtnet/pcmtnet/internal/run/plan"
 )
 
-// keyedLink is a key that shapes a link, and whether it limits bandwidth.
-type keyedLink struct {
-	key     string
-	limited bool
-}
+// keyedLink is a key that shapes a link. If it makes time decide verdicts, limit says by what.
+type keyedLink struct{ key, limit string }
 
-func links(s *scenario.Scenario) (keys []keyedLink) {
-	add := func(prefix string, l scenario.Link) {
-		keys = append(keys, keyedLink{key: prefix + ".latency"}, keyedLink{key: prefix + ".jitter"},
-			keyedLink{prefix + ".up", l.Up != nil && *l.Up > 0}, keyedLink{prefix + ".down", l.Down != nil && *l.Down > 0})
-	}
-	add("network", s.Network.Link)
-	add("network.producer", s.Network.Producer)
-	add("network.full", s.Network.Full)
-	add("network.light", s.Network.Light)
-	add("network.oracle", s.Network.Oracle)
-	for i, class := range s.Network.Classes {
-		add(fmt.Sprintf("network.classes[%d]", i), class.Link)
-	}
+func links(s *scenario.Scenario) []keyedLink {
+	keys := []keyedLink{{key: "network.regions"}}
+	s.Network.EachLink(func(prefix string, l scenario.Link) {
+		add := func(key string, limits bool, limit string) {
+			if !limits {
+				limit = ""
+			}
+			keys = append(keys, keyedLink{"network." + prefix + key, limit})
+		}
+		add("latency", false, "")
+		add("jitter", false, "")
+		add("slow_start", false, "")
+		add("up", l.Up != nil && *l.Up > 0, "bandwidth")
+		add("down", l.Down != nil && *l.Down > 0, "bandwidth")
+		add("loss", l.Lost() > 0, "packet loss")
+	})
 	return keys
 }
 
@@ -54,10 +54,51 @@ func lightNodesOf(p *plan.Plan, light, among int) []int {
 	return chosen
 }
 
+// linkKeepers has the light nodes from the first on dial others that keep one of their groups. In each
+// group the links form random cycles and a matching, so that all have as many and news spreads fast.
+func linkKeepers(p *plan.Plan, light []*member, first int) {
+	wanted := p.Route.GroupLinks()
+	if wanted == 0 {
+		return
+	}
+	keepers := make([][]*member, p.Custody.Groups)
+	for _, m := range light {
+		for _, group := range p.Custody.Of(sha256.Sum256([]byte(m.id))) {
+			keepers[group] = append(keepers[group], m)
+		}
+	}
+	link := func(a, b *member) {
+		// The earlier may be running already, and would not learn of the link.
+		if a.number < b.number {
+			a, b = b, a
+		}
+		if a != b && a.number >= first && !slices.Contains(a.lightPeers, b.number) && !slices.Contains(b.lightPeers, a.number) {
+			a.lightPeers = append(a.lightPeers, b.number)
+		}
+	}
+	random := p.Random(plan.Keepers, uint64(first))
+	for _, group := range keepers {
+		for left := wanted; left > 0; left -= 2 {
+			random.Shuffle(len(group), func(i, j int) { group[i], group[j] = group[j], group[i] })
+			for i, m := range group {
+				if left > 1 || i%2 == 0 {
+					link(m, group[(i+1)%len(group)])
+				}
+			}
+		}
+	}
+}
+
 // honestLinks counts those of a network with so many light nodes.
 func honestLinks(p *plan.Plan, light int) int {
 	full := p.Scenario.Nodes.Full
-	count := light*(1+p.Route.FullLinks()+min(p.Scenario.Network.Topology.LightLinks, light-1)) + full*(full+1)/2
+	count := light*(p.Route.FullLinks()+min(p.Scenario.Network.Topology.LightLinks, light-1)) + full*(full+1)/2
+	if p.Route.Unsampled() == nil {
+		count += light
+	}
+	// A node has no more other keepers than chance gives its groups.
+	keepers := min(float64(p.Route.GroupLinks()), float64((light-1)*p.Custody.PerNode)/float64(p.Custody.Groups))
+	count += int(float64(light) * max(0, min(float64(light-1), float64(p.Custody.PerNode)*keepers)) / 2)
 	return count + p.OracleNodes()*(2+full)
 }
 

@@ -75,7 +75,7 @@ func (n *network) peersOf(m *member) int {
 	others := 2 + len(n.full) + n.rogues
 	if m.role == report.LightNode || m.role == report.OracleNode {
 		const dialledBy = 16 // beyond the mean, which is as many as it dials
-		return others + 4*n.plan.Scenario.Network.Topology.LightLinks + dialledBy
+		return others + 2*n.plan.LightLinks() + dialledBy
 	}
 	return others + n.plan.Samplers()
 }
@@ -84,11 +84,14 @@ func (n *network) newRole(m *member, h host.Host) (role, error) {
 	cfg := node.Config{Host: h, Chain: n.chain, Store: m.store, Logger: n.logger(m.name), OnEvent: func(e node.Event) {
 		n.lastEvent.Store(time.Now().UnixNano())
 		n.run.Collector.Record(m.name, e)
-		n.run.work.blocks.advance(1)
+		if e.Kind != node.Kept {
+			n.run.work.blocks.advance(1)
+		}
 		if n.run.options.OnEvent != nil {
 			n.run.options.OnEvent(m.name, m.role, e)
 		}
 	}}
+	cfg.Compute, cfg.Groups = node.Compute{Decode: n.plan.Compute.Decode, Verify: n.plan.Compute.Verify}, &n.groups
 	if n.carried != nil {
 		cfg.Carried = func(to peer.ID) int64 { return n.carried(m.index, n.indexOf(to)) }
 	}
@@ -107,7 +110,8 @@ func (n *network) newRole(m *member, h host.Host) (role, error) {
 		return node.NewOracle(cfg, m.key)
 	}
 	return node.NewLight(cfg, node.LightConfig{
-		Samples: n.plan.Sampling.Count, Replacement: n.plan.Sampling.Replacement, Strategy: n.plan.Strategy, FromSlot: m.fromSlot,
+		Samples: n.plan.Sampling.Count, Replacement: n.plan.Sampling.Replacement, Tolerate: n.plan.Sampling.Tolerate,
+		Strategy: n.plan.Strategy, FromSlot: m.fromSlot,
 		Random: func(slot uint64) rand.Source { return new(sampling.Stream(n.plan.Seed, uint64(m.number), slot)) },
 	})
 }

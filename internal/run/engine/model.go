@@ -5,6 +5,7 @@ import (
 	"crypto/sha256"
 	"errors"
 	"fmt"
+	"math"
 	"sync/atomic"
 
 	"github.com/pcmtnet/pcmtnet/internal/run/collector"
@@ -12,7 +13,6 @@ import (
 	"github.com/pcmtnet/pcmtnet/internal/run/plan"
 	"github.com/pcmtnet/pcmtnet/node"
 	"github.com/pcmtnet/pcmtnet/report"
-	"github.com/pcmtnet/pcmtnet/sampling"
 	"github.com/pcmtnet/pcmtnet/scheme"
 )
 
@@ -33,8 +33,8 @@ func (model) check(p *plan.Plan) error {
 	var errs []error
 	refuse := func(key, what string) { errs = append(errs, unmodelled(p, key, what)) }
 	for _, link := range links(s) {
-		if link.limited {
-			refuse(link.key, "bandwidth")
+		if link.limit != "" {
+			refuse(link.key, link.limit)
 		}
 	}
 	if len(errs) == 0 && !p.Roomy() {
@@ -109,6 +109,8 @@ type modelBlock struct {
 	parent *modelResult
 	// ids are those of the light nodes, unless they draw uniformly.
 	ids [][sha256.Size]byte
+	// placed says that the report tells regions or classes apart.
+	placed bool
 	// work is the run's, and told is how many of its steps this block has taken.
 	work *stage
 	told atomic.Int64
@@ -131,25 +133,58 @@ func (b *modelBlock) parentLost() bool {
 }
 
 func (b *modelBlock) tallyDirect() collector.Tally {
-	nodes := int64(b.nodes)
 	sampled := b.sample()
 	end := b.exposure.Alone
 	if end.State == scheme.Stalled {
 		end = b.withForwarded(sampled)
 	}
-
-	tally := collector.Tally{Plans: map[sampling.Plan]int64{b.plan.Sampling: nodes}, Draws: sampled.draws, Strategy: b.plan.Scenario.Sampling.Strategy.Custom()}
+	p := b.plan
+	tally := collector.Tally{Draws: sampled.draws, Strategy: p.Scenario.Sampling.Strategy.Custom()}
 	var reason node.Reason
-	switch tally.Full, reason = b.fullNodes(end); {
-	case reason != "":
-		tally.Reject(reason, nodes)
-	case end.State == scheme.Decoded:
-		tally.Accepted = nodes
-	default:
-		tally.Accepted, tally.Reasons.Withheld = nodes-sampled.short, sampled.short
+	tally.Full, reason = b.fullNodes(end)
+	for kind, counted := range sampled.kinds {
+		switch {
+		case reason != "":
+			counted.Rejected = counted.All
+		case end.State == scheme.Decoded:
+			counted.Rejected = 0
+		}
+		tally.Foresee(collector.Prospect{Tolerant: p.Sampling, Strategy: tally.Strategy, Refused: kind.refused, Unserved: kind.unserved}, counted)
+		for _, t := range b.partsOf(&tally, kind.place) {
+			t.Reject(reason, counted.Rejected)
+			t.Accepted, t.Downloads = t.Accepted+counted.All-counted.Rejected, t.Downloads+counted.All
+		}
 	}
-	tally.Bytes, tally.Downloads = b.weigh(sampled.strata, tally.Full.Decoded > 0), nodes
+	tally.Bytes = b.weigh(sampled.strata, tally.Full.Decoded > 0)
+	b.splitByPlace(&tally)
 	return tally
+}
+
+// partsOf returns the tally, and its part for a place if the report has those.
+func (b *modelBlock) partsOf(tally *collector.Tally, place collector.Place) []*collector.Tally {
+	if !b.placed {
+		return []*collector.Tally{tally}
+	}
+	return []*collector.Tally{tally, tally.In(place)}
+}
+
+// splitByPlace gives each place its full nodes, which all end alike, and the mean download.
+func (b *modelBlock) splitByPlace(tally *collector.Tally) {
+	if !b.placed {
+		return
+	}
+	for _, part := range tally.Places {
+		part.Bytes = int64(math.Round(float64(tally.Bytes) * float64(part.Downloads) / float64(tally.Downloads)))
+	}
+	nodes := int64(b.plan.Scenario.Nodes.Full)
+	for number := range b.plan.Scenario.Nodes.Full {
+		full := &tally.In(b.plan.Place(report.FullNode, number)).Full
+		full.Decoded, full.Unchecked = full.Decoded+tally.Full.Decoded/nodes, full.Unchecked+tally.Full.Unchecked/nodes
+		full.Stalled, full.Fraud = full.Stalled+tally.Full.Stalled/nodes, full.Fraud+tally.Full.Fraud/nodes
+		for layer := range tally.Full.StalledOn {
+			full.StalledOn = map[int]int64{layer: full.Stalled}
+		}
+	}
 }
 
 // withForwarded says how far full nodes get with light nodes' samples. Those may move a stall to a lower layer, even where they cannot end it.

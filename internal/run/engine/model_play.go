@@ -78,7 +78,7 @@ func (m *modelRun) begin(ctx context.Context, index uint64) error {
 	}
 	b := &modelBlock{
 		ctx: ctx, plan: p, slot: index + 1, nodes: m.nodes, joiners: block.Phase.Join.Light,
-		effects: struck, parent: m.parent, ids: m.ids, work: m.work.blocks,
+		effects: struck, parent: m.parent, ids: m.ids, work: m.work.blocks, placed: p.Places().Any(),
 	}
 	result := &modelResult{done: make(chan struct{})}
 	if m.playing = append(m.playing, result); !struck.DeadEnd() {

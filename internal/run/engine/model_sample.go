@@ -3,7 +3,6 @@ package engine
 import (
 	"cmp"
 	"context"
-	"crypto/ed25519"
 	"crypto/sha256"
 	"maps"
 	"math"
@@ -13,11 +12,11 @@ import (
 	"sync"
 
 	"github.com/pcmtnet/pcmtnet/internal/coding/parallel"
-	"github.com/pcmtnet/pcmtnet/internal/net/peerid"
-	"github.com/pcmtnet/pcmtnet/internal/protocol/wire"
+	"github.com/pcmtnet/pcmtnet/internal/coding/sets"
 	"github.com/pcmtnet/pcmtnet/internal/run/collector"
 	"github.com/pcmtnet/pcmtnet/internal/run/effects"
 	"github.com/pcmtnet/pcmtnet/internal/run/plan"
+	"github.com/pcmtnet/pcmtnet/report"
 	"github.com/pcmtnet/pcmtnet/sampling"
 )
 
@@ -30,13 +29,48 @@ const (
 
 // sampled is what the light nodes got from the producer.
 type sampled struct {
-	// short counts the nodes that were refused some position.
-	short int64
+	// kinds counts the nodes, and as rejections those that lack more positions than they tolerate.
+	kinds map[nodeKind]collector.Verdicts
 	// served marks the positions that some node got, and draws who drew them first.
 	served []bool
 	draws  collector.Draws
 	// strata groups the nodes by how many positions they were refused, which decides the size of their replies.
 	strata map[int]*stratum
+}
+
+// nodeKind is what a report tells light nodes apart by.
+type nodeKind struct {
+	place collector.Place
+	// unserved and refused are those of a collector.Prospect.
+	unserved bool
+	refused  int
+}
+
+func (s *sampled) count(kind nodeKind, v collector.Verdicts) {
+	s.kinds[kind] = collector.Verdicts{All: s.kinds[kind].All + v.All, Rejected: s.kinds[kind].Rejected + v.Rejected}
+}
+
+// kindOf is for a node with so many refused positions.
+func (b *modelBlock) kindOf(node, refused int) (kind nodeKind) {
+	if b.placed {
+		kind.place = b.plan.Place(report.LightNode, node)
+	}
+	if b.plan.PublicDraws() {
+		kind.refused = refused
+	}
+	if b.plan.Route.Relayed() {
+		_, linked := b.plan.Accomplice(node, b.effects.Accomplices())
+		kind.unserved = !linked
+	}
+	return kind
+}
+
+// judge is for a node that lacks so many positions.
+func (b *modelBlock) judge(lacking int) collector.Verdicts {
+	if lacking > b.plan.Sampling.Tolerate {
+		return collector.Verdicts{All: 1, Rejected: 1}
+	}
+	return collector.Verdicts{All: 1}
 }
 
 // stratum counts some nodes, and holds the first weighedNodes of their requests.
@@ -58,16 +92,20 @@ func (s *sampled) note(a answer) {
 }
 
 // answer is a request, the positions in its reply, and those of them that verify.
-type answer struct{ asked, sent, got []int }
+type answer struct {
+	asked, sent, got []int
+	// unanswered says that there was no such reply, so that only a decoded block helps.
+	unanswered bool
+}
 
 func (b *modelBlock) newSampled() *sampled {
 	positions := b.plan.Sampling.Positions
-	return &sampled{served: make([]bool, positions), draws: collector.NewDraws(positions), strata: map[int]*stratum{}}
+	return &sampled{served: make([]bool, positions), draws: collector.NewDraws(positions), strata: map[int]*stratum{}, kinds: map[nodeKind]collector.Verdicts{}}
 }
 
 // eachDraw visits the draws of some nodes, unordered and in a reused buffer, until the run is interrupted.
 func (b *modelBlock) eachDraw(first, end int, visit func(node int, positions []int)) {
-	drawer := sampling.NewDrawer(b.plan.Sampling)
+	drawer := sampling.NewDrawer(b.plan.Sampling.Plan)
 	var stream rand.PCG
 	for node := first; node < end; node++ {
 		if node%nodesPerCore == 0 && b.ctx.Err() != nil {
@@ -107,15 +145,13 @@ func identified(p *plan.Plan) int {
 	return p.LightNodes()
 }
 
-// lightNodeIDs gives the ids that the light nodes would have on the other engines, where their keys come after the hubs'.
+// lightNodeIDs gives the ids that the light nodes would have on the other engines.
 func lightNodeIDs(ctx context.Context, r *Run) [][sha256.Size]byte {
 	p := r.Plan
-	const bytesPerKey = 16 << 10 // of hashing, which takes as long
-	ids, first := make([][sha256.Size]byte, identified(p)), 1+p.Scenario.Nodes.Full
-	parallel.Each(len(ids), bytesPerKey, func(number int) {
+	ids := make([][sha256.Size]byte, identified(p))
+	parallel.Each(len(ids), plan.BytesPerID, func(number int) {
 		if ctx.Err() == nil {
-			id, _ := peerid.Of(p.Key(uint64(first + number)).Public().(ed25519.PublicKey)) // any key of this length has one
-			ids[number] = sha256.Sum256([]byte(id))
+			ids[number] = p.LightID(number)
 			r.work.starting.advance(1)
 		}
 	})
@@ -143,7 +179,9 @@ func (b *modelBlock) sampleInParallel() *sampled {
 	total := b.samplePart(0, b.nodes/len(parts))
 	workers.Wait()
 	for _, part := range parts[1:] {
-		total.short += part.short
+		for kind, counted := range part.kinds {
+			total.count(kind, counted)
+		}
 		for position, first := range part.draws {
 			total.draws[position] = min(total.draws[position], first)
 		}
@@ -156,24 +194,51 @@ func (b *modelBlock) sampleInParallel() *sampled {
 
 func (b *modelBlock) samplePart(first, end int) *sampled {
 	part, refused := b.newSampled(), b.exposure.Refused
-	draws, short := part.draws, int64(0)
+	p := b.plan
+	draws, tolerate := part.draws, p.Sampling.Tolerate
+	// Most runs have one kind of node, and are spared a map for each.
+	alike, all := !b.placed && !p.PublicDraws() && !p.Route.Relayed(), collector.Verdicts{}
 	b.eachDraw(first, end, func(node int, positions []int) {
-		missed := false
-		for _, position := range positions {
-			draws[position] = min(draws[position], node)
-			missed = missed || refused[position]
+		if tolerate > 0 && p.Sampling.Replacement {
+			positions = distinct(positions)
 		}
-		if missed {
-			short++
+		lacking := 0
+		for _, position := range positions {
+			if draws[position] = min(draws[position], node); refused[position] {
+				lacking++
+			}
+		}
+		var kind nodeKind
+		if alike {
+			all.All, all.Rejected = all.All+1, all.Rejected+b.judge(lacking).Rejected
+		} else {
+			if kind = b.kindOf(node, lacking); kind.unserved {
+				lacking = len(positions)
+			}
+			part.count(kind, b.judge(lacking))
 		}
 		// Nodes that are treated alike differ only by their draws, so the first stand for all.
 		if node < weighedNodes {
-			asked := distinct(positions)
-			part.note(b.answer(asked, b.effects.Answer(asked)))
+			part.note(b.firstAnswer(distinct(positions), kind))
 		}
 	})
-	part.short = short
+	if alike {
+		part.count(nodeKind{}, all)
+	}
 	return part
+}
+
+// firstAnswer is what a node gets before any full node has decoded the block.
+func (b *modelBlock) firstAnswer(asked []int, kind nodeKind) answer {
+	switch {
+	case kind.unserved:
+		return answer{asked: asked, unanswered: true}
+	case b.plan.Route.Gossiped() > 0:
+		// Full nodes pass on no junk.
+		got := sets.Without(asked, b.exposure.Refused)
+		return answer{asked: asked, sent: got, got: got}
+	}
+	return b.answer(asked, b.effects.Answer(asked))
 }
 
 // distinct returns a sorted copy without repeats.
@@ -185,9 +250,9 @@ func distinct(positions []int) []int {
 
 func (b *modelBlock) answer(asked, sent []int) answer {
 	if b.effects.Corrupts() {
-		return answer{asked, sent, nil}
+		return answer{asked: asked, sent: sent}
 	}
-	return answer{asked, sent, sent}
+	return answer{asked: asked, sent: sent, got: sent}
 }
 
 // sampleInOrder is for a producer whose answer depends on who asks, or on who asked before.
@@ -202,9 +267,7 @@ func (b *modelBlock) sampleInOrder(respond func(node int, asked []int) []int) *s
 		for _, position := range a.got {
 			s.served[position] = true
 		}
-		if len(a.got) < len(asked) {
-			s.short++
-		}
+		s.count(b.kindOf(node, len(asked)-len(sets.Without(asked, b.exposure.Refused))), b.judge(len(asked)-len(a.got)))
 		s.note(a)
 	})
 	return s
@@ -280,13 +343,15 @@ func (b *modelBlock) weigh(strata map[int]*stratum, decoded bool) int64 {
 // replyBytes sums the replies that real nodes would receive: the producer's, and a full node's for the rest.
 func (b *modelBlock) replyBytes(answers []answer, decoded bool) (bytes int64) {
 	for _, a := range answers {
-		bytes += int64(wire.SampleReplySize(b.plan.Scheme, a.sent))
+		if !a.unanswered {
+			bytes += int64(b.plan.Route.ReplyBytes(a.sent))
+		}
 		if decoded && len(a.got) < len(a.asked) {
 			rest := slices.DeleteFunc(slices.Clone(a.asked), func(position int) bool {
 				_, got := slices.BinarySearch(a.got, position)
 				return got
 			})
-			bytes += int64(wire.SampleReplySize(b.plan.Scheme, rest))
+			bytes += int64(b.plan.Route.ReplyBytes(rest))
 		}
 	}
 	return bytes

@@ -44,5 +44,6 @@ func (b *modelBlock) tallySideChain() collector.Tally {
 	if tally.Full, _ = b.fullNodes(b.effects.Peel(kept)); tally.Full.Fraud > 0 {
 		record.Verdict = node.Revoked
 	}
+	b.splitByPlace(&tally)
 	return tally
 }

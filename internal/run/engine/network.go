@@ -57,17 +57,19 @@ type network struct {
 	// lastEvent is when a node last emitted one, in nanoseconds since 1970.
 	lastEvent  atomic.Int64
 	countLinks inet.Notifiee
+	groups     node.GroupCache
 
 	producer *member
 	full     []*member
 	// ledger, which is one member or none, and oracle are a side chain's.
 	ledger, oracle []*member
 
-	mu      sync.Mutex
-	light   []*member
-	byID    map[peer.ID]*member
-	posers  []peer.AddrInfo
-	indices map[peer.ID]int // of all hosts so far, the dishonest too
+	mu                  sync.Mutex
+	light               []*member
+	byID                map[peer.ID]*member
+	posers, accomplices []peer.AddrInfo
+	rogueKeys           uint64
+	indices             map[peer.ID]int // of all hosts so far, the dishonest too
 }
 
 func newNetwork(r *Run, t transport) (*network, error) {
@@ -76,7 +78,7 @@ func newNetwork(r *Run, t transport) (*network, error) {
 	n.faulty = slices.ContainsFunc(p.Scenario.Phases, func(phase scenario.Phase) bool { return len(phase.Events) > 0 })
 	n.countLinks = &inet.NotifyBundle{ConnectedF: func(inet.Network, inet.Conn) { r.work.linking.advance(1) }}
 	var err error
-	if n.producer, err = n.newMember(report.Producer, 0, 1, p.Scenario.Network.LinkOf(string(report.Producer), 0, 1)); err != nil {
+	if n.producer, err = n.newMember(report.Producer, 0, 1); err != nil {
 		return nil, err
 	}
 	if n.full, err = n.newMembers(report.FullNode); err != nil {
@@ -99,21 +101,20 @@ func newNetwork(r *Run, t transport) (*network, error) {
 }
 
 func (n *network) newMembers(role report.Role) (members []*member, err error) {
-	count := n.plan.Route.Nodes(role)
-	members = make([]*member, count)
+	members = make([]*member, n.plan.Route.Nodes(role))
 	for number := range members {
-		if members[number], err = n.newMember(role, number, 1, n.plan.Scenario.Network.LinkOf(string(role), number, count)); err != nil {
+		if members[number], err = n.newMember(role, number, 1); err != nil {
 			return nil, err
 		}
 	}
 	return members, nil
 }
 
-func (n *network) newIdentity() (index int, key ed25519.PrivateKey, id peer.ID, err error) {
+func (n *network) newIdentity(keyIndex uint64) (index int, key ed25519.PrivateKey, id peer.ID, err error) {
 	n.mu.Lock()
 	defer n.mu.Unlock()
 	index = len(n.indices)
-	key = n.plan.Key(uint64(index))
+	key = n.plan.Key(keyIndex)
 	id, err = peerid.Of(key.Public().(ed25519.PublicKey))
 	n.indices[id] = index
 	return index, key, id, err
@@ -125,12 +126,13 @@ func (n *network) indexOf(id peer.ID) int {
 	return n.indices[id]
 }
 
-func (n *network) newMember(role report.Role, number int, fromSlot uint64, link scenario.Link) (m *member, err error) {
-	m = &member{name: fmt.Sprintf("%s-%d", role, number), role: role, number: number, fromSlot: fromSlot, link: link}
+func (n *network) newMember(role report.Role, number int, fromSlot uint64) (m *member, err error) {
+	p, place := n.plan, n.plan.Place(role, number)
+	m = &member{name: fmt.Sprintf("%s-%d", role, number), role: role, number: number, fromSlot: fromSlot, link: p.Link(role, place)}
 	if role == report.Producer || role == report.Ledger {
 		m.name = string(role)
 	}
-	if m.index, m.key, m.id, err = n.newIdentity(); err != nil {
+	if m.index, m.key, m.id, err = n.newIdentity(p.KeyIndex(role, number)); err != nil {
 		return nil, err
 	}
 	if n.faulty {
@@ -139,7 +141,14 @@ func (n *network) newMember(role report.Role, number int, fromSlot uint64, link 
 	if role == report.OracleNode || n.crashes(role) {
 		m.store = store.NewMemory()
 	}
-	n.run.Collector.Enrol(collector.Member{Name: m.name, Role: role, Sampling: n.plan.Sampling, Strategy: n.plan.Scenario.Sampling.Strategy.Custom(), FromSlot: fromSlot, Joined: time.Now()})
+	enrolled := collector.Member{
+		Name: m.name, Role: role, Sampling: p.Sampling.Plan, Tolerate: p.Sampling.Tolerate, Strategy: p.Scenario.Sampling.Strategy.Custom(),
+		Place: place, FromSlot: fromSlot, Joined: time.Now(),
+	}
+	if role == report.LightNode && p.HasGroups() {
+		enrolled.ID = collector.IDOf(m.id)
+	}
+	n.run.Collector.Enrol(enrolled)
 	n.mu.Lock()
 	defer n.mu.Unlock()
 	n.byID[m.id] = m
@@ -197,6 +206,10 @@ func (n *network) start(ctx context.Context) error {
 	work.starting.finish()
 	work.linking.finish()
 	defer work.meshing.finish()
+	if err == nil && n.plan.Setting.RealClock && n.plan.Route.Gossiped() > 0 {
+		// No status shows that the meshes of groups stand, since a full node's may have no room.
+		wait.Sleep(ctx, n.plan.MeshTime())
+	}
 	if err == nil && !n.plan.Setting.RealClock {
 		// Nodes double-check gossip over new links, which would slow the first blocks' verdicts.
 		for range settlingSteps {
@@ -209,18 +222,14 @@ func (n *network) start(ctx context.Context) error {
 
 func (n *network) addLightNodes(ctx context.Context, count int, fromSlot uint64) error {
 	first := len(n.lights())
-	// Shares apply to each batch of nodes, so that those who join later move nobody into another class.
-	links := n.plan.Scenario.Network
-	if first > 0 {
-		links.Classes = slices.DeleteFunc(slices.Clone(links.Classes), func(c scenario.Class) bool { return c.Count > 0 })
-	}
 	for number := first; number < first+count; number++ {
-		m, err := n.newMember(report.LightNode, number, fromSlot, links.LinkOf(string(report.LightNode), number-first, count))
+		m, err := n.newMember(report.LightNode, number, fromSlot)
 		if err != nil {
 			return err
 		}
 		m.lightPeers = lightNodesOf(n.plan, number, first+count)
 	}
+	linkKeepers(n.plan, n.lights(), first)
 	return n.bringUp(ctx, n.lights()[first:])
 }
 
@@ -281,14 +290,16 @@ func (n *network) directorConfig(onTruth func(collector.Truth)) director.Config 
 }
 
 func (n *network) newRogueHost() (host.Host, error) {
-	index, key, _, err := n.newIdentity()
+	p := n.plan
+	index, key, _, err := n.newIdentity(p.KeyIndex(report.LightNode, p.LightNodes()) + n.rogueKeys)
+	n.rogueKeys++
 	if err != nil {
 		return nil, err
 	}
-	network := n.plan.Scenario.Network
-	network.Classes = nil
+	place := p.Place(report.FullNode, int(n.rogueKeys-1)%len(n.full))
+	place.Class = -1
 	cfg := p2p.Config{Key: key, Peers: n.plan.Samplers() + len(n.full)}
-	return n.newHost(cfg, index, network.LinkOf(string(report.FullNode), 0, 1))
+	return n.newHost(cfg, index, p.Link(report.FullNode, place))
 }
 
 func (n *network) lightNumber(id peer.ID) (int, bool) {
@@ -298,9 +309,9 @@ func (n *network) lightNumber(id peer.ID) (int, bool) {
 	return 0, false
 }
 
-func (n *network) introduce(posers []peer.AddrInfo) {
+func (n *network) introduce(posers, accomplices []peer.AddrInfo) {
 	n.mu.Lock()
-	n.posers = posers
+	n.posers, n.accomplices = posers, accomplices
 	n.mu.Unlock()
 	n.link(n.lights())
 }

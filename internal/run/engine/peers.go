@@ -37,11 +37,14 @@ func (n *network) peersFor(m *member) (peers node.Peers) {
 
 func (n *network) peersForLight(m *member) node.Peers {
 	n.mu.Lock()
-	light, posers := n.light, n.posers
+	light, posers, accomplices := n.light, n.posers, n.accomplices
 	n.mu.Unlock()
 	peers := node.Peers{Producer: n.producer.info().Addrs}
 	if len(posers) > 0 {
 		peers.Full = append(peers.Full, posers[m.number%len(posers)])
+	}
+	if which, linked := n.plan.Accomplice(m.number, len(accomplices)); linked {
+		peers.Full = append(peers.Full, accomplices[which])
 	}
 	for _, number := range fullNodesOf(n.plan, m.number) {
 		peers.Full = append(peers.Full, n.full[number].info())

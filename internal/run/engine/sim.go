@@ -92,9 +92,14 @@ func (e simulated) play(ctx context.Context, r *Run) error {
 
 func (e simulated) transport(p *plan.Plan) (t transport) {
 	net := memnet.New(p.Seed)
+	regions := p.Scenario.Network.Regions
+	net.SetRegions(regions.Latencies())
 	newHost := e.hosts(net)
 	t.newHost = func(cfg p2p.Config, index int, link scenario.Link) (host.Host, error) {
-		return newHost(cfg, index, memnet.Link{Latency: *link.Latency, Jitter: *link.Jitter, Up: *link.Up, Down: *link.Down})
+		return newHost(cfg, index, memnet.Link{
+			Latency: *link.Latency, Jitter: *link.Jitter, Up: *link.Up, Down: *link.Down,
+			Loss: link.Lost(), SlowStart: link.StartsSlowly(), Region: max(0, regions.Index(link.Region)),
+		})
 	}
 	if p.Limited() {
 		t.carried = net.Carried

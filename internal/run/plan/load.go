@@ -3,10 +3,12 @@ package plan
 import (
 	"math"
 	"math/rand/v2"
+	"slices"
 	"time"
 
 	"github.com/pcmtnet/pcmtnet/internal/coding/sets"
 	"github.com/pcmtnet/pcmtnet/internal/config/scenario"
+	"github.com/pcmtnet/pcmtnet/internal/net/memnet"
 	"github.com/pcmtnet/pcmtnet/internal/protocol/wire"
 	"github.com/pcmtnet/pcmtnet/scheme"
 )
@@ -18,24 +20,60 @@ func (p *Plan) links(role string) []scenario.Link {
 		return nil
 	}
 	network := p.Scenario.Network
-	links := []scenario.Link{network.LinkOf(role, nodes-1, nodes)}
-	for _, class := range network.Classes {
+	links := []scenario.Link{network.LinkOf(role, network.ClassOf(role, nodes-1, nodes, false))}
+	for i, class := range network.Classes {
 		if class.Role == role {
-			network.Classes = []scenario.Class{{Role: role, Count: 1, Link: class.Link}}
-			links = append(links, network.LinkOf(role, 0, nodes))
+			links = append(links, network.LinkOf(role, i))
 		}
 	}
 	return links
 }
 
-func (p *Plan) longestDelay() time.Duration {
+// worstPath has the longest delay and the most loss between any two nodes.
+func (p *Plan) worstPath() (delay time.Duration, loss float64, slowStart bool) {
 	var latency, jitter time.Duration
 	for _, role := range []string{"producer", "full", "light", "oracle"} {
 		for _, link := range p.links(role) {
 			latency, jitter = max(latency, *link.Latency), max(jitter, *link.Jitter)
+			loss, slowStart = max(loss, link.Lost()), slowStart || link.StartsSlowly()
 		}
 	}
-	return latency + jitter
+	if regions := p.Scenario.Network.Regions; len(regions) > 0 && p.Setting.ShapedLinks {
+		latency = 2*latency + slices.Max(slices.Concat(regions.Latencies()...))
+	}
+	return latency + jitter, loss, slowStart
+}
+
+func (p *Plan) longestDelay() time.Duration {
+	delay, _, _ := p.worstPath()
+	return delay
+}
+
+// Lossy reports whether some link loses packets. No deadline is then sure to be met.
+func (p *Plan) Lossy() bool {
+	_, loss, _ := p.worstPath()
+	return loss > 0
+}
+
+// congestionTime is what loss and slow start add to some transfers that follow each other.
+func (p *Plan) congestionTime(transfers ...int) time.Duration {
+	delay, loss, slowStart := p.worstPath()
+	var seconds float64
+	for _, bytes := range transfers {
+		seconds += memnet.TransferTime(max(bytes, 1), 2*delay, loss, slowStart).Seconds()
+	}
+	return bounded(seconds)
+}
+
+// bounded keeps the sums and multiples of a time within a Duration.
+func bounded(seconds float64) time.Duration {
+	const longest = 365 * 24 * time.Hour
+	return time.Duration(min(seconds, longest.Seconds()) * float64(time.Second))
+}
+
+// workTime is how long one block keeps links and processors busy, at worst.
+func (p *Plan) workTime() time.Duration {
+	return p.sendingTime() + p.congestionTime(p.Route.transfers()...) + p.chargedTime()
 }
 
 // SampleBytes is about the size of one light node's samples of a block.
@@ -48,30 +86,39 @@ func (p *Plan) CodedBytes() int { return p.Scheme.BatchSize(sets.Upto(scheme.Sym
 
 // sendingTime is how long the busiest link needs for one block, at worst.
 func (p *Plan) sendingTime() time.Duration {
+	_, most := p.Route.loads()
+	return p.busiest(most...).time
+}
+
+// mostLoads lists the producer, full nodes, light nodes and oracle nodes, in this order.
+func (r Direct) mostLoads() []load {
+	p := r.plan
 	light, full := float64(p.Samplers()), float64(p.Scenario.Nodes.Full)
 	samples := float64(p.Sampling.Count * p.Scheme.MaxSampleSize())
 	block := float64(p.CodedBytes())
 	gossip := float64(p.Scheme.MaxProofSize() + 2*p.Scheme.RootSize())
 	fullLinks := float64(p.Route.FullLinks())
-	chatter := (fullLinks + 2*float64(p.Scenario.Network.Topology.LightLinks)) * gossip
+	chatter := (fullLinks + float64(p.LightLinks())) * gossip
 	perFull := light*fullLinks/full*(samples+gossip) + full*block
 
-	return p.busiest(
-		load{"producer", light*samples + full*block, 0},
-		load{"full", perFull, perFull},
-		load{"light", fullLinks*samples + chatter, samples + chatter},
-		load{"oracle", fullLinks*samples + chatter, samples + chatter},
-	).time
+	return []load{
+		{"producer", light*samples + full*block, 0},
+		{"full", perFull, perFull},
+		{"light", fullLinks*samples + chatter, samples + chatter},
+		{"oracle", fullLinks*samples + chatter, samples + chatter},
+	}
 }
 
 // honestLoad finds the link that needs longest for the bytes that no honest block does without.
 func (p *Plan) honestLoad() bottleneck {
-	samples := float64(p.SampleBytes())
-	sent, block := p.Route.fetched()
-	return p.busiest(
-		load{"producer", float64(p.Samplers())*samples + sent, 0},
-		load{"full", 0, block}, load{"light", 0, samples}, load{"oracle", 0, samples},
-	)
+	least, _ := p.Route.loads()
+	return p.busiest(least...)
+}
+
+// leastLoads is for a producer that sends all samples, and so much to all full nodes, of which each must get so much.
+func (r Direct) leastLoads(sent, received float64) []load {
+	samples := float64(r.plan.SampleBytes())
+	return []load{{"producer", float64(r.plan.Samplers())*samples + sent, 0}, {"full", 0, received}, {"light", 0, samples}, {"oracle", 0, samples}}
 }
 
 // load is the bytes that one node of a role sends and receives.
@@ -88,13 +135,11 @@ type bottleneck struct {
 }
 
 func (p *Plan) busiest(loads ...load) (worst bottleneck) {
-	// The limit keeps the sums and multiples of a time within a Duration.
-	const longest = 365 * 24 * time.Hour
 	consider := func(role, direction string, bytes, rate float64) {
 		if rate == 0 {
 			return
 		}
-		if needs := time.Duration(min(bytes/rate, longest.Seconds()) * float64(time.Second)); needs > worst.time {
+		if needs := bounded(bytes / rate); needs > worst.time {
 			worst = bottleneck{role, direction, bytes, needs}
 		}
 	}
@@ -107,8 +152,11 @@ func (p *Plan) busiest(loads ...load) (worst bottleneck) {
 	return worst
 }
 
-// Limited reports whether some node's bandwidth is.
-func (p *Plan) Limited() bool { return p.sendingTime() > 0 }
+// Limited reports whether bytes may have to wait for a link: for its bandwidth, or for TCP's window.
+func (p *Plan) Limited() bool {
+	_, loss, slowStart := p.worstPath()
+	return p.sendingTime() > 0 || loss > 0 || slowStart
+}
 
 // roundTrips is how many a reply takes on a new stream, while yamux doubles its window.
 func roundTrips(bytes int) float64 {
@@ -121,6 +169,10 @@ func (p *Plan) relayTime() time.Duration {
 	const headerAndRequests = 3
 	parts := 1 + (scheme.Base(p.Scheme).N-1)/wire.PartSymbols(p.Scheme) + 1
 	trips := headerAndRequests + float64(parts)*roundTrips(p.CodedBytes()/parts) + roundTrips(max(p.SampleBytes(), p.Scheme.MaxProofSize()))
+	// The direct route has two transfers, which are counted above.
+	for _, bytes := range p.Route.transfers()[2:] {
+		trips += roundTrips(bytes)
+	}
 	return time.Duration(2 * trips * float64(p.longestDelay()))
 }
 
@@ -128,9 +180,14 @@ func (p *Plan) relayTime() time.Duration {
 func (p *Plan) LinkingTime() time.Duration {
 	const delays, perLink = 20, 8e3
 	hub := perLink * float64(p.Samplers()+p.Scenario.Nodes.Full)
-	leaf := perLink * float64(2+p.Route.FullLinks()+2*p.Scenario.Network.Topology.LightLinks)
+	leaf := perLink * float64(2+p.Route.FullLinks()+p.LightLinks())
 	sending := p.busiest(load{"producer", hub, hub}, load{"full", hub, hub}, load{"light", leaf, leaf}, load{"oracle", leaf, leaf})
-	return delays*p.longestDelay() + sending.time
+	return delays*p.longestDelay() + sending.time + p.congestionTime(slices.Repeat([]int{0}, delays/2)...)
+}
+
+// LightLinks is about how many other light nodes each is linked to, whichever of them dials.
+func (p *Plan) LightLinks() int {
+	return 2*p.Scenario.Network.Topology.LightLinks + min(p.LightNodes(), p.Custody.PerNode*p.Route.GroupLinks())
 }
 
 // computingTime is a cautious guess at one block's work for all nodes, on two cores.
@@ -145,6 +202,7 @@ func (p *Plan) computingTime() time.Duration {
 	hashed := time.Duration(scheme.Base(p.Scheme).Variables * p.Scheme.Spec().SymbolSize)
 	work := light*(perLightNode+perSentByte*time.Duration(p.SampleBytes())) +
 		coders*(perHashByte*hashed+perSentByte*time.Duration(p.CodedBytes()))
+	work += light * wire.Mesh * perSentByte * time.Duration(p.Route.Gossiped())
 	if transfers := p.Scenario.Payload.Transfers; transfers != nil {
 		work += coders * perSignature * time.Duration(*transfers)
 	}

@@ -4,7 +4,6 @@ package plan
 import (
 	"crypto/ed25519"
 	"math/rand/v2"
-	"os"
 	"time"
 
 	"github.com/pcmtnet/pcmtnet/chain"
@@ -27,16 +26,22 @@ type Plan struct {
 	Route    Route
 	Seed     uint64
 	Scheme   scheme.Scheme
-	Sampling sampling.Plan
+	Sampling sampling.Tolerant
+	Custody  sampling.Custody
+	// Targeted returns the stalling set that fools the most light nodes. It searches once.
+	Targeted func() []int
+	// Compute is what is charged, and never Measured.
+	Compute scenario.Compute
 	// Strategy is nil where there are no light nodes.
 	Strategy sampling.Strategy
 	Timing   chain.Timing
 	History  int
 	// SmallShares says that a side chain may lose even an honest block.
 	SmallShares bool
-	// PayloadBytes is the length of every payload, and File their content if a file gives it.
+	// PayloadBytes is the length of the longest payload, and Files lists them if files give them.
 	PayloadBytes int
-	File         []byte
+	Files        []scenario.PayloadFile
+	onlyFile     []byte
 	// Notes tell the user what was chosen or passed over.
 	Notes []string
 }
@@ -62,7 +67,7 @@ func New(s *scenario.Scenario, setting Setting) (*Plan, error) {
 	if s.Seed != nil {
 		p.Seed = *s.Seed
 	}
-	for _, step := range []func() error{p.readPayload, p.chooseScheme, p.Route.chooseSampling, p.chooseTiming} {
+	for _, step := range []func() error{p.sizePayload, p.chooseScheme, p.chooseCustody, p.Route.chooseSampling, p.chooseCompute, p.chooseTiming} {
 		err := step()
 		if failure := p.Registry.Failure(); err == nil && failure != nil {
 			err = p.Scenario.Errorf("tree.scheme", "%v", failure)
@@ -74,21 +79,6 @@ func New(s *scenario.Scenario, setting Setting) (*Plan, error) {
 	return p, nil
 }
 
-func (p *Plan) readPayload() (err error) {
-	switch payload := p.Scenario.Payload; {
-	case payload.Transfers != nil:
-		p.PayloadBytes = *payload.Transfers * transfer.Size
-	case payload.Random != nil:
-		p.PayloadBytes = *payload.Random
-	default:
-		if p.File, err = os.ReadFile(payload.File); err != nil {
-			return p.Scenario.Errorf("payload.file", "%v", err)
-		}
-		p.PayloadBytes = len(p.File)
-	}
-	return nil
-}
-
 // Resolved returns the scenario with the plan's choices written out, so that it repeats the run.
 func (p *Plan) Resolved() *scenario.Scenario {
 	resolved, spec := *p.Scenario, p.Scheme.Spec()
@@ -96,6 +86,12 @@ func (p *Plan) Resolved() *scenario.Scenario {
 	resolved.Tree = scenario.Tree{Scheme: p.Scenario.Tree.Scheme, K: spec.K, Rate: spec.Rate, Q: spec.Q, Layers: spec.Layers, SymbolSize: spec.SymbolSize}
 	resolved.Timing = scenario.Timing{
 		BlockTime: p.Timing.BlockTime, SampleTimeout: p.Timing.SampleTimeout, FraudWindow: p.Timing.FraudWindow, History: p.History,
+	}
+	if c := p.genesisCustody(); c != nil {
+		resolved.Custody = scenario.Custody(*c)
+	}
+	if !p.Setting.RealClock {
+		resolved.Compute = p.Compute
 	}
 	if p.Setting.ShapedLinks {
 		resolved.Network.Link = p.Scenario.Network.Common()
@@ -107,7 +103,7 @@ func (p *Plan) Resolved() *scenario.Scenario {
 func (p *Plan) Genesis(producer ed25519.PrivateKey, start time.Time) chain.Genesis {
 	genesis := chain.Genesis{
 		Network: "pcmtnet", Start: start, Producer: producer.Public().(ed25519.PublicKey),
-		Shape: p.Scheme.Spec(), Timing: p.Timing, History: p.History,
+		Shape: p.Scheme.Spec(), Timing: p.Timing, History: p.History, Route: p.Route.Name(), Custody: p.genesisCustody(),
 	}
 	if p.Scenario.Payload.Transfers != nil {
 		genesis.Coins = Wallet(producer).Coins()
@@ -130,6 +126,12 @@ func (p *Plan) Adopt(genesis chain.Genesis) error {
 	if !p.Route.fits(genesis.Oracle) {
 		return p.Scenario.Errorf("oracle", "the scenario and the genesis have different oracles; make a genesis from this scenario")
 	}
+	if own := p.genesisCustody(); p.Route.Name() != genesis.Route || own != nil && (genesis.Custody == nil || *own != *genesis.Custody) {
+		return p.Scenario.Errorf("route", "the scenario and the genesis have different routes or groups; make a genesis from this scenario")
+	}
+	if c := genesis.Custody; c != nil {
+		p.Custody = sampling.Custody{Groups: c.Groups, PerNode: c.PerNode}
+	}
 	p.Timing, p.History = genesis.Timing, genesis.History
 	return nil
 }
@@ -141,10 +143,12 @@ func (p *Plan) Measuring(engine string) collector.Config {
 			Scenario: p.Scenario.Name, Seed: p.Seed, Engine: engine, Version: command.Version(),
 			Tree: p.Scheme.Spec(), Samples: p.Sampling.Count, Notes: p.Notes, Oracle: p.Route.committee(),
 			Strategy: p.Scenario.Sampling.Strategy.Custom(), Extensions: p.Registry.Extensions(),
+			Route: string(p.Route.Name()), Custody: (*report.Custody)(p.genesisCustody()), Tolerate: p.Sampling.Tolerate, Compute: p.charges(),
 			Timing: report.Timing{
 				BlockTime: p.Timing.BlockTime.Seconds(), SampleTimeout: p.Timing.SampleTimeout.Seconds(), FraudWindow: p.Timing.FraudWindow.Seconds(),
 			},
 		},
-		Layout: p.Scheme, Timing: p.Timing, History: p.History, Sampling: p.Sampling, Phases: p.Scenario.Phases,
+		Layout: p.Scheme, Timing: p.Timing, History: p.History, Sampling: p.Sampling.Plan, Phases: p.Scenario.Phases,
+		Custody: p.Custody, Places: p.Places(), Accomplice: p.Accomplice,
 	}
 }

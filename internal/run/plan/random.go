@@ -21,6 +21,8 @@ const (
 	Churn
 	Shuffle
 	Beacons
+	Accomplices
+	Keepers
 )
 
 // Random returns the stream of a purpose for one slot, or for one node.

@@ -2,19 +2,31 @@ package plan
 
 import (
 	"errors"
-	"fmt"
+	"time"
 
 	"github.com/pcmtnet/pcmtnet/chain"
+	"github.com/pcmtnet/pcmtnet/internal/protocol/wire"
 	"github.com/pcmtnet/pcmtnet/internal/run/collector"
-	"github.com/pcmtnet/pcmtnet/internal/text/keyed"
 	"github.com/pcmtnet/pcmtnet/report"
-	"github.com/pcmtnet/pcmtnet/sampling"
-	"github.com/pcmtnet/pcmtnet/scheme"
 )
 
 // Route is how symbols travel: which roles there are, whom they dial, what their
 // links carry, and what follows for the forecast. Package node has its counterpart.
 type Route interface {
+	// Name is the route in the genesis.
+	Name() chain.Route
+	// Unsampled says why no light node asks the producer, or returns nil if they do.
+	Unsampled() error
+	// Relayed reports whether light nodes get nothing of a block that full nodes cannot decode, but from accomplices.
+	Relayed() bool
+	// Refuse returns the base positions that light nodes cannot get if the producer refuses some.
+	Refuse([]bool) []bool
+	// ReplyBytes is what a light node downloads for some positions from one source.
+	ReplyBytes(positions []int) int
+	// GroupLinks is how many other keepers of each of its groups a light node is linked to.
+	GroupLinks() int
+	// Gossiped is the bytes of the groups that a light node gets for each block.
+	Gossiped() int
 	// Nodes counts the honest nodes of a role that are there from the start.
 	Nodes(report.Role) int
 	// Lacks says why there are no nodes of a role for an attack to strike, or returns nil.
@@ -31,8 +43,14 @@ type Route interface {
 	Forecast(*collector.Truth)
 
 	chooseSampling() error
-	// fetched is what the producer must send to all full nodes, and what each must get, for one block.
-	fetched() (sent, received float64)
+	// loads are the bytes of one block that no honest one does without, and those at worst.
+	loads() (least, most []load)
+	// transfers sizes the replies that follow each other, on one connection each, until a light node has its samples.
+	transfers() []int
+	// detour is how long a full node may wait before it turns to its last source.
+	detour() time.Duration
+	// verified counts the symbols that a light node verifies for one block.
+	verified() int
 	committee() *report.Committee
 	fits(*chain.Oracle) bool
 }
@@ -41,11 +59,41 @@ func routeOf(p *Plan) Route {
 	if o := p.Scenario.Oracle; o != nil {
 		return SideChain{Direct{p}, o}
 	}
-	return Direct{p}
+	switch name := chain.Route(p.Scenario.Route); name {
+	case chain.Relay:
+		return Relay{indirect{Direct{p}, name}}
+	case chain.Subnets:
+		return Subnets{indirect{Direct{p}, name}}
+	default:
+		return Direct{p}
+	}
 }
 
 // Direct is the route on which everyone asks the producer first.
 type Direct struct{ plan *Plan }
+
+// Name implements Route.
+func (Direct) Name() chain.Route { return chain.Direct }
+
+// Unsampled implements Route.
+func (r Direct) Unsampled() error { return r.plan.Route.Lacks(report.LightNode) }
+
+// Relayed implements Route.
+func (Direct) Relayed() bool { return false }
+
+// Refuse implements Route.
+func (Direct) Refuse(positions []bool) []bool { return positions }
+
+// ReplyBytes implements Route.
+func (r Direct) ReplyBytes(positions []int) int {
+	return wire.SampleReplySize(r.plan.Scheme, positions)
+}
+
+// GroupLinks implements Route.
+func (Direct) GroupLinks() int { return 0 }
+
+// Gossiped implements Route.
+func (Direct) Gossiped() int { return 0 }
 
 // Nodes implements Route.
 func (r Direct) Nodes(role report.Role) int {
@@ -86,41 +134,17 @@ func (Direct) Stores() bool { return false }
 // Forecast implements Route.
 func (Direct) Forecast(*collector.Truth) {}
 
-func (r Direct) fetched() (sent, received float64) {
+func (r Direct) loads() (least, most []load) {
 	block := float64(r.plan.CodedBytes())
-	return float64(r.Nodes(report.FullNode)) * block, block
+	return r.leastLoads(float64(r.Nodes(report.FullNode))*block, block), r.mostLoads()
 }
+
+func (r Direct) transfers() []int { return []int{r.plan.CodedBytes(), r.plan.SampleBytes()} }
+
+func (r Direct) detour() time.Duration { return r.plan.Timing.SampleTimeout / 4 }
+
+func (r Direct) verified() int { return r.plan.Sampling.Count }
 
 func (Direct) committee() *report.Committee { return nil }
 
 func (Direct) fits(o *chain.Oracle) bool { return o == nil }
-
-func (r Direct) chooseSampling() (err error) {
-	p := r.plan
-	asked := p.Scenario.Sampling
-	p.Sampling = sampling.Plan{Positions: scheme.Base(p.Scheme).N, Count: asked.Count, Replacement: asked.Replacement}
-	floor, exact := scheme.Floor(p.Scheme)
-	key, caveat := "sampling.count", "a smaller stopping set may exist, which samples would notice less often"
-	if asked.Count == 0 {
-		key = "sampling.confidence"
-		p.Sampling.Count, err = sampling.SamplesFor(p.Sampling.Positions, floor, 1-asked.Confidence, asked.Replacement)
-		caveat = fmt.Sprintf("%d samples do not guarantee the confidence", p.Sampling.Count)
-	}
-	if !exact {
-		p.Notes = append(p.Notes, "the threshold of this code is only an upper bound, so "+caveat)
-	}
-	if err == nil {
-		err = p.Sampling.Validate()
-	}
-	if err != nil {
-		_, cause := keyed.Split(err)
-		return p.Scenario.Errorf(key, "%v", cause)
-	}
-	if p.Strategy, err = p.Registry.NewStrategy(asked.Strategy, p.Sampling); err != nil {
-		return p.Scenario.Errorf("sampling.strategy", "%v", err)
-	}
-	if asked.Count == 0 && asked.Strategy.Custom() != "" {
-		p.Notes = append(p.Notes, fmt.Sprintf("%d samples give the confidence if drawn uniformly; the strategy %s may need others", p.Sampling.Count, asked.Strategy.Name()))
-	}
-	return nil
-}

@@ -14,7 +14,7 @@ func (p *Plan) askedShape() (scheme.Spec, error) {
 	if !tree.Auto {
 		return tree.Spec(p.PayloadBytes)
 	}
-	request := design.Request{Scheme: tree.Scheme.Name(), Keys: tree.Scheme.Keys(), BlockSize: p.PayloadBytes, Rate: tree.Rate}
+	request := design.Request{Scheme: tree.Scheme.Name(), Keys: tree.Scheme.Keys(), BlockSize: p.PayloadBytes, Rate: tree.Rate, Tolerate: p.Scenario.Sampling.Tolerate}
 	if confidence := p.Scenario.Sampling.Confidence; confidence > 0 {
 		request.Failure = 1 - confidence
 	}

@@ -60,8 +60,8 @@ func (r SideChain) Forecast(t *collector.Truth) {
 	t.Forecast, t.NoForecast, t.Varies, t.Recoverable, t.Overtime = "", "", false, false, r.plan.Timing.SampleTimeout
 }
 
-func (r SideChain) fetched() (sent, received float64) {
-	return 0, float64(r.plan.Scheme.Spec().Capacity())
+func (r SideChain) loads() (least, most []load) {
+	return r.leastLoads(0, float64(r.plan.Scheme.Spec().Capacity())), r.mostLoads()
 }
 
 func (r SideChain) fits(o *chain.Oracle) bool {
@@ -76,7 +76,7 @@ func (r SideChain) chooseSampling() error {
 	if err != nil {
 		return p.Scenario.Errorf("oracle", "%v", err)
 	}
-	p.Sampling = sampling.Plan{Positions: positions, Count: needed}
+	p.Sampling.Plan = sampling.Plan{Positions: positions, Count: needed}
 	switch {
 	case o.Symbols > positions:
 		return p.Scenario.Errorf("oracle.symbols", "%d is more than the %d symbols of the base layer", o.Symbols, positions)

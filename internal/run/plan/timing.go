@@ -44,6 +44,10 @@ func (p *Plan) chooseTiming() error {
 		p.Notes = append(p.Notes, fmt.Sprintf(Warning+"the links cannot carry a block every %s: network.%s.%s needs %s for the %s of each",
 			units.FormatDuration(p.Timing.BlockTime), worst.role, worst.direction, units.RoundDuration(worst.time), units.RoundSize(int64(worst.bytes))))
 	}
+	if slowest := max(p.Compute.Build, p.decodingTime(), p.verifyingTime(p.Route.verified())); slowest > p.Timing.BlockTime {
+		p.Notes = append(p.Notes, fmt.Sprintf(Warning+"nodes cannot keep up with a block every %s: compute charges one of them %s for each",
+			units.FormatDuration(p.Timing.BlockTime), units.RoundDuration(slowest)))
+	}
 	return p.checkTiming()
 }
 
@@ -77,7 +81,7 @@ func (p *Plan) usualTiming() chain.Timing {
 	case p.Setting.RealClock:
 		blockTime = 100 * time.Millisecond
 	}
-	delay, work := p.longestDelay(), p.sendingTime()
+	delay, work := p.longestDelay(), p.workTime()
 	if p.Setting.RealClock {
 		work += p.computingTime()
 		// Other programs share the machine, and a longer timeout costs a run only once.
@@ -85,17 +89,16 @@ func (p *Plan) usualTiming() chain.Timing {
 	}
 	const step = 50 * time.Millisecond
 	return chain.Timing{
-		BlockTime:     max(blockTime, 2*work, 8*delay).Round(step),
+		BlockTime:     max(blockTime, 2*work, 8*delay, 2*p.Compute.Build).Round(step),
 		SampleTimeout: max(timeout, max(tripsPerTimeout*delay, p.relayTime()*3/2)+workPerTimeout*work).Round(step),
 	}
 }
 
 // Roomy reports whether links and timing let every message of an honest node meet its deadline.
 func (p *Plan) Roomy() bool {
-	// Full nodes spend up to a quarter of the timeout before they turn to each other.
-	t, delay, sending, relay := p.Timing, p.longestDelay(), p.sendingTime(), p.relayTime()
+	t, delay, sending, relay := p.Timing, p.longestDelay(), p.workTime(), p.relayTime()
 	needed := max(tripsPerTimeout/4*delay, relay*4/3, time.Duration(8*roundTrips(p.SampleBytes())*float64(delay))) + workPerTimeout/2*sending
-	return t.SampleTimeout >= needed && t.FraudWindow >= max(t.SampleTimeout/2, t.SampleTimeout/4+relay) && t.BlockTime >= sending
+	return t.SampleTimeout >= needed && t.FraudWindow >= max(t.SampleTimeout/2, p.Route.detour()+relay+p.chargedTime()) && t.BlockTime >= sending
 }
 
 // MeshTime is how long gossip takes to flow between nodes that have just begun to dial each other.
@@ -109,7 +112,7 @@ func (p *Plan) RejoinTime() time.Duration {
 // LongestSilence is how long nodes that still have work may go without a word. It is longer than their routine catching up.
 func (p *Plan) LongestSilence() time.Duration {
 	const timeouts, blocksQueued = 12, 4
-	return max(timeouts*p.Timing.SampleTimeout, 2*timeouts*p.Timing.BlockTime) + blocksQueued*(p.sendingTime()+p.relayTime()) + p.RejoinTime()
+	return max(timeouts*p.Timing.SampleTimeout, 2*timeouts*p.Timing.BlockTime) + blocksQueued*(p.workTime()+p.relayTime()) + p.RejoinTime()
 }
 
 // VerdictTime is how long a block takes to be judged, with time for its header to spread.
@@ -117,7 +120,7 @@ func (p *Plan) VerdictTime() time.Duration { return wire.VerdictTime(p.Timing) }
 
 // PhaseTime runs from a phase's first block until its last is judged.
 func (p *Plan) PhaseTime(phase *scenario.Phase) time.Duration {
-	return time.Duration(phase.Blocks-1)*p.Timing.BlockTime + p.VerdictTime()
+	return time.Duration(phase.Blocks-1)*max(p.Timing.BlockTime, p.Compute.Build) + p.Compute.Build + p.VerdictTime()
 }
 
 // Span gives the start and end of an event, after its phase's first block.

@@ -1,6 +1,7 @@
 package sweep
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -119,15 +120,15 @@ func (s *Sweep) play(ctx context.Context, number, cores int, w io.Writer) (recor
 	}
 	point, _ := s.locate(number)
 	seeded := *s.checked[point].scenario
-	seeded.Seed = new(s.seed(number))
+	seeded.Seed, seeded.Compute = new(s.seed(number)), s.checked[point].compute
 	run, err := engine.Prepare(&seeded, options)
 	if err != nil {
 		return record{}, err
 	}
-	if bundle.PayloadDigest(run.Plan) != s.checked[point].payload {
-		return record{}, fmt.Errorf("%s has changed since the sweep began", seeded.Payload.File)
+	if digest, err := bundle.PayloadDigest(run.Plan); err != nil || digest != s.checked[point].payload {
+		return record{}, cmp.Or(err, fmt.Errorf("%s has changed since the sweep began", cmp.Or(seeded.Payload.File, seeded.Payload.Files)))
 	}
-	counter = collector.TrialCounter{Scenario: &seeded, Layout: run.Plan.Scheme, Sampling: run.Plan.Sampling}
+	counter = collector.TrialCounter{Scenario: &seeded, Layout: run.Plan.Scheme, Sampling: run.Plan.Sampling.Plan}
 	result, err := run.Play(ctx)
 	if writeErr := events.Close(); writeErr != nil {
 		return record{}, diskError{writeErr}

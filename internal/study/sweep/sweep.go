@@ -15,6 +15,7 @@ import (
 	"github.com/pcmtnet/pcmtnet/internal/run/plan"
 	"github.com/pcmtnet/pcmtnet/internal/text/command"
 	"github.com/pcmtnet/pcmtnet/internal/view/bundle"
+	"github.com/pcmtnet/pcmtnet/scheme"
 )
 
 // mostFaults is how many refused points are spelled out.
@@ -45,9 +46,11 @@ type Sweep struct {
 
 	registry *registry.Registry
 	checked  []checkedPoint
+	measured map[scheme.Spec]scenario.Compute
 }
 
 type checkedPoint struct {
+	compute  scenario.Compute
 	scenario *scenario.Scenario
 	payload  string // the digest of its file
 	memory   int64
@@ -172,15 +175,32 @@ func (s *Sweep) check(point int) (digest [sha256.Size]byte, err error) {
 	if err != nil {
 		return digest, err
 	}
-	checked := checkedPoint{loaded, bundle.PayloadDigest(run.Plan), run.Needs().Memory}
+	checked := checkedPoint{scenario: loaded, memory: run.Needs().Memory, compute: s.measuredOnce(run.Plan)}
+	if checked.payload, err = bundle.PayloadDigest(run.Plan); err != nil {
+		return digest, err
+	}
 	s.checked, s.RealClock = append(s.checked, checked), run.Plan.Setting.RealClock
 	if checked.payload != "" && !slices.Contains(s.PayloadSHA256, checked.payload) {
 		s.PayloadSHA256 = append(s.PayloadSHA256, checked.payload)
 	}
 	portable := *loaded
-	portable.Seed, portable.Payload.File = nil, checked.payload
+	portable.Seed, portable.Payload.File, portable.Payload.Files = nil, checked.payload, ""
 	text, err := portable.Marshal()
 	return sha256.Sum256(text), err
+}
+
+// measuredOnce returns a point's compute. Where it is measured, all points of one shape get the first result.
+func (s *Sweep) measuredOnce(p *plan.Plan) scenario.Compute {
+	if !p.Scenario.Compute.Measured {
+		return p.Scenario.Compute
+	}
+	if s.measured == nil {
+		s.measured = map[scheme.Spec]scenario.Compute{}
+	}
+	if _, known := s.measured[p.Scheme.Spec()]; !known {
+		s.measured[p.Scheme.Spec()] = p.Resolved().Compute
+	}
+	return s.measured[p.Scheme.Spec()]
 }
 
 // Memory estimates the bytes that the largest of the runs needs.

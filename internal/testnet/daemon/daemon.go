@@ -138,11 +138,14 @@ func (d *daemon) identify() (err error) {
 	if err != nil {
 		return command.BadInput(err)
 	}
-	d.sender, err = observer.NewSender(d.observer, token, observer.Identity{
+	identity := observer.Identity{
 		Genesis: d.role.Chain.ID().String(), Name: d.name, Role: d.role.Name,
-		Samples: d.role.Draw.Count, Replacement: d.role.Draw.Replacement, Strategy: d.role.Draw.Custom,
-	}, d.log)
-	if err != nil {
+		Samples: d.role.Draw.Count, Replacement: d.role.Draw.Replacement, Strategy: d.role.Draw.Custom, Tolerate: d.role.Draw.Tolerate,
+	}
+	if d.role.Name == report.LightNode && (d.role.Chain.SharedGenesis().Custody != nil || d.role.Draw.Custom == registry.Custody) {
+		identity.ID = collector.IDOf(id)
+	}
+	if d.sender, err = observer.NewSender(d.observer, token, identity, d.log); err != nil {
 		return command.BadInput(fmt.Errorf("--observer: %w", err))
 	}
 	return nil

@@ -2,10 +2,12 @@ package daemon
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 
 	"github.com/spf13/cobra"
 
+	"github.com/pcmtnet/pcmtnet/chain"
 	"github.com/pcmtnet/pcmtnet/internal/config/registry"
 	"github.com/pcmtnet/pcmtnet/internal/testnet/netdir"
 	"github.com/pcmtnet/pcmtnet/internal/text/units"
@@ -21,11 +23,12 @@ type SamplingFlags struct {
 	confidence  units.Fraction
 	replacement bool
 	strategy    string
+	tolerate    int
 }
 
 // Draw is how a node samples.
 type Draw struct {
-	sampling.Plan
+	sampling.Tolerant
 	Strategy sampling.Strategy
 	// Custom is the strategy's name and keys, and empty for uniform draws.
 	Custom string
@@ -37,17 +40,18 @@ func (f *SamplingFlags) Register(cmd *cobra.Command) {
 	cmd.Flags().Var(&f.confidence, "confidence", "draw enough samples to notice an undecodable block with these `ODDS`, such as 99%")
 	cmd.Flags().BoolVar(&f.replacement, "replacement", false, "draw with replacement, as the paper does")
 	cmd.Flags().StringVar(&f.strategy, "strategy", "", "choose positions by this `STRATEGY`: a name, or {name: {keys}} (default: as DIR/sampling.json says, or uniform)")
+	cmd.Flags().IntVar(&f.tolerate, "tolerate", 0, "accept a block although up to `N` samples are missing (default: as DIR/sampling.json says, or 0)")
 	cmd.MarkFlagsMutuallyExclusive("samples", "confidence")
 }
 
 // Draw returns the draw that the flags ask for, or else the directory.
-func (f *SamplingFlags) Draw(cmd *cobra.Command, r *registry.Registry, dir netdir.Dir, layout scheme.Layout) (d Draw, err error) {
+func (f *SamplingFlags) Draw(cmd *cobra.Command, r *registry.Registry, dir netdir.Dir, c *chain.Chain) (d Draw, err error) {
 	usual, err := dir.Sampling()
 	if err != nil {
 		return d, err
 	}
-	if d.Plan, err = f.plan(cmd, usual, dir.Path(netdir.SamplingFile), layout); err != nil {
-		return d, err
+	if !cmd.Flags().Changed("tolerate") {
+		f.tolerate = usual.Tolerate
 	}
 	source, text := "--strategy", f.strategy
 	if !cmd.Flags().Changed("strategy") {
@@ -57,14 +61,29 @@ func (f *SamplingFlags) Draw(cmd *cobra.Command, r *registry.Registry, dir netdi
 	if err != nil {
 		return d, err
 	}
-	d.Custom = choice.Custom()
-	d.Strategy, err = r.NewStrategy(choice, d.Plan)
+	positions := scheme.Base(c.Scheme()).N
+	groups := sampling.DefaultCustody(positions)
+	if custody := c.SharedGenesis().Custody; custody != nil {
+		groups = sampling.Custody{Groups: custody.Groups, PerNode: custody.PerNode}
+	}
+	if d.Custom = choice.Custom(); d.Custom != registry.Custody {
+		d.Tolerant, err = f.plan(cmd, usual, dir.Path(netdir.SamplingFile), c.Scheme())
+	} else if given := cmd.Flags().Changed; given("samples") || given("confidence") || f.replacement {
+		err = errors.New("the strategy custody takes the node's own groups; leave out --samples, --confidence and --replacement, or add --strategy uniform")
+	} else {
+		d.Tolerant, err = groups.Draw(positions, f.tolerate)
+	}
+	if err != nil {
+		return d, err
+	}
+	d.Strategy, err = r.NewStrategy(choice, d.Plan, groups)
 	return d, err
 }
 
-func (f *SamplingFlags) plan(cmd *cobra.Command, usual netdir.Sampling, source string, layout scheme.Layout) (_ sampling.Plan, err error) {
+func (f *SamplingFlags) plan(cmd *cobra.Command, usual netdir.Sampling, source string, layout scheme.Layout) (plan sampling.Tolerant, err error) {
 	given := cmd.Flags().Changed
-	plan := sampling.Plan{Positions: scheme.Base(layout).N, Count: usual.Samples, Replacement: usual.Replacement}
+	plan.Plan = sampling.Plan{Positions: scheme.Base(layout).N, Count: usual.Samples, Replacement: usual.Replacement}
+	plan.Tolerate = f.tolerate
 	if given("replacement") {
 		plan.Replacement = f.replacement
 	}
@@ -91,10 +110,10 @@ func (f *SamplingFlags) plan(cmd *cobra.Command, usual netdir.Sampling, source s
 	return plan, nil
 }
 
-func (f *SamplingFlags) samplesFor(layout scheme.Layout, plan sampling.Plan) (int, error) {
+func (f *SamplingFlags) samplesFor(layout scheme.Layout, plan sampling.Tolerant) (int, error) {
 	if f.confidence <= 0 || f.confidence >= 1 {
 		return 0, fmt.Errorf("%v is not between 0 and 1; write it like 0.99 or 99%%", f.confidence)
 	}
 	floor, _ := scheme.Floor(layout)
-	return sampling.SamplesFor(plan.Positions, floor, 1-float64(f.confidence), plan.Replacement)
+	return sampling.SamplesTolerating(plan.Positions, floor, plan.Tolerate, 1-float64(f.confidence), plan.Replacement)
 }

@@ -30,8 +30,13 @@ const (
 )
 
 type file struct {
-	name    string
-	content []byte
+	name string
+	// content is read when it is needed, since payloads together may not fit into memory.
+	content func() ([]byte, error)
+}
+
+func textFile(name string, text []byte) file {
+	return file{name, func() ([]byte, error) { return text, nil }}
 }
 
 // Seed returns the seed of the scenario that the directory holds, or nil.
@@ -53,11 +58,18 @@ func (d Dir) Create(p *plan.Plan, now time.Time) (created bool, err error) {
 	if err := d.checkSame(script); err != nil {
 		return false, err
 	}
+	if _, err := os.Stat(d.Path(payloadName(len(p.Files)))); err == nil && p.Scenario.Payload.Files != "" {
+		return false, fmt.Errorf("%s %w (%s has more files)", d, ErrOther, PayloadDir)
+	}
 	if _, err := os.Stat(d.Path(GenesisFile)); err == nil {
 		return false, d.checkWhole(p.Registry, script)
 	}
 	for _, f := range script {
-		if err := d.add(f.name, f.content, public); err != nil {
+		content, err := f.content()
+		if err == nil {
+			err = d.add(f.name, content, public)
+		}
+		if err != nil {
 			return false, err
 		}
 	}
@@ -67,29 +79,42 @@ func (d Dir) Create(p *plan.Plan, now time.Time) (created bool, err error) {
 	return true, d.addGenesis(p, now.Truncate(time.Second))
 }
 
+func payloadName(index int) string { return fmt.Sprintf("%s/%d.bin", PayloadDir, index+1) }
+
 // scriptFiles are the files that follow from the plan.
 func scriptFiles(p *plan.Plan) (files []file, err error) {
 	resolved := p.Resolved()
 	if resolved.Payload.File != "" {
 		resolved.Payload.File = path.Base(PayloadFile)
-		files = append(files, file{PayloadFile, p.File})
+		files = append(files, file{PayloadFile, func() ([]byte, error) { return p.File(0) }})
+	}
+	if resolved.Payload.Files != "" {
+		resolved.Payload.Files = path.Base(PayloadDir)
+		for i := range p.Files {
+			files = append(files, file{payloadName(i), func() ([]byte, error) { return p.File(uint64(i)) }})
+		}
 	}
 	text, err := resolved.Marshal()
-	if files = append(files, file{ScenarioFile, text}); err != nil || p.Route.Lacks(report.LightNode) != nil {
+	if files = append(files, textFile(ScenarioFile, text)); err != nil || p.Route.Lacks(report.LightNode) != nil {
 		return files, err
 	}
-	sampling, err := json.Marshal(Sampling{Samples: p.Sampling.Count, Replacement: p.Sampling.Replacement, Strategy: resolved.Sampling.Strategy.Custom()})
-	return append(files, file{SamplingFile, append(sampling, '\n')}), err
+	sampling, err := json.Marshal(Sampling{
+		Samples: p.Sampling.Count, Replacement: p.Sampling.Replacement, Strategy: resolved.Sampling.Strategy.Custom(), Tolerate: p.Sampling.Tolerate,
+	})
+	return append(files, textFile(SamplingFile, append(sampling, '\n'))), err
 }
 
 func (d Dir) checkSame(files []file) error {
 	for _, f := range files {
 		found, err := os.ReadFile(d.Path(f.name))
-		switch {
-		case errors.Is(err, fs.ErrNotExist):
-		case err != nil:
+		if errors.Is(err, fs.ErrNotExist) {
+			continue
+		}
+		content, readErr := f.content()
+		if err := cmp.Or(err, readErr); err != nil {
 			return err
-		case !bytes.Equal(found, f.content):
+		}
+		if !bytes.Equal(found, content) {
 			return fmt.Errorf("%s %w (%s differs)", d, ErrOther, f.name)
 		}
 	}

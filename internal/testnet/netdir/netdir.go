@@ -3,7 +3,7 @@
 //	genesis.json           everyone
 //	sampling.json          light nodes
 //	token                  everyone who reports to the observer
-//	script/scenario.yaml   the producer and the observer, with script/payload.bin
+//	script/scenario.yaml   the producer and the observer, with script/payload.bin or script/payloads/
 //	key/producer.key       the producer
 //	ledger/ledger.key      a side chain's ledger
 //	oracle/N.key           its oracle node N
@@ -36,6 +36,7 @@ const (
 	TokenFile    = "token"
 	ScenarioFile = "script/scenario.yaml"
 	PayloadFile  = "script/payload.bin"
+	PayloadDir   = "script/payloads"
 )
 
 // Sampling is all that light nodes learn of a scenario.
@@ -44,6 +45,7 @@ type Sampling struct {
 	Replacement bool `json:"replacement"`
 	// Strategy is as a scenario has it, and empty for uniform draws.
 	Strategy string `json:"strategy,omitempty"`
+	Tolerate int    `json:"tolerate,omitempty"`
 }
 
 // Path returns where one of the files lies.

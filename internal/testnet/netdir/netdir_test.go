@@ -73,7 +73,9 @@ func TestDirectoryHoldsTheWholePlan(t *testing.T) {
 	must(t, err)
 	again, err := d.Plan(attacks.Registry(), "", c)
 	must(t, err)
-	if string(again.File) != "first" || again.Seed != 3 || again.Sampling != p.Sampling || again.Timing != p.Timing || len(again.Notes) != 1 {
+	payload, err := again.File(0)
+	must(t, err)
+	if string(payload) != "first" || again.Seed != 3 || again.Sampling != p.Sampling || again.Timing != p.Timing || len(again.Notes) != 1 {
 		t.Errorf("read %+v, wrote %+v", again, p)
 	}
 	if s, err := d.Sampling(); err != nil || s != (Sampling{Samples: p.Sampling.Count, Replacement: true}) {

@@ -58,8 +58,8 @@ func unplayed(s *scenario.Scenario) []string {
 		}
 	}
 	n := s.Network
-	add(len(n.Classes) > 0 || cmp.Or(n.Link, n.Producer, n.Full, n.Light, n.Oracle) != scenario.Link{},
-		"network (latency, jitter, bandwidth, classes)", "links are as fast as the real ones")
+	add(len(n.Classes)+len(n.Regions) > 0 || cmp.Or(n.Link, n.Producer, n.Full, n.Light, n.Oracle) != scenario.Link{},
+		"network (latency, jitter, bandwidth, loss, regions, classes)", "links are as fast as the real ones")
 	add(n.Topology != scenario.Topology{FullLinks: DefaultLinks, LightLinks: DefaultLinks},
 		"network.topology", "give light nodes --full-links and --light-links")
 	add(s.Sampling.Unlinkable, "sampling.unlinkable", "real nodes cannot hide whose request is whose")

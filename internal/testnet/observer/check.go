@@ -9,6 +9,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/pcmtnet/pcmtnet/internal/config/registry"
 	"github.com/pcmtnet/pcmtnet/internal/config/strictyaml"
 	"github.com/pcmtnet/pcmtnet/internal/run/collector"
 	"github.com/pcmtnet/pcmtnet/node"
@@ -50,6 +51,8 @@ type rules struct {
 	layout    scheme.Layout
 	timeout   time.Duration
 	sideChain bool
+	// groups is 0 on other routes than custody.
+	groups int
 }
 
 func (r rules) has(role report.Role) bool {
@@ -87,12 +90,14 @@ func (r rules) checkBatch(b *batch) error {
 		return fmt.Errorf("name: the producer and the ledger, and no other node, are called %q and %q", report.Producer, report.Ledger)
 	case notText(b.Strategy):
 		return errors.New("strategy: must be a short text without control characters")
+	case b.ID != "" && !digestPattern.MatchString(b.ID), b.ID == "" && b.Strategy == registry.Custody:
+		return errors.New("id: must be the SHA-256 of the node's peer id, in hex")
 	case !isProducer && (b.Switched != nil || b.Answer != nil):
 		return errors.New("only the producer switches attacks")
 	case b.First+uint64(len(b.Items)) < b.First || b.Dropped > b.First:
 		return errors.New("first: the items' numbers are out of range")
 	case b.Role == report.LightNode:
-		if err := r.plan(b.Identity).Validate(); err != nil {
+		if err := (sampling.Tolerant{Plan: r.plan(b.Identity), Tolerate: b.Tolerate}).Validate(); err != nil {
 			return fmt.Errorf("samples: %w", err)
 		}
 	}
@@ -104,7 +109,8 @@ func checkTraffic(traffic []node.Traffic) error {
 		return fmt.Errorf("traffic: more than %d types of message", maxMessageTypes)
 	}
 	for _, t := range traffic {
-		if !namePattern.MatchString(t.Message) || min(t.Sent, t.Received) < 0 || max(t.Sent, t.Received) > maxTraffic {
+		counts := []int64{t.Sent, t.Received, t.Duplicates, t.DuplicateBytes, t.Payload}
+		if !namePattern.MatchString(t.Message) || slices.Min(counts) < 0 || slices.Max(counts) > maxTraffic {
 			return fmt.Errorf("traffic: the entry %.40q is not a name with two counts of bytes", t.Message)
 		}
 	}
@@ -140,6 +146,8 @@ func (r rules) checkEvent(from Identity, e *node.Event) error {
 		return nil
 	case e.Kind == node.Sampled && from.Role == report.LightNode:
 		return cmp.Or(checkList("positions", e.Positions, base), checkList("missing", e.Missing, base))
+	case e.Kind == node.Kept && r.groups > 0 && (from.Role == report.LightNode || from.Role == report.FullNode):
+		return cmp.Or(checkList("groups", e.Groups, r.groups), checkList("rebuilt", e.Rebuilt, r.groups))
 	case e.Kind == node.Judged && slices.Contains(verdictsOf[from.Role], e.Verdict):
 		return r.checkVerdict(e)
 	}
@@ -185,6 +193,8 @@ func (r rules) checkTruth(t *collector.Truth) error {
 		return fmt.Errorf("forecast: %.40q is unknown", t.Forecast)
 	case t.Freed < 0 || t.Disclosed < 0:
 		return errors.New("freed_nanoseconds and disclosed cannot be negative")
+	case t.Accomplices != 0 || t.Building != 0:
+		return errors.New("accomplices and building_nanoseconds: only a run has those")
 	case t.Overtime < 0 || t.Overtime > maxOvertime*r.timeout:
 		return fmt.Errorf("overtime: %v is out of range", t.Overtime)
 	case f != nil && (f.Layer < 1 || f.Layer > len(layers) || f.Position < 0 || f.Position >= layers[f.Layer-1].Variables):

@@ -33,6 +33,9 @@ type Identity struct {
 	Samples     int    `json:"samples,omitempty"`
 	Replacement bool   `json:"replacement,omitempty"`
 	Strategy    string `json:"strategy,omitempty"`
+	Tolerate    int    `json:"tolerate,omitempty"`
+	// ID is that of a collector.Member.
+	ID string `json:"id,omitempty"`
 }
 
 // State is how a node is doing.
@@ -83,7 +86,7 @@ func (i item) size() int {
 	if t := i.Truth; t != nil {
 		return 2*fixed + len(t.Phase) + len(t.NoForecast) + perName*(len(t.Attacks)+len(t.Rogues)) + numberBytes*(len(t.Hidden)+len(t.Refused)+len(t.RefusedFull))
 	}
-	return fixed + numberBytes*(len(i.Event.Positions)+len(i.Event.Missing))
+	return fixed + numberBytes*(len(i.Event.Positions)+len(i.Event.Missing)+len(i.Event.Groups)+len(i.Event.Rebuilt))
 }
 
 type reply struct {

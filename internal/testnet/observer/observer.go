@@ -61,6 +61,9 @@ func New(cfg Config) (*Observer, error) {
 		timing: genesis.Timing, history: uint64(genesis.History), collector: o.Collector, notes: cfg.Measuring.Run.Notes,
 		rosterState: rosterState{Nodes: map[string]*entry{}},
 	}
+	if genesis.Route == chain.Subnets {
+		o.roster.rules.groups = genesis.Custody.Groups
+	}
 	if err := o.journal.restore(&o.roster); err != nil {
 		return nil, err
 	}

@@ -186,7 +186,9 @@ func (r *roster) enrol(e *entry, fromSlot uint64, now time.Time) {
 }
 
 func (r *roster) member(e *entry) collector.Member {
-	return collector.Member{Name: e.Name, Role: e.Role, Sampling: r.rules.plan(e.Identity), Strategy: e.Strategy, FromSlot: e.FromSlot, Joined: e.Joined}
+	return collector.Member{
+		Name: e.Name, Role: e.Role, Sampling: r.rules.plan(e.Identity), Strategy: e.Strategy, Tolerate: e.Tolerate, ID: e.ID, FromSlot: e.FromSlot, Joined: e.Joined,
+	}
 }
 
 func (r *roster) count(e *entry, i item) {

@@ -6,6 +6,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/pcmtnet/pcmtnet/chain"
 	"github.com/pcmtnet/pcmtnet/internal/config/registry"
 	"github.com/pcmtnet/pcmtnet/internal/testnet/daemon"
 	"github.com/pcmtnet/pcmtnet/internal/testnet/netdir"
@@ -13,6 +14,9 @@ import (
 	"github.com/pcmtnet/pcmtnet/node"
 	"github.com/pcmtnet/pcmtnet/report"
 )
+
+// custodyLinks leaves as many of a light node's places to those that dial it.
+const custodyLinks = 24
 
 type lightNodeFlags struct {
 	daemon.Flags
@@ -45,7 +49,7 @@ samples for a confidence of 99%.`,
 	f.full.Register(cmd, "full", "`MULTIADDR` of full nodes", daemon.FullNodeAddr)
 	f.light.Register(cmd, "light", "`MULTIADDR` of other light nodes, to gossip with")
 	cmd.Flags().IntVar(&f.fullLinks, "full-links", netdir.DefaultLinks, "dial at most `N` of the nodes behind each --full")
-	cmd.Flags().IntVar(&f.lightLinks, "light-links", netdir.DefaultLinks, "dial at most `N` of the nodes behind each --light")
+	cmd.Flags().IntVar(&f.lightLinks, "light-links", netdir.DefaultLinks, "dial at most `N` of the nodes behind each --light; on the route custody, 24 unless given")
 	f.Registry = r
 	return cmd
 }
@@ -61,7 +65,15 @@ func (f *lightNodeFlags) run(cmd *cobra.Command) error {
 	if c.Genesis().Oracle != nil {
 		return command.BadInput(fmt.Errorf("%s is a side chain's, which has oracle nodes in place of light nodes; see 'oraclenode --help'", f.Dir.Path(netdir.GenesisFile)))
 	}
-	draw, err := f.sampling.Draw(cmd, f.Registry, f.Dir, c.Scheme())
+	genesis := c.SharedGenesis()
+	if err := f.producer.DropUnless(genesis.Route == chain.Direct, fmt.Sprintf("on the route %s, light nodes never link to the producer", genesis.Route)); err != nil {
+		return command.BadInput(err)
+	}
+	// It cannot tell which nodes keep its groups before it dials, so it dials more.
+	if genesis.Route == chain.Subnets && !cmd.Flags().Changed("light-links") {
+		f.lightLinks = custodyLinks
+	}
+	draw, err := f.sampling.Draw(cmd, f.Registry, f.Dir, c)
 	if err != nil {
 		return command.BadInput(err)
 	}
@@ -74,7 +86,7 @@ func (f *lightNodeFlags) run(cmd *cobra.Command) error {
 		},
 		Work: daemon.Work{Event: node.Sampled, Done: "sampled"},
 		Start: func(env daemon.Env) (daemon.Node, error) {
-			return node.NewLight(env.Config, node.LightConfig{Samples: draw.Count, Replacement: draw.Replacement, Strategy: draw.Strategy})
+			return node.NewLight(env.Config, node.LightConfig{Samples: draw.Count, Replacement: draw.Replacement, Tolerate: draw.Tolerate, Strategy: draw.Strategy})
 		},
 	})
 }

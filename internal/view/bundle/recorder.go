@@ -96,9 +96,10 @@ func (r *Recorder) Finish(p *plan.Plan, result *report.Report) error {
 // playedRun is what the parts of a run's result are made from.
 type playedRun struct {
 	*report.Report
-	plan   *plan.Plan
-	events string // the path of the finished stream
-	blocks int
+	plan          *plan.Plan
+	events        string // the path of the finished stream
+	blocks        int
+	payloadDigest string
 }
 
 // runParts lists the sections of the page, with their tables. To add one, add its line.
@@ -118,8 +119,11 @@ type storedReport struct {
 }
 
 func (r *playedRun) bundle() (Bundle, error) {
+	var digestErr error
+	r.payloadDigest, digestErr = PayloadDigest(r.plan)
 	scenario, err := r.scenario()
-	stored := storedReport{Format, r.command(), PayloadDigest(r.plan), r.Report}
+	err = errors.Join(digestErr, err)
+	stored := storedReport{Format, r.command(), r.payloadDigest, r.Report}
 	b := Bundle{
 		Title: r.Scenario, Version: r.Version, Partial: r.Partial,
 		Lead: fmt.Sprintf("%s Engine %s, seed %d; %s; %s, %d full nodes.",
@@ -141,12 +145,21 @@ func (r *playedRun) checkers() string {
 	return fmt.Sprintf("%d light nodes with %d samples each", r.plan.LightNodes(), r.Samples) + table.Strategy(r.Run)
 }
 
-// PayloadDigest is the SHA-256 of a payload that a file gives, and else empty.
-func PayloadDigest(p *plan.Plan) string {
-	if p.Scenario.Payload.File == "" {
-		return ""
+// PayloadDigest is the SHA-256 of a payload that a file gives, or of the digests of several files. It is empty for other payloads.
+func PayloadDigest(p *plan.Plan) (string, error) {
+	var digests []byte
+	for i := range p.Files {
+		content, err := p.File(uint64(i))
+		if err != nil {
+			return "", err
+		}
+		digest := sha256.Sum256(content)
+		digests = append(digests, digest[:]...)
 	}
-	return fmt.Sprintf("%x", sha256.Sum256(p.File))
+	if len(p.Files) > 1 {
+		return fmt.Sprintf("%x", sha256.Sum256(digests)), nil
+	}
+	return fmt.Sprintf("%x", digests), nil
 }
 
 func (r *playedRun) command() string {
@@ -160,7 +173,7 @@ func (r *playedRun) command() string {
 // scenario is the resolved scenario, under comments that say how it was run.
 func (r *playedRun) scenario() (string, error) {
 	text, err := r.plan.Resolved().Marshal()
-	return Preamble(r.Version, r.command(), r.Partial, PayloadDigest(r.plan)) + string(text), err
+	return Preamble(r.Version, r.command(), r.Partial, r.payloadDigest) + string(text), err
 }
 
 // Preamble is the comments at the top of a stored scenario.

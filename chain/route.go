@@ -1,0 +1,68 @@
+package chain
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+)
+
+// Route is how the symbols of a block travel to light nodes.
+type Route string
+
+// The routes.
+const (
+	// Direct has every node ask the producer.
+	Direct Route = ""
+	// Relay has full nodes complete a block from each other's slices, and light nodes ask only them.
+	Relay Route = "relay"
+	// Subnets, the route custody, has each group of symbols gossiped among the nodes that keep it.
+	Subnets Route = "custody"
+)
+
+// MaxGroups bounds Custody.Groups, since a full node has a gossip mesh for each.
+const MaxGroups = 1024
+
+// Custody splits the base layer into groups, which light nodes keep.
+type Custody struct {
+	// Groups is how many there are, and PerNode how many each light node keeps.
+	Groups  int `json:"groups"`
+	PerNode int `json:"per_node"`
+	// Copies is how many peers the producer sends each group to.
+	Copies int `json:"copies"`
+}
+
+func (g Genesis) validateRoute() error {
+	switch {
+	case g.Route != Direct && g.Route != Relay && g.Route != Subnets:
+		return fmt.Errorf("route: %.40q is unknown; write %q or %q, or leave it out", g.Route, Relay, Subnets)
+	case g.Route != Direct && g.Oracle != nil:
+		return errors.New("route: a side chain's symbols travel through its oracle; leave one of them out")
+	case g.Custody == nil && g.Route == Subnets:
+		return errors.New("custody: is missing, and the route needs it")
+	case g.Custody == nil:
+		return nil
+	}
+	return cmp.Or(
+		checkRange("custody.groups", g.Custody.Groups, 1, MaxGroups),
+		checkRange("custody.per_node", g.Custody.PerNode, 1, g.Custody.Groups),
+		checkRange("custody.copies", g.Custody.Copies, 1, MaxGroups),
+	)
+}
+
+// fits refuses groups that would be empty.
+func (c *Custody) fits(positions int) error {
+	if c.Groups > positions {
+		return fmt.Errorf("genesis: custody.groups: %d are more than the %d symbols of the base layer", c.Groups, positions)
+	}
+	return nil
+}
+
+func (g Genesis) appendRoute(b []byte) []byte {
+	if g.Route != Direct {
+		b = appendText(appendText(b, "route"), string(g.Route))
+	}
+	if c := g.Custody; c != nil {
+		b = appendNumbers(appendText(b, "custody"), c.Groups, c.PerNode, c.Copies)
+	}
+	return b
+}

@@ -1,0 +1,211 @@
+// Package stalling searches for symbols to hide, so that a block stalls while as many
+// light nodes as possible get all of their own groups. It works on indices alone.
+package stalling
+
+import (
+	"math/rand/v2"
+	"slices"
+
+	"github.com/pcmtnet/pcmtnet/internal/coding/sets"
+	"github.com/pcmtnet/pcmtnet/sampling"
+	"github.com/pcmtnet/pcmtnet/scheme"
+)
+
+// The search is bounded by counting steps, not time, so that it ends alike on every machine.
+const (
+	mostPeels = 8000
+	// These bound the variables peeled, and the nodes' groups looked at.
+	peelBudget, nodeBudget = 60_000_000, 100_000_000
+)
+
+// Target is whom an attack aims at.
+type Target struct {
+	sampling.Custody
+	// Nodes holds the groups of each light node that samples just those. There may be none.
+	Nodes [][]int
+	// Tolerate is how many samples each may miss.
+	Tolerate int
+}
+
+// search follows a set of hidden groups, and what it does to the nodes.
+type search struct {
+	Target
+	layout scheme.Layout
+	random *rand.Rand
+	// keepers and positions go by group.
+	keepers   [][]int32
+	positions [][]int
+	peels     int
+
+	hidden []bool
+	// lacking counts each node's hidden positions, and gain says how much nearer releasing a group brings its keepers.
+	lacking []int
+	gain    []int64
+	fooled  int
+}
+
+// found is a set of groups that stalls the block.
+type found struct {
+	hidden []bool
+	fooled int
+}
+
+func (f found) beats(other found) bool {
+	return other.hidden == nil || f.fooled > other.fooled || f.fooled == other.fooled && sets.Count(f.hidden) < sets.Count(other.hidden)
+}
+
+// Search returns symbols, by number, that stall the block. Of the sets that it finds, it takes the one
+// that fools the most nodes, and of equals the one in the fewest groups. A better one may exist.
+func Search(layout scheme.Layout, t Target) []int {
+	s := newSearch(layout, t)
+	starts := [][]bool{sets.All(t.Groups)}
+	for i, layer := range layout.Layers() {
+		starts = append(starts, s.touched(symbolsOf(layer, layout.StoppingSet(i+1))))
+	}
+	var best found
+	for _, start := range starts {
+		if s.peel(start).State != scheme.Stalled {
+			continue
+		}
+		if local := s.descend(start, nil); local.beats(best) {
+			best = local
+		}
+	}
+	if best.hidden != nil {
+		// What a decoder recovers of the groups need not be hidden.
+		stall := s.peel(s.improve(best).hidden)
+		symbols := symbolsOf(layout.Layers()[stall.Layer-1], stall.Missing)
+		if layout.Peel(sets.Complement(s.unservable(symbols)), nil).State == scheme.Stalled {
+			return symbols
+		}
+	}
+	// A scheme whose samples do not carry its upper layers cannot be searched by groups.
+	return layout.StoppingSet(len(layout.Layers()))
+}
+
+func newSearch(layout scheme.Layout, t Target) *search {
+	s := &search{
+		Target: t, layout: layout, random: rand.New(rand.NewPCG(0, 0)), keepers: make([][]int32, t.Groups),
+		hidden: make([]bool, t.Groups), lacking: make([]int, len(t.Nodes)), gain: make([]int64, t.Groups), fooled: len(t.Nodes),
+	}
+	for group := range t.Groups {
+		s.positions = append(s.positions, t.Positions(scheme.Base(layout).N, group))
+	}
+	for node, groups := range t.Nodes {
+		for _, group := range groups {
+			s.keepers[group] = append(s.keepers[group], int32(node))
+		}
+	}
+	return s
+}
+
+// symbolsOf numbers the positions of a layer that are sent.
+func symbolsOf(layer scheme.Layer, positions []int) (symbols []int) {
+	for _, position := range positions {
+		if position < layer.N {
+			symbols = append(symbols, layer.Offset+position)
+		}
+	}
+	return symbols
+}
+
+func (s *search) unservable(symbols []int) []bool {
+	return s.layout.Unservable(sets.Of(symbols, scheme.Symbols(s.layout)))
+}
+
+// touched marks the groups that cannot be served whole without the symbols.
+func (s *search) touched(symbols []int) []bool {
+	groups := make([]bool, s.Groups)
+	for _, position := range sets.Members(s.unservable(symbols)[:scheme.Base(s.layout).N]) {
+		groups[s.Group(position)] = true
+	}
+	return groups
+}
+
+// peel says how far a decoder gets with all other groups.
+func (s *search) peel(hidden []bool) scheme.Outcome {
+	served := make([]bool, scheme.Symbols(s.layout))
+	for position := range scheme.Base(s.layout).N {
+		served[position] = !hidden[s.Group(position)]
+	}
+	s.peels++
+	return s.layout.Peel(served, nil)
+}
+
+// nearness is what a node adds to the gain of its groups. It falls by a factor with each further group that the node lacks.
+func (s *search) nearness(lacking int) int64 {
+	const nearest, bitsPerGroup = 1 << 24, 2
+	if lacking <= s.Tolerate {
+		return 0
+	}
+	return nearest >> (bitsPerGroup * ((lacking - s.Tolerate - 1) / len(s.positions[0])))
+}
+
+func (s *search) set(group int, hidden bool) {
+	if s.hidden[group] == hidden {
+		return
+	}
+	change := len(s.positions[group])
+	if s.hidden[group] = hidden; !hidden {
+		change = -change
+	}
+	for _, node := range s.keepers[group] {
+		before, after := s.lacking[node], s.lacking[node]+change
+		s.lacking[node] = after
+		if before <= s.Tolerate {
+			s.fooled--
+		}
+		if after <= s.Tolerate {
+			s.fooled++
+		}
+		difference := s.nearness(after) - s.nearness(before)
+		for _, own := range s.Nodes[node] {
+			s.gain[own] += difference
+		}
+	}
+}
+
+// descend releases the most promising group for as long as the block still stalls. It tries some groups only after all others.
+func (s *search) descend(start []bool, last []int) found {
+	for group, hidden := range start {
+		s.set(group, hidden)
+	}
+	trial := slices.Clone(start)
+	for _, left := range [][]int{sets.Without(sets.Members(start), sets.Of(last, s.Groups)), last} {
+		s.random.Shuffle(len(left), func(i, j int) { left[i], left[j] = left[j], left[i] })
+		for len(left) > 0 {
+			group := slices.MaxFunc(left, func(a, b int) int { return int(max(-1, min(1, s.gain[a]-s.gain[b]))) })
+			left = slices.DeleteFunc(left, func(other int) bool { return other == group })
+			trial[group] = false
+			trial[group] = s.peel(trial).State != scheme.Stalled
+			s.set(group, trial[group])
+		}
+	}
+	return found{trial, s.fooled}
+}
+
+// improve hides a few more groups and descends again, for as long as the budget lasts.
+func (s *search) improve(best found) found {
+	variables := 0
+	for _, layer := range s.layout.Layers() {
+		variables += layer.Variables
+	}
+	perStep := 1 + len(s.Nodes)*s.PerNode*s.PerNode/s.Groups
+	for budget := min(mostPeels, peelBudget/variables, nodeBudget/perStep); s.peels < budget; {
+		released := sets.Members(sets.Complement(best.hidden))
+		if len(released) == 0 {
+			break
+		}
+		s.random.Shuffle(len(released), func(i, j int) { released[i], released[j] = released[j], released[i] })
+		more := released[:1+s.random.IntN(1+len(released)/4)]
+		start := slices.Clone(best.hidden)
+		for _, group := range more {
+			start[group] = true
+		}
+		// Keeping one of them to the last leads away from the set that it began with.
+		if next := s.descend(start, more[:1]); !best.beats(next) {
+			best = next
+		}
+	}
+	return best
+}

@@ -1,0 +1,108 @@
+package plan
+
+import (
+	"errors"
+	"math/rand/v2"
+	"time"
+
+	"github.com/pcmtnet/pcmtnet/internal/coding/sets"
+	"github.com/pcmtnet/pcmtnet/internal/config/scenario"
+	"github.com/pcmtnet/pcmtnet/report"
+	"github.com/pcmtnet/pcmtnet/scheme"
+)
+
+func (p *Plan) chooseCompute() (err error) {
+	switch asked := p.Scenario.Compute; {
+	case asked == scenario.Compute{}:
+	case p.Setting.RealClock:
+		p.Notes = append(p.Notes, "compute is passed over: on the real clock, work takes the time that it takes")
+	case asked.Measured:
+		if p.Compute, err = p.measure(); err != nil {
+			return p.Scenario.Errorf("compute", "cannot be measured: %v", err)
+		}
+	default:
+		p.Compute = asked
+	}
+	return nil
+}
+
+// measure times the scheme's work on a block of random bytes.
+func (p *Plan) measure() (c scenario.Compute, err error) {
+	s, payload := p.Scheme, p.Bytes(Payloads, 0, p.PayloadBytes)
+	var block scheme.Block
+	if c.Build, err = fastest(func() (func() error, error) {
+		return func() (err error) { block, err = s.Build(payload); return err }, nil
+	}); err != nil {
+		return c, err
+	}
+	// filling returns an empty pool, and what verifies some symbols into it.
+	filling := func(symbols []int) (pool scheme.Pool, add func() error, err error) {
+		batch, err := block.Batch(symbols)
+		if err == nil {
+			pool, err = s.NewPool(block.Root())
+		}
+		return pool, func() error { return pool.Add(symbols, batch) }, err
+	}
+	drawn := p.Sampling.Draw(rand.NewPCG(0, 0))
+	if c.Verify, err = fastest(func() (func() error, error) {
+		_, add, err := filling(drawn)
+		return add, err
+	}); err != nil {
+		return c, err
+	}
+	c.Verify /= time.Duration(len(drawn))
+	c.Decode, err = fastest(func() (func() error, error) {
+		pool, add, err := filling(sets.Upto(scheme.Symbols(s)))
+		if err != nil {
+			return nil, err
+		}
+		return func() error {
+			if pool.Decode().State != scheme.Decoded {
+				return errors.New("a whole block does not decode")
+			}
+			return nil
+		}, add()
+	})
+	return c, err
+}
+
+// fastest times some work a few times, unless it is slow. The first time warms caches, and other programs only ever add to it.
+func fastest(prepare func() (work func() error, err error)) (time.Duration, error) {
+	const mostTimes, longest = 5, time.Second
+	var best time.Duration
+	for i, began := 0, time.Now(); i < mostTimes && (i < 2 || time.Since(began) < longest); i++ {
+		work, err := prepare()
+		if err != nil {
+			return 0, err
+		}
+		start := time.Now()
+		if err := work(); err != nil {
+			return 0, err
+		}
+		if took := max(time.Since(start), time.Microsecond); i == 0 || took < best {
+			best = took
+		}
+	}
+	return best.Round(time.Microsecond), nil
+}
+
+// decodingTime is what a full node is charged for one block.
+func (p *Plan) decodingTime() time.Duration {
+	return p.Compute.Decode + p.verifyingTime(scheme.Symbols(p.Scheme))
+}
+
+func (p *Plan) verifyingTime(symbols int) time.Duration {
+	return bounded(float64(symbols) * p.Compute.Verify.Seconds())
+}
+
+// chargedTime is what is charged for one block on its way from the header to a light node.
+func (p *Plan) chargedTime() time.Duration {
+	return p.decodingTime() + p.verifyingTime(p.Route.verified())
+}
+
+func (p *Plan) charges() *report.Compute {
+	if p.Compute == (scenario.Compute{}) {
+		return nil
+	}
+	return &report.Compute{Build: p.Compute.Build.Seconds(), Decode: p.Compute.Decode.Seconds(), Verify: p.Compute.Verify.Seconds()}
+}

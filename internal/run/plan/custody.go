@@ -1,0 +1,120 @@
+package plan
+
+import (
+	"cmp"
+	"crypto/ed25519"
+	"crypto/sha256"
+	"fmt"
+	"sync"
+
+	"github.com/pcmtnet/pcmtnet/chain"
+	"github.com/pcmtnet/pcmtnet/internal/coding/parallel"
+	"github.com/pcmtnet/pcmtnet/internal/coding/stalling"
+	"github.com/pcmtnet/pcmtnet/internal/config/registry"
+	"github.com/pcmtnet/pcmtnet/internal/net/peerid"
+	"github.com/pcmtnet/pcmtnet/report"
+	"github.com/pcmtnet/pcmtnet/sampling"
+	"github.com/pcmtnet/pcmtnet/scheme"
+)
+
+const defaultCopies = 2
+
+// chooseCustody settles the groups. Every plan has some, since attacks can name them on any route.
+func (p *Plan) chooseCustody() error {
+	asked, positions := p.Scenario.Custody, scheme.Base(p.Scheme).N
+	usual := sampling.DefaultCustody(positions)
+	p.Custody.Groups = cmp.Or(asked.Groups, usual.Groups)
+	p.Custody.PerNode = cmp.Or(asked.PerNode, min(usual.PerNode, p.Custody.Groups))
+	p.Targeted = sync.OnceValue(p.searchTarget)
+	switch {
+	case p.Custody.Groups > positions:
+		return p.Scenario.Errorf("custody.groups", "%d are more than the %d symbols of the base layer, so some would be empty", asked.Groups, positions)
+	case p.Custody.PerNode > p.Custody.Groups:
+		return p.Scenario.Errorf("custody.per_node", "%d is more than the %d groups; lower it, or raise groups", asked.PerNode, p.Custody.Groups)
+	}
+	return nil
+}
+
+// PublicDraws reports whether light nodes sample their own groups.
+func (p *Plan) PublicDraws() bool { return p.Scenario.Sampling.Strategy.Name() == registry.Custody }
+
+// HasGroups reports whether light nodes keep groups, or sample them.
+func (p *Plan) HasGroups() bool { return p.Route.Name() == chain.Subnets || p.PublicDraws() }
+
+// genesisCustody is nil where no node needs to know of groups.
+func (p *Plan) genesisCustody() *chain.Custody {
+	if !p.HasGroups() {
+		return nil
+	}
+	return &chain.Custody{Groups: p.Custody.Groups, PerNode: p.Custody.PerNode, Copies: p.copies()}
+}
+
+func (p *Plan) copies() int { return cmp.Or(p.Scenario.Custody.Copies, defaultCopies) }
+
+// KeyIndex gives the index of a node's Key in a run. Those of dishonest nodes come after all light nodes'.
+func (p *Plan) KeyIndex(role report.Role, number int) uint64 {
+	for _, earlier := range []report.Role{report.Producer, report.FullNode, report.Ledger, report.OracleNode} {
+		if earlier == role {
+			break
+		}
+		number += p.Route.Nodes(earlier)
+	}
+	return uint64(number)
+}
+
+// LightID is the SHA-256 of the peer id that a light node has in a run, on every engine.
+func (p *Plan) LightID(number int) [sha256.Size]byte {
+	id, _ := peerid.Of(p.Key(p.KeyIndex(report.LightNode, number)).Public().(ed25519.PublicKey)) // any key of this length has one
+	return sha256.Sum256([]byte(id))
+}
+
+// BytesPerID of hashing take as long as deriving one LightID.
+const BytesPerID = 16 << 10
+
+// mostTargets bounds the nodes that an attack aims at: with more, chance evens out what can be gained.
+const mostTargets = 100_000
+
+// searchTarget aims at the light nodes that are there from the start, if their draws are public.
+func (p *Plan) searchTarget() []int {
+	target := stalling.Target{Custody: p.Custody, Tolerate: p.Sampling.Tolerate}
+	if p.PublicDraws() {
+		target.Nodes = make([][]int, min(p.Scenario.Nodes.Light, mostTargets))
+		parallel.Each(len(target.Nodes), BytesPerID, func(number int) { target.Nodes[number] = p.Custody.Of(p.LightID(number)) })
+	} else if p.Route.Name() != chain.Subnets {
+		// Private draws meet single positions, and nothing is harder to notice than the floor.
+		return p.floorSet()
+	}
+	return stalling.Search(p.Scheme, target)
+}
+
+// floorSet returns the symbols of the stopping set that leaves the fewest base positions unservable.
+func (p *Plan) floorSet() (symbols []int) {
+	layers := p.Scheme.Layers()
+	best := len(layers) - 1
+	for i, layer := range layers {
+		if layer.Floor < layers[best].Floor {
+			best = i
+		}
+	}
+	for _, position := range p.Scheme.StoppingSet(best + 1) {
+		symbols = append(symbols, layers[best].Offset+position)
+	}
+	return symbols
+}
+
+// warnOfUnkeptGroups says so if some group has no light node to keep or sample it.
+func (p *Plan) warnOfUnkeptGroups() {
+	if !p.HasGroups() || p.Setting.Processes {
+		return
+	}
+	kept := map[int]bool{}
+	for number := 0; number < p.Scenario.Nodes.Light && len(kept) < p.Custody.Groups; number++ {
+		for _, group := range p.Custody.Of(p.LightID(number)) {
+			kept[group] = true
+		}
+	}
+	if unkept := p.Custody.Groups - len(kept); unkept > 0 {
+		p.Notes = append(p.Notes, fmt.Sprintf(Warning+"no light node keeps %d of the %d groups, so only full nodes have those; "+
+			"raise nodes.light or custody.per_node, or lower custody.groups", unkept, p.Custody.Groups))
+	}
+}

@@ -1,0 +1,34 @@
+package report
+
+// Cohort is the part of some Figures that the nodes of one region or class make up.
+type Cohort struct {
+	Name  string `json:"name"`
+	Light Light  `json:"light"`
+	Full  Full   `json:"full"`
+	Times Times  `json:"times"`
+}
+
+// Overhead is what moving the blocks cost, over the whole run.
+type Overhead struct {
+	// ProducerUpload is all that the producer sent, as a multiple of its blocks' payloads. It is nil while those are empty.
+	ProducerUpload *float64 `json:"producer_upload"`
+	// Duplicates counts the gossiped messages that reached a node which had got them already.
+	Duplicates     int64 `json:"duplicates"`
+	DuplicateBytes int64 `json:"duplicate_bytes"`
+	// DuplicateShare is those bytes over all that nodes received.
+	DuplicateShare float64 `json:"duplicate_share"`
+}
+
+// Custody describes the groups of symbols that light nodes keep.
+type Custody struct {
+	Groups  int `json:"groups"`
+	PerNode int `json:"per_node"`
+	Copies  int `json:"copies"`
+}
+
+// Compute is the virtual time that nodes were charged: to build a block, to decode one, and to verify one symbol.
+type Compute struct {
+	Build  float64 `json:"build_seconds"`
+	Decode float64 `json:"decode_seconds"`
+	Verify float64 `json:"verify_seconds"`
+}
