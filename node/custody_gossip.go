@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"log/slog"
+	"slices"
 	"time"
 
 	pubsub "github.com/libp2p/go-libp2p-pubsub"
@@ -70,11 +71,28 @@ func (r *custody) gossipOptions(topics []string) []pubsub.Option {
 		pubsub.WithValidateQueueSize(wire.LargestMesh*queue/4),
 		pubsub.WithValidateWorkers(1),
 		pubsub.WithSubscriptionFilter(pubsub.NewAllowlistSubscriptionFilter(topics...)),
-		pubsub.WithBlacklist(outsiders{n}),
+		pubsub.WithBlacklist(outsiders{n, r.sharesGroups}),
 		pubsub.WithAppSpecificRpcInspector(r.inspect),
 		pubsub.WithRawTracer(newSubnetWatch(n)),
 		pubsub.WithLogger(slog.New(slog.DiscardHandler)),
 	)
+}
+
+// sharesGroups leaves out the light nodes that keep none of this one's groups.
+func (r *custody) sharesGroups(id peer.ID) bool {
+	return !r.bothLight(id) || slices.ContainsFunc(r.keptBy(id), r.keeps)
+}
+
+// sharesNews leaves out most of those that do. A light node has dozens of such links, and needs few for headers.
+// Both ends must come to the same answer, so it follows from their ids.
+func (r *custody) sharesNews(id peer.ID) bool {
+	const oneIn = 8
+	own := r.n.host.ID()
+	return !r.bothLight(id) || (id[len(id)-1]^own[len(own)-1])%oneIn == 0 || !slices.ContainsFunc(r.keptBy(id), r.keeps)
+}
+
+func (r *custody) bothLight(id peer.ID) bool {
+	return r.n.tier.listens() && !r.n.tier.relays() && !r.n.isFullNode(id)
 }
 
 func (r *custody) join(name string, group int) (*pubsub.Topic, error) {

@@ -56,7 +56,7 @@ func (n *core) gossipOptions() []pubsub.Option {
 		pubsub.WithValidateQueueSize(gossipQueue),
 		pubsub.WithValidateWorkers(1),
 		pubsub.WithSubscriptionFilter(pubsub.NewAllowlistSubscriptionFilter(wire.Headers.Topic(id), wire.Proofs.Topic(id))),
-		pubsub.WithBlacklist(outsiders{n}),
+		pubsub.WithBlacklist(outsiders{n, n.route.sharesNews}),
 		pubsub.WithAppSpecificRpcInspector(n.inspect),
 		pubsub.WithRawTracer(n.gossip.watch),
 		pubsub.WithLogger(slog.New(slog.DiscardHandler)),
@@ -149,10 +149,13 @@ func (n *core) publish(protocol wire.Protocol, data []byte) {
 }
 
 // outsiders are the peers that a node does not gossip with.
-type outsiders struct{ *core }
+type outsiders struct {
+	*core
+	with func(peer.ID) bool
+}
 
 func (outsiders) Add(peer.ID) bool { return false }
 
 func (o outsiders) Contains(id peer.ID) bool {
-	return id != o.host.ID() && id != "" && !o.tier.gossipsWith(id)
+	return id != o.host.ID() && id != "" && !(o.tier.gossipsWith(id) && o.with(id))
 }

@@ -19,6 +19,8 @@ type route interface {
 	sources(Peers) []peer.AddrInfo
 	// start joins the route's own topics and serves its own streams.
 	start() error
+	// sharesNews reports whether the node gossips headers and proofs with a peer that its tier takes.
+	sharesNews(peer.ID) bool
 	// announce follows the header of a producer's block.
 	announce(*Producer, *chain.Header)
 	// sample gets a light node its samples, until the context ends. It may end the block's turn early.
@@ -58,6 +60,7 @@ type direct struct{ producer peer.ID }
 func (r direct) publisher() peer.ID                  { return r.producer }
 func (r direct) sources(peers Peers) []peer.AddrInfo { return at(r.producer, peers.Producer) }
 func (direct) start() error                          { return nil }
+func (direct) sharesNews(peer.ID) bool               { return true }
 func (direct) announce(*Producer, *chain.Header)     {}
 func (r direct) fetch(f *Full, b *block)             { f.pull(b, r.producer) }
 func (direct) ended(*Full, *block)                   {}

@@ -79,8 +79,11 @@ func (t source) gossipReady() bool {
 }
 
 // gossipsWith takes only full nodes, which spares two streams for every light node.
-func (t source) gossipsWith(id peer.ID) bool {
-	protocols, _ := t.n.host.Peerstore().GetProtocols(id)
+func (t source) gossipsWith(id peer.ID) bool { return t.n.isFullNode(id) }
+
+// isFullNode reports whether a peer says that it serves as one.
+func (n *core) isFullNode(id peer.ID) bool {
+	protocols, _ := n.host.Peerstore().GetProtocols(id)
 	return slices.Contains(protocols, wire.Await.ID())
 }
 

@@ -78,7 +78,7 @@ func (f *runFlags) run(cmd *cobra.Command, pathOrName string) error {
 	if run.Plan.Scenario.Seed == nil {
 		fmt.Fprintf(cmd.ErrOrStderr(), "note: drew the seed %d; --seed repeats it\n", run.Plan.Seed)
 	}
-	defer engine.TuneMemory(run.Needs().Memory)()
+	defer run.TuneMemory()()
 
 	stopProgress := showProgress(cmd.ErrOrStderr(), run)
 	result, broke := run.Play(cmd.Context())

@@ -1,6 +1,7 @@
 package engine
 
 import (
+	"math"
 	"os"
 	"runtime/debug"
 	"runtime/metrics"
@@ -49,13 +50,27 @@ func measureOccupancy() occupancy {
 
 // TuneMemory has the garbage collector follow the memory at hand, unless the user has set it, and returns what undoes
 // that. It is for a whole process, which expects to need so many bytes.
-func TuneMemory(needed int64) (restore func()) {
+func TuneMemory(needed int64) (restore func()) { return tuneMemory(needed, math.MaxInt64) }
+
+// TuneMemory is that of a process which plays only this run.
+func (r *Run) TuneMemory() (restore func()) {
+	needed := r.Needs().Memory
+	if r.Plan.Route.Gossiped() == 0 {
+		return TuneMemory(needed)
+	}
+	// The copies of gossiped groups would fill any room, and triple the memory to save a tenth of the time.
+	const leastRoom = 4 << 30
+	return tuneMemory(needed, max(leastRoom, 2*needed))
+}
+
+// tuneMemory takes no more than so many bytes to be at hand.
+func tuneMemory(needed, most int64) (restore func()) {
 	if os.Getenv("GOMEMLIMIT") != "" || os.Getenv("GOGC") != "" {
 		return func() {}
 	}
 	machine := MachineMemory()
 	// Asked again and again, since other programs grow and shrink, and one of them may be another run.
-	atHand := func() int64 { return min(machine, availableMemory()) }
+	atHand := func() int64 { return min(machine, most, availableMemory()) }
 	ceiling := machine / 10 * 8
 	percent := debug.SetGCPercent(-1)
 	preferHugePages(min(needed*int64(100+occupancy{needed, needed}.gcPercent(atHand()))/100, ceiling))
