@@ -72,8 +72,8 @@ func (c *conn) Write(b []byte) (int, error) {
 }
 
 // Close aborts local calls at once. Bytes under way still arrive, but those
-// waiting for bandwidth are dropped, as on libp2p's TCP sockets, which do not
-// linger: a crashed host must not go on sending.
+// waiting for bandwidth or the congestion window are dropped, as on libp2p's
+// TCP sockets, which do not linger: a crashed host must not go on sending.
 func (c *conn) Close() error {
 	c.net.lock()
 	defer c.net.unlock()

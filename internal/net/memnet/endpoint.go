@@ -2,6 +2,7 @@ package memnet
 
 import (
 	"context"
+	"encoding/binary"
 	"errors"
 	"fmt"
 	"net"
@@ -99,6 +100,7 @@ func (n *Network) Attach(index int, link Link) (*Endpoint, error) {
 }
 
 // Carried returns the bytes that the latest endpoint at one index has got onto the way to another.
+// Each counts once, however often it was sent.
 func (n *Network) Carried(from, to int) int64 {
 	ip := ipOf(from)
 	n.lock()
@@ -110,7 +112,7 @@ func (n *Network) Carried(from, to int) int64 {
 }
 
 // Dial connects to another endpoint. As with TCP, success and refusal both
-// take one round trip.
+// take one round trip, and a second or more for each packet lost.
 func (e *Endpoint) Dial(ctx context.Context, to ma.Multiaddr) (near manet.Conn, err error) {
 	err = e.reach(ctx, to, func(other *Endpoint) {
 		var far *conn
@@ -127,7 +129,7 @@ func (e *Endpoint) reach(ctx context.Context, to ma.Multiaddr, join func(other *
 		return fmt.Errorf("%w: %s is no address of this network", ErrRefused, to)
 	}
 	ip := netip.AddrFrom4([4]byte(to[0].RawValue()))
-	if !wait.Sleep(ctx, e.roundTrip(ip)) {
+	if !wait.Sleep(ctx, e.dialTime(ip)) {
 		return ctx.Err()
 	}
 
@@ -144,14 +146,27 @@ func (e *Endpoint) reach(ctx context.Context, to ma.Multiaddr, join func(other *
 	return nil
 }
 
-func (e *Endpoint) roundTrip(to netip.Addr) time.Duration {
+func (e *Endpoint) dialTime(to netip.Addr) time.Duration {
 	e.net.lock()
 	defer e.net.unlock()
 	far := Link{Region: e.link.Region}
 	if other := e.net.endpoints[to]; other != nil {
 		far = other.link
 	}
-	return e.net.latency(e.link, far) + e.net.latency(far, e.link)
+	took := e.net.latency(e.link, far) + e.net.latency(far, e.link)
+	if loss := max(e.link.Loss, far.Loss); loss > 0 {
+		ip := to.As4()
+		pair := mix(e.net.seed, uint64(e.index)<<32|uint64(binary.BigEndian.Uint32(ip[:])))
+		took += synDelay(mix(pair, uint64(e.net.now)), loss)
+	}
+	return took
+}
+
+// countDial numbers the connections from one index to another, so that each has losses of its own.
+func (n *Network) countDial(from, to int) uint64 {
+	pair := [2]int{from, to}
+	n.dials[pair]++
+	return n.dials[pair]
 }
 
 // Accept returns the next connection that was dialled to e.

@@ -25,8 +25,8 @@ func (e *Endpoint) DialLines(ctx context.Context, to ma.Multiaddr) (there, back 
 	return there, back, answered, err
 }
 
-// Limited reports whether bytes take time on it.
-func (l Line) Limited() bool { return len(l.pipe.lanes) > 0 }
+// Limited reports whether bytes take time on it, or can hold up those behind them.
+func (l Line) Limited() bool { return len(l.pipe.lanes) > 0 || l.pipe.sender != nil }
 
 // Send has a packet arrive when so many bytes would have. It never waits: the
 // caller bounds what is under way. After either end's Close, the packet is lost.
@@ -43,7 +43,7 @@ func (l Line) Send(packet Packet, size int) {
 	p.send(newSegment(segment{size: max(size, 1), packet: packet}))
 }
 
-// Close drops the packets that wait for bandwidth, as a connection's Close does. The notice follows those under way.
+// Close drops the packets that wait for bandwidth or the window, as a connection's Close does. The notice follows those under way.
 func (l Line) Close(notice Packet) {
 	p := l.pipe
 	p.net.lock()

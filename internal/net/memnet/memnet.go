@@ -1,10 +1,17 @@
 // Package memnet is a network in memory: ordered byte streams and lines of packets,
-// with latency, jitter and shared bandwidth, and a libp2p transport over the
+// with latency, jitter, loss and shared bandwidth, and a libp2p transport over the
 // streams. It runs on the real clock and in virtual time alike, and opens no port.
 //
 // Every host hangs on its own access link. Bytes first take their turn on the
 // sender's uplink and the receiver's downlink, then travel for the larger of
-// the two latencies plus jitter. Nothing is lost and there is no slow start.
+// the two latencies plus jitter. With regions, they travel for the time between
+// the two regions, plus both latencies and jitter.
+//
+// Loss and slow start act as they do on Linux's TCP with CUBIC: bytes wait for
+// a congestion window before they take their turn, and a lost packet holds up
+// all behind it until it has been sent again. Every byte still arrives, in
+// order. A connection with neither has no window, and pays nothing for it.
+// docs/links.md says what the model leaves out, and how it compares with the kernel.
 package memnet
 
 import (
@@ -64,6 +71,7 @@ type Network struct {
 	mu        sync.Mutex // never held while time passes
 	endpoints map[netip.Addr]*Endpoint
 	regions   [][]time.Duration
+	dials     map[[2]int]uint64
 	epoch     time.Time
 	// now is the time of the event being handled. On the real clock timers
 	// ring late; handling each event as of its due time keeps the lateness
@@ -81,9 +89,9 @@ type alarm = entry[time.Duration]
 // never is the timerAt of a timer that is not running.
 const never = time.Duration(math.MaxInt64)
 
-// New returns an empty network whose jitter follows from seed.
+// New returns an empty network whose jitter and losses follow from seed.
 func New(seed uint64) *Network {
-	return &Network{seed: seed, endpoints: make(map[netip.Addr]*Endpoint), timerAt: never}
+	return &Network{seed: seed, endpoints: make(map[netip.Addr]*Endpoint), dials: make(map[[2]int]uint64), timerAt: never}
 }
 
 // lock takes the network and brings it up to the present.

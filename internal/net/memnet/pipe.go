@@ -67,9 +67,23 @@ func (l *segments) pop() *segment {
 	return s
 }
 
+// cut removes so many bytes, which must lie within the first segment.
+func (l *segments) cut(size int) *segment {
+	rest := l.head
+	if size == rest.size {
+		return l.pop()
+	}
+	front := newSegment(segment{size: size})
+	if rest.size -= size; rest.buf != nil {
+		front.buf = pool.Get(size)
+		rest.read += copy(front.buf, rest.buf[rest.read:])
+	}
+	return front
+}
+
 // pipe is one direction of a connection. The network's lock guards it.
 //
-//	write -> queued -(bandwidth)-> flying -(latency)-> arrived -> read
+//	write -> queued -(window, bandwidth)-> flying -(latency, loss)-> arrived -> read
 type pipe struct {
 	net             *Network
 	reverse         *pipe
@@ -77,6 +91,7 @@ type pipe struct {
 	jitterKey       uint64
 	lanes           []lane
 	carried         *int64
+	sender          *sender // nil without loss and slow start
 
 	queued, flying, arrived segments
 	size                    int // bytes in all three
@@ -100,6 +115,13 @@ type lane struct {
 func newPipes(a, b *Endpoint) (there, back *pipe) {
 	there, back = newPipe(a, b), newPipe(b, a)
 	there.reverse, back.reverse = back, there
+	if a.link.Loss > 0 || b.link.Loss > 0 || a.link.SlowStart || b.link.SlowStart {
+		// Two hosts may dial each other at once, so each counts its own dials.
+		key := mix(there.jitterKey, a.net.countDial(a.index, b.index))
+		roundTrip := there.latency + back.latency + there.jitter // jitter's mean, both ways
+		there.sender = newSender(there, a.link, b.link, roundTrip, mix(key, 0))
+		back.sender = newSender(back, b.link, a.link, roundTrip, mix(key, 1))
+	}
 	return there, back
 }
 
@@ -158,23 +180,27 @@ func (p *pipe) put(b []byte) int {
 }
 
 func (p *pipe) send(s *segment) {
+	if p.sender != nil {
+		p.sender.send(s)
+		return
+	}
 	if len(p.lanes) == 0 {
 		p.launch(s)
 		return
 	}
 	p.queued.push(s)
 	if p.turnsLeft == 0 {
-		p.startTurns()
+		p.startTurns(s.size)
 	}
 }
 
-// startTurns sends the next segment through the uplink and the downlink at the
+// startTurns sends so many bytes through the uplink and the downlink at the
 // same time. The slower sets the pace, and while the pipe waits for it, its
 // share of the faster goes to other connections.
-func (p *pipe) startTurns() {
+func (p *pipe) startTurns(size int) {
 	p.turnsLeft = len(p.lanes)
 	for i := range p.lanes {
-		p.lanes[i].link.add(&p.lanes[i].turn, p.queued.head.size)
+		p.lanes[i].link.add(&p.lanes[i].turn, size)
 	}
 }
 
@@ -182,22 +208,36 @@ func (p *pipe) finishTurn() {
 	if p.turnsLeft--; p.turnsLeft > 0 {
 		return
 	}
+	if p.sender != nil {
+		p.sender.finishTurn()
+		return
+	}
 	p.launch(p.queued.pop())
 	if p.queued.head != nil {
-		p.startTurns()
+		p.startTurns(p.queued.head.size)
 	}
 }
 
 func (p *pipe) launch(s *segment) {
+	p.hold(s)
+	p.schedule(s)
+}
+
+// hold puts a segment on its way, but neither it nor a later one arrives until it is scheduled.
+func (p *pipe) hold(s *segment) {
 	*p.carried += int64(s.size)
+	s.due = never
+	p.flying.push(s)
+}
+
+func (p *pipe) schedule(s *segment) {
 	s.due = p.net.now + p.delay()
 	if s.packet != nil {
 		s.due = p.net.stagger.place(s.due)
 	}
-	if p.flying.head == nil {
+	if p.flying.head == s {
 		p.net.alarms.set(&p.landing, s.due)
 	}
-	p.flying.push(s)
 }
 
 // land delivers what is due. A segment never overtakes an earlier one.
@@ -218,7 +258,7 @@ func (p *pipe) land() {
 		}
 		s.free()
 	}
-	if p.flying.head != nil {
+	if p.flying.head != nil && p.flying.head.due != never {
 		p.net.alarms.set(&p.landing, p.flying.head.due)
 	}
 	if p.readerClosed {
@@ -268,6 +308,9 @@ func (p *pipe) dropQueued() {
 		}
 		p.truncated = true
 		p.drop(&p.queued)
+		if p.sender != nil {
+			p.sender.dropped()
+		}
 	}
 	p.writable.Broadcast()
 }
@@ -279,7 +322,9 @@ func (p *pipe) drop(l *segments) {
 }
 
 func (p *pipe) release(s *segment) {
-	p.size -= len(s.buf)
+	if s.buf != nil {
+		p.size -= s.size
+	}
 	s.free()
 	p.writable.Broadcast()
 }
