@@ -126,7 +126,7 @@ func TestAddressIsFreeAgainAfterClose(t *testing.T) {
 }
 
 func TestBadHostsAreRefused(t *testing.T) {
-	for _, link := range []Link{{Latency: -1}, {Jitter: -1}, {Up: -1}, {Down: math.NaN()}} {
+	for _, link := range []Link{{Latency: -1}, {Jitter: -1}, {Up: -1}, {Down: math.NaN()}, {Loss: -0.1}, {Loss: 0.51}, {Loss: math.NaN()}} {
 		if _, err := New(1).Attach(0, link); err == nil {
 			t.Errorf("attached %+v", link)
 		}
