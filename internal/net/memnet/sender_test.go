@@ -122,6 +122,27 @@ func TestLonePacketsAreLostAtTheRateAndBackOff(t *testing.T) {
 	}
 }
 
+func TestAProbeFindsALostTailAfterTwoRoundTrips(t *testing.T) {
+	const count, loss = 10_000, 0.3
+	times := extraTimes(t, Link{Latency: 25 * ms, Loss: loss}, 2*payload, count)
+	// Both packets are lost. The probe repairs the second, and its answer reveals the first.
+	got := len(slices.DeleteFunc(times, func(d time.Duration) bool { return d != 150*ms+probeSlack }))
+	wantNear(t, "the number repaired so", float64(got), count*loss*loss*(1-loss)*(1-loss), 0.15)
+}
+
+// The times are the means that kernelcheck measured. On the long path, CUBIC's curve sets the pace.
+func TestTransfersTakeTheKernelsTime(t *testing.T) {
+	for _, c := range []struct {
+		latency time.Duration
+		loss    float64
+		size    int
+		seconds float64
+	}{{25 * ms, 0, 2e6, 0.539}, {25 * ms, 0.02, 100e3, 0.226}, {25 * ms, 0.02, 2e6, 7.775}, {100 * ms, 0.01, 2e6, 13.112}} {
+		times := extraTimes(t, Link{Latency: c.latency, Up: 50e6 / 8, Loss: c.loss, SlowStart: true}, c.size, 400)
+		wantNear(t, fmt.Sprintf("the mean time of %+v", c), meanSeconds(times)+c.latency.Seconds(), c.seconds, 0.15)
+	}
+}
+
 func TestThroughputFallsWithTheRootOfLoss(t *testing.T) {
 	const size, roundTrip = 16e6, 20 * ms
 	for _, loss := range []float64{0.001, 0.004, 0.016} {
