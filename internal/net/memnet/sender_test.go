@@ -203,8 +203,11 @@ func TestNoByteIsLostOrReordered(t *testing.T) {
 				exchange(t, near, far, 300_000, cut)
 			}
 			time.Sleep(time.Hour)
-			if p := near.(*conn).out; p.size != 0 || len(p.sender.holes) != 0 || len(n.alarms) != 0 || n.Carried(0, 1) != 900_000 {
-				t.Errorf("%+v: %d bytes, %d holes and %d alarms are left, and %d bytes carried", link, p.size, len(p.sender.holes), len(n.alarms), n.Carried(0, 1))
+			carried := n.Carried(0, 1)
+			n.lock()
+			defer n.unlock()
+			if p := near.(*conn).out; p.size != 0 || len(p.sender.holes) != 0 || len(n.alarms) != 0 || carried != 900_000 {
+				t.Errorf("%+v: %d bytes, %d holes and %d alarms are left, and %d bytes carried", link, p.size, len(p.sender.holes), len(n.alarms), carried)
 			}
 		})
 	}
@@ -269,7 +272,10 @@ func TestCloseRepairsWhatHadLeftAndDropsTheRest(t *testing.T) {
 				carried := n.Carried(0, 1)
 				got, err := io.Copy(io.Discard, far)
 				wantError(t, "reading a cut-off stream", err, ErrReset)
-				if time.Sleep(time.Hour); got != carried || got < 10*payload || got > 20*payload || len(n.alarms) != 0 {
+				time.Sleep(time.Hour)
+				n.lock()
+				defer n.unlock()
+				if got != carried || got < 10*payload || got > 20*payload || len(n.alarms) != 0 {
 					t.Errorf("read %d bytes of the %d that had left, and %d alarms remain", got, carried, len(n.alarms))
 				}
 			})
