@@ -17,19 +17,24 @@ type generator struct {
 	*rand.Rand
 	// untimed keeps to what the model takes, and sideChain has an oracle.
 	untimed, sideChain bool
-	scheme             string
-	transfers          bool
-	light, full        int
-	oracle             int
+	// route is empty where light nodes ask the producer.
+	route       string
+	regions     bool
+	scheme      string
+	transfers   bool
+	light, full int
+	oracle      int
 }
 
 func generate(seed uint64) string {
 	g := &generator{Rand: rand.New(rand.NewPCG(seed, 5))}
 	g.untimed, g.sideChain = g.chance(35), g.chance(20)
 	g.scheme = g.pick("prpcmt", "prpcmt", "prpcmt", "pcmt", "pcmt-naive", "lcmt", "rs2d", "uncoded")
+	g.route, g.regions = only(!g.sideChain, g.maybe(45, "relay", "custody")), g.chance(15)
 	g.light, g.full = 4+g.IntN(10), 1+g.IntN(3)
 	lines := []string{fmt.Sprintf("seed: %d", g.Uint32()), "tree: " + g.tree(), "payload: " + g.payload()}
 	lines = append(lines, g.nodes()...)
+	lines = append(lines, g.maybe(15, "compute: {build: 30ms, decode: 50ms, verify: 100us}", "compute: {decode: 3s}", "compute: {measured: false, build: 2s}"))
 	lines = append(lines, "timing: "+g.timing(), "network: "+g.network(), "phases:", "  - {name: calm}")
 	for range 2 + g.IntN(2) {
 		lines = append(lines, "  - "+g.phase())
@@ -74,7 +79,7 @@ func (g *generator) payload() string {
 	if g.transfers = g.chance(65); g.transfers {
 		return fmt.Sprintf("{transfers: %d}", 2+g.IntN(12))
 	}
-	return cmp.Or(g.maybe(4, "{random: 2MB}"), g.pick("{random: 1KB}", "{random: 40KB}", "{file: testdata/cases/overload.yaml}"))
+	return cmp.Or(g.maybe(4, "{random: 2MB}"), g.pick("{random: 1KB}", "{random: 40KB}", "{file: testdata/cases/overload.yaml}", "{files: testdata/cases}"))
 }
 
 func (g *generator) nodes() []string {
@@ -88,8 +93,10 @@ func (g *generator) nodes() []string {
 	}
 	return []string{
 		fmt.Sprintf("nodes: {light: %d, full: %d}", g.light, g.full),
-		"sampling: " + mapping(g.pick("count: 2", "count: 5", "count: 11", "count: 20", "confidence: 0.8"), only(g.full == 2, "strategy: uniform"),
-			g.maybe(40, "replacement: true"), only(g.untimed, g.maybe(5, "unlinkable: true"))),
+		"route: " + cmp.Or(g.route, "direct"),
+		g.maybe(80, "custody: {groups: 8, per_node: 3}", "custody: {groups: 13, per_node: 4, copies: 1}", "custody: {groups: 4, per_node: 4, copies: 3}"),
+		"sampling: " + mapping(g.pick("count: 2", "count: 5", "count: 11", "count: 20", "confidence: 0.8"), g.maybe(50, "strategy: uniform", "strategy: custody"),
+			g.maybe(40, "replacement: true"), g.maybe(25, "tolerate: 1"), only(g.untimed, g.maybe(5, "unlinkable: true"))),
 	}
 }
 
@@ -102,17 +109,17 @@ func (g *generator) timing() string {
 
 func (g *generator) network() string {
 	slow := func(percent int) string {
-		return only(!g.untimed, g.maybe(percent, "up: 1Mbit", "down: 1Mbit", "up: 20Mbit", "down: 20Mbit", "up: 2Mbit, down: 8Mbit"))
+		return only(!g.untimed, g.maybe(percent, "up: 1Mbit", "down: 1Mbit", "up: 20Mbit", "down: 20Mbit", "up: 2Mbit, down: 8Mbit", "loss: 1%", "loss: 5%, slow_start: true"))
 	}
 	role := func(name string) string {
-		return name + ": " + mapping(slow(15), g.maybe(10, "latency: 70ms", "latency: 5ms"))
+		return name + ": " + mapping(slow(15), g.maybe(10, "latency: 70ms", "latency: 5ms", "slow_start: false"), only(g.regions, g.maybe(20, "region: europe")))
 	}
 	class := mapping("name: other", g.pick("role: full, count: 1", only(!g.sideChain, "role: light, ")+g.pick("share: 0.5", "count: 1")), slow(70), "latency: 45ms")
 	if g.sideChain {
 		class = mapping("role: full, count: 1", slow(70), "latency: 45ms")
 	}
 	fullLinks := 1 + g.IntN(3)
-	if !g.untimed && g.chance(6) {
+	if !g.untimed && g.route == "" && g.chance(6) {
 		fullLinks = 0
 	}
 	samplers := "light"
@@ -121,7 +128,8 @@ func (g *generator) network() string {
 	}
 	return mapping(g.pick("latency: 1ms", "latency: 25ms", "latency: 25ms", "latency: 60ms", "latency: 0s", "latency: 3s"),
 		g.maybe(40, "jitter: 3ms", "jitter: 20ms"), slow(8), role("producer"), role("full"), role(samplers), g.maybe(15, "classes: ["+class+"]"),
-		fmt.Sprintf("topology: {full_links: %d, light_links: %d}", fullLinks, g.IntN(4)))
+		only(g.regions, g.pick("regions: world", "regions: [{name: europe, share: 60%, latency: {europe: 10ms, asia: 120ms}}, {name: asia, share: 40%, latency: {asia: 20ms}}]")),
+		"topology: "+mapping(fmt.Sprintf("full_links: %d, light_links: %d", fullLinks, g.IntN(4)), only(!g.sideChain, g.maybe(30, "group_links: 0", "group_links: 2"))))
 }
 
 func (g *generator) phase() string {
@@ -144,9 +152,13 @@ func (g *generator) phase() string {
 
 func (g *generator) attacks() string {
 	layer := func() string { return "layer: " + g.pick("base", "base", "1") }
-	aimed := func(options ...string) string { return only(!g.sideChain, g.maybe(50, options...)) }
+	direct := !g.sideChain && g.route == ""
+	aimed := func(options ...string) string { return only(direct, g.maybe(50, options...)) }
 	withhold := func() string {
-		return "withhold: " + mapping(layer(), only(!g.sideChain, g.maybe(25, "from: full")), g.pick("", "", "spare: 1", "pattern: all",
+		if g.chance(20) {
+			return g.pick("withhold: {groups: [1]}", "withhold: {groups: [0, 2, 3]}", "withhold: {pattern: targeted}")
+		}
+		return "withhold: " + mapping(layer(), only(direct, g.maybe(25, "from: full")), g.pick("", "", "spare: 1", "pattern: all",
 			"positions: [0, 3]", "pattern: random, fraction: 0.2", "pattern: random, fraction: 0.7", "pattern: random, count: 3"))
 	}
 	var attacks []string
@@ -155,8 +167,9 @@ func (g *generator) attacks() string {
 	}
 	add(true, 55, withhold())
 	withholds, timed, sampled := attacks[0] != "", !g.untimed, !g.sideChain
-	add(withholds, 15, withhold(), only(sampled, "withhold: {pattern: all, from: full}"))
-	add(withholds && sampled, 15, "disclose: {to: 0}", "disclose: {to: 2}", "disclose: {adaptive: true}")
+	add(withholds, 15, withhold(), only(direct, "withhold: {pattern: all, from: full}"))
+	add(g.route != "", 30, "accomplices", "accomplices: {nodes: 3}")
+	add(withholds && direct, 15, "disclose: {to: 0}", "disclose: {to: 2}", "disclose: {adaptive: true}")
 	add(withholds && sampled && timed, 25, "release", "release: {after: 500ms}", "release: {after: 3s}", "release: {after: 30s}")
 	add(g.scheme != "uncoded", 22, "miscode: "+mapping(layer(), g.pick("symbol: data", "symbol: parity", "position: 1"), g.maybe(40, "hide: true")))
 	add(g.transfers, 25, "invalid_transfer: {kind: "+g.pick("bad-signature", "double-spend", "double-spend-across", "overspend", "missing-coin", "unparsable")+"}")

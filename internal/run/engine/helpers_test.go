@@ -83,12 +83,13 @@ func mustPass(t testing.TB, r *report.Report) {
 type meteredSim struct {
 	simulated
 	links   map[int]scenario.Link // by the host's index
+	ids     map[int]string
 	rogues  []string
 	elapsed time.Duration
 }
 
 func meter(r *Run) *meteredSim {
-	m := &meteredSim{simulated: r.engine.(simulated), links: map[int]scenario.Link{}}
+	m := &meteredSim{simulated: r.engine.(simulated), links: map[int]scenario.Link{}, ids: map[int]string{}}
 	next := r.options.OnTruth
 	r.engine, r.options.OnTruth = m, func(truth collector.Truth) {
 		if m.rogues = append(m.rogues, truth.Rogues...); next != nil {
@@ -106,7 +107,7 @@ func (m *meteredSim) play(ctx context.Context, r *Run) (err error) {
 		t.newHost = func(cfg p2p.Config, index int, link scenario.Link) (host.Host, error) {
 			mu.Lock()
 			defer mu.Unlock()
-			m.links[index] = link
+			m.links[index], m.ids[index] = link, must(peerid.Of(cfg.Key.Public().(ed25519.PublicKey))).String()
 			return newHost(cfg, index, link)
 		}
 		err = playLive(ctx, r, t)
@@ -118,10 +119,7 @@ func (m *meteredSim) play(ctx context.Context, r *Run) (err error) {
 // mustKeepWithinLinks returns how many limits it checked.
 func (m *meteredSim) mustKeepWithinLinks(t testing.TB, r *Run) (limits int) {
 	t.Helper()
-	honest := slices.DeleteFunc(slices.Sorted(maps.Keys(m.links)), func(index int) bool {
-		key := r.Plan.Key(uint64(index)).Public().(ed25519.PublicKey)
-		return slices.Contains(m.rogues, must(peerid.Of(key)).String())
-	})
+	honest := slices.DeleteFunc(slices.Sorted(maps.Keys(m.links)), func(index int) bool { return slices.Contains(m.rogues, m.ids[index]) })
 	for i, n := range r.Collector.Nodes() {
 		check := func(verb string, bytes int64, rate float64) {
 			if rate == 0 {

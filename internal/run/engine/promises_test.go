@@ -141,10 +141,13 @@ func (g *generated) conditionsOf(b collector.Block) conditions {
 	p := g.run.Plan
 	phase := p.Block(b.Slot - 1).Phase
 	away := len(phase.Events) > 0 || phase.Join.Light > 0 || p.Unlinked()
-	c := conditions{timely: p.Roomy() && (!away || p.History >= phase.Blocks+2), reachable: true, served: !p.Unlinked()}
+	c := conditions{timely: p.Roomy() && !p.Lossy() && (!away || p.History >= phase.Blocks+2), reachable: true, served: !p.Unlinked()}
 	for _, e := range phase.Events {
 		c.reachable = c.reachable && e.Partition == nil
 		c.served = c.served && e.Partition == nil && e.Eclipse == nil && (e.Churn != nil || len(e.Group().Full) == 0)
+	}
+	if p.Route.Unsampled() != nil {
+		c.reachable = c.served
 	}
 	return c
 }
