@@ -76,6 +76,12 @@ func leaves(v reflect.Value) (found []reflect.Value) {
 
 func TestEveryValueIsInTheIDAndTheFile(t *testing.T) {
 	seen := map[chain.Hash]bool{chainOf(genesis()).ID(): true}
+	genesis := func() chain.Genesis {
+		g := genesis()
+		g.Custody = &chain.Custody{Groups: 8, PerNode: 2, Copies: 2}
+		return g
+	}
+	seen[chainOf(genesis()).ID()] = true
 	for i := range leaves(reflect.ValueOf(genesis())) {
 		g := genesis()
 		switch v := leaves(reflect.ValueOf(&g))[i]; {
@@ -85,6 +91,8 @@ func TestEveryValueIsInTheIDAndTheFile(t *testing.T) {
 			v.SetUint(v.Uint() + 1)
 		case v.CanFloat():
 			v.SetFloat(1.0 / 3)
+		case v.Type() == reflect.TypeFor[chain.Route]():
+			g.Route = chain.Relay
 		case v.Kind() == reflect.String:
 			v.SetString(v.String() + `<é">`)
 		default:
@@ -99,7 +107,7 @@ func TestEveryValueIsInTheIDAndTheFile(t *testing.T) {
 			t.Errorf("wrote %+v, read %+v", g, again)
 		}
 	}
-	if len(seen) < 16 {
+	if len(seen) < 21 {
 		t.Errorf("tried only %d values", len(seen)-1)
 	}
 }
@@ -126,6 +134,10 @@ var badGenesisEdits = []struct{ old, edited, want string }{
 	{`"2s"`, `"0s"`, "timing.block_time: 0s is not between"},
 	{`"6s"`, `"9000h"`, "timing.sample_timeout"},
 	{`"4.5s"`, `"-1s"`, "timing.fraud_window"},
+	{`"history": 64`, `"history": 64, "route": "dht"`, `route: "dht" is unknown`},
+	{`"history": 64`, `"history": 64, "route": "custody"`, "custody: is missing"},
+	{`"history": 64`, `"history": 64, "custody": {"groups": 4, "per_node": 5, "copies": 1}`, "custody.per_node: 5 is not between 1 and 4"},
+	{`"history": 64`, `"history": 64, "custody": {"groups": 4, "per_node": 1}`, `key "copies" is missing`},
 	{`"history": 64`, `"history": 0`, "history: 0 is not between"},
 	{`2026-01-31T`, `9999-01-31T`, "start: year"},
 	{`2026-01-31T`, `31.1.2026 `, "is not a time"},

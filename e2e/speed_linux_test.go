@@ -114,6 +114,19 @@ func BenchmarkAgainstTheRelease(b *testing.B) {
 	b.Run("model", func(b *testing.B) { compare(b, rebuiltSquares, "model") })
 }
 
+// BenchmarkCustody gossips blocks of 2.75 MB to 1,000 light nodes that keep 8 of 128 groups. A block's time includes its share of the start.
+func BenchmarkCustody(b *testing.B) {
+	const blocks = 5
+	run := &timedRun{binary: buildToday(b), engine: "thin", scenario: fmt.Sprintf(`{seed: 1, payload: {random: 2.75MB}, route: custody,
+sampling: {strategy: custody}, nodes: {light: 1000, full: 10}, timing: {block_time: 12s, sample_timeout: 4s},
+network: {latency: 50ms, up: 50Mbit, down: 50Mbit, producer: {up: 100Mbit}, full: {up: 1Gbit, down: 1Gbit}},
+phases: [{blocks: %d, expect: {undecided: 0, rejected: 0, stalled: 0}}]}`, blocks)}
+	playInTurn(b, map[string]*timedRun{"custody": run}, "custody")
+	b.ReportMetric(run.median()/blocks, "s/block")
+	b.ReportMetric(*run.report.Overhead.ProducerUpload, "x-upload")
+	b.ReportMetric(run.report.Phases[0].Times.Samples.P99/1000, "s-to-99%")
+}
+
 // BenchmarkThinScaling compares 20,000 light nodes with 2,000, and fails on any undecided verdict or false alarm.
 func BenchmarkThinScaling(b *testing.B) {
 	today := buildToday(b)

@@ -50,6 +50,9 @@ func TestDesignOfAShape(t *testing.T) {
 			t.Errorf("%s: %+v", line, d)
 		}
 	}
+	if d := jsonOfLine[designJSON](t, "design --k 512 --layers 6 --tolerate 2"); d.Samples != 209 {
+		t.Errorf("%d samples for a node that may miss two, want 209", d.Samples)
+	}
 	if d := jsonOfLine[designJSON](t, "design --scheme rs2d --k 256 --rate 1/4 --samples 5"); d.LightNodes != 277 {
 		t.Errorf("%d light nodes, want 277", d.LightNodes)
 	}

@@ -88,7 +88,9 @@ func (all Regions) Check(at strictyaml.Scope) {
 	names, total := map[string]int{}, 0.0
 	for i, r := range all {
 		checkNameIsNew(at.Item(i), names, r.Name, "regions", i)
-		total += r.Share
+		if total += r.Share; r.Name == "<<" {
+			at.Item(i).At("name").Errorf("<< merges keys in YAML, so no latency could name it; choose another name")
+		}
 		for _, name := range slices.Sorted(maps.Keys(r.Latency)) {
 			all.checkKnown(at.Item(i).At("latency").At(name), name)
 		}
@@ -108,6 +110,6 @@ func (all Regions) checkKnown(at strictyaml.Scope, name string) {
 	case len(all) == 0:
 		at.Errorf("the network has no regions; add network.regions, or leave this key out")
 	case all.Index(name) < 0:
-		at.Errorf("no region is called %.60q; %s", name, words.Suggest(name, all.Names(), "there are "+words.Or(all.Names())))
+		at.Errorf("no region is called %.60q; %s", name, words.Suggest(name, all.Names(), "there are "+words.And(all.Names())))
 	}
 }

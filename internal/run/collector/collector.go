@@ -60,8 +60,8 @@ type Collector struct {
 	latest  uint64 // the highest slot whose truth is known
 	closed  uint64 // slots up to this are final
 	phases  []*phase
-	// unweighed says that an earlier release counted some of the producer's upload, without the payloads that it stands for.
-	unweighed bool
+	// weighed is false if an earlier release counted some of the producer's upload, without the payloads that it stands for.
+	weighed bool
 }
 
 type member struct {
@@ -95,7 +95,7 @@ func (p *phase) sumFor(truth *Truth) *sum {
 
 // NewCollector returns a collector without members.
 func NewCollector(cfg Config) *Collector {
-	c := &Collector{cfg: cfg, byName: map[string]*member{}, open: map[uint64]*openBlock{}}
+	c := &Collector{cfg: cfg, weighed: true, byName: map[string]*member{}, open: map[uint64]*openBlock{}}
 	for _, p := range cfg.Phases {
 		c.phases = append(c.phases, &phase{name: p.Name, expect: p.Expect.Bounds(), mixed: len(p.Attacks) > 0 && p.Share < 1})
 	}

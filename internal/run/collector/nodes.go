@@ -69,7 +69,7 @@ func (c *Collector) overhead() *report.Overhead {
 	if received == 0 {
 		return nil
 	}
-	if o.DuplicateShare = float64(o.DuplicateBytes) / float64(received); payload > 0 && !c.unweighed {
+	if o.DuplicateShare = float64(o.DuplicateBytes) / float64(received); payload > 0 && c.weighed {
 		o.ProducerUpload = new(float64(uploaded) / float64(payload))
 	}
 	return &o

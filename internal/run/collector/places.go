@@ -1,7 +1,8 @@
 package collector
 
 import (
-	"maps"
+	"cmp"
+	"slices"
 
 	"github.com/pcmtnet/pcmtnet/internal/config/figures"
 	"github.com/pcmtnet/pcmtnet/report"
@@ -17,35 +18,41 @@ type Places struct{ Regions, Classes []string }
 func (p Places) Any() bool { return len(p.Regions)+len(p.Classes) > 0 }
 
 // Place is a node's region and class, as indices into Places. The class is -1 for a node without one.
-type Place struct{ Region, Class int }
+type Place struct {
+	Region int `json:"region"`
+	Class int `json:"class"`
+}
 
 // placeSum is the part of a sum that the nodes in one place make up.
 type placeSum struct {
-	light            report.Light
-	full             report.Full
-	bytes, downloads int64
-	timings          timings
+	Place Place `json:"place"`
+	Light report.Light `json:"light"`
+	Full report.Full `json:"full"`
+	Bytes int64 `json:"bytes"`
+	Downloads int64 `json:"downloads"`
+	Timings timings `json:"timings"`
 }
 
 func (s *placeSum) add(other *placeSum) {
-	figures.Add(&s.light, &other.light)
-	figures.Add(&s.full, &other.full)
-	s.full.StalledOn = addCounts(s.full.StalledOn, other.full.StalledOn)
-	s.bytes, s.downloads = s.bytes+other.bytes, s.downloads+other.downloads
-	s.timings.merge(other.timings)
+	figures.Add(&s.Light, &other.Light)
+	figures.Add(&s.Full, &other.Full)
+	s.Full.StalledOn = addCounts(s.Full.StalledOn, other.Full.StalledOn)
+	s.Bytes, s.Downloads = s.Bytes+other.Bytes, s.Downloads+other.Downloads
+	s.Timings.merge(other.Timings)
 }
 
-type placeSums map[Place]*placeSum
+// placeSums is in the order of the places.
+type placeSums []placeSum
 
-func (s *placeSums) add(other placeSums) {
-	for place, sum := range other {
-		if *s == nil {
-			*s = placeSums{}
+func (s *placeSums) add(parts ...placeSum) {
+	for _, part := range parts {
+		i, found := slices.BinarySearchFunc(*s, part.Place, func(sum placeSum, p Place) int {
+			return cmp.Or(sum.Place.Region-p.Region, sum.Place.Class-p.Class)
+		})
+		if !found {
+			*s = slices.Insert(*s, i, placeSum{Place: part.Place})
 		}
-		if (*s)[place] == nil {
-			(*s)[place] = &placeSum{}
-		}
-		(*s)[place].add(sum)
+		(*s)[i].add(&part)
 	}
 }
 
@@ -54,17 +61,17 @@ func (s placeSums) cohorts(places Places) (regions, classes []report.Cohort) {
 	sum := func(all []report.Cohort, name string, takes func(Place) bool) []report.Cohort {
 		var total placeSum
 		taken := false
-		for place, part := range s {
-			if takes(place) {
-				total.add(part)
+		for _, part := range s {
+			if takes(part.Place) {
+				total.add(&part)
 				taken = true
 			}
 		}
 		if !taken {
 			return all
 		}
-		total.light.DownloadBytes, total.full.StalledOn = mean(total.bytes, total.downloads), maps.Clone(total.full.StalledOn)
-		return append(all, report.Cohort{Name: name, Light: total.light, Full: total.full, Times: total.timings.times()})
+		total.Light.DownloadBytes = mean(total.Bytes, total.Downloads)
+		return append(all, report.Cohort{Name: name, Light: total.Light, Full: total.Full, Times: total.Timings.times()})
 	}
 	for i, name := range places.Regions {
 		regions = sum(regions, name, func(p Place) bool { return p.Region == i })

@@ -39,6 +39,7 @@ type savedMember struct {
 	Strategy string         `json:"strategy,omitempty"`
 	Tolerate int            `json:"tolerate,omitempty"`
 	ID       string         `json:"id,omitempty"`
+	Place Place `json:"place,omitzero"`
 	FromSlot uint64         `json:"from_slot"`
 	Joined   time.Time      `json:"joined"`
 	Number   int            `json:"number"`
@@ -76,9 +77,9 @@ type savedPhase struct {
 func (c *Collector) Save() ([]byte, error) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	s := saved{Format: savedFormat, Now: c.now, Lights: c.lights, Latest: c.latest, Closed: c.closed, Weighed: !c.unweighed, Open: map[uint64]savedBlock{}}
+	s := saved{Format: savedFormat, Now: c.now, Lights: c.lights, Latest: c.latest, Closed: c.closed, Weighed: c.weighed, Open: map[uint64]savedBlock{}}
 	for _, m := range c.members {
-		s.Members = append(s.Members, savedMember{m.Name, m.Role, savedSampling(m.Sampling), m.Strategy, m.Tolerate, m.ID, m.FromSlot, m.Joined, m.number, m.lastSlot, m.up, m.traffic})
+		s.Members = append(s.Members, savedMember{m.Name, m.Role, savedSampling(m.Sampling), m.Strategy, m.Tolerate, m.ID, m.Place, m.FromSlot, m.Joined, m.number, m.lastSlot, m.up, m.traffic})
 	}
 	for slot, t := range c.open {
 		s.Open[slot] = t.save(c.members)
@@ -98,10 +99,11 @@ func (c *Collector) Restore(encoded []byte) error {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	c.now, c.lights, c.latest, c.closed = s.Now, s.Lights, s.Latest, s.Closed
-	c.unweighed = !s.Weighed && s.Latest > 0
+	c.weighed = s.Weighed || s.Latest == 0
 	for _, m := range s.Members {
 		restored := c.newMember(Member{
-			Name: m.Name, Role: m.Role, Sampling: sampling.Plan(m.Sampling), Strategy: m.Strategy, Tolerate: m.Tolerate, ID: m.ID, FromSlot: m.FromSlot, Joined: m.Joined,
+			Name: m.Name, Role: m.Role, Sampling: sampling.Plan(m.Sampling), Strategy: m.Strategy, Tolerate: m.Tolerate, ID: m.ID, Place: m.Place,
+FromSlot: m.FromSlot, Joined: m.Joined,
 		}, m.Number)
 		restored.lastSlot, restored.up, restored.traffic = m.LastSlot, m.Up, m.Traffic
 		c.members, c.byName[m.Name] = append(c.members, restored), restored

@@ -22,9 +22,9 @@ func TestSaveCoversEveryField(t *testing.T) {
 		derived       []string
 	}{
 		{reflect.TypeFor[Collector](), reflect.TypeFor[saved](), []string{"cfg", "bound", "mu", "byName"}},
-		{reflect.TypeFor[member](), reflect.TypeFor[savedMember](), []string{"Member"}},
+		{reflect.TypeFor[member](), reflect.TypeFor[savedMember](), []string{"Member", "groups"}},
 		{reflect.TypeFor[Member](), reflect.TypeFor[savedMember](), nil},
-		{reflect.TypeFor[openBlock](), reflect.TypeFor[savedBlock](), []string{"cached"}},
+		{reflect.TypeFor[openBlock](), reflect.TypeFor[savedBlock](), []string{"cached", "groups"}},
 		{reflect.TypeFor[phase](), reflect.TypeFor[savedPhase](), []string{"expect", "mixed"}},
 	} {
 		for field := range pair.state.Fields() {
@@ -36,6 +36,7 @@ func TestSaveCoversEveryField(t *testing.T) {
 	}
 	for _, direct := range []reflect.Type{
 		reflect.TypeFor[sum](), reflect.TypeFor[forecastSum](), reflect.TypeFor[recoverySum](), reflect.TypeFor[oracleSum](), reflect.TypeFor[histogram](), reflect.TypeFor[witness](),
+reflect.TypeFor[placeSum](), reflect.TypeFor[Place](),
 	} {
 		for field := range direct.Fields() {
 			if !field.IsExported() || field.Tag.Get("json") == "" {

@@ -25,9 +25,7 @@ type sum struct {
 	Timings   timings      `json:"timings"`
 	// Lagging counts the blocks on which the machine fell behind.
 	Lagging int `json:"lagging"`
-
-	// Only a run has places, and it saves nothing.
-	places placeSums
+	Places placeSums `json:"places,omitempty"`
 }
 
 func (s *sum) add(other *sum) {
@@ -44,7 +42,7 @@ func (s *sum) add(other *sum) {
 	s.Oracle.add(other.Oracle)
 	s.Timings.merge(other.Timings)
 	s.Lagging += other.Lagging
-	s.places.add(other.places)
+	s.Places.add(other.Places...)
 }
 
 func addCount(total map[int]int64, key int, count int64) map[int]int64 {

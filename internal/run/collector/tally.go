@@ -110,7 +110,7 @@ func NewDraws(positions int) Draws {
 func judge(layout scheme.Layout, truth *Truth, t *Tally) *sum {
 	s := &sum{Blocks: 1, Light: t.light(truth, t.Full), Full: t.Full, Bytes: t.Bytes, Downloads: t.Downloads, Timings: t.timings}
 	for place, part := range t.Places {
-		s.places.add(placeSums{place: {part.light(truth, t.Full), part.Full, part.Bytes, part.Downloads, part.timings}})
+		s.Places.add(placeSum{place, part.light(truth, t.Full), part.Full, part.Bytes, part.Downloads, part.timings})
 	}
 	s.Forecast, s.Scatter = forecast(truth, t), newScatter(truth, t, s.Light)
 	if t.Record != nil {

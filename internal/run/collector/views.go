@@ -51,7 +51,7 @@ func (c *Collector) withSettled(final *phase) *phase {
 
 func (c *Collector) figures(s *sum) report.Figures {
 	f := s.figures()
-	f.Regions, f.Classes = s.places.cohorts(c.cfg.Places)
+	f.Regions, f.Classes = s.Places.cohorts(c.cfg.Places)
 	if f.Recovery != nil && f.Recovery.NoBound == "" {
 		f.Recovery.Bound, f.Recovery.NoBound = c.bound()
 	}

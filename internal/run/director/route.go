@@ -9,6 +9,7 @@ import (
 	"sync"
 
 	"github.com/libp2p/go-libp2p/core/host"
+	"github.com/libp2p/go-libp2p/core/peer"
 	"go.uber.org/zap"
 
 	"github.com/pcmtnet/pcmtnet/chain"
@@ -52,20 +53,21 @@ func (d direct) publish(ctx context.Context, _ *effects.Effects, header *chain.H
 		return true, nil
 	}
 	twin, err := d.serveTwin(blocks.twin)
-	if err == nil {
-		showHalves(ctx, d.Host, [2]*chain.Header{header, twin}, &d.running)
+	if err != nil {
+		return true, err
 	}
-	return true, err
+	peers := d.Host.Network().Peers()
+	// Where only full nodes link to the producer, a single one gets both.
+	if len(peers) == 1 && d.Plan.Route.Unsampled() != nil {
+		peers = append(peers, peers[0])
+	}
+	showHalves(ctx, d.Host, peers, [2]*chain.Header{header, twin}, &d.running)
+	return true, nil
 }
 
 // showHalves hands each of two headers to every second peer, in place of gossip.
-func showHalves(ctx context.Context, h host.Host, twins [2]*chain.Header, running *sync.WaitGroup) {
-	peers := h.Network().Peers()
+func showHalves(ctx context.Context, h host.Host, peers []peer.ID, twins [2]*chain.Header, running *sync.WaitGroup) {
 	slices.Sort(peers)
-	// Where only full nodes link to the producer, a single one gets both.
-	if len(peers) == 1 {
-		peers = append(peers, peers[0])
-	}
 	for i, id := range peers {
 		running.Go(func() {
 			_ = effects.Send(ctx, h, id, wire.Tell, &wire.Item{Kind: &wire.Item_Header{Header: twins[i%2].Bytes()}}, nil)

@@ -112,7 +112,7 @@ func (g *generator) network() string {
 		return only(!g.untimed, g.maybe(percent, "up: 1Mbit", "down: 1Mbit", "up: 20Mbit", "down: 20Mbit", "up: 2Mbit, down: 8Mbit", "loss: 1%", "loss: 5%, slow_start: true"))
 	}
 	role := func(name string) string {
-		return name + ": " + mapping(slow(15), g.maybe(10, "latency: 70ms", "latency: 5ms", "slow_start: false"), only(g.regions, g.maybe(20, "region: europe")))
+		return name + ": " + mapping(slow(15), g.maybe(10, "latency: 70ms", "latency: 5ms"), only(g.regions, g.maybe(20, "region: europe")))
 	}
 	class := mapping("name: other", g.pick("role: full, count: 1", only(!g.sideChain, "role: light, ")+g.pick("share: 0.5", "count: 1")), slow(70), "latency: 45ms")
 	if g.sideChain {

@@ -19,6 +19,9 @@ func (p *Plan) askedShape() (scheme.Spec, error) {
 		request.Failure = 1 - confidence
 	}
 	result, err := design.Search(p.Registry.NewScheme, request)
+	if key, cause := keyed.Split(err); key == "tolerate" {
+		err = keyed.Errorf("auto", "with sampling.tolerate, %w", cause)
+	}
 	return scheme.Spec(result.Best.Shape), err
 }
 

@@ -45,7 +45,7 @@ samples for a confidence of 99%.`,
 	}
 	f.Register(cmd, daemon.FreeAddr, daemon.LeafPeers)
 	f.sampling.Register(cmd)
-	f.producer.Register(cmd, "producer", "the producer's `MULTIADDR`", daemon.ProducerAddr)
+	f.producer.Register(cmd, "producer", "the producer's `MULTIADDR`, which the routes relay and custody pass over", daemon.ProducerAddr)
 	f.full.Register(cmd, "full", "`MULTIADDR` of full nodes", daemon.FullNodeAddr)
 	f.light.Register(cmd, "light", "`MULTIADDR` of other light nodes, to gossip with")
 	cmd.Flags().IntVar(&f.fullLinks, "full-links", netdir.DefaultLinks, "dial at most `N` of the nodes behind each --full")
@@ -66,8 +66,9 @@ func (f *lightNodeFlags) run(cmd *cobra.Command) error {
 		return command.BadInput(fmt.Errorf("%s is a side chain's, which has oracle nodes in place of light nodes; see 'oraclenode --help'", f.Dir.Path(netdir.GenesisFile)))
 	}
 	genesis := c.SharedGenesis()
-	if err := f.producer.DropUnless(genesis.Route == chain.Direct, fmt.Sprintf("on the route %s, light nodes never link to the producer", genesis.Route)); err != nil {
-		return command.BadInput(err)
+	// Not an error, so that one command line serves every route.
+	if genesis.Route != chain.Direct {
+		f.producer.List = nil
 	}
 	// It cannot tell which nodes keep its groups before it dials, so it dials more.
 	if genesis.Route == chain.Subnets && !cmd.Flags().Changed("light-links") {
