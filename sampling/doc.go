@@ -9,7 +9,9 @@
 //
 // [Wilson] and [BinomialTest] compare a measured rate with those odds.
 //
-// A [Strategy] is another way to choose. The odds hold only for [Uniform].
+// [Tolerant] and [SamplesTolerating] are for a node that lets some samples be missing.
+//
+// A [Strategy] is another way to choose, such as a node's own [Custody] groups. The odds hold only for [Uniform].
 //
 // The odds are computed, not simulated or approximated. A function with no error
 // result returns NaN for arguments that have no answer.
