@@ -191,7 +191,9 @@ func (r *custody) send(ctx context.Context, s *stream, a *account, source scheme
 		return err
 	}
 	defer release()
-	batch, err := source.Batch(symbols)
+	var memory bufferLease
+	defer memory.hold()()
+	batch, err := memory.batch(r.n.scheme, source, symbols)
 	if err != nil {
 		return err
 	}

@@ -55,7 +55,10 @@ func (r *custody) joinSubnets() (err error) {
 func (r *custody) gossipOptions(topics []string) []pubsub.Option {
 	n := r.n
 	params := pubsub.DefaultGossipSubParams()
-	params.HeartbeatInterval, params.Connectors = wire.Heartbeat(n.timing), 0
+	// A node has many meshes to look after, so with long deadlines it does so as rarely as repairs a lost group in time.
+	const beatsPerTimeout = 16
+	params.HeartbeatInterval = max(wire.Heartbeat(n.timing), n.timing.SampleTimeout/beatsPerTimeout)
+	params.Connectors = 0
 	params.Dlo, params.D, params.Dhi = wire.LeastMesh, wire.Mesh, wire.LargestMesh
 	if !n.tier.listens() {
 		// Each group then leaves just so many times, and nobody is offered more. No other Dout passes gossipsub's check.
@@ -67,6 +70,8 @@ func (r *custody) gossipOptions(topics []string) []pubsub.Option {
 	return append(wire.GroupOptions(wire.GroupLimit(n.scheme, len(r.positions(0)))),
 		pubsub.WithGossipSubParams(params),
 		pubsub.WithFloodPublish(false),
+		// A group that is forgotten while peers still offer it would be fetched again.
+		pubsub.WithSeenMessagesTTL(max(pubsub.TimeCacheDuration, n.exchangeTimeout())),
 		pubsub.WithPeerOutboundQueueSize(queue),
 		pubsub.WithValidateQueueSize(wire.LargestMesh*queue/4),
 		pubsub.WithValidateWorkers(1),

@@ -143,6 +143,8 @@ func (g *groupSearch) request(ctx context.Context, id peer.ID, positions []int) 
 
 // receive takes all that is due of one group, and nothing else.
 func (g *groupSearch) receive(s *stream, due map[int][]int) error {
+	s.lease = &bufferLease{}
+	defer s.lease.hold()()
 	var batch wire.Batch
 	if err := s.receive(&batch, wire.BatchLimit(g.n.scheme, len(g.positions(0)))); err != nil {
 		return err

@@ -4,6 +4,8 @@ import (
 	"sync"
 
 	pool "github.com/libp2p/go-buffer-pool"
+
+	"github.com/pcmtnet/pcmtnet/scheme"
 )
 
 // maxLease bounds what is borrowed: the pool rounds sizes up to a power of two.
@@ -45,4 +47,13 @@ func (l *bufferLease) take(size int) []byte {
 	defer l.mu.Unlock()
 	l.buffers = append(l.buffers, pool.Get(size))
 	return l.buffers[len(l.buffers)-1]
+}
+
+// batch encodes symbols into borrowed memory, if the source can.
+func (l *bufferLease) batch(s scheme.Scheme, source scheme.Source, symbols []int) ([]byte, error) {
+	room := len(symbols) * s.MaxSampleSize()
+	if appender, ok := source.(scheme.BatchAppender); ok && room <= maxLease {
+		return appender.AppendBatch(l.take(room)[:0], symbols)
+	}
+	return source.Batch(symbols)
 }

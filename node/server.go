@@ -47,12 +47,7 @@ func NewServer(s scheme.Scheme, source scheme.Source) Server {
 			return reply, nil
 		}
 		var err error
-		room := len(reply.Symbols) * s.MaxSampleSize()
-		if appender, ok := source.(scheme.BatchAppender); ok && room <= maxLease {
-			reply.Batch, err = appender.AppendBatch(request.memory.take(room)[:0], reply.Symbols)
-		} else {
-			reply.Batch, err = source.Batch(reply.Symbols)
-		}
+		reply.Batch, err = request.memory.batch(s, source, reply.Symbols)
 		return reply, err
 	}
 }

@@ -68,7 +68,9 @@ func (p *pool) Symbol(symbol int) []byte {
 // was recovered after all the layers above.
 func (p *pool) Has(symbol int) bool { return p.Symbol(symbol) != nil }
 
-func (p *pool) Batch(symbols []int) ([]byte, error) {
+func (p *pool) Batch(symbols []int) ([]byte, error) { return p.AppendBatch(nil, symbols) }
+
+func (p *pool) AppendBatch(to []byte, symbols []int) ([]byte, error) {
 	if err := p.shape.checkList(symbols); err != nil {
 		return nil, err
 	}
@@ -77,7 +79,9 @@ func (p *pool) Batch(symbols []int) ([]byte, error) {
 			return nil, fmt.Errorf("symbol %d is not held", symbol)
 		}
 	}
-	return p.shape.batchOpening(new(scratch), symbols).write(nil, p.at), nil
+	m := spareScratch.Get().(*scratch)
+	defer m.release()
+	return p.shape.batchOpening(m, symbols).write(to, p.at), nil
 }
 
 func (p *pool) at(j int, position int32) []byte { return p.held[p.shape.layers[j].offset+position] }
