@@ -121,7 +121,10 @@ type Pooled struct {
 	Recovering *BlockRate       `json:"recovering,omitempty"`
 	Recovery   *report.Recovery `json:"recovery,omitempty"`
 	// Medians has an entry for each moment that some run timed.
-	Medians []Medians `json:"median_times,omitempty"`
+	Medians TimeRanges `json:"median_times,omitempty"`
+	// Regions and Classes have those in which some run had a node.
+	Regions []PooledCohort `json:"regions,omitempty"`
+	Classes []PooledCohort `json:"classes,omitempty"`
 	// Oracle and FormulaBytes are a side chain's.
 	Oracle       *report.Oracle `json:"oracle,omitempty"`
 	FormulaBytes *int64         `json:"formula_bytes,omitempty"`
@@ -130,6 +133,34 @@ type Pooled struct {
 // Figures returns those that a single run has too.
 func (p Pooled) Figures() *report.Figures {
 	return &report.Figures{Blocks: p.Blocks, Light: p.Light, Full: p.Full, Detection: p.Detection, Recovery: p.Recovery, Oracle: p.Oracle}
+}
+
+// Cohorts lists the regions, or the classes.
+func (p Pooled) Cohorts(by figures.Split) []PooledCohort {
+	if by == figures.ByRegion {
+		return p.Regions
+	}
+	return p.Classes
+}
+
+// PooledCohort is the figures of one region or class over the Runs that had a node in it.
+type PooledCohort struct {
+	Name          string       `json:"name"`
+	Runs          int          `json:"runs"`
+	Light         report.Light `json:"light"`
+	Full          report.Full  `json:"full"`
+	DetectionRate *float64     `json:"detection_rate"`
+	// Medians describes the runs' medians, and Tails their 99th percentiles.
+	Medians TimeRanges `json:"median_times,omitempty"`
+	Tails   TimeRanges `json:"p99_times,omitempty"`
+}
+
+// DetectionRate is that of a cohort's verdicts. It is nil for one without light nodes.
+func DetectionRate(light report.Light) *float64 {
+	if light.Verdicts() == 0 {
+		return nil
+	}
+	return new(float64(light.Rejected) / float64(light.Verdicts()))
 }
 
 // BlockRate is a share of blocks, with its 95% Wilson interval and its lower bound in theory.
@@ -142,13 +173,79 @@ type BlockRate struct {
 	Bound  *float64 `json:"bound"`
 }
 
-// Medians describes the runs' median times to a moment, in milliseconds. Percentiles do not pool.
-type Medians struct {
+// TimeRange describes one percentile of the runs' times to a moment, in milliseconds. Percentiles do not pool.
+type TimeRange struct {
 	Moment string  `json:"moment"`
 	Min    float64 `json:"min_ms"`
 	Mean   float64 `json:"mean_ms"`
 	Max    float64 `json:"max_ms"`
 	Runs   int     `json:"runs"`
+}
+
+// TimeRanges has one for each moment that some run timed.
+type TimeRanges []TimeRange
+
+// Of returns that of a moment, or nil.
+func (all TimeRanges) Of(moment string) *TimeRange {
+	if i := slices.IndexFunc(all, func(t TimeRange) bool { return t.Moment == moment }); i >= 0 {
+		return &all[i]
+	}
+	return nil
+}
+
+func (all *TimeRanges) add(moment string, ms float64) {
+	if all.Of(moment) == nil {
+		*all = append(*all, TimeRange{Moment: moment})
+	}
+	t := all.Of(moment)
+	r := Range{t.Min, t.Mean, t.Max, t.Runs}
+	r.add(ms)
+	*t = TimeRange{moment, r.Min, r.Mean, r.Max, r.Runs}
+}
+
+// Range describes a figure of which each of so many Runs has one value.
+type Range struct {
+	Min  float64 `json:"min"`
+	Mean float64 `json:"mean"`
+	Max  float64 `json:"max"`
+	Runs int     `json:"runs"`
+}
+
+func (r *Range) add(value float64) {
+	if r.Runs++; r.Runs == 1 {
+		r.Min = value
+	}
+	r.Min, r.Max, r.Mean = min(r.Min, value), max(r.Max, value), r.Mean+(value-r.Mean)/float64(r.Runs)
+}
+
+// PooledOverhead describes the runs' report.Overhead, which covers all their phases.
+type PooledOverhead struct {
+	// ProducerUpload has no runs where payloads are empty.
+	ProducerUpload Range `json:"producer_upload,omitzero"`
+	Duplicates     Range `json:"duplicates"`
+	DuplicateBytes Range `json:"duplicate_bytes"`
+	DuplicateShare Range `json:"duplicate_share"`
+}
+
+// PoolOverhead returns nil if no repeat has an overhead.
+func PoolOverhead(repeats []Repeat) *PooledOverhead {
+	var p PooledOverhead
+	for _, repeat := range repeats {
+		o := repeat.Report.Overhead
+		if o == nil {
+			continue
+		}
+		if o.ProducerUpload != nil {
+			p.ProducerUpload.add(*o.ProducerUpload)
+		}
+		p.Duplicates.add(float64(o.Duplicates))
+		p.DuplicateBytes.add(float64(o.DuplicateBytes))
+		p.DuplicateShare.add(o.DuplicateShare)
+	}
+	if p.Duplicates.Runs == 0 {
+		return nil
+	}
+	return &p
 }
 
 // pool is a Pooled in a form that adds up.
@@ -157,6 +254,8 @@ type pool struct {
 	sum       sum
 	trials    Trials
 	nodeBound *int
+
+	regions, classes cohortPools
 }
 
 // Pool sums repeats. The last digits depend on their order.
@@ -214,23 +313,52 @@ func (p *pool) add(f report.Figures, t Trials) {
 	p.trials.Stalled += t.Stalled
 	p.trials.Hopeless += t.Hopeless
 	for _, moment := range figures.Moments(f.Times) {
-		p.addMedian(moment)
+		p.Medians.add(moment.Name, moment.P50)
+	}
+	p.regions.add(f.Regions)
+	p.classes.add(f.Classes)
+}
+
+// cohortPool is a PooledCohort in a form that adds up.
+type cohortPool struct {
+	PooledCohort
+	sum placeSum
+}
+
+type cohortPools []*cohortPool
+
+// add goes by name, since a report leaves out a cohort without nodes. A new one follows its predecessor in the report.
+func (all *cohortPools) add(cohorts []report.Cohort) {
+	next := 0
+	for _, c := range cohorts {
+		i := slices.IndexFunc(*all, func(p *cohortPool) bool { return p.Name == c.Name })
+		if i < 0 {
+			i, *all = next, slices.Insert(*all, next, &cohortPool{PooledCohort: PooledCohort{Name: c.Name}})
+		}
+		p, verdicts := (*all)[i], c.Light.Verdicts()
+		p.Runs++
+		p.sum.add(&placeSum{light: c.Light, full: c.Full, bytes: c.Light.DownloadBytes * verdicts, downloads: verdicts})
+		for _, moment := range figures.Moments(c.Times) {
+			p.Medians.add(moment.Name, moment.P50)
+			p.Tails.add(moment.Name, moment.P99)
+		}
+		next = i + 1
 	}
 }
 
-func (p *pool) addMedian(moment figures.Moment) {
-	i := slices.IndexFunc(p.Medians, func(m Medians) bool { return m.Moment == moment.Name })
-	if i < 0 {
-		i, p.Medians = len(p.Medians), append(p.Medians, Medians{Moment: moment.Name, Min: moment.P50})
+func (all cohortPools) figures() (cohorts []PooledCohort) {
+	for _, p := range all {
+		p.Light, p.Full, p.DetectionRate = p.sum.light, p.sum.full, DetectionRate(p.sum.light)
+		p.Light.DownloadBytes = mean(p.sum.bytes, p.sum.downloads)
+		cohorts = append(cohorts, p.PooledCohort)
 	}
-	m := &p.Medians[i]
-	m.Runs++
-	m.Min, m.Max, m.Mean = min(m.Min, moment.P50), max(m.Max, moment.P50), m.Mean+(moment.P50-m.Mean)/float64(m.Runs)
+	return cohorts
 }
 
 func (p *pool) figures() Pooled {
 	f, blocks := p.sum.figures(), int64(p.sum.Blocks)
 	p.Blocks, p.Light, p.Full, p.Detection, p.Recovery, p.Oracle = f.Blocks, f.Light, f.Full, f.Detection, f.Recovery, f.Oracle
+	p.Regions, p.Classes = p.regions.figures(), p.classes.figures()
 	p.Stalling = blockRate(p.trials.Stalled, blocks, new(blockRate(p.trials.Hopeless, blocks, nil).Rate))
 	if r := p.sum.Recovery; r.Blocks > 0 {
 		if r.NoBound == "" {
