@@ -46,7 +46,7 @@ broke or was interrupted, and 2 for bad input.`,
 	flags.register(cmd)
 	cmd.Flags().StringVar(&flags.clock, "clock", "", "`CLOCK` of the sim and thin engines: virtual (the default) or real")
 	cmd.Flags().BoolVar(&flags.json, "json", false, "print the report as JSON")
-	cmd.Flags().BoolVar(&flags.details, "details", false, "also print times and traffic")
+	cmd.Flags().BoolVar(&flags.details, "details", false, "also print times, traffic, and the figures by region and class")
 	flags.out.register(cmd)
 	flags.dashboard.register(cmd)
 	flags.logs.Register(cmd, "off")

@@ -6,11 +6,12 @@ import (
 
 	"github.com/pcmtnet/pcmtnet/internal/config/figures"
 	"github.com/pcmtnet/pcmtnet/internal/text/units"
+	"github.com/pcmtnet/pcmtnet/internal/text/words"
 	"github.com/pcmtnet/pcmtnet/internal/view/chart"
 	"github.com/pcmtnet/pcmtnet/report"
 )
 
-// Times is the table of times since a block was announced.
+// Times is the table of times since the Origin.
 func Times(r *report.Report) chart.Table {
 	t := chart.Table{Header: []string{"phase", "time to", "count", "median", "90%", "99%", "longest"}}
 	for _, row := range figures.Groups(r) {
@@ -42,12 +43,37 @@ func waitedOutTheWindow(row figures.Group, timing report.Timing) bool {
 
 // Traffic is the table of bytes per node over the whole run.
 func Traffic(r *report.Report) chart.Table {
-	t := chart.Table{Header: []string{"role", "message", "sent per node", "received per node"}}
+	t := chart.Table{Header: []string{"role", "message", "sent per node", "received per node", "duplicates per node", "their bytes"}}
 	for _, row := range r.Traffic {
 		perNode := func(bytes int64) string { return units.RoundSize(bytes / int64(row.Nodes)) }
-		t.Rows = append(t.Rows, []string{string(row.Role), row.Message, perNode(row.Sent), perNode(row.Received)})
+		duplicates, theirBytes := "-", "-"
+		if row.Duplicates > 0 {
+			duplicates, theirBytes = Mean(float64(row.Duplicates)/float64(row.Nodes)), perNode(row.DuplicateBytes)
+		}
+		t.Add(string(row.Role), row.Message, perNode(row.Sent), perNode(row.Received), duplicates, theirBytes)
 	}
 	return t
+}
+
+// Overhead says in one line what moving the blocks cost.
+func Overhead(o *report.Overhead) string {
+	text := fmt.Sprintf("nodes received %s (%s, %s of all bytes received)",
+		words.Plural(int(o.Duplicates), "duplicate"), units.RoundSize(o.DuplicateBytes), Percent(o.DuplicateShare))
+	if o.ProducerUpload == nil {
+		return text
+	}
+	return fmt.Sprintf("the producer uploaded %s times the payload; %s", Multiple(*o.ProducerUpload), text)
+}
+
+// Multiple writes how many times the payload something is.
+func Multiple(times float64) string { return strconv.FormatFloat(times, 'f', 2, 64) }
+
+// Mean writes a mean of counts, and never as 0 what is not.
+func Mean(count float64) string {
+	if count > 0 && count < 0.1 {
+		return "<0.1"
+	}
+	return strconv.FormatFloat(count, 'f', 1, 64)
 }
 
 func duration(milliseconds float64) string {

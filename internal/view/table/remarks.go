@@ -31,8 +31,11 @@ func Shape(s scheme.Spec) string {
 
 // Deadlines describes the timing in force.
 func Deadlines(t report.Timing) string {
-	text := func(seconds float64) string { return units.FormatDuration(time.Duration(math.Round(seconds * 1e9))) }
-	return fmt.Sprintf("block time %s, sample timeout %s, fraud window %s", text(t.BlockTime), text(t.SampleTimeout), text(t.FraudWindow))
+	return fmt.Sprintf("block time %s, sample timeout %s, fraud window %s", exactly(t.BlockTime), exactly(t.SampleTimeout), exactly(t.FraudWindow))
+}
+
+func exactly(seconds float64) string {
+	return units.FormatDuration(time.Duration(math.Round(seconds * 1e9)))
 }
 
 // Note is a note of a run as a line of its own.

@@ -16,15 +16,22 @@ import (
 )
 
 // WriteText writes the table of results, and under it whatever needs saying.
-// With details it adds times and traffic.
+// With details it adds times, regions, classes and traffic.
 func WriteText(w io.Writer, r *report.Report, details bool) error {
 	var b strings.Builder
-	fmt.Fprintf(&b, "%s: engine %s, seed %d, %s, %s\n%s\n\n", r.Scenario, r.Engine, r.Seed, Shape(r.Tree), Setting(r.Run), Deadlines(r.Timing))
-	b.WriteString(Results(r).String())
+	fmt.Fprintf(&b, "%s: engine %s, seed %d, %s, %s\n", r.Scenario, r.Engine, r.Seed, Shape(r.Tree), Setting(r.Run))
+	if choices := Choices(r.Run); len(choices) > 0 {
+		fmt.Fprintln(&b, strings.Join(choices, "; "))
+	}
+	fmt.Fprintf(&b, "%s\n\n%s", Deadlines(r.Timing), Results(r))
 	if remarks := Remarks(r); len(remarks) > 0 {
 		fmt.Fprintf(&b, "\n%s\n", strings.Join(remarks, "\n"))
 	}
-	for _, table := range []chart.Table{Times(r), Traffic(r)} {
+	// What it costs to move a block is what the other routes are run for.
+	if r.Overhead != nil && (details || r.Route != "") {
+		fmt.Fprintf(&b, "\n%s\n", Overhead(r.Overhead))
+	}
+	for _, table := range []chart.Table{Times(r), Cohorts(r, figures.ByRegion), Cohorts(r, figures.ByClass), Traffic(r)} {
 		if details && len(table.Rows) > 0 {
 			b.WriteString("\n" + table.String())
 		}

@@ -1,0 +1,45 @@
+package table
+
+import (
+	"fmt"
+
+	"github.com/pcmtnet/pcmtnet/chain"
+	"github.com/pcmtnet/pcmtnet/internal/text/words"
+	"github.com/pcmtnet/pcmtnet/report"
+)
+
+// Choices names a run's route, groups, tolerance and compute, but for those that are the default.
+func Choices(r report.Run) (choices []string) {
+	if r.Route != "" {
+		choices = append(choices, "route "+r.Route)
+	}
+	if c := r.Custody; c != nil {
+		groups := fmt.Sprintf("%s, %d per light node", words.Plural(c.Groups, "group"), c.PerNode)
+		if chain.Route(r.Route) == chain.Subnets {
+			groups += ", " + copies(c.Copies)
+		}
+		choices = append(choices, groups)
+	}
+	if r.Tolerate > 0 {
+		choices = append(choices, words.Plural(r.Tolerate, "missing sample")+" tolerated")
+	}
+	if c := r.Compute; c != nil {
+		choices = append(choices, fmt.Sprintf("compute %s to build, %s to decode, %s to verify a symbol", exactly(c.Build), exactly(c.Decode), exactly(c.Verify)))
+	}
+	return choices
+}
+
+func copies(count int) string {
+	if count == 1 {
+		return "1 copy"
+	}
+	return fmt.Sprintf("%d copies", count)
+}
+
+// Origin names the moment from which a run's times count.
+func Origin(r report.Run) string {
+	if r.Compute != nil && r.Compute.Build > 0 {
+		return "the start of building a block"
+	}
+	return "a block's announcement"
+}
