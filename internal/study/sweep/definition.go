@@ -37,6 +37,8 @@ type Definition struct {
 	// Digest covers the scenarios of all points, the content of their payload files, and the extensions.
 	Digest        string   `json:"scenarios_sha256"`
 	PayloadSHA256 []string `json:"payload_sha256,omitempty"`
+	// Measured has the points whose compute is measured, by their number from 0.
+	Measured map[int]Measured `json:"measured_compute,omitempty"`
 	// Base is the first point's scenario with all defaults.
 	Base string `json:"base_scenario"`
 	// FromBase says that the axes make every point from Base. They do not where a default follows a varied key.
@@ -104,7 +106,11 @@ func (d *Definition) seed(run int) uint64 {
 // replay is the command that repeats one run alone.
 func (d *Definition) replay(run int) string {
 	point, _ := d.locate(run)
-	return bundle.Command(d.start("run", d.Scenario, d.seed(run), slices.Concat(d.Sets, d.assignments(point)))...)
+	sets := slices.Concat(d.Sets, d.assignments(point))
+	if measured, ok := d.Measured[point]; ok {
+		sets = append(sets, measured.assignment())
+	}
+	return bundle.Command(d.start("run", d.Scenario, d.seed(run), sets)...)
 }
 
 // command repeats the sweep, from its stored scenario if that is enough.

@@ -14,12 +14,18 @@ const (
 	resultFile = "sweep.json"
 	pointsFile = "points.csv"
 	runsFile   = "runs.csv"
+
+	pointOverheadFile = "points-overhead.csv"
+	pointCohortsFile  = "points-cohorts.csv"
 )
 
 // fixedFiles are the names that are known before the sweep runs.
 func fixedFiles() []string {
-	names := []string{bundle.PageFile, bundle.ScenarioFile, bundle.EventsFile, resultFile, pointsFile, runsFile, bundle.TimesFile, bundle.TrafficFile}
-	for _, s := range subjects() {
+	names := []string{
+		bundle.PageFile, bundle.ScenarioFile, bundle.EventsFile, resultFile, pointsFile, pointOverheadFile, pointCohortsFile,
+		runsFile, bundle.TimesFile, bundle.TrafficFile, bundle.OverheadFile, bundle.CohortsFile,
+	}
+	for _, s := range append(subjects(), runSubjects()...) {
 		names = append(names, s.file+".svg")
 	}
 	return names
@@ -37,9 +43,13 @@ func (r *Result) tables() []bundle.Table {
 	}
 	return []bundle.Table{
 		bundle.NewTable(pointsFile, r.cells(), point),
+		bundle.NewTable(pointOverheadFile, r.overheads(), r.overheadRow),
+		bundle.NewTable(pointCohortsFile, r.cohortCells(), r.cohortRow),
 		perRun(r, runsFile, figures.Groups, func(g figures.Group) bundle.Row { return bundle.PhaseRow(nil, g) }, details),
 		perRun(r, bundle.TimesFile, bundle.Times, bundle.TimeRow, nil),
-		perRun(r, bundle.TrafficFile, func(r *report.Report) []report.Traffic { return r.Traffic }, bundle.TrafficRow, nil),
+		perRun(r, bundle.TrafficFile, bundle.Traffic, bundle.TrafficRow, nil),
+		perRun(r, bundle.OverheadFile, bundle.Overheads, bundle.OverheadRow, nil),
+		perRun(r, bundle.CohortsFile, figures.Cohorts, bundle.CohortRow, nil),
 	}
 }
 

@@ -27,11 +27,11 @@ func fooling() subject {
 func ledgerRate(file, title, label, caption string, count func(collector.Pooled) (blocks, of int64)) subject {
 	return subject{
 		file: file, title: title, y: bundle.RateAxis(label), measured: withInterval, caption: caption, matters: varies,
-		read: func(p collector.Pooled) (reading, bool) {
+		read: func(p cell) (reading, bool) {
 			if p.Oracle == nil {
 				return reading{}, false
 			}
-			blocks, of := count(p)
+			blocks, of := count(p.Pooled)
 			low, high := sampling.Wilson(blocks, of)
 			return reading{value: float64(blocks) / float64(of), low: low, high: high}, of > 0
 		},
@@ -42,7 +42,7 @@ func dispersal() subject {
 	return subject{
 		file: "dispersal", title: "Dispersal", y: bundle.DispersalAxis(), measured: "measured", theory: "the paper's formula",
 		caption: bundle.DispersalCaption, matters: exist,
-		read: func(p collector.Pooled) (r reading, ok bool) {
+		read: func(p cell) (r reading, ok bool) {
 			if p.Oracle == nil {
 				return r, false
 			}

@@ -120,7 +120,10 @@ func (s *Sweep) play(ctx context.Context, number, cores int, w io.Writer) (recor
 	}
 	point, _ := s.locate(number)
 	seeded := *s.checked[point].scenario
-	seeded.Seed, seeded.Compute = new(s.seed(number)), s.checked[point].compute
+	seeded.Seed = new(s.seed(number))
+	if measured, ok := s.Measured[point]; ok {
+		seeded.Compute = measured.compute()
+	}
 	run, err := engine.Prepare(&seeded, options)
 	if err != nil {
 		return record{}, err

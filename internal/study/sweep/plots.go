@@ -127,12 +127,12 @@ type plotter struct {
 	total int
 }
 
-func (p *plotter) figures(cells []cell, severalPhases bool) (figures chart.Figures) {
+func (p *plotter) figures(subjects []subject, cells []cell, severalPhases bool) (figures chart.Figures) {
 	if len(p.Axes) == 0 {
 		return nil
 	}
 	curves := groupBy(cells, func(c cell) string { return p.curveName(p.x, c) })
-	for _, s := range subjects() {
+	for _, s := range subjects {
 		if !s.mattersIn(cells) {
 			continue
 		}
@@ -195,7 +195,7 @@ func (p *plotter) series(s subject, curve []cell, place, of int) []chart.Series 
 	at := func(c cell) float64 { return p.x.places[c.values[p.x.index]] }
 	joined := false
 	for _, c := range slices.SortedFunc(slices.Values(curve), func(a, b cell) int { return cmp.Compare(at(a), at(b)) }) {
-		r, ok := s.read(c.Pooled)
+		r, ok := s.read(c)
 		x := at(c)
 		if p.x.Names != nil {
 			x += bundle.Dodge(place, of)

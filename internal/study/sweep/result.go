@@ -31,6 +31,8 @@ type Result struct {
 type Point struct {
 	Values []string           `json:"values"`
 	Phases []collector.Pooled `json:"phases"`
+	// Overhead is nil where no bytes were moved.
+	Overhead *collector.PooledOverhead `json:"overhead,omitempty"`
 }
 
 // Run is one repeat of one point.
@@ -58,7 +60,7 @@ func (l *log) result() *Result {
 	}
 	for point, runs := range repeats {
 		if len(runs) > 0 {
-			r.Points = append(r.Points, Point{d.values(point), collector.Pool(runs)})
+			r.Points = append(r.Points, Point{d.values(point), collector.Pool(runs), collector.PoolOverhead(runs)})
 		}
 	}
 	return r
@@ -108,13 +110,17 @@ func (r *Result) notes() (notes []string) {
 			}
 		}
 	}
+	if len(r.Measured) > 0 {
+		notes = append(notes, table.Note("compute was measured once for each shape; the runs' commands hold the times, and a new sweep measures anew"))
+	}
 	return append(notes, table.Extensions(r.Extensions)...)
 }
 
-// cell is the figures of one phase at one point.
+// cell is the figures of one phase at one point, or else the overhead of all its phases.
 type cell struct {
 	values []string
 	collector.Pooled
+	overhead *collector.PooledOverhead
 }
 
 func (c cell) phase() string { return figures.Group{Phase: c.Phase, Spared: c.Spared}.Name() }
@@ -125,7 +131,7 @@ func (c cell) heading() string { return strings.TrimPrefix(c.phase(), "phase ") 
 func (r *Result) cells() (cells []cell) {
 	for _, point := range r.Points {
 		for _, pooled := range point.Phases {
-			cells = append(cells, cell{point.Values, pooled})
+			cells = append(cells, cell{values: point.Values, Pooled: pooled})
 		}
 	}
 	return cells

@@ -32,7 +32,7 @@ type Store struct {
 }
 
 // Open claims a directory, or takes up this same sweep in it, along with the seed
-// that it drew. With force it starts over. Its errors are the user's to mend.
+// that it drew and the compute that it measured. With force it starts over. Its errors are the user's to mend.
 func (s *Sweep) Open(path string, force bool) (*Store, error) {
 	st := &Store{}
 	if err := st.open(s, path, force); err != nil {
@@ -102,6 +102,7 @@ func (s *Sweep) adopt(path string, l *log) error {
 	if why != "" {
 		return fmt.Errorf("%s holds another sweep: %s; choose another directory, or pass --force to replace it", path, why)
 	}
+	s.Measured = l.Sweep.Measured
 	return nil
 }
 

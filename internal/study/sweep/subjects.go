@@ -23,7 +23,7 @@ type subject struct {
 	// table is the file with the figures, if it is not that of the points.
 	table string
 	// read returns false where the figure is undefined.
-	read func(collector.Pooled) (reading, bool)
+	read func(cell) (reading, bool)
 	// matters says whether the readings of a phase are worth showing.
 	matters func([]reading) bool
 	// columns show a rate in tables. Other subjects have none.
@@ -32,7 +32,7 @@ type subject struct {
 
 const withInterval = "measured, with 95% interval"
 
-// subjects lists what a sweep shows. To show more, add a line.
+// subjects lists what a sweep shows of each phase. To show more, add a line.
 func subjects() []subject {
 	return []subject{
 		recovery(), stalling(), detection(), download(), commits(), retrieval(), fooling(), dispersal(),
@@ -46,7 +46,7 @@ func detection() subject {
 		caption: "The interval's trials are light nodes' verdicts, or blocks where the verdicts on one move together. " +
 			"The prediction is for the blocks as they were published.",
 		columns: []string{"detected", "95% interval", "predicted"},
-		read: func(p collector.Pooled) (reading, bool) {
+		read: func(p cell) (reading, bool) {
 			d := p.Detection
 			return reading{d.Rate, d.Low, d.High, d.Predicted}, p.Light.Verdicts() > 0
 		},
@@ -62,7 +62,7 @@ func stalling() subject {
 		measured: withInterval, theory: "ideal code, same rate",
 		caption: "The trials are blocks. An ideal code stalls only when more base symbols are lost than the layer has parity symbols.",
 		columns: []string{"stalled", "95% interval", "ideal code"},
-		read: func(p collector.Pooled) (reading, bool) {
+		read: func(p cell) (reading, bool) {
 			// In a side chain, stalling only mirrors retrieval; where every block needed light nodes, recovery.
 			return blockReading(p.Stalling), p.Oracle == nil && (p.Recovering == nil || p.Recovering.Of < p.Stalling.Of)
 		},
@@ -77,7 +77,7 @@ func recovery() subject {
 		caption: "The trials are blocks that need light nodes' samples. The guarantee is the odds that these leave too few " +
 			"positions unseen to hide a stopping set, wherever they lie; most larger gaps can be decoded too.",
 		columns: []string{"recovered", "95% interval", "guaranteed"},
-		read: func(p collector.Pooled) (reading, bool) {
+		read: func(p cell) (reading, bool) {
 			if p.Recovering == nil {
 				return reading{}, false
 			}
@@ -91,7 +91,7 @@ func download() subject {
 	return subject{
 		file: "download", title: "Download", y: chart.Axis{Label: "per light node and block", Unit: chart.Bytes, Include: []float64{0}},
 		caption: "The mean size of the sample replies.",
-		read: func(p collector.Pooled) (reading, bool) {
+		read: func(p cell) (reading, bool) {
 			return reading{value: float64(p.Light.DownloadBytes)}, p.Light.Verdicts() > 0
 		},
 		matters: differs,
@@ -99,18 +99,16 @@ func download() subject {
 }
 
 func timeTo(moment, file, words string) subject {
-	caption := "The mean of the runs' medians, from a block's announcement. A bar spans those medians."
+	caption := "The mean of the runs' medians, from a block's announcement, plus any time charged for building it. A bar spans those medians."
 	if moment == "verdict" {
 		caption += " A node accepts only after the fraud window, so where most accept, this is that window."
 	}
 	return subject{
 		file: file, title: "Time to " + words, y: chart.Axis{Label: "milliseconds", Include: []float64{0}},
 		caption: caption,
-		read: func(p collector.Pooled) (reading, bool) {
-			for _, m := range p.Medians {
-				if m.Moment == moment {
-					return reading{value: m.Mean, low: m.Min, high: m.Max}, true
-				}
+		read: func(p cell) (reading, bool) {
+			if m := p.Medians.Of(moment); m != nil {
+				return reading{value: m.Mean, low: m.Min, high: m.Max}, true
 			}
 			return reading{}, false
 		},
@@ -136,7 +134,7 @@ func differs(all []reading) bool {
 func (s subject) mattersIn(cells []cell) bool {
 	var all []reading
 	for _, c := range cells {
-		if r, ok := s.read(c.Pooled); ok {
+		if r, ok := s.read(c); ok {
 			all = append(all, r)
 		}
 	}

@@ -46,11 +46,10 @@ type Sweep struct {
 
 	registry *registry.Registry
 	checked  []checkedPoint
-	measured map[scheme.Spec]scenario.Compute
+	byShape  map[scheme.Spec]Measured
 }
 
 type checkedPoint struct {
-	compute  scenario.Compute
 	scenario *scenario.Scenario
 	payload  string // the digest of its file
 	memory   int64
@@ -87,6 +86,10 @@ func New(ctx context.Context, r Request) (*Sweep, error) {
 	}
 	if s.Drawn && s.Shard != Whole {
 		return nil, errors.New("--shard: each part would draw its own seed; give them all one with --seed")
+	}
+	if len(s.Measured) > 0 && s.Shard != Whole {
+		return nil, errors.New("--shard: each part would measure its own compute; give them all the same with --set, " +
+			"such as the times that 'pcmtnet check --resolved' prints")
 	}
 	base.Name, base.Description, base.Seed = s.Name, s.Description, nil
 	text, err := base.Marshal()
@@ -175,7 +178,8 @@ func (s *Sweep) check(point int) (digest [sha256.Size]byte, err error) {
 	if err != nil {
 		return digest, err
 	}
-	checked := checkedPoint{scenario: loaded, memory: run.Needs().Memory, compute: s.measuredOnce(run.Plan)}
+	checked := checkedPoint{scenario: loaded, memory: run.Needs().Memory}
+	s.keepMeasured(point, run.Plan)
 	if checked.payload, err = bundle.PayloadDigest(run.Plan); err != nil {
 		return digest, err
 	}
@@ -187,20 +191,6 @@ func (s *Sweep) check(point int) (digest [sha256.Size]byte, err error) {
 	portable.Seed, portable.Payload.File, portable.Payload.Files = nil, checked.payload, ""
 	text, err := portable.Marshal()
 	return sha256.Sum256(text), err
-}
-
-// measuredOnce returns a point's compute. Where it is measured, all points of one shape get the first result.
-func (s *Sweep) measuredOnce(p *plan.Plan) scenario.Compute {
-	if !p.Scenario.Compute.Measured {
-		return p.Scenario.Compute
-	}
-	if s.measured == nil {
-		s.measured = map[scheme.Spec]scenario.Compute{}
-	}
-	if _, known := s.measured[p.Scheme.Spec()]; !known {
-		s.measured[p.Scheme.Spec()] = p.Resolved().Compute
-	}
-	return s.measured[p.Scheme.Spec()]
 }
 
 // Memory estimates the bytes that the largest of the runs needs.

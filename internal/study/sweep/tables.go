@@ -9,7 +9,6 @@ import (
 
 	"github.com/pcmtnet/pcmtnet/internal/config/design"
 	"github.com/pcmtnet/pcmtnet/internal/config/figures"
-	"github.com/pcmtnet/pcmtnet/internal/run/collector"
 	"github.com/pcmtnet/pcmtnet/internal/text/units"
 	"github.com/pcmtnet/pcmtnet/internal/view/chart"
 	"github.com/pcmtnet/pcmtnet/internal/view/table"
@@ -19,11 +18,7 @@ import (
 // phaseTable shows one phase: the rates that matter in it, and how verdicts ended.
 func (r *Result) phaseTable(cells []cell) chart.Table {
 	rates := slices.DeleteFunc(subjects(), func(s subject) bool { return s.columns == nil || !s.mattersIn(cells) })
-	var t chart.Table
-	for _, axis := range r.Axes {
-		t.Header = append(t.Header, r.shortKey(axis))
-	}
-	t.Header = append(t.Header, "blocks")
+	t := chart.Table{Header: append(r.shortKeys(), "blocks")}
 	for _, s := range rates {
 		t.Header = append(t.Header, s.columns...)
 	}
@@ -40,7 +35,7 @@ func (r *Result) phaseTable(cells []cell) chart.Table {
 	for _, c := range cells {
 		row := append(slices.Clone(c.values), strconv.Itoa(c.Blocks))
 		for _, s := range rates {
-			row = append(row, s.words(c.Pooled)...)
+			row = append(row, s.words(c)...)
 		}
 		for _, count := range counts {
 			row = append(row, countWord(count, c.Figures()))
@@ -63,9 +58,9 @@ func countWord(n figures.Count, f *report.Figures) string {
 	return strconv.FormatInt(n.Of(f), 10)
 }
 
-func (s subject) words(p collector.Pooled) []string {
+func (s subject) words(c cell) []string {
 	words := []string{"-", "-", "-"}
-	if r, ok := s.read(p); ok {
+	if r, ok := s.read(c); ok {
 		words[0], words[1] = table.Percent(r.value), table.Interval(r.low, r.high)
 		if r.theory != nil {
 			words[2] = theoryPercent(*r.theory)
@@ -84,6 +79,13 @@ func theoryPercent(odds float64) string {
 		return ">99.9999%"
 	}
 	return table.Percent(odds)
+}
+
+func (r *Result) shortKeys() (keys []string) {
+	for _, axis := range r.Axes {
+		keys = append(keys, r.shortKey(axis))
+	}
+	return keys
 }
 
 // shortKey drops the start of a key within a phase, unless another axis would then share the name.

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/pcmtnet/pcmtnet/internal/config/figures"
 	"github.com/pcmtnet/pcmtnet/internal/text/words"
 	"github.com/pcmtnet/pcmtnet/internal/view/bundle"
 	"github.com/pcmtnet/pcmtnet/internal/view/chart"
@@ -28,6 +29,14 @@ func (r *Result) WriteText(w io.Writer) error {
 		for _, remark := range remarks(cells) {
 			fmt.Fprintln(&b, remark)
 		}
+		for _, by := range figures.Splits {
+			if t := r.cohortTable(cells, by); len(t.Rows) > 0 {
+				fmt.Fprintf(&b, "\nphase %s, by %s\n%s", cells[0].heading(), by, t)
+			}
+		}
+	}
+	if cells := r.overheads(); len(cells) > 0 {
+		fmt.Fprintf(&b, "\nupload and duplicates per run, over all phases\n%s", r.overheadTable(cells))
 	}
 	fmt.Fprintf(&b, "\n%s\n", strings.Join(append(r.notes(), r.verdict()...), "\n"))
 	_, err := io.WriteString(w, b.String())
@@ -43,7 +52,7 @@ func commands(runs []Run) string {
 	return b.String()
 }
 
-// summary gives the shape and the samples where all runs share them.
+// summary gives the shape, the samples and the choices where all runs share them.
 func (r *Result) summary() string {
 	text := fmt.Sprintf("engine %s, seed %d, %s of %s", r.Engine, r.Seed, words.Plural(r.points(), "point"), words.Plural(r.Repeats, "run"))
 	for _, describe := range []func(Run) string{
@@ -52,6 +61,14 @@ func (r *Result) summary() string {
 	} {
 		if len(groupBy(r.Runs, describe)) == 1 {
 			text += ", " + describe(r.Runs[0])
+		}
+	}
+	if len(r.Runs) == 0 {
+		return text
+	}
+	for _, choice := range table.Choices(r.Runs[0].Report.Run) {
+		if !slices.ContainsFunc(r.Runs, func(run Run) bool { return !slices.Contains(table.Choices(run.Report.Run), choice) }) {
+			text += "; " + choice
 		}
 	}
 	return text
@@ -72,13 +89,15 @@ func (l *log) bundle() bundle.Bundle {
 		b.Files = slices.Insert(b.Files, 0, bundle.File{Name: bundle.EventsFile, Fill: l.write})
 	}
 	plots := &plotter{Result: r, x: r.abscissa(), drawn: map[string]int{}}
+	// The overhead has few plots, which many phases must not crowd out.
+	overhead := r.overheadPart(plots)
 	phases, status := r.phaseParts(plots), append(r.verdict(), r.notes()...)
 	if plots.total > mostPlots {
 		status = append(status, fmt.Sprintf("only the first %d of %d plots are drawn; %s has every figure", mostPlots, plots.total, pointsFile))
 	}
 	b.Parts = slices.Concat(
 		[]bundle.Part{{Section: chart.Section{Title: "Outcome", Blocks: []chart.Block{chart.List(status)}}, Tables: r.tables()}},
-		phases, []bundle.Part{r.repeatPart(scenario)})
+		phases, []bundle.Part{overhead, r.repeatPart(scenario)})
 	return b
 }
 
@@ -86,25 +105,34 @@ func (r *Result) phaseParts(plots *plotter) (parts []bundle.Part) {
 	phases := r.byPhase()
 	for _, cells := range phases {
 		section := chart.Section{Title: "Phase " + cells[0].heading()}
-		if figures := plots.figures(cells, len(phases) > 1); len(figures) > 0 {
-			section.Blocks = append(section.Blocks, figures)
+		if drawn := plots.figures(subjects(), cells, len(phases) > 1); len(drawn) > 0 {
+			section.Blocks = append(section.Blocks, drawn)
 		}
 		for _, remark := range remarks(cells) {
 			section.Blocks = append(section.Blocks, chart.Text(remark))
 		}
-		t := r.phaseTable(cells)
-		t.Caption = bundle.VerdictsCaption
+		caption := bundle.VerdictsCaption
 		if cells[0].Oracle != nil {
-			t.Caption = bundle.OracleCaption
+			caption = bundle.OracleCaption
 		}
-		if len(t.Rows) > mostRows {
-			t.Rows = t.Rows[:mostRows]
-			t.Caption += fmt.Sprintf(" These are the first %d points; %s has all.", mostRows, pointsFile)
+		section.Blocks = append(section.Blocks, onPage(r.phaseTable(cells), caption, pointsFile))
+		for _, by := range figures.Splits {
+			if t := r.cohortTable(cells, by); len(t.Rows) > 0 {
+				section.Blocks = append(section.Blocks, chart.Heading("By "+string(by)), onPage(t, cohortsCaption, pointCohortsFile))
+			}
 		}
-		section.Blocks = append(section.Blocks, t)
 		parts = append(parts, bundle.Part{Section: section})
 	}
 	return parts
+}
+
+// onPage cuts a long table short, and then names the file that has all of it.
+func onPage(t chart.Table, caption, file string) chart.Table {
+	if t.Caption = caption; len(t.Rows) > mostRows {
+		t.Rows = t.Rows[:mostRows]
+		t.Caption += fmt.Sprintf(" These are the first %d rows; %s has all.", mostRows, file)
+	}
+	return t
 }
 
 func (r *Result) repeatPart(scenario string) bundle.Part {

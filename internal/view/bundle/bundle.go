@@ -21,6 +21,8 @@ const (
 	EventsFile   = "events.jsonl"
 	TimesFile    = "times.csv"
 	TrafficFile  = "traffic.csv"
+	OverheadFile = "overhead.csv"
+	CohortsFile  = "cohorts.csv"
 )
 
 // Part is one subject of a result: a section of the page, and the tables behind it.

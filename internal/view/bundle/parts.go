@@ -136,17 +136,22 @@ func timesPart(r *playedRun) (Part, error) {
 	if len(times) == 0 {
 		return part, nil
 	}
-	caption := "From a block's announcement, in virtual time: links and timeouts take time, and computing takes none."
+	clock := "in virtual time: links and timeouts take time, and computing takes none"
 	if r.plan.Setting.RealClock {
-		caption = "From a block's announcement, on the real clock of one machine that ran all nodes."
+		clock = "on the real clock of one machine that ran all nodes"
+	} else if r.Compute != nil {
+		clock = "in virtual time: links and timeouts take time, and computing takes what is charged for it"
 	}
+	caption := fmt.Sprintf("From %s, %s.", table.Origin(r.Run), clock)
 	part.Blocks = []chart.Block{chart.Figures{r.timesFigure()}, pageTable(table.Times(r.Report), caption)}
 	return part, nil
 }
 
+const percentileCaption = "The median, with a bar up to the 99th percentile."
+
 // timesFigure has a series for each moment, since there may be more phases than pens.
 func (r *playedRun) timesFigure() chart.Figure {
-	plot := chart.Plot{Title: "Time from a block's announcement", X: r.phaseAxis(), Y: chart.Axis{Label: "milliseconds", Log: true}}
+	plot := chart.Plot{Title: "Time from " + table.Origin(r.Run), X: r.phaseAxis(), Y: chart.Axis{Label: "milliseconds", Log: true}}
 	names := []string{"header", "samples", "decode", "proof", "verdict"}
 	if r.Oracle != nil {
 		// No deadline is among these, so they lie close together.
@@ -165,16 +170,24 @@ func (r *playedRun) timesFigure() chart.Figure {
 			plot.Series = append(plot.Series, series)
 		}
 	}
-	return chart.Figure{Plot: plot, Caption: "The median, with a bar up to the 99th percentile.", Files: chart.Files{timesPlot, TimesFile}}
+	return chart.Figure{Plot: plot, Caption: percentileCaption, Files: chart.Files{timesPlot, TimesFile}}
 }
 
 // Dodge shifts one of several series within a category, so that none hides another.
 func Dodge(series, of int) float64 { return 0.6 * ((float64(series)+0.5)/float64(of) - 0.5) }
 
+// DuplicatesCaption defines a duplicate.
+const DuplicatesCaption = "A duplicate is a gossiped message that reached a node which had it already. Its bytes are part of those received."
+
 func trafficPart(r *playedRun) (Part, error) {
-	part := Part{Section: chart.Section{Title: "Traffic"}, Tables: []Table{NewTable(TrafficFile, r.Traffic, TrafficRow)}}
+	part := Part{Section: chart.Section{Title: "Traffic"}, Tables: []Table{
+		NewTable(TrafficFile, Traffic(r.Report), TrafficRow), NewTable(OverheadFile, Overheads(r.Report), OverheadRow),
+	}}
+	if r.Overhead != nil {
+		part.Blocks = append(part.Blocks, chart.Text("Over the whole run, "+table.Overhead(r.Overhead)+"."))
+	}
 	if len(r.Traffic) > 0 {
-		part.Blocks = []chart.Block{pageTable(table.Traffic(r.Report), "Over the whole run, without libp2p's own overhead.")}
+		part.Blocks = append(part.Blocks, pageTable(table.Traffic(r.Report), "Over the whole run, without libp2p's own overhead. "+DuplicatesCaption))
 	}
 	return part, nil
 }

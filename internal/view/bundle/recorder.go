@@ -7,7 +7,10 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"slices"
+	"strings"
 
+	"github.com/pcmtnet/pcmtnet/internal/config/figures"
 	"github.com/pcmtnet/pcmtnet/internal/run/engine"
 	"github.com/pcmtnet/pcmtnet/internal/run/plan"
 	"github.com/pcmtnet/pcmtnet/internal/view/outdir"
@@ -28,7 +31,8 @@ type Recorder struct {
 // Record claims a directory, and adds itself to the options' callbacks. Its errors are the user's to mend.
 func Record(path string, force bool, options *engine.Options) (*Recorder, error) {
 	dir, err := outdir.Claim(path, force, PageFile, ScenarioFile, EventsFile, reportFile,
-		phasesFile, blocksFile, TimesFile, TrafficFile, detectionPlot, blocksPlot, timesPlot, ledgerPlot, dispersalPlot)
+		phasesFile, blocksFile, TimesFile, TrafficFile, OverheadFile, CohortsFile,
+		detectionPlot, blocksPlot, timesPlot, ledgerPlot, dispersalPlot, cohortPlot(figures.ByRegion), cohortPlot(figures.ByClass))
 	if err != nil {
 		return nil, err
 	}
@@ -106,6 +110,7 @@ type playedRun struct {
 var runParts = []func(*playedRun) (Part, error){
 	verdictsPart,
 	timesPart,
+	cohortsPart,
 	trafficPart,
 	repeatPart,
 }
@@ -126,8 +131,9 @@ func (r *playedRun) bundle() (Bundle, error) {
 	stored := storedReport{Format, r.command(), r.payloadDigest, r.Report}
 	b := Bundle{
 		Title: r.Scenario, Version: r.Version, Partial: r.Partial,
-		Lead: fmt.Sprintf("%s Engine %s, seed %d; %s; %s, %d full nodes.",
-			r.plan.Scenario.Description, r.Engine, r.Seed, table.Shape(r.Tree), r.checkers(), r.plan.Scenario.Nodes.Full),
+		Lead: fmt.Sprintf("%s Engine %s, seed %d; %s; %s, %d full nodes%s.",
+			r.plan.Scenario.Description, r.Engine, r.Seed, table.Shape(r.Tree), r.checkers(), r.plan.Scenario.Nodes.Full,
+			strings.Join(slices.Insert(table.Choices(r.Run), 0, ""), "; ")),
 		Files: []File{{reportFile, func(w io.Writer) error { return outdir.WriteJSON(w, stored) }}, TextFile(ScenarioFile, scenario)},
 		Also:  []string{EventsFile},
 	}
@@ -181,7 +187,7 @@ func Preamble(version, command string, partial bool, payloadDigests ...string) s
 	text := fmt.Sprintf("# Written by pcmtnet %s, results format %d. To repeat:\n#   %s\n", version, Format, command)
 	for _, digest := range payloadDigests {
 		if digest != "" {
-			text += "# SHA-256 of the payload file: " + digest + "\n"
+			text += "# SHA-256 of the payload file, or of the digests of several: " + digest + "\n"
 		}
 	}
 	if partial {

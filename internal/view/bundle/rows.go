@@ -123,10 +123,41 @@ func TimeRow(t Timed) Row {
 	}
 }
 
+// Moved is the traffic of one role and message type.
+type Moved struct {
+	report.Traffic
+	// Counted is false in a stored report of a release that did not count duplicates.
+	Counted bool
+}
+
+// Traffic lists what a run moved.
+func Traffic(r *report.Report) (all []Moved) {
+	for _, t := range r.Traffic {
+		all = append(all, Moved{t, r.Overhead != nil})
+	}
+	return all
+}
+
 // TrafficRow is the row of one role and message type.
-func TrafficRow(t report.Traffic) Row {
-	return Row{
+func TrafficRow(t Moved) Row {
+	return append(Row{
 		Text("role", string(t.Role)), Count("nodes", t.Nodes), Text("message", t.Message),
 		Count("sent_bytes", t.Sent), Count("received_bytes", t.Received),
+	}, since(routesRelease, If(t.Counted, Count("duplicates", t.Duplicates), Count("duplicate_bytes", t.DuplicateBytes)))...)
+}
+
+// Overheads lists a run's overhead, if it has one.
+func Overheads(r *report.Report) []report.Overhead {
+	if r.Overhead == nil {
+		return nil
+	}
+	return []report.Overhead{*r.Overhead}
+}
+
+// OverheadRow is the row of a whole run.
+func OverheadRow(o report.Overhead) Row {
+	return Row{
+		Optional("producer_upload", o.ProducerUpload),
+		Count("duplicates", o.Duplicates), Count("duplicate_bytes", o.DuplicateBytes), Number("duplicate_share", o.DuplicateShare),
 	}
 }

@@ -62,6 +62,9 @@ func (t Table) write(w io.Writer, partial bool) error {
 	}}.WriteCSV(w)
 }
 
+// routesRelease is the one that added routes, regions and duplicates.
+const routesRelease = 3
+
 // since marks the columns that a release added.
 func since(release int, cells Row) Row {
 	for i := range cells {

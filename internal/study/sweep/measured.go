@@ -1,0 +1,41 @@
+package sweep
+
+import (
+	"fmt"
+	"time"
+
+	"github.com/pcmtnet/pcmtnet/internal/config/scenario"
+	"github.com/pcmtnet/pcmtnet/internal/run/plan"
+	"github.com/pcmtnet/pcmtnet/internal/text/units"
+	"github.com/pcmtnet/pcmtnet/scheme"
+)
+
+// Measured is what "compute: measured" came to. No two measurements agree, so
+// a sweep keeps its own for all repeats, for resuming, and for the runs' commands.
+type Measured struct {
+	Build  time.Duration `json:"build_nanoseconds"`
+	Decode time.Duration `json:"decode_nanoseconds"`
+	Verify time.Duration `json:"verify_nanoseconds"`
+}
+
+func (m Measured) compute() scenario.Compute {
+	return scenario.Compute{Build: m.Build, Decode: m.Decode, Verify: m.Verify}
+}
+
+func (m Measured) assignment() string {
+	return fmt.Sprintf("compute={build: %s, decode: %s, verify: %s}", units.FormatDuration(m.Build), units.FormatDuration(m.Decode), units.FormatDuration(m.Verify))
+}
+
+// keepMeasured gives all points of one shape the first result.
+func (s *Sweep) keepMeasured(point int, p *plan.Plan) {
+	if !p.Scenario.Compute.Measured || p.Setting.RealClock {
+		return
+	}
+	if s.Measured == nil {
+		s.Measured, s.byShape = map[int]Measured{}, map[scheme.Spec]Measured{}
+	}
+	if _, known := s.byShape[p.Scheme.Spec()]; !known {
+		s.byShape[p.Scheme.Spec()] = Measured{p.Compute.Build, p.Compute.Decode, p.Compute.Verify}
+	}
+	s.Measured[point] = s.byShape[p.Scheme.Spec()]
+}
