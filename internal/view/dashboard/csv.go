@@ -12,6 +12,10 @@ func (s *server) phasesCSV(w http.ResponseWriter, _ *http.Request) {
 	writeCSV(w, bundle.Phases(s.Collector.Report()))
 }
 
+func (s *server) cohortsCSV(w http.ResponseWriter, _ *http.Request) {
+	writeCSV(w, bundle.Cohorts(s.Collector.Report()))
+}
+
 func (s *server) blocksCSV(w http.ResponseWriter, _ *http.Request) {
 	var settled []collector.Block
 	for _, p := range s.series.Points() {

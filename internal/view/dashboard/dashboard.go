@@ -66,22 +66,24 @@ type server struct {
 func Handler(cfg Config) http.Handler {
 	s := &server{
 		Config: cfg, series: cfg.Collector.Follow(),
-		presets: append(presetsFor(cfg.Layout, cfg.Collector.Report().Oracle), extensionPresets(cfg.Registry)...), square: squareOf(cfg.Layout),
+		presets: append(presetsFor(cfg.Layout, cfg.Collector.Report().Run), extensionPresets(cfg.Registry)...), square: squareOf(cfg.Layout),
 	}
 	mux := http.NewServeMux()
 	for route, handler := range map[string]http.HandlerFunc{
-		"/{$}":               func(w http.ResponseWriter, r *http.Request) { serveFile(w, r, "index.html") },
-		"/page/{file...}":    func(w http.ResponseWriter, r *http.Request) { serveFile(w, r, r.PathValue("file")) },
-		"/metrics":           metricsHandler(cfg.Collector).ServeHTTP,
-		"/api/report":        func(w http.ResponseWriter, _ *http.Request) { writeJSON(w, cfg.Collector.Report()) },
-		"/api/blocks":        func(w http.ResponseWriter, _ *http.Request) { writeJSON(w, s.series.Points()) },
-		"/api/nodes":         func(w http.ResponseWriter, _ *http.Request) { writeJSON(w, cfg.Collector.Nodes()) },
-		"/api/phases.csv":    s.phasesCSV,
-		"/api/blocks.csv":    s.blocksCSV,
-		"/api/nodes.csv":     s.nodesCSV,
-		"/api/attack":        s.getAttack,
-		"/view/state":        s.state,
-		"/view/block/{slot}": s.block,
+		"/{$}":                func(w http.ResponseWriter, r *http.Request) { serveFile(w, r, "index.html") },
+		"/page/{file...}":     func(w http.ResponseWriter, r *http.Request) { serveFile(w, r, r.PathValue("file")) },
+		"/metrics":            metricsHandler(cfg.Collector).ServeHTTP,
+		"/api/report":         func(w http.ResponseWriter, _ *http.Request) { writeJSON(w, cfg.Collector.Report()) },
+		"/api/blocks":         func(w http.ResponseWriter, _ *http.Request) { writeJSON(w, s.series.Points()) },
+		"/api/nodes":          func(w http.ResponseWriter, _ *http.Request) { writeJSON(w, cfg.Collector.Nodes()) },
+		"/api/phases.csv":     s.phasesCSV,
+		"/api/blocks.csv":     s.blocksCSV,
+		"/api/cohorts.csv":    s.cohortsCSV,
+		"/api/nodes.csv":      s.nodesCSV,
+		"/api/attack":         s.getAttack,
+		"/view/state":         s.state,
+		"/view/block/{slot}":  s.block,
+		"/view/groups/{slot}": s.groups,
 	} {
 		mux.Handle("GET "+route, cfg.Access.guardReads(handler))
 	}

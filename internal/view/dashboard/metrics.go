@@ -23,6 +23,10 @@ func describePhase(name, help string, labels ...string) *prometheus.Desc {
 	return describe(name, help, append([]string{"phase", "spared"}, labels...)...)
 }
 
+func describeCohort(name, help string, labels ...string) *prometheus.Desc {
+	return describePhase("cohort_"+name, help, append([]string{"by", "name"}, labels...)...)
+}
+
 // All are gauges: a late proof overturns a verdict, and a node that left takes its bytes along.
 var (
 	runInfo       = describe("run_info", "What is running.", "scenario", "scheme", "engine", "version")
@@ -32,6 +36,14 @@ var (
 	settledBlocks = describePhase("blocks", "Blocks that have settled.")
 	detection     = describePhase("detection_ratio", "Rejections over verdicts, their 95% interval and the prediction.", "estimate")
 	timeSeconds   = describePhase("time_seconds", "The times of the report.", "moment", "statistic")
+
+	producerUpload = describe("producer_upload_ratio", "All that the producer sent, over its blocks' payloads.")
+	duplicates     = describe("duplicates", "Gossiped messages that reached a node which had them already.", "role", "message")
+	duplicateBytes = describe("duplicate_bytes", "Their bytes, which are part of those received.", "role", "message")
+	duplicateShare = describe("duplicate_ratio", "Bytes of duplicates over all bytes received.")
+
+	cohortDetection = describeCohort("detection_ratio", "Rejections over verdicts in a region or class.")
+	cohortSeconds   = describeCohort("time_seconds", "The times of a region or class.", "moment", "statistic")
 
 	formulaBytes = describe("oracle_formula_bytes", "Bytes of a block's dispersal by the paper's formula.")
 )
@@ -57,6 +69,13 @@ func (m metrics) Collect(out chan<- prometheus.Metric) {
 	for _, t := range r.Traffic {
 		g.count(trafficBytes, t.Sent, string(t.Role), t.Message, "sent")
 		g.count(trafficBytes, t.Received, string(t.Role), t.Message, "received")
+		g.count(duplicates, t.Duplicates, string(t.Role), t.Message)
+		g.count(duplicateBytes, t.DuplicateBytes, string(t.Role), t.Message)
+	}
+	if o := r.Overhead; o != nil {
+		if g.set(duplicateShare, o.DuplicateShare); o.ProducerUpload != nil {
+			g.set(producerUpload, *o.ProducerUpload)
+		}
 	}
 	for _, phase := range r.Phases {
 		g.count(peersDropped, phase.PeersDropped, phase.Name)
@@ -67,11 +86,14 @@ func (m metrics) Collect(out chan<- prometheus.Metric) {
 	for _, group := range figures.Groups(r) {
 		labelled := g.ofPhase(group.Phase, group.Spared)
 		labelled.count(settledBlocks, int64(group.Blocks))
-		labelled.counts(&group.Figures)
+		labelled.counts(describePhase, figures.All, &group.Figures)
 		labelled.detection(&group.Figures)
 	}
 	for _, timed := range bundle.Times(r) {
-		g.ofPhase(timed.Phase, timed.Spared).moment(timed.Moment)
+		g.ofPhase(timed.Phase, timed.Spared).moment(timeSeconds, timed.Moment)
+	}
+	for _, cohort := range figures.Cohorts(r) {
+		g.cohort(cohort)
 	}
 }
 
@@ -98,14 +120,14 @@ func (g gauges) count(desc *prometheus.Desc, value int64, labels ...string) {
 }
 
 // counts sends the table of figures. A mean waits for the first verdict, since 0 would be a lie.
-func (g gauges) counts(f *report.Figures) {
-	for _, count := range figures.All {
+func (g gauges) counts(describe func(name, help string, labels ...string) *prometheus.Desc, counts []figures.Count, f *report.Figures) {
+	for _, count := range counts {
 		switch part := count.Part; {
 		case !count.Applies(f), count.Bytes && part == figures.Light && f.Light.Verdicts() == 0:
 		case count.Verdict:
-			g.count(describePhase(part.Verdicts, part.Help, part.Label), count.Of(f), count.Name)
+			g.count(describe(part.Verdicts, part.Help, part.Label), count.Of(f), count.Name)
 		default:
-			g.count(describePhase(count.Metric, count.Doc), count.Of(f))
+			g.count(describe(count.Metric, count.Doc), count.Of(f))
 		}
 	}
 }
@@ -124,9 +146,23 @@ func (g gauges) detection(f *report.Figures) {
 	}
 }
 
-func (g gauges) moment(m figures.Moment) {
+// cohort sends nothing about light nodes for one that has none.
+func (g gauges) cohort(c figures.Cohort) {
+	g = g.ofPhase(c.Phase, c.Spared)
+	g.labels = append(g.labels, string(c.By), c.Name)
+	g.counts(describeCohort, figures.Counts(figures.Full), c.Figures())
+	if rate := collector.DetectionRate(c.Light); rate != nil {
+		g.counts(describeCohort, figures.Counts(figures.Light, figures.Reasons), c.Figures())
+		g.set(cohortDetection, *rate)
+	}
+	for _, m := range figures.Moments(c.Times) {
+		g.moment(cohortSeconds, m)
+	}
+}
+
+func (g gauges) moment(desc *prometheus.Desc, m figures.Moment) {
 	const millisecondsPerSecond = 1000
 	for statistic, ms := range map[string]float64{"p50": m.P50, "p90": m.P90, "p99": m.P99, "max": m.Max} {
-		g.set(timeSeconds, ms/millisecondsPerSecond, m.Name, statistic)
+		g.set(desc, ms/millisecondsPerSecond, m.Name, statistic)
 	}
 }

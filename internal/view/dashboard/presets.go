@@ -3,7 +3,10 @@ package dashboard
 import (
 	"bytes"
 	"fmt"
+	"strconv"
+	"strings"
 
+	"github.com/pcmtnet/pcmtnet/chain"
 	"github.com/pcmtnet/pcmtnet/internal/config/registry"
 	"github.com/pcmtnet/pcmtnet/internal/config/scenario"
 	"github.com/pcmtnet/pcmtnet/report"
@@ -18,10 +21,10 @@ type preset struct {
 	YAML  string `json:"yaml"`
 }
 
-// presetsFor returns the attacks that make sense for a layout, whatever the payload.
-// The committee is nil unless the network is a side chain.
-func presetsFor(layout scheme.Layout, committee *report.Committee) []preset {
+// presetsFor returns the attacks that make sense for a layout and a route, whatever the payload.
+func presetsFor(layout scheme.Layout, run report.Run) []preset {
 	const stoppingSet = "- withhold: {layer: base, pattern: stopping-set}"
+	committee, route := run.Oracle, chain.Route(run.Route)
 	base, lightNodes := len(layout.Layers()), committee == nil
 	var presets []preset
 	offer := func(possible bool, id, label, about, yaml string) {
@@ -31,14 +34,20 @@ func presetsFor(layout scheme.Layout, committee *report.Committee) []preset {
 	}
 	offer(true, "honest", "Honest", "Serve every symbol of a valid block.", "[]")
 	offer(true, "withhold", "Hide a stopping set", "Hide the fewest base symbols that stop every decoder.", stoppingSet)
-	offer(lightNodes && scheme.Base(layout).Threshold > 1, "one-short", "Hide one too few",
+	if route == chain.Subnets {
+		half := (run.Custody.Groups + 1) / 2
+		offer(true, "group", "Hide a group", "Publish every group but the first. Full nodes rebuild it if they can decode the block.", withholdGroups(1))
+		offer(half > 1, "groups", "Hide half the groups", fmt.Sprintf("Publish none of the first %d groups.", half), withholdGroups(half))
+	}
+	// On custody, the revealed symbol would mostly be held back with its group.
+	offer(lightNodes && route != chain.Subnets && scheme.Base(layout).Threshold > 1, "one-short", "Hide one too few",
 		"Reveal one symbol of the stopping set, and full nodes recover the rest.",
 		"- withhold: {layer: base, pattern: stopping-set, spare: 1}")
 	offer(base > 1, "upper-layer", "Hide higher up", "Hide a stopping set of an upper layer, and every symbol whose proof would reveal it.",
 		fmt.Sprintf("- withhold: {layer: %d, pattern: stopping-set}", (base+1)/2))
 	offer(lightNodes, "random", "Hide 25% at random", "Hide a quarter of the base layer, chosen afresh for each block.",
 		"- withhold: {layer: base, pattern: random, fraction: 0.25}")
-	offer(lightNodes, "disclose", "Disclose selectively", "Hide a stopping set, but answer light nodes for as long as the block stays undecodable.",
+	offer(lightNodes && route == chain.Direct, "disclose", "Disclose selectively", "Hide a stopping set, but answer light nodes for as long as the block stays undecodable.",
 		stoppingSet+"\n- disclose: {adaptive: true}")
 	offer(len(layout.Variables(base, scheme.Parity)) > 0, "miscode", "Miscode", "Commit to a wrong parity symbol.",
 		"- miscode: {layer: base, symbol: parity}")
@@ -56,6 +65,15 @@ func presetsFor(layout scheme.Layout, committee *report.Committee) []preset {
 	offer(committee.Quorum < committee.Nodes, "quorum", "Bribe a quorum", "Hide a stopping set and bribe more than β, which breaks the guarantee.",
 		fmt.Sprintf("%s\n- corrupt_oracle: {nodes: %d}", stoppingSet, committee.Quorum))
 	return presets
+}
+
+// withholdGroups hides the first so many.
+func withholdGroups(count int) string {
+	numbers := make([]string, count)
+	for group := range numbers {
+		numbers[group] = strconv.Itoa(group)
+	}
+	return "- withhold: {groups: [" + strings.Join(numbers, ", ") + "]}"
 }
 
 // extensionPresets offers each of the user's attacks that needs no keys.

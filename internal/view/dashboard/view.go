@@ -27,6 +27,21 @@ type pageState struct {
 	Preset  string           `json:"preset"`
 	Presets []preset         `json:"presets"`
 	Columns []column         `json:"columns"`
+	Cohorts []cohortRow      `json:"cohorts"`
+}
+
+// cohortRow is a region or class in one phase.
+type cohortRow struct {
+	figures.Cohort
+	DetectionRate *float64 `json:"detection_rate"`
+}
+
+func cohortRows(r *report.Report) []cohortRow {
+	rows := []cohortRow{}
+	for _, c := range figures.Cohorts(r) {
+		rows = append(rows, cohortRow{c, collector.DetectionRate(c.Light)})
+	}
+	return rows
 }
 
 // column is a count in the page's table of phases. Path leads to it in a phase's figures.
@@ -91,7 +106,7 @@ func (s *server) state(w http.ResponseWriter, _ *http.Request) {
 	// Ended is asked first, so that it never comes with figures from before the end.
 	state := pageState{Ended: s.ended(), Blocks: []blockRow{}, Nodes: []nodeRow{}, Attack: s.attackState(), Presets: s.presets}
 	state.Report = s.Collector.Report()
-	state.Columns = columnsFor(state.Report)
+	state.Columns, state.Cohorts = columnsFor(state.Report), cohortRows(state.Report)
 	state.Seed, state.Preset = state.Report.Seed, s.presetOf(state.Attack)
 	for _, point := range s.series.Points() {
 		state.Blocks = append(state.Blocks, rowOf(point))
@@ -120,11 +135,20 @@ type blockView struct {
 	Square    *square                  `json:"square,omitempty"`
 }
 
-func (s *server) block(w http.ResponseWriter, r *http.Request) {
+// detail finds the block that a request names, or else answers it.
+func (s *server) detail(w http.ResponseWriter, r *http.Request) (collector.Detail, bool) {
 	slot, err := strconv.ParseUint(r.PathValue("slot"), 10, 64)
 	detail, ok := s.series.Detail(slot)
 	if err != nil || !ok {
 		http.Error(w, "no such block is kept; /api/blocks lists those that are", http.StatusNotFound)
+		return detail, false
+	}
+	return detail, true
+}
+
+func (s *server) block(w http.ResponseWriter, r *http.Request) {
+	detail, ok := s.detail(w, r)
+	if !ok {
 		return
 	}
 	encode(w, blockView{
@@ -133,6 +157,18 @@ func (s *server) block(w http.ResponseWriter, r *http.Request) {
 		RefusedLight: len(detail.Refused), StalledOn: detail.StalledOn, Missing: append([]int{}, detail.Missing...),
 		Layers: detail.Picture(s.Layout), Square: s.square,
 	}, "")
+}
+
+// groupsView is one block, group by group. It has none on other routes than custody.
+type groupsView struct {
+	blockRow
+	Groups []collector.Group `json:"groups"`
+}
+
+func (s *server) groups(w http.ResponseWriter, r *http.Request) {
+	if detail, ok := s.detail(w, r); ok {
+		encode(w, groupsView{rowOf(collector.Point{Block: detail.Block}), append([]collector.Group{}, detail.Groups...)}, "")
+	}
 }
 
 // square lays out a layer in two dimensions.

@@ -10,7 +10,7 @@ const cross = (x, y, s) => `M${x + 1} ${y + 1}l${s - 2} ${s - 2}m0 ${2 - s}l${2 
 const dot = (x, y, s) => circle(x + s * 0.34, y + s * 0.34, s * 0.32);
 
 const shapes = {
-  refused: triangle, other: triangle, unchecked: triangle,
+  refused: triangle, withheld: triangle, other: triangle, unchecked: triangle,
   committed: circle, revoked: diamond,
   spoiled: hollow, undecided: hollow, unseen: hollow,
   recovered: circle, honest: circle, decoded: circle, up: circle,

@@ -33,12 +33,19 @@ const frauds = {
   equivocation: () => 'It signed two blocks for this slot, and showed each to half of the network.',
 };
 
+/** On custody, the symbols that share a group with a withheld one are marked as spoiled too. */
+function spoiling(block, {route}) {
+  if (route !== 'custody' || !total(block, 'hidden')) return 'Its answers were junk, or came after the deadline.';
+  if (block.attacks?.length > 1) return 'Other symbols went unpublished with their groups, or were junk or late.';
+  return `A group is published whole or not at all, so ${plural(total(block, 'spoiled'), 'more symbol')} went unpublished.`;
+}
+
 /** What the producer did. */
-export function deed(block) {
+export function deed(block, report) {
   const sentences = [
     frauds[block.fraud]?.(block),
     ...hiding(block),
-    total(block, 'spoiled') > 0 && 'Its answers were junk, or came after the deadline.',
+    total(block, 'spoiled') > 0 && spoiling(block, report),
   ].filter(Boolean);
   if (block.attacks?.length > 1 && sentences.length) sentences.push(`In all: ${list(block.attacks)}.`);
   if (sentences.length) return sentences.join(' ');
@@ -71,11 +78,11 @@ function fullNodes(block) {
   return block.settled && !block.oracle?.refused && 'No full node gave a verdict.';
 }
 
-function lightNodes({light, detection, settled, forecast}, {samples, strategy}) {
+function lightNodes({light, detection, settled, forecast}, {samples, strategy, tolerate}) {
   const all = verdicts(light), some = number => number === all && all > 1 ? `All ${count(all)}` : `${count(number)} of ${count(all)}`;
   if (!all) return 'No light node owes a verdict.';
   if (!settled) return `Verdicts are still coming: ${count(light.accepted + light.rejected)} of ${plural(all, 'light node')} have given one.`;
-  const cause = light.reasons.withheld === light.rejected ? `missed at least one of their ${strategy ? 'samples' : plural(samples, 'random sample')} and rejected the block` :
+  const cause = light.reasons.withheld === light.rejected ? `missed ${tolerate ? `more than ${count(tolerate)}` : 'at least one'} of their ${strategy ? 'samples' : plural(samples, 'random sample')} and rejected the block` :
     light.reasons.withheld ? 'rejected it' : 'verified the proof and rejected it';
   const theory = forecast === 'draw' && detection.predicted !== null ? ` (theory: ${percent(detection.predicted)})` : '';
   const accepted = light.fooled ? 'were fooled into accepting it' : 'accepted it';
@@ -105,8 +112,11 @@ function aftermath({oracle, settled, fraud}) {
   return settled && oracle.fooled > 0 && `So the ledger was fooled: it holds a block that ${fraud ? 'is fraudulent' : 'no full node could retrieve'}.`;
 }
 
+const relaying = ({full}, {route}) => route === 'relay' && full.stalled > 0 && 'On this route, a full node serves no samples of a block that it cannot decode.';
+
 /** What the nodes made of it. */
 export function outcome(block, report) {
-  const sentences = block.oracle ? [ledger(block, report.oracle), fullNodes(block), aftermath(block)] : [fullNodes(block), lightNodes(block, report)];
+  const sentences = block.oracle ? [ledger(block, report.oracle), fullNodes(block), aftermath(block)] :
+    [fullNodes(block), relaying(block, report), lightNodes(block, report)];
   return sentences.filter(Boolean).join(' ');
 }

@@ -1,3 +1,4 @@
+import {followBlock} from '../details.js';
 import {empty, html, legend, name, show, widthOf} from '../dom.js';
 import {layerView, unpack} from '../layer.js';
 import {swatch} from '../shapes.js';
@@ -8,13 +9,13 @@ function hint({layers, square}) {
   return square ? 'The data is at the top left. Each row and each column is a codeword.' : 'Point at a symbol to see what happened to it.';
 }
 
-const key = block => legend([
+const key = (block, {route}) => legend([
   [swatch('data'), 'served data'],
   block.layers.some(layer => layer.n > layer.k) && [swatch('parity'), 'served parity'],
   !block.oracle && [swatch('parity', 'sampled'), 'sampled'],
   [swatch('hidden'), 'hidden'],
   block.layers.length > 1 && [swatch('refused'), 'refused: its proof would reveal a hidden one'],
-  block.layers.some(layer => layer.counts.spoiled) && [swatch('spoiled'), 'spoiled: junk or late'],
+  block.layers.some(layer => layer.counts.spoiled) && [swatch('spoiled'), route === 'custody' ? 'spoiled: unpublished with its group, junk or late' : 'spoiled: junk or late'],
   block.layers.some(layer => layer.counts.lost) && [swatch('lost'), 'lost: not withheld, but full nodes could not get it'],
   [swatch('recovered'), 'withheld, but recovered'],
   [swatch('miscoded'), 'miscoded'],
@@ -30,7 +31,7 @@ function mount({title, tools, body}, page) {
   tools.append(earlier, later, follow);
   body.append(story, tree, keys, readout);
 
-  let views = [], block = null, wanted = '', drawnWidth = 0;
+  let views = [], block = null, drawnWidth = 0;
 
   function draw() {
     if (views.length !== block.layers.length) {
@@ -38,35 +39,29 @@ function mount({title, tools, body}, page) {
       tree.replaceChildren(...views.map(view => view.element));
     }
     show(title, `Inside block ${block.slot} `, html('span', {class: 'faint small'}, name(block.phase)));
-    show(story, html('p', {}, html('b', {}, 'The producer. '), deed(block)), html('p', {}, html('b', {}, 'The nodes. '), outcome(block, page.state.report)));
-    show(keys, key(block));
+    show(story, html('p', {}, html('b', {}, 'The producer. '), deed(block, page.state.report)), html('p', {}, html('b', {}, 'The nodes. '), outcome(block, page.state.report)));
+    show(keys, key(block, page.state.report));
     if (!tree.matches(':hover, :focus-within')) show(readout, hint(block));
     drawnWidth = widthOf(body);
     views.forEach(view => view.draw(block, drawnWidth));
   }
 
-  async function load(row) {
-    const asked = wanted = JSON.stringify(row);
-    const answer = await page.get(`view/block/${row.slot}`).catch(() => null);
-    if (asked !== wanted) return;
-    // Samples come in without changing the row, so an open block is fetched again.
-    if (!answer?.settled) wanted = '';
-    if (!answer) return;
+  const fetchBlock = followBlock(page, 'block', answer => {
     block = unpack(answer);
     draw();
-  }
+  });
 
   return ({blocks}) => {
     follow.setAttribute('aria-pressed', page.pinned === null);
     earlier.setAttribute('aria-disabled', !page.block || page.block === blocks[0]);
     later.setAttribute('aria-disabled', !page.block || page.block === blocks.at(-1));
+    fetchBlock();
     if (!page.block) {
-      [views, block, wanted] = [[], null, ''];
+      [views, block] = [[], null];
       [tree, keys, readout].forEach(part => show(part));
       show(story, empty('The first block will be drawn here, symbol by symbol.'));
       return;
     }
-    if (JSON.stringify(page.block) !== wanted) load(page.block);
     if (block && drawnWidth !== widthOf(body)) draw();
   };
 }

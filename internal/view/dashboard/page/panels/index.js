@@ -5,7 +5,9 @@
 //   mount({title, tools, body}, page): fills those elements, and returns the function that gets each state
 import attack from './attack.js';
 import block from './block.js';
+import {classes, regions} from './cohorts.js';
 import detection from './detection.js';
+import groups from './groups.js';
 import nodes from './nodes.js';
 import oracle from './oracle.js';
 import phases from './phases.js';
@@ -13,4 +15,4 @@ import timeline from './timeline.js';
 import times from './times.js';
 import traffic from './traffic.js';
 
-export default [attack, detection, oracle, timeline, phases, block, times, traffic, nodes];
+export default [attack, detection, oracle, timeline, groups, phases, block, times, regions, classes, traffic, nodes];

@@ -1,16 +1,18 @@
 import {empty, html, name, row, scroller, show, table} from '../dom.js';
-import {duration, groupName} from '../format.js';
+import {duration, groupName, plural} from '../format.js';
 import {bar} from '../shapes.js';
 
 const sampled = {
   moments: {header: 'Header', samples: 'All samples', decode: 'Full decode', proof: 'Fraud proof', verdict: 'Verdict'},
-  about: timing => `From the block’s announcement. A light node rejects when a sample is missing after ${timing.sample_timeout_seconds} s, ` +
+  about: ({timing, compute, tolerate}) => `From ${compute?.build_seconds ? 'the start of building the block' : 'the block’s announcement'}. ` +
+    `A light node rejects when it lacks ${tolerate ? `more than ${plural(tolerate, 'sample')}` : 'a sample'} after ${timing.sample_timeout_seconds} s, ` +
     `and accepts when no proof has come after ${timing.fraud_window_seconds} s, so an acceptance’s time is just that fraud window.`,
 };
 
 const sideChain = {
   moments: {commit: 'Commit', decode: 'Full decode', proof: 'Revocation'},
-  about: timing => `From the block’s signing. The ledger refuses a block that has no quorum after ${timing.sample_timeout_seconds} s.`,
+  about: ({timing, compute}) => `From ${compute?.build_seconds ? 'the start of building the block' : 'the block’s signing'}. ` +
+    `The ledger refuses a block that has no quorum after ${timing.sample_timeout_seconds} s.`,
 };
 
 function mount({tools, body}, page) {
@@ -27,7 +29,7 @@ function mount({tools, body}, page) {
       return row([moments[moment], bar(median / longest, tail / longest), duration(median), duration(tail), duration(most)],
         ['verdict', 'commit'].includes(moment) ? 'current' : undefined);
     }), 'bars'));
-    show(note, about(report.timing));
+    show(note, about(report));
   };
 }
 
