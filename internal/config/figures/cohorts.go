@@ -1,6 +1,11 @@
 package figures
 
-import "github.com/pcmtnet/pcmtnet/report"
+import (
+	"fmt"
+	"slices"
+
+	"github.com/pcmtnet/pcmtnet/report"
+)
 
 // Split is what tells the nodes of a phase apart.
 type Split string
@@ -25,12 +30,20 @@ type Cohort struct {
 // Figures returns the counts in the form that the table reads.
 func (c Cohort) Figures() *report.Figures { return &report.Figures{Light: c.Light, Full: c.Full} }
 
-// Cohorts lists the group's regions, or its classes.
+// Cohorts lists the group's regions, or its classes. Pools and metrics go by their names,
+// which this keeps apart: a user may call a class what a report calls those without a name.
 func (g Group) Cohorts(by Split) []report.Cohort {
 	if by == ByRegion {
 		return g.Regions
 	}
-	return g.Classes
+	classes, taken := slices.Clone(g.Classes), map[string]bool{}
+	for i, class := range g.Classes {
+		for n := 2; taken[classes[i].Name]; n++ {
+			classes[i].Name = fmt.Sprintf("%s (%d)", class.Name, n)
+		}
+		taken[classes[i].Name] = true
+	}
+	return classes
 }
 
 // Cohorts lists the regions of all groups, and then their classes.

@@ -272,6 +272,8 @@ func Pool(repeats []Repeat) []Pooled {
 			}
 			if j := findTrials(repeat.Trials, g.Phase, g.Spared); j >= 0 {
 				pools[i].add(g.Figures, repeat.Trials[j])
+				pools[i].regions.add(g.Cohorts(figures.ByRegion))
+				pools[i].classes.add(g.Cohorts(figures.ByClass))
 			}
 		}
 	}
@@ -315,8 +317,6 @@ func (p *pool) add(f report.Figures, t Trials) {
 	for _, moment := range figures.Moments(f.Times) {
 		p.Medians.add(moment.Name, moment.P50)
 	}
-	p.regions.add(f.Regions)
-	p.classes.add(f.Classes)
 }
 
 // cohortPool is a PooledCohort in a form that adds up.

@@ -16,7 +16,7 @@ func TestCohortsPoolByName(t *testing.T) {
 		}
 	}
 	repeat := func(regions ...report.Cohort) Repeat {
-		f := report.Figures{Blocks: 1, Regions: regions, Classes: []report.Cohort{{Name: "servers", Full: report.Full{Decoded: 2}}}}
+		f := report.Figures{Blocks: 1, Regions: regions, Classes: []report.Cohort{{Name: "servers", Full: report.Full{Decoded: 2}}, {Name: "servers"}}}
 		return Repeat{&report.Report{Phases: []report.Phase{{Name: "a", Figures: f}}}, []Trials{{Phase: "a"}}}
 	}
 	repeats := []Repeat{
@@ -37,6 +37,9 @@ func TestCohortsPoolByName(t *testing.T) {
 	}
 	if servers := p.Classes[0]; servers.Full.Decoded != 4 || servers.DetectionRate != nil {
 		t.Errorf("a class without light nodes is %+v", servers)
+	}
+	if len(p.Classes) != 2 || p.Classes[1].Name != "servers (2)" || p.Classes[1].Runs != 2 {
+		t.Errorf("two classes of one name became %+v", p.Classes)
 	}
 	if stalls := repeats[0].Report.Phases[0].Regions[0].Full.StalledOn[3]; stalls != 1 {
 		t.Errorf("pooling changed a run's stalls to %d", stalls)
