@@ -5,15 +5,15 @@ import {outline} from './shapes.js';
 /** The shape of each state, as that of a symbol with the like fate. */
 export const looks = {arrived: 'data', withheld: 'withheld', rebuilt: 'recovered', awaited: 'undecided'};
 
-const mostTiles = 128, tileWidth = 44, tileHeight = 36, margin = 32, finest = 8, coarsest = 20;
+const mostTiles = 128, mostTileRows = 16, tileWidth = 44, tileHeight = 36, margin = 32, finest = 8, coarsest = 20;
 
 /** Few groups get a tile each, with their number and keepers. Many get a shape, in rows that are numbered. */
 function gridOf(groups, width) {
-  if (groups <= mostTiles) {
-    const columns = Math.min(groups, 16, 4 * Math.floor(width / tileWidth / 4));
-    return {tiles: true, columns, left: 0, across: Math.min(Math.floor(width / columns), 2 * tileWidth), down: tileHeight};
+  const tiles = Math.min(groups, 16, 4 * Math.floor(width / tileWidth / 4));
+  if (groups <= Math.min(mostTiles, mostTileRows * tiles)) {
+    return {tiles: true, columns: tiles, left: 0, across: Math.min(Math.floor(width / tiles), 2 * tileWidth), down: tileHeight};
   }
-  const columns = [64, 32].find(count => count * 10 <= width - margin && 8 * count <= groups) ?? (32 * finest <= width - margin ? 32 : 16);
+  const columns = [64, 32].find(count => count * 10 <= width - margin && 8 * count <= groups) ?? (groups > mostTiles && 32 * finest <= width - margin ? 32 : 16);
   const pitch = clamp(Math.floor((width - margin) / columns), finest, coarsest);
   return {tiles: false, columns, left: margin, across: pitch, down: pitch};
 }
