@@ -10,7 +10,6 @@ import (
 	"github.com/chromedp/chromedp"
 	"github.com/chromedp/chromedp/kb"
 
-	"github.com/pcmtnet/pcmtnet/internal/run/collector"
 	"github.com/pcmtnet/pcmtnet/internal/text/words"
 	"github.com/pcmtnet/pcmtnet/internal/view/table"
 	"github.com/pcmtnet/pcmtnet/report"
@@ -78,16 +77,7 @@ func TestDashboardOnCustody(t *testing.T) {
 		t.Error("a region is missing, or its name became markup")
 	}
 
-	// A group that no light node keeps may count as rebuilt too, if the full node decodes before it comes.
-	first, err := fetch[struct{ Groups []collector.Group }](run.url + "/view/groups/1")
-	if err != nil {
-		t.Fatal(err)
-	}
-	states := map[collector.GroupState]int{}
-	for _, group := range first.Groups {
-		states[group.State]++
-	}
-	wantGroupsDrawn(t, page, map[string]int{"data": states[collector.GroupArrived], "recovered": states[collector.GroupRebuilt], "withheld": 0})
+	wantGroupsDrawn(t, page, map[string]int{"data": 15, "recovered": 1, "withheld": 0})
 	doOnPage(t, page, chromedp.Focus(chromedp.CSS("#groups .cells")), chromedp.KeyEvent(strings.Repeat(kb.ArrowRight, 3)))
 	waitForText(t, page, "#groups .readout", "Group 3: rebuilt by a full node.")
 	keepers := keepersOf(run, 3)

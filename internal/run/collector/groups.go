@@ -21,7 +21,7 @@ const (
 	GroupAwaited  GroupState = "awaited"
 	GroupArrived  GroupState = "arrived"
 	GroupWithheld GroupState = "withheld"
-	// GroupRebuilt never came from the producer, and a full node published it.
+	// GroupRebuilt was withheld, and a full node published it.
 	GroupRebuilt GroupState = "rebuilt"
 )
 
@@ -86,11 +86,11 @@ func (c *Collector) groups(t *openBlock) []Group {
 // groupState does not call a group rebuilt that was only slower than a full node's decoding.
 func groupState(arrived, rebuilt, refused bool) GroupState {
 	switch {
-	case rebuilt && (refused || !arrived):
+	case refused && rebuilt:
 		return GroupRebuilt
 	case refused:
 		return GroupWithheld
-	case arrived:
+	case arrived || rebuilt:
 		return GroupArrived
 	}
 	return GroupAwaited

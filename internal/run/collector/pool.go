@@ -337,7 +337,7 @@ func (all *cohortPools) add(cohorts []report.Cohort) {
 		}
 		p, verdicts := (*all)[i], c.Light.Verdicts()
 		p.Runs++
-		p.sum.add(&placeSum{light: c.Light, full: c.Full, bytes: c.Light.DownloadBytes * verdicts, downloads: verdicts})
+		p.sum.add(&placeSum{Light: c.Light, Full: c.Full, Bytes: c.Light.DownloadBytes * verdicts, Downloads: verdicts})
 		for _, moment := range figures.Moments(c.Times) {
 			p.Medians.add(moment.Name, moment.P50)
 			p.Tails.add(moment.Name, moment.P99)
@@ -348,8 +348,8 @@ func (all *cohortPools) add(cohorts []report.Cohort) {
 
 func (all cohortPools) figures() (cohorts []PooledCohort) {
 	for _, p := range all {
-		p.Light, p.Full, p.DetectionRate = p.sum.light, p.sum.full, DetectionRate(p.sum.light)
-		p.Light.DownloadBytes = mean(p.sum.bytes, p.sum.downloads)
+		p.Light, p.Full, p.DetectionRate = p.sum.Light, p.sum.Full, DetectionRate(p.sum.Light)
+		p.Light.DownloadBytes = mean(p.sum.Bytes, p.sum.Downloads)
 		cohorts = append(cohorts, p.PooledCohort)
 	}
 	return cohorts
