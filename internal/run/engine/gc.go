@@ -58,9 +58,9 @@ func (r *Run) TuneMemory() (restore func()) {
 	if r.Plan.Route.Gossiped() == 0 {
 		return TuneMemory(needed)
 	}
-	// The copies of gossiped groups would fill any room, and triple the memory to save a tenth of the time.
-	const leastRoom = 4 << 30
-	return tuneMemory(needed, max(leastRoom, 2*needed))
+	// The copies of gossiped groups would fill any room, which costs much memory and saves no time.
+	const leastRoom = 3 << 30
+	return tuneMemory(needed, max(leastRoom, needed*5/4))
 }
 
 // tuneMemory takes no more than so many bytes to be at hand.

@@ -93,7 +93,7 @@ func liveMemory(p *plan.Plan, cost hostCost) int64 {
 	network := cost.perHost*(light+full) + cost.perLink*float64(linkCount(p))
 	if gossiped := float64(p.Route.Gossiped()); gossiped > 0 {
 		// Each link has a second gossipsub, and some copies of each group are under way at once.
-		network += cost.perLink*float64(linkCount(p))/2 + light*gossiped*2*cost.copies
+		network += cost.perLink*float64(linkCount(p))/2 + light*gossiped*cost.copies
 	}
 	samples := light * (float64(p.SampleBytes())*(cost.copies+waiting) + perSample*float64(p.Sampling.Count))
 	slots := light * (kept*float64(p.Scheme.RootSize()) + 2*min(kept, withProofs)*float64(p.Scheme.MaxProofSize()))
