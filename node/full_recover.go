@@ -18,6 +18,9 @@ import (
 // After that it asks again only when symbols or links turn up.
 const retryTimeouts = 3
 
+// shortestIdlePause keeps a tiny timeout from making a busy loop of the wait for new links.
+const shortestIdlePause = time.Millisecond
+
 // recovery is a full node's work on a block that it has not decoded yet.
 type recovery struct {
 	*Full
@@ -47,7 +50,8 @@ func (f *Full) recover(b *block) {
 	}
 	deadline := time.NewTimer(time.Until(began.Add(f.timing.SampleTimeout)))
 	defer deadline.Stop()
-	rounds := time.NewTicker(f.retryPause())
+	pause := f.retryPause()
+	rounds := time.NewTicker(pause)
 	defer rounds.Stop()
 	lastNews, paused := began, f.pausesOf(b.slot)
 	for done := false; !done; {
@@ -59,9 +63,15 @@ func (f *Full) recover(b *block) {
 			done = f.decodable(b) && r.decode()
 		case <-rounds.C:
 			done = r.decode()
-			newLink := !f.settledBy(time.Now().Add(-f.patience()))
+			newLink := !f.settledBy(time.Now().Add(-max(f.patience(), pause)))
+			next := max(f.retryPause(), shortestIdlePause)
 			if !done && (newLink || time.Since(lastNews) < retryTimeouts*f.timing.SampleTimeout) {
 				f.route.fetchAgain(r, newLink)
+				next = f.retryPause()
+			}
+			if next != pause {
+				pause = next
+				rounds.Reset(pause)
 			}
 		case <-deadline.C:
 			if done = r.decode(); !done && paused() {

@@ -109,7 +109,8 @@ func (g *generator) timing() string {
 
 func (g *generator) network() string {
 	slow := func(percent int) string {
-		return only(!g.untimed, g.maybe(percent, "up: 1Mbit", "down: 1Mbit", "up: 20Mbit", "down: 20Mbit", "up: 2Mbit, down: 8Mbit", "loss: 1%", "loss: 5%, slow_start: true"))
+		bandwidth := g.maybe(percent, "up: 1Mbit", "down: 1Mbit", "up: 20Mbit", "down: 20Mbit", "up: 2Mbit, down: 8Mbit")
+		return only(!g.untimed, joined([]string{bandwidth, g.maybe(percent/3, "loss: 1%", "loss: 5%, slow_start: true")}))
 	}
 	role := func(name string) string {
 		return name + ": " + mapping(slow(15), g.maybe(10, "latency: 70ms", "latency: 5ms"), only(g.regions, g.maybe(20, "region: europe")))
