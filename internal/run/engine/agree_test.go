@@ -138,9 +138,10 @@ func TestThinTakesTheTimesOfSim(t *testing.T) {
 		"windows that grow": {"payload.random=3MB", "network.latency=100ms"},
 		"bandwidth":         {"payload.random=500KB", "network={latency: 40ms, up: 20Mbit, down: 50Mbit, producer: {up: 100Mbit}}"},
 		"bandwidth alone":   {"payload.random=16KB", "network={latency: 0s, up: 1Mbit, down: 1Mbit}"},
-		"slow light nodes":  {"payload.random=16KB", "network={latency: 20ms, light: {down: 100kbit, up: 50kbit}}"},
 		"jitter":            {"payload.random=16KB", "network={latency: 60ms, jitter: 20ms}"},
 		"a side chain":      {"payload.random=200KB", "network={latency: 30ms, up: 10Mbit}", "nodes={full: 2}", "sampling=null", "oracle={nodes: 10, beta: 0.3}", "phases=[{blocks: 3}, {blocks: 3, attacks: [miscode]}]"},
+		// Here each copy of a proof takes a second. With so few links all are in the mesh, which gossipsub otherwise draws unseeded.
+		"slow light nodes": {"payload.random=16KB", "nodes.light=8", "network={latency: 20ms, light: {down: 100kbit, up: 50kbit}, topology: {light_links: 1}}"},
 	} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
