@@ -157,5 +157,5 @@ type outsiders struct {
 func (outsiders) Add(peer.ID) bool { return false }
 
 func (o outsiders) Contains(id peer.ID) bool {
-	return id != o.host.ID() && id != "" && !(o.tier.gossipsWith(id) && o.with(id))
+	return id != o.host.ID() && id != "" && (!o.tier.gossipsWith(id) || !o.with(id))
 }

@@ -20,17 +20,17 @@ func (p Places) Any() bool { return len(p.Regions)+len(p.Classes) > 0 }
 // Place is a node's region and class, as indices into Places. The class is -1 for a node without one.
 type Place struct {
 	Region int `json:"region"`
-	Class int `json:"class"`
+	Class  int `json:"class"`
 }
 
 // placeSum is the part of a sum that the nodes in one place make up.
 type placeSum struct {
-	Place Place `json:"place"`
-	Light report.Light `json:"light"`
-	Full report.Full `json:"full"`
-	Bytes int64 `json:"bytes"`
-	Downloads int64 `json:"downloads"`
-	Timings timings `json:"timings"`
+	Place     Place        `json:"place"`
+	Light     report.Light `json:"light"`
+	Full      report.Full  `json:"full"`
+	Bytes     int64        `json:"bytes"`
+	Downloads int64        `json:"downloads"`
+	Timings   timings      `json:"timings"`
 }
 
 func (s *placeSum) add(other *placeSum) {

@@ -39,7 +39,7 @@ type savedMember struct {
 	Strategy string         `json:"strategy,omitempty"`
 	Tolerate int            `json:"tolerate,omitempty"`
 	ID       string         `json:"id,omitempty"`
-	Place Place `json:"place,omitzero"`
+	Place    Place          `json:"place,omitzero"`
 	FromSlot uint64         `json:"from_slot"`
 	Joined   time.Time      `json:"joined"`
 	Number   int            `json:"number"`
@@ -103,7 +103,7 @@ func (c *Collector) Restore(encoded []byte) error {
 	for _, m := range s.Members {
 		restored := c.newMember(Member{
 			Name: m.Name, Role: m.Role, Sampling: sampling.Plan(m.Sampling), Strategy: m.Strategy, Tolerate: m.Tolerate, ID: m.ID, Place: m.Place,
-FromSlot: m.FromSlot, Joined: m.Joined,
+			FromSlot: m.FromSlot, Joined: m.Joined,
 		}, m.Number)
 		restored.lastSlot, restored.up, restored.traffic = m.LastSlot, m.Up, m.Traffic
 		c.members, c.byName[m.Name] = append(c.members, restored), restored

@@ -36,7 +36,7 @@ func TestSaveCoversEveryField(t *testing.T) {
 	}
 	for _, direct := range []reflect.Type{
 		reflect.TypeFor[sum](), reflect.TypeFor[forecastSum](), reflect.TypeFor[recoverySum](), reflect.TypeFor[oracleSum](), reflect.TypeFor[histogram](), reflect.TypeFor[witness](),
-reflect.TypeFor[placeSum](), reflect.TypeFor[Place](),
+		reflect.TypeFor[placeSum](), reflect.TypeFor[Place](),
 	} {
 		for field := range direct.Fields() {
 			if !field.IsExported() || field.Tag.Get("json") == "" {

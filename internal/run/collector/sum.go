@@ -24,8 +24,8 @@ type sum struct {
 	Oracle    oracleSum    `json:"oracle"`
 	Timings   timings      `json:"timings"`
 	// Lagging counts the blocks on which the machine fell behind.
-	Lagging int `json:"lagging"`
-	Places placeSums `json:"places,omitempty"`
+	Lagging int       `json:"lagging"`
+	Places  placeSums `json:"places,omitempty"`
 }
 
 func (s *sum) add(other *sum) {
