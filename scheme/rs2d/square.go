@@ -3,7 +3,9 @@ package rs2d
 import (
 	"math"
 
+	"github.com/pcmtnet/pcmtnet/internal/coding/formulas"
 	"github.com/pcmtnet/pcmtnet/internal/coding/merkle"
+	"github.com/pcmtnet/pcmtnet/internal/coding/square"
 	"github.com/pcmtnet/pcmtnet/internal/text/keyed"
 	"github.com/pcmtnet/pcmtnet/scheme"
 )
@@ -11,19 +13,10 @@ import (
 // maxWidth keeps a square within merkle.MaxSymbols.
 const maxWidth = 1 << 13
 
-// grid is the geometry of a square. A line is a row, numbered from 0, or a
-// column, numbered from width.
-type grid struct {
-	side  int // of the data square
-	width int // of the extended one
-}
+type plain struct{ *extended }
 
-type square struct {
-	grid
-	*merkle.Forest
-	codec  *codec
-	layers []scheme.Layer
-}
+// extended is an alias so that a plain can have the method Square.
+type extended = square.Square[merkle.Hash]
 
 // New returns the scheme "rs2d". It passes over Q and Layers, and rounds up:
 // the data side from √K, the extended side from √(K/Rate), and the symbol size
@@ -34,34 +27,28 @@ func New(spec scheme.Spec) (scheme.Scheme, error) {
 	if err != nil {
 		return nil, err
 	}
-	size, n := roundUp(spec.SymbolSize, symbolMultiple), g.width*g.width
-	threshold := g.stallSide() * g.stallSide()
-	return &square{
-		grid:   g,
-		Forest: &merkle.Forest{Trees: 2 * g.width, Width: g.width, Symbols: n, SymbolSize: size, Home: g.inRow},
-		codec:  newCodec(g, size),
-		layers: []scheme.Layer{{K: g.side * g.side, N: n, Threshold: threshold, Variables: n, Floor: threshold}},
-	}, nil
+	size := (spec.SymbolSize + square.SymbolMultiple - 1) / square.SymbolMultiple * square.SymbolMultiple
+	return plain{square.New(square.Config[merkle.Hash]{Grid: g, SymbolSize: size, Hasher: merkle.Plain{}})}, nil
 }
 
 // Cell returns where a position lies in the square that [New] makes of spec, with
 // the data at the top left. Both are -1 if there is no such square or position.
 func Cell(spec scheme.Spec, position int) (row, column int) {
 	g, err := newGrid(spec)
-	if err != nil || position < 0 || position >= g.width*g.width {
+	if err != nil || position < 0 || position >= g.Width*g.Width {
 		return -1, -1
 	}
-	return g.cell(position)
+	return g.Cell(position)
 }
 
-func newGrid(spec scheme.Spec) (grid, error) {
+func newGrid(spec scheme.Spec) (square.Grid, error) {
 	// Spec reports the exact ratio of two squares, which must come back as those squares.
 	const rounding = 1e-9
 	if err := merkle.CheckShape(spec.K, (maxWidth-1)*(maxWidth-1), spec.SymbolSize); err != nil {
-		return grid{}, err
+		return square.Grid{}, err
 	}
 	if math.IsNaN(spec.Rate) || spec.Rate <= 0 || spec.Rate >= 1 {
-		return grid{}, keyed.Errorf("rate", "%g is not above 0 and below 1; use one such as 0.25 or 0.5", spec.Rate)
+		return square.Grid{}, keyed.Errorf("rate", "%g is not above 0 and below 1; use one such as 0.25 or 0.5", spec.Rate)
 	}
 	side := math.Ceil(math.Sqrt(float64(spec.K)))
 	width := math.Ceil(math.Sqrt(float64(spec.K)/spec.Rate) - rounding)
@@ -69,57 +56,32 @@ func newGrid(spec scheme.Spec) (grid, error) {
 		width = side * math.Round(stretch)
 	}
 	if width > maxWidth {
-		return grid{}, keyed.Errorf("rate", "%g with k = %d makes the square wider than %d; the nearest that is possible is %g",
+		return square.Grid{}, keyed.Errorf("rate", "%g with k = %d makes the square wider than %d; the nearest that is possible is %g",
 			spec.Rate, spec.K, maxWidth, side*side/(maxWidth*maxWidth))
 	}
-	return grid{side: int(side), width: int(max(width, side+1))}, nil
+	return square.Grid{Side: int(side), Width: int(max(width, side+1))}, nil
 }
 
-func roundUp(n, multiple int) int { return (n + multiple - 1) / multiple * multiple }
-
-func (s *square) Spec() scheme.Spec {
-	k := s.side * s.side
+func (s plain) Spec() scheme.Spec {
+	k := s.Side * s.Side
 	return scheme.Spec{Scheme: "rs2d", K: k, Rate: float64(k) / float64(s.Symbols), SymbolSize: s.SymbolSize}
 }
 
-// stallSide is the fewest unknown symbols that leave a line unsolvable.
-func (g grid) stallSide() int { return g.width - g.side + 1 }
+func (s plain) Formulas(asked scheme.Spec) (formulas.Formulas, bool) {
+	return formulas.Square(asked.K, asked.Rate), true
+}
 
-func (g grid) position(row, column int) int {
-	switch {
-	case row >= g.side:
-		return row*g.width + column
-	case column >= g.side:
-		return g.side*g.side + row*(g.width-g.side) + column - g.side
+func (s plain) Square() []int { return s.Rows() }
+
+func (s plain) Build(payload []byte) (scheme.Block, error) { return s.build(payload, nil) }
+
+func (s plain) BuildMiscoded(payload []byte, fault scheme.Fault) (scheme.Block, error) {
+	return s.build(payload, &fault)
+}
+
+func (s plain) build(payload []byte, fault *scheme.Fault) (scheme.Block, error) {
+	if err := s.CheckPayload(payload, s.Side*s.Side); err != nil {
+		return nil, err
 	}
-	return row*g.side + column
-}
-
-func (g grid) cell(position int) (row, column int) {
-	beside := position - g.side*g.side
-	switch {
-	case beside < 0:
-		return position / g.side, position % g.side
-	case position < g.side*g.width:
-		return beside / (g.width - g.side), g.side + beside%(g.width-g.side)
-	}
-	return position / g.width, position % g.width
-}
-
-// at returns the position at an index of a line.
-func (g grid) at(line, index int) int {
-	if line < g.width {
-		return g.position(line, index)
-	}
-	return g.position(index, line-g.width)
-}
-
-func (g grid) inRow(position int) merkle.Leaf {
-	row, column := g.cell(position)
-	return merkle.Leaf{Symbol: position, Tree: row, Index: column}
-}
-
-func (g grid) inColumn(position int) merkle.Leaf {
-	row, column := g.cell(position)
-	return merkle.Leaf{Symbol: position, Tree: g.width + column, Index: row}
+	return s.Extend(func(position int) []byte { return s.Cut(payload, position) }, fault)
 }

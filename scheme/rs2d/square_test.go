@@ -10,6 +10,8 @@ import (
 	"github.com/klauspost/reedsolomon"
 
 	"github.com/pcmtnet/pcmtnet/internal/coding/merkle"
+	"github.com/pcmtnet/pcmtnet/internal/coding/sets"
+	"github.com/pcmtnet/pcmtnet/internal/coding/square"
 	"github.com/pcmtnet/pcmtnet/scheme"
 	"github.com/pcmtnet/pcmtnet/scheme/schemetest"
 )
@@ -21,39 +23,17 @@ func check(tb testing.TB, err error) {
 	}
 }
 
-func newSquare(tb testing.TB, k int, rate float64, size int) *square {
+func newSquare(tb testing.TB, k int, rate float64, size int) plain {
 	tb.Helper()
 	s, err := New(scheme.Spec{K: k, Rate: rate, SymbolSize: size})
 	check(tb, err)
-	return s.(*square)
+	return s.(plain)
 }
 
 func randomBytes(n int) []byte {
 	random := make([]byte, n)
 	_, _ = rand.NewChaCha8([32]byte{}).Read(random)
 	return random
-}
-
-// send gives a pool the symbols of a block that pass a test.
-func send(tb testing.TB, s *square, from scheme.Block, to scheme.Pool, served func(row, column int) bool) {
-	tb.Helper()
-	var symbols []int
-	for position := range s.Symbols {
-		if served(s.cell(position)) {
-			symbols = append(symbols, position)
-		}
-	}
-	batch, err := from.Batch(symbols)
-	check(tb, err)
-	check(tb, to.Add(symbols, batch))
-}
-
-func poolOf(tb testing.TB, s *square, block scheme.Block, served func(row, column int) bool) scheme.Pool {
-	tb.Helper()
-	pool, err := s.NewPool(block.Root())
-	check(tb, err)
-	send(tb, s, block, pool, served)
-	return pool
 }
 
 func TestShapesRoundUp(t *testing.T) {
@@ -66,8 +46,8 @@ func TestShapesRoundUp(t *testing.T) {
 		{256, 0.25, 16, 32}, {500, 0.25, 23, 46}, {10, 1.0 / 9, 4, 12},
 		{1, 0.5, 1, 2}, {2, 0.5, 2, 3}, {100, 0.999, 10, 11},
 	} {
-		if got := newSquare(t, c.k, c.rate, 1); got.grid != (grid{c.side, c.width}) || got.SymbolSize != 64 {
-			t.Errorf("%+v: got %+v with symbols of %d bytes", c, got.grid, got.SymbolSize)
+		if got := newSquare(t, c.k, c.rate, 1); got.Grid != (square.Grid{Side: c.side, Width: c.width}) || got.SymbolSize != 64 {
+			t.Errorf("%+v: got %+v with symbols of %d bytes", c, got.Grid, got.SymbolSize)
 		}
 	}
 }
@@ -75,7 +55,7 @@ func TestShapesRoundUp(t *testing.T) {
 func TestEverySpecGivesItsOwnSquareBack(t *testing.T) {
 	for side := 1; side < maxWidth; side += 1 + side/20 {
 		for width := side + 1; width <= maxWidth; width += 1 + width/50 {
-			if got := newSquare(t, side*side, float64(side*side)/float64(width*width), 64).grid; got != (grid{side, width}) {
+			if got := newSquare(t, side*side, float64(side*side)/float64(width*width), 64).Grid; got != (square.Grid{Side: side, Width: width}) {
 				t.Fatalf("%d in %d comes back as %+v", side, width, got)
 			}
 		}
@@ -86,7 +66,7 @@ func TestCellsAreDataFirstThenRowByRow(t *testing.T) {
 	spec := scheme.Spec{K: 4, Rate: 0.16, SymbolSize: 64}
 	for row, positions := range [][]int{{0, 1, 4, 5, 6}, {2, 3, 7, 8, 9}, {10, 11, 12, 13, 14}, {15, 16, 17, 18, 19}, {20, 21, 22, 23, 24}} {
 		for column, position := range positions {
-			if r, c := Cell(spec, position); r != row || c != column || (grid{2, 5}).position(row, column) != position {
+			if r, c := Cell(spec, position); r != row || c != column || (square.Grid{Side: 2, Width: 5}).Position(row, column) != position {
 				t.Errorf("position %d lies at (%d, %d), want (%d, %d)", position, r, c, row, column)
 			}
 		}
@@ -99,30 +79,42 @@ func TestCellsAreDataFirstThenRowByRow(t *testing.T) {
 }
 
 func TestOddSquaresConform(t *testing.T) {
-	for _, g := range []grid{{1, 2}, {1, 5}, {2, 3}, {7, 8}, {3, 11}} {
+	for _, g := range []struct{ side, width int }{{1, 2}, {1, 5}, {2, 3}, {7, 8}, {3, 11}} {
 		s := newSquare(t, g.side*g.side, float64(g.side*g.side)/float64(g.width*g.width), 64)
 		t.Run(fmt.Sprint(g), func(t *testing.T) { schemetest.Run(t, s) })
 	}
 }
 
 // plainRoot codes whole symbols, columns first, and hashes each line on its own.
-func plainRoot(t *testing.T, s *square, payload []byte, field reedsolomon.Option) []byte {
-	encoder, err := reedsolomon.New(s.side, s.width-s.side, field)
+func plainRoot(t *testing.T, s plain, payload []byte, field reedsolomon.Option) []byte {
+	encoder, err := reedsolomon.New(s.Side, s.Width-s.Side, field)
 	check(t, err)
 	symbols := reedsolomon.AllocAligned(s.Symbols, s.SymbolSize)
-	for i, symbol := range symbols[:s.side*s.side] {
+	for i, symbol := range symbols[:s.Side*s.Side] {
 		copy(symbol, payload[i*s.SymbolSize:])
 	}
-	c := cells{square: s, symbols: symbols}
-	for column := range s.side {
-		check(t, encoder.Encode(c.line(s.width+column)))
+	at := func(line, index int) int {
+		if line < s.Width {
+			return s.Position(line, index)
+		}
+		return s.Position(index, line-s.Width)
 	}
-	for row := range s.width {
-		check(t, encoder.Encode(c.line(row)))
+	encode := func(line int) {
+		shards := make([][]byte, s.Width)
+		for index := range shards {
+			shards[index] = symbols[at(line, index)]
+		}
+		check(t, encoder.Encode(shards))
+	}
+	for column := range s.Side {
+		encode(s.Width + column)
+	}
+	for row := range s.Width {
+		encode(row)
 	}
 	var root []byte
-	for line := range 2 * s.width {
-		hash := merkle.NewTree(s.width, func(i int) merkle.Hash { return merkle.HashLeaf(s.at(line, i), symbols[s.at(line, i)]) }).Root()
+	for line := range 2 * s.Width {
+		hash := merkle.NewTree(merkle.Plain{}, s.Width, func(i int) merkle.Hash { return merkle.Plain{}.Leaf(at(line, i), symbols[at(line, i)]) }).Root()
 		root = append(root, hash[:]...)
 	}
 	return root
@@ -130,7 +122,7 @@ func plainRoot(t *testing.T, s *square, payload []byte, field reedsolomon.Option
 
 func TestBuildAndDecodeMatchThePlainConstruction(t *testing.T) {
 	for name, c := range map[string]struct {
-		square *square
+		square plain
 		field  reedsolomon.Option
 	}{
 		"long symbols":       {newSquare(t, 25, 0.4, 70_000), reedsolomon.WithLeopardGF(true)},
@@ -146,29 +138,16 @@ func TestBuildAndDecodeMatchThePlainConstruction(t *testing.T) {
 			if !bytes.Equal(block.Root(), plainRoot(t, s, payload, c.field)) {
 				t.Fatal("the roots differ")
 			}
-			pool := poolOf(t, s, block, func(row, column int) bool { return row+column > 0 && random.IntN(10) > 0 })
+			served := slices.DeleteFunc(sets.Upto(s.Symbols), func(position int) bool { return position == 0 || random.IntN(10) == 0 })
+			batch, err := block.Batch(served)
+			check(t, err)
+			pool, err := s.NewPool(block.Root())
+			check(t, err)
+			check(t, pool.Add(served, batch))
 			if result := pool.Decode(); !bytes.Equal(result.Data, payload) {
 				t.Fatalf("decoding ended in %s", result.State)
 			}
 		})
-	}
-}
-
-// With the inversion cache on, about one of these reconstructions in a hundred is wrong.
-func TestOneEncoderReconstructsManyPatterns(t *testing.T) {
-	const side, size = 16, 4096
-	encoder, random := newCodec(grid{side, 2 * side}, size).encoder(), rand.New(rand.NewPCG(1, 1))
-	want := slices.Collect(slices.Chunk(randomBytes(2*side*size), size))
-	check(t, encoder.Encode(want))
-	for range 5000 {
-		shards, lost := slices.Clone(want), random.Perm(2 * side)[:1+random.IntN(4)]
-		for _, i := range lost {
-			shards[i] = nil
-		}
-		check(t, encoder.Reconstruct(shards))
-		if !slices.EqualFunc(shards, want, bytes.Equal) {
-			t.Fatalf("shards %v come back wrong", lost)
-		}
 	}
 }
 

@@ -12,7 +12,7 @@ import (
 var errNoCode = errors.New("uncoded has no equations, so nothing can be miscoded")
 
 type tree struct {
-	*merkle.Forest
+	*merkle.Forest[merkle.Hash]
 	layers []scheme.Layer
 }
 
@@ -25,7 +25,7 @@ func New(spec scheme.Spec) (scheme.Scheme, error) {
 	}
 	home := func(symbol int) merkle.Leaf { return merkle.Leaf{Symbol: symbol, Index: symbol} }
 	return &tree{
-		Forest: &merkle.Forest{Trees: 1, Width: k, Symbols: k, SymbolSize: spec.SymbolSize, Home: home},
+		Forest: &merkle.Forest[merkle.Hash]{Hasher: merkle.Plain{}, Trees: 1, Width: k, Symbols: k, SymbolSize: spec.SymbolSize, Home: home},
 		layers: []scheme.Layer{{K: k, N: k, Threshold: 1, Variables: k, Floor: 1}},
 	}, nil
 }
@@ -61,10 +61,10 @@ func (t *tree) Build(payload []byte) (scheme.Block, error) {
 	leaves := make([]merkle.Hash, t.Symbols)
 	parallel.Each(t.Symbols, t.SymbolSize, func(i int) {
 		symbols[i] = t.Cut(payload, i)
-		leaves[i] = merkle.HashLeaf(i, symbols[i])
+		leaves[i] = t.Hasher.Leaf(i, symbols[i])
 	})
-	hashes := merkle.NewTree(t.Width, func(i int) merkle.Hash { return leaves[i] })
-	return t.NewBlock(symbols, []merkle.Tree{hashes}), nil
+	hashes := merkle.NewTree(t.Hasher, t.Width, func(i int) merkle.Hash { return leaves[i] })
+	return t.NewBlock(symbols, []merkle.Tree[merkle.Hash]{hashes}), nil
 }
 
 func (t *tree) BuildMiscoded([]byte, scheme.Fault) (scheme.Block, error) { return nil, errNoCode }
@@ -82,7 +82,7 @@ func (t *tree) NewPool(root []byte) (scheme.Pool, error) {
 }
 
 type pool struct {
-	*merkle.Pool
+	*merkle.Pool[merkle.Hash]
 	tree *tree
 	data []byte
 }

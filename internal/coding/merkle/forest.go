@@ -8,9 +8,10 @@ import (
 
 // Forest is the shape of a commitment: trees of equal width, whose roots in
 // order are the root of the block.
-type Forest struct {
+type Forest[H comparable] struct {
 	Trees, Width        int
 	Symbols, SymbolSize int
+	Hasher              Hasher[H]
 	// Home returns the leaf by which a sample proves a symbol.
 	Home func(symbol int) Leaf
 }
@@ -22,21 +23,23 @@ type Leaf struct{ Symbol, Tree, Index int }
 type Node struct{ Tree, Index int }
 
 // Store holds symbols and the nodes that prove them.
-type Store interface {
+type Store[H comparable] interface {
 	// Symbol returns a held symbol, or nil.
 	Symbol(symbol int) []byte
 	// Node returns a node on the proof of a held symbol.
-	Node(Node) Hash
+	Node(Node) H
 }
 
 // RootSize is the length of every root.
-func (f *Forest) RootSize() int { return f.Trees * HashSize }
+func (f *Forest[H]) RootSize() int { return f.Trees * f.Hasher.Size() }
 
 // MaxSampleSize is the length of the batch of one leaf on the longest path.
-func (f *Forest) MaxSampleSize() int { return f.SymbolSize + bits.Len(uint(f.Width-1))*HashSize }
+func (f *Forest[H]) MaxSampleSize() int {
+	return f.SymbolSize + bits.Len(uint(f.Width-1))*f.Hasher.Size()
+}
 
 // BatchSize is the length of the batch for these symbols, or 0 if there is none.
-func (f *Forest) BatchSize(symbols []int) int {
+func (f *Forest[H]) BatchSize(symbols []int) int {
 	leaves, err := f.homes(symbols)
 	if err != nil {
 		return 0
@@ -50,14 +53,20 @@ func (f *Forest) BatchSize(symbols []int) int {
 			indices = indices[:0]
 		}
 	}
-	return len(leaves)*f.SymbolSize + nodes*HashSize
+	return len(leaves)*f.SymbolSize + nodes*f.Hasher.Size()
 }
 
-// TreeRoot picks one tree's root out of a block's.
-func TreeRoot(root []byte, tree int) Hash { return Hash(root[tree*HashSize:]) }
+// Matches reports whether a tree, which may be nil, is the one of that number under a block's root.
+func (f *Forest[H]) Matches(root []byte, number int, tree Tree[H]) bool {
+	return tree != nil && tree.Root() == f.treeRoot(root, number)
+}
+
+func (f *Forest[H]) treeRoot(root []byte, number int) H {
+	return f.Hasher.Read(root[number*f.Hasher.Size():])
+}
 
 // CheckRoot returns an error if root has the wrong length.
-func (f *Forest) CheckRoot(root []byte) error {
+func (f *Forest[H]) CheckRoot(root []byte) error {
 	if len(root) != f.RootSize() {
 		return fmt.Errorf("the root has %d bytes, not %d", len(root), f.RootSize())
 	}
@@ -65,7 +74,7 @@ func (f *Forest) CheckRoot(root []byte) error {
 }
 
 // homes checks a list of symbols that may come from a peer, and finds their leaves.
-func (f *Forest) homes(symbols []int) ([]Leaf, error) {
+func (f *Forest[H]) homes(symbols []int) ([]Leaf, error) {
 	leaves := make([]Leaf, 0, min(len(symbols), f.Symbols))
 	for i, symbol := range symbols {
 		if symbol < 0 || symbol >= f.Symbols {
@@ -79,7 +88,7 @@ func (f *Forest) homes(symbols []int) ([]Leaf, error) {
 	return leaves, nil
 }
 
-func (f *Forest) batch(symbols []int, store Store) ([]byte, error) {
+func (f *Forest[H]) batch(symbols []int, store Store[H]) ([]byte, error) {
 	leaves, err := f.homes(symbols)
 	if err != nil {
 		return nil, err

@@ -3,14 +3,14 @@ package merkle
 import "github.com/pcmtnet/pcmtnet/scheme"
 
 // Unservable returns a copy of hidden: proofs hold only hashes, so they reveal no symbol.
-func (f *Forest) Unservable(hidden []bool) []bool {
+func (f *Forest[H]) Unservable(hidden []bool) []bool {
 	unservable := make([]bool, f.Symbols)
 	copy(unservable, hidden)
 	return unservable
 }
 
 // Outcome is how decoding a single layer ends when it finds no fault.
-func (f *Forest) Outcome(known func(symbol int) bool) scheme.Outcome {
+func (f *Forest[H]) Outcome(known func(symbol int) bool) scheme.Outcome {
 	var missing []int
 	for symbol := range f.Symbols {
 		if !known(symbol) {

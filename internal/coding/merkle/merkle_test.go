@@ -15,7 +15,8 @@ func plainProof(leaves []Hash, chosen uint) (root Hash, proof []Hash) {
 		split := 1 << (bits.Len(uint(len(leaves)-1)) - 1)
 		left, leftProof := plainProof(leaves[:split], chosen&(1<<split-1))
 		right, rightProof := plainProof(leaves[split:], chosen>>split)
-		root, proof = hashInner(left, right), append(leftProof, rightProof...)
+		root, _ = Plain{}.Join(left, right)
+		proof = slices.Concat(leftProof, rightProof)
 	}
 	if chosen == 0 {
 		return root, []Hash{root}
@@ -25,10 +26,10 @@ func plainProof(leaves []Hash, chosen uint) (root Hash, proof []Hash) {
 
 func TestEveryBatchOfSmallTreesIsMinimalAndVerifies(t *testing.T) {
 	for width := 1; width <= 11; width++ {
-		forest := &Forest{Trees: 1, Width: width, Symbols: width, SymbolSize: 1, Home: func(i int) Leaf { return Leaf{i, 0, i} }}
+		forest := &Forest[Hash]{Hasher: Plain{}, Trees: 1, Width: width, Symbols: width, SymbolSize: 1, Home: func(i int) Leaf { return Leaf{i, 0, i} }}
 		zeros := slices.Repeat([][]byte{{0}}, width)
-		tree := NewTree(width, func(i int) Hash { return HashLeaf(i, zeros[i]) })
-		block := forest.NewBlock(zeros, []Tree{tree})
+		tree := NewTree(Plain{}, width, func(i int) Hash { return Plain{}.Leaf(i, zeros[i]) })
+		block := forest.NewBlock(zeros, []Tree[Hash]{tree})
 		for chosen := uint(1); chosen < 1<<width; chosen++ {
 			var symbols []int
 			for rest := chosen; rest != 0; rest &= rest - 1 {
@@ -36,7 +37,7 @@ func TestEveryBatchOfSmallTreesIsMinimalAndVerifies(t *testing.T) {
 			}
 			root, proof := plainProof(tree[:width], chosen)
 			batch, err := block.Batch(symbols)
-			if err != nil || root != tree.Root() || len(batch) != len(symbols)+len(proof)*HashSize {
+			if err != nil || root != tree.Root() || len(batch) != len(symbols)+len(proof)*len(root) {
 				t.Fatalf("%v of %d: %d bytes (%v) for a proof of %d nodes, or another root", symbols, width, len(batch), err, len(proof))
 			}
 			pool, err := forest.NewPool(root[:])

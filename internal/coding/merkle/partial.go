@@ -2,26 +2,26 @@ package merkle
 
 // partial holds some nodes of one tree: in a map while they are few, as in a light
 // node, and in place once that is smaller and faster. A node not held is zero.
-type partial struct {
-	few  map[int]Hash
-	many Tree
+type partial[H comparable] struct {
+	few  map[int]H
+	many Tree[H]
 }
 
-func newPartial(width, expected int) *partial {
+func newPartial[H comparable](width, expected int) *partial[H] {
 	if expected > width/2 {
-		return &partial{many: make(Tree, nodeCount(width))}
+		return &partial[H]{many: make(Tree[H], nodeCount(width))}
 	}
-	return &partial{few: make(map[int]Hash, expected)}
+	return &partial[H]{few: make(map[int]H, expected)}
 }
 
-func (p *partial) get(node int) Hash {
+func (p *partial[H]) get(node int) H {
 	if p.many != nil {
 		return p.many[node]
 	}
 	return p.few[node]
 }
 
-func (p *partial) set(node int, hash Hash) {
+func (p *partial[H]) set(node int, hash H) {
 	if p.many != nil {
 		p.many[node] = hash
 	} else {
@@ -30,7 +30,7 @@ func (p *partial) set(node int, hash Hash) {
 }
 
 // union returns one of the two, with the nodes of both. A nil p holds nothing.
-func (p *partial) union(other *partial) *partial {
+func (p *partial[H]) union(other *partial[H]) *partial[H] {
 	if p == nil {
 		return other
 	}
@@ -40,8 +40,9 @@ func (p *partial) union(other *partial) *partial {
 	for node, hash := range other.few {
 		p.set(node, hash)
 	}
+	var unknown H
 	for node, hash := range other.many {
-		if hash != (Hash{}) {
+		if hash != unknown {
 			p.many[node] = hash
 		}
 	}

@@ -4,28 +4,28 @@ import "bytes"
 
 // Pool collects verified symbols under a root. It is a scheme.Pool but for Decode.
 // Its memory follows what it holds, not the size of the block.
-type Pool struct {
-	forest  *Forest
+type Pool[H comparable] struct {
+	forest  *Forest[H]
 	root    []byte
 	symbols map[int][]byte
-	trees   map[int]*partial
+	trees   map[int]*partial[H]
 	// whole replaces the maps once the block is decoded.
-	whole *Block
+	whole *Block[H]
 }
 
 // NewPool starts an empty pool. It copies the root.
-func (f *Forest) NewPool(root []byte) (*Pool, error) {
+func (f *Forest[H]) NewPool(root []byte) (*Pool[H], error) {
 	if err := f.CheckRoot(root); err != nil {
 		return nil, err
 	}
-	return &Pool{forest: f, root: bytes.Clone(root)}, nil
+	return &Pool[H]{forest: f, root: bytes.Clone(root)}, nil
 }
 
 // Root is the commitment that the pool verifies against.
-func (p *Pool) Root() []byte { return p.root }
+func (p *Pool[H]) Root() []byte { return p.root }
 
 // Add verifies a batch and keeps its symbols, or fails and keeps nothing.
-func (p *Pool) Add(symbols []int, batch []byte) error {
+func (p *Pool[H]) Add(symbols []int, batch []byte) error {
 	leaves, err := p.forest.homes(symbols)
 	if err != nil {
 		return err
@@ -35,7 +35,7 @@ func (p *Pool) Add(symbols []int, batch []byte) error {
 		return err
 	}
 	if p.symbols == nil {
-		p.symbols, p.trees = make(map[int][]byte, len(symbols)), make(map[int]*partial, len(verified.parts))
+		p.symbols, p.trees = make(map[int][]byte, len(symbols)), make(map[int]*partial[H], len(verified.parts))
 	}
 	for _, part := range verified.parts {
 		p.trees[part.tree] = p.trees[part.tree].union(part.nodes)
@@ -50,13 +50,13 @@ func (p *Pool) Add(symbols []int, batch []byte) error {
 }
 
 // Complete gives the pool the whole block of its root.
-func (p *Pool) Complete(whole *Block) { p.whole, p.symbols, p.trees = whole, nil, nil }
+func (p *Pool[H]) Complete(whole *Block[H]) { p.whole, p.symbols, p.trees = whole, nil, nil }
 
 // Has reports whether the symbol and its proof are held.
-func (p *Pool) Has(symbol int) bool { return p.Symbol(symbol) != nil }
+func (p *Pool[H]) Has(symbol int) bool { return p.Symbol(symbol) != nil }
 
 // Symbol returns a held symbol, or nil.
-func (p *Pool) Symbol(symbol int) []byte {
+func (p *Pool[H]) Symbol(symbol int) []byte {
 	if p.whole != nil {
 		return p.whole.Symbol(symbol)
 	}
@@ -64,7 +64,7 @@ func (p *Pool) Symbol(symbol int) []byte {
 }
 
 // Node returns a node on the path or the proof of a held symbol.
-func (p *Pool) Node(node Node) Hash {
+func (p *Pool[H]) Node(node Node) H {
 	if p.whole != nil {
 		return p.whole.Node(node)
 	}
@@ -72,4 +72,4 @@ func (p *Pool) Node(node Node) Hash {
 }
 
 // Batch encodes ascending held symbols with their shared proof.
-func (p *Pool) Batch(symbols []int) ([]byte, error) { return p.forest.batch(symbols, p) }
+func (p *Pool[H]) Batch(symbols []int) ([]byte, error) { return p.forest.batch(symbols, p) }

@@ -1,61 +1,31 @@
-// Package merkle commits to symbols with plain binary Merkle trees, and batches,
-// verifies and pools them. It is the part that uncoded and rs2d share.
-//
-//	leaf   SHA-256(0x00, symbol number as 4 big-endian bytes, symbol)
-//	inner  SHA-256(0x01, left, right)
+// Package merkle commits to symbols with binary Merkle trees, and batches, verifies
+// and pools them. It is the part that uncoded and the squares share.
 //
 // The last node of a level that has no sibling moves up unchanged.
 package merkle
 
 import (
 	"crypto/sha256"
-	"encoding/binary"
 	"slices"
 )
 
-// HashSize is the length of a node.
-const HashSize = sha256.Size
-
-// Hash is one node of a tree.
-type Hash = [HashSize]byte
-
-const (
-	leafTag  = 0
-	innerTag = 1
-)
-
-// HashLeaf binds a symbol to its number, so that even equal symbols cannot
-// stand in for each other.
-func HashLeaf(number int, symbol []byte) (leaf Hash) {
-	prefix := [5]byte{leafTag}
-	binary.BigEndian.PutUint32(prefix[1:], uint32(number))
-	digest := sha256.New()
-	digest.Write(prefix[:])
-	digest.Write(symbol)
-	digest.Sum(leaf[:0])
-	return leaf
-}
-
-func hashInner(left, right Hash) Hash {
-	input := [1 + 2*HashSize]byte{innerTag}
-	copy(input[1:], left[:])
-	copy(input[1+HashSize:], right[:])
-	return sha256.Sum256(input[:])
-}
-
 // Tree lists all nodes level by level, from the leaves to the root.
-type Tree []Hash
+type Tree[H comparable] []H
 
-// NewTree builds the tree over so many leaves, at least one.
-func NewTree(width int, leaf func(index int) Hash) Tree {
-	tree := make(Tree, width, nodeCount(width))
+// NewTree builds the tree over so many leaves, at least one. It returns nil if the hasher refuses to join them.
+func NewTree[H comparable](hasher Hasher[H], width int, leaf func(index int) H) Tree[H] {
+	tree := make(Tree[H], width, nodeCount(width))
 	for i := range tree {
 		tree[i] = leaf(i)
 	}
 	for level := tree; len(level) > 1; {
 		start := len(tree)
 		for ; len(level) > 1; level = level[2:] {
-			tree = append(tree, hashInner(level[0], level[1]))
+			parent, ok := hasher.Join(level[0], level[1])
+			if !ok {
+				return nil
+			}
+			tree = append(tree, parent)
 		}
 		tree = append(tree, level...)
 		level = tree[start:]
@@ -67,7 +37,7 @@ func NewTree(width int, leaf func(index int) Hash) Tree {
 func TreeWork(width int) int { return width * 2 * sha256.BlockSize }
 
 // Root is the commitment to the leaves.
-func (t Tree) Root() Hash { return t[len(t)-1] }
+func (t Tree[H]) Root() H { return t[len(t)-1] }
 
 func nodeCount(width int) int {
 	count := 1

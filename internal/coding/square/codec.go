@@ -1,4 +1,4 @@
-package rs2d
+package square
 
 import (
 	"bytes"
@@ -9,13 +9,13 @@ import (
 	"github.com/klauspost/reedsolomon"
 )
 
-// symbolMultiple is what Leopard needs of a symbol's length.
-const symbolMultiple = 64
+// SymbolMultiple is what Leopard needs of a symbol's length.
+const SymbolMultiple = 64
 
 // codec is the Reed-Solomon code of one line: Leopard, over GF(2^8) if the line
 // fits in that field and over GF(2^16) otherwise.
 type codec struct {
-	grid
+	Grid
 	size int
 	// encoder is made at first use: the tables of GF(2^16) are large, and a node
 	// that only samples never needs them.
@@ -24,18 +24,18 @@ type codec struct {
 	scratch sync.Pool
 }
 
-func newCodec(g grid, size int) *codec {
-	parity := g.width - g.side
+func newCodec(g Grid, size int) *codec {
+	parity := g.Width - g.Side
 	block := 1 << bits.Len(uint(parity-1))
 	field := reedsolomon.WithLeopardGF(true)
-	if roundUp(g.side, block)+block > 256 {
+	if (g.Side+block-1)/block*block+block > 256 {
 		field = reedsolomon.WithLeopardGF16(true)
 	}
-	c := &codec{grid: g, size: size}
+	c := &codec{Grid: g, size: size}
 	c.scratch.New = func() any { return new(make([]byte, parity*size)) }
 	c.encoder = sync.OnceValue(func() reedsolomon.Encoder {
 		// With its inversion cache, v1.14.2 confuses erasure patterns and returns wrong symbols.
-		encoder, err := reedsolomon.New(g.side, parity, field, reedsolomon.WithInversionCache(false))
+		encoder, err := reedsolomon.New(g.Side, parity, field, reedsolomon.WithInversionCache(false))
 		mustFit(err)
 		return encoder
 	})
@@ -49,14 +49,14 @@ func (c *codec) complete(line [][]byte) (conflict int) {
 	for i, symbol := range line {
 		if symbol == nil {
 			missing = append(missing, i)
-		} else if i-len(missing) >= c.side {
+		} else if i-len(missing) >= c.Side {
 			surplus = append(surplus, i)
 		}
 	}
 	scratch := c.scratch.Get().(*[]byte)
 	defer c.scratch.Put(scratch)
 	// The library reconstructs a shard of length zero into its capacity.
-	hasData, length := len(missing) == 0 || missing[0] >= c.side, 0
+	hasData, length := len(missing) == 0 || missing[0] >= c.Side, 0
 	if hasData {
 		length = c.size
 	}
@@ -88,6 +88,6 @@ func (c *codec) complete(line [][]byte) (conflict int) {
 // and length of shards, never to their bytes, and New has fixed both.
 func mustFit(err error) {
 	if err != nil {
-		panic("rs2d: " + err.Error())
+		panic("square: " + err.Error())
 	}
 }

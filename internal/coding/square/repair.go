@@ -1,4 +1,4 @@
-package rs2d
+package square
 
 import (
 	"slices"
@@ -8,29 +8,30 @@ import (
 	"github.com/pcmtnet/pcmtnet/scheme"
 )
 
-type pool struct {
-	*merkle.Pool
-	square *square
+type pool[H comparable] struct {
+	*merkle.Pool[H]
+	square *Square[H]
 	// repair outlives a stall, so that no line is solved twice.
-	repair *repair
+	repair *repair[H]
 	// final is the result once more symbols cannot change it.
 	final *scheme.Result
 }
 
-func (s *square) NewPool(root []byte) (scheme.Pool, error) {
+// NewPool implements scheme.Scheme.
+func (s *Square[H]) NewPool(root []byte) (scheme.Pool, error) {
 	held, err := s.Forest.NewPool(root)
 	if err != nil {
 		return nil, err
 	}
-	return &pool{Pool: held, square: s}, nil
+	return &pool[H]{Pool: held, square: s}, nil
 }
 
-func (p *pool) Decode() scheme.Result {
+func (p *pool[H]) Decode() scheme.Result {
 	if p.final != nil {
 		return *p.final
 	}
 	if p.repair == nil {
-		p.repair = &repair{cells: p.square.newCells(), held: p.Pool, trees: make([]merkle.Tree, p.square.Trees)}
+		p.repair = &repair[H]{cells: p.square.newCells(), held: p.Pool, trees: make([]merkle.Tree[H], p.square.Trees)}
 	}
 	r := p.repair
 	result := scheme.Result{Outcome: scheme.Outcome{State: scheme.Miscoded, Layer: 1}, Proof: r.run()}
@@ -42,7 +43,7 @@ func (p *pool) Decode() scheme.Result {
 		return result
 	case scheme.Decoded:
 		p.Complete(r.NewBlock(r.symbols, r.trees))
-		result.Data = parallel.Join(r.side*r.side, r.SymbolSize, r.Symbol)
+		result.Data = parallel.Join(r.Side*r.Side, r.SymbolSize-r.framing, func(position int) []byte { return r.symbols[position][r.framing:] })
 	}
 	p.final, p.repair = &result, nil
 	return result
@@ -51,16 +52,16 @@ func (p *pool) Decode() scheme.Result {
 // repair solves the lines of a square. It learns a symbol only together with a
 // proof of it: from the pool, or from a solved line that matched its root. So any
 // known symbols can go into a fraud proof.
-type repair struct {
-	cells
-	held *merkle.Pool
+type repair[H comparable] struct {
+	cells[H]
+	held *merkle.Pool[H]
 	// trees holds the tree of each solved line, and nil for the others.
-	trees []merkle.Tree
+	trees []merkle.Tree[H]
 }
 
-func (r *repair) Symbol(position int) []byte { return r.symbols[position] }
+func (r *repair[H]) Symbol(position int) []byte { return r.symbols[position] }
 
-func (r *repair) Node(node merkle.Node) merkle.Hash {
+func (r *repair[H]) Node(node merkle.Node) H {
 	if tree := r.trees[node.Tree]; tree != nil {
 		return tree[node.Index]
 	}
@@ -68,13 +69,13 @@ func (r *repair) Node(node merkle.Node) merkle.Hash {
 }
 
 // run solves every line that it can. It returns a fraud proof, or nil.
-func (r *repair) run() []byte {
+func (r *repair[H]) run() []byte {
 	if proof := r.takeHeld(); proof != nil {
 		return proof
 	}
 	// After the data rows, the columns need only be encoded, which is several times
 	// cheaper than decoding, and the remaining rows need no coding at all.
-	passes := [][2]int{{0, r.side}, {r.width, 2 * r.width}, {r.side, r.width}}
+	passes := [][2]int{{0, r.Side}, {r.Width, 2 * r.Width}, {r.Side, r.Width}}
 	for before := -1; before != r.solved(0, r.Trees); {
 		before = r.solved(0, r.Trees)
 		for _, pass := range passes {
@@ -86,16 +87,16 @@ func (r *repair) run() []byte {
 	return nil
 }
 
-// takeHeld learns the pool's symbols. One that differs from what its column gave
+// takeHeld learns the pool's symbols. One that differs from what the crossing line gave
 // in an earlier run shows that the two roots disagree.
-func (r *repair) takeHeld() []byte {
+func (r *repair[H]) takeHeld() []byte {
 	conflict := -1
 	for position := range r.symbols {
 		symbol := r.held.Symbol(position)
 		if symbol == nil {
 			continue
 		}
-		home := r.inRow(position)
+		home := r.Home(position)
 		leaf := r.held.Node(merkle.Node{Tree: home.Tree, Index: home.Index})
 		if r.symbols[position] != nil && r.leaves[position] != leaf {
 			conflict = position
@@ -105,11 +106,11 @@ func (r *repair) takeHeld() []byte {
 	if conflict < 0 {
 		return nil
 	}
-	column := r.inColumn(conflict)
-	return r.prove(column.Tree, column.Index)
+	crossing := r.across(conflict)
+	return r.prove(crossing.Tree, crossing.Index)
 }
 
-func (r *repair) solved(first, end int) (count int) {
+func (r *repair[H]) solved(first, end int) (count int) {
 	for _, tree := range r.trees[first:end] {
 		if tree != nil {
 			count++
@@ -119,10 +120,10 @@ func (r *repair) solved(first, end int) (count int) {
 }
 
 // solveAll tries lines that do not cross, and proves the first that is miscoded.
-func (r *repair) solveAll(first, end int) []byte {
+func (r *repair[H]) solveAll(first, end int) []byte {
 	// If all columns are codewords, any row is a linear combination of any side
 	// rows. Once that many rows are codewords, so are the rest.
-	implied := end <= r.width && r.solved(r.width, r.Trees) == r.width && r.solved(0, r.width) >= r.side
+	implied := end <= r.Width && r.solved(r.Width, r.Trees) == r.Width && r.solved(0, r.Width) >= r.Side
 	suspects := slices.Repeat([]int{-1}, end-first)
 	r.eachLine(first, end, func(line int) {
 		if r.trees[line] == nil {
@@ -139,10 +140,10 @@ func (r *repair) solveAll(first, end int) []byte {
 
 // solve completes a line if enough of it is known. If the line is miscoded, it
 // learns nothing and returns the index of a known symbol for prove; otherwise -1.
-func (r *repair) solve(line int, isCodeword bool) (suspect int) {
+func (r *repair[H]) solve(line int, isCodeword bool) (suspect int) {
 	symbols := r.line(line)
 	known := knownIndices(symbols)
-	if len(known) < r.side {
+	if len(known) < r.Side {
 		return -1
 	}
 	if !isCodeword {
@@ -150,14 +151,14 @@ func (r *repair) solve(line int, isCodeword bool) (suspect int) {
 			return conflict
 		}
 	}
-	tree := merkle.NewTree(r.width, func(index int) merkle.Hash {
+	tree := merkle.NewTree(r.Hasher, r.Width, func(index int) H {
 		position := r.at(line, index)
 		if r.symbols[position] != nil {
 			return r.leaves[position]
 		}
-		return merkle.HashLeaf(position, symbols[index])
+		return r.Hasher.Leaf(position, symbols[index])
 	})
-	if tree.Root() != merkle.TreeRoot(r.held.Root(), line) {
+	if !r.Matches(r.held.Root(), line, tree) {
 		return known[0]
 	}
 	for index, symbol := range symbols {

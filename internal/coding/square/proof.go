@@ -1,4 +1,4 @@
-package rs2d
+package square
 
 import (
 	"encoding/binary"
@@ -23,37 +23,42 @@ const (
 	underColumn
 )
 
-func (s *square) MaxProofSize() int { return lineBytes + s.width + s.side*s.MaxSampleSize() }
+// MaxProofSize implements scheme.Scheme.
+func (s *Square[H]) MaxProofSize() int { return lineBytes + s.Width + s.Side*s.MaxSampleSize() }
 
 // prove convicts a line in which the known symbol at suspect is at odds with the
 // line's root or with its first known symbols.
-func (r *repair) prove(line, suspect int) []byte {
-	chosen := knownIndices(r.line(line))[:r.side]
+func (r *repair[H]) prove(line, suspect int) []byte {
+	chosen := knownIndices(r.line(line))[:r.Side]
 	proof := r.cite(line, chosen)
-	if suspect <= chosen[r.side-1] || r.VerifyMiscoding(r.held.Root(), proof) == nil {
+	if suspect <= chosen[r.Side-1] || r.VerifyMiscoding(r.held.Root(), proof) == nil {
 		return proof
 	}
 	// The first symbols give the committed codeword, and the suspect is not in it.
-	chosen[r.side-1] = suspect
+	chosen[r.Side-1] = suspect
 	return r.cite(line, chosen)
 }
 
 // cite encodes the known symbols at ascending indices of a line as a proof.
-func (r *repair) cite(line int, indices []int) []byte {
-	head := make([]byte, lineBytes+r.width)
+func (r *repair[H]) cite(line int, indices []int) []byte {
+	head := make([]byte, lineBytes+r.Width)
 	binary.BigEndian.PutUint32(head, uint32(line))
 	marks := head[lineBytes:]
 	for _, index := range indices {
-		marks[index] = underColumn
-		if position := r.at(line, index); r.held.Has(position) || r.trees[r.inRow(position).Tree] != nil {
-			marks[index] = underRow
+		position := r.at(line, index)
+		leaf := r.Home(position)
+		if !r.held.Has(position) && r.trees[leaf.Tree] == nil {
+			leaf = r.across(position)
+		}
+		if marks[index] = underRow; leaf.Tree >= r.Width {
+			marks[index] = underColumn
 		}
 	}
 	return r.Encode(head, r.marked(line, marks), r)
 }
 
 // marked returns the leaves that marks name, or nil if one is no mark.
-func (g grid) marked(line int, marks []byte) (leaves []merkle.Leaf) {
+func (g Grid) marked(line int, marks []byte) (leaves []merkle.Leaf) {
 	for index, mark := range marks {
 		switch mark {
 		case leftOut:
@@ -68,35 +73,36 @@ func (g grid) marked(line int, marks []byte) (leaves []merkle.Leaf) {
 	return leaves
 }
 
-func (s *square) VerifyMiscoding(root, proof []byte) error {
+// VerifyMiscoding implements scheme.Scheme.
+func (s *Square[H]) VerifyMiscoding(root, proof []byte) error {
 	if err := s.CheckRoot(root); err != nil {
 		return err
 	}
-	if len(proof) < lineBytes+s.width {
+	if len(proof) < lineBytes+s.Width {
 		return fmt.Errorf("the proof ends after %d bytes, before its symbols", len(proof))
 	}
-	number, marks, batch := binary.BigEndian.Uint32(proof), proof[lineBytes:][:s.width], proof[lineBytes+s.width:]
+	number, marks, batch := binary.BigEndian.Uint32(proof), proof[lineBytes:][:s.Width], proof[lineBytes+s.Width:]
 	if number >= uint32(s.Trees) {
 		return fmt.Errorf("the proof names line %d, but lines run from 0 to %d", number, s.Trees-1)
 	}
 	line := int(number)
 	leaves := s.marked(line, marks)
-	if len(leaves) != s.side {
-		return fmt.Errorf("the proof does not mark exactly %d symbols", s.side)
+	if len(leaves) != s.Side {
+		return fmt.Errorf("the proof does not mark exactly %d symbols", s.Side)
 	}
 	verified, err := s.Verify(root, leaves, batch)
 	if err != nil {
 		return fmt.Errorf("the proof's symbols: %w", err)
 	}
-	symbols, given := make([][]byte, s.width), verified.Symbols
+	symbols, given := make([][]byte, s.Width), verified.Symbols
 	for index, mark := range marks {
 		if mark != leftOut {
 			symbols[index], given = given[0], given[1:]
 		}
 	}
 	s.codec.complete(symbols)
-	tree := merkle.NewTree(s.width, func(index int) merkle.Hash { return merkle.HashLeaf(s.at(line, index), symbols[index]) })
-	if tree.Root() == merkle.TreeRoot(root, line) {
+	tree := merkle.NewTree(s.Hasher, s.Width, func(index int) H { return s.Hasher.Leaf(s.at(line, index), symbols[index]) })
+	if s.Matches(root, line, tree) {
 		return errors.New("the proof's line is correctly coded")
 	}
 	return nil

@@ -1,4 +1,4 @@
-package rs2d
+package square
 
 import (
 	"github.com/pcmtnet/pcmtnet/internal/coding/peeling"
@@ -7,7 +7,7 @@ import (
 
 // peeler solves lines by counting. A cell is known if it was served, or if its row or column is solved.
 type peeler struct {
-	*square
+	Grid
 	served []bool // by cell, row by row
 	// known counts the cells of each line, until it is solved.
 	known  []int
@@ -19,22 +19,22 @@ type peeler struct {
 }
 
 // NewPeeler implements [peeling.Incremental].
-func (s *square) NewPeeler(served []bool, fault *scheme.Fault) peeling.Peeler {
+func (s *Square[H]) NewPeeler(served []bool, fault *scheme.Fault) peeling.Peeler {
 	return s.newPeeler(served, fault)
 }
 
-func (s *square) newPeeler(served []bool, fault *scheme.Fault) *peeler {
-	p := &peeler{square: s, served: make([]bool, s.Symbols), known: make([]int, s.Trees), solved: make([]bool, s.Trees)}
+func (s *Square[H]) newPeeler(served []bool, fault *scheme.Fault) *peeler {
+	p := &peeler{Grid: s.Grid, served: make([]bool, s.Symbols), known: make([]int, s.Trees), solved: make([]bool, s.Trees)}
 	if fault != nil && s.canBreak(*fault) {
-		row, column := s.cell(fault.Position)
-		p.spoilt = []int{row, s.width + column}
+		row, column := s.Cell(fault.Position)
+		p.spoilt = []int{row, s.Width + column}
 	}
-	inColumn := p.known[s.width:]
-	for row := range s.width {
+	inColumn := p.known[s.Width:]
+	for row := range s.Width {
 		// Either part of a row has consecutive positions.
-		cells := p.served[row*s.width:][:s.width]
-		copy(cells[:s.side], served[min(s.position(row, 0), len(served)):])
-		copy(cells[s.side:], served[min(s.position(row, s.side), len(served)):])
+		cells := p.served[row*s.Width:][:s.Width]
+		copy(cells[:s.Side], served[min(s.Position(row, 0), len(served)):])
+		copy(cells[s.Side:], served[min(s.Position(row, s.Side), len(served)):])
 		inRow := 0
 		for column, has := range cells {
 			inRow, inColumn[column] = inRow+count(has), inColumn[column]+count(has)
@@ -42,8 +42,8 @@ func (s *square) newPeeler(served []bool, fault *scheme.Fault) *peeler {
 		p.known[row] = inRow
 	}
 	// With most cells served, this spares the solving.
-	for _, known := range p.known[:s.width] {
-		p.rows += count(known >= s.side)
+	for _, known := range p.known[:s.Width] {
+		p.rows += count(known >= s.Side)
 	}
 	if p.decoded() {
 		return p
@@ -56,8 +56,8 @@ func (s *square) newPeeler(served []bool, fault *scheme.Fault) *peeler {
 }
 
 func (p *peeler) Add(position int) {
-	row, column := p.cell(position)
-	cell, columnLine := row*p.width+column, p.width+column
+	row, column := p.Cell(position)
+	cell, columnLine := row*p.Width+column, p.Width+column
 	if p.served[cell] || p.solved[row] || p.solved[columnLine] {
 		return
 	}
@@ -70,23 +70,23 @@ func (p *peeler) Add(position int) {
 
 // solve completes a line if it can, and then those that cross it.
 func (p *peeler) solve(line int) {
-	if p.solved[line] || p.known[line] < p.side || p.decoded() {
+	if p.solved[line] || p.known[line] < p.Side || p.decoded() {
 		return
 	}
 	p.solved[line] = true
-	crossing, cell, stride := p.width, line*p.width, 1
-	if line < p.width {
+	crossing, cell, stride := p.Width, line*p.Width, 1
+	if line < p.Width {
 		p.rows++
 	} else {
 		p.columns++
-		crossing, cell, stride = 0, line-p.width, p.width
+		crossing, cell, stride = 0, line-p.Width, p.Width
 	}
-	known, solved := p.known[crossing:][:p.width], p.solved[crossing:][:p.width]
+	known, solved := p.known[crossing:][:p.Width], p.solved[crossing:][:p.Width]
 	for i := range known {
 		known[i] += count(!p.served[cell+i*stride])
 	}
 	for i := 0; i < len(known) && !p.decoded(); i++ {
-		if count(!solved[i])*known[i] >= p.side {
+		if count(!solved[i])*known[i] >= p.Side {
 			p.solve(crossing + i)
 		}
 	}
@@ -101,7 +101,7 @@ func count(yes bool) int {
 }
 
 // decoded needs no more lines: so many in one direction solve all in the other.
-func (p *peeler) decoded() bool { return max(p.rows, p.columns) >= p.side }
+func (p *peeler) decoded() bool { return max(p.rows, p.columns) >= p.Side }
 
 // miscoded reports whether the fault shows. It does as soon as its row or column can be solved, whether or not it was served.
 func (p *peeler) miscoded() bool {
@@ -110,7 +110,8 @@ func (p *peeler) miscoded() bool {
 
 func (p *peeler) Stalled() bool { return !p.decoded() && !p.miscoded() }
 
-func (s *square) Peel(served []bool, fault *scheme.Fault) scheme.Outcome {
+// Peel implements scheme.Layout.
+func (s *Square[H]) Peel(served []bool, fault *scheme.Fault) scheme.Outcome {
 	p := s.newPeeler(served, fault)
 	switch {
 	case p.miscoded():
@@ -119,18 +120,18 @@ func (s *square) Peel(served []bool, fault *scheme.Fault) scheme.Outcome {
 		return scheme.Outcome{State: scheme.Decoded}
 	}
 	unknown := 0
-	for row, known := range p.known[:s.width] {
+	for row, known := range p.known[:s.Width] {
 		if !p.solved[row] {
-			unknown += s.width - known
+			unknown += s.Width - known
 		}
 	}
 	missing := make([]int, 0, unknown)
 	// The data, what lies beside it, and the rows below: the order of the positions.
-	for _, part := range [][4]int{{0, s.side, 0, s.side}, {0, s.side, s.side, s.width}, {s.side, s.width, 0, s.width}} {
+	for _, part := range [][4]int{{0, s.Side, 0, s.Side}, {0, s.Side, s.Side, s.Width}, {s.Side, s.Width, 0, s.Width}} {
 		for row := part[0]; row < part[1]; row++ {
 			for column := part[2]; column < part[3] && !p.solved[row]; column++ {
-				if !p.served[row*s.width+column] && !p.solved[s.width+column] {
-					missing = append(missing, s.position(row, column))
+				if !p.served[row*s.Width+column] && !p.solved[s.Width+column] {
+					missing = append(missing, s.Position(row, column))
 				}
 			}
 		}

@@ -1,0 +1,60 @@
+package merkle
+
+import (
+	"crypto/sha256"
+	"encoding/binary"
+)
+
+// Hasher makes the nodes of a tree, of the type H. It is safe for concurrent use.
+type Hasher[H comparable] interface {
+	// Leaf hashes the symbol that has a number.
+	Leaf(number int, symbol []byte) H
+	// Join reports false for children that no tree may have side by side.
+	Join(left, right H) (parent H, ok bool)
+	// Size is the bytes of a node, which Append writes and Read takes from the start of its argument.
+	Size() int
+	Append(to []byte, node H) []byte
+	Read(encoded []byte) H
+}
+
+// Hash is a node of a Plain tree.
+type Hash = [sha256.Size]byte
+
+// Plain is the Hasher of
+//
+//	leaf   SHA-256(0x00, symbol number as 4 big-endian bytes, symbol)
+//	inner  SHA-256(0x01, left, right)
+type Plain struct{}
+
+const (
+	leafTag  = 0
+	innerTag = 1
+)
+
+// Leaf binds a symbol to its number, so that even equal symbols cannot stand in for each other.
+func (Plain) Leaf(number int, symbol []byte) (leaf Hash) {
+	prefix := [5]byte{leafTag}
+	binary.BigEndian.PutUint32(prefix[1:], uint32(number))
+	digest := sha256.New()
+	digest.Write(prefix[:])
+	digest.Write(symbol)
+	digest.Sum(leaf[:0])
+	return leaf
+}
+
+// Join takes any children.
+func (Plain) Join(left, right Hash) (Hash, bool) {
+	input := [1 + 2*sha256.Size]byte{innerTag}
+	copy(input[1:], left[:])
+	copy(input[1+sha256.Size:], right[:])
+	return sha256.Sum256(input[:]), true
+}
+
+// Size implements Hasher.
+func (Plain) Size() int { return sha256.Size }
+
+// Append implements Hasher.
+func (Plain) Append(to []byte, node Hash) []byte { return append(to, node[:]...) }
+
+// Read implements Hasher.
+func (Plain) Read(encoded []byte) Hash { return Hash(encoded) }
