@@ -5,6 +5,7 @@ import (
 	"crypto/ed25519"
 	"crypto/sha256"
 	"encoding/binary"
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -84,6 +85,7 @@ func (g Genesis) validate() error {
 		checkRange("timing.fraud_window", g.Timing.FraudWindow, 0, maxDuration),
 		checkRange("history", g.History, 1, maxHistory),
 		checkCoins(g.Coins),
+		g.checkShares(),
 		g.Oracle.validate(g.Producer),
 		g.validateRoute(),
 	)
@@ -102,7 +104,15 @@ func checkShape(s scheme.Spec) error {
 		checkRange("shape.q", s.Q, 0, maxK),
 		checkRange("shape.layers", s.Layers, 0, maxLayers),
 		checkRange("shape.symbol_size", s.SymbolSize, 1, maxCapacity/max(s.K, 1)),
+		checkRange("shape.framing", s.Framing, 0, max(s.SymbolSize-1, 0)),
 	)
+}
+
+func (g Genesis) checkShares() error {
+	if g.Shape.Shares && len(g.Coins) > 0 {
+		return errors.New("shape.shares: with coins, payloads are transfers, and those are no shares")
+	}
+	return nil
 }
 
 func checkKeys(keys string) error {
@@ -183,6 +193,12 @@ func (g Genesis) id() Hash {
 	b = g.Oracle.appendTo(b)
 	if g.Shape.Keys != "" {
 		b = appendText(appendText(b, "keys"), g.Shape.Keys)
+	}
+	if g.Shape.Shares {
+		b = appendText(b, "shares")
+	}
+	if g.Shape.Framing != 0 {
+		b = appendNumbers(appendText(b, "framing"), g.Shape.Framing)
 	}
 	return sha256.Sum256(g.appendRoute(b))
 }

@@ -80,6 +80,9 @@ func newCore(cfg Config, r role, newTier func(*core) tier) (*core, error) {
 	if err != nil {
 		return nil, err
 	}
+	if costly, ok := cfg.Chain.Scheme().(scheme.Costly); ok {
+		costly.Prepare()
+	}
 	n := &core{
 		host: cfg.Host, chain: cfg.Chain, scheme: cfg.Chain.Scheme(), timing: genesis.Timing,
 		history: uint64(genesis.History), producer: producer, role: r, fromSlot: 1,

@@ -143,6 +143,13 @@ func (b *block) moving(lately, standstill time.Duration) bool {
 	return time.Since(b.grewAt) < lately
 }
 
+// quietFor is the time since the last new symbol.
+func (b *block) quietFor() time.Duration {
+	b.mu.RLock()
+	defer b.mu.RUnlock()
+	return time.Since(b.grewAt)
+}
+
 // changed reports whether the pool grew since it was last decoded.
 func (b *block) changed() bool {
 	b.mu.RLock()

@@ -3,6 +3,7 @@ package node
 import (
 	"bytes"
 	"errors"
+	"slices"
 	"time"
 
 	"github.com/libp2p/go-libp2p/core/peer"
@@ -60,9 +61,9 @@ func (f *Full) recover(b *block) {
 			return
 		case <-b.grew:
 			lastNews = time.Now()
-			done = f.decodable(b) && r.decode()
+			done = !r.waitsForMore() && f.decodable(b) && r.decode()
 		case <-rounds.C:
-			done = r.decode()
+			done = !r.waitsForMore() && r.decode()
 			newLink := !f.settledBy(time.Now().Add(-max(f.patience(), pause)))
 			next := max(f.retryPause(), shortestIdlePause)
 			if !done && (newLink || time.Since(lastNews) < retryTimeouts*f.timing.SampleTimeout) {
@@ -105,17 +106,31 @@ func (f *Full) rebuild(b *block) bool {
 	return true
 }
 
+// waitsForMore holds back a costly rebuild while the missing symbols are still coming in.
+func (r *recovery) waitsForMore() bool {
+	cost := scheme.CostsOf(r.scheme).Rebuild
+	return cost > 0 && r.block.quietFor() < min(cost, r.retryPause()/2) && r.lacksBase()
+}
+
+func (r *recovery) lacksBase() bool {
+	return slices.Contains(r.block.held(scheme.Base(r.scheme).N), false)
+}
+
 // decode reports whether the work has ended.
 func (r *recovery) decode() bool {
 	b := r.block
 	// Charged beforehand where that can be known, since a decoded pool serves every symbol.
-	charged := r.processor.Decode > 0 && b.changed() && r.decodable(b)
+	work := r.processor.Decode
+	if r.processor.Rebuild > 0 && r.lacksBase() {
+		work = r.processor.Rebuild
+	}
+	charged := work > 0 && b.changed() && r.decodable(b)
 	if charged {
-		r.charge(r.processor.Decode)
+		r.charge(work)
 	}
 	result, ran := b.decode()
 	if result.State == scheme.Miscoded && !charged {
-		r.charge(r.processor.Decode)
+		r.charge(work)
 	}
 	switch {
 	case !ran:

@@ -12,6 +12,8 @@ import (
 type Compute struct {
 	// Decode is for one block, and Verify for one symbol.
 	Decode, Verify time.Duration
+	// Rebuild, unless it is 0, stands in for Decode if the block lacks base symbols.
+	Rebuild time.Duration
 }
 
 // processor does one piece of work at a time.

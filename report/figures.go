@@ -7,9 +7,11 @@ type Figures struct {
 	Full            Full      `json:"full"`
 	Detection       Detection `json:"detection"`
 	RecoveredSHA256 []string  `json:"recovered_sha256"`
-	Recovery        *Recovery `json:"recovery,omitempty"`
-	Oracle          *Oracle   `json:"oracle,omitempty"`
-	Times           Times     `json:"times"`
+	// Commitments are the distinct ones of the blocks, in order and in hex: Celestia's data roots, or the KZG commitments of PeerDAS's blobs.
+	Commitments []string  `json:"commitments"`
+	Recovery    *Recovery `json:"recovery,omitempty"`
+	Oracle      *Oracle   `json:"oracle,omitempty"`
+	Times       Times     `json:"times"`
 	// Regions and Classes split the verdicts and times by where nodes are, if the scenario says so.
 	Regions []Cohort `json:"regions,omitempty"`
 	Classes []Cohort `json:"classes,omitempty"`

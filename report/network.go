@@ -31,4 +31,6 @@ type Compute struct {
 	Build  float64 `json:"build_seconds"`
 	Decode float64 `json:"decode_seconds"`
 	Verify float64 `json:"verify_seconds"`
+	// Rebuild, unless it is 0, stood in for Decode where a block lacked base symbols.
+	Rebuild float64 `json:"rebuild_seconds,omitempty"`
 }

@@ -13,6 +13,10 @@ type Spec struct {
 	// Keys holds the scheme's own keys, if it has any, as compact JSON with every
 	// default written out. It is text so that specs can be compared and hashed.
 	Keys string `json:"keys,omitempty"`
+	// Shares says that payloads are in the scheme's own [Format], and are taken as they are.
+	Shares bool `json:"shares,omitempty"`
+	// Framing is the bytes of each data symbol that carry no payload; see [Framer].
+	Framing int `json:"framing,omitempty"`
 }
 
 // KeyErrorf returns an error that blames a key of the tree, such as "k" or "symbol_size".
@@ -20,7 +24,7 @@ type Spec struct {
 func KeyErrorf(key, format string, args ...any) error { return keyed.Errorf(key, format, args...) }
 
 // Capacity is the longest payload that fits, in bytes.
-func (s Spec) Capacity() int { return s.K * s.SymbolSize }
+func (s Spec) Capacity() int { return s.K * (s.SymbolSize - s.Framing) }
 
 // Scheme commits to payloads so that their availability can be sampled.
 // It is immutable and safe for concurrent use.
@@ -28,6 +32,7 @@ type Scheme interface {
 	Layout
 
 	// Build encodes and commits to a payload, padded with zeros. It copies the payload.
+	// With Spec.Shares it takes only whole and valid ones.
 	Build(payload []byte) (Block, error)
 	// BuildMiscoded is Build with one equation-breaking variable. Every symbol
 	// of the result still verifies against its root.

@@ -20,7 +20,8 @@ func (c *suite) payloads() {
 		}
 		pool := c.pool(block, c.all()...)
 		for symbol := range spec.K {
-			if !bytes.Equal(pool.Symbol(symbol), c.payload[symbol*spec.SymbolSize:][:spec.SymbolSize]) {
+			held, size := pool.Symbol(symbol), spec.SymbolSize-spec.Framing
+			if len(held) != spec.SymbolSize || !bytes.Equal(scheme.Unframe(c.scheme, held), c.payload[symbol*size:][:size]) {
 				c.Fatalf("symbol %d is not its part of a payload of %d bytes", symbol, length)
 			}
 		}

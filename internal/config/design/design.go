@@ -22,6 +22,8 @@ type Shape struct {
 	Layers     int     `json:"depth"`
 	SymbolSize int     `json:"symbol_size"`
 	Keys       string  `json:"keys,omitempty"`
+	Shares     bool    `json:"shares,omitempty"`
+	Framing    int     `json:"framing,omitempty"`
 }
 
 // Costs is what one shape asks of a light node.

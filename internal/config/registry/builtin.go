@@ -3,7 +3,9 @@ package registry
 import (
 	"github.com/pcmtnet/pcmtnet/sampling"
 	"github.com/pcmtnet/pcmtnet/scheme"
+	"github.com/pcmtnet/pcmtnet/scheme/celestia"
 	"github.com/pcmtnet/pcmtnet/scheme/lcmt"
+	"github.com/pcmtnet/pcmtnet/scheme/peerdas"
 	"github.com/pcmtnet/pcmtnet/scheme/polar"
 	"github.com/pcmtnet/pcmtnet/scheme/rs2d"
 	"github.com/pcmtnet/pcmtnet/scheme/uncoded"
@@ -34,6 +36,8 @@ func builtin() []Entry {
 		plain("lcmt", lcmt.New, "The coded Merkle tree with LDPC codes."),
 		plain("rs2d", rs2d.New, "Two-dimensional Reed-Solomon."),
 		plain("uncoded", uncoded.New, "A Merkle tree without a code."),
+		withKeys("peerdas", peerdas.New, "Ethereum's PeerDAS: columns of KZG cells."),
+		withKeys("celestia", celestia.New, "Celestia's square under namespaced Merkle trees."),
 		uniform,
 		custody,
 	}
@@ -41,7 +45,11 @@ func builtin() []Entry {
 
 // plain is a scheme without keys of its own.
 func plain(name string, build func(scheme.Spec) (scheme.Scheme, error), doc string) Entry {
-	e := NewSchemeEntry(name, func(spec scheme.Spec, _ struct{}) (scheme.Scheme, error) { return build(spec) })
+	return withKeys(name, func(spec scheme.Spec, _ struct{}) (scheme.Scheme, error) { return build(spec) }, doc)
+}
+
+func withKeys[K any](name string, build func(scheme.Spec, K) (scheme.Scheme, error), doc string) Entry {
+	e := NewSchemeEntry(name, build)
 	e.doc = doc
 	return e
 }

@@ -38,7 +38,7 @@ func (r *Registry) guardScheme(asked scheme.Spec, build func() (scheme.Scheme, e
 		g.spec = g.inner.Spec()
 		g.spec.Scheme, g.spec.Keys = asked.Scheme, asked.Keys
 		g.layers, g.rootSize, g.maxSample, g.maxProof = g.inner.Layers(), g.inner.RootSize(), g.inner.MaxSampleSize(), g.inner.MaxProofSize()
-		return g.checkShape(asked)
+		return cmp.Or(g.checkShape(asked), g.checkFraming())
 	})
 	if caught, panicked := errors.AsType[*catch.Error](refusal); panicked {
 		err = r.Fail(Schemes, asked.Scheme, caught)

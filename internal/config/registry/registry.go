@@ -94,6 +94,10 @@ func (e *Entry) findDoc() {
 	}
 }
 
+func (e Entry) hasFormat() bool {
+	return reflect.PointerTo(e.keys).Implements(reflect.TypeFor[scheme.Format]())
+}
+
 // Fork returns a copy whose Failure tells only of what is made through it.
 func (r *Registry) Fork() *Registry { return &Registry{entries: slices.Clone(r.entries), parent: r} }
 

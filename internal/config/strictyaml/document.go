@@ -96,6 +96,9 @@ func (s Scope) At(key string) Scope { return Scope{s.decoder, join(s.path, key)}
 // Item returns the scope of a list's item.
 func (s Scope) Item(index int) Scope { return Scope{s.decoder, item(s.path, index)} }
 
+// Written tells whether the file or a flag gave the scope's key.
+func (s Scope) Written() bool { return s.decoder.doc.Written(s.path) }
+
 // Errorf reports a fault at the scope's key.
 func (s Scope) Errorf(format string, args ...any) {
 	at := s.decoder.doc.locate(s.path)

@@ -41,7 +41,7 @@ func (c Corrupt) wrap(p *plan.Plan, slot uint64, inner node.Server, block scheme
 		substitute = func(symbols []int) ([]byte, error) { return block.Batch(neighbours(p.Scheme, symbols)) }
 	case "block":
 		// A block of its own: with a file as payload, the last one would be this one.
-		stale, err := p.Scheme.Build(p.Bytes(plan.Attacker, slot, p.Scheme.Spec().Capacity()))
+		stale, err := p.Scheme.Build(p.Filler(plan.Attacker, slot, p.Scheme.Spec().Capacity()))
 		if err != nil {
 			return nil, err
 		}

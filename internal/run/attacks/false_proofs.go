@@ -92,7 +92,7 @@ func tellAll(ctx context.Context, r *effects.Rogue, proof []byte) {
 
 // decoy makes a miscoded block, for evidence that is well formed.
 func decoy(p *plan.Plan) (root, evidence []byte) {
-	root, evidence, err := miscodedDecoy(p.Scheme)
+	root, evidence, err := miscodedDecoy(p.Scheme, p.Filler(plan.Attacker, 0, 1))
 	if err != nil || len(evidence) < variantBits/8 {
 		// A scheme without a code has no such evidence, and noise must do.
 		return make([]byte, p.Scheme.RootSize()), p.Bytes(plan.Attacker, 0, 64)
@@ -100,13 +100,13 @@ func decoy(p *plan.Plan) (root, evidence []byte) {
 	return root, evidence
 }
 
-func miscodedDecoy(s scheme.Scheme) (root, evidence []byte, err error) {
+func miscodedDecoy(s scheme.Scheme, payload []byte) (root, evidence []byte, err error) {
 	base := len(s.Layers())
 	parity := s.Variables(base, scheme.Parity)
 	if len(parity) == 0 {
 		return nil, nil, errors.ErrUnsupported
 	}
-	block, err := s.BuildMiscoded([]byte{1}, scheme.Fault{Layer: base, Position: parity[0]})
+	block, err := s.BuildMiscoded(payload, scheme.Fault{Layer: base, Position: parity[0]})
 	if err != nil {
 		return nil, nil, err
 	}

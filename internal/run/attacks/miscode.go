@@ -67,12 +67,14 @@ func (m Miscode) position(layout scheme.Layout, layer int) (int, error) {
 		}
 		kinds = append(kinds, kind)
 	}
-	switch {
+	switch l := layout.Layers()[layer-1]; {
+	case len(kinds) == 0 && l.N > l.K:
+		return 0, fmt.Errorf("the scheme %s has no counterpart of miscode, since a wrong symbol does not verify; try withhold or corrupt", name)
 	case len(kinds) == 0:
 		return 0, fmt.Errorf("the scheme %s has no code on layer %d, so there is nothing to miscode", name, layer)
 	case m.Position != nil:
 		return 0, attack.KeyErrorf("position", "layer %d has no position %d in any equation; its last is %d",
-			layer, *m.Position, layout.Layers()[layer-1].Variables-1)
+			layer, *m.Position, l.Variables-1)
 	}
 	return 0, attack.KeyErrorf("symbol", "the scheme %s has no %s symbols on layer %d; it has %v", name, m.Symbol, layer, kinds)
 }

@@ -36,7 +36,7 @@ type Config struct {
 	Phases []scenario.Phase
 	// RealClock keeps verdicts that a slow machine caused out of the detection rate.
 	RealClock bool
-	// MaxDigests keeps only the latest digests of a phase, for a network that runs for ever. 0 keeps all.
+	// MaxDigests keeps only the latest digests and commitments of a phase, for a network that runs for ever. 0 keeps all.
 	MaxDigests int
 	// OnBlock, if set, gets each block in order once it is final. It must not call the Collector.
 	OnBlock func(Block)
@@ -252,8 +252,10 @@ func (c *Collector) close(slot uint64) {
 func (c *Collector) finalise(truth *Truth, s *sum) {
 	total := c.phase(truth.Phase).sumFor(truth)
 	total.add(s)
-	if keep := c.cfg.MaxDigests; keep > 0 && len(total.Digests) > keep {
-		total.Digests = slices.Delete(total.Digests, 0, len(total.Digests)-keep)
+	if keep := c.cfg.MaxDigests; keep > 0 {
+		for _, list := range []*[]string{&total.Digests, &total.Commitments} {
+			*list = slices.Delete(*list, 0, max(0, len(*list)-keep))
+		}
 	}
 	if c.cfg.OnBlock != nil {
 		c.cfg.OnBlock(s.block(truth, true))

@@ -12,17 +12,18 @@ import (
 // sum is the figures of some blocks, in a form that adds up. It is saved as it is,
 // so its keys and those of its parts belong to savedFormat.
 type sum struct {
-	Blocks    int          `json:"blocks"`
-	Light     report.Light `json:"light"`
-	Full      report.Full  `json:"full"`
-	Bytes     int64        `json:"bytes"`
-	Downloads int64        `json:"downloads"`
-	Digests   []string     `json:"digests"`
-	Forecast  forecastSum  `json:"forecast"`
-	Scatter   Scatter      `json:"scatter"`
-	Recovery  recoverySum  `json:"recovery"`
-	Oracle    oracleSum    `json:"oracle"`
-	Timings   timings      `json:"timings"`
+	Blocks      int          `json:"blocks"`
+	Light       report.Light `json:"light"`
+	Full        report.Full  `json:"full"`
+	Bytes       int64        `json:"bytes"`
+	Downloads   int64        `json:"downloads"`
+	Digests     []string     `json:"digests"`
+	Commitments []string     `json:"commitments,omitempty"`
+	Forecast    forecastSum  `json:"forecast"`
+	Scatter     Scatter      `json:"scatter"`
+	Recovery    recoverySum  `json:"recovery"`
+	Oracle      oracleSum    `json:"oracle"`
+	Timings     timings      `json:"timings"`
 	// Lagging counts the blocks on which the machine fell behind.
 	Lagging int       `json:"lagging"`
 	Places  placeSums `json:"places,omitempty"`
@@ -36,6 +37,7 @@ func (s *sum) add(other *sum) {
 	s.Bytes += other.Bytes
 	s.Downloads += other.Downloads
 	s.Digests = append(s.Digests, other.Digests...)
+	s.Commitments = append(s.Commitments, other.Commitments...)
 	s.Forecast.add(other.Forecast)
 	s.Scatter.add(other.Scatter)
 	s.Recovery.add(other.Recovery)
@@ -65,7 +67,7 @@ func rebuilt(f report.Full) int64 { return f.Decoded + f.Unchecked }
 
 func (s *sum) figures() report.Figures {
 	f := report.Figures{Blocks: s.Blocks, Light: s.Light, Full: s.Full, Times: s.Timings.times(), RecoveredSHA256: distinct(s.Digests)}
-	f.Oracle = s.Oracle.figures()
+	f.Commitments, f.Oracle = distinct(s.Commitments), s.Oracle.figures()
 	f.Full.StalledOn = maps.Clone(s.Full.StalledOn)
 	if s.Downloads > 0 {
 		f.Light.DownloadBytes = mean(s.Bytes, s.Downloads)

@@ -109,6 +109,7 @@ func NewDraws(positions int) Draws {
 // judge turns a block's tally into figures.
 func judge(layout scheme.Layout, truth *Truth, t *Tally) *sum {
 	s := &sum{Blocks: 1, Light: t.light(truth, t.Full), Full: t.Full, Bytes: t.Bytes, Downloads: t.Downloads, Timings: t.timings}
+	s.Commitments = slices.Clip(truth.Committed)
 	for place, part := range t.Places {
 		s.Places.add(placeSum{place, part.light(truth, t.Full), part.Full, part.Bytes, part.Downloads, part.timings})
 	}

@@ -22,6 +22,8 @@ type Truth struct {
 
 	// Payload is the SHA-256 of a side chain's payload, in hex. It is empty for other blocks.
 	Payload string `json:"payload_sha256,omitempty"`
+	// Committed has the commitments of the block and its twin, in hex, if the scheme is a scheme.Committer.
+	Committed []string `json:"committed_to,omitempty"`
 	// Fraud is empty for a valid block.
 	Fraud node.Reason   `json:"fraud,omitempty"`
 	Fault *scheme.Fault `json:"fault,omitempty"`

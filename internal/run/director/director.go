@@ -216,7 +216,7 @@ func (d *Director) produce(ctx context.Context, e *effects.Effects, block plan.S
 	}
 	e.PayBribes(ctx, d.briber)
 	truth := e.Truth(block)
-	truth.Announced, truth.Payload = time.Now(), blocks.digest
+	truth.Announced, truth.Payload, truth.Committed = time.Now(), blocks.digest, blocks.commitments(d.Plan)
 	if !block.Spared {
 		truth.Rogues = d.rogues.ids()
 	}

@@ -55,20 +55,16 @@ func (d *Director) payload(e *effects.Effects, parent *chain.Header, twin bool) 
 	if p.Scenario.Payload.Transfers != nil {
 		return e.Transfers(d.wallet, d.Chain, parent, memo)
 	}
-	block, err := opaquePayload(p, e.Slot())
+	payload, err := p.Opaque(e.Slot())
 	if err != nil || !twin {
-		return block, err
+		return payload, err
 	}
-	// One of several files may be empty.
-	other := make([]byte, max(1, len(block)))
-	copy(other, block)
-	other[0] ^= 1
-	return other, nil
+	return p.Twin(payload), nil
 }
 
-func opaquePayload(p *plan.Plan, slot uint64) ([]byte, error) {
-	if len(p.Files) > 0 {
-		return p.File(slot - 1)
+func (m made) commitments(p *plan.Plan) []string {
+	if m.twin == nil {
+		return p.Commitments(m.proposal.Root)
 	}
-	return p.Bytes(plan.Payloads, slot, p.PayloadBytes), nil
+	return append(p.Commitments(m.proposal.Root), p.Commitments(m.twin.Root)...)
 }

@@ -171,6 +171,9 @@ func (e *Effects) Miscode(fault scheme.Fault) {
 	}
 }
 
+// Fault is zero unless the block is miscoded.
+func (e *Effects) Fault() scheme.Fault { return *cmp.Or(e.fault, &scheme.Fault{}) }
+
 // Build encodes a payload, wrongly if an attack says so.
 func (e *Effects) Build(payload []byte) (scheme.Block, error) {
 	if e.fault != nil {

@@ -91,7 +91,7 @@ func (n *network) newRole(m *member, h host.Host) (role, error) {
 			n.run.options.OnEvent(m.name, m.role, e)
 		}
 	}}
-	cfg.Compute, cfg.Groups = node.Compute{Decode: n.plan.Compute.Decode, Verify: n.plan.Compute.Verify}, &n.groups
+	cfg.Compute, cfg.Groups = node.Compute{Decode: n.plan.Compute.Decode, Rebuild: n.plan.Compute.Rebuild, Verify: n.plan.Compute.Verify}, &n.groups
 	if n.carried != nil {
 		cfg.Carried = func(to peer.ID) int64 { return n.carried(m.index, n.indexOf(to)) }
 	}

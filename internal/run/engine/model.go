@@ -86,7 +86,12 @@ func checkModelled(p *plan.Plan, index int, struck *effects.Effects) error {
 
 func (model) needs(p *plan.Plan) Needs {
 	const process = 32e6
-	return Needs{Memory: process + modelBlockMemory(p) + sha256.Size*int64(identified(p))}
+	needs := Needs{Memory: process + modelBlockMemory(p) + sha256.Size*int64(identified(p))}
+	if p.Scheme.Spec().Shares {
+		const withTrees = 3
+		needs.Memory += withTrees * int64(p.CodedBytes())
+	}
+	return needs
 }
 
 func modelBlockMemory(p *plan.Plan) int64 {

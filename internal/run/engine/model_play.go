@@ -16,9 +16,10 @@ import (
 // the collector gets them in order, so the number of cores changes no figure.
 type modelRun struct {
 	*Run
-	tallyOf func(*modelBlock) collector.Tally
-	ids     [][sha256.Size]byte
-	nodes   int
+	tallyOf   func(*modelBlock) collector.Tally
+	ids       [][sha256.Size]byte
+	nodes     int
+	committed map[sharesBlock][]string
 	// parent is the latest block that later ones build on, and playing those not yet collected.
 	parent  *modelResult
 	playing []*modelResult
@@ -34,7 +35,7 @@ type modelResult struct {
 func (model) play(ctx context.Context, r *Run) error {
 	p := r.Plan
 	ctx, stop := context.WithCancel(ctx)
-	m := &modelRun{Run: r, tallyOf: (*modelBlock).tallyDirect, ids: lightNodeIDs(ctx, r), nodes: p.Scenario.Nodes.Light}
+	m := &modelRun{Run: r, tallyOf: (*modelBlock).tallyDirect, ids: lightNodeIDs(ctx, r), nodes: p.Scenario.Nodes.Light, committed: map[sharesBlock][]string{}}
 	if _, ok := p.Route.(plan.SideChain); ok {
 		m.tallyOf = (*modelBlock).tallySideChain
 	}
@@ -76,6 +77,10 @@ func (m *modelRun) begin(ctx context.Context, index uint64) error {
 	if err := checkModelled(p, block.PhaseIndex, struck); err != nil {
 		return err
 	}
+	commitments, err := m.commitments(struck)
+	if err != nil {
+		return fmt.Errorf("slot %d: %w", index+1, err)
+	}
 	b := &modelBlock{
 		ctx: ctx, plan: p, slot: index + 1, nodes: m.nodes, joiners: block.Phase.Join.Light,
 		effects: struck, parent: m.parent, ids: m.ids, work: m.work.blocks, placed: p.Places().Any(),
@@ -89,7 +94,9 @@ func (m *modelRun) begin(ctx context.Context, index uint64) error {
 		b.exposure = struck.Exposure()
 		tally := m.tallyOf(b)
 		if result.stalled = tally.Full.Stalled > 0; ctx.Err() == nil {
-			result.judged = m.Collector.Judge(struck.Truth(block), tally)
+			truth := struck.Truth(block)
+			truth.Committed = commitments
+			result.judged = m.Collector.Judge(truth, tally)
 		}
 		b.advance(1)
 	}()

@@ -3,6 +3,8 @@ package plan
 import (
 	"errors"
 	"math/rand/v2"
+	"slices"
+	"sort"
 	"time"
 
 	"github.com/pcmtnet/pcmtnet/internal/coding/sets"
@@ -28,7 +30,10 @@ func (p *Plan) chooseCompute() (err error) {
 
 // measure times the scheme's work on a block of random bytes.
 func (p *Plan) measure() (c scenario.Compute, err error) {
-	s, payload := p.Scheme, p.Bytes(Payloads, 0, p.PayloadBytes)
+	s, payload := p.Scheme, p.Filler(Payloads, 0, p.PayloadBytes)
+	if costly, ok := s.(scheme.Costly); ok {
+		costly.Prepare()
+	}
 	var block scheme.Block
 	if c.Build, err = fastest(func() (func() error, error) {
 		return func() (err error) { block, err = s.Build(payload); return err }, nil
@@ -51,26 +56,44 @@ func (p *Plan) measure() (c scenario.Compute, err error) {
 		return c, err
 	}
 	c.Verify /= time.Duration(len(drawn))
-	c.Decode, err = fastest(func() (func() error, error) {
-		pool, add, err := filling(sets.Upto(scheme.Symbols(s)))
-		if err != nil {
-			return nil, err
-		}
-		return func() error {
-			if pool.Decode().State != scheme.Decoded {
-				return errors.New("a whole block does not decode")
+	decoding := func(symbols []int) (time.Duration, error) {
+		return fastest(func() (func() error, error) {
+			pool, add, err := filling(symbols)
+			if err != nil {
+				return nil, err
 			}
-			return nil
-		}, add()
-	})
+			return func() error {
+				if pool.Decode().State != scheme.Decoded {
+					return errors.New("a block does not decode from symbols that should be enough")
+				}
+				return nil
+			}, add()
+		})
+	}
+	if c.Decode, err = decoding(sets.Upto(scheme.Symbols(s))); err != nil {
+		return c, err
+	}
+	c.Rebuild, err = decoding(fewestToDecode(s))
 	return c, err
+}
+
+// fewestToDecode takes base symbols in a random order until they are enough.
+func fewestToDecode(s scheme.Layout) []int {
+	order := rand.New(rand.NewPCG(0, 0)).Perm(scheme.Base(s).N)
+	count := sort.Search(len(order), func(count int) bool {
+		return s.Peel(sets.Of(order[:count], scheme.Symbols(s)), nil).State == scheme.Decoded
+	})
+	if count == len(order) {
+		return sets.Upto(scheme.Symbols(s))
+	}
+	return slices.Sorted(slices.Values(order[:count]))
 }
 
 // fastest times some work a few times, unless it is slow. The first time warms caches, and other programs only ever add to it.
 func fastest(prepare func() (work func() error, err error)) (time.Duration, error) {
 	const mostTimes, longest = 5, time.Second
 	var best time.Duration
-	for i, began := 0, time.Now(); i < mostTimes && (i < 2 || time.Since(began) < longest); i++ {
+	for i, began := 0, time.Now(); i < mostTimes && (i == 0 || i == 1 && best < 2*longest || time.Since(began) < longest); i++ {
 		work, err := prepare()
 		if err != nil {
 			return 0, err
@@ -95,14 +118,27 @@ func (p *Plan) verifyingTime(symbols int) time.Duration {
 	return bounded(float64(symbols) * p.Compute.Verify.Seconds())
 }
 
-// chargedTime is what is charged for one block on its way from the header to a light node.
+// chargedTime is what is charged for one block on its way from the header to a light node, at worst.
 func (p *Plan) chargedTime() time.Duration {
-	return p.decodingTime() + p.verifyingTime(p.Route.verified())
+	return p.decodingTime() + max(0, p.Compute.Rebuild-p.Compute.Decode) + p.verifyingTime(p.Route.verified())
 }
 
 func (p *Plan) charges() *report.Compute {
 	if p.Compute == (scenario.Compute{}) {
 		return nil
 	}
-	return &report.Compute{Build: p.Compute.Build.Seconds(), Decode: p.Compute.Decode.Seconds(), Verify: p.Compute.Verify.Seconds()}
+	return &report.Compute{
+		Build: p.Compute.Build.Seconds(), Decode: p.Compute.Decode.Seconds(), Rebuild: p.Compute.Rebuild.Seconds(), Verify: p.Compute.Verify.Seconds(),
+	}
+}
+
+// costlyTime is a guess at the real time that a costly scheme takes for one block: to build it, and for all other nodes.
+func (p *Plan) costlyTime() (building, checking time.Duration) {
+	costs, positions := scheme.CostsOf(p.Scheme), float64(scheme.Base(p.Scheme).N)
+	seconds := positions * costs.Verify.Seconds()
+	if p.Setting.Processes {
+		// They share no work, but may well share a machine.
+		seconds = float64(p.Scenario.Nodes.Full)*(seconds+costs.Rebuild.Seconds()) + float64(p.Samplers()*p.Route.verified())*costs.Verify.Seconds()
+	}
+	return costs.Build, bounded(seconds)
 }

@@ -1,12 +1,16 @@
 package plan
 
 import (
+	"bytes"
+	"encoding/hex"
 	"fmt"
 	"os"
 
 	"github.com/pcmtnet/pcmtnet/internal/config/scenario"
 	"github.com/pcmtnet/pcmtnet/internal/config/strictyaml"
 	"github.com/pcmtnet/pcmtnet/internal/protocol/transfer"
+	"github.com/pcmtnet/pcmtnet/internal/text/words"
+	"github.com/pcmtnet/pcmtnet/scheme"
 )
 
 func (p *Plan) sizePayload() (err error) {
@@ -29,6 +33,64 @@ func (p *Plan) sizePayload() (err error) {
 		}
 	}
 	return nil
+}
+
+func (p *Plan) checkShares() error {
+	path, chosen := p.Scenario.Payload.Shares, p.Scenario.Tree.Scheme
+	if path == "" {
+		return nil
+	}
+	if chosen.Format() == nil {
+		return p.Scenario.Errorf("payload.shares", "the scheme %s has no shares of its own; write file in place of shares, or set tree.scheme to %s",
+			chosen.Name(), words.Or(p.Registry.WithFormat()))
+	}
+	if err := chosen.Format().CheckShares(p.onlyFile); err != nil {
+		return p.Scenario.Errorf("payload.shares", "%q is no block of %s: %v", path, chosen.Name(), err)
+	}
+	return nil
+}
+
+// Opaque returns a slot's payload, unless that is transfers. The caller must not change it.
+func (p *Plan) Opaque(slot uint64) ([]byte, error) {
+	if len(p.Files) > 0 {
+		return p.File(slot - 1)
+	}
+	return p.Bytes(Payloads, slot, p.PayloadBytes), nil
+}
+
+// Twin returns a payload that differs from an opaque one, and that the scheme takes too.
+func (p *Plan) Twin(payload []byte) []byte {
+	// One of several files may be empty.
+	twin := make([]byte, max(1, len(payload)))
+	copy(twin, payload)
+	if !p.Scheme.Spec().Shares {
+		twin[0] ^= 1
+		return twin
+	}
+	// The end of the last share holds no namespace, and as a field element it stays in the field.
+	const element = 32
+	end := twin[max(0, len(twin)-element):]
+	clear(end)
+	if bytes.Equal(twin, payload) {
+		end[len(end)-1] = 1
+	}
+	return twin
+}
+
+// Filler returns a payload that the scheme takes, and that no block of the run holds: so many random bytes, unless it must be shares.
+func (p *Plan) Filler(purpose Purpose, slot uint64, size int) []byte {
+	if p.Scheme.Spec().Shares {
+		return p.Twin(p.onlyFile)
+	}
+	return p.Bytes(purpose, slot, size)
+}
+
+// Commitments returns, in hex, what other systems know the block with this root by.
+func (p *Plan) Commitments(root []byte) (all []string) {
+	for _, commitment := range scheme.Commitments(p.Scheme, root) {
+		all = append(all, hex.EncodeToString(commitment))
+	}
+	return all
 }
 
 // File returns the content of one of Files, counted from 0 and starting over after the last. The caller must not change it.

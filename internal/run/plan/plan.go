@@ -67,7 +67,9 @@ func New(s *scenario.Scenario, setting Setting) (*Plan, error) {
 	if s.Seed != nil {
 		p.Seed = *s.Seed
 	}
-	for _, step := range []func() error{p.sizePayload, p.chooseScheme, p.chooseCustody, p.Route.chooseSampling, p.chooseCompute, p.chooseTiming} {
+	for _, step := range []func() error{
+		p.sizePayload, p.checkShares, p.chooseScheme, p.chooseCustody, p.Route.chooseSampling, p.chooseCompute, p.memoize, p.chooseTiming,
+	} {
 		err := step()
 		if failure := p.Registry.Failure(); err == nil && failure != nil {
 			err = p.Scenario.Errorf("tree.scheme", "%v", failure)

@@ -11,7 +11,10 @@ import (
 
 func (p *Plan) askedShape() (scheme.Spec, error) {
 	tree := p.Scenario.Tree
-	if !tree.Auto {
+	if p.Scenario.Payload.Shares != "" {
+		return p.shapeOfShares()
+	}
+	if !tree.Auto || tree.Scheme.Format() != nil {
 		return tree.Spec(p.PayloadBytes)
 	}
 	request := design.Request{Scheme: tree.Scheme.Name(), Keys: tree.Scheme.Keys(), BlockSize: p.PayloadBytes, Rate: tree.Rate, Tolerate: p.Scenario.Sampling.Tolerate}
@@ -25,6 +28,12 @@ func (p *Plan) askedShape() (scheme.Spec, error) {
 	return scheme.Spec(result.Best.Shape), err
 }
 
+func (p *Plan) shapeOfShares() (scheme.Spec, error) {
+	given := p.Scenario.Tree.Given()
+	given.Shares = true
+	return p.Scenario.Tree.Scheme.Format().Fit(given, p.PayloadBytes)
+}
+
 func (p *Plan) chooseScheme() error {
 	asked, err := p.askedShape()
 	if err == nil {
@@ -36,6 +45,9 @@ func (p *Plan) chooseScheme() error {
 	if err != nil {
 		blamed := keyed.Under("tree", err)
 		return p.Scenario.Errorf(blamed.Key, "%v", blamed.Err)
+	}
+	if p.Scenario.Tree.Scheme.Format() != nil {
+		asked = p.Scenario.Tree.Given()
 	}
 	if note := registry.Note(asked, p.Scheme.Spec()); note != "" {
 		p.Notes = append(p.Notes, note)
@@ -53,4 +65,12 @@ func (p *Plan) checkRebuilt(used scheme.Spec) error {
 		err = fmt.Errorf("%+v", again.Spec())
 	}
 	return p.Registry.Fail(registry.Schemes, used.Scheme, fmt.Errorf("built from its own Spec %+v, it must stay the same, but gives: %w", used, err))
+}
+
+// memoize lets the nodes of a run share costly work. It comes after that work is measured.
+func (p *Plan) memoize() error {
+	if costly, ok := p.Scheme.(scheme.Costly); ok && !p.Setting.Processes {
+		p.Scheme = costly.Memoized()
+	}
+	return nil
 }

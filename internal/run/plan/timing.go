@@ -85,7 +85,8 @@ func (p *Plan) usualTiming() chain.Timing {
 	if p.Setting.RealClock {
 		work += p.computingTime()
 		// Other programs share the machine, and a longer timeout costs a run only once.
-		timeout = max(timeout, 3*workPerTimeout*work)
+		building, checking := p.costlyTime()
+		blockTime, timeout = max(blockTime, building+checking), max(timeout, 3*workPerTimeout*work)+workPerTimeout/2*checking
 	}
 	const step = 50 * time.Millisecond
 	return chain.Timing{

@@ -129,7 +129,7 @@ func (s *Sweep) play(ctx context.Context, number, cores int, w io.Writer) (recor
 		return record{}, err
 	}
 	if digest, err := bundle.PayloadDigest(run.Plan); err != nil || digest != s.checked[point].payload {
-		return record{}, cmp.Or(err, fmt.Errorf("%s has changed since the sweep began", cmp.Or(seeded.Payload.File, seeded.Payload.Files)))
+		return record{}, cmp.Or(err, fmt.Errorf("%s has changed since the sweep began", cmp.Or(seeded.Payload.File, seeded.Payload.Files, seeded.Payload.Shares)))
 	}
 	counter = collector.TrialCounter{Scenario: &seeded, Layout: run.Plan.Scheme, Sampling: run.Plan.Sampling.Plan}
 	result, err := run.Play(ctx)

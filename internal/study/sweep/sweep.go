@@ -189,6 +189,9 @@ func (s *Sweep) check(point int) (digest [sha256.Size]byte, err error) {
 	}
 	portable := *loaded
 	portable.Seed, portable.Payload.File, portable.Payload.Files = nil, checked.payload, ""
+	if loaded.Payload.Shares != "" {
+		portable.Payload = scenario.Payload{Shares: checked.payload}
+	}
 	text, err := portable.Marshal()
 	return sha256.Sum256(text), err
 }

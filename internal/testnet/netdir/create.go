@@ -84,9 +84,11 @@ func payloadName(index int) string { return fmt.Sprintf("%s/%d.bin", PayloadDir,
 // scriptFiles are the files that follow from the plan.
 func scriptFiles(p *plan.Plan) (files []file, err error) {
 	resolved := p.Resolved()
-	if resolved.Payload.File != "" {
-		resolved.Payload.File = path.Base(PayloadFile)
-		files = append(files, file{PayloadFile, func() ([]byte, error) { return p.File(0) }})
+	for _, only := range []*string{&resolved.Payload.File, &resolved.Payload.Shares} {
+		if *only != "" {
+			*only = path.Base(PayloadFile)
+			files = append(files, file{PayloadFile, func() ([]byte, error) { return p.File(0) }})
+		}
 	}
 	if resolved.Payload.Files != "" {
 		resolved.Payload.Files = path.Base(PayloadDir)

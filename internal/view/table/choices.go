@@ -24,7 +24,11 @@ func Choices(r report.Run) (choices []string) {
 		choices = append(choices, words.Plural(r.Tolerate, "missing sample")+" tolerated")
 	}
 	if c := r.Compute; c != nil {
-		choices = append(choices, fmt.Sprintf("compute %s to build, %s to decode, %s to verify a symbol", exactly(c.Build), exactly(c.Decode), exactly(c.Verify)))
+		var rebuild string
+		if c.Rebuild > 0 {
+			rebuild = exactly(c.Rebuild) + " to rebuild, "
+		}
+		choices = append(choices, fmt.Sprintf("compute %s to build, %s to decode, %s%s to verify a symbol", exactly(c.Build), exactly(c.Decode), rebuild, exactly(c.Verify)))
 	}
 	return choices
 }

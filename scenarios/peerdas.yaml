@@ -1,0 +1,27 @@
+name: peerdas
+description: Ethereum's PeerDAS with a full block of 21 blobs, on 1,000 nodes that each keep 8 of 128 columns.
+# Ethereum's: the cells, KZG commitments and proofs; which columns a node keeps and needs; the slot
+# and the attesters' deadline; the bandwidths that EIP-7870 recommends.
+# Ours: the messages, who is linked to whom, and the delays between regions. There is no discovery and no consensus.
+seed: 7
+tree: {scheme: peerdas}
+payload: {random: 2666496} # 21 blobs of 4,096 field elements, with 31 bytes in each
+route: custody
+custody: {groups: 128, per_node: 8, copies: 1}
+nodes: {light: 1000, full: 10}
+sampling: {strategy: custody}
+timing: {block_time: 12s, sample_timeout: 4s, fraud_window: 4s}
+network:
+  regions: world
+  light: {down: 50Mbit, up: 15Mbit}
+  producer: {down: 100Mbit, up: 50Mbit} # a local builder
+  full: {down: 1Gbit, up: 1Gbit} # ours: supernodes in data centres
+phases:
+  - name: honest
+    blocks: 1
+    expect: {rejected: 0, stalled: 0}
+  # 65 columns, the fewest that lose the block.
+  - name: withheld
+    blocks: 1
+    attacks: [withhold]
+    expect: {decoded: 0, detection_rate: predicted}

@@ -1,0 +1,12 @@
+// Package peerdas is Ethereum's PeerDAS (EIP-7594), byte for byte: each blob is extended
+// to 128 cells, and each cell has a KZG proof under the blob's commitment.
+//
+// A symbol is a column: the same cell of every blob. Any 64 columns rebuild the block. The
+// root is the blobs' commitments. A batch is its columns in order, each with its cells and
+// then their proofs. A wrong cell has no proof, so a block cannot be miscoded.
+//
+// With Spec.Shares a payload is whole blobs, one after the other. Any other payload is
+// packed column by column, with a zero byte and 31 of its own in each field element.
+//
+// The trusted set-up is loaded when the first cell is computed or verified, which takes seconds.
+package peerdas
