@@ -1,14 +1,15 @@
 name: peerdas
-description: Ethereum's PeerDAS with a full block of 21 blobs, on 1,000 nodes that each keep 8 of 128 columns.
-# Ethereum's: the cells, KZG commitments and proofs; which columns a node keeps and needs; the slot
-# and the attesters' deadline; the bandwidths that EIP-7870 recommends.
-# Ours: the messages, who is linked to whom, and the delays between regions. There is no discovery and no consensus.
+description: Ethereum's PeerDAS with a full block of 21 blobs, on nodes that each keep 8 of 128 columns. For 1,000 nodes or more, add --engine thin.
+# Ethereum's: the cells, KZG commitments and proofs; which columns a node keeps and needs; the size of
+# gossip meshes; the slot and the attesters' deadline; the bandwidths that EIP-7870 recommends.
+# Ours: the messages, the number of nodes, who is linked to whom, and the delays between regions.
+# There is no discovery and no consensus, and computing takes no time unless you add compute: measured.
 seed: 7
 tree: {scheme: peerdas}
 payload: {random: 2666496} # 21 blobs of 4,096 field elements, with 31 bytes in each
 route: custody
 custody: {groups: 128, per_node: 8, copies: 1}
-nodes: {light: 1000, full: 10}
+nodes: {light: 400, full: 10}
 sampling: {strategy: custody}
 timing: {block_time: 12s, sample_timeout: 4s, fraud_window: 4s}
 network:
@@ -25,3 +26,9 @@ phases:
     blocks: 1
     attacks: [withhold]
     expect: {decoded: 0, detection_rate: predicted}
+  # The same number, chosen against the nodes' public ids.
+  - name: targeted
+    blocks: 1
+    attacks:
+      - withhold: {pattern: targeted}
+    expect: {decoded: 0, fooled: {min: 1}, detection_rate: predicted}
