@@ -3,6 +3,7 @@ package chain_test
 import (
 	"bytes"
 	_ "embed"
+	"fmt"
 	"math"
 	"reflect"
 	"strings"
@@ -93,6 +94,12 @@ func TestEveryValueIsInTheIDAndTheFile(t *testing.T) {
 			v.SetFloat(1.0 / 3)
 		case v.Type() == reflect.TypeFor[chain.Route]():
 			g.Route = chain.Relay
+		case v.Kind() == reflect.Bool:
+			if v.SetBool(true); !strings.Contains(fmt.Sprint(g.Marshal()), "shape.shares: with coins") {
+				t.Error("shares go with coins")
+			}
+			g.Coins, g.Shape.Shares = nil, false
+			seen[chainOf(g).ID()], g.Shape.Shares = true, true
 		case v.Kind() == reflect.String:
 			v.SetString(v.String() + `<é">`)
 		default:

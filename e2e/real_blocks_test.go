@@ -5,8 +5,10 @@ package e2e
 import (
 	"encoding/json"
 	"fmt"
+	"os"
 	"path/filepath"
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/pcmtnet/pcmtnet/report"
@@ -18,11 +20,49 @@ var bitcoinBlocks = []string{
 	"7d8b78c088566ac7e8d7de7529ceade820d83c532f49ecacacfe0a3d26917027",
 }
 
-func TestBitcoinBlocksCrossALossyWorld(t *testing.T) {
-	pattern, _ := filepath.Abs(filepath.Join(repoRoot, "..", "shared", "blocks", "bitcoin-*.blk"))
+func realBlocks(t *testing.T, names string) (pattern string) {
+	pattern, _ = filepath.Abs(filepath.Join(repoRoot, "..", "shared", "blocks", names))
 	if found, _ := filepath.Glob(pattern); len(found) == 0 {
 		t.Skip("the blocks are not beside this clone, as ", pattern)
 	}
+	return pattern
+}
+
+func TestCelestiasBlocksHaveTheRootsThatTheChainRecorded(t *testing.T) {
+	list := realBlocks(t, "celestia/roots.txt")
+	text, err := os.ReadFile(list)
+	lines := slices.Collect(strings.Lines(string(text)))
+	if err != nil || len(lines) < 12 {
+		t.Fatalf("%d roots: %v", len(lines), err)
+	}
+	w := workplace{t: t, dir: t.TempDir()}
+	for i, line := range lines {
+		root, name := strings.Fields(line)[0], strings.Fields(line)[1]
+		w.write("block.yaml", fmt.Appendf(nil, `
+tree: {scheme: celestia}
+payload: {shares: %q}
+route: %s
+nodes: {light: 20, full: 2}
+sampling: {count: 16}
+phases:
+  - {expect: {accepted: 20, decoded: 2}}
+  - {attacks: [withhold: {spare: 1}], expect: {accepted: 20, decoded: 2}}
+  - {attacks: [miscode], expect: {reasons: {incorrect-coding: 20}}}`, filepath.Join(filepath.Dir(list), name), []string{"direct", "relay"}[i%2]))
+		out, err := w.command(t.Context(), "pcmtnet", "run", "block.yaml", "--json").Output()
+		var result report.Report
+		if err != nil || json.Unmarshal(out, &result) != nil {
+			t.Fatalf("%s: %v\n%s", name, err, out)
+		}
+		for i, phase := range result.Phases {
+			if len(phase.Commitments) != 1 || (phase.Commitments[0] == root) != (i < 2) {
+				t.Errorf("%s, phase %d: %v, and the chain has %s", name, i, phase.Commitments, root)
+			}
+		}
+	}
+}
+
+func TestBitcoinBlocksCrossALossyWorld(t *testing.T) {
+	pattern := realBlocks(t, "bitcoin-*.blk")
 	for route, strategy := range map[string]string{"relay": "uniform", "custody": "custody"} {
 		t.Run(route, func(t *testing.T) {
 			w := workplace{t: t, dir: t.TempDir()}

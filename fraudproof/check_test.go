@@ -11,7 +11,7 @@ import (
 	"testing"
 
 	"github.com/pcmtnet/pcmtnet/chain"
-	"github.com/pcmtnet/pcmtnet/internal/config/registry"
+	"github.com/pcmtnet/pcmtnet/internal/config/registry/registrytest"
 	"github.com/pcmtnet/pcmtnet/internal/protocol/transfer"
 	"github.com/pcmtnet/pcmtnet/scheme"
 )
@@ -21,11 +21,17 @@ func TestEveryFlawIsProvenOnEveryScheme(t *testing.T) {
 		transfer.BadSignature: "bad signature", transfer.DoubleSpend: "double spend", transfer.DoubleSpendAcross: "double spend",
 		transfer.Overspend: "overspends", transfer.MissingCoin: "missing coin", transfer.Unparsable: "is unparsable",
 	}
-	for _, name := range registry.Builtin().Names(registry.Schemes) {
+	tried := map[scheme.Spec]bool{}
+	for _, name := range registrytest.Schemes() {
 		for _, shape := range []struct{ k, layers, size int }{{256, 5, 3}, {16, 2, 100}, {16, 2, 128}, {16, 2, 1000}} {
+			n := newNetwork(scheme.Spec{Scheme: name, K: shape.k, Rate: 0.5, Q: 4, Layers: shape.layers, SymbolSize: shape.size}, wallet.Coins())
+			// A scheme with symbols of a set size makes one shape of several.
+			if tried[n.Scheme().Spec()] {
+				continue
+			}
+			tried[n.Scheme().Spec()] = true
 			t.Run(fmt.Sprint(name, "/", shape.size), func(t *testing.T) {
-				n := newNetwork(scheme.Spec{Scheme: name, K: shape.k, Rate: 0.5, Q: 4, Layers: shape.layers, SymbolSize: shape.size}, wallet.Coins())
-				count, src := min(shape.k*shape.size/transfer.Size, 20), rand.NewPCG(1, uint64(shape.size))
+				count, src := min(n.Scheme().Spec().Capacity()/transfer.Size, 20), rand.NewPCG(1, uint64(shape.size))
 				var tip Block
 				for height := uint64(1); height <= 3; height++ {
 					if tip = n.publish(tip, wallet.Payload(n.Chain, height, n.slot+1, count)); n.judge(t, tip) != nil {

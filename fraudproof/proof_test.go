@@ -9,12 +9,13 @@ import (
 
 	"github.com/pcmtnet/pcmtnet/chain"
 	"github.com/pcmtnet/pcmtnet/internal/config/registry"
+	"github.com/pcmtnet/pcmtnet/internal/config/registry/registrytest"
 	"github.com/pcmtnet/pcmtnet/scheme"
 )
 
 func TestIncorrectCodingOnEveryLayerOfEveryScheme(t *testing.T) {
 	proven := 0
-	for _, name := range registry.Builtin().Names(registry.Schemes) {
+	for _, name := range slices.DeleteFunc(registry.Builtin().Names(registry.Schemes), func(name string) bool { return !registrytest.CanBeMiscoded(name) }) {
 		spec := coded
 		spec.Scheme = name
 		n := newNetwork(spec, nil)

@@ -28,6 +28,8 @@ type recovery struct {
 	block  *block
 	stall  scheme.Outcome
 	rounds int
+	// rebuildCost is zero unless the scheme is costly.
+	rebuildCost time.Duration
 }
 
 // recover fetches as the route has it, then pools with other full nodes, until the block decodes.
@@ -39,7 +41,7 @@ func (f *Full) recover(b *block) {
 	if !ok {
 		return
 	}
-	r := &recovery{Full: f, block: b}
+	r := &recovery{Full: f, block: b, rebuildCost: scheme.CostsOf(f.scheme).Rebuild}
 	began := time.Now()
 	f.spawn(func() {
 		defer endTurn()
@@ -108,8 +110,7 @@ func (f *Full) rebuild(b *block) bool {
 
 // waitsForMore holds back a costly rebuild while the missing symbols are still coming in.
 func (r *recovery) waitsForMore() bool {
-	cost := scheme.CostsOf(r.scheme).Rebuild
-	return cost > 0 && r.block.quietFor() < min(cost, r.retryPause()/2) && r.lacksBase()
+	return r.block.quietFor() < min(r.rebuildCost, r.retryPause()/2) && r.lacksBase()
 }
 
 func (r *recovery) lacksBase() bool {

@@ -44,6 +44,9 @@ func (Keys) Fit(asked scheme.Spec, payloadBytes int) (scheme.Spec, error) {
 	if asked.K < 0 || asked.K > maxShares {
 		return spec, scheme.KeyErrorf("k", "%d is not between 1 and %d, the shares of a side of %d", asked.K, maxShares, maxSide)
 	}
+	if asked.SymbolSize < 0 || asked.SymbolSize > maxShares*shareSize {
+		return spec, scheme.KeyErrorf("symbol_size", "%d is out of range; a share has %d bytes", asked.SymbolSize, shareSize)
+	}
 	exact := asked.K == squareFor(asked.K)
 	if spec.Shares {
 		if err := checkLength(payloadBytes); err != nil {

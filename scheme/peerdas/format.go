@@ -53,7 +53,7 @@ func (k Keys) Fit(asked scheme.Spec, payloadBytes int) (scheme.Spec, error) {
 	blobs := max(1, ceilDiv(payloadBytes, perBlob))
 	exact := given > 0 && asked.SymbolSize == given*cellSize
 	if exact && (given < blobs || asked.Shares && given != blobs) {
-		return asked, scheme.KeyErrorf("symbol_size", "%d is a column of %d blobs, and the payload takes %d; write %d, or leave it out",
+		return asked, scheme.KeyErrorf("symbol_size", "%d gives a block %d of the %d blobs that the payload takes; write %d, or leave it out",
 			asked.SymbolSize, given, blobs, blobs*cellSize)
 	}
 	if !asked.Shares {

@@ -11,7 +11,8 @@ import (
 
 func (c *suite) payloads() {
 	spec, full := c.scheme.Spec(), c.payload
-	for _, length := range []int{0, 1, spec.SymbolSize, spec.Capacity() / 2, spec.Capacity() - 1, spec.Capacity()} {
+	size := spec.SymbolSize - spec.Framing
+	for _, length := range []int{0, 1, size, spec.Capacity() / 2, spec.Capacity() - 1, spec.Capacity()} {
 		c.payload = make([]byte, spec.Capacity())
 		copy(c.payload, full[:length])
 		block := c.build(full[:length])
@@ -20,7 +21,7 @@ func (c *suite) payloads() {
 		}
 		pool := c.pool(block, c.all()...)
 		for symbol := range spec.K {
-			held, size := pool.Symbol(symbol), spec.SymbolSize-spec.Framing
+			held := pool.Symbol(symbol)
 			if len(held) != spec.SymbolSize || !bytes.Equal(scheme.Unframe(c.scheme, held), c.payload[symbol*size:][:size]) {
 				c.Fatalf("symbol %d is not its part of a payload of %d bytes", symbol, length)
 			}

@@ -19,7 +19,7 @@ func TestFirstStepIsWherePeelFirstEndsItsStall(t *testing.T) {
 			if err != nil {
 				t.Fatal(err)
 			}
-			if _, ok := layout.(peeling.Incremental); !ok && name != "uncoded" {
+			if _, ok := layout.(peeling.Incremental); !ok && len(layout.Variables(1, scheme.Parity)) > 0 {
 				t.Error("it starts over for each step")
 			}
 			rng, answers := rand.New(rand.NewPCG(1, 2)), map[int]bool{}

@@ -1,4 +1,4 @@
-package registry
+package registry_test
 
 import (
 	"fmt"
@@ -7,6 +7,8 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/pcmtnet/pcmtnet/internal/config/registry"
+	"github.com/pcmtnet/pcmtnet/internal/config/registry/registrytest"
 	"github.com/pcmtnet/pcmtnet/scheme"
 	"github.com/pcmtnet/pcmtnet/scheme/schemetest"
 )
@@ -25,20 +27,28 @@ func named(name string, spec scheme.Spec) scheme.Spec {
 	return spec
 }
 
+func hasFormat(name string) bool { return slices.Contains(registry.Builtin().WithFormat(), name) }
+
 func TestEverySchemeConforms(t *testing.T) {
-	for _, name := range Builtin().Names(Schemes) {
+	tried := map[scheme.Spec]bool{}
+	for _, name := range registrytest.Schemes() {
 		for _, shape := range shapes {
+			s, err := registry.Builtin().NewScheme(named(name, shape))
+			if err != nil {
+				t.Fatal(err)
+			}
+			used := s.Spec()
+			shrunk := used.K < shape.K || used.SymbolSize < shape.SymbolSize
+			if used.Scheme != name || used.Capacity() < shape.Capacity() || shrunk && !hasFormat(name) {
+				t.Errorf("asked for %+v, got %+v", shape, used)
+			}
+			if tried[used] {
+				continue
+			}
+			tried[used] = true
 			t.Run(fmt.Sprintf("%s/k=%d", name, shape.K), func(t *testing.T) {
 				t.Parallel()
-				s, err := Builtin().NewScheme(named(name, shape))
-				if err != nil {
-					t.Fatal(err)
-				}
-				used := s.Spec()
-				if used.Scheme != name || used.K < shape.K || used.SymbolSize < shape.SymbolSize {
-					t.Errorf("asked for %+v, got %+v", shape, used)
-				}
-				if again, err := Builtin().NewScheme(used); err != nil || again.Spec() != used || !slices.Equal(again.Layers(), s.Layers()) {
+				if again, err := registry.Builtin().NewScheme(used); err != nil || again.Spec() != used || !slices.Equal(again.Layers(), s.Layers()) {
 					t.Errorf("its own spec %+v gives another scheme, or %v", used, err)
 				}
 				schemetest.Run(t, s)
@@ -64,16 +74,23 @@ func TestBadShapesAreRefusedByKey(t *testing.T) {
 		{"symbol_size", func(s *scheme.Spec) { s.SymbolSize = 0 }},
 		{"symbol_size", func(s *scheme.Spec) { s.SymbolSize = math.MaxInt }},
 	} {
-		for _, name := range Builtin().Names(Schemes) {
+		for _, name := range registry.Builtin().Names(registry.Schemes) {
 			spec := named(name, shapes[1])
-			good, err := Builtin().NewScheme(spec)
+			good, err := registry.Builtin().NewScheme(spec)
 			if err != nil {
 				t.Fatal(err)
 			}
 			c.spoil(&spec)
-			s, err := Builtin().NewScheme(spec)
+			s, err := registry.Builtin().NewScheme(spec)
 			used := good.Spec()
 			passedOver := c.key == "rate" && used.Rate == 0 || c.key == "q" && used.Q == 0 || c.key == "layers" && used.Layers == 0
+			// A format has one rate, and takes 0 for what is left to it.
+			if hasFormat(name) && (c.key == "rate" || spec.K == 0 || spec.SymbolSize == 0) {
+				if err != nil || s.Spec().Rate != used.Rate {
+					t.Errorf("%+v: got %v", spec, err)
+				}
+				continue
+			}
 			if passedOver && (err != nil || s.Spec() != used) || !passedOver && (err == nil || !strings.HasPrefix(err.Error(), c.key+": ")) {
 				t.Errorf("%+v: got %v; %s is passed over: %t", spec, err, c.key, passedOver)
 			}
@@ -82,12 +99,12 @@ func TestBadShapesAreRefusedByKey(t *testing.T) {
 }
 
 func TestNamesAndTheDefault(t *testing.T) {
-	for _, name := range []string{"prpcmt", "pcmt", "pcmt-naive", "lcmt", "rs2d", "uncoded"} {
-		if !slices.Contains(Builtin().Names(Schemes), name) || Builtin().Names(Schemes)[0] != Default {
-			t.Errorf("%v lacks %s, or does not start with the default", Builtin().Names(Schemes), name)
+	for _, name := range []string{"prpcmt", "pcmt", "pcmt-naive", "lcmt", "rs2d", "uncoded", "peerdas", "celestia"} {
+		if !slices.Contains(registry.Builtin().Names(registry.Schemes), name) || registry.Builtin().Names(registry.Schemes)[0] != registry.Default {
+			t.Errorf("%v lacks %s, or does not start with the default", registry.Builtin().Names(registry.Schemes), name)
 		}
 	}
-	if s, err := Builtin().NewScheme(shapes[0]); err != nil || s.Spec().Scheme != Default {
+	if s, err := registry.Builtin().NewScheme(shapes[0]); err != nil || s.Spec().Scheme != registry.Default {
 		t.Errorf("a spec without a name does not give the default: %v", err)
 	}
 }
@@ -100,7 +117,7 @@ func TestUnknownNamesGetASuggestion(t *testing.T) {
 		"uncode":     `did you mean "uncoded"?`,
 		"kzg":        `"kzg"; use one of prpcmt, pcmt,`,
 	} {
-		if _, err := Builtin().NewScheme(named(name, shapes[0])); err == nil || !strings.HasPrefix(err.Error(), "scheme: ") || !strings.Contains(err.Error(), want) {
+		if _, err := registry.Builtin().NewScheme(named(name, shapes[0])); err == nil || !strings.HasPrefix(err.Error(), "scheme: ") || !strings.Contains(err.Error(), want) {
 			t.Errorf("%s: got %v, want %s", name, err, want)
 		}
 	}
@@ -115,11 +132,11 @@ func TestNote(t *testing.T) {
 		{Scheme: "rs2d", K: 256, Rate: 0.25, SymbolSize: 512}:     "",
 		{Scheme: "rs2d", K: 256, Rate: 0.250001, SymbolSize: 512}: "rs2d uses rate 0.25 (not 0.250001)",
 	} {
-		s, err := Builtin().NewScheme(asked)
+		s, err := registry.Builtin().NewScheme(asked)
 		if err != nil {
 			t.Fatal(err)
 		}
-		if got := Note(asked, s.Spec()); got != want {
+		if got := registry.Note(asked, s.Spec()); got != want {
 			t.Errorf("%+v:\n got %q\nwant %q", asked, got, want)
 		}
 	}

@@ -3,6 +3,7 @@ package peerid
 
 import (
 	"crypto/ed25519"
+	"crypto/sha256"
 	"fmt"
 
 	"github.com/libp2p/go-libp2p/core/crypto"
@@ -17,3 +18,6 @@ func Of(key ed25519.PublicKey) (peer.ID, error) {
 	}
 	return peer.IDFromPublicKey(public)
 }
+
+// NodeID is the public id from which a light node's groups follow, and which a strategy is given.
+func NodeID(id peer.ID) [sha256.Size]byte { return sha256.Sum256([]byte(id)) }

@@ -12,6 +12,7 @@ import (
 	"google.golang.org/protobuf/proto"
 
 	"github.com/pcmtnet/pcmtnet/internal/config/registry"
+	"github.com/pcmtnet/pcmtnet/internal/config/registry/registrytest"
 	"github.com/pcmtnet/pcmtnet/sampling"
 	"github.com/pcmtnet/pcmtnet/scheme"
 )
@@ -80,8 +81,8 @@ func TestSymbolListsAreChecked(t *testing.T) {
 	}
 }
 
-func TestSampleReplySizeIsThatOfTheRealReply(t *testing.T) {
-	for _, name := range registry.Builtin().Names(registry.Schemes) {
+func TestSampleReplySizeIsThatOfTheRealReplyOnEveryScheme(t *testing.T) {
+	for _, name := range registrytest.Schemes() {
 		s, err := registry.Builtin().NewScheme(scheme.Spec{Scheme: name, K: 128, Rate: 0.5, Q: 4, Layers: 3, SymbolSize: 100})
 		if err != nil {
 			t.Fatal(err)

@@ -13,7 +13,7 @@ import (
 	"testing"
 
 	"github.com/pcmtnet/pcmtnet/internal/config/figures"
-	"github.com/pcmtnet/pcmtnet/internal/config/registry"
+	"github.com/pcmtnet/pcmtnet/internal/config/registry/registrytest"
 	"github.com/pcmtnet/pcmtnet/internal/config/scenario"
 	"github.com/pcmtnet/pcmtnet/report"
 )
@@ -106,11 +106,11 @@ func mustAllAgree(t *testing.T, s *scenario.Scenario) (onSim *report.Report) {
 }
 
 func TestSimThinAndModelAgreeOnEveryScheme(t *testing.T) {
-	for _, name := range registry.Builtin().Names(registry.Schemes) {
+	for _, name := range registrytest.Schemes() {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
 			text := untimed
-			if name != "uncoded" {
+			if registrytest.CanBeMiscoded(name) {
 				text += miscoded
 			}
 			s := parse(t, text+"  - {name: joined, attacks: [withhold], join: {light: 3}}", "tree.scheme="+name)

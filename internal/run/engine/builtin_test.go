@@ -14,29 +14,37 @@ import (
 	"github.com/pcmtnet/pcmtnet/internal/config/figures"
 	"github.com/pcmtnet/pcmtnet/internal/config/scenario"
 	"github.com/pcmtnet/pcmtnet/internal/run/attacks"
+	"github.com/pcmtnet/pcmtnet/internal/text/long"
 	"github.com/pcmtnet/pcmtnet/report"
 )
 
+// The quick run plays them on sim. The long one does so on thin, and adds those that take a minute.
 func TestBuiltInScenariosMeetTheirExpectations(t *testing.T) {
 	for _, name := range scenario.BuiltinNames() {
+		large := name == "peerdas" || name == "celestia"
+		if large && !long.Run() {
+			continue
+		}
 		t.Run(name, func(t *testing.T) {
-			t.Parallel()
+			if !large {
+				t.Parallel()
+			}
 			s, err := scenario.Builtin(attacks.Registry(), name, nil)
 			if err != nil {
 				t.Fatal(err)
 			}
-			engines := inMemory
+			var options Options
 			if s.Sampling.Unlinkable {
-				engines = []string{"model"}
+				options = onModel
+			} else if long.Run() {
+				options = onThin
 			}
-			for _, engine := range engines {
-				result := play(t, s, Options{Engine: engine})
-				mustPass(t, result)
-				mustKeepReleasedVerdicts(t, name, result)
-				for _, phase := range result.Phases {
-					if len(phase.Expectations) == 0 {
-						t.Errorf("phase %q expects nothing", phase.Name)
-					}
+			result := play(t, s, options)
+			mustPass(t, result)
+			mustKeepReleasedVerdicts(t, name, result)
+			for _, phase := range result.Phases {
+				if len(phase.Expectations) == 0 {
+					t.Errorf("phase %q expects nothing", phase.Name)
 				}
 			}
 		})

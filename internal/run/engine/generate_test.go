@@ -24,22 +24,40 @@ type generator struct {
 	transfers   bool
 	light, full int
 	oracle      int
+	// shares is the payload, if the scheme takes one as it is.
+	shares string
 }
 
 func generate(seed uint64) string {
 	g := &generator{Rand: rand.New(rand.NewPCG(seed, 5))}
 	g.untimed, g.sideChain = g.chance(35), g.chance(20)
 	g.scheme = g.pick("prpcmt", "prpcmt", "prpcmt", "pcmt", "pcmt-naive", "lcmt", "rs2d", "uncoded")
+	g.deploy(seed)
 	g.route, g.regions = only(!g.sideChain, g.maybe(45, "relay", "custody")), g.chance(15)
 	g.light, g.full = 4+g.IntN(10), 1+g.IntN(3)
 	lines := []string{fmt.Sprintf("seed: %d", g.Uint32()), "tree: " + g.tree(), "payload: " + g.payload()}
 	lines = append(lines, g.nodes()...)
-	lines = append(lines, g.maybe(15, "compute: {build: 30ms, decode: 50ms, verify: 100us}", "compute: {decode: 3s}", "compute: {measured: false, build: 2s}"))
+	lines = append(lines, g.maybe(15, "compute: {build: 30ms, decode: 50ms, rebuild: 400ms, verify: 100us}", "compute: {decode: 3s}", "compute: {measured: false, build: 2s}"))
 	lines = append(lines, "timing: "+g.timing(), "network: "+g.network(), "phases:", "  - {name: calm}")
 	for range 2 + g.IntN(2) {
 		lines = append(lines, "  - "+g.phase())
 	}
 	return strings.Join(lines, "\n") + "\n"
+}
+
+// deploy puts a deployed scheme in place of the one that is most like it. Few seeds get peerdas, which is slow, and none of the first.
+func (g *generator) deploy(seed uint64) {
+	const firstCostly = 100
+	switch {
+	case g.scheme == "rs2d" && seed%2 == 0:
+		g.scheme, g.shares = "celestia", only(seed%4 == 0, "{shares: testdata/square.shares}")
+	case g.scheme == "uncoded" && seed%4 == 0 && seed >= firstCostly:
+		g.scheme = "{peerdas: {max_blobs: 30}}"
+	}
+}
+
+func (g *generator) canMiscode() bool {
+	return g.scheme != "uncoded" && !strings.Contains(g.scheme, "peerdas")
 }
 
 func (g *generator) chance(percent int) bool       { return g.IntN(100) < percent }
@@ -79,7 +97,7 @@ func (g *generator) payload() string {
 	if g.transfers = g.chance(65); g.transfers {
 		return fmt.Sprintf("{transfers: %d}", 2+g.IntN(12))
 	}
-	return cmp.Or(g.maybe(4, "{random: 2MB}"), g.pick("{random: 1KB}", "{random: 40KB}", "{file: testdata/cases/overload.yaml}", "{files: testdata/cases}"))
+	return cmp.Or(g.shares, g.maybe(4, "{random: 2MB}"), g.pick("{random: 1KB}", "{random: 40KB}", "{file: testdata/cases/overload.yaml}", "{files: testdata/cases}"))
 }
 
 func (g *generator) nodes() []string {
@@ -172,7 +190,7 @@ func (g *generator) attacks() string {
 	add(g.route != "", 30, "accomplices", "accomplices: {nodes: 3}")
 	add(withholds && direct, 15, "disclose: {to: 0}", "disclose: {to: 2}", "disclose: {adaptive: true}")
 	add(withholds && sampled && timed, 25, "release", "release: {after: 500ms}", "release: {after: 3s}", "release: {after: 30s}")
-	add(g.scheme != "uncoded", 22, "miscode: "+mapping(layer(), g.pick("symbol: data", "symbol: parity", "position: 1"), g.maybe(40, "hide: true")))
+	add(g.canMiscode(), 22, "miscode: "+mapping(layer(), g.pick("symbol: data", "symbol: parity", "position: 1"), g.maybe(40, "hide: true")))
 	add(g.transfers, 25, "invalid_transfer: {kind: "+g.pick("bad-signature", "double-spend", "double-spend-across", "overspend", "missing-coin", "unparsable")+"}")
 	add(true, 8, "corrupt: "+mapping("kind: "+g.pick("bytes", "position", "block"), aimed("to: light")))
 	add(timed, 12, "delay: "+mapping("by: "+g.pick("300ms", "2s", "6s", "20s"), aimed("to: light", "to: full")))

@@ -5,7 +5,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/pcmtnet/pcmtnet/internal/config/registry"
+	"github.com/pcmtnet/pcmtnet/internal/config/registry/registrytest"
 	"github.com/pcmtnet/pcmtnet/internal/config/scenario"
 	"github.com/pcmtnet/pcmtnet/internal/run/attacks"
 	"github.com/pcmtnet/pcmtnet/report"
@@ -44,7 +44,7 @@ func oracleCounts(r *report.Report) (all []report.Figures) {
 	return all
 }
 
-func TestEnginesAgreeOnASideChain(t *testing.T) {
+func TestEnginesAgreeOnASideChainOfEveryScheme(t *testing.T) {
 	agree := func(t *testing.T, engines []string, name string, sets ...string) {
 		t.Parallel()
 		s, err := scenario.Builtin(attacks.Registry(), name, sets)
@@ -60,9 +60,9 @@ func TestEnginesAgreeOnASideChain(t *testing.T) {
 			}
 		}
 	}
-	for _, name := range registry.Builtin().Names(registry.Schemes) {
+	for _, name := range registrytest.Schemes() {
 		sets := []string{"tree.scheme=" + name, "tree.k=32", "oracle.nodes=10"}
-		if name == "uncoded" {
+		if !registrytest.CanBeMiscoded(name) {
 			sets = append(sets, "phases.miscoded=null")
 		}
 		t.Run(name, func(t *testing.T) { agree(t, inMemory, "oracle", sets...) })

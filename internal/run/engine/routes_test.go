@@ -10,7 +10,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/pcmtnet/pcmtnet/internal/config/registry"
+	"github.com/pcmtnet/pcmtnet/internal/config/registry/registrytest"
 	"github.com/pcmtnet/pcmtnet/internal/run/collector"
 	"github.com/pcmtnet/pcmtnet/report"
 )
@@ -42,12 +42,12 @@ phases:
 `
 
 func TestEverySchemeIsJudgedAsTheModelSaysOnEveryRoute(t *testing.T) {
-	for i, name := range registry.Builtin().Names(registry.Schemes) {
+	for i, name := range registrytest.Schemes() {
 		for j, route := range indirectRoutes {
 			t.Run(name+"/"+route, func(t *testing.T) {
 				t.Parallel()
 				sampling := []string{"{count: 6}", "{strategy: custody}", "{count: 9, tolerate: 1, replacement: true}"}[(i+j)%3]
-				s := parse(t, routed+only(name != "uncoded", miscoded[1:])+"  - {name: joined, attacks: [withhold], join: {light: 3}}",
+				s := parse(t, routed+only(registrytest.CanBeMiscoded(name), miscoded[1:])+"  - {name: joined, attacks: [withhold], join: {light: 3}}",
 					"tree.scheme="+name, "route="+route, "sampling="+sampling)
 				model := play(t, s, onModel)
 				if mustAgree(t, play(t, s, onThin), model); i == 0 {
