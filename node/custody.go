@@ -2,7 +2,6 @@ package node
 
 import (
 	"context"
-	"crypto/sha256"
 	"slices"
 	"sync"
 	"time"
@@ -12,6 +11,7 @@ import (
 
 	"github.com/pcmtnet/pcmtnet/chain"
 	"github.com/pcmtnet/pcmtnet/internal/coding/sets"
+	"github.com/pcmtnet/pcmtnet/internal/net/peerid"
 	"github.com/pcmtnet/pcmtnet/internal/net/wait"
 	"github.com/pcmtnet/pcmtnet/internal/protocol/wire"
 	"github.com/pcmtnet/pcmtnet/sampling"
@@ -42,7 +42,7 @@ func newCustody(base indirect, c chain.Custody, cache *GroupCache) *custody {
 }
 
 // keptBy returns the groups of a light node.
-func (r *custody) keptBy(id peer.ID) []int { return r.Of(sha256.Sum256([]byte(id))) }
+func (r *custody) keptBy(id peer.ID) []int { return r.Of(peerid.NodeID(id)) }
 
 func (r *custody) keeps(group int) bool {
 	_, kept := slices.BinarySearch(r.own, group)
@@ -107,14 +107,16 @@ func (r *custody) fetch(f *Full, b *block) {
 func (r *custody) ended(f *Full, b *block) {
 	held := &b.slot.groups
 	kept := Event{Kind: Kept, Slot: b.slot.header.Slot(), Groups: held.arrived()}
-	var rebuilt []groupMessage
 	if closed(b.decoded) {
 		held.complete(b)
+	}
+	if b.slot.origin == restored || b.slot.origin == cited {
+		return
+	}
+	var rebuilt []groupMessage
+	// An old block's groups would come too late for every light node.
+	if closed(b.decoded) && (!b.slot.late() || !f.overtaken(b.slot)) {
 		for _, group := range sets.Without(r.own, sets.Of(kept.Groups, r.Groups)) {
-			// An old block's groups would come too late for every light node.
-			if b.slot.origin == restored || b.slot.origin == cited || b.slot.late() && f.overtaken(b.slot) {
-				break
-			}
 			batch, err := b.Batch(r.positions(group))
 			if err != nil {
 				f.log.Error("cannot publish a rebuilt group", zap.Int("group", group), zap.Error(err))
@@ -123,9 +125,7 @@ func (r *custody) ended(f *Full, b *block) {
 			rebuilt, kept.Rebuilt = append(rebuilt, groupMessage{group, wire.PackGroup(b.slot.header.ID(), batch)}), append(kept.Rebuilt, group)
 		}
 	}
-	if b.slot.origin != restored && b.slot.origin != cited {
-		f.emit(kept)
-	}
+	f.emit(kept)
 	r.publish(rebuilt)
 }
 

@@ -2,7 +2,6 @@ package node
 
 import (
 	"context"
-	"crypto/sha256"
 	"errors"
 	"fmt"
 	"math/rand/v2"
@@ -11,6 +10,7 @@ import (
 	"google.golang.org/protobuf/proto"
 
 	"github.com/pcmtnet/pcmtnet/fraudproof"
+	"github.com/pcmtnet/pcmtnet/internal/net/peerid"
 	"github.com/pcmtnet/pcmtnet/internal/protocol/wire"
 	"github.com/pcmtnet/pcmtnet/sampling"
 	"github.com/pcmtnet/pcmtnet/scheme"
@@ -135,7 +135,7 @@ func (l *Light) draw(s *slot) ([]int, bool) {
 		positions, err := decodeDraw(encoded, l.plan.Positions)
 		return positions, l.check(err)
 	}
-	positions, err := l.plan.Task(sha256.Sum256([]byte(l.host.ID())), l.random(number)).Draw(l.strategy)
+	positions, err := l.plan.Task(peerid.NodeID(l.host.ID()), l.random(number)).Draw(l.strategy)
 	if err != nil {
 		l.cancel(fmt.Errorf("the sampling strategy failed: %w", err))
 		return nil, false

@@ -50,7 +50,7 @@ type Scheme interface {
 	BatchSize(symbols []int) int
 	// MaxSampleSize bounds the batch of any one symbol.
 	MaxSampleSize() int
-	// MaxProofSize bounds a proof of miscoding.
+	// MaxProofSize bounds a proof of miscoding. It is 0 if no block can be miscoded.
 	MaxProofSize() int
 }
 

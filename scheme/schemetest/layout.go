@@ -36,8 +36,14 @@ func (c *suite) variables() {
 				c.Fatalf("the %s variables of layer %d do not ascend within %v: %v", kind, i+1, ranges[n], positions)
 			}
 		}
-		if layer.N > layer.K && len(c.scheme.Variables(i+1, scheme.Parity)) == 0 {
+		if c.scheme.MaxProofSize() > 0 && layer.N > layer.K && len(c.scheme.Variables(i+1, scheme.Parity)) == 0 {
 			c.Fatalf("layer %d has parity, but none that can be miscoded", i+1)
+		}
+		// A scheme whose samples prove the coding needs no proof of miscoding, and then must admit none.
+		for position := 0; c.scheme.MaxProofSize() == 0 && position < layer.Variables; position++ {
+			if _, err := c.scheme.BuildMiscoded(c.payload, scheme.Fault{Layer: i + 1, Position: position}); err == nil {
+				c.Fatalf("position %d of layer %d can be miscoded, but MaxProofSize is 0", position, i+1)
+			}
 		}
 	}
 }

@@ -3,6 +3,7 @@
 package stalling
 
 import (
+	"cmp"
 	"math/rand/v2"
 	"slices"
 
@@ -174,7 +175,7 @@ func (s *search) descend(start []bool, last []int) found {
 	for _, left := range [][]int{sets.Without(sets.Members(start), sets.Of(last, s.Groups)), last} {
 		s.random.Shuffle(len(left), func(i, j int) { left[i], left[j] = left[j], left[i] })
 		for len(left) > 0 {
-			group := slices.MaxFunc(left, func(a, b int) int { return int(max(-1, min(1, s.gain[a]-s.gain[b]))) })
+			group := slices.MaxFunc(left, func(a, b int) int { return cmp.Compare(s.gain[a], s.gain[b]) })
 			left = slices.DeleteFunc(left, func(other int) bool { return other == group })
 			trial[group] = false
 			trial[group] = s.peel(trial).State != scheme.Stalled

@@ -1,7 +1,6 @@
 package collector
 
 import (
-	"crypto/sha256"
 	"fmt"
 	"slices"
 
@@ -9,6 +8,7 @@ import (
 
 	"github.com/pcmtnet/pcmtnet/chain"
 	"github.com/pcmtnet/pcmtnet/internal/coding/sets"
+	"github.com/pcmtnet/pcmtnet/internal/net/peerid"
 	"github.com/pcmtnet/pcmtnet/report"
 )
 
@@ -39,7 +39,7 @@ type Group struct {
 }
 
 // IDOf returns the ID of a Member.
-func IDOf(id peer.ID) string { return fmt.Sprintf("%x", sha256.Sum256([]byte(id))) }
+func IDOf(id peer.ID) string { return fmt.Sprintf("%x", peerid.NodeID(id)) }
 
 // groups describes each group of a block. It returns nil on other routes than custody.
 func (c *Collector) groups(t *openBlock) []Group {

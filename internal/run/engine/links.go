@@ -1,10 +1,10 @@
 package engine
 
 import (
-	"crypto/sha256"
 	"slices"
 
 	"github.com/pcmtnet/pcmtnet/internal/config/scenario"
+	"github.com/pcmtnet/pcmtnet/internal/net/peerid"
 	"github.com/pcmtnet/pcmtnet/internal/run/attacks"
 	"github.com/pcmtnet/pcmtnet/internal/run/director"
 	"github.com/pcmtnet/pcmtnet/internal/run/effects"
@@ -63,7 +63,7 @@ func linkKeepers(p *plan.Plan, light []*member, first int) {
 	}
 	keepers := make([][]*member, p.Custody.Groups)
 	for _, m := range light {
-		for _, group := range p.Custody.Of(sha256.Sum256([]byte(m.id))) {
+		for _, group := range p.Custody.Of(peerid.NodeID(m.id)) {
 			keepers[group] = append(keepers[group], m)
 		}
 	}

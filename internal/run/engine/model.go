@@ -88,8 +88,7 @@ func (model) needs(p *plan.Plan) Needs {
 	const process = 32e6
 	needs := Needs{Memory: process + modelBlockMemory(p) + sha256.Size*int64(identified(p))}
 	if p.Scheme.Spec().Shares {
-		const withTrees = 3
-		needs.Memory += withTrees * int64(p.CodedBytes())
+		needs.Memory += 2 * int64(blockMemory(p))
 	}
 	return needs
 }

@@ -9,6 +9,7 @@ import (
 	"github.com/pcmtnet/pcmtnet/internal/run/effects"
 	"github.com/pcmtnet/pcmtnet/internal/run/plan"
 	"github.com/pcmtnet/pcmtnet/internal/text/units"
+	"github.com/pcmtnet/pcmtnet/scheme"
 )
 
 // Needs is an amount of the machine: bytes of memory, and open files.
@@ -100,8 +101,18 @@ func liveMemory(p *plan.Plan, cost hostCost) int64 {
 	if p.Scenario.Payload.Transfers != nil {
 		kept = min(blocks, kept+2*chain.AncestorWindow)
 	}
-	stored := (1 + full) * (kept + 2) * float64(p.CodedBytes())
+	stored := (1 + full) * (kept + 2) * blockMemory(p)
 	return int64(min(process+network+samples+slots+stored+churnMemory(p), math.MaxInt64/4)) + choosingMemory(p)
+}
+
+// blockMemory is what a whole block takes. The trees of a square can outweigh its symbols.
+func blockMemory(p *plan.Plan) float64 {
+	memory := float64(p.CodedBytes())
+	if square, ok := p.Scheme.(scheme.Square); ok {
+		// The root has one node of each tree, and a tree has twice as many as its line has symbols.
+		memory += float64(p.Scheme.RootSize()) * 2 * math.Sqrt(float64(len(square.Square())))
+	}
+	return memory
 }
 
 // choosingMemory is what a producer needs to compare the shares of all oracle nodes.

@@ -44,32 +44,36 @@ func oracleCounts(r *report.Report) (all []report.Figures) {
 	return all
 }
 
-func TestEnginesAgreeOnASideChainOfEveryScheme(t *testing.T) {
-	agree := func(t *testing.T, engines []string, name string, sets ...string) {
-		t.Parallel()
-		s, err := scenario.Builtin(attacks.Registry(), name, sets)
-		if err != nil {
-			t.Fatal(err)
-		}
-		model := play(t, s, onModel)
-		for _, engine := range engines {
-			live := play(t, s, Options{Engine: engine})
-			mustPass(t, live)
-			if !reflect.DeepEqual(oracleCounts(live), oracleCounts(model)) {
-				t.Errorf("%s\n%s", text(live), text(model))
-			}
+func mustAgreeOnASideChain(t *testing.T, engines []string, name string, sets ...string) {
+	t.Parallel()
+	s, err := scenario.Builtin(attacks.Registry(), name, sets)
+	if err != nil {
+		t.Fatal(err)
+	}
+	model := play(t, s, onModel)
+	for _, engine := range engines {
+		live := play(t, s, Options{Engine: engine})
+		mustPass(t, live)
+		if !reflect.DeepEqual(oracleCounts(live), oracleCounts(model)) {
+			t.Errorf("%s\n%s", text(live), text(model))
 		}
 	}
+}
+
+func TestEnginesAgreeOnASideChainOfEveryScheme(t *testing.T) {
 	for _, name := range registrytest.Schemes() {
 		sets := []string{"tree.scheme=" + name, "tree.k=32", "oracle.nodes=10"}
 		if !registrytest.CanBeMiscoded(name) {
 			sets = append(sets, "phases.miscoded=null")
 		}
-		t.Run(name, func(t *testing.T) { agree(t, inMemory, "oracle", sets...) })
+		t.Run(name, func(t *testing.T) { mustAgreeOnASideChain(t, inMemory, "oracle", sets...) })
 	}
-	t.Run("broken", func(t *testing.T) { agree(t, inMemory, "oracle-broken") })
+}
+
+func TestEnginesAgreeOnABrokenSideChainAndOnSockets(t *testing.T) {
+	t.Run("broken", func(t *testing.T) { mustAgreeOnASideChain(t, inMemory, "oracle-broken") })
 	t.Run("tcp", func(t *testing.T) {
-		agree(t, []string{"tcp"}, "oracle", "tree.k=32", "oracle.nodes=10", "timing.sample_timeout=5s", "phases.withheld.blocks=1", "phases.withheld.expect=null")
+		mustAgreeOnASideChain(t, []string{"tcp"}, "oracle", "tree.k=32", "oracle.nodes=10", "timing.sample_timeout=5s", "phases.withheld.blocks=1", "phases.withheld.expect=null")
 	})
 }
 

@@ -65,7 +65,7 @@ func (p *Plan) KeyIndex(role report.Role, number int) uint64 {
 // LightID is the SHA-256 of the peer id that a light node has in a run, on every engine.
 func (p *Plan) LightID(number int) [sha256.Size]byte {
 	id, _ := peerid.Of(p.Key(p.KeyIndex(report.LightNode, number)).Public().(ed25519.PublicKey)) // any key of this length has one
-	return sha256.Sum256([]byte(id))
+	return peerid.NodeID(id)
 }
 
 // BytesPerID of hashing take as long as deriving one LightID.
