@@ -54,6 +54,9 @@ func (p Payload) List() (files []PayloadFile, err error) {
 	}
 	for _, path := range paths {
 		size, err := checkPayloadFile(path)
+		if errors.Is(err, errDirectory) && p.File != "" {
+			err = fmt.Errorf("%w, or write files in place of file", err)
+		}
 		if err != nil {
 			return nil, fmt.Errorf("%q %w", path, err)
 		}
@@ -105,6 +108,8 @@ func compareNames(a, b string) int {
 	return cmp.Or(cmp.Compare(padded(a), padded(b)), cmp.Compare(a, b))
 }
 
+var errDirectory = errors.New("is a directory; name a file")
+
 func checkPayloadFile(path string) (size int, err error) {
 	info, err := os.Stat(path)
 	switch {
@@ -113,7 +118,7 @@ func checkPayloadFile(path string) (size int, err error) {
 	case err != nil:
 		return 0, fmt.Errorf("cannot be read: %w", withoutPath(err))
 	case info.IsDir():
-		return 0, errors.New("is a directory; name a file, or write files in place of file")
+		return 0, errDirectory
 	case !info.Mode().IsRegular():
 		return 0, errors.New("is a device or a pipe; name a regular file")
 	case info.Size() > maxBlockBytes:
