@@ -34,11 +34,13 @@ the sizes and times beside the paper's formulas.
 
 With --k, every scheme gets that shape. With --block-size alone, each gets the best
 shape that 'pcmtnet design' finds for it. rs2d-512 is always as deployed: 512-byte
-shares at rate 1/4.
+shares at rate 1/4. A scheme with a format of its own, such as celestia, gets its
+one shape for the block. A slow one, such as peerdas, runs only if --schemes names it.
 
 With --paper, it regenerates the paper's table and figures as a page with SVG and CSV.`,
 		Example: `  pcmtnet compare --block-size 2MB
   pcmtnet compare --k 512 --rate 0.5 --q 4 --layers 6 --symbol-size 20KB --schemes prpcmt,rs2d
+  pcmtnet compare --block-size 500KB --schemes prpcmt,celestia,peerdas
   pcmtnet compare --paper --out paper-results`,
 		Args: cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
@@ -51,7 +53,7 @@ With --paper, it regenerates the paper's table and figures as a page with SVG an
 	}
 	o.register(cmd)
 	flags := cmd.Flags()
-	flags.StringSliceVar(&o.names, "schemes", compare.Names(r), "the schemes to compare, each a name or {name: {keys}}")
+	flags.StringSliceVar(&o.names, "schemes", compare.Names(r), "the schemes to compare, each a name or {name: {keys}}; a slow one runs only if it is named")
 	flags.BoolVar(&o.paper, "paper", false, "regenerate the paper's table and figures into --out")
 	flags.StringVar(&o.out, "out", "", "`directory` for the results of --paper")
 	flags.BoolVar(&o.force, "force", false, "replace earlier results in --out")
@@ -77,10 +79,11 @@ func (o *compareOptions) comparison(cmd *cobra.Command) (compare.Request, error)
 	// The flag has also cut at the commas between a scheme's keys.
 	req := compare.Request{Names: strictyaml.SplitList(strings.Join(o.names, ",")), Search: o.request(registry.Scheme{}), Goal: o.goal}
 	flags := cmd.Flags()
+	req.SkipCostly = !flags.Changed("schemes")
 	if flags.Changed("out") || o.force {
 		return req, errors.New("--out and --force go with --paper; to keep a comparison, redirect the output of --json")
 	}
-	if err := o.check(cmd); err != nil {
+	if err := o.check(cmd, false); err != nil {
 		return req, err
 	}
 	known := compare.Names(o.registry)

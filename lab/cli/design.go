@@ -12,6 +12,7 @@ import (
 	"github.com/pcmtnet/pcmtnet/internal/config/design"
 	"github.com/pcmtnet/pcmtnet/internal/config/registry"
 	"github.com/pcmtnet/pcmtnet/internal/text/command"
+	"github.com/pcmtnet/pcmtnet/internal/text/units"
 	"github.com/pcmtnet/pcmtnet/scheme"
 )
 
@@ -31,10 +32,14 @@ and download beside the paper's formulas, the light nodes that recover a block, 
 what an oracle must be sent.
 
 With --block-size alone, it searches for the shape with the smallest light-node
-download, shows the trade-offs, and prints a line to paste into a scenario.`,
+download, shows the trade-offs, and prints a line to paste into a scenario.
+
+A scheme with a format of its own, such as peerdas or celestia, has one shape for a
+block, so nothing is searched.`,
 		Example: `  pcmtnet design --k 512 --rate 0.5 --q 4 --layers 6 --symbol-size 20KB
   pcmtnet design --scheme rs2d --k 1024 --rate 1/4 --symbol-size 512 --samples 20
-  pcmtnet design --block-size 10.24MB --max-root 2336`,
+  pcmtnet design --block-size 10.24MB --max-root 2336
+  pcmtnet design --scheme peerdas --block-size 2MB --samples 8`,
 		Args: cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error { return o.run(cmd) },
 	}
@@ -73,33 +78,38 @@ type designOutput struct {
 	design.Report
 	Tree   string         `json:"tree"`
 	Search *design.Result `json:"search,omitempty"`
+	// lead says where the shape comes from, unless the user fixed it.
+	lead string
 }
 
 func (d designOutput) String() string {
-	if d.Search == nil {
+	if d.lead == "" {
 		return d.Report.String()
 	}
-	return fmt.Sprintf("%s\n%s\nFor a scenario:\n%s\n", d.Search, d.Report, d.Tree)
+	return fmt.Sprintf("%s\n%s\nFor a scenario:\n%s\n", d.lead, d.Report, d.Tree)
 }
 
 func (o *designOptions) design(cmd *cobra.Command) (designOutput, error) {
 	var output designOutput
-	err := o.check(cmd)
-	if err != nil {
-		return output, err
-	}
 	chosen, err := o.registry.ParseScheme("--scheme", cmp.Or(o.scheme, registry.Default))
 	if err != nil {
 		return output, err
 	}
+	format := chosen.Format()
+	if err := o.check(cmd, format != nil); err != nil {
+		return output, err
+	}
 	var asked scheme.Spec
 	switch {
+	case format != nil:
+		asked, err = design.Fit(o.registry.NewScheme, format, o.typed(cmd), o.request(chosen))
+		output.lead = o.fitted(cmd, chosen)
 	case o.tree.K > 0:
 		asked, err = o.spec(cmd, chosen)
 	case cmd.Flags().Changed("block-size"):
 		var result design.Result
 		result, err = design.Search(o.registry.NewScheme, o.request(chosen))
-		asked, output.Search = scheme.Spec(result.Best.Shape), &result
+		asked, output.Search, output.lead = scheme.Spec(result.Best.Shape), &result, result.String()
 	default:
 		err = errors.New("give --k to describe a shape, or --block-size to search for one; see 'pcmtnet design --help'")
 	}
@@ -116,4 +126,16 @@ func (o *designOptions) design(cmd *cobra.Command) (designOutput, error) {
 	output.Report, err = design.Describe(s, asked, o.goal)
 	output.Tree = output.TreeLine()
 	return output, err
+}
+
+// fitted is the lead for a scheme with a format.
+func (o *designOptions) fitted(cmd *cobra.Command, chosen registry.Scheme) string {
+	if cmd.Flags().Changed("block-size") {
+		return fmt.Sprintf("The shape of %s for a block of %s:\n", chosen.Name(), units.FormatSize(int64(o.blockSize)))
+	}
+	var allowed string
+	if o.tree.K > 0 || o.symbolSize > 0 {
+		allowed = " that the flags allow"
+	}
+	return fmt.Sprintf("The smallest shape of %s%s; --block-size gives the one for a block:\n", chosen.Name(), allowed)
 }

@@ -47,8 +47,9 @@ func (f *shapeFlags) register(cmd *cobra.Command) {
 	flags.BoolVar(&f.json, "json", false, "print JSON")
 }
 
-// check refuses what would otherwise be ignored, or be taken for a default.
-func (f *shapeFlags) check(cmd *cobra.Command) error {
+// check refuses what would otherwise be ignored, or be taken for a default. A scheme
+// with a format completes any part of a shape, so it needs no --k.
+func (f *shapeFlags) check(cmd *cobra.Command, hasFormat bool) error {
 	flags := cmd.Flags()
 	for _, name := range []string{"k", "rate", "q", "layers", "symbol-size", "max-root", "max-proof", "samples"} {
 		if flag := flags.Lookup(name); flags.Changed(name) && (flag.Value.String() == "0" || flag.Value.String()[0] == '-') {
@@ -61,7 +62,7 @@ func (f *shapeFlags) check(cmd *cobra.Command) error {
 		}
 	}
 	for _, name := range []string{"q", "layers", "symbol-size"} {
-		if flags.Changed(name) && !flags.Changed("k") {
+		if flags.Changed(name) && !flags.Changed("k") && !hasFormat {
 			return fmt.Errorf("--%s is part of a fixed shape; add --k, or leave it to the search of --block-size", name)
 		}
 	}
@@ -106,6 +107,9 @@ func (f *shapeFlags) print(cmd *cobra.Command, result fmt.Stringer) error {
 // blameFlag turns the scenario key that an error blames into the flag of that name.
 func blameFlag(cmd *cobra.Command, err error) error {
 	key, cause := keyed.Split(err)
+	if key == "scheme" && cmd.Flags().Lookup("schemes") != nil {
+		key = "schemes"
+	}
 	if flag := cmd.Flags().Lookup(strings.ReplaceAll(key, "_", "-")); flag != nil {
 		return fmt.Errorf("--%s: %w", flag.Name, cause)
 	}

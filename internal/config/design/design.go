@@ -43,6 +43,9 @@ type Costs struct {
 	DownloadBytes int `json:"download_bytes"`
 }
 
+// NeedsNoProof reports whether a shape has a code that cannot be miscoded.
+func (c Costs) NeedsNoProof() bool { return c.Rate > 0 && c.CodingProofBytes == 0 }
+
 // Report is everything about one shape.
 type Report struct {
 	Costs

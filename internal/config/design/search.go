@@ -61,7 +61,7 @@ func Search(maker Maker, req Request) (Result, error) {
 	req.Scheme = cmp.Or(req.Scheme, registry.Default)
 	req.Rate = cmp.Or(req.Rate, DefaultRate)
 	req.Failure = cmp.Or(req.Failure, PaperGoal().Failure)
-	if err := req.validate(); err != nil {
+	if err := cmp.Or(req.checkSizes(), checkOdds("failure", req.Failure)); err != nil {
 		return Result{}, err
 	}
 	lifted := req
@@ -88,7 +88,7 @@ func Search(maker Maker, req Request) (Result, error) {
 	return Result{}, keyed.Errorf("rate", "%s; try a simpler rate, such as 1/2", req.noShape())
 }
 
-func (req Request) validate() error {
+func (req Request) checkSizes() error {
 	switch {
 	case req.BlockSize < 0 || req.BlockSize > maxBlockSize:
 		return keyed.Errorf("block_size", "%d is out of range; use 0 to %d GiB", req.BlockSize, maxBlockSize>>30)
@@ -97,7 +97,7 @@ func (req Request) validate() error {
 	case req.MaxProof < 0:
 		return keyed.Errorf("max_proof", "%d is negative", req.MaxProof)
 	}
-	return checkOdds("failure", req.Failure)
+	return nil
 }
 
 func (req Request) noShape() string {

@@ -3,6 +3,7 @@ package design
 import (
 	"fmt"
 	"reflect"
+	"slices"
 	"strings"
 	"testing"
 
@@ -56,6 +57,9 @@ func TestGuessesLoseNoBetterShape(t *testing.T) {
 func TestChooseFitsAnyBlock(t *testing.T) {
 	requests := []Request{{BlockSize: 50_000, Rate: 1.0 / 3}, {BlockSize: 50_000, Rate: 0.9}, {BlockSize: 50_000, Rate: 0.33}}
 	for _, name := range registry.Builtin().Names(registry.Schemes) {
+		if slices.Contains(registry.Builtin().WithFormat(), name) {
+			continue // nothing is searched; see TestEveryFormatFitsAnyBlock
+		}
 		requests = append(requests, Request{Scheme: name}, Request{Scheme: name, BlockSize: 1}, Request{Scheme: name, BlockSize: 16_001})
 	}
 	for _, req := range requests {

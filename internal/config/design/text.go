@@ -16,7 +16,7 @@ import (
 
 // String names the scheme and the parts of the shape that it uses.
 func (s Shape) String() string {
-	text := fmt.Sprintf("%s: %s symbols of %s B", registry.Written(s.Scheme, s.Keys), Count(s.K), Count(s.SymbolSize))
+	text := fmt.Sprintf("%s: %s of %s B", registry.Written(s.Scheme, s.Keys), counted(s.K, "symbol"), Count(s.SymbolSize))
 	if s.Rate > 0 {
 		text += ", rate " + units.FormatFraction(s.Rate)
 	}
@@ -54,6 +54,9 @@ func mark(when bool, sign, figure string) string {
 // NoGuarantee explains the marks of AtMost and AtLeast.
 const NoGuarantee = "≤ and ≥ mark figures that are no guarantee: they rest on the smallest stopping\n" +
 	"set found, and a smaller one may exist."
+
+// NoProof follows the name of a scheme that NeedsNoProof.
+const NoProof = "needs no proof of incorrect coding: a wrong symbol does not verify."
 
 // String is the report for a terminal.
 func (r Report) String() string {
@@ -105,13 +108,19 @@ func (r Report) notes() string {
 	detection := strconv.FormatFloat(math.Floor(r.Sampling.Detection*1e4+formulas.Dust)/100, 'f', -1, 64) + "%"
 	o := r.Dispersal.Oracle
 	lines := []string{
-		fmt.Sprintf("With %s samples (%s), a light node notices the best attack with odds of %s.",
-			Count(r.Sampling.Count), units.RoundSize(r.Sampling.DownloadBytes), r.AtMost(detection)),
+		fmt.Sprintf("With %s (%s), a light node notices the best attack with odds of %s.",
+			counted(r.Sampling.Count, "sample"), units.RoundSize(r.Sampling.DownloadBytes), r.AtMost(detection)),
 		fmt.Sprintf("Such light nodes needed to recover a block: %s, at a failure of %g.", r.AtLeast(Count(r.LightNodesToRecover)), r.Failure),
 		fmt.Sprintf("The oracle has %s nodes, β = %g, γ = %g and a failure of %g.", Count(o.Nodes), o.Beta, o.Gamma, o.Failure),
 	}
 	if r.Tolerate > 0 {
 		lines = append(lines, fmt.Sprintf("A light node may miss %s of its samples. The paper's formulas are for one that may miss none.", Count(r.Tolerate)))
+	}
+	if r.Framing > 0 {
+		lines = append(lines, fmt.Sprintf("%s bytes of each data symbol carry no payload, so the block holds %s bytes.", Count(r.Framing), Count(r.Capacity)))
+	}
+	if r.NeedsNoProof() {
+		lines = append(lines, r.Scheme+" "+NoProof)
 	}
 	if r.DownloadBytes >= r.Capacity {
 		lines = append(lines, "Sampling does not pay here: it downloads more than the block holds.")
@@ -127,6 +136,13 @@ func (r Report) notes() string {
 
 // Count writes a whole number with commas.
 func Count(n int) string { return humanize.Comma(int64(n)) }
+
+func counted(n int, noun string) string {
+	if n != 1 {
+		noun += "s"
+	}
+	return Count(n) + " " + noun
+}
 
 // String is the trade-offs for a terminal.
 func (r Result) String() string {

@@ -13,6 +13,7 @@ import (
 	"github.com/pcmtnet/pcmtnet/internal/config/registry"
 	"github.com/pcmtnet/pcmtnet/internal/run/engine"
 	"github.com/pcmtnet/pcmtnet/internal/text/command"
+	"github.com/pcmtnet/pcmtnet/internal/text/keyed"
 	"github.com/pcmtnet/pcmtnet/internal/text/units"
 	"github.com/pcmtnet/pcmtnet/report"
 	"github.com/pcmtnet/pcmtnet/scheme"
@@ -38,7 +39,9 @@ func Names(r *registry.Registry) []string {
 type Request struct {
 	// Names are out of Names, and may have keys as in a scenario. If the first has no shape, that is an error; any other is skipped.
 	Names []string
-	// Shape is given to every scheme. If its K is zero, each gets the best that Search finds.
+	// SkipCostly leaves out the schemes whose work is far slower than hashing.
+	SkipCostly bool
+	// Shape is given to every scheme without a format. If its K is zero, each gets the best that Search finds.
 	Shape scheme.Spec
 	// Search holds the size of the block in both cases.
 	Search design.Request
@@ -64,9 +67,11 @@ type Row struct {
 	// ThresholdSeconds is the time to construct all layers' codes and find their thresholds.
 	ThresholdSeconds float64  `json:"threshold_seconds"`
 	Measured         Measured `json:"measured"`
+	// Fitted says that the scheme's format gave the shape, whatever the others got.
+	Fitted bool `json:"fitted,omitempty"`
 }
 
-// Skipped is a scheme that cannot take the block.
+// Skipped is a scheme that cannot take the block, or is too slow to be measured unasked.
 type Skipped struct {
 	Name   string `json:"name"`
 	Reason string `json:"reason"`
@@ -77,7 +82,7 @@ type Skipped struct {
 type Runner struct {
 	registry *registry.Registry
 	progress func(step string)
-	designed map[scheme.Spec]time.Duration // by the shape of one layer
+	designed map[scheme.Spec]time.Duration // by the shape of one layer, or the whole of a fitted one
 }
 
 // NewRunner returns a Runner that announces each slow step to progress.
@@ -104,16 +109,30 @@ func (r *Runner) Compare(ctx context.Context, req Request) (Comparison, error) {
 			return Comparison{}, command.BadInput(err)
 		}
 		if err != nil {
-			c.Skipped = append(c.Skipped, Skipped{name, err.Error()})
+			c.Skipped = append(c.Skipped, Skipped{name, reason(err)})
 			continue
 		}
-		row.Measured, err = measure(ctx, r.registry.NewScheme, s, row.Report, c.BlockSize)
+		row.Measured, err = measure(ctx, r.registry.NewScheme, s, row, c.BlockSize)
 		if err = cmp.Or(r.registry.Failure(), err); err != nil {
 			return Comparison{}, err
 		}
 		c.Rows = append(c.Rows, row)
 	}
 	return c, nil
+}
+
+// reason names the flag that takes a scheme's own keys.
+func reason(err error) string {
+	if key, cause := keyed.Split(err); key == "scheme" {
+		return "--schemes: " + cause.Error()
+	}
+	return err.Error()
+}
+
+// hasFormat is false for what is no scheme, or lacks its keys.
+func (r *Runner) hasFormat(name string) bool {
+	choice, err := r.registry.ParseScheme("--schemes", name)
+	return err == nil && choice.Format() != nil
 }
 
 // prepare does all that needs no payload.
@@ -126,16 +145,25 @@ func (r *Runner) prepare(name string, req Request) (scheme.Scheme, Row, error) {
 	if err != nil {
 		return nil, Row{}, err
 	}
-	took := r.designTime(asked)
+	row := Row{Name: name, Fitted: r.hasFormat(name)}
+	if row.Fitted {
+		row.ThresholdSeconds = r.designed[asked].Seconds()
+	} else {
+		row.ThresholdSeconds = r.designTime(asked).Seconds()
+	}
 	s, err := r.registry.NewScheme(asked)
 	if err != nil {
 		return nil, Row{}, err
 	}
+	if req.SkipCostly && scheme.CostsOf(s) != (scheme.Costs{}) {
+		return nil, Row{}, fmt.Errorf("it is slow, so it runs only if it is named, as in --schemes %s,%s", req.Names[0], name)
+	}
 	if err := checkMemory(scheme.Base(s).N * s.Spec().SymbolSize); err != nil {
 		return nil, Row{}, err
 	}
-	described, err := design.Describe(s, asked, req.Goal)
-	return s, Row{Name: name, Report: described, Threshold: scheme.Base(s).Threshold, ThresholdSeconds: took.Seconds()}, err
+	row.Threshold = scheme.Base(s).Threshold
+	row.Report, err = design.Describe(s, asked, req.Goal)
+	return s, row, err
 }
 
 func (r *Runner) shapeFor(name string, req Request) (scheme.Spec, error) {
@@ -144,9 +172,16 @@ func (r *Runner) shapeFor(name string, req Request) (scheme.Spec, error) {
 		return scheme.Spec{Scheme: square, K: k, Rate: deployedRate, SymbolSize: deployedShare}, nil
 	}
 	choice, err := r.registry.ParseScheme("--schemes", name)
-	if err != nil || req.Shape.K > 0 {
+	if err != nil {
+		return scheme.Spec{}, err
+	}
+	if format := choice.Format(); format != nil {
+		// The others' shape would not hold the same payload once it is framed.
+		return design.Fit(r.timedScheme, format, scheme.Spec{}, req.Search)
+	}
+	if req.Shape.K > 0 {
 		req.Shape.Scheme, req.Shape.Keys = choice.Name(), choice.Keys()
-		return req.Shape, err
+		return req.Shape, nil
 	}
 	req.Search.Scheme, req.Search.Keys = choice.Name(), choice.Keys()
 	result, err := design.Search(func(spec scheme.Spec) (scheme.Scheme, error) {
@@ -162,17 +197,23 @@ func (r *Runner) designTime(spec scheme.Spec) time.Duration {
 	var total time.Duration
 	for {
 		layer := scheme.Spec{Scheme: spec.Scheme, Keys: spec.Keys, K: spec.K, Rate: spec.Rate, Layers: 1, SymbolSize: 1}
-		start := time.Now()
-		s, err := r.registry.NewScheme(layer)
-		if _, seen := r.designed[layer]; !seen {
-			r.designed[layer] = time.Since(start)
-		}
+		s, err := r.timedScheme(layer)
 		total += r.designed[layer]
 		if err != nil || s.Spec().Layers == 0 || spec.Layers <= 1 || float64(spec.Q)*spec.Rate <= 1 {
 			return total
 		}
 		spec = design.Above(spec)
 	}
+}
+
+// timedScheme makes a scheme, and remembers how long that took the first time.
+func (r *Runner) timedScheme(spec scheme.Spec) (scheme.Scheme, error) {
+	start := time.Now()
+	s, err := r.registry.NewScheme(spec)
+	if _, seen := r.designed[spec]; !seen {
+		r.designed[spec] = time.Since(start)
+	}
+	return s, err
 }
 
 // checkMemory refuses a coded block that cannot be measured here.

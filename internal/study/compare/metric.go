@@ -52,6 +52,9 @@ func (m metric) measuredCell(row Row) string {
 	if m.formula == nil {
 		return duration(m.measured(row.Measured))
 	}
+	if m.name == proofSize.name && row.NeedsNoProof() {
+		return "0 B"
+	}
 	return m.mark(row, design.OrDash(int(m.measured(row.Measured)), units.RoundSize))
 }
 

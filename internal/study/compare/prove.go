@@ -43,12 +43,14 @@ func (b *bench) costliestFault() (fault scheme.Fault, ok bool, err error) {
 	const tinySymbol, budget = 64, 4_000_000 // variables hashed
 	spec := b.scheme.Spec()
 	spec.SymbolSize = tinySymbol
-	tiny, refusal := b.maker(spec)
-	if refusal != nil {
-		tiny = b.scheme // its symbols have a size of their own
+	tiny := b.scheme // if its symbols have a size of their own
+	if b.maker != nil {
+		if made, refusal := b.maker(spec); refusal == nil {
+			tiny = made
+		}
 	}
 	worst := tiny.MaxProofSize()
-	if f, ok := formulas.Of(tiny, spec); ok {
+	if f, ok := formulas.Of(tiny, spec); ok && b.maker != nil {
 		worst = f.ProofBytes(tinySymbol)
 	}
 	layer := len(tiny.Layers())

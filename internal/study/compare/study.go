@@ -5,6 +5,7 @@ import (
 	"context"
 	"fmt"
 	"io"
+	"slices"
 	"strconv"
 
 	"github.com/pcmtnet/pcmtnet/internal/config/design"
@@ -46,8 +47,11 @@ func (r *Runner) Paper(ctx context.Context) (*Study, error) { return r.study(ctx
 
 func (r *Runner) study(ctx context.Context, sc scale) (*Study, error) {
 	s := &Study{scale: sc}
+	// The table is about the paper's shapes, which a scheme with a format does not take.
+	formats := r.registry.WithFormat()
+	names := slices.DeleteFunc(Names(r.registry), func(name string) bool { return slices.Contains(formats, name) })
 	for _, shape := range sc.table {
-		c, err := r.Compare(ctx, Request{Names: Names(r.registry), Shape: shape, Search: design.Request{BlockSize: shape.Capacity()}, Goal: design.PaperGoal()})
+		c, err := r.Compare(ctx, Request{Names: names, Shape: shape, Search: design.Request{BlockSize: shape.Capacity()}, Goal: design.PaperGoal()})
 		if err != nil {
 			return nil, err
 		}

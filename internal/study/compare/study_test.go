@@ -114,6 +114,13 @@ var smallScale = scale{
 func TestASmallStudyWritesEverythingThatItsPageNames(t *testing.T) {
 	s, err := quiet().study(t.Context(), smallScale)
 	must(t, err)
+	var names []string
+	for _, row := range s.Table[0].Rows {
+		names = append(names, row.Name)
+	}
+	if want := []string{pruned, "pcmt", "pcmt-naive", ldpc, square, Deployed, "uncoded"}; !slices.Equal(names, want) {
+		t.Errorf("the table has %q, want %q", names, want)
+	}
 	dir, err := outdir.Claim(t.TempDir(), false, Files()...)
 	must(t, err)
 	must(t, s.Write(dir, "test"))

@@ -14,12 +14,17 @@ import (
 func (c Comparison) String() string {
 	var out strings.Builder
 	fmt.Fprintf(&out, "A block of %s, sampled for a failure of %g.\n", units.FormatSize(int64(c.BlockSize)), c.Rows[0].Failure)
-	for _, table := range []chart.Table{c.shapes(), c.formulas(), c.measurements()} {
-		fmt.Fprintf(&out, "\n%s\n%s", table.Caption, table)
+	for _, table := range []chart.Table{c.shapes(), c.formulas(), c.withMissing(c.measurements())} {
+		if len(table.Rows) > 0 {
+			fmt.Fprintf(&out, "\n%s\n%s", table.Caption, table)
+		}
 	}
 	out.WriteString("\n")
 	if len(c.Rows) > 1 {
 		fmt.Fprintf(&out, "Least of the coded schemes:\n%s\n", c.winners())
+	}
+	for _, note := range c.notes() {
+		fmt.Fprintln(&out, note)
 	}
 	for _, skipped := range c.Skipped {
 		fmt.Fprintln(&out, skipped)
@@ -29,6 +34,22 @@ func (c Comparison) String() string {
 	}
 	fmt.Fprintf(&out, "Times were taken on %s.\n", c.Machine)
 	return out.String()
+}
+
+// notes say what it takes to read the tables fairly.
+func (c Comparison) notes() []string {
+	notes := []string{"Decode is the time to verify all symbols but the missing ones, and to rebuild those with their proofs."}
+	for _, r := range c.Rows {
+		if r.Fitted {
+			// Rounded down, so that only a full block reads as 100%.
+			notes = append(notes, fmt.Sprintf("%s has one shape for this block, which fills %d%% of it; the same shape holds up to %s bytes.",
+				r.Name, 100*int64(c.BlockSize)/int64(r.Capacity), design.Count(r.Capacity)))
+		}
+		if r.NeedsNoProof() {
+			notes = append(notes, r.Name+" "+design.NoProof)
+		}
+	}
+	return notes
 }
 
 func (s Skipped) String() string { return fmt.Sprintf("%s was left out: %s", s.Name, s.Reason) }
@@ -72,6 +93,15 @@ func (c Comparison) measurements() chart.Table {
 		table.Add(r.Name, rootSize.measuredCell(r), sampleSize.measuredCell(r), proofSize.measuredCell(r),
 			design.OrDash(r.Measured.HeaderBytes, units.RoundSize), r.AtLeast(design.Count(r.Samples)),
 			download.measuredCell(r), dispersal.measuredCell(r), buildTime.measuredCell(r), decodeTime.measuredCell(r))
+	}
+	return table
+}
+
+// withMissing adds how many symbols each decoder had to rebuild.
+func (c Comparison) withMissing(table chart.Table) chart.Table {
+	table.Header = append(table.Header, "missing")
+	for i, r := range c.Rows {
+		table.Rows[i] = append(table.Rows[i], design.Count(r.Measured.Missing))
 	}
 	return table
 }
