@@ -112,6 +112,7 @@ var runParts = []func(*playedRun) (Part, error){
 	timesPart,
 	cohortsPart,
 	trafficPart,
+	commitmentsPart,
 	repeatPart,
 }
 

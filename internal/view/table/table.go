@@ -16,7 +16,7 @@ import (
 )
 
 // WriteText writes the table of results, and under it whatever needs saying.
-// With details it adds times, regions, classes and traffic.
+// With details it adds times, regions, classes, traffic and commitments.
 func WriteText(w io.Writer, r *report.Report, details bool) error {
 	var b strings.Builder
 	fmt.Fprintf(&b, "%s: engine %s, seed %d, %s, %s\n", r.Scenario, r.Engine, r.Seed, Shape(r.Tree), Setting(r.Run))
@@ -31,7 +31,7 @@ func WriteText(w io.Writer, r *report.Report, details bool) error {
 	if r.Overhead != nil && (details || r.Route != "") {
 		fmt.Fprintf(&b, "\n%s\n", Overhead(r.Overhead))
 	}
-	for _, table := range []chart.Table{Times(r), Cohorts(r, figures.ByRegion), Cohorts(r, figures.ByClass), Traffic(r)} {
+	for _, table := range []chart.Table{Times(r), Cohorts(r, figures.ByRegion), Cohorts(r, figures.ByClass), Traffic(r), Commitments(r)} {
 		if details && len(table.Rows) > 0 {
 			b.WriteString("\n" + table.String())
 		}

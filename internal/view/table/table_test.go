@@ -66,3 +66,31 @@ func TestAVerdictThatOnlyWaitedIsCalledTheFraudWindow(t *testing.T) {
 		}
 	}
 }
+
+func TestDetailsListTheFirstCommitments(t *testing.T) {
+	many := []string{"01", "02", "03", "04", "05"}
+	r := &report.Report{Phases: []report.Phase{
+		{Name: "few", Figures: report.Figures{Blocks: 1, Commitments: many[1:]}},
+		{Name: "many", Figures: report.Figures{Blocks: 1, Commitments: many}},
+	}}
+	const want = `
+phase  distinct commitments
+few    02
+       03
+       04
+       05
+many   01
+       02
+       03
+       and 2 more, in --json
+`
+	for _, details := range []bool{false, true} {
+		var got strings.Builder
+		if err := WriteText(&got, r, details); err != nil || strings.Contains(got.String(), want) != details {
+			t.Errorf("%v, got:\n%s", err, got.String())
+		}
+	}
+	if many[3] != "04" {
+		t.Errorf("the report now has %q", many)
+	}
+}
