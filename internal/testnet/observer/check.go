@@ -29,6 +29,7 @@ const (
 var (
 	namePattern   = regexp.MustCompile(`^[A-Za-z0-9][A-Za-z0-9._-]{0,63}$`)
 	digestPattern = regexp.MustCompile(`^[0-9a-f]{64}$`)
+	hexPattern    = regexp.MustCompile(`^([0-9a-f]{2})*$`)
 
 	proofReasons = []node.Reason{node.IncorrectCoding, node.InvalidTransaction, node.Equivocation}
 
@@ -187,6 +188,8 @@ func (r rules) checkTruth(t *collector.Truth) error {
 		return errors.New("phase, attacks and rogues must be short texts without control characters")
 	case r.sideChain != (t.Payload != "") || r.sideChain && !digestPattern.MatchString(t.Payload):
 		return errors.New("payload_sha256: a side chain's blocks, and no others, have a digest")
+	case slices.ContainsFunc(t.Committed, notCommitment):
+		return errors.New("committed_to: each commitment must be a short text in hex")
 	case t.Fraud != "" && !slices.Contains(proofReasons, t.Fraud):
 		return fmt.Errorf("fraud: %.40q is unknown", t.Fraud)
 	case !slices.Contains([]collector.Forecast{"", collector.AllAccept, collector.AllReject, collector.ByDraw}, t.Forecast):
@@ -221,6 +224,8 @@ func checkList(name string, numbers []int, limit int) error {
 func notText(s string) bool {
 	return len(s) > maxTextBytes || strings.ContainsFunc(s, strictyaml.IsControl)
 }
+
+func notCommitment(s string) bool { return len(s) > maxTextBytes || !hexPattern.MatchString(s) }
 
 // plausible keeps the difference of two times within a Duration.
 func plausible(t time.Time) bool { return t.Year() >= 1970 && t.Year() <= 2200 }

@@ -4,6 +4,7 @@ import (
 	"encoding/json"
 	"net/http"
 	"net/http/httptest"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -90,6 +91,7 @@ func TestInvalidItemsAreSkippedAndEarlyOnesWait(t *testing.T) {
 		{full, event(node.Event{Kind: node.Judged, Verdict: node.Decoded, SHA256: "=1+1"}), "digest", 1},
 		{producer, event(node.Event{Kind: node.Dispersed}), "no such event", 1},
 		{producer, truth(collector.Truth{Payload: strings.Repeat("0", 64)}), "payload_sha256", 1},
+		{producer, truth(collector.Truth{Committed: []string{"c0de", "\x1b[2J"}}), "committed_to", 1},
 		{producer, truth(collector.Truth{Refused: []int{2, 1}}), "ascend", 1},
 		{producer, truth(collector.Truth{Fault: &scheme.Fault{Layer: 9}}), "fault", 1},
 		{producer, truth(collector.Truth{Phase: "\x1b[2J"}), "control", 1},
@@ -106,6 +108,21 @@ func TestInvalidItemsAreSkippedAndEarlyOnesWait(t *testing.T) {
 		if r.Next != c.taken || !strings.Contains(r.Problem, c.want) || o.Collector.Latest() != 0 || o.Collector.Outstanding() != 0 {
 			t.Errorf("%s: %+v, want %d taken and %q", asJSON(t, c.item), r, c.taken, c.want)
 		}
+	}
+}
+
+func TestCommitmentsCountTowardsABatchAndReachTheReport(t *testing.T) {
+	cfg := testConfig(t)
+	o, err := New(cfg)
+	must(t, err)
+	commitment := strings.Repeat("c0", 48)
+	truth := item{Truth: &collector.Truth{Slot: 1, Announced: epoch, Phase: "hidden", Committed: slices.Repeat([]string{commitment}, 100)}}
+	if size := len(asJSON(t, truth)); truth.size() < size {
+		t.Errorf("an item of %d bytes counts as %d", size, truth.size())
+	}
+	post(t, o, asJSON(t, batchOf(cfg, report.Producer, truth)))
+	if blocks := o.Collector.Blocks(); len(blocks) != 1 || !slices.Equal(blocks[0].Commitments, []string{commitment}) {
+		t.Errorf("got %+v", blocks)
 	}
 }
 

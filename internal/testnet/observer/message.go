@@ -84,7 +84,12 @@ const numberBytes = 10
 func (i item) size() int {
 	const fixed, perName = 320, 64
 	if t := i.Truth; t != nil {
-		return 2*fixed + len(t.Phase) + len(t.NoForecast) + perName*(len(t.Attacks)+len(t.Rogues)) + numberBytes*(len(t.Hidden)+len(t.Refused)+len(t.RefusedFull))
+		const quoting = 3
+		committed := 0
+		for _, commitment := range t.Committed {
+			committed += len(commitment) + quoting
+		}
+		return 2*fixed + committed + len(t.Phase) + len(t.NoForecast) + perName*(len(t.Attacks)+len(t.Rogues)) + numberBytes*(len(t.Hidden)+len(t.Refused)+len(t.RefusedFull))
 	}
 	return fixed + numberBytes*(len(i.Event.Positions)+len(i.Event.Missing)+len(i.Event.Groups)+len(i.Event.Rebuilt))
 }
