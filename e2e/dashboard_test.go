@@ -302,7 +302,7 @@ func TestDashboardDrawsEveryScheme(t *testing.T) {
 	browser := openBrowser(t)
 	for _, name := range registry.Builtin().Names(registry.Schemes) {
 		t.Run(name, func(t *testing.T) {
-			run, page := openFinishedRun(t, browser, stoppedAndMended, "tree.scheme="+name)
+			run, page := openFinishedRun(t, browser, stoppedAndMended, "tree.scheme="+name, "payload={random: 30KB}")
 			layout := run.Plan.Scheme
 			hidden := len(layout.StoppingSet(len(layout.Layers())))
 			if got := drawnCells(t, page, "hidden"); got != hidden {

@@ -87,7 +87,7 @@ func TestEveryRouteIsGuarded(t *testing.T) {
 	}
 	for _, path := range []string{
 		"/", "/page/app.js", "/metrics", "/api/report", "/api/blocks", "/api/nodes", "/api/phases.csv", "/api/blocks.csv",
-		"/api/nodes.csv", "/api/attack", "/view/state", "/view/block/1",
+		"/api/nodes.csv", "/api/attack", "/view/state", "/view/block/1", "/view/square",
 	} {
 		refused(http.MethodGet, "http://evil.example"+path, "127.0.0.1:5000")
 	}

@@ -92,7 +92,7 @@ func TestANetworkThatIsStartingCannotBeSwitched(t *testing.T) {
 // playablePresets returns the presets of a scenario, and fails if the producer would refuse one.
 func playablePresets(t *testing.T, sets ...string) (ids []string) {
 	t.Helper()
-	s, err := scenario.Parse(attacks.Registry(), "presets", []byte("{tree: {k: 64, layers: 3}, phases: [{name: a, blocks: 1}]}"), "", sets)
+	s, err := scenario.Parse(attacks.Registry(), "presets", []byte("{tree: {k: 64, layers: 3}, payload: {random: 30KB}, phases: [{name: a, blocks: 1}]}"), "", sets)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -121,9 +121,17 @@ func TestEveryPresetCanBePlayedOnEveryScheme(t *testing.T) {
 			"oracle={nodes: 10, beta: 0.05}": "forge", // no node may be corrupt, and all must vote
 		} {
 			ids := playablePresets(t, "tree.scheme="+name, setting)
-			if !slices.Contains(ids, want) || slices.Contains(ids, "miscode") == (name == "uncoded") {
+			if !slices.Contains(ids, want) || slices.Contains(ids, "miscode") == (name == "uncoded" || name == "peerdas") {
 				t.Errorf("%s with %s: offered %q", name, setting, ids)
 			}
+		}
+	}
+}
+
+func TestEveryPresetCanBePlayedOnTheSmallestSquare(t *testing.T) {
+	for _, route := range []string{"direct", "relay", "custody"} {
+		if ids := playablePresets(t, "tree={scheme: celestia}", "payload={random: 1}", "sampling.count=1", "route="+route); !slices.Contains(ids, "miscode") {
+			t.Errorf("on %s: offered %q", route, ids)
 		}
 	}
 }

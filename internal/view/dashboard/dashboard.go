@@ -56,9 +56,10 @@ var contentTypes = map[string]string{
 
 type server struct {
 	Config
-	series  *collector.Series
-	presets []preset
-	square  *square
+	series     *collector.Series
+	presets    []preset
+	square     square
+	miscodable bool
 }
 
 // Handler serves the routes of docs/dashboard.md. Make one per collector: it
@@ -67,6 +68,7 @@ func Handler(cfg Config) http.Handler {
 	s := &server{
 		Config: cfg, series: cfg.Collector.Follow(),
 		presets: append(presetsFor(cfg.Layout, cfg.Collector.Report().Run), extensionPresets(cfg.Registry)...), square: squareOf(cfg.Layout),
+		miscodable: miscodable(cfg.Layout),
 	}
 	mux := http.NewServeMux()
 	for route, handler := range map[string]http.HandlerFunc{
@@ -82,6 +84,7 @@ func Handler(cfg Config) http.Handler {
 		"/api/nodes.csv":      s.nodesCSV,
 		"/api/attack":         s.getAttack,
 		"/view/state":         s.state,
+		"/view/square":        func(w http.ResponseWriter, _ *http.Request) { encode(w, s.square, "") },
 		"/view/block/{slot}":  s.block,
 		"/view/groups/{slot}": s.groups,
 	} {

@@ -49,7 +49,7 @@ func presetsFor(layout scheme.Layout, run report.Run) []preset {
 		"- withhold: {layer: base, pattern: random, fraction: 0.25}")
 	offer(lightNodes && route == chain.Direct, "disclose", "Disclose selectively", "Hide a stopping set, but answer light nodes for as long as the block stays undecodable.",
 		stoppingSet+"\n- disclose: {adaptive: true}")
-	offer(len(layout.Variables(base, scheme.Parity)) > 0, "miscode", "Miscode", "Commit to a wrong parity symbol.",
+	offer(miscodable(layout), "miscode", "Miscode", "Commit to a wrong parity symbol.",
 		"- miscode: {layer: base, symbol: parity}")
 	offer(lightNodes, "equivocate", "Equivocate", "Sign two blocks for one slot.", "- equivocate: {}")
 	if lightNodes {
@@ -65,6 +65,10 @@ func presetsFor(layout scheme.Layout, run report.Run) []preset {
 	offer(committee.Quorum < committee.Nodes, "quorum", "Bribe a quorum", "Hide a stopping set and bribe more than β, which breaks the guarantee.",
 		fmt.Sprintf("%s\n- corrupt_oracle: {nodes: %d}", stoppingSet, committee.Quorum))
 	return presets
+}
+
+func miscodable(layout scheme.Layout) bool {
+	return len(layout.Variables(len(layout.Layers()), scheme.Parity)) > 0
 }
 
 // withholdGroups hides the first so many.

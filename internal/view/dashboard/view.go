@@ -132,7 +132,12 @@ type blockView struct {
 	StalledOn int                      `json:"stalled_on"`
 	Missing   []int                    `json:"missing"`
 	Layers    []collector.LayerPicture `json:"layers"`
-	Square    *square                  `json:"square,omitempty"`
+	// Width is that of the square, or 0 for a scheme without one.
+	Width int `json:"width,omitempty"`
+	// Miscodable says that the scheme has such blocks at all.
+	Miscodable bool `json:"miscodable"`
+	// Commitments are those of the block and then of its twin, with any repeats.
+	Commitments []string `json:"commitments,omitempty"`
 }
 
 // detail finds the block that a request names, or else answers it.
@@ -155,7 +160,7 @@ func (s *server) block(w http.ResponseWriter, r *http.Request) {
 		blockRow: rowOf(collector.Point{Block: detail.Block}),
 		Fault:    detail.Fault, Forecast: detail.Forecast, Disclosing: detail.Disclosing,
 		RefusedLight: len(detail.Refused), StalledOn: detail.StalledOn, Missing: append([]int{}, detail.Missing...),
-		Layers: detail.Picture(s.Layout), Square: s.square,
+		Layers: detail.Picture(s.Layout), Width: s.square.Width, Miscodable: s.miscodable, Commitments: detail.Committed,
 	}, "")
 }
 
@@ -171,18 +176,18 @@ func (s *server) groups(w http.ResponseWriter, r *http.Request) {
 	}
 }
 
-// square lays out a layer in two dimensions.
+// square lays out a layer in two dimensions. It has a route of its own, since it takes megabytes and never changes.
 type square struct {
 	Width int `json:"width"`
 	// Positions lists the cells row by row.
 	Positions []int `json:"positions"`
 }
 
-// squareOf returns nil for a scheme whose layers are plain rows.
-func squareOf(layout scheme.Layout) *square {
+// squareOf returns the zero square for a scheme whose layers are plain rows.
+func squareOf(layout scheme.Layout) square {
 	s, ok := layout.(scheme.Square)
 	if !ok || s.Square() == nil {
-		return nil
+		return square{}
 	}
-	return &square{Width: int(math.Sqrt(float64(scheme.Base(layout).N))), Positions: s.Square()}
+	return square{Width: int(math.Sqrt(float64(scheme.Base(layout).N))), Positions: s.Square()}
 }

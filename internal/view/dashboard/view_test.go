@@ -141,12 +141,12 @@ func TestSymbolsAreMarked(t *testing.T) {
 	}
 }
 
-func TestOnlyRS2DIsASquare(t *testing.T) {
+func TestASquareIsServedApartFromItsBlocks(t *testing.T) {
 	layout := layoutOf(t, "rs2d")
 	f := newFixture(t, func(c *Config) { c.Layout = layout })
 	f.play(collector.Truth{}, decoded, 0)
-	square := getJSON[blockView](f, "/view/block/1").Square
-	if square == nil || square.Width*square.Width != scheme.Base(layout).N || len(square.Positions) != scheme.Base(layout).N {
+	square := getJSON[square](f, "/view/square")
+	if getJSON[blockView](f, "/view/block/1").Width != square.Width || square.Width*square.Width != scheme.Base(layout).N || len(square.Positions) != scheme.Base(layout).N {
 		t.Fatalf("square %+v", square)
 	}
 	for cell, position := range square.Positions {
@@ -154,8 +154,19 @@ func TestOnlyRS2DIsASquare(t *testing.T) {
 			t.Fatalf("position %d is drawn in cell %d, and lies at %d, %d", position, cell, row, column)
 		}
 	}
-	if squareOf(layoutOf(t, "uncoded")) != nil {
-		t.Error("uncoded is drawn as a square")
+	for name, width := range map[string]int{"uncoded": 0, "peerdas": 0, "celestia": 16} {
+		if got := squareOf(layoutOf(t, name)).Width; got != width {
+			t.Errorf("%s is drawn as a square of width %d, want %d", name, got, width)
+		}
+	}
+}
+
+func TestABlockHasAllItsCommitments(t *testing.T) {
+	f := newFixture(t, func(c *Config) { c.Layout = layoutOf(t, "peerdas") })
+	equalBlobs := []string{"c0", "c0", "a1"}
+	f.play(collector.Truth{Committed: equalBlobs}, decoded, 0)
+	if got := getJSON[blockView](f, "/view/block/1"); !slices.Equal(got.Commitments, equalBlobs) || got.Miscodable {
+		t.Errorf("got %+v", got)
 	}
 }
 

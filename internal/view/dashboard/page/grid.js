@@ -40,11 +40,34 @@ function squareOf({width: side, positions}, width, zoom) {
   const named = (noun, all) => all.length > 1 ? `${noun}s ${all[0]} to ${all.at(-1)}` : `${noun} ${all[0]}`;
   return {
     pitch: Math.min(Math.floor(span / columns), 2 * coarsest), columns, cells: columns ** 2, group: group ** 2, zoomed,
-    members: cell => rows(cell).flatMap(row => across(cell).map(column => positions[row * side + column])),
+    members(cell) {
+      const found = [], inRow = across(cell);
+      for (const row of rows(cell)) for (const column of inRow) found.push(positions[row * side + column]);
+      return found;
+    },
     where: cell => `${named('row', rows(cell))}, ${named('column', across(cell))}`,
     extent: `${named('row', range(top, top + columns))}, ${named('column', range(left, left + columns))}`,
   };
 }
 
-/** Zoom is the position to magnify, or null. */
-export const gridOf = (block, layer, width, zoom) => block.square ? squareOf(block.square, width, zoom) : rowsOf(block, layer, width, zoom);
+/** Bands are a power of two in number, so that at rate 1/2 the parity starts one. */
+function columnsOf(layer, width) {
+  let bands = 1;
+  while (width / Math.ceil(layer.n / bands) < finest) bands *= 2;
+  const columns = Math.ceil(layer.n / bands);
+  return {
+    pitch: Math.min(Math.floor(width / columns), coarsest), rise: Math.min(Math.floor(260 / bands), 130), columns, cells: layer.n, group: 1, zoomed: false,
+    members: cell => [cell],
+    where: cell => `column ${cell}`,
+  };
+}
+
+/** A short layer that stands alone under commitments is drawn in columns: each symbol cuts across all that they commit to. */
+export const inColumns = ({layers, square, commitments}) => !square && layers.length === 1 && layers[0].n <= 256 && Boolean(commitments);
+
+/** Zoom is the position to magnify, or null. Cells are pitch apart, and their rows rise. */
+export function gridOf(block, layer, width, zoom) {
+  if (inColumns(block)) return columnsOf(layer, width);
+  const grid = block.square ? squareOf(block.square, width, zoom) : rowsOf(block, layer, width, zoom);
+  return {...grid, rise: grid.pitch};
+}

@@ -1,8 +1,8 @@
 // One layer, symbol by symbol, with a cursor for the pointer and the arrow keys.
 import {clamp, html, show, svg} from './dom.js';
 import {count, tally} from './format.js';
-import {gridOf} from './grid.js';
-import {outline, swatch} from './shapes.js';
+import {gridOf, inColumns} from './grid.js';
+import {swatch, tallOutline} from './shapes.js';
 
 // The bits of measure.Marks, and one of the page's own.
 const marks = {hidden: 1, refused: 2, spoiled: 4, recovered: 8, sampled: 16, miscoded: 32, lost: 128};
@@ -14,7 +14,10 @@ const withheld = marks.hidden | marks.refused | marks.spoiled;
 
 /** Decodes a block's marks. What a stalled decoder lacks though nobody withheld it, as when oracle nodes hold too little, is lost. */
 export function unpack(block) {
-  for (const layer of block.layers) layer.marks = Uint8Array.from(atob(layer.marks), letter => letter.charCodeAt(0));
+  for (const layer of block.layers) {
+    const letters = atob(layer.marks);
+    layer.marks = new Uint8Array(letters.length).map((_, position) => letters.charCodeAt(position));
+  }
   const stalled = block.layers[block.stalled_on - 1];
   if (stalled) {
     const lost = block.missing.filter(position => !(stalled.marks[position] & withheld));
@@ -24,18 +27,26 @@ export function unpack(block) {
   return block;
 }
 
-function stateOf(layer, position) {
-  const found = ['miscoded', 'recovered', 'hidden', 'refused', 'spoiled', 'lost'].find(state => layer.marks[position] & marks[state]);
-  return found ?? (position < layer.k ? 'data' : 'parity');
+// For each set of marks, its place in states, or -1 for a served symbol. A square has up to a million to look up.
+const ranks = Int8Array.from({length: 256}, (_, set) =>
+  states.indexOf(['miscoded', 'recovered', 'hidden', 'refused', 'spoiled', 'lost'].find(state => set & marks[state])));
+const [dataRank, parityRank] = ['data', 'parity'].map(state => states.indexOf(state));
+
+function stateOf(layer, members) {
+  let gravest = parityRank;
+  for (const position of members) {
+    const rank = ranks[layer.marks[position]];
+    gravest = Math.min(gravest, rank >= 0 ? rank : position < layer.k ? dataRank : parityRank);
+  }
+  return states[gravest];
 }
 
 /** One path for each state, so that thousands of symbols cost a few elements. */
 function paths(layer, grid) {
   const outlines = new Map([...states, 'sampled', 'sampled inverse', 'halo'].map(state => [state, '']));
   for (let cell = 0; cell < grid.cells; cell++) {
-    const members = grid.members(cell), present = new Set(members.map(position => stateOf(layer, position)));
-    const state = states.find(candidate => present.has(candidate));
-    const add = part => outlines.set(part, outlines.get(part) + outline(part, ...corner(grid, cell), side(grid)));
+    const members = grid.members(cell), state = stateOf(layer, members);
+    const add = part => outlines.set(part, outlines.get(part) + outline(part, grid, cell));
     add(state);
     if (state === 'miscoded') add('halo');
     if (members.some(position => layer.marks[position] & marks.sampled)) {
@@ -45,8 +56,10 @@ function paths(layer, grid) {
   return [...outlines].filter(([, d]) => d).map(([state, d]) => svg('path', {class: state, d}));
 }
 
-const corner = (grid, cell) => [cell % grid.columns * grid.pitch, Math.floor(cell / grid.columns) * grid.pitch];
-const side = grid => grid.pitch - (grid.pitch > 14 ? 2 : 1);
+function outline(state, {columns, pitch, rise}, cell) {
+  const side = pitch - (pitch > 14 ? 2 : 1), bandGap = 8;
+  return tallOutline(state, cell % columns * pitch, Math.floor(cell / columns) * rise, side, rise > pitch ? rise - bandGap : side);
+}
 
 function describe(layer, grid, cell) {
   const members = grid.members(cell), marked = mark => members.filter(position => layer.marks[position] & marks[mark]).length;
@@ -67,7 +80,7 @@ function caption(block, number, grid) {
   const layer = block.layers[number - 1];
   const unsent = block.fault?.layer === number && block.fault.position >= layer.n;
   const facts = [
-    `${count(layer.n)} symbols`, tally(layer.counts),
+    `${count(layer.n)} ${inColumns(block) ? 'columns' : 'symbols'}`, tally(layer.counts),
     grid.group > 1 && `${count(grid.group)} to a cell`, grid.zoomed && `showing ${grid.extent}`,
   ];
   return [
@@ -92,13 +105,13 @@ export function layerView(number, tell) {
 
   function move(cell) {
     cursor = clamp(cell, 0, grid.cells - 1);
-    frame.setAttribute('d', outline('frame', ...corner(grid, cursor), side(grid)));
+    frame.setAttribute('d', outline('frame', grid, cursor));
     tell(`${title(block, number)}, ${describe(block.layers[number - 1], grid, cursor)}`);
   }
 
   function point(event) {
-    const box = picture.getBoundingClientRect(), steps = distance => Math.floor(distance / grid.pitch);
-    move(steps(event.clientY - box.top) * grid.columns + clamp(steps(event.clientX - box.left), 0, grid.columns - 1));
+    const box = picture.getBoundingClientRect(), row = Math.floor((event.clientY - box.top) / grid.rise);
+    move(row * grid.columns + clamp(Math.floor((event.clientX - box.left) / grid.pitch), 0, grid.columns - 1));
   }
 
   function press(event) {
@@ -128,7 +141,7 @@ export function layerView(number, tell) {
     const layer = block.layers[number - 1];
     grid = gridOf(block, layer, width, zoom);
     picture.setAttribute('width', grid.columns * grid.pitch);
-    picture.setAttribute('height', Math.ceil(grid.cells / grid.columns) * grid.pitch);
+    picture.setAttribute('height', Math.ceil(grid.cells / grid.columns) * grid.rise);
     picture.replaceChildren(...paths(layer, grid), frame);
     show(text, caption(block, number, grid));
     whole.hidden = !grid.zoomed;

@@ -1,16 +1,19 @@
 // Tells a newcomer what the producer did with a block, and what came of it.
 import {bytes, count, duration, ledgerVerdict, list, percent, plural, tally, verdicts} from './format.js';
+import {inColumns} from './grid.js';
 
 export function layerName(block, number) {
   if (block.layers.length > 1) return number === block.layers.length ? 'the base layer' : `layer ${number}`;
   return block.square ? 'the square' : 'the block';
 }
 
+const unit = block => inColumns(block) ? 'column' : 'symbol';
+
 const total = (block, mark) => block.layers.reduce((sum, layer) => sum + layer.counts[mark], 0);
 
 function hiding(block) {
   const parts = block.layers.flatMap((layer, i) =>
-    layer.counts.hidden ? `${count(layer.counts.hidden)} of the ${count(layer.n)} symbols of ${layerName(block, i + 1)}` : []);
+    layer.counts.hidden ? `${count(layer.counts.hidden)} of the ${count(layer.n)} ${unit(block)}s of ${layerName(block, i + 1)}` : []);
   if (!parts.length) return [];
   const refused = total(block, 'refused'), stalled = block.layers[block.stalled_on - 1];
   const fewest = stalled && !stalled.upper_bound && total(block, 'hidden') === stalled.threshold && block.missing.length === stalled.threshold;
@@ -37,7 +40,7 @@ const frauds = {
 function spoiling(block, {route}) {
   if (route !== 'custody' || !total(block, 'hidden')) return 'Its answers were junk, or came after the deadline.';
   if (block.attacks?.length > 1) return 'Other symbols went unpublished with their groups, or were junk or late.';
-  return `A group is published whole or not at all, so ${plural(total(block, 'spoiled'), 'more symbol')} went unpublished.`;
+  return `A group is published whole or not at all, so ${plural(total(block, 'spoiled'), `more ${unit(block)}`)} went unpublished.`;
 }
 
 /** What the producer did. */
@@ -55,10 +58,14 @@ export function deed(block, report) {
 function stall(block) {
   const layer = block.layers[block.stalled_on - 1];
   if (!layer) return 'Full nodes stalled.';
-  const lacking = plural(block.missing.length, 'symbol');
+  const lacking = plural(block.missing.length, unit(block));
   if (block.missing.length === layer.n) return `Full nodes got nothing of ${layerName(block, block.stalled_on)}, and stalled.`;
   if (block.square) return `Full nodes stalled ${lacking} short: no row or column with a gap has enough left to fill it.`;
   if (layer.k === layer.n) return `Full nodes stalled ${lacking} short: without a code, nothing can be rebuilt.`;
+  // Such a code is decoded in one step, and not equation by equation.
+  if (block.layers.length === 1 && !layer.upper_bound && layer.threshold === layer.n - layer.k + 1) {
+    return `Full nodes stalled with ${plural(layer.n - block.missing.length, unit(block))}: it takes any ${count(layer.k)} to rebuild the block.`;
+  }
   return `Full nodes stalled on ${layerName(block, block.stalled_on)}, ${lacking} short: no equation has just one unknown left to solve for.`;
 }
 

@@ -1,10 +1,14 @@
-import {followBlock} from '../details.js';
+import {commitmentsView} from '../commitments.js';
+import {followBlock, withSquare} from '../details.js';
 import {empty, html, legend, name, show, widthOf} from '../dom.js';
+import {inColumns} from '../grid.js';
 import {layerView, unpack} from '../layer.js';
 import {swatch} from '../shapes.js';
 import {deed, outcome} from '../story.js';
 
-function hint({layers, square}) {
+function hint(block) {
+  const {layers, square} = block;
+  if (inColumns(block)) return 'Each column is one symbol, which a node samples whole. The data comes first.';
   if (layers.length > 1) return 'The base codes the block, and each layer above it the hashes of the one below.';
   return square ? 'The data is at the top left. Each row and each column is a codeword.' : 'Point at a symbol to see what happened to it.';
 }
@@ -18,7 +22,7 @@ const key = (block, {route}) => legend([
   block.layers.some(layer => layer.counts.spoiled) && [swatch('spoiled'), route === 'custody' ? 'spoiled: unpublished with its group, junk or late' : 'spoiled: junk or late'],
   block.layers.some(layer => layer.counts.lost) && [swatch('lost'), 'lost: not withheld, but full nodes could not get it'],
   [swatch('recovered'), 'withheld, but recovered'],
-  [swatch('miscoded'), 'miscoded'],
+  (block.miscodable || block.fault) && [swatch('miscoded'), 'miscoded'],
 ].filter(Boolean));
 
 function mount({title, tools, body}, page) {
@@ -29,7 +33,8 @@ function mount({title, tools, body}, page) {
   const later = button('→', () => page.step(1), {'aria-label': 'Later block'});
   const follow = button('Follow', () => page.choose(page.pinned === null ? page.block?.slot ?? null : null), {id: 'follow', title: 'Show the latest settled block'});
   tools.append(earlier, later, follow);
-  body.append(story, tree, keys, readout);
+  const commitments = commitmentsView();
+  body.append(story, tree, keys, readout, commitments.element);
 
   let views = [], block = null, drawnWidth = 0;
 
@@ -42,6 +47,7 @@ function mount({title, tools, body}, page) {
     show(story, html('p', {}, html('b', {}, 'The producer. '), deed(block, page.state.report)), html('p', {}, html('b', {}, 'The nodes. '), outcome(block, page.state.report)));
     show(keys, key(block, page.state.report));
     if (!tree.matches(':hover, :focus-within')) show(readout, hint(block));
+    commitments.draw(block);
     drawnWidth = widthOf(body);
     views.forEach(view => view.draw(block, drawnWidth));
   }
@@ -49,7 +55,7 @@ function mount({title, tools, body}, page) {
   const fetchBlock = followBlock(page, 'block', answer => {
     block = unpack(answer);
     draw();
-  });
+  }, withSquare(page));
 
   return ({blocks}) => {
     follow.setAttribute('aria-pressed', page.pinned === null);
@@ -59,6 +65,7 @@ function mount({title, tools, body}, page) {
     if (!page.block) {
       [views, block] = [[], null];
       [tree, keys, readout].forEach(part => show(part));
+      commitments.draw();
       show(story, empty('The first block will be drawn here, symbol by symbol.'));
       return;
     }
