@@ -53,10 +53,5 @@ func TestCompareLeavesOutPeerDASUnlessItIsNamed(t *testing.T) {
 	if len(c.Rows) != 8 || c.Rows[7].Name != "celestia" || len(c.Skipped) != 1 || !strings.Contains(c.Skipped[0].Reason, "--schemes prpcmt,peerdas") {
 		t.Errorf("got\n%s", c)
 	}
-	const tooLarge = "--schemes: this block takes 24 blobs"
-	c = jsonOfLine[compare.Comparison](t, "compare --k 1 --symbol-size 3MB --schemes uncoded,peerdas")
-	if len(c.Skipped) != 1 || !strings.HasPrefix(c.Skipped[0].Reason, tooLarge) {
-		t.Errorf("got\n%s", c)
-	}
-	wantRefusals(t, map[string]string{"compare --block-size 3MB --schemes peerdas": tooLarge})
+	wantRefusals(t, map[string]string{"compare --block-size 3MB --schemes peerdas": "--schemes: this block takes 24 blobs"})
 }

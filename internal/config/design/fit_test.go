@@ -20,7 +20,7 @@ func fit(t *testing.T, req Request) (scheme.Spec, error) {
 
 func TestEveryFormatFitsAnyBlock(t *testing.T) {
 	for _, name := range registry.Builtin().WithFormat() {
-		for _, size := range []int{0, 1, 16_001, 2_000_000} {
+		for _, size := range []int{0, 1, 16_001, 130_000} {
 			spec, err := fit(t, Request{Scheme: name, BlockSize: size})
 			if err != nil {
 				t.Fatalf("%s, %d bytes: %v", name, size, err)

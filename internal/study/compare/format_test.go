@@ -81,3 +81,10 @@ func TestACostlySchemeRunsOnlyIfItIsNamed(t *testing.T) {
 		t.Errorf("after the calls %q:\n%s", calls, c)
 	}
 }
+
+func TestAFormatThatCannotHoldTheBlockIsLeftOut(t *testing.T) {
+	c := mustCompare(t, request(scheme.Spec{K: 1, SymbolSize: 130_000}, "uncoded", "{peerdas: {max_blobs: 1}}"))
+	if len(c.Skipped) != 1 || !strings.HasPrefix(c.Skipped[0].Reason, "--schemes: this block takes 2 blobs") {
+		t.Errorf("got\n%s", c)
+	}
+}
