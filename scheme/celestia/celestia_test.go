@@ -169,6 +169,7 @@ func TestTheShapeFollowsThePayload(t *testing.T) {
 		{scheme.Spec{}, 262144 * 478, "262144"}, {scheme.Spec{}, 262144*478 + 1, "celestia's largest square"},
 		{scheme.Spec{K: 256}, 1, "256"}, {scheme.Spec{K: 512}, 1, "1024"}, {scheme.Spec{K: 8}, 478 * 65, "256"},
 		{scheme.Spec{K: 16}, 478 * 65, "k: 16 shares hold 7648 bytes, and the payload has 31070; write 256"},
+		{scheme.Spec{K: 16, Rate: 0.5}, 478 * 65, "256"}, {scheme.Spec{K: 16, Layers: 2}, 478 * 65, "256"},
 		{scheme.Spec{K: 262145}, 1, "k: 262145 is not between"},
 		{scheme.Spec{Shares: true}, 64 * 512, "64"}, {scheme.Spec{Shares: true, K: 512}, 4 * 512, "4"},
 		{scheme.Spec{Shares: true, K: 16}, 4 * 512, "k: the payload has 4 shares"},

@@ -2,6 +2,7 @@ package celestia
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/binary"
 	"errors"
 	"fmt"
@@ -37,8 +38,8 @@ func header(namespace []byte, length uint32) []byte {
 // Keys are the scheme's own in a scenario. It has none, but they carry its [scheme.Format].
 type Keys struct{}
 
-// Fit returns the smallest square that holds the payload. It keeps to a K that
-// is a square's, and rounds any other up as far as it takes.
+// Fit returns the smallest square that holds the payload. It keeps to a shape that
+// is a square's, and rounds one that was meant for another scheme up as far as it takes.
 func (Keys) Fit(asked scheme.Spec, payloadBytes int) (scheme.Spec, error) {
 	spec := scheme.Spec{Scheme: "celestia", Keys: asked.Keys, Rate: rate, SymbolSize: shareSize, Shares: asked.Shares}
 	if asked.K < 0 || asked.K > maxShares {
@@ -47,7 +48,8 @@ func (Keys) Fit(asked scheme.Spec, payloadBytes int) (scheme.Spec, error) {
 	if asked.SymbolSize < 0 || asked.SymbolSize > maxShares*shareSize {
 		return spec, scheme.KeyErrorf("symbol_size", "%d is out of range; a share has %d bytes", asked.SymbolSize, shareSize)
 	}
-	exact := asked.K == squareFor(asked.K)
+	exact := asked.K == squareFor(asked.K) && asked.Q == 0 && asked.Layers == 0 &&
+		cmp.Or(asked.Rate, rate) == rate && cmp.Or(asked.SymbolSize, shareSize) == shareSize
 	if spec.Shares {
 		if err := checkLength(payloadBytes); err != nil {
 			return spec, err
