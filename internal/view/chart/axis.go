@@ -19,6 +19,7 @@ type Axis struct {
 	Include []float64
 	// Names makes it an axis of categories: value i is Names[i].
 	Names []string
+	Marks []Mark
 }
 
 // Unit says how to write the values of an axis.
@@ -29,6 +30,7 @@ const (
 	Number  Unit = iota
 	Percent      // of values from 0 to 1
 	Bytes
+	Seconds
 )
 
 func (a Axis) holds(v float64) bool {
@@ -38,6 +40,9 @@ func (a Axis) holds(v float64) bool {
 // apply sets an axis up for values.
 func (a Axis) apply(axis *plot.Axis, values []float64) {
 	values = slices.DeleteFunc(slices.Concat(values, a.Include), func(v float64) bool { return !a.holds(v) })
+	for _, mark := range a.heldMarks() {
+		values = append(values, mark.Value)
+	}
 	if len(values) == 0 {
 		values = []float64{1}
 	}
@@ -164,6 +169,8 @@ func (u Unit) format(v float64) string {
 			v, names = v/1000, names[1:]
 		}
 		return number(v) + names[0]
+	case Seconds:
+		return number(v) + " s"
 	}
 	return number(v)
 }

@@ -11,6 +11,7 @@ import (
 	"strings"
 	"testing"
 
+	"gonum.org/v1/plot/vg"
 	"pgregory.net/rapid"
 )
 
@@ -79,6 +80,34 @@ func TestPointsOffALogAxisAreCounted(t *testing.T) {
 	}
 }
 
+func TestAnAxisSpansItsMarks(t *testing.T) {
+	written, _ := texts(t, Plot{Y: Axis{Unit: Seconds, Marks: []Mark{{4, "deadline"}}}, Series: curve(0, 0.5)})
+	if !slices.Contains(written, "4 s") || !slices.Contains(written, "deadline") {
+		t.Errorf("the plot says %q", written)
+	}
+}
+
+func TestBarsStartAtZeroAndSayTheirValues(t *testing.T) {
+	bars := Series{Look: Bars, Width: 0.6, Points: []Point{{X: 0, Y: 1_234_567}, {X: 1, Y: 987_600}}}
+	written, _ := texts(t, Plot{X: Axis{Names: []string{"a", "b"}}, Y: Axis{Unit: Bytes}, Series: []Series{bars}})
+	for _, want := range []string{"0 B", "1.23 MB", "988 KB"} {
+		if !slices.Contains(written, want) {
+			t.Errorf("%q is not among %q", want, written)
+		}
+	}
+}
+
+func TestAnInfiniteValueIsAnArrowThatBreaksTheLine(t *testing.T) {
+	p := Plot{Infinite: "never", Series: curve(1, 2, math.Inf(1), 3)}
+	if written, _ := texts(t, p); written[len(written)-1] != "Arrows: never" {
+		t.Errorf("the plot says %q", written)
+	}
+	strokes, _ := p.strokes()
+	if got := strokes[0].stretches(make([]vg.Point, 3)); len(got) != 2 || len(got[0]) != 2 {
+		t.Errorf("the line is drawn as %v", got)
+	}
+}
+
 func TestAnyDataDraws(t *testing.T) {
 	value := rapid.OneOf(rapid.Float64Range(-1e30, 1e30), rapid.SampledFrom([]float64{0, 1, 1e-300, math.NaN(), math.Inf(1)}))
 	point := rapid.Custom(func(t *rapid.T) Point {
@@ -87,11 +116,11 @@ func TestAnyDataDraws(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		name := rapid.String().Draw(t, "name")
 		texts(t, Plot{
-			Title: name,
-			X:     Axis{Label: name, Log: rapid.Bool().Draw(t, "log x")},
-			Y:     Axis{Label: name, Log: rapid.Bool().Draw(t, "log y")},
+			Title: name, Infinite: name,
+			X: Axis{Label: name, Log: rapid.Bool().Draw(t, "log x"), Marks: []Mark{{value.Draw(t, "x mark"), name}}},
+			Y: Axis{Label: name, Log: rapid.Bool().Draw(t, "log y"), Marks: []Mark{{value.Draw(t, "y mark"), name}}},
 			Series: []Series{{
-				Name: name, Look: Look(rapid.IntRange(0, 2).Draw(t, "look")), Points: rapid.SliceOfN(point, 0, 3).Draw(t, "points"),
+				Name: name, Look: Look(rapid.IntRange(0, 3).Draw(t, "look")), Points: rapid.SliceOfN(point, 0, 3).Draw(t, "points"),
 			}},
 		})
 	})
@@ -122,11 +151,12 @@ const markup = `</svg><script>"&`
 
 func TestTextStaysTextInAPlot(t *testing.T) {
 	written, elements := texts(t, Plot{
-		Title: markup, X: Axis{Label: markup}, Y: Axis{Label: markup}, Series: []Series{{Name: markup}},
+		Title: markup, Series: []Series{{Name: markup}},
+		X: Axis{Label: markup, Marks: []Mark{{1, markup}}}, Y: Axis{Label: markup, Marks: []Mark{{1, markup}}},
 	})
 	written = slices.DeleteFunc(written, func(s string) bool { return s != markup })
-	if len(written) != 5 || slices.Contains(elements, "script") {
-		t.Errorf("written as typed %d times of 5, among elements %v", len(written), elements)
+	if len(written) != 7 || slices.Contains(elements, "script") {
+		t.Errorf("written as typed %d times of 7, among elements %v", len(written), elements)
 	}
 }
 

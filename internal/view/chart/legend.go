@@ -1,8 +1,6 @@
 package chart
 
 import (
-	"fmt"
-
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
 )
@@ -17,12 +15,12 @@ type legend struct {
 	entries     []stroke
 	rows        int
 	columnWidth vg.Length
-	note        string
+	notes       []string
 }
 
-func newLegend(strokes []stroke, hidden int) legend {
+func newLegend(strokes []stroke, notes []string) legend {
 	const room = plotWidth - 2*margin
-	var l legend
+	l := legend{notes: notes}
 	for _, s := range strokes {
 		if s.Name = shorten(s.Name, tickStyle(), room-swatchWidth-swatchGap); s.Name != "" {
 			l.entries = append(l.entries, s)
@@ -34,18 +32,11 @@ func newLegend(strokes []stroke, hidden int) legend {
 		l.rows = (len(l.entries) + columns - 1) / columns
 		l.columnWidth = (room + margin) / vg.Length(columns)
 	}
-	if hidden > 0 {
-		l.note = fmt.Sprintf("Points not drawn (zero on a log axis, or undefined): %d", hidden)
-	}
 	return l
 }
 
 func (l legend) height() vg.Length {
-	height := margin + lineHeight*vg.Length(l.rows)
-	if l.note != "" {
-		height += lineHeight
-	}
-	return height
+	return margin + lineHeight*vg.Length(l.rows+len(l.notes))
 }
 
 func (l legend) draw(c draw.Canvas) {
@@ -54,13 +45,18 @@ func (l legend) draw(c draw.Canvas) {
 	middle := func(row int) vg.Length { return c.Max.Y - margin - lineHeight*(vg.Length(row)+0.5) }
 	for i, s := range l.entries {
 		x, y := c.Min.X+l.columnWidth*vg.Length(i/l.rows), middle(i%l.rows)
-		if s.Look != Markers {
+		if s.Look == Bars {
+			fillBox(c, s.line, vg.Point{X: x + swatchWidth/2, Y: y - 5}, vg.Point{X: x + swatchWidth, Y: y + 5})
+		}
+		if s.Look == Line || s.Look == MarkedLine {
 			c.StrokeLine2(s.line, x, y, x+swatchWidth, y)
 		}
-		if s.Look != Line {
+		if s.Look == Markers || s.Look == MarkedLine {
 			c.DrawGlyphNoClip(s.marker, vg.Point{X: x + swatchWidth/2, Y: y})
 		}
 		c.FillText(label, vg.Point{X: x + swatchWidth + swatchGap, Y: y}, s.Name)
 	}
-	c.FillText(label, vg.Point{X: c.Min.X, Y: middle(l.rows)}, l.note)
+	for i, note := range l.notes {
+		c.FillText(label, vg.Point{X: c.Min.X, Y: middle(l.rows + i)}, shorten(note, label, c.Size().X))
+	}
 }

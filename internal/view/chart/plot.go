@@ -24,6 +24,8 @@ type Plot struct {
 	Title  string
 	X, Y   Axis
 	Series []Series
+	// Infinite says what a Y of +Inf means. Such points are then drawn, as arrows off the top.
+	Infinite string
 }
 
 // Series is one set of points. One without a name stays out of the legend.
@@ -36,6 +38,8 @@ type Series struct {
 	Pen int
 	// Dash, from 1 (solid), picks the line's pattern. Zero goes with the pen.
 	Dash int
+	// Width is the room for each of its Bars, along X.
+	Width float64
 }
 
 // Point is a value. Its interval is drawn where Low is less than High.
@@ -54,6 +58,7 @@ const (
 	Line       Look = iota // for a predicted curve
 	Markers                // for measured points
 	MarkedLine             // for a curve known only at its points
+	Bars                   // for amounts by category
 )
 
 // The sizes suit a column of a paper, and a phone without zooming.
@@ -69,7 +74,7 @@ const (
 func (p Plot) SVG() ([]byte, error) {
 	strokes, hidden := p.strokes()
 	title := wrap(p.Title, titleStyle(), plotWidth-2*margin)
-	key := newLegend(strokes, hidden)
+	key := newLegend(strokes, p.notes(strokes, hidden))
 	titleHeight := lineHeight*vg.Length(len(title)) + margin
 	height := 2*margin + titleHeight + axesHeight + key.height()
 
@@ -103,14 +108,35 @@ func (p Plot) frame(drawn string, height vg.Length) []byte {
 // strokes pairs each series with its pen, and counts the points that it leaves out.
 func (p Plot) strokes() (strokes []stroke, hidden int) {
 	for i, s := range p.Series {
-		all := len(s.Points)
-		s.Points = slices.DeleteFunc(slices.Clone(s.Points), func(pt Point) bool {
-			return !p.X.holds(pt.X) || !p.Y.holds(pt.Y)
-		})
-		hidden += all - len(s.Points)
-		strokes = append(strokes, newStroke(s, i))
+		var infinite []float64
+		all := s.Points
+		s.Points = nil
+		for _, pt := range all {
+			switch {
+			case p.X.holds(pt.X) && p.Y.holds(pt.Y):
+				s.Points = append(s.Points, pt)
+			case p.X.holds(pt.X) && math.IsInf(pt.Y, 1) && p.Infinite != "":
+				infinite = append(infinite, pt.X)
+			default:
+				hidden++
+			}
+		}
+		drawn := newStroke(s, i)
+		drawn.infinite, drawn.unit = infinite, p.Y.Unit
+		strokes = append(strokes, drawn)
 	}
 	return strokes, hidden
+}
+
+// notes go below the legend.
+func (p Plot) notes(strokes []stroke, hidden int) (notes []string) {
+	if slices.ContainsFunc(strokes, func(s stroke) bool { return len(s.infinite) > 0 }) {
+		notes = append(notes, "Arrows: "+p.Infinite)
+	}
+	if hidden > 0 {
+		notes = append(notes, fmt.Sprintf("Points not drawn (zero on a log axis, or undefined): %d", hidden))
+	}
+	return notes
 }
 
 // drawAxes writes the axes' labels itself: gonum takes a label to be centred on the
@@ -130,7 +156,12 @@ func (p Plot) drawAxes(c draw.Canvas, strokes []stroke) {
 func (p Plot) axes(strokes []stroke) *plot.Plot {
 	var xs, ys []float64
 	for _, s := range strokes {
+		xs = append(xs, s.infinite...)
 		for _, pt := range s.Points {
+			if s.Look == Bars {
+				const labelRoom = 1.08
+				ys = append(ys, 0, labelRoom*max(pt.Y, pt.High))
+			}
 			xs, ys = append(xs, pt.X), append(ys, pt.Y)
 			if pt.hasInterval() {
 				ys = append(ys, pt.Low, pt.High)
@@ -144,7 +175,11 @@ func (p Plot) axes(strokes []stroke) *plot.Plot {
 	p.X.fitLabels(&axes.X, plotWidth-12*margin)
 
 	rule := draw.LineStyle{Color: gridInk.light, Width: 0.6}
-	axes.Add(&plotter.Grid{Vertical: rule, Horizontal: rule})
+	grid := &plotter.Grid{Vertical: rule, Horizontal: rule}
+	if slices.ContainsFunc(strokes, func(s stroke) bool { return s.Look == Bars }) {
+		grid.Vertical.Color = nil
+	}
+	axes.Add(grid)
 	// Curves first, so that none crosses out a measured point.
 	for _, measured := range []bool{false, true} {
 		for _, s := range strokes {
@@ -153,5 +188,6 @@ func (p Plot) axes(strokes []stroke) *plot.Plot {
 			}
 		}
 	}
+	axes.Add(marks{p.X, p.Y})
 	return axes
 }

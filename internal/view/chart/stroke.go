@@ -71,6 +71,9 @@ type stroke struct {
 	Series
 	line   draw.LineStyle
 	marker draw.GlyphStyle
+	unit   Unit // of Y
+	// infinite has the X of the points that lie above any axis.
+	infinite []float64
 }
 
 func newStroke(s Series, place int) stroke {
@@ -93,17 +96,23 @@ func newStroke(s Series, place int) stroke {
 
 // Plot implements plot.Plotter.
 func (s stroke) Plot(c draw.Canvas, axes *plot.Plot) {
+	if s.arrows(c, axes); s.Look == Bars {
+		s.bars(c, axes)
+		return
+	}
 	x, y := axes.Transforms(&c)
 	points := make([]vg.Point, len(s.Points))
 	for i, p := range s.Points {
 		points[i] = vg.Point{X: x(p.X), Y: y(p.Y)}
 		if p.hasInterval() {
 			// An interval that reaches zero runs off the foot of a log axis.
-			s.interval(c, points[i].X, y(max(p.Low, axes.Y.Min)), y(min(max(p.High, axes.Y.Min), axes.Y.Max)))
+			interval(c, s.line.Color, points[i].X, y(max(p.Low, axes.Y.Min)), y(min(max(p.High, axes.Y.Min), axes.Y.Max)))
 		}
 	}
-	if s.Look != Markers && len(points) > 1 {
-		c.StrokeLines(s.line, thin(points, 0.7))
+	for _, stretch := range s.stretches(points) {
+		if s.Look != Markers && len(stretch) > 1 {
+			c.StrokeLines(s.line, thin(stretch, 0.7))
+		}
 	}
 	const fewPoints = 16
 	switch {
@@ -114,12 +123,23 @@ func (s stroke) Plot(c draw.Canvas, axes *plot.Plot) {
 	}
 }
 
-func (s stroke) interval(c draw.Canvas, x, low, high vg.Length) {
+func interval(c draw.Canvas, ink color.Color, x, low, high vg.Length) {
 	const half = 3
-	c.StrokeLines(draw.LineStyle{Color: s.line.Color, Width: 1}, []vg.Point{
+	c.StrokeLines(draw.LineStyle{Color: ink, Width: 1}, []vg.Point{
 		{X: x - half, Y: low}, {X: x + half, Y: low}, {X: x, Y: low},
 		{X: x, Y: high}, {X: x - half, Y: high}, {X: x + half, Y: high},
 	})
+}
+
+// stretches breaks a line at each infinite value, which it would otherwise seem to pass through.
+func (s stroke) stretches(points []vg.Point) (stretches [][]vg.Point) {
+	start := 0
+	for i := 1; i < len(points); i++ {
+		if slices.ContainsFunc(s.infinite, func(x float64) bool { return s.Points[i-1].X < x && x < s.Points[i].X }) {
+			stretches, start = append(stretches, points[start:i]), i
+		}
+	}
+	return append(stretches, points[start:])
 }
 
 func (s stroke) mark(c draw.Canvas, points []vg.Point) {

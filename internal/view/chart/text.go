@@ -23,6 +23,7 @@ func sans(size vg.Length) text.Style {
 func titleStyle() text.Style { return sans(14.5) }
 func textStyle() text.Style  { return sans(13) }
 func tickStyle() text.Style  { return sans(12) }
+func noteStyle() text.Style  { return sans(11) }
 
 // shorten makes s one line of at most the given width.
 func shorten(s string, style text.Style, width vg.Length) string {

@@ -1,0 +1,39 @@
+package chart
+
+import (
+	"strconv"
+
+	"gonum.org/v1/plot"
+	"gonum.org/v1/plot/vg"
+	"gonum.org/v1/plot/vg/draw"
+)
+
+// bars draws each point as a bar from zero, under its value where that fits.
+func (s stroke) bars(c draw.Canvas, axes *plot.Plot) {
+	const widest, gap vg.Length = 56, 2
+	x, y := axes.Transforms(&c)
+	room := c.Size().X * vg.Length(s.Width/(axes.X.Max-axes.X.Min))
+	half := max(min(room, widest)-gap, 1) / 2
+	label := noteStyle()
+	label.XAlign, label.YAlign = draw.XCenter, draw.YBottom
+	for _, p := range s.Points {
+		middle, top := x(p.X), y(p.Y)
+		fillBox(c, s.line, vg.Point{X: middle - half, Y: y(max(0, axes.Y.Min))}, vg.Point{X: middle + half, Y: top})
+		if p.hasInterval() {
+			top = y(min(p.High, axes.Y.Max))
+			interval(c, textInk.light, middle, y(max(p.Low, axes.Y.Min)), top)
+		}
+		if text := s.unit.format(threeDigits(p.Y)); label.Width(text) <= room {
+			c.FillText(label, vg.Point{X: middle, Y: top + gap}, text)
+		}
+	}
+}
+
+func fillBox(c draw.Canvas, pen draw.LineStyle, from, to vg.Point) {
+	c.FillPolygon(pen.Color, []vg.Point{from, {X: to.X, Y: from.Y}, to, {X: from.X, Y: to.Y}})
+}
+
+func threeDigits(v float64) float64 {
+	v, _ = strconv.ParseFloat(strconv.FormatFloat(v, 'e', 2, 64), 64)
+	return v
+}

@@ -1,0 +1,63 @@
+package chart
+
+import (
+	"math"
+
+	"gonum.org/v1/plot"
+	"gonum.org/v1/plot/vg"
+	"gonum.org/v1/plot/vg/draw"
+)
+
+// Mark is a labelled line across a plot, at a value to compare with. Its axis spans it.
+type Mark struct {
+	Value float64
+	Label string
+}
+
+// marks draws those of both axes.
+type marks struct{ x, y Axis }
+
+// Plot implements plot.Plotter.
+func (m marks) Plot(c draw.Canvas, axes *plot.Plot) {
+	const gap = 3
+	x, y := axes.Transforms(&c)
+	line := draw.LineStyle{Color: faintInk.light, Width: 1, Dashes: []vg.Length{4, 3}}
+	label := noteStyle()
+	label.Color, label.YAlign = faintInk.light, draw.YBottom
+	for _, mark := range m.y.heldMarks() {
+		c.StrokeLine2(line, c.Min.X, y(mark.Value), c.Max.X, y(mark.Value))
+		c.FillText(label, vg.Point{X: c.Min.X + gap, Y: y(mark.Value) + 1}, shorten(mark.Label, label, c.Size().X-gap))
+	}
+	label.Rotation = math.Pi / 2
+	for _, mark := range m.x.heldMarks() {
+		at := x(mark.Value)
+		c.StrokeLine2(line, at, c.Min.Y, at, c.Max.Y)
+		// Rising curves leave the lower right free.
+		label.YAlign = draw.YTop
+		if c.Max.X-at < lineHeight {
+			label.YAlign = draw.YBottom
+		}
+		c.FillText(label, vg.Point{X: at, Y: c.Min.Y + gap}, shorten(mark.Label, label, c.Size().Y-gap))
+	}
+}
+
+func (a Axis) heldMarks() (held []Mark) {
+	for _, mark := range a.Marks {
+		if a.holds(mark.Value) {
+			held = append(held, mark)
+		}
+	}
+	return held
+}
+
+// arrows points off the top of the plot, for each value that is infinite.
+func (s stroke) arrows(c draw.Canvas, axes *plot.Plot) {
+	const length, head = 16, 4
+	x, _ := axes.Transforms(&c)
+	for _, at := range s.infinite {
+		tip := vg.Point{X: x(at), Y: c.Max.Y}
+		c.StrokeLines(draw.LineStyle{Color: s.line.Color, Width: 1.5},
+			[]vg.Point{{X: tip.X, Y: tip.Y - length}, tip},
+			[]vg.Point{{X: tip.X - head, Y: tip.Y - head}, tip, {X: tip.X + head, Y: tip.Y - head}})
+	}
+}
