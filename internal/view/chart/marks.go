@@ -50,12 +50,17 @@ func (a Axis) heldMarks() (held []Mark) {
 	return held
 }
 
-// arrows points off the top of the plot, for each value that is infinite.
+// arrow stands for an infinite value. It goes below those that other series have at the same place.
+type arrow struct {
+	x     float64
+	below int
+}
+
 func (s stroke) arrows(c draw.Canvas, axes *plot.Plot) {
-	const length, head = 16, 4
+	const length, head = 12, 4
 	x, _ := axes.Transforms(&c)
-	for _, at := range s.infinite {
-		tip := vg.Point{X: x(at), Y: c.Max.Y}
+	for _, a := range s.infinite {
+		tip := vg.Point{X: x(a.x), Y: c.Max.Y - (length+2)*vg.Length(a.below)}
 		c.StrokeLines(draw.LineStyle{Color: s.line.Color, Width: 1.5},
 			[]vg.Point{{X: tip.X, Y: tip.Y - length}, tip},
 			[]vg.Point{{X: tip.X - head, Y: tip.Y - head}, tip, {X: tip.X + head, Y: tip.Y - head}})

@@ -107,8 +107,9 @@ func (p Plot) frame(drawn string, height vg.Length) []byte {
 
 // strokes pairs each series with its pen, and counts the points that it leaves out.
 func (p Plot) strokes() (strokes []stroke, hidden int) {
+	arrowsAt := map[float64]int{}
 	for i, s := range p.Series {
-		var infinite []float64
+		var infinite []arrow
 		all := s.Points
 		s.Points = nil
 		for _, pt := range all {
@@ -116,7 +117,8 @@ func (p Plot) strokes() (strokes []stroke, hidden int) {
 			case p.X.holds(pt.X) && p.Y.holds(pt.Y):
 				s.Points = append(s.Points, pt)
 			case p.X.holds(pt.X) && math.IsInf(pt.Y, 1) && p.Infinite != "":
-				infinite = append(infinite, pt.X)
+				infinite = append(infinite, arrow{pt.X, arrowsAt[pt.X]})
+				arrowsAt[pt.X]++
 			default:
 				hidden++
 			}
@@ -154,13 +156,18 @@ func (p Plot) drawAxes(c draw.Canvas, strokes []stroke) {
 }
 
 func (p Plot) axes(strokes []stroke) *plot.Plot {
+	const headroom = 1.08 // for the label above a bar or a mark
 	var xs, ys []float64
+	for _, mark := range p.Y.Marks {
+		ys = append(ys, headroom*mark.Value)
+	}
 	for _, s := range strokes {
-		xs = append(xs, s.infinite...)
+		for _, a := range s.infinite {
+			xs = append(xs, a.x)
+		}
 		for _, pt := range s.Points {
 			if s.Look == Bars {
-				const labelRoom = 1.08
-				ys = append(ys, 0, labelRoom*max(pt.Y, pt.High))
+				ys = append(ys, 0, headroom*max(pt.Y, pt.High))
 			}
 			xs, ys = append(xs, pt.X), append(ys, pt.Y)
 			if pt.hasInterval() {

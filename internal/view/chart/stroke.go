@@ -69,11 +69,10 @@ var dashes = [][]vg.Length{nil, {6, 3}, {1.5, 2.5}, {8, 2.5, 1.5, 2.5}, {3, 3}, 
 // stroke is a series with its pen.
 type stroke struct {
 	Series
-	line   draw.LineStyle
-	marker draw.GlyphStyle
-	unit   Unit // of Y
-	// infinite has the X of the points that lie above any axis.
-	infinite []float64
+	line     draw.LineStyle
+	marker   draw.GlyphStyle
+	unit     Unit // of Y
+	infinite []arrow
 }
 
 func newStroke(s Series, place int) stroke {
@@ -135,7 +134,7 @@ func interval(c draw.Canvas, ink color.Color, x, low, high vg.Length) {
 func (s stroke) stretches(points []vg.Point) (stretches [][]vg.Point) {
 	start := 0
 	for i := 1; i < len(points); i++ {
-		if slices.ContainsFunc(s.infinite, func(x float64) bool { return s.Points[i-1].X < x && x < s.Points[i].X }) {
+		if slices.ContainsFunc(s.infinite, func(a arrow) bool { return s.Points[i-1].X < a.x && a.x < s.Points[i].X }) {
 			stretches, start = append(stretches, points[start:i]), i
 		}
 	}
