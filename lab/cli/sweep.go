@@ -71,12 +71,12 @@ func (f *sweepFlags) register(cmd *cobra.Command) {
 	f.sweepOutput.register(cmd)
 	flags := cmd.Flags()
 	flags.StringArrayVar(&f.vary, "vary", nil, "vary a `KEY=VALUES` of the scenario; several make a grid")
-	flags.IntVar(&f.repeats, "repeats", 1, "run each point `N` times, with different seeds")
+	flags.IntVar(&f.repeats, "repeats", 1, "run each point `N` times, with different seeds; a built-in sweep names its own")
 	flags.IntVar(&f.jobs, "jobs", runtime.GOMAXPROCS(0), "at most `N` runs at once, and fewer where memory is short")
 	flags.StringVar(&f.shard, "shard", sweep.Whole.String(), "run only part `I/N`, for 'sweep merge'")
 	flags.StringVar(&f.clock, "clock", "", "`CLOCK` of the sim and thin engines: virtual (the default) or real")
 	flags.BoolVar(&f.list, "list", false, "list the built-in sweeps")
-	flags.Lookup("engine").Usage += "; built-in sweeps take model"
+	flags.Lookup("engine").Usage += "; a built-in sweep names its own"
 	flags.Lookup("seed").Usage = "seed `N` from which the runs' seeds derive, in place of the scenario's"
 	flags.Lookup("force").Usage = "start over, and replace earlier results in --out"
 	cmd.ValidArgsFunction = func(cmd *cobra.Command, args []string, prefix string) ([]string, cobra.ShellCompDirective) {
@@ -89,9 +89,12 @@ func (f *sweepFlags) register(cmd *cobra.Command) {
 }
 
 func (f *sweepFlags) request(cmd *cobra.Command, name string) (r sweep.Request, err error) {
-	r = sweep.Request{Registry: f.registry, Scenario: name, Sets: f.sets, Vary: f.vary, Repeats: f.repeats, Clock: engine.Clock(f.clock)}
+	r = sweep.Request{Registry: f.registry, Scenario: name, Sets: f.sets, Vary: f.vary, Clock: engine.Clock(f.clock)}
 	if cmd.Flags().Changed("engine") {
 		r.Engine = f.engine
+	}
+	if cmd.Flags().Changed("repeats") {
+		r.Repeats = f.repeats
 	}
 	if r.Seed, err = f.parseSeed(); err != nil {
 		return r, err
@@ -101,6 +104,8 @@ func (f *sweepFlags) request(cmd *cobra.Command, name string) (r sweep.Request, 
 		return r, err
 	case r.Shard != sweep.Whole && f.dir == "":
 		return r, errors.New("--shard needs --out DIR, from which 'pcmtnet sweep merge' reads the part")
+	case f.repeats < 1:
+		return r, fmt.Errorf("--repeats: must be at least 1, not %d", f.repeats)
 	case f.jobs < 1:
 		return r, fmt.Errorf("--jobs: must be at least 1, not %d", f.jobs)
 	}
@@ -221,7 +226,7 @@ func listSweeps(w io.Writer) error {
 	var table columns.Table
 	for _, b := range sweep.Builtins() {
 		table.Add(b.Name, b.Description)
-		table.Add("", "--vary "+strings.Join(b.Vary, " --vary "))
+		table.Add("", fmt.Sprintf("--engine %s --repeats %d --vary %s", b.Engine, max(b.Repeats, 1), strings.Join(b.Vary, " --vary ")))
 	}
 	_, err := io.WriteString(w, table.String())
 	return err

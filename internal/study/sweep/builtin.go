@@ -1,6 +1,7 @@
 package sweep
 
 import (
+	"cmp"
 	"fmt"
 	"os"
 	"path/filepath"
@@ -11,11 +12,15 @@ import (
 	"github.com/pcmtnet/pcmtnet/internal/text/words"
 )
 
-// Builtin is a sweep of a built-in scenario, on the model engine.
+// Builtin is a sweep of a built-in scenario.
 type Builtin struct {
 	Name, Description string
 	Scenario          string
-	Sets, Vary        []string
+	Engine            string
+	// Repeats is 0 for one run of each point.
+	Repeats    int
+	Sets, Vary []string
+	Marks      []Mark
 }
 
 // Builtins lists the built-in sweeps.
@@ -23,21 +28,21 @@ func Builtins() []Builtin {
 	return []Builtin{{
 		Name:        "detection",
 		Description: "Detection against samples: the producer hides the smallest stopping set of the base layer.",
-		Scenario:    "withhold",
-		Sets:        []string{"phases.calm=null", "phases.one-spared=null"},
-		Vary:        []string{"sampling.count=1,5..120:5"},
+		Scenario:    "withhold", Engine: "model",
+		Sets: []string{"phases.calm=null", "phases.one-spared=null"},
+		Vary: []string{"sampling.count=1,5..120:5"},
 	}, {
 		Name:        "recovery",
 		Description: "Recovery against the number of light nodes: full nodes get the base layer only from light nodes' samples.",
-		Scenario:    "recover",
-		Sets:        []string{"phases.attack.blocks=200", "phases.attack.expect=null"},
-		Vary:        []string{"nodes.light=30..120:3"},
+		Scenario:    "recover", Engine: "model",
+		Sets: []string{"phases.attack.blocks=200", "phases.attack.expect=null"},
+		Vary: []string{"nodes.light=30..120:3"},
 	}, {
 		Name:        "stalling",
 		Description: "Stalling against random loss: the producer hides a share of the base layer, drawn anew for each block.",
-		Scenario:    "withhold",
-		Sets:        []string{"nodes.light=10", "phases=[{name: loss, blocks: 200, attacks: [withhold: {pattern: random}]}]"},
-		Vary:        []string{"phases.loss.attacks.withhold.fraction=1%..50%:1%"},
+		Scenario:    "withhold", Engine: "model",
+		Sets: []string{"nodes.light=10", "phases=[{name: loss, blocks: 200, attacks: [withhold: {pattern: random}]}]"},
+		Vary: []string{"phases.loss.attacks.withhold.fraction=1%..50%:1%"},
 	}}
 }
 
@@ -66,6 +71,7 @@ func (b Builtin) under(r Request) Request {
 		return slices.DeleteFunc(slices.Clone(pairs), func(pair string) bool { return hasKey(theirs, keyOf(pair)) })
 	}
 	r.Scenario, r.Sets, r.Vary = b.Scenario, append(untouched(b.Sets), r.Sets...), append(untouched(b.Vary), r.Vary...)
+	r.Engine, r.Repeats = cmp.Or(r.Engine, b.Engine), cmp.Or(r.Repeats, b.Repeats)
 	return r
 }
 

@@ -12,7 +12,8 @@ import (
 	"github.com/pcmtnet/pcmtnet/report"
 )
 
-const cohortsCaption = "Verdicts are summed over a point's runs. A time is the mean of the runs' medians, and 99% that of their 99th percentiles."
+const cohortsCaption = "Verdicts are summed over a point's runs. A time is the mean of the runs' medians, and 99% that of their 99th percentiles. " +
+	"Both cover only the nodes that got that far."
 
 // cohortTable shows one phase by region, or by class. It has no rows if the scenario has none.
 func (r *Result) cohortTable(cells []cell, by figures.Split) chart.Table {

@@ -42,7 +42,8 @@ type Definition struct {
 	// Base is the first point's scenario with all defaults.
 	Base string `json:"base_scenario"`
 	// FromBase says that the axes make every point from Base. They do not where a default follows a varied key.
-	FromBase bool `json:"base_makes_all_points"`
+	FromBase bool   `json:"base_makes_all_points"`
+	Marks    []Mark `json:"marks,omitempty"`
 }
 
 func (d *Definition) points() int {

@@ -17,15 +17,17 @@ const (
 
 	pointOverheadFile = "points-overhead.csv"
 	pointCohortsFile  = "points-cohorts.csv"
+	pointLightFile    = "points-light.csv"
+	pointCostFile     = "points-cost.csv"
 )
 
 // fixedFiles are the names that are known before the sweep runs.
 func fixedFiles() []string {
 	names := []string{
 		bundle.PageFile, bundle.ScenarioFile, bundle.EventsFile, resultFile, pointsFile, pointOverheadFile, pointCohortsFile,
-		runsFile, bundle.TimesFile, bundle.TrafficFile, bundle.OverheadFile, bundle.CohortsFile,
+		pointLightFile, pointCostFile, runsFile, bundle.TimesFile, bundle.TrafficFile, bundle.OverheadFile, bundle.CohortsFile,
 	}
-	for _, s := range append(subjects(), runSubjects()...) {
+	for _, s := range slices.Concat(subjects(), runSubjects(), costSubjects()) {
 		names = append(names, s.file+".svg")
 	}
 	return names
@@ -45,6 +47,8 @@ func (r *Result) tables() []bundle.Table {
 		bundle.NewTable(pointsFile, r.cells(), point),
 		bundle.NewTable(pointOverheadFile, r.overheads(), r.overheadRow),
 		bundle.NewTable(pointCohortsFile, r.cohortCells(), r.cohortRow),
+		bundle.NewTable(pointLightFile, r.cells(), r.lightRow),
+		bundle.NewTable(pointCostFile, r.costCells(), r.costRow),
 		perRun(r, runsFile, figures.Groups, func(g figures.Group) bundle.Row { return bundle.PhaseRow(nil, g) }, details),
 		perRun(r, bundle.TimesFile, bundle.Times, bundle.TimeRow, nil),
 		perRun(r, bundle.TrafficFile, bundle.Traffic, bundle.TrafficRow, nil),
@@ -87,6 +91,10 @@ func rateCells(prefix string, b collector.BlockRate) bundle.Row {
 		bundle.Number(prefix+"_rate", b.Rate), bundle.Number(prefix+"_low", b.Low), bundle.Number(prefix+"_high", b.High),
 		bundle.Optional(prefix+"_bound", b.Bound),
 	}
+}
+
+func rangeCells(name string, r collector.Range) bundle.Row {
+	return bundle.If(r.Runs > 0, bundle.Number(name+"_min", r.Min), bundle.Number(name+"_mean", r.Mean), bundle.Number(name+"_max", r.Max))
 }
 
 func runDetails(run Run, _ figures.Group) bundle.Row {

@@ -20,17 +20,14 @@ func runSubjects() []subject {
 	upload := overheadSubject("upload", "The producer's upload", func(o *collector.PooledOverhead) collector.Range { return o.ProducerUpload })
 	upload.y = chart.Axis{Label: "times the payload", Include: []float64{0}}
 	duplicates := overheadSubject("duplicates", "Duplicates", func(o *collector.PooledOverhead) collector.Range { return o.DuplicateShare })
-	duplicates.y = chart.Axis{Label: "share of all bytes received", Unit: chart.Percent, Include: []float64{0}}
+	duplicates.y = shareAxis("share of all bytes received")
 	return []subject{upload, duplicates}
 }
 
 func overheadSubject(file, title string, figure func(*collector.PooledOverhead) collector.Range) subject {
 	return subject{
-		file: file, title: title, caption: "The mean of the runs, each over all its phases. A bar spans them.", table: pointOverheadFile, matters: differs,
-		read: func(c cell) (reading, bool) {
-			r := figure(c.overhead)
-			return reading{value: r.Mean, low: r.Min, high: r.Max}, r.Runs > 0
-		},
+		file: file, title: title, caption: "The mean of the runs, each over all its phases. An error bar spans them.", table: pointOverheadFile, matters: differs,
+		read: func(c cell) (reading, bool) { return rangeReading(figure(c.overhead), 1) },
 	}
 }
 
@@ -67,11 +64,8 @@ func (r *Result) overheadTable(cells []cell) chart.Table {
 
 func (r *Result) overheadRow(c cell) bundle.Row {
 	o := cmp.Or(c.overhead, &collector.PooledOverhead{})
-	cells := func(name string, r collector.Range) bundle.Row {
-		return bundle.If(r.Runs > 0, bundle.Number(name+"_min", r.Min), bundle.Number(name+"_mean", r.Mean), bundle.Number(name+"_max", r.Max))
-	}
-	return slices.Concat(r.keys(c.values), bundle.Row{bundle.Count("runs", o.Duplicates.Runs)}, cells("producer_upload", o.ProducerUpload),
-		cells("duplicates", o.Duplicates), cells("duplicate_bytes", o.DuplicateBytes), cells("duplicate_share", o.DuplicateShare))
+	return slices.Concat(r.keys(c.values), bundle.Row{bundle.Count("runs", o.Duplicates.Runs)}, rangeCells("producer_upload", o.ProducerUpload),
+		rangeCells("duplicates", o.Duplicates), rangeCells("duplicate_bytes", o.DuplicateBytes), rangeCells("duplicate_share", o.DuplicateShare))
 }
 
 func (r *Result) overheadPart(plots *plotter) bundle.Part {

@@ -52,6 +52,10 @@ func newAbscissa(axis Axis, short string) abscissa {
 		x.name = "samples per light node"
 	case axis.Key == "nodes.light":
 		x.name = "light nodes"
+	case axis.Key == "sampling.tolerate":
+		x.name = "misses tolerated"
+	case axis.Key == "tree.scheme":
+		x.name = "scheme"
 	case axis.Key == "oracle.nodes":
 		x.name = "oracle nodes"
 	case axis.Key == "oracle.symbols":
@@ -133,14 +137,15 @@ func (p *plotter) figures(subjects []subject, cells []cell, severalPhases bool) 
 	}
 	curves := groupBy(cells, func(c cell) string { return p.curveName(p.x, c) })
 	for _, s := range subjects {
-		if !s.mattersIn(cells) {
+		if !s.mattersIn(cells) || s.trivialAgainst == p.Axes[p.x.index].Key {
 			continue
 		}
-		for some := range slices.Chunk(curves, mostCurves) {
+		parts := s.parts(cells)
+		for some := range slices.Chunk(curves, mostCurves/len(parts)) {
 			if p.total++; p.total > mostPlots {
 				continue
 			}
-			plot := p.plot(s, some)
+			plot := p.plot(s, parts, some)
 			if severalPhases {
 				plot.Title += ": " + cells[0].phase()
 			}
@@ -150,17 +155,24 @@ func (p *plotter) figures(subjects []subject, cells []cell, severalPhases bool) 
 	return figures
 }
 
-func (p *plotter) plot(s subject, curves [][]cell) chart.Plot {
-	plot := chart.Plot{Title: s.title + " against " + p.x.name, X: p.x.Axis, Y: s.y}
+func (p *plotter) plot(s subject, parts []part, curves [][]cell) chart.Plot {
+	plot := chart.Plot{Title: s.title + " against " + p.x.name, X: p.x.Axis, Y: s.y, Infinite: s.infinite}
+	if p.x.Names != nil {
+		plot.Title = s.title + " by " + p.x.name
+	}
+	p.mark(&plot, s, slices.Concat(curves...))
+	drawn := len(curves) * len(parts)
 	for i, curve := range curves {
-		plot.Series = append(plot.Series, p.series(s, curve, i, len(curves))...)
+		for j, part := range parts {
+			plot.Series = append(plot.Series, p.series(s, part, curve, i*len(parts)+j, drawn)...)
+		}
 	}
 	// One entry without points stands for all of theory's lines in the legend.
 	key := chart.Series{Name: s.theory, Pen: theoryPen, Dash: 1}
 	if p.curveName(p.x, curves[0][0]) != "" {
 		key.Name, key.Pen = "lines: "+s.theory, greyPen
 	}
-	if len(plot.Series) > len(curves) {
+	if len(plot.Series) > drawn {
 		plot.Series = append(plot.Series, key)
 	}
 	return plot
@@ -181,21 +193,29 @@ func (p *plotter) file(s subject) string {
 }
 
 // series draws one of several curves: its points, and theory's line, which breaks where theory is silent.
-func (p *plotter) series(s subject, curve []cell, place, of int) []chart.Series {
+func (p *plotter) series(s subject, figure part, curve []cell, place, of int) []chart.Series {
 	name := p.curveName(p.x, curve[0])
+	if name != "" && figure.name != "" {
+		name += ", "
+	}
+	name += figure.name
 	measured := chart.Series{Name: cmp.Or(name, s.measured), Look: chart.Markers, Pen: place + 1}
 	line := chart.Series{Pen: place + 1}
 	if name == "" {
 		line.Pen, line.Dash = theoryPen, 1
 	}
-	if s.theory == "" && p.x.Names == nil {
+	switch {
+	case s.theory != "":
+	case p.x.Names == nil:
 		measured.Look = chart.MarkedLine
+	case !s.y.Log:
+		measured.Look, measured.Width = chart.Bars, bundle.Dodge(1, of)-bundle.Dodge(0, of)
 	}
 	var lines []chart.Series
 	at := func(c cell) float64 { return p.x.places[c.values[p.x.index]] }
 	joined := false
 	for _, c := range slices.SortedFunc(slices.Values(curve), func(a, b cell) int { return cmp.Compare(at(a), at(b)) }) {
-		r, ok := s.read(c)
+		r, ok := figure.read(c)
 		x := at(c)
 		if p.x.Names != nil {
 			x += bundle.Dodge(place, of)

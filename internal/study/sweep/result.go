@@ -29,10 +29,13 @@ type Result struct {
 
 // Point is the pooled repeats of one point. Values follow the order of the axes.
 type Point struct {
-	Values []string           `json:"values"`
-	Phases []collector.Pooled `json:"phases"`
+	Values []string      `json:"values"`
+	Phases []PooledPhase `json:"phases"`
 	// Overhead is nil where no bytes were moved.
 	Overhead *collector.PooledOverhead `json:"overhead,omitempty"`
+	Cost     Cost                      `json:"light_cost,omitzero"`
+
+	timeout float64 // of samples, in seconds
 }
 
 // Run is one repeat of one point.
@@ -60,7 +63,7 @@ func (l *log) result() *Result {
 	}
 	for point, runs := range repeats {
 		if len(runs) > 0 {
-			r.Points = append(r.Points, Point{d.values(point), collector.Pool(runs), collector.PoolOverhead(runs)})
+			r.Points = append(r.Points, Point{d.values(point), poolPhases(runs), collector.PoolOverhead(runs), poolCost(runs), runs[0].Report.Timing.SampleTimeout})
 		}
 	}
 	return r
@@ -116,11 +119,13 @@ func (r *Result) notes() (notes []string) {
 	return append(notes, table.Extensions(r.Extensions)...)
 }
 
-// cell is the figures of one phase at one point, or else the overhead of all its phases.
+// cell is the figures of one phase at one point, or else the overhead or cost of all its phases.
 type cell struct {
 	values []string
-	collector.Pooled
+	PooledPhase
+	timeout  float64 // of samples, in seconds
 	overhead *collector.PooledOverhead
+	cost     Cost
 }
 
 func (c cell) phase() string { return figures.Group{Phase: c.Phase, Spared: c.Spared}.Name() }
@@ -131,7 +136,7 @@ func (c cell) heading() string { return strings.TrimPrefix(c.phase(), "phase ") 
 func (r *Result) cells() (cells []cell) {
 	for _, point := range r.Points {
 		for _, pooled := range point.Phases {
-			cells = append(cells, cell{values: point.Values, Pooled: pooled})
+			cells = append(cells, cell{values: point.Values, PooledPhase: pooled, timeout: point.timeout})
 		}
 	}
 	return cells

@@ -1,6 +1,7 @@
 package sweep
 
 import (
+	"math"
 	"slices"
 
 	"github.com/pcmtnet/pcmtnet/internal/run/collector"
@@ -14,6 +15,14 @@ type reading struct {
 	theory           *float64
 }
 
+func (r reading) finite() bool { return !math.IsInf(r.value, 0) }
+
+// part is one of several figures that share a plot.
+type part struct {
+	name string
+	read func(cell) (reading, bool)
+}
+
 // subject is a figure that is plotted against the varied keys.
 type subject struct {
 	file, title      string
@@ -24,6 +33,15 @@ type subject struct {
 	table string
 	// read returns false where the figure is undefined.
 	read func(cell) (reading, bool)
+	// part names what read gives, if other figures are drawn beside it.
+	part   string
+	beside []part
+	// infinite says what such a reading means.
+	infinite string
+	// marks, if set, gives values to compare the readings with.
+	marks func([]cell) []chart.Mark
+	// trivialAgainst is a key against which the plot would say nothing.
+	trivialAgainst string
 	// matters says whether the readings of a phase are worth showing.
 	matters func([]reading) bool
 	// columns show a rate in tables. Other subjects have none.
@@ -35,8 +53,8 @@ const withInterval = "measured, with 95% interval"
 // subjects lists what a sweep shows of each phase. To show more, add a line.
 func subjects() []subject {
 	return []subject{
-		recovery(), stalling(), detection(), download(), commits(), retrieval(), fooling(), dispersal(),
-		timeTo("samples", "sample-time", "all samples"), timeTo("verdict", "verdict-time", "a verdict"), timeTo(bundle.Commit, "commit-time", "commit"),
+		recovery(), stalling(), detection(), nodesFooled(), falseAlarms(), download(), commits(), retrieval(), fooling(), dispersal(),
+		timeUntilSampled(), timeTo("samples", "sample-time", "all samples"), timeTo("verdict", "verdict-time", "a verdict"), timeTo(bundle.Commit, "commit-time", "commit"),
 	}
 }
 
@@ -99,7 +117,10 @@ func download() subject {
 }
 
 func timeTo(moment, file, words string) subject {
-	caption := "The mean of the runs' medians, from a block's announcement, plus any time charged for building it. A bar spans those medians."
+	caption := "The mean of the runs' medians, from a block's announcement, plus any time charged for building it. An error bar spans those medians."
+	if moment == "samples" {
+		caption += " It covers only the nodes that got them all."
+	}
 	if moment == "verdict" {
 		caption += " A node accepts only after the fraud window, so where most accept, this is that window."
 	}
@@ -132,11 +153,24 @@ func differs(all []reading) bool {
 }
 
 func (s subject) mattersIn(cells []cell) bool {
-	var all []reading
+	return slices.ContainsFunc(s.parts(cells), func(p part) bool { return s.matters(p.readings(cells)) })
+}
+
+// parts leaves out a figure that only repeats the first, which then needs no name.
+func (s subject) parts(cells []cell) []part {
+	first := part{s.part, s.read}
+	others := slices.DeleteFunc(slices.Clone(s.beside), func(p part) bool { return slices.Equal(p.readings(cells), first.readings(cells)) })
+	if len(others) == 0 {
+		first.name = ""
+	}
+	return append([]part{first}, others...)
+}
+
+func (p part) readings(cells []cell) (all []reading) {
 	for _, c := range cells {
-		if r, ok := s.read(c); ok {
+		if r, ok := p.read(c); ok {
 			all = append(all, r)
 		}
 	}
-	return s.matters(all)
+	return all
 }

@@ -27,7 +27,8 @@ type Request struct {
 	// Scenario is a path, or the name of a built-in sweep or scenario.
 	Scenario   string
 	Sets, Vary []string
-	Repeats    int
+	// Repeats is 0 for those of a built-in sweep, or else one.
+	Repeats int
 	// Seed is nil to take the scenario's, or else draw one.
 	Seed *uint64
 	// Engine is empty for the default.
@@ -64,10 +65,10 @@ func New(ctx context.Context, r Request) (*Sweep, error) {
 		return nil, err
 	}
 	if b != nil {
+		s.Name, s.Description, s.Marks = b.Name, b.Description, b.marksFor(r)
 		r = b.under(r)
-		s.Name, s.Description, r.Engine = b.Name, b.Description, cmp.Or(r.Engine, "model")
 	}
-	s.Version, s.Scenario, s.Sets, s.Repeats = command.Version(), r.Scenario, append([]string{}, r.Sets...), r.Repeats
+	s.Version, s.Scenario, s.Sets, s.Repeats = command.Version(), r.Scenario, append([]string{}, r.Sets...), cmp.Or(r.Repeats, 1)
 	s.Engine, s.Clock = cmp.Or(r.Engine, engine.Names()[0]), r.Clock
 	if err := s.readAxes(r); err != nil {
 		return nil, err

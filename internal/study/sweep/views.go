@@ -29,11 +29,17 @@ func (r *Result) WriteText(w io.Writer) error {
 		for _, remark := range remarks(cells) {
 			fmt.Fprintln(&b, remark)
 		}
+		if t := r.lightTable(cells); len(t.Rows) > 0 {
+			fmt.Fprintf(&b, "\nphase %s, light nodes\n%s", cells[0].heading(), t)
+		}
 		for _, by := range figures.Splits {
 			if t := r.cohortTable(cells, by); len(t.Rows) > 0 {
 				fmt.Fprintf(&b, "\nphase %s, by %s\n%s", cells[0].heading(), by, t)
 			}
 		}
+	}
+	if cells := r.costs(); len(cells) > 0 {
+		fmt.Fprintf(&b, "\ncost per light node and block, over all phases\n%s", r.costTable(cells))
 	}
 	if cells := r.overheads(); len(cells) > 0 {
 		fmt.Fprintf(&b, "\nupload and duplicates per run, over all phases\n%s", r.overheadTable(cells))
@@ -89,15 +95,15 @@ func (l *log) bundle() bundle.Bundle {
 		b.Files = slices.Insert(b.Files, 0, bundle.File{Name: bundle.EventsFile, Fill: l.write})
 	}
 	plots := &plotter{Result: r, x: r.abscissa(), drawn: map[string]int{}}
-	// The overhead has few plots, which many phases must not crowd out.
-	overhead := r.overheadPart(plots)
+	// Costs and overhead have few plots, which many phases must not crowd out.
+	cost, overhead := r.costPart(plots), r.overheadPart(plots)
 	phases, status := r.phaseParts(plots), append(r.verdict(), r.notes()...)
 	if plots.total > mostPlots {
 		status = append(status, fmt.Sprintf("only the first %d of %d plots are drawn; %s has every figure", mostPlots, plots.total, pointsFile))
 	}
 	b.Parts = slices.Concat(
 		[]bundle.Part{{Section: chart.Section{Title: "Outcome", Blocks: []chart.Block{chart.List(status)}}, Tables: r.tables()}},
-		phases, []bundle.Part{overhead, r.repeatPart(scenario)})
+		phases, []bundle.Part{cost, overhead, r.repeatPart(scenario)})
 	return b
 }
 
@@ -116,6 +122,9 @@ func (r *Result) phaseParts(plots *plotter) (parts []bundle.Part) {
 			caption = bundle.OracleCaption
 		}
 		section.Blocks = append(section.Blocks, onPage(r.phaseTable(cells), caption, pointsFile))
+		if t := r.lightTable(cells); len(t.Rows) > 0 {
+			section.Blocks = append(section.Blocks, chart.Heading("Light nodes"), onPage(t, lightCaption, pointLightFile))
+		}
 		for _, by := range figures.Splits {
 			if t := r.cohortTable(cells, by); len(t.Rows) > 0 {
 				section.Blocks = append(section.Blocks, chart.Heading("By "+string(by)), onPage(t, cohortsCaption, pointCohortsFile))
