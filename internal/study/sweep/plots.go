@@ -16,6 +16,9 @@ const (
 	mostPlots  = 60
 
 	theoryPen, greyPen = 2, 6
+
+	// barsWidth is how much of a category its bars take.
+	barsWidth = 0.85
 )
 
 // abscissa is the axis of the grid that runs along the foot of the plots. The others make the curves.
@@ -209,7 +212,7 @@ func (p *plotter) series(s subject, figure part, curve []cell, place, of int) []
 	case p.x.Names == nil:
 		measured.Look = chart.MarkedLine
 	case !s.y.Log:
-		measured.Look, measured.Width = chart.Bars, bundle.Dodge(1, of)-bundle.Dodge(0, of)
+		measured.Look, measured.Width = chart.Bars, barsWidth/float64(of)
 	}
 	var lines []chart.Series
 	at := func(c cell) float64 { return p.x.places[c.values[p.x.index]] }
@@ -217,7 +220,9 @@ func (p *plotter) series(s subject, figure part, curve []cell, place, of int) []
 	for _, c := range slices.SortedFunc(slices.Values(curve), func(a, b cell) int { return cmp.Compare(at(a), at(b)) }) {
 		r, ok := figure.read(c)
 		x := at(c)
-		if p.x.Names != nil {
+		if measured.Look == chart.Bars {
+			x += measured.Width * (float64(place) - float64(of-1)/2)
+		} else if p.x.Names != nil {
 			x += bundle.Dodge(place, of)
 		}
 		if ok {
