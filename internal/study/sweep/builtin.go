@@ -25,7 +25,7 @@ type Builtin struct {
 
 // Builtins lists the built-in sweeps.
 func Builtins() []Builtin {
-	return []Builtin{{
+	return append([]Builtin{{
 		Name:        "detection",
 		Description: "Detection against samples: the producer hides the smallest stopping set of the base layer.",
 		Scenario:    "withhold", Engine: "model",
@@ -43,7 +43,7 @@ func Builtins() []Builtin {
 		Scenario:    "withhold", Engine: "model",
 		Sets: []string{"nodes.light=10", "phases=[{name: loss, blocks: 200, attacks: [withhold: {pattern: random}]}]"},
 		Vary: []string{"phases.loss.attacks.withhold.fraction=1%..50%:1%"},
-	}}
+	}}, findings()...)
 }
 
 // findBuiltin returns nil for a scenario. A file hides a built-in sweep, but a directory, which may hold its results, does not.

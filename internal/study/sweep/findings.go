@@ -1,0 +1,47 @@
+package sweep
+
+// findings are the built-in sweeps of docs/findings.md.
+func findings() []Builtin {
+	const starved = "withhold: {pattern: all, from: full}"
+	return []Builtin{{
+		Name:        "ethereum",
+		Description: "Three schemes in Ethereum's place: 21 blobs' worth of data on one custody network, sampled for the odds of PeerDAS.",
+		Scenario:    "peerdas", Engine: "thin", Repeats: 2,
+		Sets: []string{
+			"tree={auto: true}", "payload.random=2666496", "sampling={confidence: 0.997}", "compute=measured",
+			"timing.sample_timeout=60s", "phases=[{name: honest, blocks: 2, expect: {rejected: 0, undecided: 0}}]",
+		},
+		Vary:  []string{"tree.scheme=prpcmt,celestia,peerdas"},
+		Marks: []Mark{{Plot: sampledFile, Value: 4, Label: "Ethereum's attesters decide"}},
+	}, {
+		Name:        "public-custody",
+		Description: "The price of public custody: nodes that a producer fools when it knows their 8 columns, and when they draw 8 in private.",
+		Scenario:    "targeted", Engine: "model", Repeats: 20,
+		Sets: []string{
+			"tree={scheme: peerdas}", "custody={groups: 128, per_node: 8}", "sampling.count=8",
+			"phases=[{name: targeted, blocks: 10, attacks: [withhold: {pattern: targeted}], expect: {decoded: 0}}]",
+		},
+		Vary: []string{"nodes.light=1000,2000,3000,5000,7000,10000", "sampling.strategy=custody,uniform"},
+	}, {
+		Name:        "rebuilding",
+		Description: "Light nodes that rebuild a Celestia square of side 16 from 20 samples each, with nothing withheld and with a barely recoverable square.",
+		Scenario:    "recover", Engine: "model",
+		Sets: []string{
+			"tree={scheme: celestia, k: 256}", "sampling.count=20",
+			"phases=[{name: nothing-withheld, blocks: 10000, attacks: [" + starved + "]}, " +
+				"{name: barely-recoverable, blocks: 10000, attacks: [" + starved + ", withhold: {spare: 1}]}]",
+		},
+		Vary: []string{"nodes.light=19..26,30,40,55,69,100,150,230,300"},
+		Marks: []Mark{
+			{Plot: "recovery", Phase: "nothing-withheld", Key: "nodes.light", Value: 24, Label: "24: celestia-node", Published: true},
+			{Plot: "recovery", Key: "nodes.light", Value: 69, Label: "69: Al-Bassam et al.", Published: true},
+			{Plot: "recovery", Phase: "barely-recoverable", Key: "nodes.light", Value: 230, Label: "230: celestia-node", Published: true},
+		},
+	}, {
+		Name:        "tolerance",
+		Description: "Tolerating misses: false alarms on honest blocks under loss and tight deadlines, and the samples that keep the odds of PeerDAS.",
+		Scenario:    "peerdas", Engine: "thin", Repeats: 2,
+		Sets: []string{"sampling={confidence: 0.997}"},
+		Vary: []string{"sampling.tolerate=0,1,2,4"},
+	}}
+}
