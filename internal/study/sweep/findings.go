@@ -40,8 +40,12 @@ func findings() []Builtin {
 	}, {
 		Name:        "tolerance",
 		Description: "Tolerating misses: false alarms on honest blocks under loss and tight deadlines, and the samples that keep the odds of PeerDAS.",
-		Scenario:    "peerdas", Engine: "thin", Repeats: 2,
-		Sets: []string{"sampling={confidence: 0.997}"},
-		Vary: []string{"sampling.tolerate=0,1,2,4"},
+		Scenario:    "peerdas", Engine: "thin", Repeats: 3,
+		Sets: []string{
+			// Empty blobs take as many bytes as full ones, and their proofs are computed only once in a run.
+			"payload.random=0", "tree.symbol_size=43008",
+			"nodes.light=100", "sampling={confidence: 0.997}", "phases=[{name: honest, blocks: 3}]",
+		},
+		Vary: []string{"network.light.loss=1%,3%", "timing.sample_timeout=3s,4s", "sampling.tolerate=0,1,2,4"},
 	}}
 }

@@ -91,6 +91,16 @@ c  32  55.0 KB  22.0 KB
 	}
 }
 
+func TestATimeThatNeverCameIsShownForGoodBlocksOnly(t *testing.T) {
+	for falseAlarms, rows := range []int{0, 1} {
+		c := cell{PooledPhase: PooledPhase{Sampled: &Sampled{Never: 1}}}
+		c.Light.FalseAlarms = int64(falseAlarms)
+		if got := (&Result{Definition: &Definition{Repeats: 1}}).lightTable([]cell{c}); len(got.Rows) != rows {
+			t.Errorf("with %d false alarms:\n%s", falseAlarms, got)
+		}
+	}
+}
+
 func plotsOf(l *log) map[string]chart.Plot {
 	plots := map[string]chart.Plot{}
 	for _, part := range l.bundle().Parts {

@@ -121,7 +121,8 @@ func (r *Result) lightTable(cells []cell) chart.Table {
 	if r.Repeats > 1 && falseAlarms().mattersIn(cells) {
 		add("false alarms", func(c cell) (string, string) { return rangeWords(c.FalseAlarmShare, share) })
 	}
-	if timeUntilSampled().mattersIn(cells) {
+	// That nobody has the samples of a withheld block is no news, but of a good block it is.
+	if timeUntilSampled().mattersIn(cells) || slices.ContainsFunc(cells, func(c cell) bool { return c.Sampled != nil && c.Light.FalseAlarms > 0 }) {
 		add("99% sampled", func(c cell) (string, string) { return c.Sampled.words(false) })
 		if slices.ContainsFunc(cells, func(c cell) bool { return c.Sampled != nil && c.Sampled.WithBuild != c.Sampled.AfterBuild }) {
 			add("without the build", func(c cell) (string, string) { return c.Sampled.words(true) })
