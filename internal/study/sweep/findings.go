@@ -31,7 +31,7 @@ func findings() []Builtin {
 			"phases=[{name: nothing-withheld, blocks: 10000, attacks: [" + starved + "]}, " +
 				"{name: barely-recoverable, blocks: 10000, attacks: [" + starved + ", withhold: {spare: 1}]}]",
 		},
-		Vary: []string{"nodes.light=19..26,30,40,55,69,100,150,230,300"},
+		Vary: []string{"nodes.light=19..26,30,40,60,63,66,69,100,150,230,300"},
 		Marks: []Mark{
 			{Plot: "recovery", Phase: "nothing-withheld", Key: "nodes.light", Value: 24, Label: "24: celestia-node", Published: true},
 			{Plot: "recovery", Key: "nodes.light", Value: 69, Label: "69: Al-Bassam et al.", Published: true},
