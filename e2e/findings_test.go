@@ -1,0 +1,116 @@
+//go:build e2e
+
+package e2e
+
+import (
+	"bytes"
+	"encoding/json"
+	"math"
+	"strings"
+	"testing"
+
+	"github.com/pcmtnet/pcmtnet/internal/study/sweep"
+	"github.com/pcmtnet/pcmtnet/sampling"
+)
+
+// finding is a built-in sweep of docs/findings.md, played at a smaller size.
+type finding struct {
+	workplace
+	// points go by their values, with spaces between them.
+	points map[string]sweep.Point
+}
+
+func playFinding(t *testing.T, name string, flags ...string) finding {
+	t.Helper()
+	f := finding{workplace{t: t, dir: t.TempDir()}, map[string]sweep.Point{}}
+	if out, err := f.command(t.Context(), "pcmtnet", append([]string{"sweep", name, "--out=out"}, flags...)...).CombinedOutput(); err != nil {
+		t.Fatalf("%v\n%s", err, out)
+	}
+	var result sweep.Result
+	if err := json.Unmarshal(f.read("out/sweep.json"), &result); err != nil {
+		t.Fatal(err)
+	}
+	for _, point := range result.Points {
+		f.points[strings.Join(point.Values, " ")] = point
+	}
+	return f
+}
+
+func (f finding) wantInPlot(file string, texts ...string) {
+	f.t.Helper()
+	for _, text := range texts {
+		if !bytes.Contains(f.read("out/"+file), []byte(text)) {
+			f.t.Errorf("%s does not say %q", file, text)
+		}
+	}
+}
+
+func TestFindingPeerDASMovesTheFewestBytesAndBuildsSlowest(t *testing.T) {
+	f := playFinding(t, "ethereum", "--repeats=1", "--set=nodes.light=40", "--set=payload.random=126976", "--set=phases.honest.blocks=1")
+	build := func(p sweep.Point) float64 {
+		times := p.Phases[0].Sampled
+		if times == nil || times.Never > 0 || times.AtMost {
+			t.Fatalf("%s: not all nodes finished: %+v", p.Values, times)
+		}
+		return times.WithBuild.Mean - times.AfterBuild.Mean
+	}
+	peerdas := f.points["peerdas"]
+	if peerdas.Cost.Samples.Mean != 8 {
+		t.Errorf("peerdas takes %v samples, want 8", peerdas.Cost.Samples.Mean)
+	}
+	for _, name := range []string{"prpcmt", "celestia"} {
+		other := f.points[name]
+		if peerdas.Cost.Received.Mean >= other.Cost.Received.Mean || peerdas.Cost.Sent.Mean >= other.Cost.Sent.Mean ||
+			peerdas.Overhead.ProducerUpload.Mean >= other.Overhead.ProducerUpload.Mean || build(peerdas) <= build(other) {
+			t.Errorf("peerdas: %+v, %+v, %v ms to build\n%s: %+v, %+v, %v ms", peerdas.Cost, peerdas.Overhead, build(peerdas), name, other.Cost, other.Overhead, build(other))
+		}
+	}
+	f.wantInPlot("sampled-99.svg", "attesters", "without the build")
+	f.wantInPlot("light-traffic.svg", "down", "up")
+	f.wantInPlot("upload.svg", "celestia")
+}
+
+func TestFindingPublicCustodyFoolsMoreNodesThanPrivateDraws(t *testing.T) {
+	f := playFinding(t, "public-custody", "--repeats=3", "--vary=nodes.light=1000,10000")
+	passing := 1.0 // the odds that 8 draws all meet the 63 columns that are released
+	for i := range 8 {
+		passing *= float64(63-i) / float64(128-i)
+	}
+	for nodes, want := range map[string][2]float64{"1000": {0.03, 0.04}, "10000": {0.008, 0.012}} {
+		public, private := f.points["custody "+nodes].Phases[0].FooledShare, f.points["uniform "+nodes].Phases[0].Light
+		if public.Min < want[0] || public.Max > want[1] || sampling.BinomialTest(private.Fooled, private.Verdicts(), passing) < 1e-3 {
+			t.Errorf("%s nodes: %+v fooled in public, want %v; %+v in private, want %.4f", nodes, public, want, private, passing)
+		}
+	}
+	f.wantInPlot("nodes-fooled.svg", "custody", "uniform")
+}
+
+func TestFindingABarelyRecoverableSquareWaitsForItsSparedCell(t *testing.T) {
+	f := playFinding(t, "rebuilding", "--vary=nodes.light=23,24,69,230",
+		"--set=phases.nothing-withheld.blocks=4000", "--set=phases.barely-recoverable.blocks=4000")
+	short, enough := f.points["23"].Phases[0].Recovering, f.points["24"].Phases[0].Recovering
+	if short.High > 0.96 || enough.Low < 0.98 || *f.points["69"].Phases[0].Recovery.Bound != 69 {
+		t.Errorf("with nothing withheld, 23 nodes recover %+v and 24 %+v; or the bound is not 69", short, enough)
+	}
+	for nodes, count := range map[string]float64{"69": 69, "230": 230} {
+		got, drawn := f.points[nodes].Phases[1].Recovering, 1-math.Pow(1-20.0/1024, count)
+		if got.Of != 4000 || sampling.BinomialTest(got.Blocks, got.Of, drawn) < 1e-3 {
+			t.Errorf("%s nodes recover %+v, but draw the spared cell with odds of %.4f", nodes, got, drawn)
+		}
+	}
+	f.wantInPlot("recovery.svg", "24: ", "69: ")
+	f.wantInPlot("recovery-2.svg", "69: ", "230: ")
+}
+
+func TestFindingToleranceSparesFalseAlarmsAndCostsSamples(t *testing.T) {
+	f := playFinding(t, "tolerance", "--repeats=1", "--set=network.light.loss=1%", "--set=timing.sample_timeout=3s", "--vary=sampling.tolerate=0,4")
+	strict, tolerant := f.points["0"], f.points["4"]
+	if strict.Cost.Samples.Mean != 8 || tolerant.Cost.Samples.Mean != 20 || tolerant.Cost.Received.Mean <= strict.Cost.Received.Mean {
+		t.Errorf("the costs are %+v and %+v; want 8 and 20 samples", strict.Cost, tolerant.Cost)
+	}
+	if many, few := strict.Phases[0].FalseAlarmShare.Mean, tolerant.Phases[0].FalseAlarmShare.Mean; many < 0.04 || few > 0.6*many {
+		t.Errorf("false alarms fall from %v to %v", many, few)
+	}
+	f.wantInPlot("false-alarms.svg", "misses tolerated")
+	f.wantInPlot("samples.svg", "misses tolerated")
+}
