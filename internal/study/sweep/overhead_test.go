@@ -91,7 +91,7 @@ func TestAResumedSweepKeepsTheComputeThatItMeasured(t *testing.T) {
 	defer store.Close()
 	for _, run := range must(resumed.Play(t.Context(), Options{Jobs: 2, Memory: 1 << 30, Store: store})).Runs {
 		if got := *run.Report.Compute; got != (report.Compute{Build: 7, Decode: 0.005, Verify: 1.25e-6}) ||
-			!strings.HasSuffix(run.Command, " --set 'compute={build: 7s, decode: 5ms, verify: 1.25µs}'") {
+			!strings.HasSuffix(run.Command, " --set 'compute={build: 7s, decode: 5ms, rebuild: 0s, verify: 1.25µs}'") {
 			t.Errorf("%s was charged %+v", run.Command, got)
 		}
 	}
