@@ -8,7 +8,7 @@ func findings() []Builtin {
 		Description: "Three schemes in Ethereum's place: 21 blobs' worth of data on one custody network, sampled for the odds of PeerDAS.",
 		Scenario:    "peerdas", Engine: "thin", Repeats: 2,
 		Sets: []string{
-			"tree={auto: true}", "payload.random=2666496", "sampling={confidence: 0.997}", "compute=measured",
+			"nodes.light=1000", "tree={auto: true}", "payload.random=2666496", "sampling={confidence: 0.997}", "compute=measured",
 			"timing.sample_timeout=60s", "phases=[{name: honest, blocks: 2, expect: {rejected: 0, undecided: 0}}]",
 		},
 		Vary:  []string{"tree.scheme=prpcmt,celestia,peerdas"},
