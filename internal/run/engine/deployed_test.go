@@ -12,6 +12,9 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/pcmtnet/pcmtnet/internal/config/scenario"
+	"github.com/pcmtnet/pcmtnet/internal/run/attacks"
+	"github.com/pcmtnet/pcmtnet/internal/run/plan"
 	"github.com/pcmtnet/pcmtnet/internal/text/long"
 	"github.com/pcmtnet/pcmtnet/scheme"
 	"github.com/pcmtnet/pcmtnet/scheme/celestia"
@@ -137,5 +140,13 @@ compute: {rebuild: 3s}, network: {producer: {up: 5Mbit}}, timing: {sample_timeou
 phases: [{expect: {rejected: 0}}, {attacks: [withhold: {spare: 1}], expect: {rejected: 0}}]}`), onThin)
 	if mustPass(t, r); r.Phases[0].Times.Decode.Max > 1500 || r.Phases[1].Times.Decode.P50 < 3000 {
 		t.Errorf("a whole block decodes after %+v, and half of one after %+v", r.Phases[0].Times.Decode, r.Phases[1].Times.Decode)
+	}
+}
+
+// This run's live heap reaches 10.8 GB, most of it groups that wait for slow links. A sweep must not start two in 24 GB.
+func TestQueuedGroupsCountAsMemory(t *testing.T) {
+	s := must(scenario.Builtin(attacks.Registry(), "peerdas", []string{"tree.scheme=celestia", "nodes.light=1000", "sampling={count: 20}", "phases=[{blocks: 2}]"}))
+	if needs := liveMemory(must(plan.New(s, plan.Setting{ShapedLinks: true})), thinCost); needs < 10.8e9 || needs > 14e9 {
+		t.Errorf("it is said to need %d bytes", needs)
 	}
 }

@@ -95,6 +95,11 @@ func liveMemory(p *plan.Plan, cost hostCost) int64 {
 	if gossiped := float64(p.Route.Gossiped()); gossiped > 0 {
 		// Each link has a second gossipsub, and some copies of each group are under way at once.
 		network += cost.perLink*float64(linkCount(p))/2 + light*gossiped*cost.copies
+		if p.Limited() {
+			// Beyond what its link soon carries off, all copies that a node passes on wait in its queues together.
+			const soonCarried, queuedCopies = 512 << 10, 4.5
+			network += light * max(0, gossiped-soonCarried) * (queuedCopies - cost.copies)
+		}
 	}
 	samples := light * (float64(p.SampleBytes())*(cost.copies+waiting) + perSample*float64(p.Sampling.Count))
 	slots := light * (kept*float64(p.Scheme.RootSize()) + 2*min(kept, withProofs)*float64(p.Scheme.MaxProofSize()))

@@ -8,7 +8,8 @@ func findings() []Builtin {
 		Description: "Three schemes in Ethereum's place: 21 blobs' worth of data on one custody network, sampled for the odds of PeerDAS.",
 		Scenario:    "peerdas", Engine: "thin", Repeats: 2,
 		Sets: []string{
-			"nodes.light=1000", "tree={auto: true}", "payload.random=2666496", "sampling={confidence: 0.997}", "compute=measured",
+			// This shape suits the polar tree on this route. The other two take theirs from the payload.
+			"tree={k: 256, rate: 0.5}", "nodes.light=1000", "payload.random=2666496", "sampling={confidence: 0.997}", "compute=measured",
 			"timing.sample_timeout=60s", "phases=[{name: honest, blocks: 2, expect: {rejected: 0, undecided: 0}}]",
 		},
 		Vary:  []string{"tree.scheme=prpcmt,celestia,peerdas"},
