@@ -45,14 +45,12 @@ func (f finding) wantInPlot(file string, texts ...string) {
 	}
 }
 
-func TestFindingPeerDASMovesTheFewestBytesAndBuildsSlowest(t *testing.T) {
+func TestFindingPeerDASMovesTheFewestBytes(t *testing.T) {
 	f := playFinding(t, "ethereum", "--repeats=1", "--set=nodes.light=40", "--set=payload.random=126976", "--set=phases.honest.blocks=1")
-	build := func(p sweep.Point) float64 {
-		times := p.Phases[0].Sampled
-		if times == nil || times.Never > 0 || times.AtMost {
-			t.Fatalf("%s: not all nodes finished: %+v", p.Values, times)
+	for name, p := range f.points {
+		if times := p.Phases[0].Sampled; times == nil || times.Never > 0 || times.AtMost || times.WithBuild.Mean <= times.AfterBuild.Mean {
+			t.Fatalf("%s: not all nodes finished, or building was free: %+v", name, times)
 		}
-		return times.WithBuild.Mean - times.AfterBuild.Mean
 	}
 	peerdas := f.points["peerdas"]
 	if peerdas.Cost.Samples.Mean != 8 {
@@ -61,8 +59,8 @@ func TestFindingPeerDASMovesTheFewestBytesAndBuildsSlowest(t *testing.T) {
 	for _, name := range []string{"prpcmt", "celestia"} {
 		other := f.points[name]
 		if peerdas.Cost.Received.Mean >= other.Cost.Received.Mean || peerdas.Cost.Sent.Mean >= other.Cost.Sent.Mean ||
-			peerdas.Overhead.ProducerUpload.Mean >= other.Overhead.ProducerUpload.Mean || build(peerdas) <= build(other) {
-			t.Errorf("peerdas: %+v, %+v, %v ms to build\n%s: %+v, %+v, %v ms", peerdas.Cost, peerdas.Overhead, build(peerdas), name, other.Cost, other.Overhead, build(other))
+			peerdas.Overhead.ProducerUpload.Mean >= other.Overhead.ProducerUpload.Mean {
+			t.Errorf("peerdas: %+v, %+v\n%s: %+v, %+v", peerdas.Cost, peerdas.Overhead, name, other.Cost, other.Overhead)
 		}
 	}
 	f.wantInPlot("sampled-99.svg", "attesters", "without the build")

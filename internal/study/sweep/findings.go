@@ -13,7 +13,7 @@ func findings() []Builtin {
 			"timing.sample_timeout=60s", "phases=[{name: honest, blocks: 2, expect: {rejected: 0, undecided: 0}}]",
 		},
 		Vary:  []string{"tree.scheme=prpcmt,celestia,peerdas"},
-		Marks: []Mark{{Plot: sampledFile, Value: 4, Label: "Ethereum's attesters decide"}},
+		Marks: []Mark{{Plot: sampledFile, Value: 4, Label: "attesters decide"}},
 	}, {
 		Name:        "public-custody",
 		Description: "The price of public custody: nodes that a producer fools when it knows their 8 columns, and when they draw 8 in private.",
