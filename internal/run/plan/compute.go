@@ -28,7 +28,7 @@ func (p *Plan) chooseCompute() (err error) {
 	return nil
 }
 
-// measure times the scheme's work on a block of random bytes.
+// measure times the scheme's work on a block of the largest size.
 func (p *Plan) measure() (c scenario.Compute, err error) {
 	s, payload := p.Scheme, p.Filler(Payloads, 0, p.PayloadBytes)
 	if costly, ok := s.(scheme.Costly); ok {

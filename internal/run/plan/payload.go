@@ -77,7 +77,7 @@ func (p *Plan) Twin(payload []byte) []byte {
 	return twin
 }
 
-// Filler returns a payload that the scheme takes, and that no block of the run holds: so many random bytes, unless it must be shares.
+// Filler returns a payload that the scheme takes: so many random bytes, or else the twin of the scenario's shares.
 func (p *Plan) Filler(purpose Purpose, slot uint64, size int) []byte {
 	if p.Scheme.Spec().Shares {
 		return p.Twin(p.onlyFile)
