@@ -18,10 +18,10 @@ func (s stroke) bars(c draw.Canvas, axes *plot.Plot) {
 	label.XAlign, label.YAlign = draw.XCenter, draw.YBottom
 	for _, p := range s.Points {
 		middle, top := x(p.X), y(p.Y)
-		fillBox(c, s.line, vg.Point{X: middle - half, Y: y(max(0, axes.Y.Min))}, vg.Point{X: middle + half, Y: top})
+		fillBox(c, s.line, vg.Point{X: middle - half, Y: y(within(axes.Y, 0))}, vg.Point{X: middle + half, Y: top})
 		if p.hasInterval() {
-			top = y(min(p.High, axes.Y.Max))
-			interval(c, textInk.light, middle, y(max(p.Low, axes.Y.Min)), top)
+			top = y(within(axes.Y, p.High))
+			interval(c, textInk.light, middle, y(within(axes.Y, p.Low)), top)
 		}
 		if text := s.unit.format(threeDigits(p.Y)); label.Width(text) <= room {
 			c.FillText(label, vg.Point{X: middle, Y: top + gap}, text)

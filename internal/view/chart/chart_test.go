@@ -113,6 +113,7 @@ func TestAnyDataDraws(t *testing.T) {
 	point := rapid.Custom(func(t *rapid.T) Point {
 		return Point{X: value.Draw(t, "x"), Y: value.Draw(t, "y"), Low: value.Draw(t, "low"), High: value.Draw(t, "high")}
 	})
+	texts(t, Plot{Y: Axis{Log: true}, Series: []Series{{Look: Bars, Points: []Point{{Y: 1, Low: -1, High: 0}}}}})
 	rapid.Check(t, func(t *rapid.T) {
 		name := rapid.String().Draw(t, "name")
 		texts(t, Plot{

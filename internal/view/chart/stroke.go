@@ -105,7 +105,7 @@ func (s stroke) Plot(c draw.Canvas, axes *plot.Plot) {
 		points[i] = vg.Point{X: x(p.X), Y: y(p.Y)}
 		if p.hasInterval() {
 			// An interval that reaches zero runs off the foot of a log axis.
-			interval(c, s.line.Color, points[i].X, y(max(p.Low, axes.Y.Min)), y(min(max(p.High, axes.Y.Min), axes.Y.Max)))
+			interval(c, s.line.Color, points[i].X, y(within(axes.Y, p.Low)), y(within(axes.Y, p.High)))
 		}
 	}
 	for _, stretch := range s.stretches(points) {
@@ -121,6 +121,9 @@ func (s stroke) Plot(c draw.Canvas, axes *plot.Plot) {
 		s.mark(c, thin(points, 0.7))
 	}
 }
+
+// within keeps a value on its axis: a logarithmic one has no place for zero.
+func within(axis plot.Axis, v float64) float64 { return min(max(v, axis.Min), axis.Max) }
 
 func interval(c draw.Canvas, ink color.Color, x, low, high vg.Length) {
 	const half = 3
