@@ -199,7 +199,7 @@ func (all *TimeRanges) add(moment string, ms float64) {
 	}
 	t := all.Of(moment)
 	r := Range{t.Min, t.Mean, t.Max, t.Runs}
-	r.add(ms)
+	r.Add(ms)
 	*t = TimeRange{moment, r.Min, r.Mean, r.Max, r.Runs}
 }
 
@@ -211,7 +211,8 @@ type Range struct {
 	Runs int     `json:"runs"`
 }
 
-func (r *Range) add(value float64) {
+// Add takes the value of one more run.
+func (r *Range) Add(value float64) {
 	if r.Runs++; r.Runs == 1 {
 		r.Min = value
 	}
@@ -236,11 +237,11 @@ func PoolOverhead(repeats []Repeat) *PooledOverhead {
 			continue
 		}
 		if o.ProducerUpload != nil {
-			p.ProducerUpload.add(*o.ProducerUpload)
+			p.ProducerUpload.Add(*o.ProducerUpload)
 		}
-		p.Duplicates.add(float64(o.Duplicates))
-		p.DuplicateBytes.add(float64(o.DuplicateBytes))
-		p.DuplicateShare.add(o.DuplicateShare)
+		p.Duplicates.Add(float64(o.Duplicates))
+		p.DuplicateBytes.Add(float64(o.DuplicateBytes))
+		p.DuplicateShare.Add(o.DuplicateShare)
 	}
 	if p.Duplicates.Runs == 0 {
 		return nil

@@ -2,7 +2,6 @@ package sweep
 
 import (
 	"math"
-	"slices"
 
 	"github.com/pcmtnet/pcmtnet/internal/config/figures"
 	"github.com/pcmtnet/pcmtnet/internal/run/collector"
@@ -45,7 +44,7 @@ func poolPhases(runs []collector.Repeat) (phases []PooledPhase) {
 }
 
 func poolLight(pooled collector.Pooled, runs []collector.Repeat) PooledPhase {
-	var fooled, alarmed, withBuild, afterBuild []float64
+	p := PooledPhase{Pooled: pooled}
 	var sampled Sampled
 	for _, run := range runs {
 		for _, g := range figures.Groups(run.Report) {
@@ -53,24 +52,25 @@ func poolLight(pooled collector.Pooled, runs []collector.Repeat) PooledPhase {
 			if g.Phase != pooled.Phase || g.Spared != pooled.Spared || due == 0 {
 				continue
 			}
-			fooled, alarmed = append(fooled, float64(g.Light.Fooled)/float64(due)), append(alarmed, float64(g.Light.FalseAlarms)/float64(due))
+			p.FooledShare.Add(float64(g.Light.Fooled) / float64(due))
+			p.FalseAlarmShare.Add(float64(g.Light.FalseAlarms) / float64(due))
 			if run.Report.Overhead == nil {
 				continue // an engine that moves no bytes takes no time
 			}
 			ms, exact := timeUntil99(g.Times.Samples, due)
 			if math.IsInf(ms, 1) {
 				sampled.Never++
+				continue
 			}
 			sampled.AtMost = sampled.AtMost || !exact
-			withBuild, afterBuild = append(withBuild, ms), append(afterBuild, max(0, ms-buildTime(run.Report)))
+			sampled.WithBuild.Add(ms)
+			sampled.AfterBuild.Add(max(0, ms-buildTime(run.Report)))
 		}
 	}
-	p := PooledPhase{Pooled: pooled, FooledShare: rangeOf(fooled), FalseAlarmShare: rangeOf(alarmed)}
 	switch {
 	case sampled.Never > 0:
 		p.Sampled = &Sampled{Never: sampled.Never}
-	case len(withBuild) > 0:
-		sampled.WithBuild, sampled.AfterBuild = rangeOf(withBuild), rangeOf(afterBuild)
+	case sampled.WithBuild.Runs > 0:
 		p.Sampled = &sampled
 	}
 	return p
@@ -97,18 +97,18 @@ func buildTime(r *report.Report) float64 {
 	return 1000 * r.Compute.Build
 }
 
-func poolCost(runs []collector.Repeat) Cost {
-	var samples, received, sent []float64
+func poolCost(runs []collector.Repeat) (c Cost) {
 	for _, run := range runs {
 		if run.Report.Oracle != nil {
 			continue
 		}
-		samples = append(samples, float64(run.Report.Samples))
+		c.Samples.Add(float64(run.Report.Samples))
 		if bytes, moved := lightTraffic(run.Report); moved {
-			received, sent = append(received, bytes.Received), append(sent, bytes.Sent)
+			c.Received.Add(bytes.Received)
+			c.Sent.Add(bytes.Sent)
 		}
 	}
-	return Cost{rangeOf(samples), rangeOf(received), rangeOf(sent)}
+	return c
 }
 
 // lightTraffic is per node and block. It divides by the verdicts due, so that nodes which join late do not dilute it.
@@ -123,16 +123,4 @@ func lightTraffic(r *report.Report) (bytes collector.MeanBytes, moved bool) {
 		}
 	}
 	return collector.MeanBytes{Received: float64(received) / float64(due), Sent: float64(sent) / float64(due)}, due > 0 && received+sent > 0
-}
-
-func rangeOf(values []float64) collector.Range {
-	if len(values) == 0 {
-		return collector.Range{}
-	}
-	var total float64
-	for _, value := range values {
-		total += value
-	}
-	least, most := slices.Min(values), slices.Max(values)
-	return collector.Range{Min: least, Mean: min(max(total/float64(len(values)), least), most), Max: most, Runs: len(values)}
 }
