@@ -7,6 +7,7 @@ import (
 
 	kzg "github.com/crate-crypto/go-eth-kzg"
 
+	"github.com/pcmtnet/pcmtnet/internal/coding/sets"
 	"github.com/pcmtnet/pcmtnet/scheme"
 )
 
@@ -49,7 +50,7 @@ func (b *block) Symbol(symbol int) []byte {
 func (b *block) Batch(symbols []int) ([]byte, error) { return b.AppendBatch(nil, symbols) }
 
 func (b *block) AppendBatch(to []byte, symbols []int) ([]byte, error) {
-	if err := checkList(symbols); err != nil {
+	if err := sets.CheckList(symbols, columns); err != nil {
 		return nil, err
 	}
 	for i, symbol := range symbols {
@@ -96,7 +97,7 @@ func (s *peerDAS) VerifyBatch(root []byte, symbols []int, batch []byte) error {
 }
 
 func (p *pool) Add(symbols []int, batch []byte) error {
-	if err := checkList(symbols); err != nil {
+	if err := sets.CheckList(symbols, columns); err != nil {
 		return err
 	}
 	size := p.scheme.MaxSampleSize()

@@ -2,10 +2,10 @@ package peerdas
 
 import (
 	"errors"
-	"fmt"
 	"slices"
 	"time"
 
+	"github.com/pcmtnet/pcmtnet/internal/coding/sets"
 	"github.com/pcmtnet/pcmtnet/scheme"
 )
 
@@ -43,22 +43,10 @@ func (s *peerDAS) MaxSampleSize() int     { return s.blobs * (cellSize + pointSi
 func (s *peerDAS) MaxProofSize() int      { return 0 }
 
 func (s *peerDAS) BatchSize(symbols []int) int {
-	if checkList(symbols) != nil {
+	if sets.CheckList(symbols, columns) != nil {
 		return 0
 	}
 	return len(symbols) * s.MaxSampleSize()
-}
-
-func checkList(symbols []int) error {
-	for i, symbol := range symbols {
-		if symbol < 0 || symbol >= columns {
-			return fmt.Errorf("column %d does not exist; they run from 0 to %d", symbol, columns-1)
-		}
-		if i > 0 && symbol <= symbols[i-1] {
-			return fmt.Errorf("column %d follows %d; list them in strictly ascending order", symbol, symbols[i-1])
-		}
-	}
-	return nil
 }
 
 func (s *peerDAS) Unservable(hidden []bool) []bool {
@@ -67,11 +55,11 @@ func (s *peerDAS) Unservable(hidden []bool) []bool {
 	return unservable
 }
 
-func (s *peerDAS) StoppingSet(layer int) (set []int) {
-	for column := 0; layer == 1 && column < threshold; column++ {
-		set = append(set, column)
+func (s *peerDAS) StoppingSet(layer int) []int {
+	if layer != 1 {
+		return nil
 	}
-	return set
+	return sets.Upto(threshold)
 }
 
 func (s *peerDAS) Variables(int, scheme.Kind) []int { return nil }

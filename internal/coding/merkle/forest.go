@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"math/bits"
 	"slices"
+
+	"github.com/pcmtnet/pcmtnet/internal/coding/sets"
 )
 
 // Forest is the shape of a commitment: trees of equal width, whose roots in
@@ -75,15 +77,12 @@ func (f *Forest[H]) CheckRoot(root []byte) error {
 
 // homes checks a list of symbols that may come from a peer, and finds their leaves.
 func (f *Forest[H]) homes(symbols []int) ([]Leaf, error) {
-	leaves := make([]Leaf, 0, min(len(symbols), f.Symbols))
+	if err := sets.CheckList(symbols, f.Symbols); err != nil {
+		return nil, err
+	}
+	leaves := make([]Leaf, len(symbols))
 	for i, symbol := range symbols {
-		if symbol < 0 || symbol >= f.Symbols {
-			return nil, fmt.Errorf("symbol %d does not exist; they run from 0 to %d", symbol, f.Symbols-1)
-		}
-		if i > 0 && symbol <= symbols[i-1] {
-			return nil, fmt.Errorf("symbol %d follows %d; list them in strictly ascending order", symbol, symbols[i-1])
-		}
-		leaves = append(leaves, f.Home(symbol))
+		leaves[i] = f.Home(symbol)
 	}
 	return leaves, nil
 }
