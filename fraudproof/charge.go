@@ -21,12 +21,9 @@ type charge struct {
 
 const chargeSize = 1 + 4 + 8 + 4
 
-// carried is the bytes of the payload in one symbol.
-func carried(s scheme.Scheme) int { return s.Spec().SymbolSize - s.Spec().Framing }
-
 // maxChargeSize bounds a charge with the symbols of two records.
 func maxChargeSize(s scheme.Scheme) int {
-	size := carried(s)
+	size := s.Spec().SymbolCapacity()
 	symbols := min((transfer.Size-1+size-1)/size+1, s.Spec().K)
 	return chargeSize + 2*symbols*s.MaxSampleSize()
 }
@@ -109,7 +106,7 @@ func appendRecords(encoded []byte, s scheme.Scheme, b Block, indices []uint32) (
 
 // symbolsOf lists the data symbols that records lie in, ascending.
 func symbolsOf(s scheme.Scheme, indices ...uint32) []int {
-	size := carried(s)
+	size := s.Spec().SymbolCapacity()
 	var symbols []int
 	for _, index := range indices {
 		start := int(index) * transfer.Size
@@ -215,7 +212,7 @@ func (r *reader) records(s scheme.Scheme, h *chain.Header, indices []uint32) ([]
 		return nil, err
 	}
 	records := make([]*transfer.Record, len(indices))
-	size := carried(s)
+	size := s.Spec().SymbolCapacity()
 	for i, index := range indices {
 		var record [transfer.Size]byte
 		filled, skip := 0, int(index)*transfer.Size%size

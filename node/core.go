@@ -80,9 +80,7 @@ func newCore(cfg Config, r role, newTier func(*core) tier) (*core, error) {
 	if err != nil {
 		return nil, err
 	}
-	if costly, ok := cfg.Chain.Scheme().(scheme.Costly); ok {
-		costly.Prepare()
-	}
+	scheme.Prepare(cfg.Chain.Scheme())
 	n := &core{
 		host: cfg.Host, chain: cfg.Chain, scheme: cfg.Chain.Scheme(), timing: genesis.Timing,
 		history: uint64(genesis.History), producer: producer, role: r, fromSlot: 1,

@@ -18,6 +18,13 @@ type Costs struct {
 	Build, Rebuild, Verify time.Duration
 }
 
+// Prepare does nothing for a scheme that is not Costly.
+func Prepare(s Scheme) {
+	if costly, ok := s.(Costly); ok {
+		costly.Prepare()
+	}
+}
+
 // CostsOf returns zero for a scheme that is not Costly.
 func CostsOf(s Scheme) Costs {
 	if costly, ok := s.(Costly); ok {

@@ -24,7 +24,10 @@ type Spec struct {
 func KeyErrorf(key, format string, args ...any) error { return keyed.Errorf(key, format, args...) }
 
 // Capacity is the longest payload that fits, in bytes.
-func (s Spec) Capacity() int { return s.K * (s.SymbolSize - s.Framing) }
+func (s Spec) Capacity() int { return s.K * s.SymbolCapacity() }
+
+// SymbolCapacity is the bytes of a payload that one data symbol carries.
+func (s Spec) SymbolCapacity() int { return s.SymbolSize - s.Framing }
 
 // Scheme commits to payloads so that their availability can be sampled.
 // It is immutable and safe for concurrent use.

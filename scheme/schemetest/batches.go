@@ -11,7 +11,7 @@ import (
 
 func (c *suite) payloads() {
 	spec, full := c.scheme.Spec(), c.payload
-	size := spec.SymbolSize - spec.Framing
+	size := spec.SymbolCapacity()
 	for _, length := range []int{0, 1, size, spec.Capacity() / 2, spec.Capacity() - 1, spec.Capacity()} {
 		c.payload = make([]byte, spec.Capacity())
 		copy(c.payload, full[:length])

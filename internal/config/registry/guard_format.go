@@ -61,7 +61,7 @@ func (g *guardedScheme) checkFraming() error {
 }
 
 func (g *guardedScheme) Unframe(symbol []byte) []byte {
-	size := g.spec.SymbolSize - g.spec.Framing
+	size := g.spec.SymbolCapacity()
 	payload, failure := ask(g, "Unframe", func() []byte { return scheme.Unframe(g.inner, symbol) }, sized[byte](size))
 	if failure != nil {
 		return make([]byte, size)
@@ -75,9 +75,7 @@ func (g *guardedScheme) Commitments(root []byte) [][]byte {
 }
 
 func (g *guardedScheme) Prepare() {
-	if costly, ok := g.inner.(scheme.Costly); ok {
-		_ = g.call("Prepare", func() error { costly.Prepare(); return nil }) // the registry keeps the failure
-	}
+	_ = g.call("Prepare", func() error { scheme.Prepare(g.inner); return nil }) // the registry keeps the failure
 }
 
 func (g *guardedScheme) Costs() scheme.Costs {

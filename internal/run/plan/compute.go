@@ -31,9 +31,7 @@ func (p *Plan) chooseCompute() (err error) {
 // measure times the scheme's work on a block of the largest size.
 func (p *Plan) measure() (c scenario.Compute, err error) {
 	s, payload := p.Scheme, p.Filler(Payloads, 0, p.PayloadBytes)
-	if costly, ok := s.(scheme.Costly); ok {
-		costly.Prepare()
-	}
+	scheme.Prepare(s)
 	var block scheme.Block
 	if c.Build, err = fastest(func() (func() error, error) {
 		return func() (err error) { block, err = s.Build(payload); return err }, nil

@@ -52,9 +52,7 @@ func measure(ctx context.Context, maker design.Maker, s scheme.Scheme, row Row, 
 	if row.Fitted {
 		b.maker = nil
 	}
-	if costly, ok := s.(scheme.Costly); ok {
-		costly.Prepare() // outside every timing
-	}
+	scheme.Prepare(s) // outside every timing
 	for _, step := range []func() error{b.build, func() error { return b.sample(row.Report) }, b.decode, b.prove} {
 		if err := ctx.Err(); err != nil {
 			return Measured{}, err
