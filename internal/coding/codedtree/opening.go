@@ -2,13 +2,13 @@ package codedtree
 
 import (
 	"bytes"
-	"crypto/sha256"
 	"errors"
 	"fmt"
 	"slices"
 	"sync"
 
 	"github.com/pcmtnet/pcmtnet/internal/coding/parallel"
+	"github.com/pcmtnet/pcmtnet/internal/coding/sha256x2"
 	"github.com/pcmtnet/pcmtnet/pcmt/graph"
 )
 
@@ -229,14 +229,8 @@ func (m *mender) mend(values [][]byte, lv level, size int, below [][hashSize]byt
 
 func hashAll(values [][]byte, digests [][hashSize]byte, size int) {
 	if len(values)*size < parallel.MinBytes {
-		hashEach(values, digests)
+		sha256x2.SumEach(digests, values)
 		return
 	}
-	parallel.Ranges(len(values), size, func(from, to int) { hashEach(values[from:to], digests[from:to]) })
-}
-
-func hashEach(values [][]byte, digests [][hashSize]byte) {
-	for i, value := range values {
-		digests[i] = sha256.Sum256(value)
-	}
+	parallel.Pairs(len(values), size, func(from, to int) { sha256x2.SumEach(digests[from:to], values[from:to]) })
 }

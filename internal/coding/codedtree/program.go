@@ -32,6 +32,8 @@ const (
 	expectZero               // fail unless the sources XOR to zero
 )
 
+func (a action) hashes() bool { return a == sumAndHash || a == hashOnly }
+
 // add appends an op. Its own variable is left out of the sources.
 func (p *program) add(a action, variable int32, sources []int32) {
 	for _, source := range sources {

@@ -77,7 +77,7 @@ func (m *machine) compute(i int) (toHash []byte, ok bool) {
 	case sumOnly:
 		return nil, true
 	case expectZero:
-		return nil, bytes.Equal(target, m.strip(^int32(m.slots)))
+		return nil, bytes.Equal(target, m.zero())
 	}
 	return target, true
 }
@@ -89,6 +89,8 @@ func (m *machine) strip(operand int32) []byte {
 	at := int(^operand) * m.width
 	return m.scratch[at : at+m.to-m.from]
 }
+
+func (m *machine) zero() []byte { return m.strip(^int32(m.slots)) }
 
 func (m *machine) sum(target []byte, sources []int32) {
 	switch len(sources) {

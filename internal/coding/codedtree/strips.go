@@ -2,10 +2,11 @@ package codedtree
 
 import (
 	"crypto/sha256"
-	"hash"
 	"runtime"
 	"slices"
 	"sync"
+
+	"github.com/pcmtnet/pcmtnet/internal/coding/sha256x2"
 )
 
 const (
@@ -48,10 +49,10 @@ func ceilDiv(a, b int) int { return (a + b - 1) / b }
 //	worker 1    strip 1 ======== strip 3 ========
 func (p *program) runInStrips(values [][]byte, size int, sink digestSink) int {
 	r := &relay{program: p, strips: cutIntoStrips(size, runtime.GOMAXPROCS(0)), values: values, sink: sink}
-	r.leg, r.hashes = max(1, batonBytes/r.widest()), make([]hash.Hash, len(p.ops))
+	r.legs, r.streams = p.cutIntoLegs(2*ceilDiv(batonBytes, 2*r.widest())), make([]sha256x2.Stream, len(p.ops))
 	batons := make([]chan struct{}, r.workers)
 	for i := range batons {
-		batons[i] = make(chan struct{}, len(p.ops)/r.leg+1)
+		batons[i] = make(chan struct{}, len(r.legs))
 	}
 	failed := make([]int, r.workers)
 	var wg sync.WaitGroup
@@ -62,46 +63,45 @@ func (p *program) runInStrips(values [][]byte, size int, sink digestSink) int {
 	return slices.Min(failed)
 }
 
+// cutIntoLegs returns the ends of stretches of ops that each have so many hashes, but for the last.
+func (p *program) cutIntoLegs(hashes int) (ends []int) {
+	count := 0
+	for i, o := range p.ops {
+		if !o.action.hashes() {
+			continue
+		}
+		if count++; count%hashes == 0 {
+			ends = append(ends, i+1)
+		}
+	}
+	return append(ends, len(p.ops))
+}
+
 // relay is what the workers of one run share.
 type relay struct {
 	*program
 	strips
-	values [][]byte
-	leg    int         // ops between two batons
-	hashes []hash.Hash // by op
-	sink   digestSink
+	values  [][]byte
+	legs    []int             // where batons are passed; no hash waits for a partner there
+	streams []sha256x2.Stream // by op
+	sink    digestSink
 }
 
 // work runs one worker's strips, waiting for batons and passing them on.
 func (r *relay) work(first int, wait <-chan struct{}, pass chan<- struct{}) (failed int) {
-	m, digest, failed := r.newMachine(r.values, r.widest()), make([]byte, 0, hashSize), len(r.ops)
+	w := newWorker(r)
 	for strip := first; strip < r.count; strip += r.workers {
-		m.from, m.to = r.start(strip), r.start(strip+1)
-		for start := 0; start < len(r.ops); start += r.leg {
-			if m.from > 0 {
+		w.from, w.to = r.start(strip), r.start(strip+1)
+		start := 0
+		for _, end := range r.legs {
+			if w.from > 0 {
 				<-wait
 			}
-			for i := start; i < min(start+r.leg, len(r.ops)); i++ {
-				if !r.execute(&m, i, digest) {
-					failed = min(failed, i)
-				}
-			}
-			if m.to < r.size {
+			w.execute(start, end)
+			if start = end; w.to < r.size {
 				pass <- struct{}{}
 			}
 		}
 	}
-	return failed
-}
-
-func (r *relay) execute(m *machine, i int, digest []byte) (ok bool) {
-	result, ok := m.compute(i)
-	if result == nil {
-		return ok
-	}
-	if m.from == 0 {
-		r.hashes[i] = sha256.New()
-	}
-	r.hashes[i].Write(result)
-	return m.to < r.size || r.sink(r.ops[i].variable, r.hashes[i].Sum(digest))
+	return w.failed
 }

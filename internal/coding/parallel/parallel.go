@@ -31,6 +31,11 @@ func Ranges(count, size int, do func(from, to int)) {
 	wg.Wait()
 }
 
+// Pairs is Ranges for work that takes two items at once: only the last range can be odd.
+func Pairs(count, size int, do func(from, to int)) {
+	Ranges((count+1)/2, 2*size, func(from, to int) { do(2*from, min(2*to, count)) })
+}
+
 // Each calls do for 0 to count-1, where a call works on about size bytes.
 func Each(count, size int, do func(i int)) {
 	Ranges(count, size, func(from, to int) {
