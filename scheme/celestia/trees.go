@@ -6,6 +6,8 @@ import (
 	"sync"
 
 	"github.com/celestiaorg/nmt"
+
+	"github.com/pcmtnet/pcmtnet/internal/coding/merkle"
 )
 
 const nodeSize = 2*namespaceSize + sha256.Size
@@ -22,7 +24,7 @@ type namespaced struct {
 // hashing is one goroutine's state.
 type hashing struct {
 	*nmt.NmtHasher
-	input [namespaceSize + shareSize]byte
+	input [2 * nodeSize]byte
 }
 
 var hashings = sync.Pool{New: func() any {
@@ -30,15 +32,19 @@ var hashings = sync.Pool{New: func() any {
 	return &hashing{NmtHasher: nmt.NewNmtHasher(sha256.New(), namespaceSize, ignoreMaxNamespace)}
 }}
 
-func (n namespaced) Leaf(position int, share []byte) node {
-	h := hashings.Get().(*hashing)
-	defer hashings.Put(h)
+// Prefix and Leaf are nmt's HashLeaf in two parts, so that two leaves can be hashed at once.
+func (n namespaced) Prefix(to []byte, position int, share []byte) []byte {
 	namespace := parityNamespace
 	if position < n.data {
 		namespace = share[:namespaceSize]
 	}
-	copy(h.input[copy(h.input[:], namespace):], share)
-	return node(h.MustHashLeaf(h.input[:])) // it refuses only a leaf that is shorter than a namespace
+	return append(append(to, nmt.LeafPrefix), namespace...)
+}
+
+func (namespaced) Leaf(prefix []byte, digest merkle.Hash) node {
+	var leaf node
+	namespace := prefix[1:]
+	return node(append(append(append(leaf[:0], namespace...), namespace...), digest[:]...))
 }
 
 // Join refuses children whose namespaces are out of order.

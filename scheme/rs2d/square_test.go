@@ -114,7 +114,9 @@ func plainRoot(t *testing.T, s plain, payload []byte, field reedsolomon.Option) 
 	}
 	var root []byte
 	for line := range 2 * s.Width {
-		hash := merkle.NewTree(merkle.Plain{}, s.Width, func(i int) merkle.Hash { return merkle.Plain{}.Leaf(at(line, i), symbols[at(line, i)]) }).Root()
+		hash := merkle.NewTree(merkle.Plain{}, s.Width, func(leaves []merkle.Hash) {
+			merkle.HashLeaves(merkle.Plain{}, leaves, func(i int) (int, []byte) { return at(line, i), symbols[at(line, i)] })
+		}).Root()
 		root = append(root, hash[:]...)
 	}
 	return root

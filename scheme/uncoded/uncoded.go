@@ -58,12 +58,15 @@ func (t *tree) Build(payload []byte) (scheme.Block, error) {
 		return nil, err
 	}
 	symbols := make([][]byte, t.Symbols)
-	leaves := make([]merkle.Hash, t.Symbols)
-	parallel.Each(t.Symbols, t.SymbolSize, func(i int) {
-		symbols[i] = t.Cut(payload, i)
-		leaves[i] = t.Hasher.Leaf(i, symbols[i])
+	hashes := merkle.NewTree(t.Hasher, t.Width, func(leaves []merkle.Hash) {
+		parallel.Pairs(t.Symbols, t.SymbolSize, func(from, to int) {
+			merkle.HashLeaves(t.Hasher, leaves[from:to], func(i int) (int, []byte) {
+				i += from
+				symbols[i] = t.Cut(payload, i)
+				return i, symbols[i]
+			})
+		})
 	})
-	hashes := merkle.NewTree(t.Hasher, t.Width, func(i int) merkle.Hash { return leaves[i] })
 	return t.NewBlock(symbols, []merkle.Tree[merkle.Hash]{hashes}), nil
 }
 

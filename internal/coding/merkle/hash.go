@@ -7,8 +7,10 @@ import (
 
 // Hasher makes the nodes of a tree, of the type H. It is safe for concurrent use.
 type Hasher[H comparable] interface {
-	// Leaf hashes the symbol that has a number.
-	Leaf(number int, symbol []byte) H
+	// Prefix appends what is hashed before the symbol that has a number.
+	Prefix(to []byte, number int, symbol []byte) []byte
+	// Leaf makes a node of a prefix, and of the SHA-256 of that and its symbol.
+	Leaf(prefix []byte, digest Hash) H
 	// Join reports false for children that no tree may have side by side.
 	Join(left, right H) (parent H, ok bool)
 	// Size is the bytes of a node, which Append writes and Read takes from the start of its argument.
@@ -31,16 +33,13 @@ const (
 	innerTag = 1
 )
 
-// Leaf binds a symbol to its number, so that even equal symbols cannot stand in for each other.
-func (Plain) Leaf(number int, symbol []byte) (leaf Hash) {
-	prefix := [5]byte{leafTag}
-	binary.BigEndian.PutUint32(prefix[1:], uint32(number))
-	digest := sha256.New()
-	digest.Write(prefix[:])
-	digest.Write(symbol)
-	digest.Sum(leaf[:0])
-	return leaf
+// Prefix binds a symbol to its number, so that even equal symbols cannot stand in for each other.
+func (Plain) Prefix(to []byte, number int, _ []byte) []byte {
+	return binary.BigEndian.AppendUint32(append(to, leafTag), uint32(number))
 }
+
+// Leaf implements Hasher.
+func (Plain) Leaf(_ []byte, digest Hash) Hash { return digest }
 
 // Join takes any children.
 func (Plain) Join(left, right Hash) (Hash, bool) {

@@ -28,7 +28,9 @@ func TestEveryBatchOfSmallTreesIsMinimalAndVerifies(t *testing.T) {
 	for width := 1; width <= 11; width++ {
 		forest := &Forest[Hash]{Hasher: Plain{}, Trees: 1, Width: width, Symbols: width, SymbolSize: 1, Home: func(i int) Leaf { return Leaf{i, 0, i} }}
 		zeros := slices.Repeat([][]byte{{0}}, width)
-		tree := NewTree(Plain{}, width, func(i int) Hash { return Plain{}.Leaf(i, zeros[i]) })
+		tree := NewTree(Plain{}, width, func(leaves []Hash) {
+			HashLeaves(Plain{}, leaves, func(i int) (int, []byte) { return i, zeros[i] })
+		})
 		block := forest.NewBlock(zeros, []Tree[Hash]{tree})
 		for chosen := uint(1); chosen < 1<<width; chosen++ {
 			var symbols []int

@@ -12,12 +12,10 @@ import (
 // Tree lists all nodes level by level, from the leaves to the root.
 type Tree[H comparable] []H
 
-// NewTree builds the tree over so many leaves, at least one. It returns nil if the hasher refuses to join them.
-func NewTree[H comparable](hasher Hasher[H], width int, leaf func(index int) H) Tree[H] {
+// NewTree builds the tree over so many leaves, at least one, which fill sets. It returns nil if the hasher refuses to join them.
+func NewTree[H comparable](hasher Hasher[H], width int, fill func(leaves []H)) Tree[H] {
 	tree := make(Tree[H], width, nodeCount(width))
-	for i := range tree {
-		tree[i] = leaf(i)
-	}
+	fill(tree)
 	for level := tree; len(level) > 1; {
 		start := len(tree)
 		for ; len(level) > 1; level = level[2:] {

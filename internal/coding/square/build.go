@@ -20,8 +20,17 @@ func (s *Square[H]) newCells() cells[H] {
 	return cells[H]{s, make([][]byte, s.Symbols), make([]H, s.Symbols)}
 }
 
-func (c cells[H]) set(position int, symbol []byte) {
-	c.symbols[position], c.leaves[position] = symbol, c.Hasher.Leaf(position, symbol)
+// set learns and hashes so many symbols.
+func (c cells[H]) set(count int, at func(i int) (position int, symbol []byte)) {
+	positions, leaves := make([]int, count), make([]H, count)
+	merkle.HashLeaves(c.Hasher, leaves, func(i int) (int, []byte) {
+		position, symbol := at(i)
+		positions[i], c.symbols[position] = position, symbol
+		return position, symbol
+	})
+	for i, position := range positions {
+		c.leaves[position] = leaves[i]
+	}
 }
 
 // line returns the symbols of a line, nil where unknown.
@@ -35,7 +44,11 @@ func (c cells[H]) line(line int) [][]byte {
 
 // tree commits to a line whose symbols are all known.
 func (c cells[H]) tree(line int) merkle.Tree[H] {
-	return merkle.NewTree(c.Hasher, c.Width, func(index int) H { return c.leaves[c.at(line, index)] })
+	return merkle.NewTree(c.Hasher, c.Width, func(leaves []H) {
+		for index := range leaves {
+			leaves[index] = c.leaves[c.at(line, index)]
+		}
+	})
 }
 
 // eachLine calls do on all cores for the lines from first up to end, which must not cross.
@@ -54,7 +67,7 @@ func (s *Square[H]) Extend(data func(position int) []byte, fault *scheme.Fault) 
 	if fault != nil {
 		symbol := c.symbols[fault.Position]
 		symbol[s.faultByte] ^= 1
-		c.set(fault.Position, symbol)
+		c.set(1, func(int) (int, []byte) { return fault.Position, symbol })
 	}
 	return c.commit(), nil
 }
@@ -64,10 +77,10 @@ func (s *Square[H]) Extend(data func(position int) []byte, fault *scheme.Fault) 
 func (s *Square[H]) extend(data func(position int) []byte) cells[H] {
 	c := s.newCells()
 	s.eachLine(0, s.Side, func(row int) {
-		for column := range s.Side {
+		c.set(s.Side, func(column int) (int, []byte) {
 			position := s.Position(row, column)
-			c.set(position, data(position))
-		}
+			return position, data(position)
+		})
 		c.extendLine(row)
 	})
 	s.eachLine(s.Width, 2*s.Width, c.extendLine)
@@ -77,9 +90,7 @@ func (s *Square[H]) extend(data func(position int) []byte) cells[H] {
 func (c cells[H]) extendLine(line int) {
 	symbols := c.line(line)
 	c.codec.complete(symbols)
-	for index := c.Side; index < c.Width; index++ {
-		c.set(c.at(line, index), symbols[index])
-	}
+	c.set(c.Width-c.Side, func(i int) (int, []byte) { return c.at(line, c.Side+i), symbols[c.Side+i] })
 }
 
 func (c cells[H]) commit() *merkle.Block[H] {

@@ -101,7 +101,9 @@ func (s *Square[H]) VerifyMiscoding(root, proof []byte) error {
 		}
 	}
 	s.codec.complete(symbols)
-	tree := merkle.NewTree(s.Hasher, s.Width, func(index int) H { return s.Hasher.Leaf(s.at(line, index), symbols[index]) })
+	tree := merkle.NewTree(s.Hasher, s.Width, func(leaves []H) {
+		merkle.HashLeaves(s.Hasher, leaves, func(index int) (int, []byte) { return s.at(line, index), symbols[index] })
+	})
 	if s.Matches(root, line, tree) {
 		return errors.New("the proof's line is correctly coded")
 	}

@@ -31,7 +31,7 @@ func spoil(c cells[merkle.Hash], row, column int) {
 	position := c.Position(row, column)
 	symbol := bytes.Clone(c.symbols[position])
 	symbol[len(symbol)-1] ^= 0x80
-	c.set(position, symbol)
+	c.set(1, func(int) (int, []byte) { return position, symbol })
 }
 
 // twoFaced commits to one square in the lines that prove samples, and to another in those across them.

@@ -151,12 +151,15 @@ func (r *repair[H]) solve(line int, isCodeword bool) (suspect int) {
 			return conflict
 		}
 	}
-	tree := merkle.NewTree(r.Hasher, r.Width, func(index int) H {
-		position := r.at(line, index)
-		if r.symbols[position] != nil {
-			return r.leaves[position]
-		}
-		return r.Hasher.Leaf(position, symbols[index])
+	tree := merkle.NewTree(r.Hasher, r.Width, func(leaves []H) {
+		merkle.HashLeaves(r.Hasher, leaves, func(index int) (int, []byte) {
+			position := r.at(line, index)
+			if r.symbols[position] != nil {
+				leaves[index] = r.leaves[position]
+				return position, nil
+			}
+			return position, symbols[index]
+		})
 	})
 	if !r.Matches(r.held.Root(), line, tree) {
 		return known[0]
