@@ -3,8 +3,9 @@
 #   pcmtnet init testnet --dir net
 #   docker stack deploy -c deploy/stack.yml pcmtnet
 #
-#   PCMTNET_DIR    what init made, absolute or relative to this file; by default ../net
-#   PCMTNET_IMAGE  an image that every machine of the swarm has, or can pull
+#   PCMTNET_DIR      what init made, absolute or relative to this file; by default ../net
+#   PCMTNET_DECODER  the scenario's decoder; by default peeling
+#   PCMTNET_IMAGE    an image that every machine of the swarm has, or can pull
 version: "3.8"
 
 x-service: &service
@@ -80,6 +81,7 @@ services:
       - --listen=/ip4/0.0.0.0/tcp/4001
       - --producer=/dns4/p2p-producer/tcp/4001
       - --full=/dns4/p2p-full/tcp/4001
+      - --decoder=${PCMTNET_DECODER:-peeling}
       - --http=:9090
       - --observer=http://observer:8080
     deploy: {replicas: 3, endpoint_mode: dnsrr}

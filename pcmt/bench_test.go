@@ -1,6 +1,7 @@
 package pcmt_test
 
 import (
+	"fmt"
 	"testing"
 
 	"github.com/pcmtnet/pcmtnet/internal/coding/schemebench"
@@ -37,6 +38,15 @@ func BenchmarkRatio(b *testing.B) {
 			root, sample := tree.Root(), tree.Sample(17)
 			schemebench.AgainstHashing(b, len(sample.Symbol)+len(sample.Proof), func() error { return shape.Verify(root, sample) })
 		})
+	})
+}
+
+// The "floor" of these is peeling's decode.
+func BenchmarkElimination(b *testing.B) {
+	forT1AndT3(b, func(b *testing.B, f fixture) {
+		for _, percent := range []int{20, 30, 35} {
+			b.Run(fmt.Sprintf("%dPercentLost", percent), func(b *testing.B) { f.bench().Elimination(b, percent) })
+		}
 	})
 }
 

@@ -43,6 +43,17 @@ func NewShape(p Params) (*Shape, error) {
 	return &Shape{tree}, nil
 }
 
+// WithElimination returns the same shape with a stronger decoder. Where peeling stalls it goes on
+// by Gaussian elimination, and so stalls only where no decoder could succeed. Roots, samples and
+// proofs are the same. It fails if a layer has more than 32,768 symbols.
+func (s *Shape) WithElimination() (*Shape, error) {
+	tree, err := s.tree.WithElimination()
+	if err != nil {
+		return nil, err
+	}
+	return &Shape{tree.(*codedtree.Shape)}, nil
+}
+
 // Scheme returns the shape as nodes and fraud proofs take it. That view also gives
 // sizes, builds miscoded trees, and predicts decoding without any bytes.
 func (s *Shape) Scheme() scheme.Scheme { return s.tree }

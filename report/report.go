@@ -29,6 +29,8 @@ type Run struct {
 	Strategy string `json:"strategy,omitempty"`
 	// Tolerate is how many of them a light node may miss.
 	Tolerate int `json:"tolerate,omitempty"`
+	// Decoder is that of the full nodes. It is empty for peeling.
+	Decoder string `json:"decoder,omitempty"`
 	// Route is how symbols travel. It is empty for direct.
 	Route   string     `json:"route,omitempty"`
 	Custody *Custody   `json:"custody,omitempty"`

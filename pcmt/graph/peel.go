@@ -1,5 +1,7 @@
 package graph
 
+import "github.com/pcmtnet/pcmtnet/internal/coding/sets"
+
 // None is the Variable of a step that recovers nothing.
 const None = -1
 
@@ -36,6 +38,9 @@ func (p *Peeler) Add(variable int) {
 // Known reports which variables are known. Add changes the result, and the caller must not.
 func (p *Peeler) Known() []bool { return p.p.known }
 
+// KnownSymbols counts the known variables that are symbols.
+func (p *Peeler) KnownSymbols() int { return p.p.knownSymbols }
+
 // Order returns the steps that peeling takes from the held variables. Every
 // check whose variables all become known is in exactly one step, and the checks
 // of a single variable come first.
@@ -48,10 +53,11 @@ func (g *Graph) Order(held []bool) []Step {
 
 type peeler struct {
 	*Graph
-	known   []bool
-	unknown []tally // by check
-	ready   []int32 // checks with at most one unknown variable, not used yet
-	steps   []Step  // nil if nobody wants them
+	known        []bool
+	knownSymbols int
+	unknown      []tally // by check
+	ready        []int32 // checks with at most one unknown variable, not used yet
+	steps        []Step  // nil if nobody wants them
 }
 
 // tally sums up a check's unknown variables. When one is left, xor names it.
@@ -60,6 +66,7 @@ type tally struct{ count, xor int32 }
 func (g *Graph) newPeeler(held []bool) *peeler {
 	p := &peeler{Graph: g, known: make([]bool, g.Variables()), unknown: make([]tally, g.Checks())}
 	copy(p.known, held)
+	p.knownSymbols = sets.Count(p.known[:g.symbols])
 	for check := range p.unknown {
 		var t tally
 		for _, v := range g.members.at(int32(check)) {
@@ -112,7 +119,9 @@ func (p *peeler) use(check int32) {
 }
 
 func (p *peeler) learn(variable int32) {
-	p.known[variable] = true
+	if p.known[variable] = true; int(variable) < p.symbols {
+		p.knownSymbols++
+	}
 	for _, check := range p.uses.at(variable) {
 		t := &p.unknown[check]
 		t.count--

@@ -1,6 +1,7 @@
 package schemetest
 
 import (
+	"bytes"
 	"math"
 	"slices"
 
@@ -90,6 +91,28 @@ func (c *suite) faultsUnderErasures() {
 		c.decodeFrom(block, c.servable(c.lossyLayer(layer, c.random.Float64())), &fault)
 		c.decodeFrom(block, c.lossy(c.random.Float64()), &fault)
 	}
+}
+
+// elimination holds the other decoder, if there is one, to the same promises, and to doing no less.
+func (c *suite) elimination() {
+	stronger, err := scheme.WithDecoder(c.scheme, scheme.Elimination)
+	if err != nil {
+		return
+	}
+	other := newSuite(c.reporter, stronger)
+	if stronger.Spec() != c.scheme.Spec() || !bytes.Equal(other.block.Root(), c.block.Root()) {
+		c.Fatalf("with elimination, the scheme has another spec or root")
+	}
+	for range 100 {
+		served := c.set(0, c.lossy(c.random.Float64()))
+		if c.scheme.Peel(served, nil).State == scheme.Decoded && stronger.Peel(served, nil).State != scheme.Decoded {
+			c.Fatalf("elimination stalls where peeling decodes")
+		}
+	}
+	other.erasures()
+	other.resuming()
+	other.faults()
+	other.faultsUnderErasures()
 }
 
 func (c *suite) alteredProofs() {

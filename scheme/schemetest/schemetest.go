@@ -34,6 +34,7 @@ var checks = []struct {
 	{"resuming", (*suite).resuming},
 	{"faults", (*suite).faults},
 	{"faults under erasures", (*suite).faultsUnderErasures},
+	{"elimination", (*suite).elimination},
 	{"altered proofs", (*suite).alteredProofs},
 	{"impossible faults", (*suite).impossibleFaults},
 	{"concurrent reads", (*suite).concurrentReads},

@@ -4,6 +4,7 @@ import (
 	"iter"
 	"sync"
 
+	"github.com/pcmtnet/pcmtnet/internal/coding/elimination"
 	"github.com/pcmtnet/pcmtnet/pcmt/graph"
 )
 
@@ -41,14 +42,7 @@ type Code struct {
 	StoppingSets iter.Seq[[]int]
 	// Presolve computes the variables that peeling needs, beside the data, in order
 	// to encode. It is empty if peeling alone encodes.
-	Presolve []Sum
-}
-
-// Sum sets Target to the XOR of Sources, or to zero if there are none. Numbers
-// past the graph's variables are temporaries, and each is set only once.
-type Sum struct {
-	Target  int32
-	Sources []int32
+	Presolve []elimination.Sum
 }
 
 // design is a code with what follows from it, shared by all shapes that use it.

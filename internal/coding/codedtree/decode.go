@@ -12,7 +12,10 @@ import (
 func (p *pool) Decode() scheme.Result {
 	for p.final.State == "" {
 		j := p.decoded
-		missing, proof := p.decodeLayer(j)
+		missing, proof := p.peelLayer(j)
+		for len(missing) > 0 && p.eliminate(j) {
+			missing, proof = p.peelLayer(j)
+		}
 		switch {
 		case proof != nil:
 			p.final = scheme.Result{Outcome: scheme.Outcome{State: scheme.Miscoded, Layer: j + 1}, Proof: proof}
@@ -24,23 +27,21 @@ func (p *pool) Decode() scheme.Result {
 		default:
 			p.decoded++
 		}
-		p.trusted = nil
+		p.trusted, p.eliminator = nil, nil
 	}
 	return p.final
 }
 
-// decodeLayer peels a layer whose hashes are all known. Every check that peeling
+// peelLayer peels a layer whose hashes are all known. Every check that peeling
 // completes is verified, by the hash of what it recovers or else by its sum, even
 // if the layer then stalls. Checks that passed in an earlier call are not repeated.
-func (p *pool) decodeLayer(j int) (missing []int, proof []byte) {
+func (p *pool) peelLayer(j int) (missing []int, proof []byte) {
 	l := &p.shape.layers[j]
 	if p.trusted == nil {
 		p.trusted = make([]bool, l.Graph.Checks())
 	}
-	values, known := p.first(j, l.n), make([]bool, l.n)
-	for position, value := range values {
-		known[position] = value != nil
-	}
+	values := p.first(j, l.n)
+	known := present(values)
 	steps := l.Graph.Order(known)
 	steps = stepsFor(l.Graph, steps, make([]bool, l.Graph.Variables()), func(step graph.Step) bool { return !p.trusted[step.Check] })
 
@@ -70,6 +71,14 @@ func (p *pool) decodeLayer(j int) (missing []int, proof []byte) {
 		p.held[l.offset+position], known[position] = values[position], true
 	}
 	return l.missing(known), nil
+}
+
+func present(symbols [][]byte) []bool {
+	set := make([]bool, len(symbols))
+	for position, symbol := range symbols {
+		set[position] = symbol != nil
+	}
+	return set
 }
 
 // prove turns the first failed step into a proof. All that the steps before it

@@ -14,9 +14,10 @@ type pool struct {
 	// held is a map, so that a light node pays only for what it sampled.
 	held map[int32][]byte
 
-	decoded int           // layers, from the top
-	trusted []bool        // by check of the next layer: shown to hold
-	final   scheme.Result // once decoded or miscoded
+	decoded    int           // layers, from the top
+	trusted    []bool        // by check of the next layer: shown to hold
+	eliminator *eliminator   // of the next layer, or nil
+	final      scheme.Result // once decoded or miscoded
 }
 
 // NewPool implements [scheme.Scheme].

@@ -71,15 +71,11 @@ func (s *Shape) Peel(served []bool, fault *scheme.Fault) scheme.Outcome {
 			s.addProofs(held)
 			withProofs = true
 		}
-		var known []bool // nil stands for everything
-		if !l.surelyDecodes(l.of(held)) {
-			known = l.Graph.Peel(l.of(held))
-		}
-		if fault != nil && fault.Layer == j+1 && l.exposes(known, fault.Position) {
+		switch r := s.newReach(j, held, fault); r.state() {
+		case scheme.Miscoded:
 			return scheme.Outcome{State: scheme.Miscoded, Layer: j + 1}
-		}
-		if missing := l.missing(known); len(missing) > 0 {
-			return scheme.Outcome{State: scheme.Stalled, Layer: j + 1, Missing: missing}
+		case scheme.Stalled:
+			return scheme.Outcome{State: scheme.Stalled, Layer: j + 1, Missing: l.missing(r.peeler.Known())}
 		}
 	}
 	return scheme.Outcome{State: scheme.Decoded}
@@ -101,18 +97,9 @@ func (l *layer) surelyDecodes(held []bool) bool {
 	return true
 }
 
-// exposes reports whether one of a variable's checks is known whole. The decoder
-// has then used or tested that check, and either way seen that it fails.
-func (l *layer) exposes(known []bool, variable int) bool {
-	isUnknown := func(v int32) bool { return known != nil && !known[v] }
-	return slices.ContainsFunc(l.Graph.ChecksOf(variable), func(check int32) bool {
-		return !slices.ContainsFunc(l.Graph.Check(int(check)), isUnknown)
-	})
-}
-
 func (l *layer) missing(known []bool) []int {
 	var missing []int
-	for position, ok := range known[:min(len(known), int(l.n))] {
+	for position, ok := range known[:l.n] {
 		if !ok {
 			missing = append(missing, position)
 		}

@@ -23,6 +23,8 @@ type Shape struct {
 	layers  []layer // top first
 	summary []scheme.Layer
 	symbols int
+	// eliminates says that decoding goes on by elimination where peeling stalls.
+	eliminates bool
 }
 
 var _ scheme.Scheme = (*Shape)(nil)

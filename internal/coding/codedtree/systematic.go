@@ -6,6 +6,7 @@ import (
 	"math/bits"
 	"slices"
 
+	"github.com/pcmtnet/pcmtnet/internal/coding/elimination"
 	"github.com/pcmtnet/pcmtnet/internal/coding/sets"
 	"github.com/pcmtnet/pcmtnet/pcmt/graph"
 )
@@ -30,7 +31,7 @@ func Systematic(g *graph.Graph, k int) (Code, []int32, error) {
 		return Code{}, nil, fmt.Errorf("its checks leave only %d symbols free for data", free)
 	}
 	// If some checks follow from others, more than k seeds are free. The surplus is set to zero.
-	var presolve []Sum
+	var presolve []elimination.Sum
 	number, data, parity := make([]int32, g.Variables()), int32(0), int32(k)
 	for v := range number {
 		if isData[v] && int(data) < k {
@@ -40,7 +41,7 @@ func Systematic(g *graph.Graph, k int) (Code, []int32, error) {
 		}
 		if isData[v] {
 			isData[v] = false
-			presolve = append(presolve, Sum{Target: parity})
+			presolve = append(presolve, elimination.Sum{Target: parity})
 		}
 		number[v] = parity
 		parity++
@@ -151,7 +152,7 @@ func overSeeds(g *graph.Graph, steps []graph.Step, leftover int) equation {
 }
 
 // pivotSums writes the first pass, with one temporary for each check, and then the pivots.
-func pivotSums(g *graph.Graph, steps []graph.Step, solved []equation, isData []bool, number []int32) []Sum {
+func pivotSums(g *graph.Graph, steps []graph.Step, solved []equation, isData []bool, number []int32) []elimination.Sum {
 	if len(solved) == 0 {
 		return nil
 	}
@@ -162,9 +163,9 @@ func pivotSums(g *graph.Graph, steps []graph.Step, solved []equation, isData []b
 			value[int32(v)] = number[v]
 		}
 	}
-	var sums []Sum
+	var sums []elimination.Sum
 	for _, step := range steps {
-		sum := Sum{Target: temporary(int(step.Check))}
+		sum := elimination.Sum{Target: temporary(int(step.Check))}
 		for _, v := range g.Check(int(step.Check)) {
 			if source, ok := value[v]; ok {
 				sum.Sources = append(sum.Sources, source)
@@ -176,7 +177,7 @@ func pivotSums(g *graph.Graph, steps []graph.Step, solved []equation, isData []b
 		sums = append(sums, sum)
 	}
 	for _, e := range solved {
-		sum := Sum{Target: number[e.pivot]}
+		sum := elimination.Sum{Target: number[e.pivot]}
 		for check := range g.Checks() {
 			if e.leftovers.has(check) {
 				sum.Sources = append(sum.Sources, temporary(check))

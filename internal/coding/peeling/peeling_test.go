@@ -19,22 +19,29 @@ func TestFirstStepIsWherePeelFirstEndsItsStall(t *testing.T) {
 			if err != nil {
 				t.Fatal(err)
 			}
-			if _, ok := layout.(peeling.Incremental); !ok && len(layout.Variables(1, scheme.Parity)) > 0 {
-				t.Error("it starts over for each step")
-			}
-			rng, answers := rand.New(rand.NewPCG(1, 2)), map[int]bool{}
-			for range 400 {
-				steps, fault := drawSteps(rng, layout), drawFault(rng, layout)
-				want := scan(layout, steps, fault)
-				if got, bisected := peeling.FirstStep(layout, steps, fault), peeling.FirstStep(peelOnly{layout}, steps, fault); got != want || bisected != want {
-					t.Fatalf("got %d, and %d by bisection, want %d, for the fault %v and the steps %v", got, bisected, want, fault, steps)
-				}
-				answers[want] = true
-			}
-			if len(answers) < 10 || !answers[0] || !answers[peeling.Never] {
-				t.Errorf("too few kinds of answer were tried: %v", answers)
+			checkFirstSteps(t, layout)
+			if eliminating, err := scheme.WithDecoder(layout, scheme.Elimination); err == nil {
+				t.Run("elimination", func(t *testing.T) { checkFirstSteps(t, eliminating) })
 			}
 		})
+	}
+}
+
+func checkFirstSteps(t *testing.T, layout scheme.Layout) {
+	if _, ok := layout.(peeling.Incremental); !ok && len(layout.Variables(1, scheme.Parity)) > 0 {
+		t.Error("it starts over for each step")
+	}
+	rng, answers := rand.New(rand.NewPCG(1, 2)), map[int]bool{}
+	for range 400 {
+		steps, fault := drawSteps(rng, layout), drawFault(rng, layout)
+		want := scan(layout, steps, fault)
+		if got, bisected := peeling.FirstStep(layout, steps, fault), peeling.FirstStep(peelOnly{layout}, steps, fault); got != want || bisected != want {
+			t.Fatalf("got %d, and %d by bisection, want %d, for the fault %v and the steps %v", got, bisected, want, fault, steps)
+		}
+		answers[want] = true
+	}
+	if len(answers) < 10 || !answers[0] || !answers[peeling.Never] {
+		t.Errorf("too few kinds of answer were tried: %v", answers)
 	}
 }
 

@@ -58,6 +58,17 @@ func (x Bench) Ratios(b *testing.B) {
 	b.Run("TwentySamples", func(b *testing.B) { x.lightNode(b, 20) })
 }
 
+// Elimination reports decoding by elimination, with a share of every layer lost, as a multiple of Decode.
+func (x Bench) Elimination(b *testing.B, percent int) {
+	stronger, err := scheme.WithDecoder(x.Scheme, scheme.Elimination)
+	if err != nil {
+		b.Fatal(err)
+	}
+	y := Bench{stronger, x.Payload}
+	mild, heavy := x.loseATenth(b), y.lose(b, percent)
+	inTurns(b, func() {}, func() { x.decode(b, mild) }, func() { y.decode(b, heavy) })
+}
+
 // lightNode starts a pool and adds one batch of random samples.
 func (x Bench) lightNode(b *testing.B, samples int) {
 	positions := rand.New(rand.NewPCG(1, 1)).Perm(scheme.Base(x.Scheme).N)[:samples]
@@ -187,14 +198,16 @@ func (x Bench) receive(d delivery) (scheme.Pool, error) {
 	return pool, pool.Add(d.symbols, d.batch)
 }
 
-// loseATenth draws until the loss can be repaired, and checks that it is.
-func (x Bench) loseATenth(b *testing.B) delivery {
+func (x Bench) loseATenth(b *testing.B) delivery { return x.lose(b, 10) }
+
+// lose draws a share of every layer until the loss can be repaired, and checks that it is.
+func (x Bench) lose(b *testing.B, percent int) delivery {
 	random := rand.New(rand.NewPCG(1, 1))
 	for range 100 {
 		var symbols []int
 		served := make([]bool, scheme.Symbols(x.Scheme))
 		for _, layer := range x.Scheme.Layers() {
-			for _, position := range random.Perm(layer.N)[layer.N/10:] {
+			for _, position := range random.Perm(layer.N)[layer.N*percent/100:] {
 				symbols, served[layer.Offset+position] = append(symbols, layer.Offset+position), true
 			}
 		}
@@ -207,7 +220,7 @@ func (x Bench) loseATenth(b *testing.B) delivery {
 		}
 		return input
 	}
-	b.Fatal("the scheme cannot repair the loss of a tenth")
+	b.Fatalf("the scheme cannot repair a loss of %d%%", percent)
 	return delivery{}
 }
 

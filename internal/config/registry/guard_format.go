@@ -93,16 +93,38 @@ func (g *guardedScheme) Memoized() scheme.Scheme {
 	if !ok {
 		return g
 	}
-	inner, failure := ask(g, "Memoized", costly.Memoized, func(s scheme.Scheme) error {
+	memoized, failure := g.variant("Memoized", costly.Memoized)
+	if failure != nil {
+		return g
+	}
+	return memoized
+}
+
+func (g *guardedScheme) WithElimination() (scheme.Scheme, error) {
+	eliminator, ok := g.inner.(scheme.Eliminator)
+	if !ok {
+		// Without its optional methods, the scheme is refused in the usual words.
+		return scheme.WithDecoder(struct{ scheme.Scheme }{g}, scheme.Elimination)
+	}
+	var inner scheme.Scheme
+	if err := g.try("WithElimination", func() (err error) { inner, err = eliminator.WithElimination(); return err }); err != nil {
+		return nil, err
+	}
+	return g.variant("WithElimination", func() scheme.Scheme { return inner })
+}
+
+// variant guards another form of the same scheme.
+func (g *guardedScheme) variant(method string, derive func() scheme.Scheme) (scheme.Scheme, error) {
+	inner, failure := ask(g, method, derive, func(s scheme.Scheme) error {
 		if s == nil || s.Spec() != g.inner.Spec() {
 			return errors.New("it gave no scheme of the same Spec")
 		}
 		return nil
 	})
 	if failure != nil {
-		return g
+		return nil, failure
 	}
-	memoized := *g
-	memoized.inner = inner
-	return &memoized
+	guarded := *g
+	guarded.inner = inner
+	return &guarded, nil
 }

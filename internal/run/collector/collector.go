@@ -21,10 +21,12 @@ import (
 
 // Config describes the network that a Collector watches.
 type Config struct {
-	Run     report.Run
-	Layout  scheme.Layout
-	Timing  chain.Timing
-	History int
+	Run    report.Run
+	Layout scheme.Layout
+	// OtherDecoder is Layout with the decoder that the run has not. It is nil if no full node can choose that.
+	OtherDecoder scheme.Layout
+	Timing       chain.Timing
+	History      int
 	// Sampling is the scenario's draw, for the bound on recovery.
 	Sampling sampling.Plan
 	// Custody is the groups that light nodes keep or sample, if they do.

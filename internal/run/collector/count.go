@@ -28,7 +28,8 @@ func (t *openBlock) sum(cfg *Config, members []*member) *sum {
 	if t.cached != nil {
 		return t.cached
 	}
-	c := count{cfg: cfg, truth: t.truth, strict: cfg.RealClock && t.truth.Punctual, tally: Tally{Draws: t.draws}}
+	truth := t.truthFor(cfg, members)
+	c := count{cfg: cfg, truth: truth, strict: cfg.RealClock && truth.Punctual, tally: Tally{Draws: t.draws}}
 	// Full nodes come first: a false alarm depends on when they decoded.
 	for _, role := range []report.Role{report.FullNode, report.LightNode} {
 		for _, m := range members {
@@ -47,7 +48,7 @@ func (t *openBlock) sum(cfg *Config, members []*member) *sum {
 	if c.anyLate {
 		c.tally.FirstLate = max(c.prompt, 1)
 	}
-	s := judge(cfg.Layout, t.truth, &c.tally)
+	s := judge(cfg.Layout, truth, &c.tally)
 	if s.Digests = distinct(c.digests); c.lagging || s.Light.Late > 0 {
 		s.Lagging = 1
 	}

@@ -38,6 +38,7 @@ type savedMember struct {
 	Sampling savedSampling  `json:"sampling"`
 	Strategy string         `json:"strategy,omitempty"`
 	Tolerate int            `json:"tolerate,omitempty"`
+	Decoder  scheme.Decoder `json:"decoder,omitempty"`
 	ID       string         `json:"id,omitempty"`
 	Place    Place          `json:"place,omitzero"`
 	FromSlot uint64         `json:"from_slot"`
@@ -79,7 +80,7 @@ func (c *Collector) Save() ([]byte, error) {
 	defer c.mu.Unlock()
 	s := saved{Format: savedFormat, Now: c.now, Lights: c.lights, Latest: c.latest, Closed: c.closed, Weighed: c.weighed, Open: map[uint64]savedBlock{}}
 	for _, m := range c.members {
-		s.Members = append(s.Members, savedMember{m.Name, m.Role, savedSampling(m.Sampling), m.Strategy, m.Tolerate, m.ID, m.Place, m.FromSlot, m.Joined, m.number, m.lastSlot, m.up, m.traffic})
+		s.Members = append(s.Members, savedMember{m.Name, m.Role, savedSampling(m.Sampling), m.Strategy, m.Tolerate, m.Decoder, m.ID, m.Place, m.FromSlot, m.Joined, m.number, m.lastSlot, m.up, m.traffic})
 	}
 	for slot, t := range c.open {
 		s.Open[slot] = t.save(c.members)
@@ -103,7 +104,7 @@ func (c *Collector) Restore(encoded []byte) error {
 	for _, m := range s.Members {
 		restored := c.newMember(Member{
 			Name: m.Name, Role: m.Role, Sampling: sampling.Plan(m.Sampling), Strategy: m.Strategy, Tolerate: m.Tolerate, ID: m.ID, Place: m.Place,
-			FromSlot: m.FromSlot, Joined: m.Joined,
+			Decoder: m.Decoder, FromSlot: m.FromSlot, Joined: m.Joined,
 		}, m.Number)
 		restored.lastSlot, restored.up, restored.traffic = m.LastSlot, m.Up, m.Traffic
 		c.members, c.byName[m.Name] = append(c.members, restored), restored

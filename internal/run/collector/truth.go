@@ -136,6 +136,8 @@ type Member struct {
 	Place Place
 	// Strategy names how it chooses the positions, unless it draws them uniformly.
 	Strategy string
+	// Decoder is a full node's, and empty for peeling.
+	Decoder scheme.Decoder
 	// FromSlot is the first slot on which it owes a verdict. Earlier ones count if it gives them.
 	FromSlot uint64
 	// Joined keeps the blocks announced before it out of the times.

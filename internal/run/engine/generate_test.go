@@ -26,6 +26,8 @@ type generator struct {
 	oracle      int
 	// shares is the payload, if the scheme takes one as it is.
 	shares string
+	// loss is the lesser of the shares that are withheld at random.
+	loss string
 }
 
 func generate(seed uint64) string {
@@ -35,7 +37,7 @@ func generate(seed uint64) string {
 	g.deploy(seed)
 	g.route, g.regions = only(!g.sideChain, g.maybe(45, "relay", "custody")), g.chance(15)
 	g.light, g.full = 4+g.IntN(10), 1+g.IntN(3)
-	lines := []string{fmt.Sprintf("seed: %d", g.Uint32()), "tree: " + g.tree(), "payload: " + g.payload()}
+	lines := []string{fmt.Sprintf("seed: %d", g.Uint32()), "tree: " + g.tree(), "payload: " + g.payload(), g.decoder(seed)}
 	lines = append(lines, g.nodes()...)
 	lines = append(lines, g.maybe(15, "compute: {build: 30ms, decode: 50ms, rebuild: 400ms, verify: 100us}", "compute: {decode: 3s}", "compute: {measured: false, build: 2s}"))
 	lines = append(lines, "timing: "+g.timing(), "network: "+g.network(), "phases:", "  - {name: calm}")
@@ -54,6 +56,15 @@ func (g *generator) deploy(seed uint64) {
 	case g.scheme == "uncoded" && seed%4 == 0 && seed >= firstCostly:
 		g.scheme = "{peerdas: {max_blobs: 30}}"
 	}
+}
+
+// decoder also sets a loss that is near its limit.
+func (g *generator) decoder(seed uint64) string {
+	if g.loss = "0.2"; !strings.Contains(g.scheme, "cmt") || seed%2 == 0 {
+		return only(seed%4 == 0, "decoder: peeling")
+	}
+	g.loss = "0.36"
+	return "decoder: elimination"
 }
 
 func (g *generator) canMiscode() bool {
@@ -178,7 +189,7 @@ func (g *generator) attacks() string {
 			return g.pick("withhold: {groups: [1]}", "withhold: {groups: [0, 2, 3]}", "withhold: {pattern: targeted}")
 		}
 		return "withhold: " + mapping(layer(), only(direct, g.maybe(25, "from: full")), g.pick("", "", "spare: 1", "pattern: all",
-			"positions: [0, 3]", "pattern: random, fraction: 0.2", "pattern: random, fraction: 0.7", "pattern: random, count: 3"))
+			"positions: [0, 3]", "pattern: random, fraction: "+g.loss, "pattern: random, fraction: 0.7", "pattern: random, count: 3"))
 	}
 	var attacks []string
 	add := func(possible bool, percent int, options ...string) {

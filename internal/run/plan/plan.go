@@ -25,9 +25,10 @@ type Plan struct {
 	Setting  Setting
 	Route    Route
 	Seed     uint64
-	Scheme   scheme.Scheme
-	Sampling sampling.Tolerant
-	Custody  sampling.Custody
+	// Scheme decodes as the scenario says, and peeling is the same with its own decoder.
+	Scheme, peeling scheme.Scheme
+	Sampling        sampling.Tolerant
+	Custody         sampling.Custody
 	// Targeted returns the stalling set that fools the most light nodes. It searches once.
 	Targeted func() []int
 	// Compute is what is charged, and never Measured.
@@ -68,7 +69,7 @@ func New(s *scenario.Scenario, setting Setting) (*Plan, error) {
 		p.Seed = *s.Seed
 	}
 	for _, step := range []func() error{
-		p.sizePayload, p.checkShares, p.chooseScheme, p.chooseCustody, p.Route.chooseSampling, p.chooseCompute, p.memoize, p.chooseTiming,
+		p.sizePayload, p.checkShares, p.chooseScheme, p.chooseDecoder, p.chooseCustody, p.Route.chooseSampling, p.chooseCompute, p.memoize, p.chooseTiming,
 	} {
 		err := step()
 		if failure := p.Registry.Failure(); err == nil && failure != nil {
@@ -145,12 +146,12 @@ func (p *Plan) Measuring(engine string) collector.Config {
 			Scenario: p.Scenario.Name, Seed: p.Seed, Engine: engine, Version: command.Version(),
 			Tree: p.Scheme.Spec(), Samples: p.Sampling.Count, Notes: p.Notes, Oracle: p.Route.committee(),
 			Strategy: p.Scenario.Sampling.Strategy.Custom(), Extensions: p.Registry.Extensions(),
-			Route: string(p.Route.Name()), Custody: (*report.Custody)(p.genesisCustody()), Tolerate: p.Sampling.Tolerate, Compute: p.charges(),
+			Decoder: string(p.Decoder()), Route: string(p.Route.Name()), Custody: (*report.Custody)(p.genesisCustody()), Tolerate: p.Sampling.Tolerate, Compute: p.charges(),
 			Timing: report.Timing{
 				BlockTime: p.Timing.BlockTime.Seconds(), SampleTimeout: p.Timing.SampleTimeout.Seconds(), FraudWindow: p.Timing.FraudWindow.Seconds(),
 			},
 		},
-		Layout: p.Scheme, Timing: p.Timing, History: p.History, Sampling: p.Sampling.Plan, Phases: p.Scenario.Phases,
+		Layout: p.Scheme, OtherDecoder: p.otherDecoder(), Timing: p.Timing, History: p.History, Sampling: p.Sampling.Plan, Phases: p.Scenario.Phases,
 		Custody: p.Custody, Places: p.Places(), Accomplice: p.Accomplice,
 	}
 }

@@ -20,7 +20,9 @@ type Builtin struct {
 	// Repeats is 0 for one run of each point.
 	Repeats    int
 	Sets, Vary []string
-	Marks      []Mark
+	// BothDecoders varies the decoder too, if every point allows that.
+	BothDecoders bool
+	Marks        []Mark
 }
 
 // Builtins lists the built-in sweeps.
@@ -36,13 +38,13 @@ func Builtins() []Builtin {
 		Description: "Recovery against the number of light nodes: full nodes get the base layer only from light nodes' samples.",
 		Scenario:    "recover", Engine: "model",
 		Sets: []string{"phases.attack.blocks=200", "phases.attack.expect=null"},
-		Vary: []string{"nodes.light=30..120:3"},
+		Vary: []string{"nodes.light=15..120:3"}, BothDecoders: true,
 	}, {
 		Name:        "stalling",
 		Description: "Stalling against random loss: the producer hides a share of the base layer, drawn anew for each block.",
 		Scenario:    "withhold", Engine: "model",
 		Sets: []string{"nodes.light=10", "phases=[{name: loss, blocks: 200, attacks: [withhold: {pattern: random}]}]"},
-		Vary: []string{"phases.loss.attacks.withhold.fraction=1%..50%:1%"},
+		Vary: []string{"phases.loss.attacks.withhold.fraction=1%..50%:1%"}, BothDecoders: true,
 	}}, findings()...)
 }
 
@@ -73,6 +75,19 @@ func (b Builtin) under(r Request) Request {
 	r.Scenario, r.Sets, r.Vary = b.Scenario, append(untouched(b.Sets), r.Sets...), append(untouched(b.Vary), r.Vary...)
 	r.Engine, r.Repeats = cmp.Or(r.Engine, b.Engine), cmp.Or(r.Repeats, b.Repeats)
 	return r
+}
+
+// decoderKey is the scenario's.
+const decoderKey = "decoder"
+
+// withBothDecoders reports false if the sweep is not one of those.
+func (b *Builtin) withBothDecoders() (Builtin, bool) {
+	if b == nil || !b.BothDecoders {
+		return Builtin{}, false
+	}
+	both := *b
+	both.Vary = append([]string{decoderKey + "=peeling,elimination"}, b.Vary...)
+	return both, true
 }
 
 func keyOf(pair string) string {

@@ -98,6 +98,10 @@ func (d *Definition) seed(run int) uint64 {
 	pairs := d.values(point)
 	for i, axis := range d.Axes {
 		pairs[i] = axis.Key + "=" + canonical(pairs[i]) + "\n"
+		// Both decoders meet the same blocks and draws.
+		if axis.Key == decoderKey {
+			pairs[i] = ""
+		}
 	}
 	slices.Sort(pairs)
 	digest := sha256.Sum256(fmt.Appendf(nil, "%d\n%d\n%s", d.Seed, repeat, strings.Join(pairs, "")))

@@ -120,7 +120,8 @@ func (r *Result) curveName(x abscissa, c cell) string {
 	var parts []string
 	for i, axis := range r.Axes {
 		if i != x.index && len(axis.Values) > 1 {
-			parts = append(parts, strings.TrimPrefix(r.shortKey(axis)+"="+c.values[i], "tree.scheme="))
+			name := r.shortKey(axis) + "=" + c.values[i]
+			parts = append(parts, strings.TrimPrefix(strings.TrimPrefix(name, "tree.scheme="), decoderKey+"="))
 		}
 	}
 	return strings.Join(parts, ", ")

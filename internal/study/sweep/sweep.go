@@ -58,12 +58,23 @@ type checkedPoint struct {
 
 // New checks a request. Its errors are the user's to mend, unless the context ended.
 func New(ctx context.Context, r Request) (*Sweep, error) {
-	s := &Sweep{Shard: cmp.Or(r.Shard, Whole), registry: r.Registry}
-	s.Extensions = r.Registry.Extensions()
 	b, err := findBuiltin(r.Scenario)
 	if err != nil {
 		return nil, err
 	}
+	if both, ok := b.withBothDecoders(); ok {
+		// The user may have set a scheme, or a shape, that only peels.
+		if s, err := newSweep(ctx, r, &both); err == nil {
+			return s, nil
+		}
+	}
+	return newSweep(ctx, r, b)
+}
+
+// newSweep takes nil unless the request names a built-in sweep.
+func newSweep(ctx context.Context, r Request, b *Builtin) (*Sweep, error) {
+	s := &Sweep{Shard: cmp.Or(r.Shard, Whole), registry: r.Registry}
+	s.Extensions = r.Registry.Extensions()
 	if b != nil {
 		s.Name, s.Description, s.Marks = b.Name, b.Description, b.marksFor(r)
 		r = b.under(r)

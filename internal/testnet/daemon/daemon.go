@@ -28,6 +28,7 @@ import (
 	"github.com/pcmtnet/pcmtnet/internal/text/command"
 	"github.com/pcmtnet/pcmtnet/node"
 	"github.com/pcmtnet/pcmtnet/report"
+	"github.com/pcmtnet/pcmtnet/scheme"
 )
 
 // Node is a running role. One that is an [observer.Switcher] gets the observer's
@@ -49,10 +50,12 @@ type Role struct {
 	// Key is nil for a node that may have any.
 	Key ed25519.PrivateKey
 	// Draw is how the node samples, if it does.
-	Draw  Draw
-	Seek  []Seek
-	Work  Work
-	Start func(Env) (Node, error)
+	Draw Draw
+	// Decoder is a full node's, and empty for peeling.
+	Decoder scheme.Decoder
+	Seek    []Seek
+	Work    Work
+	Start   func(Env) (Node, error)
 }
 
 // Env is what a role starts with.
@@ -139,7 +142,7 @@ func (d *daemon) identify() (err error) {
 		return command.BadInput(err)
 	}
 	identity := observer.Identity{
-		Genesis: d.role.Chain.ID().String(), Name: d.name, Role: d.role.Name,
+		Genesis: d.role.Chain.ID().String(), Name: d.name, Role: d.role.Name, Decoder: d.role.Decoder,
 		Samples: d.role.Draw.Count, Replacement: d.role.Draw.Replacement, Strategy: d.role.Draw.Custom, Tolerate: d.role.Draw.Tolerate,
 	}
 	if d.role.Name == report.LightNode && (d.role.Chain.SharedGenesis().Custody != nil || d.role.Draw.Custom == registry.Custody) {

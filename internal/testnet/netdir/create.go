@@ -97,13 +97,23 @@ func scriptFiles(p *plan.Plan) (files []file, err error) {
 		}
 	}
 	text, err := resolved.Marshal()
-	if files = append(files, textFile(ScenarioFile, text)); err != nil || p.Route.Lacks(report.LightNode) != nil {
-		return files, err
+	files = append(files, textFile(ScenarioFile, text))
+	if decoder := p.Decoder(); decoder != "" {
+		files = append(files, jsonFile(DecodingFile, Decoding{decoder}))
 	}
-	sampling, err := json.Marshal(Sampling{
-		Samples: p.Sampling.Count, Replacement: p.Sampling.Replacement, Strategy: resolved.Sampling.Strategy.Custom(), Tolerate: p.Sampling.Tolerate,
-	})
-	return append(files, textFile(SamplingFile, append(sampling, '\n'))), err
+	if p.Route.Lacks(report.LightNode) == nil {
+		files = append(files, jsonFile(SamplingFile, Sampling{
+			Samples: p.Sampling.Count, Replacement: p.Sampling.Replacement, Strategy: resolved.Sampling.Strategy.Custom(), Tolerate: p.Sampling.Tolerate,
+		}))
+	}
+	return files, err
+}
+
+func jsonFile[T Sampling | Decoding](name string, value T) file {
+	return file{name, func() ([]byte, error) {
+		text, err := json.Marshal(value)
+		return append(text, '\n'), err
+	}}
 }
 
 func (d Dir) checkSame(files []file) error {

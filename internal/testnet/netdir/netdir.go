@@ -2,6 +2,7 @@
 //
 //	genesis.json           everyone
 //	sampling.json          light nodes
+//	decoding.json          full nodes, unless they peel
 //	token                  everyone who reports to the observer
 //	script/scenario.yaml   the producer and the observer, with script/payload.bin or script/payloads/
 //	key/producer.key       the producer
@@ -21,6 +22,7 @@ import (
 
 	"github.com/pcmtnet/pcmtnet/chain"
 	"github.com/pcmtnet/pcmtnet/internal/config/registry"
+	"github.com/pcmtnet/pcmtnet/scheme"
 )
 
 // Dir is the directory's path.
@@ -33,6 +35,7 @@ const Default = "net"
 const (
 	GenesisFile  = "genesis.json"
 	SamplingFile = "sampling.json"
+	DecodingFile = "decoding.json"
 	TokenFile    = "token"
 	ScenarioFile = "script/scenario.yaml"
 	PayloadFile  = "script/payload.bin"
@@ -46,6 +49,11 @@ type Sampling struct {
 	// Strategy is as a scenario has it, and empty for uniform draws.
 	Strategy string `json:"strategy,omitempty"`
 	Tolerate int    `json:"tolerate,omitempty"`
+}
+
+// Decoding is all that full nodes learn of a scenario.
+type Decoding struct {
+	Decoder scheme.Decoder `json:"decoder"`
 }
 
 // Path returns where one of the files lies.
@@ -107,17 +115,28 @@ func (d Dir) Token() (string, error) {
 }
 
 // Sampling reads how light nodes draw. It is zero if there is no such file.
-func (d Dir) Sampling() (s Sampling, err error) {
-	text, err := os.ReadFile(d.Path(SamplingFile))
+func (d Dir) Sampling() (Sampling, error) {
+	return readOptional(d.Path(SamplingFile), func(s Sampling) bool { return s.Samples >= 1 },
+		`not a way to sample; write it like {"samples": 30, "replacement": false}`)
+}
+
+// Decoding reads how full nodes decode. It is zero if there is no such file.
+func (d Dir) Decoding() (Decoding, error) {
+	return readOptional(d.Path(DecodingFile), func(how Decoding) bool { return how.Decoder != "" },
+		`not a way to decode; write it like {"decoder": "elimination"}`)
+}
+
+func readOptional[T any](path string, valid func(T) bool, complaint string) (value T, err error) {
+	text, err := os.ReadFile(path)
 	if errors.Is(err, fs.ErrNotExist) {
-		return s, nil
+		return value, nil
 	} else if err != nil {
-		return s, err
+		return value, err
 	}
 	decoder := json.NewDecoder(bytes.NewReader(text))
 	decoder.DisallowUnknownFields()
-	if err := decoder.Decode(&s); err != nil || s.Samples < 1 {
-		return s, fmt.Errorf(`%s: not a way to sample; write it like {"samples": 30, "replacement": false}`, d.Path(SamplingFile))
+	if err := decoder.Decode(&value); err != nil || !valid(value) {
+		return value, fmt.Errorf("%s: %s", path, complaint)
 	}
-	return s, nil
+	return value, nil
 }

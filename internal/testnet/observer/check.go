@@ -91,6 +91,8 @@ func (r rules) checkBatch(b *batch) error {
 		return fmt.Errorf("name: the producer and the ledger, and no other node, are called %q and %q", report.Producer, report.Ledger)
 	case notText(b.Strategy):
 		return errors.New("strategy: must be a short text without control characters")
+	case b.Decoder != "" && (b.Decoder != scheme.Elimination || b.Role != report.FullNode):
+		return fmt.Errorf("decoder: must be left out, or be %s for a full node", scheme.Elimination)
 	case b.ID != "" && !digestPattern.MatchString(b.ID), b.ID == "" && b.Strategy == registry.Custody:
 		return errors.New("id: must be the SHA-256 of the node's peer id, in hex")
 	case !isProducer && (b.Switched != nil || b.Answer != nil):

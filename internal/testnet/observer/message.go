@@ -12,6 +12,7 @@ import (
 	"github.com/pcmtnet/pcmtnet/internal/run/collector"
 	"github.com/pcmtnet/pcmtnet/node"
 	"github.com/pcmtnet/pcmtnet/report"
+	"github.com/pcmtnet/pcmtnet/scheme"
 )
 
 // Path is where an observer takes batches.
@@ -34,6 +35,8 @@ type Identity struct {
 	Replacement bool   `json:"replacement,omitempty"`
 	Strategy    string `json:"strategy,omitempty"`
 	Tolerate    int    `json:"tolerate,omitempty"`
+	// Decoder is a full node's, and empty for peeling.
+	Decoder scheme.Decoder `json:"decoder,omitempty"`
 	// ID is that of a collector.Member.
 	ID string `json:"id,omitempty"`
 }

@@ -12,6 +12,7 @@ import (
 	"github.com/pcmtnet/pcmtnet/internal/config/registry"
 	"github.com/pcmtnet/pcmtnet/internal/run/collector"
 	"github.com/pcmtnet/pcmtnet/node"
+	"github.com/pcmtnet/pcmtnet/scheme"
 )
 
 const tickTime = 500 * time.Millisecond
@@ -59,7 +60,7 @@ func New(cfg Config) (*Observer, error) {
 	o.roster = roster{
 		rules:  rules{genesis: cfg.Chain.ID().String(), layout: cfg.Chain.Scheme(), timeout: genesis.Timing.SampleTimeout, sideChain: genesis.Oracle != nil},
 		timing: genesis.Timing, history: uint64(genesis.History), collector: o.Collector, notes: cfg.Measuring.Run.Notes,
-		rosterState: rosterState{Nodes: map[string]*entry{}},
+		decoder: scheme.Decoder(cfg.Measuring.Run.Decoder), rosterState: rosterState{Nodes: map[string]*entry{}},
 	}
 	if genesis.Route == chain.Subnets {
 		o.roster.rules.groups = genesis.Custody.Groups

@@ -1,6 +1,7 @@
 package observer
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"maps"
@@ -12,6 +13,7 @@ import (
 	"github.com/pcmtnet/pcmtnet/internal/run/collector"
 	"github.com/pcmtnet/pcmtnet/node"
 	"github.com/pcmtnet/pcmtnet/report"
+	"github.com/pcmtnet/pcmtnet/scheme"
 )
 
 const (
@@ -36,6 +38,7 @@ type roster struct {
 	history   uint64
 	collector *collector.Collector
 	notes     []string
+	decoder   scheme.Decoder // the scenario's
 	rosterState
 }
 
@@ -187,7 +190,8 @@ func (r *roster) enrol(e *entry, fromSlot uint64, now time.Time) {
 
 func (r *roster) member(e *entry) collector.Member {
 	return collector.Member{
-		Name: e.Name, Role: e.Role, Sampling: r.rules.plan(e.Identity), Strategy: e.Strategy, Tolerate: e.Tolerate, ID: e.ID, FromSlot: e.FromSlot, Joined: e.Joined,
+		Name: e.Name, Role: e.Role, Sampling: r.rules.plan(e.Identity), Strategy: e.Strategy, Tolerate: e.Tolerate, Decoder: e.Decoder,
+		ID: e.ID, FromSlot: e.FromSlot, Joined: e.Joined,
 	}
 }
 
@@ -283,6 +287,13 @@ func (r *roster) tick(now time.Time, patience time.Duration) (retired []string) 
 
 func (r *roster) allNotes() []string {
 	notes := slices.Clip(r.notes)
+	for _, e := range r.Nodes {
+		if e.Role == report.FullNode && e.Decoder != r.decoder {
+			notes = append(notes, fmt.Sprintf("the scenario's decoder is %s, but some full nodes decode by %s",
+				cmp.Or(r.decoder, scheme.Peeling), cmp.Or(e.Decoder, scheme.Peeling)))
+			break
+		}
+	}
 	if r.Lost > 0 {
 		notes = append(notes, fmt.Sprintf("nodes dropped %d events that they could not send in time; verdicts among them count as undecided", r.Lost))
 	}

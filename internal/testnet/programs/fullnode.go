@@ -2,19 +2,24 @@ package programs
 
 import (
 	"cmp"
+	"fmt"
 
 	"github.com/spf13/cobra"
 
+	"github.com/pcmtnet/pcmtnet/chain"
 	"github.com/pcmtnet/pcmtnet/internal/config/registry"
 	"github.com/pcmtnet/pcmtnet/internal/testnet/daemon"
+	"github.com/pcmtnet/pcmtnet/internal/testnet/netdir"
 	"github.com/pcmtnet/pcmtnet/internal/text/command"
 	"github.com/pcmtnet/pcmtnet/node"
 	"github.com/pcmtnet/pcmtnet/report"
+	"github.com/pcmtnet/pcmtnet/scheme"
 )
 
 type fullNodeFlags struct {
 	daemon.Flags
 	producer, ledger, full daemon.Addrs
+	decoder                scheme.Decoder
 }
 
 // FullNode returns the command fullnode.
@@ -33,12 +38,13 @@ func FullNode(r *registry.Registry) *cobra.Command {
 	f.producer.Register(cmd, "producer", "the producer's `MULTIADDR`", daemon.ProducerAddr)
 	f.ledger.Register(cmd, "ledger", "in a side chain, the ledger's `MULTIADDR`, in place of the producer's", daemon.LedgerAddr)
 	f.full.Register(cmd, "full", "`MULTIADDR` of other full nodes, to pool symbols with")
+	cmd.Flags().StringVar((*string)(&f.decoder), "decoder", "", "the `DECODER`: peeling, or elimination, which stands more loss (default: as DIR/decoding.json says, or peeling)")
 	f.Registry = r
 	return cmd
 }
 
 func (f *fullNodeFlags) run(cmd *cobra.Command) error {
-	c, err := f.Dir.Chain(f.Registry)
+	c, err := f.chain()
 	if err != nil {
 		return command.BadInput(err)
 	}
@@ -50,7 +56,7 @@ func (f *fullNodeFlags) run(cmd *cobra.Command) error {
 		return command.BadInput(err)
 	}
 	return f.Run(cmd, daemon.Role{
-		Name: report.FullNode, Chain: c,
+		Name: report.FullNode, Chain: c, Decoder: f.decoder.Custom(),
 		Seek: []daemon.Seek{
 			{Role: report.Producer, At: f.producer, Most: 1},
 			{Role: report.Ledger, At: f.ledger, Most: 1},
@@ -59,4 +65,25 @@ func (f *fullNodeFlags) run(cmd *cobra.Command) error {
 		Work:  daemon.Work{Event: node.Judged, Done: "judged"},
 		Start: func(env daemon.Env) (daemon.Node, error) { return node.NewFull(env.Config) },
 	})
+}
+
+// chain has the decoder that the flag asks for, or else the directory.
+func (f *fullNodeFlags) chain() (*chain.Chain, error) {
+	c, err := f.Dir.Chain(f.Registry)
+	if err != nil {
+		return nil, err
+	}
+	source := "--decoder"
+	if f.decoder == "" {
+		usual, err := f.Dir.Decoding()
+		if err != nil {
+			return nil, err
+		}
+		source, f.decoder = f.Dir.Path(netdir.DecodingFile), usual.Decoder
+	}
+	s, err := scheme.WithDecoder(c.Scheme(), f.decoder)
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", source, err)
+	}
+	return chain.New(c.Genesis(), s)
 }

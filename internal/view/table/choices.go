@@ -8,8 +8,11 @@ import (
 	"github.com/pcmtnet/pcmtnet/report"
 )
 
-// Choices names a run's route, groups, tolerance and compute, but for those that are the default.
+// Choices names a run's decoder, route, groups, tolerance and compute, but for those that are the default.
 func Choices(r report.Run) (choices []string) {
+	if r.Decoder != "" {
+		choices = append(choices, "decoding by "+r.Decoder)
+	}
 	if r.Route != "" {
 		choices = append(choices, "route "+r.Route)
 	}

@@ -11,6 +11,7 @@ export function showHeader({report, loads, seed, cohorts}) {
   show(byId('scenario'), report.scenario);
   show(byId('facts'),
     fact(report.tree.scheme, 'scheme'),
+    Boolean(report.decoder) && fact(report.decoder, 'decoder'),
     Boolean(report.route) && fact(report.route, 'route'),
     fact(`${count(report.tree.k)} × ${bytes(report.tree.symbol_size)}`, 'per block'),
     oracle ? [counted(oracle.nodes, 'oracle node'), counted(oracle.symbols, 'symbol', ' each'), counted(oracle.quorum, 'vote', ' to commit')] :

@@ -1,0 +1,92 @@
+package elimination
+
+import (
+	"slices"
+
+	"github.com/pcmtnet/pcmtnet/pcmt/graph"
+)
+
+// System is a graph with some symbols held, in echelon form. Its columns are the inactive variables.
+type System struct {
+	order
+	g *graph.Graph
+	// equations are independent leftovers. None has the pivot of one before it, or a column below its own.
+	equations []equation
+	// pivoting gives the equation of each column, or free.
+	pivoting []int32
+}
+
+const free = -1
+
+type equation struct {
+	check   int32
+	pivot   int
+	columns vector
+	// added are the earlier equations that were added to the check.
+	added vector
+}
+
+// New solves a graph whose symbols, taken together, give all other variables by peeling.
+func New(g *graph.Graph, held []bool) *System {
+	s := &System{g: g, order: newOrder(g, held)}
+	columns := len(s.inactive)
+	rows, values := newMatrix(len(s.leftovers), columns), make([]band, g.Variables())
+	for from := 0; from < columns; from += bandBits {
+		for column, v := range s.inactive {
+			if values[v] = (band{}); column >= from && column < from+bandBits {
+				vector(values[v][:]).flip(column - from)
+			}
+		}
+		s.propagate(values)
+		for i, check := range s.leftovers {
+			sum := s.sumOf(values, check, graph.None)
+			copy(rows.row(i)[from/wordBits:], sum[:])
+		}
+	}
+	s.reduce(rows)
+	return s
+}
+
+// propagate takes the steps on bits, from those of the inactive variables. All that is held counts as zero.
+func (s *System) propagate(values []band) {
+	for _, step := range s.steps {
+		values[step.Variable] = s.sumOf(values, step.Check, step.Variable)
+	}
+}
+
+func (s *System) sumOf(values []band, check, without int32) (sum band) {
+	for _, v := range s.g.Check(int(check)) {
+		if v != without {
+			sum.add(&values[v])
+		}
+	}
+	return sum
+}
+
+// reduce is Gaussian elimination on the leftovers.
+func (s *System) reduce(rows matrix) {
+	columns := len(s.inactive)
+	s.pivoting = slices.Repeat([]int32{free}, columns)
+	added := newMatrix(min(columns, len(s.leftovers)), columns)
+	for i := 0; i < len(s.leftovers) && len(s.equations) < columns; i++ {
+		e := equation{check: s.leftovers[i], columns: rows.row(i), added: added.row(len(s.equations))}
+		clear(e.added)
+		for n, earlier := range s.equations {
+			if e.columns.has(earlier.pivot) {
+				from := earlier.pivot / wordBits
+				e.columns[from:].add(earlier.columns[from:])
+				e.added.flip(n)
+			}
+		}
+		if e.pivot = e.columns.first(); e.pivot >= 0 {
+			s.pivoting[e.pivot], s.equations = int32(len(s.equations)), append(s.equations, e)
+		}
+	}
+}
+
+// Inactive counts the variables that were made inactive.
+func (s *System) Inactive() int { return len(s.inactive) }
+
+// Leftovers lists the checks that gave no variable. If the held symbols belong to a codeword,
+// the values that [System.Sums] computes satisfy them all. The caller must not change it.
+func (s *System) Leftovers() []int32 { return s.leftovers }
