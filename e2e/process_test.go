@@ -279,6 +279,7 @@ func TestBadFlagsAreRefused(t *testing.T) {
 		"fullnode --listen=" + taken.addr():              "an address of its own",
 		"producer --scenario=tour":                       "not that of the genesis",
 		"producer --ledger=" + taken.addr():              "the genesis has no oracle",
+		"fullnode --decoder=gauss":                       `--decoder: "gauss" is no decoder; use peeling or elimination`,
 		"fullnode --ledger=" + taken.addr():              "the genesis has no oracle",
 		"ledger":                                         "has no oracle",
 		"oraclenode --number=0":                          "has no oracle",

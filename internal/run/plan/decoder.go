@@ -16,10 +16,10 @@ func (p *Plan) chooseDecoder() (err error) {
 	if p.Decoder() == "" {
 		return nil
 	}
-	// A polar code's smallest stopping set is a codeword, but few of an LDPC code's are.
+	// A polar code's smallest stopping set is a codeword, but an LDPC code's need not be.
 	hidden := sets.Of(p.Scheme.StoppingSet(len(p.Scheme.Layers())), scheme.Symbols(p.Scheme))
 	if p.Scheme.Peel(sets.Complement(hidden), nil).State == scheme.Decoded {
-		p.Notes = append(p.Notes, "elimination recovers this code's smallest stopping set, so hiding it stalls no block; withhold's pattern targeted finds a set that does")
+		p.Notes = append(p.Notes, "elimination recovers this code's smallest stopping set, so hiding it stalls no block; withhold with the pattern targeted or random instead")
 	}
 	return nil
 }

@@ -91,7 +91,7 @@ func stalling() subject {
 func recovery() subject {
 	return subject{
 		file: "recovery", title: "Recovery", y: bundle.RateAxis("blocks recovered from samples"),
-		measured: withInterval, theory: "guaranteed lower bound",
+		measured: withInterval, theory: "guaranteed bound",
 		caption: "The trials are blocks that need light nodes' samples. The guarantee is the odds that these leave too few " +
 			"positions unseen to hide a stopping set, wherever they lie; most larger gaps can be decoded too.",
 		columns: []string{"recovered", "95% interval", "guaranteed"},

@@ -1,0 +1,42 @@
+package codedtree
+
+import (
+	"math/bits"
+	"testing"
+
+	"github.com/pcmtnet/pcmtnet/internal/coding/elimination"
+	"github.com/pcmtnet/pcmtnet/internal/coding/sets"
+	"github.com/pcmtnet/pcmtnet/pcmt/polar"
+)
+
+// A producer that commits to junk, and then sends it symbol by symbol, must not get a pass over the bytes for each.
+func TestRefutedSymbolsAreTriedAgainOnlyAFewTimes(t *testing.T) {
+	const n, k = 1024, 512
+	code, err := polar.SEF(n, k)
+	if err != nil {
+		t.Fatal(err)
+	}
+	g, err := code.Graph()
+	if err != nil {
+		t.Fatal(err)
+	}
+	held := sets.Of(sets.Upto(k), g.Symbols())
+	e := &eliminator{unknowns: elimination.New(g, held).Unknowns(), refuted: make([]bool, len(held))}
+	passes := 0
+	for position := k; position < len(held); position++ {
+		wanted := e.due(held)
+		for _, symbol := range wanted {
+			e.refuted[symbol] = true
+		}
+		if len(wanted) > 0 {
+			passes++
+		}
+		if again := e.due(held); len(again) > 0 {
+			t.Fatalf("%d symbols are due again although none came", len(again))
+		}
+		held[position] = true
+	}
+	if want := bits.Len(uint(len(held) - k)); passes != want {
+		t.Errorf("%d symbols caused %d passes, want %d", len(held)-k, passes, want)
+	}
+}
