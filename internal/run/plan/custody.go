@@ -82,7 +82,9 @@ func (p *Plan) searchTarget() []int {
 		parallel.Each(len(target.Nodes), BytesPerID, func(number int) { target.Nodes[number] = p.Custody.Of(p.LightID(number)) })
 	} else if p.Route.Name() != chain.Subnets {
 		// Private draws meet single positions, and nothing is harder to notice than the floor.
-		return p.floorSet()
+		if set := p.floorSet(); p.stalls(set) {
+			return set
+		}
 	}
 	return stalling.Search(p.Scheme, target)
 }

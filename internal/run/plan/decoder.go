@@ -13,15 +13,17 @@ func (p *Plan) chooseDecoder() (err error) {
 	if p.Scheme, err = scheme.WithDecoder(p.peeling, p.Decoder()); err != nil {
 		return p.Scenario.Errorf("decoder", "%v", err)
 	}
-	if p.Decoder() == "" {
-		return nil
-	}
 	// A polar code's smallest stopping set is a codeword, but an LDPC code's need not be.
-	hidden := sets.Of(p.Scheme.StoppingSet(len(p.Scheme.Layers())), scheme.Symbols(p.Scheme))
-	if p.Scheme.Peel(sets.Complement(hidden), nil).State == scheme.Decoded {
+	if p.Decoder() != "" && !p.stalls(p.Scheme.StoppingSet(len(p.Scheme.Layers()))) {
 		p.Notes = append(p.Notes, "elimination recovers this code's smallest stopping set, so hiding it stalls no block; withhold with the pattern targeted or random instead")
 	}
 	return nil
+}
+
+// stalls reports whether hiding some symbols, by number, stalls the full nodes' decoder.
+func (p *Plan) stalls(symbols []int) bool {
+	unservable := p.Scheme.Unservable(sets.Of(symbols, scheme.Symbols(p.Scheme)))
+	return p.Scheme.Peel(sets.Complement(unservable), nil).State == scheme.Stalled
 }
 
 // otherDecoder is the scheme with the decoder that the scenario did not choose, which a separate process may. It is nil if there is none.
