@@ -7,7 +7,7 @@ import (
 	"github.com/pcmtnet/pcmtnet/scheme"
 )
 
-// Decoder collects the symbols under one root as they come, and peels the layers
+// Decoder collects the symbols under one root as they come, and decodes the layers
 // from the top down. It is made by [Shape.NewDecoder] and is not safe for
 // concurrent use.
 type Decoder struct {
@@ -60,7 +60,7 @@ func (d *Decoder) AddBatch(batch Batch) error { return d.pool.Add(batch.Symbols,
 
 // Decode returns the padded payload, which the caller must not change, or a
 // [*StallError], or a [*MiscodingError]. After a stall it can be called again
-// with more symbols, and repeats no hashing.
+// with more symbols, and hashes nothing again that it has verified.
 func (d *Decoder) Decode() ([]byte, error) {
 	switch result := d.pool.Decode(); result.State {
 	case scheme.Stalled:

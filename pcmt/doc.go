@@ -6,6 +6,7 @@
 // shape and publishes its root. A light node verifies a few samples against the
 // root. A full node feeds what it gets to a [Decoder], which ends with the
 // payload, with a stall, or with a short proof that the tree is miscoded.
+// It peels, as in the paper; [Shape.WithElimination] stands far more random loss.
 //
 // Layers are numbered from 1, the top. A position counts the symbols of one
 // layer, data first. A symbol number counts those of the whole tree: it is the

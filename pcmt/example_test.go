@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"log"
+	"math/rand/v2"
 
 	"github.com/pcmtnet/pcmtnet/pcmt"
 	"github.com/pcmtnet/pcmtnet/scheme"
@@ -69,4 +70,24 @@ func ExampleShape_VerifyMiscoding() {
 		fmt.Println(evidence, shape.VerifyMiscoding(bad.Root(), evidence.Proof))
 	}
 	// Output: layer 2 is miscoded <nil>
+}
+
+func ExampleShape_WithElimination() {
+	peeling, _ := pcmt.NewShape(pcmt.Params{K: 512, Rate: 0.5, Q: 4, Layers: 6, SymbolSize: 4})
+	eliminating, _ := peeling.WithElimination()
+	tree, _ := peeling.Build([]byte("a block"))
+
+	// A third of the 890 base symbols is lost.
+	batch, _ := tree.Batch(rand.New(rand.NewPCG(1, 2)).Perm(890)[:593])
+	for _, shape := range []*pcmt.Shape{peeling, eliminating} {
+		decoder, _ := shape.NewDecoder(tree.Root())
+		if err := decoder.AddBatch(batch); err != nil {
+			log.Fatal(err)
+		}
+		payload, err := decoder.Decode()
+		fmt.Printf("%q, stalled: %t\n", bytes.TrimRight(payload, "\x00"), errors.As(err, new(*pcmt.StallError)))
+	}
+	// Output:
+	// "", stalled: true
+	// "a block", stalled: false
 }
