@@ -9,6 +9,7 @@ import (
 	"github.com/libp2p/go-libp2p/core/peer"
 
 	"github.com/pcmtnet/pcmtnet/fraudproof"
+	"github.com/pcmtnet/pcmtnet/internal/coding/peeling"
 	"github.com/pcmtnet/pcmtnet/internal/coding/sets"
 	"github.com/pcmtnet/pcmtnet/internal/net/wait"
 	"github.com/pcmtnet/pcmtnet/internal/protocol/wire"
@@ -25,9 +26,10 @@ const shortestIdlePause = time.Millisecond
 // recovery is a full node's work on a block that it has not decoded yet.
 type recovery struct {
 	*Full
-	block  *block
-	stall  scheme.Outcome
-	rounds int
+	block     *block
+	stall     scheme.Outcome
+	rounds    int
+	decodable func() bool
 	// rebuildCost is zero unless the scheme is costly.
 	rebuildCost time.Duration
 }
@@ -41,7 +43,7 @@ func (f *Full) recover(b *block) {
 	if !ok {
 		return
 	}
-	r := &recovery{Full: f, block: b, rebuildCost: scheme.CostsOf(f.scheme).Rebuild}
+	r := &recovery{Full: f, block: b, decodable: f.decodability(b), rebuildCost: scheme.CostsOf(f.scheme).Rebuild}
 	began := time.Now()
 	f.spawn(func() {
 		defer endTurn()
@@ -63,7 +65,7 @@ func (f *Full) recover(b *block) {
 			return
 		case <-b.grew:
 			lastNews = time.Now()
-			done = !r.waitsForMore() && f.decodable(b) && r.decode()
+			done = !r.waitsForMore() && r.decodable() && r.decode()
 		case <-rounds.C:
 			done = !r.waitsForMore() && r.decode()
 			newLink := !f.settledBy(time.Now().Add(-max(f.patience(), pause)))
@@ -125,7 +127,7 @@ func (r *recovery) decode() bool {
 	if r.processor.Rebuild > 0 && r.lacksBase() {
 		work = r.processor.Rebuild
 	}
-	charged := work > 0 && b.changed() && r.decodable(b)
+	charged := work > 0 && b.changed() && r.decodable()
 	if charged {
 		r.charge(work)
 	}
@@ -196,7 +198,9 @@ func (f *Full) pullSome(b *block, id peer.ID, wanted []int) {
 	}
 }
 
-// decodable peels indices alone, which is cheap beside a pass over the bytes.
-func (f *Full) decodable(b *block) bool {
-	return f.scheme.Peel(b.held(scheme.Symbols(f.scheme)), nil).State == scheme.Decoded
+// decodability returns a test of a growing block, for one goroutine. It works on indices
+// alone, which is cheap beside a pass over the bytes.
+func (f *Full) decodability(b *block) func() bool {
+	tracker := peeling.Tracker{Layout: f.scheme}
+	return func() bool { return !tracker.Stalled(b.held(scheme.Symbols(f.scheme))) }
 }

@@ -122,7 +122,8 @@ func (s *sideChain) fetch(f *Full, b *block) {
 	rand.Shuffle(len(members), func(i, j int) { members[i], members[j] = members[j], members[i] })
 	// All waves together may wait for half the timeout.
 	limit := f.timing.SampleTimeout / 2 / time.Duration(1+bits.Len(uint(len(members))))
-	for size := 1; len(members) > 0 && !f.decodable(b); size *= 2 {
+	decodable := f.decodability(b)
+	for size := 1; len(members) > 0 && !decodable(); size *= 2 {
 		wave := members[:min(size, len(members))]
 		members = members[len(wave):]
 		answered := make(chan struct{})

@@ -38,10 +38,26 @@ func checkFirstSteps(t *testing.T, layout scheme.Layout) {
 		if got, bisected := peeling.FirstStep(layout, steps, fault), peeling.FirstStep(peelOnly{layout}, steps, fault); got != want || bisected != want {
 			t.Fatalf("got %d, and %d by bisection, want %d, for the fault %v and the steps %v", got, bisected, want, fault, steps)
 		}
-		answers[want] = true
+		if answers[want] = true; fault == nil {
+			checkTrackers(t, layout, steps, want)
+		}
 	}
 	if len(answers) < 10 || !answers[0] || !answers[peeling.Never] {
 		t.Errorf("too few kinds of answer were tried: %v", answers)
+	}
+}
+
+func checkTrackers(t *testing.T, layout scheme.Layout, steps []int32, firstStep int) {
+	for _, tracker := range []peeling.Tracker{{Layout: layout}, {Layout: peelOnly{layout}}} {
+		for until := 0; until <= lastStep; until += 5 {
+			served := make([]bool, len(steps))
+			for symbol, step := range steps {
+				served[symbol] = int(step) <= until
+			}
+			if got := tracker.Stalled(served); got != (until < firstStep) {
+				t.Fatalf("stalled at step %d: %t, but the stall ends at %d, for the steps %v", until, got, firstStep, steps)
+			}
+		}
 	}
 }
 
