@@ -16,7 +16,7 @@ const (
 	// Each worker takes at least this many strips. Only one of them is in flight,
 	// which keeps the scratch small however many cores there are.
 	stripsPerWorker = 2
-	// batonBytes is how much a worker hashes before it lets the next one follow.
+	// batonBytes is how much a worker computes before it lets the next one follow.
 	batonBytes = 64 << 10
 )
 
@@ -49,7 +49,7 @@ func ceilDiv(a, b int) int { return (a + b - 1) / b }
 //	worker 1    strip 1 ======== strip 3 ========
 func (p *program) runInStrips(values [][]byte, size int, sink digestSink) int {
 	r := &relay{program: p, strips: cutIntoStrips(size, runtime.GOMAXPROCS(0)), values: values, sink: sink}
-	r.legs, r.streams = p.cutIntoLegs(2*ceilDiv(batonBytes, 2*r.widest())), make([]sha256x2.Stream, len(p.ops))
+	r.legs, r.streams = p.cutIntoLegs(ceilDiv(batonBytes, r.widest())), make([]sha256x2.Stream, len(p.ops))
 	batons := make([]chan struct{}, r.workers)
 	for i := range batons {
 		batons[i] = make(chan struct{}, len(r.legs))
@@ -63,16 +63,14 @@ func (p *program) runInStrips(values [][]byte, size int, sink digestSink) int {
 	return slices.Min(failed)
 }
 
-// cutIntoLegs returns the ends of stretches of ops that each have so many hashes, but for the last.
-func (p *program) cutIntoLegs(hashes int) (ends []int) {
-	count := 0
+// cutIntoLegs returns the ends of stretches of at least so many ops. All but the last have an even number of hashes.
+func (p *program) cutIntoLegs(ops int) (ends []int) {
+	start, odd := 0, false
 	for i, o := range p.ops {
-		if !o.action.hashes() {
-			continue
+		if !odd && i-start >= ops {
+			start, ends = i, append(ends, i)
 		}
-		if count++; count%hashes == 0 {
-			ends = append(ends, i+1)
-		}
+		odd = odd != o.action.hashes()
 	}
 	return append(ends, len(p.ops))
 }

@@ -1,6 +1,9 @@
 package codedtree
 
-import "testing"
+import (
+	"slices"
+	"testing"
+)
 
 // What the strips compute is checked in package pcmt.
 func TestStripsAreEvenWholeBlocksAndKeepTheScratchSmall(t *testing.T) {
@@ -19,6 +22,26 @@ func TestStripsAreEvenWholeBlocksAndKeepTheScratchSmall(t *testing.T) {
 			if inFlight := s.workers * s.widest(); s.widest() > widestStrip || inFlight > size*6/10 {
 				t.Fatalf("%+v: %d bytes are in flight", s, inFlight)
 			}
+		}
+	}
+}
+
+// Workers overlap only between legs, so a program of XORs alone needs them too.
+func TestLegsAreShortAndPartNoPairOfHashes(t *testing.T) {
+	for _, c := range []struct {
+		actions []action
+		want    []int
+	}{
+		{nil, []int{0}},
+		{[]action{sumOnly, sumOnly, expectZero, sumOnly, sumOnly}, []int{2, 4, 5}},
+		{[]action{sumOnly, hashOnly, sumOnly, sumAndHash, sumAndHash, hashOnly, hashOnly}, []int{4, 6, 7}},
+	} {
+		var p program
+		for _, a := range c.actions {
+			p.add(a, 0, nil)
+		}
+		if got := p.cutIntoLegs(2); !slices.Equal(got, c.want) {
+			t.Errorf("%v is cut at %v, want %v", c.actions, got, c.want)
 		}
 	}
 }
