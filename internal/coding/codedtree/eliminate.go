@@ -14,16 +14,16 @@ import (
 	"github.com/pcmtnet/pcmtnet/scheme"
 )
 
-// MaxEliminated is the most symbols in a layer that elimination takes. Its memory grows
+// maxEliminated is the most symbols in a layer that elimination takes. Its memory grows
 // with their square, and its time with their cube.
-const MaxEliminated = 1 << 15
+const maxEliminated = 1 << 15
 
 // WithElimination implements [scheme.Eliminator].
 func (s *Shape) WithElimination() (scheme.Scheme, error) {
 	for _, l := range s.layers {
-		if l.n > MaxEliminated {
+		if l.n > maxEliminated {
 			return nil, fmt.Errorf("elimination takes layers of up to %s symbols, but this tree has one of %s; use a smaller k, or peeling",
-				humanize.Comma(MaxEliminated), humanize.Comma(int64(l.n)))
+				humanize.Comma(maxEliminated), humanize.Comma(int64(l.n)))
 		}
 	}
 	eliminating := *s

@@ -2,10 +2,12 @@ package codedtree
 
 import (
 	"math/bits"
+	"slices"
 	"testing"
 
 	"github.com/pcmtnet/pcmtnet/internal/coding/elimination"
 	"github.com/pcmtnet/pcmtnet/internal/coding/sets"
+	"github.com/pcmtnet/pcmtnet/pcmt/graph"
 	"github.com/pcmtnet/pcmtnet/pcmt/polar"
 )
 
@@ -38,5 +40,20 @@ func TestRefutedSymbolsAreTriedAgainOnlyAFewTimes(t *testing.T) {
 	}
 	if want := bits.Len(uint(len(held) - k)); passes != want {
 		t.Errorf("%d symbols caused %d passes, want %d", len(held)-k, passes, want)
+	}
+}
+
+// Symbols 2 and 3 together contradict a wrong symbol 0, although neither was refuted.
+func TestARefutedSymbolIsTriedAgainWhenOthersBringNews(t *testing.T) {
+	g, err := graph.New(4, 4, slices.Values([][]int32{{0, 1}, {0, 2, 3}}))
+	if err != nil {
+		t.Fatal(err)
+	}
+	held := []bool{true, false, false, false}
+	e := &eliminator{unknowns: elimination.New(g, held).Unknowns(), refuted: []bool{false, true, false, false}}
+	before := e.due(held)
+	held[2], held[3] = true, true
+	if after := e.due(held); len(before) > 0 || !slices.Equal(after, []int32{1}) {
+		t.Errorf("%v are due, and then %v; want none, and then symbol 1", before, after)
 	}
 }
