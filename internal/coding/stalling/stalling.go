@@ -76,7 +76,7 @@ func Search(layout scheme.Layout, t Target) []int {
 		// What a decoder recovers of the groups need not be hidden.
 		stall := s.peel(s.improve(best).hidden)
 		symbols := symbolsOf(layout.Layers()[stall.Layer-1], stall.Missing)
-		if layout.Peel(sets.Complement(s.unservable(symbols)), nil).State == scheme.Stalled {
+		if Stalls(layout, symbols) {
 			return symbols
 		}
 	}
@@ -110,14 +110,19 @@ func symbolsOf(layer scheme.Layer, positions []int) (symbols []int) {
 	return symbols
 }
 
-func (s *search) unservable(symbols []int) []bool {
-	return s.layout.Unservable(sets.Of(symbols, scheme.Symbols(s.layout)))
+// Stalls reports whether hiding some symbols, by number, stalls the layout's decoder.
+func Stalls(layout scheme.Layout, symbols []int) bool {
+	return layout.Peel(sets.Complement(unservable(layout, symbols)), nil).State == scheme.Stalled
+}
+
+func unservable(layout scheme.Layout, symbols []int) []bool {
+	return layout.Unservable(sets.Of(symbols, scheme.Symbols(layout)))
 }
 
 // touched marks the groups that cannot be served whole without the symbols.
 func (s *search) touched(symbols []int) []bool {
 	groups := make([]bool, s.Groups)
-	for _, position := range sets.Members(s.unservable(symbols)[:scheme.Base(s.layout).N]) {
+	for _, position := range sets.Members(unservable(s.layout, symbols)[:scheme.Base(s.layout).N]) {
 		groups[s.Group(position)] = true
 	}
 	return groups

@@ -82,7 +82,7 @@ func (p *Plan) searchTarget() []int {
 		parallel.Each(len(target.Nodes), BytesPerID, func(number int) { target.Nodes[number] = p.Custody.Of(p.LightID(number)) })
 	} else if p.Route.Name() != chain.Subnets {
 		// Private draws meet single positions, and nothing is harder to notice than the floor.
-		if set := p.floorSet(); p.stalls(set) {
+		if set := p.floorSet(); stalling.Stalls(p.Scheme, set) {
 			return set
 		}
 	}

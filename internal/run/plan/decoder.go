@@ -1,7 +1,7 @@
 package plan
 
 import (
-	"github.com/pcmtnet/pcmtnet/internal/coding/sets"
+	"github.com/pcmtnet/pcmtnet/internal/coding/stalling"
 	"github.com/pcmtnet/pcmtnet/scheme"
 )
 
@@ -14,16 +14,10 @@ func (p *Plan) chooseDecoder() (err error) {
 		return p.Scenario.Errorf("decoder", "%v", err)
 	}
 	// A polar code's smallest stopping set is a codeword, but an LDPC code's need not be.
-	if p.Decoder() != "" && !p.stalls(p.Scheme.StoppingSet(len(p.Scheme.Layers()))) {
+	if p.Decoder() != "" && !stalling.Stalls(p.Scheme, p.Scheme.StoppingSet(len(p.Scheme.Layers()))) {
 		p.Notes = append(p.Notes, "elimination recovers this code's smallest stopping set, so hiding it stalls no block; withhold with the pattern targeted or random instead")
 	}
 	return nil
-}
-
-// stalls reports whether hiding some symbols, by number, stalls the full nodes' decoder.
-func (p *Plan) stalls(symbols []int) bool {
-	unservable := p.Scheme.Unservable(sets.Of(symbols, scheme.Symbols(p.Scheme)))
-	return p.Scheme.Peel(sets.Complement(unservable), nil).State == scheme.Stalled
 }
 
 // otherDecoder is the scheme with the decoder that the scenario did not choose, which a separate process may. It is nil if there is none.
