@@ -1,9 +1,7 @@
 package codedtree
 
 import (
-	"crypto/subtle"
 	"fmt"
-	"math/bits"
 	"slices"
 
 	"github.com/pcmtnet/pcmtnet/internal/coding/elimination"
@@ -83,28 +81,13 @@ func chooseSeeds(g *graph.Graph) []bool {
 // equation is a sum of checks that holds only seeds, and no pivot but its own.
 type equation struct {
 	pivot     int
-	seeds     bitset
-	leftovers bitset // by check: the leftover ones in the sum
-}
-
-type bitset []byte
-
-func (b bitset) has(i int) bool { return b[i/8]>>(i%8)&1 == 1 }
-func (b bitset) flip(i int)     { b[i/8] ^= 1 << (i % 8) }
-
-// last returns the highest member, or -1.
-func (b bitset) last() int {
-	for i, word := range slices.Backward(b) {
-		if word != 0 {
-			return 8*i + bits.Len8(word) - 1
-		}
-	}
-	return -1
+	seeds     sets.Bits
+	leftovers sets.Bits // by check: the leftover ones in the sum
 }
 
 func (e equation) add(other equation) {
-	subtle.XORBytes(e.seeds, e.seeds, other.seeds)
-	subtle.XORBytes(e.leftovers, e.leftovers, other.leftovers)
+	e.seeds.Add(other.seeds)
+	e.leftovers.Add(other.leftovers)
 }
 
 // solveLeftovers runs Gauss-Jordan elimination on the checks that peeling leaves over.
@@ -116,15 +99,15 @@ func solveLeftovers(g *graph.Graph, steps []graph.Step) []equation {
 		}
 		e := overSeeds(g, steps, int(step.Check))
 		for _, other := range solved {
-			if e.seeds.has(other.pivot) {
+			if e.seeds.Has(other.pivot) {
 				e.add(other)
 			}
 		}
-		if e.pivot = e.seeds.last(); e.pivot < 0 {
+		if e.pivot = e.seeds.Last(); e.pivot < 0 {
 			continue // this check follows from the others
 		}
 		for _, other := range solved {
-			if other.seeds.has(e.pivot) {
+			if other.seeds.Has(e.pivot) {
 				other.add(e)
 			}
 		}
@@ -135,16 +118,16 @@ func solveLeftovers(g *graph.Graph, steps []graph.Step) []equation {
 
 // overSeeds rewrites a check by replacing each peeled variable with what it came from.
 func overSeeds(g *graph.Graph, steps []graph.Step, leftover int) equation {
-	e := equation{seeds: make(bitset, g.Variables()/8+1), leftovers: make(bitset, g.Checks()/8+1)}
-	e.leftovers.flip(leftover)
+	e := equation{seeds: sets.NewBits(g.Variables()), leftovers: sets.NewBits(g.Checks())}
+	e.leftovers.Flip(leftover)
 	addCheck := func(check int) {
 		for _, v := range g.Check(check) {
-			e.seeds.flip(int(v))
+			e.seeds.Flip(int(v))
 		}
 	}
 	addCheck(leftover)
 	for _, step := range slices.Backward(steps) {
-		if step.Variable != graph.None && e.seeds.has(int(step.Variable)) {
+		if step.Variable != graph.None && e.seeds.Has(int(step.Variable)) {
 			addCheck(int(step.Check))
 		}
 	}
@@ -179,7 +162,7 @@ func pivotSums(g *graph.Graph, steps []graph.Step, solved []equation, isData []b
 	for _, e := range solved {
 		sum := elimination.Sum{Target: number[e.pivot]}
 		for check := range g.Checks() {
-			if e.leftovers.has(check) {
+			if e.leftovers.Has(check) {
 				sum.Sources = append(sum.Sources, temporary(check))
 			}
 		}

@@ -34,16 +34,16 @@ func (s *System) Sums(wanted []int32) []Sum {
 	}
 	reduced := make([]int32, len(s.equations))
 	for i, e := range s.equations {
-		sources := slices.Grow(w.others(e.check, graph.None), e.added.count())
-		for earlier := range e.added.members() {
+		sources := slices.Grow(w.others(e.check, graph.None), e.added.Count())
+		for earlier := range e.added.Members() {
 			sources = appendValue(sources, reduced[earlier])
 		}
 		reduced[i] = w.temporary(sources)
 	}
 
 	for i, e := range slices.Backward(s.equations) {
-		sources := appendValue(make([]int32, 0, e.columns.count()), reduced[i])
-		for column := range e.columns.members() {
+		sources := appendValue(make([]int32, 0, e.columns.Count()), reduced[i])
+		for column := range e.columns.Members() {
 			sources = appendValue(sources, w.standIn[s.inactive[column]])
 		}
 		w.set(s.inactive[e.pivot], sources)

@@ -3,6 +3,7 @@ package elimination
 import (
 	"slices"
 
+	"github.com/pcmtnet/pcmtnet/internal/coding/sets"
 	"github.com/pcmtnet/pcmtnet/pcmt/graph"
 )
 
@@ -21,9 +22,9 @@ const free = -1
 type equation struct {
 	check   int32
 	pivot   int
-	columns vector
+	columns sets.Bits
 	// added are the earlier equations that were added to the check.
-	added vector
+	added sets.Bits
 }
 
 // New solves a graph whose symbols, taken together, give all other variables by peeling.
@@ -34,13 +35,13 @@ func New(g *graph.Graph, held []bool) *System {
 	for from := 0; from < columns; from += bandBits {
 		for column, v := range s.inactive {
 			if values[v] = (band{}); column >= from && column < from+bandBits {
-				vector(values[v][:]).flip(column - from)
+				sets.Bits(values[v][:]).Flip(column - from)
 			}
 		}
 		s.propagate(values)
 		for i, check := range s.leftovers {
 			sum := s.sumOf(values, check, graph.None)
-			copy(rows.row(i)[from/wordBits:], sum[:])
+			copy(rows.row(i)[from/sets.WordBits:], sum[:])
 		}
 	}
 	s.reduce(rows)
@@ -72,13 +73,13 @@ func (s *System) reduce(rows matrix) {
 		e := equation{check: s.leftovers[i], columns: rows.row(i), added: added.row(len(s.equations))}
 		clear(e.added)
 		for n, earlier := range s.equations {
-			if e.columns.has(earlier.pivot) {
-				from := earlier.pivot / wordBits
-				e.columns[from:].add(earlier.columns[from:])
-				e.added.flip(n)
+			if e.columns.Has(earlier.pivot) {
+				from := earlier.pivot / sets.WordBits
+				e.columns[from:].Add(earlier.columns[from:])
+				e.added.Flip(n)
 			}
 		}
-		if e.pivot = e.columns.first(); e.pivot >= 0 {
+		if e.pivot = e.columns.First(); e.pivot >= 0 {
 			s.pivoting[e.pivot], s.equations = int32(len(s.equations)), append(s.equations, e)
 		}
 	}

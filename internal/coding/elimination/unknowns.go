@@ -1,6 +1,10 @@
 package elimination
 
-import "slices"
+import (
+	"slices"
+
+	"github.com/pcmtnet/pcmtnet/internal/coding/sets"
+)
 
 // Unknowns follows which symbols no decoder could tell from those that are held.
 //
@@ -9,7 +13,7 @@ import "slices"
 // of them. Unknowns keeps a basis of that space, and each new symbol takes one word out.
 type Unknowns struct {
 	// rows has each symbol's bit in each word of the basis, and nil once they are all zero.
-	rows []vector
+	rows []sets.Bits
 	open []int // the symbols that have a row, ascending
 }
 
@@ -21,11 +25,11 @@ func (s *System) Unknowns() *Unknowns {
 			frees = append(frees, column)
 		}
 	}
-	u := &Unknowns{rows: make([]vector, s.g.Symbols())}
+	u := &Unknowns{rows: make([]sets.Bits, s.g.Symbols())}
 	if len(frees) == 0 {
 		return u
 	}
-	values, words := make([]band, s.g.Variables()), (len(frees)+wordBits-1)/wordBits
+	values, words := make([]band, s.g.Variables()), sets.Words(len(frees))
 	for from := 0; from < len(frees); from += bandBits {
 		for column, value := range s.solutions(frees[from:min(from+bandBits, len(frees))]) {
 			values[s.inactive[column]] = value
@@ -36,9 +40,9 @@ func (s *System) Unknowns() *Unknowns {
 				continue
 			}
 			if row == nil {
-				u.rows[symbol] = make(vector, words)
+				u.rows[symbol] = make(sets.Bits, words)
 			}
-			copy(u.rows[symbol][from/wordBits:], values[symbol][:])
+			copy(u.rows[symbol][from/sets.WordBits:], values[symbol][:])
 		}
 	}
 	for symbol, row := range u.rows {
@@ -53,11 +57,11 @@ func (s *System) Unknowns() *Unknowns {
 func (s *System) solutions(frees []int) []band {
 	values := make([]band, len(s.inactive))
 	for i, column := range frees {
-		vector(values[column][:]).flip(i)
+		sets.Bits(values[column][:]).Flip(i)
 	}
 	for _, e := range slices.Backward(s.equations) {
 		var sum band
-		for column := range e.columns.members() {
+		for column := range e.columns.Members() {
 			sum.add(&values[column])
 		}
 		values[e.pivot] = sum
@@ -74,12 +78,12 @@ func (u *Unknowns) Add(symbol int) (determined []int) {
 		return nil
 	}
 	row := slices.Clone(u.rows[symbol])
-	pivot := row.first()
+	pivot := row.First()
 	u.open = slices.DeleteFunc(u.open, func(other int) bool {
-		if !u.rows[other].has(pivot) {
+		if !u.rows[other].Has(pivot) {
 			return false
 		}
-		if u.rows[other].add(row); u.rows[other].first() >= 0 {
+		if u.rows[other].Add(row); u.rows[other].First() >= 0 {
 			return false
 		}
 		u.rows[other], determined = nil, append(determined, other)

@@ -1,5 +1,5 @@
 // Package sets converts between the two forms of a set of symbols: a list of
-// numbers, and a slice of flags that is indexed by number.
+// numbers, and a slice of flags that is indexed by number. [Bits] packs such flags.
 package sets
 
 import "slices"
