@@ -48,10 +48,8 @@ func (s *System) Sums(wanted []int32) []Sum {
 		}
 		w.set(s.inactive[e.pivot], sources)
 	}
-	for column, e := range s.pivoting {
-		if e == free {
-			w.set(s.inactive[column], nil)
-		}
+	for _, column := range s.free {
+		w.set(s.inactive[column], nil)
 	}
 	w.peel(s.steps)
 	return w.neededFor(wanted)

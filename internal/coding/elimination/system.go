@@ -1,8 +1,6 @@
 package elimination
 
 import (
-	"slices"
-
 	"github.com/pcmtnet/pcmtnet/internal/coding/sets"
 	"github.com/pcmtnet/pcmtnet/pcmt/graph"
 )
@@ -13,11 +11,9 @@ type System struct {
 	g *graph.Graph
 	// equations are independent leftovers. None has the pivot of one before it, or a column below its own.
 	equations []equation
-	// pivoting gives the equation of each column, or free.
-	pivoting []int32
+	// free lists the columns that are no equation's pivot.
+	free []int
 }
-
-const free = -1
 
 type equation struct {
 	check   int32
@@ -67,7 +63,7 @@ func (s *System) sumOf(values []band, check, without int32) (sum band) {
 // reduce is Gaussian elimination on the leftovers.
 func (s *System) reduce(rows matrix) {
 	columns := len(s.inactive)
-	s.pivoting = slices.Repeat([]int32{free}, columns)
+	free := sets.All(columns)
 	added := newMatrix(min(columns, len(s.leftovers)), columns)
 	for i := 0; i < len(s.leftovers) && len(s.equations) < columns; i++ {
 		e := equation{check: s.leftovers[i], columns: rows.row(i), added: added.row(len(s.equations))}
@@ -80,13 +76,11 @@ func (s *System) reduce(rows matrix) {
 			}
 		}
 		if e.pivot = e.columns.First(); e.pivot >= 0 {
-			s.pivoting[e.pivot], s.equations = int32(len(s.equations)), append(s.equations, e)
+			free[e.pivot], s.equations = false, append(s.equations, e)
 		}
 	}
+	s.free = sets.Members(free)
 }
-
-// Inactive counts the variables that were made inactive.
-func (s *System) Inactive() int { return len(s.inactive) }
 
 // Leftovers lists the checks that gave no variable. If the held symbols belong to a codeword,
 // the values that [System.Sums] computes satisfy them all. The caller must not change it.

@@ -19,19 +19,13 @@ type Unknowns struct {
 
 // Unknowns starts from the symbols that the system holds.
 func (s *System) Unknowns() *Unknowns {
-	var frees []int
-	for column, e := range s.pivoting {
-		if e == free {
-			frees = append(frees, column)
-		}
-	}
 	u := &Unknowns{rows: make([]sets.Bits, s.g.Symbols())}
-	if len(frees) == 0 {
+	if len(s.free) == 0 {
 		return u
 	}
-	values, words := make([]band, s.g.Variables()), sets.Words(len(frees))
-	for from := 0; from < len(frees); from += bandBits {
-		for column, value := range s.solutions(frees[from:min(from+bandBits, len(frees))]) {
+	values, words := make([]band, s.g.Variables()), sets.Words(len(s.free))
+	for from := 0; from < len(s.free); from += bandBits {
+		for column, value := range s.solutions(s.free[from:min(from+bandBits, len(s.free))]) {
 			values[s.inactive[column]] = value
 		}
 		s.propagate(values)
