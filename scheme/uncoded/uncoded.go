@@ -59,12 +59,9 @@ func (t *tree) Build(payload []byte) (scheme.Block, error) {
 	}
 	symbols := make([][]byte, t.Symbols)
 	hashes := merkle.NewTree(t.Hasher, t.Width, func(leaves []merkle.Hash) {
-		parallel.Pairs(t.Symbols, t.SymbolSize, func(from, to int) {
-			merkle.HashLeaves(t.Hasher, leaves[from:to], func(i int) (int, []byte) {
-				i += from
-				symbols[i] = t.Cut(payload, i)
-				return i, symbols[i]
-			})
+		t.HashAll(leaves, func(i int) (int, []byte) {
+			symbols[i] = t.Cut(payload, i)
+			return i, symbols[i]
 		})
 	})
 	return t.NewBlock(symbols, []merkle.Tree[merkle.Hash]{hashes}), nil

@@ -72,12 +72,9 @@ func (f *Forest[H]) Verify(root []byte, leaves []Leaf, batch []byte) (Verified[H
 		return Verified[H]{}, fmt.Errorf("the batch has %d bytes, but its %d symbols take %d", len(batch), len(leaves), size)
 	}
 	symbols, hashes := make([][]byte, len(leaves)), make([]H, len(leaves))
-	parallel.Pairs(len(leaves), f.SymbolSize, func(from, to int) {
-		HashLeaves(f.Hasher, hashes[from:to], func(i int) (int, []byte) {
-			i += from
-			symbols[i] = slices.Clip(batch[i*f.SymbolSize:][:f.SymbolSize])
-			return leaves[i].Symbol, symbols[i]
-		})
+	f.HashAll(hashes, func(i int) (int, []byte) {
+		symbols[i] = slices.Clip(batch[i*f.SymbolSize:][:f.SymbolSize])
+		return leaves[i].Symbol, symbols[i]
 	})
 	var mismatch atomic.Bool
 	parallel.Each(len(parts), TreeWork(1+len(leaves)/max(1, len(parts))), func(i int) {

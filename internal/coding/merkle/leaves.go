@@ -1,6 +1,16 @@
 package merkle
 
-import "github.com/pcmtnet/pcmtnet/internal/coding/sha256x2"
+import (
+	"github.com/pcmtnet/pcmtnet/internal/coding/parallel"
+	"github.com/pcmtnet/pcmtnet/internal/coding/sha256x2"
+)
+
+// HashAll is HashLeaves on all cores.
+func (f *Forest[H]) HashAll(leaves []H, at func(index int) (number int, symbol []byte)) {
+	parallel.Pairs(len(leaves), f.SymbolSize, func(from, to int) {
+		HashLeaves(f.Hasher, leaves[from:to], func(i int) (int, []byte) { return at(from + i) })
+	})
+}
 
 // HashLeaves sets each leaf to that of its symbol, two at a time. It leaves alone those whose symbol is nil.
 func HashLeaves[H comparable](hasher Hasher[H], leaves []H, at func(index int) (number int, symbol []byte)) {
