@@ -18,7 +18,7 @@ const (
 	quads           = 64 / 4
 )
 
-// All sixteen registers are in use, so they are assigned by hand. SHA256RNDS2 reads X0.
+// Fifteen of the sixteen registers are in use, so they are assigned by hand. SHA256RNDS2 reads X0.
 var (
 	keyed, spare, byteSwap = reg.X0, reg.X13, reg.X14
 	laneRegisters          = [2][6]reg.VecPhysical{
