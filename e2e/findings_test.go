@@ -65,7 +65,7 @@ func TestFindingPeerDASMovesTheFewestBytes(t *testing.T) {
 	}
 	f.wantInPlot("sampled-99.svg", "attesters", "without the build")
 	f.wantInPlot("light-traffic.svg", "down", "up")
-	f.wantInPlot("upload.svg", "celestia")
+	f.wantInPlot("upload.svg", "Celestia")
 }
 
 func TestFindingPublicCustodyFoolsMoreNodesThanPrivateDraws(t *testing.T) {

@@ -70,7 +70,7 @@ func (noStore) Prune(uint64) error                            { return nil }
 type Peers struct {
 	// Producer and Ledger need no id: the genesis has their keys. In a side chain,
 	// all dial the ledger, and oracle nodes dial the producer and every full node.
-	// On the routes relay and custody, light nodes pass over the producer.
+	// On the routes relay and custody, light nodes ignore the producer.
 	Producer []multiaddr.Multiaddr
 	Ledger   []multiaddr.Multiaddr
 	Full     []peer.AddrInfo

@@ -199,7 +199,7 @@ func (f *Full) pullSome(b *block, id peer.ID, wanted []int) {
 }
 
 // decodability returns a test of a growing block, for one goroutine. It works on indices
-// alone, which is cheap beside a pass over the bytes.
+// alone, which is cheap beside a ignore the bytes.
 func (f *Full) decodability(b *block) func() bool {
 	tracker := peeling.Tracker{Layout: f.scheme}
 	return func() bool { return !tracker.Stalled(b.held(scheme.Symbols(f.scheme))) }

@@ -50,7 +50,7 @@ func (h gossipHost) NewStream(ctx context.Context, id peer.ID, protocols ...prot
 	return nil, err
 }
 
-// patientStream passes over gossipsub's 30 s for a write, which a large proof on a
+// patientStream ignores gossipsub's 30 s for a write, which a large proof on a
 // slow link exceeds. A peer that never reads holds up only its own, bounded queue.
 type patientStream struct{ network.Stream }
 

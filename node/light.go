@@ -38,7 +38,7 @@ type LightConfig struct {
 	// Random gives the source of a slot's draw. Nil means crypto/rand, the only
 	// safe choice against a producer that is not part of the experiment.
 	Random func(slot uint64) rand.Source
-	// FromSlot makes the node pass over earlier slots.
+	// FromSlot makes the node ignore earlier slots.
 	FromSlot uint64
 }
 

@@ -66,7 +66,7 @@ func (c Custody) Split(positions []int) map[int][]int {
 	return groups
 }
 
-// Choose implements [Strategy]. It passes over the task's Count.
+// Choose implements [Strategy]. It ignores the task's Count.
 func (c Custody) Choose(t Task) []int { return c.Positions(t.Positions, c.Of(t.Node)...) }
 
 // Draw describes a node that samples its groups. Its Count is a mean, since groups may differ in size by one.

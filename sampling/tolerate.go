@@ -38,6 +38,17 @@ func (t Tolerant) Detection(unservable int) float64 {
 	return max(0, 1-t.pass(unservable))
 }
 
+// Miss is one minus Detection, and keeps its digits where that rounds to 1.
+func (t Tolerant) Miss(unservable int) float64 {
+	switch odds := t.Detection(unservable); {
+	case math.IsNaN(odds):
+		return odds
+	case t.Tolerate == 0:
+		return math.Exp(t.logMiss(unservable))
+	}
+	return t.pass(unservable)
+}
+
 // pass is the odds that a draw meets at most Tolerate of the positions.
 func (t Tolerant) pass(unservable int) float64 {
 	switch {

@@ -74,3 +74,17 @@ func TestSamplesToleratingWithReplacementAreTheFewest(t *testing.T) {
 		}
 	}
 }
+
+func TestMissKeepsTheDigitsThatDetectionLoses(t *testing.T) {
+	// With replacement, a node misses half of the positions with odds of one in 2^count.
+	if got := (Tolerant{Plan: Plan{Positions: 10, Count: 100, Replacement: true}}).Miss(5); math.Abs(got/math.Pow(2, -100)-1) > 1e-12 {
+		t.Errorf("got %v, want 2^-100", got)
+	}
+	// Of the six pairs out of four positions, only one has both that are refused.
+	if got := (Tolerant{Plan{Positions: 4, Count: 2}, 1}).Miss(2); math.Abs(got-5.0/6) > 1e-12 {
+		t.Errorf("got %v, want 5/6", got)
+	}
+	if got := (Tolerant{Plan: Plan{Positions: 4, Count: 2}}).Miss(5); !math.IsNaN(got) {
+		t.Errorf("got %v for more positions than there are", got)
+	}
+}

@@ -2,7 +2,7 @@ package scheme
 
 import "github.com/pcmtnet/pcmtnet/internal/text/keyed"
 
-// Spec names a scheme and its shape. A scheme leaves zero what it passes over.
+// Spec names a scheme and its shape. A scheme leaves zero what it ignores.
 type Spec struct {
 	Scheme     string  `json:"scheme"`
 	K          int     `json:"k"`

@@ -3,6 +3,7 @@ package cli
 import (
 	"errors"
 	"fmt"
+	"path/filepath"
 	"slices"
 	"strings"
 
@@ -13,37 +14,49 @@ import (
 	"github.com/pcmtnet/pcmtnet/internal/config/strictyaml"
 	"github.com/pcmtnet/pcmtnet/internal/study/compare"
 	"github.com/pcmtnet/pcmtnet/internal/text/command"
+	"github.com/pcmtnet/pcmtnet/internal/text/words"
 	"github.com/pcmtnet/pcmtnet/internal/view/outdir"
 )
 
 type compareOptions struct {
 	shapeFlags
-	names        []string
-	paper, force bool
-	out          string
+	names []string
+	paper bool
+	out   outFlags
 }
 
 func newCompareCommand(r *registry.Registry) *cobra.Command {
 	var o compareOptions
 	o.registry = r
 	cmd := &cobra.Command{
-		Use:   "compare",
+		Use:   "compare [SIZE]",
 		Short: "Measure every scheme on the same block, or regenerate the paper's results",
 		Long: `Compare builds, samples, miscodes and decodes a block under every scheme, and prints
 the sizes and times beside the paper's formulas.
 
-With --k, every scheme gets that shape. With --block-size alone, each gets the best
-shape that 'pcmtnet design' finds for it. rs2d-512 is always as deployed: 512-byte
-shares at rate 1/4. A scheme with a format of its own, such as celestia, gets its
-one shape for the block. A slow one, such as peerdas, runs only if --schemes names it.
+With --k, every scheme gets that shape. With the SIZE of a block, or --block-size alone,
+each gets the best shape that 'pcmtnet design' finds for it. rs2d-512 is always as
+deployed: 512-byte shares at rate 1/4. A scheme with a format of its own, such as
+celestia, gets its one shape for the block. A slow one, such as peerdas, runs only if
+--schemes names it. --out keeps the figures with a page and plots, for 'pcmtnet plot'.
 
-With --paper, it regenerates the paper's table and figures as a page with SVG and CSV.`,
-		Example: `  pcmtnet compare --block-size 2MB
+With --paper, it regenerates the paper's table and figures as a page with SVG and CSV.
+If that is interrupted, the same command resumes it.`,
+		Example: `  pcmtnet compare 2MB
+  pcmtnet compare 2MB --schemes prpcmt,rs2d,celestia --samples 30 --out schemes
   pcmtnet compare --k 512 --rate 0.5 --q 4 --layers 6 --symbol-size 20KB --schemes prpcmt,rs2d
   pcmtnet compare --block-size 500KB --schemes prpcmt,celestia,peerdas
   pcmtnet compare --paper --out paper-results`,
-		Args: cobra.NoArgs,
-		RunE: func(cmd *cobra.Command, _ []string) error {
+		Args: needs(0, 1, "the size of a block, such as 2MB, and its schemes as --schemes a,b"),
+		RunE: func(cmd *cobra.Command, args []string) error {
+			if len(args) > 0 {
+				if err := o.takeSize(cmd, args[0]); err != nil {
+					return command.BadInput(err)
+				}
+			}
+			if err := o.out.check(); err != nil {
+				return err
+			}
 			runner := compare.NewRunner(r, func(step string) { fmt.Fprintln(cmd.ErrOrStderr(), step) })
 			if o.paper {
 				return o.runPaper(cmd, runner)
@@ -55,8 +68,8 @@ With --paper, it regenerates the paper's table and figures as a page with SVG an
 	flags := cmd.Flags()
 	flags.StringSliceVar(&o.names, "schemes", compare.Names(r), "the schemes to compare, each a name or {name: {keys}}; a slow one runs only if it is named")
 	flags.BoolVar(&o.paper, "paper", false, "regenerate the paper's table and figures into --out")
-	flags.StringVar(&o.out, "out", "", "`directory` for the results of --paper")
-	flags.BoolVar(&o.force, "force", false, "replace earlier results in --out")
+	o.out.register(cmd)
+	flags.Lookup("out").Usage = "write tables, plots and a page into `DIR`"
 	return cmd
 }
 
@@ -65,6 +78,13 @@ func (o *compareOptions) run(cmd *cobra.Command, runner *compare.Runner) error {
 	if err != nil {
 		return command.BadInput(blameFlag(cmd, err))
 	}
+	var dir *outdir.Dir
+	if o.out.dir != "" {
+		if dir, err = outdir.Claim(o.out.dir, o.out.force, compare.ComparisonFiles()...); err != nil {
+			return command.BadInput(err)
+		}
+		defer dir.Close()
+	}
 	comparison, err := runner.Compare(cmd.Context(), req)
 	if command.IsBadInput(err) {
 		return command.BadInput(blameFlag(cmd, err))
@@ -72,7 +92,18 @@ func (o *compareOptions) run(cmd *cobra.Command, runner *compare.Runner) error {
 	if err != nil {
 		return err
 	}
-	return o.print(cmd, comparison)
+	if dir != nil {
+		err = o.wrote(cmd, comparison.Write(dir, command.Version()))
+	}
+	return errors.Join(err, o.print(cmd, comparison))
+}
+
+// wrote names the page, unless writing it failed.
+func (o *compareOptions) wrote(cmd *cobra.Command, err error) error {
+	if err == nil {
+		fmt.Fprintln(cmd.ErrOrStderr(), "wrote", filepath.Join(o.out.dir, compare.PageFile))
+	}
+	return err
 }
 
 func (o *compareOptions) comparison(cmd *cobra.Command) (compare.Request, error) {
@@ -80,15 +111,13 @@ func (o *compareOptions) comparison(cmd *cobra.Command) (compare.Request, error)
 	req := compare.Request{Names: strictyaml.SplitList(strings.Join(o.names, ",")), Search: o.request(registry.Scheme{}), Goal: o.goal}
 	flags := cmd.Flags()
 	req.SkipCostly = !flags.Changed("schemes")
-	if flags.Changed("out") || o.force {
-		return req, errors.New("--out and --force go with --paper; to keep a comparison, redirect the output of --json")
-	}
 	if err := o.check(cmd, false); err != nil {
 		return req, err
 	}
 	known := compare.Names(o.registry)
-	for _, name := range req.Names {
-		if slices.Contains(known, name) {
+	for i, name := range req.Names {
+		if word := strings.ToLower(strings.TrimSpace(name)); slices.Contains(known, word) {
+			req.Names[i] = word
 			continue // one that needs keys is left out with its reason
 		}
 		if _, err := o.registry.ParseScheme("--schemes", name); err != nil && strings.Contains(name, ":") {
@@ -99,7 +128,7 @@ func (o *compareOptions) comparison(cmd *cobra.Command) (compare.Request, error)
 	}
 	if o.tree.K == 0 {
 		if !flags.Changed("block-size") {
-			return req, errors.New("give --block-size, a shape with --k, or --paper; see 'pcmtnet compare --help'")
+			return req, errors.New("give --block-size or a size such as 2MB, a shape with --k, or --paper; see 'pcmtnet compare --help'")
 		}
 		return req, nil
 	}
@@ -117,24 +146,26 @@ func (o *compareOptions) runPaper(cmd *cobra.Command, runner *compare.Runner) er
 			err = fmt.Errorf("--%s does not go with --paper, which uses the paper's own parameters", flag.Name)
 		}
 	})
-	if err == nil && o.out == "" {
+	if err == nil && o.out.dir == "" {
 		err = errors.New("--paper needs --out DIR for its page, plots and data")
 	}
 	if err != nil {
 		return command.BadInput(err)
 	}
-	dir, err := outdir.Claim(o.out, o.force, compare.Files()...)
+	store, err := runner.OpenStore(o.out.dir, o.out.force, command.Version())
 	if err != nil {
 		return command.BadInput(err)
 	}
-	defer dir.Close()
-	study, err := runner.Paper(cmd.Context())
+	defer store.Close()
+	if done := store.Measurements(); done > 0 {
+		printNotes(cmd.ErrOrStderr(), []string{"resuming after " + words.Plural(done, "measurement")})
+	}
+	study, err := runner.Paper(cmd.Context(), store)
+	if err != nil && cmd.Context().Err() != nil {
+		err = fmt.Errorf("interrupted after %s; the same command, without --force, resumes", words.Plural(store.Measurements(), "measurement"))
+	}
 	if err != nil {
-		return err
+		return errors.Join(err, store.WritePartial())
 	}
-	if err := study.Write(dir, command.Version()); err != nil {
-		return err
-	}
-	fmt.Fprintln(cmd.ErrOrStderr(), "wrote", dir.Path(compare.PageFile))
-	return o.print(cmd, study)
+	return errors.Join(o.wrote(cmd, store.Write(study)), o.print(cmd, study))
 }

@@ -28,7 +28,9 @@ func TestCompareRefusals(t *testing.T) {
 		"compare":                              "give --block-size",
 		"compare --k 500 --layers 6":           "--k: 500 does not halve",
 		"compare --block-size 1KB --schemes x": "--schemes",
-		"compare --block-size 1KB --out x":     "go with --paper",
+		"compare --block-size 1KB --force":     "goes with --out",
+		"compare --k 16 --samples 99":          "--samples: 99",
+		"compare --paper --out x --samples 4":  "--samples does not go with --paper",
 		"compare --paper":                      "needs --out",
 		"compare --paper --out x --k 4":        "--k does not go with --paper",
 	})

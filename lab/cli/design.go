@@ -19,44 +19,52 @@ import (
 type designOptions struct {
 	shapeFlags
 	scheme string
+	sets   []string
 }
 
 func newDesignCommand(r *registry.Registry) *cobra.Command {
 	var o designOptions
 	o.registry = r
 	cmd := &cobra.Command{
-		Use:   "design",
+		Use:   "design [SIZE | SCENARIO]",
 		Short: "Work out what a shape costs, or search for the best one",
 		Long: `With --k, design describes one shape: its layers, the sizes of root, sample, proof
 and download beside the paper's formulas, the light nodes that recover a block, and
 what an oracle must be sent.
 
-With --block-size alone, it searches for the shape with the smallest light-node
-download, shows the trade-offs, and prints a line to paste into a scenario.
+With the SIZE of a block, or --block-size alone, it searches for the shape with the
+smallest light-node download, shows the trade-offs, and prints a line to paste into
+a scenario.
+
+With a SCENARIO, it describes the shape that a run would use, for that scenario's
+samples and oracle.
 
 A scheme with a format of its own, such as peerdas or celestia, has one shape for a
 block, so nothing is searched.`,
-		Example: `  pcmtnet design --k 512 --rate 0.5 --q 4 --layers 6 --symbol-size 20KB
+		Example: `  pcmtnet design 10MB
+  pcmtnet design withhold --set tree.scheme=rs2d
+  pcmtnet design --k 512 --rate 0.5 --q 4 --layers 6 --symbol-size 20KB
   pcmtnet design --scheme rs2d --k 1024 --rate 1/4 --symbol-size 512 --samples 20
   pcmtnet design --block-size 10.24MB --max-root 2336
   pcmtnet design --scheme peerdas --block-size 2MB --samples 8`,
-		Args: cobra.NoArgs,
-		RunE: func(cmd *cobra.Command, _ []string) error { return o.run(cmd) },
+		Args:              needs(0, 1, "a size such as 10MB, or a scenario"),
+		ValidArgsFunction: completeScenario,
+		RunE:              o.run,
 	}
 	o.register(cmd)
 	cmd.Flags().StringVar(&o.scheme, "scheme", registry.Default, "the coding scheme, as a name or {name: {keys}}: "+strings.Join(r.Names(registry.Schemes), ", "))
-	cmd.Flags().IntVar(&o.goal.Samples, "samples", 0, "samples of each light node, for detection and recovery (default: as --failure needs)")
 	cmd.Flags().IntVar(&o.goal.Tolerate, "tolerate", 0, "samples that a light node may miss and still accept")
+	registerSets(cmd, &o.sets)
 	return cmd
 }
 
 // run leaves the work behind on an interrupt: it can take seconds, and has nothing to clean up.
-func (o *designOptions) run(cmd *cobra.Command) error {
+func (o *designOptions) run(cmd *cobra.Command, args []string) error {
 	var output designOutput
 	done := make(chan error, 1)
 	go func() {
 		var err error
-		output, err = o.design(cmd)
+		output, err = o.design(cmd, args)
 		done <- err
 	}()
 	select {
@@ -89,7 +97,24 @@ func (d designOutput) String() string {
 	return fmt.Sprintf("%s\n%s\nFor a scenario:\n%s\n", d.lead, d.Report, d.Tree)
 }
 
-func (o *designOptions) design(cmd *cobra.Command) (designOutput, error) {
+// startsWithDigit tells a size, even a misspelt one, from the name of a scenario.
+func startsWithDigit(text string) bool { return strings.IndexAny(text, "0123456789") == 0 }
+
+func (o *designOptions) design(cmd *cobra.Command, args []string) (designOutput, error) {
+	switch {
+	case len(args) > 0 && (isScenario(args[0]) || !startsWithDigit(args[0])):
+		return o.ofScenario(cmd, args[0])
+	case len(o.sets) > 0:
+		return designOutput{}, errors.New("--set changes a scenario; name one, as in 'pcmtnet design withhold', or give the shape with --k")
+	case len(args) > 0:
+		if err := o.takeSize(cmd, args[0]); err != nil {
+			return designOutput{}, err
+		}
+	}
+	return o.ofFlags(cmd)
+}
+
+func (o *designOptions) ofFlags(cmd *cobra.Command) (designOutput, error) {
 	var output designOutput
 	chosen, err := o.registry.ParseScheme("--scheme", cmp.Or(o.scheme, registry.Default))
 	if err != nil {
@@ -111,7 +136,7 @@ func (o *designOptions) design(cmd *cobra.Command) (designOutput, error) {
 		result, err = design.Search(o.registry.NewScheme, o.request(chosen))
 		asked, output.Search, output.lead = scheme.Spec(result.Best.Shape), &result, result.String()
 	default:
-		err = errors.New("give --k to describe a shape, or --block-size to search for one; see 'pcmtnet design --help'")
+		err = errors.New("give --k to describe a shape, a size such as 10MB to search for one, or a scenario; see 'pcmtnet design --help'")
 	}
 	if err != nil {
 		return output, err

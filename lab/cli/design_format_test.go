@@ -61,7 +61,7 @@ func TestTheTreeLineOfAFormatGivesItsShape(t *testing.T) {
 
 func TestDesignSaysWhatAFormatChanges(t *testing.T) {
 	_, stdout, stderr := runLine(t, "design --scheme peerdas --rate 1/4 --layers 2")
-	if want := "note: peerdas uses rate 0.5 (not 0.25), and passes over layers\n"; stderr != want {
+	if want := "note: peerdas uses rate 0.5 (not 0.25), and ignores layers\n"; stderr != want {
 		t.Errorf("got %q, want %q", stderr, want)
 	}
 	for _, want := range []string{"The smallest shape of peerdas;", "holds 126,976 bytes", design.NoProof} {

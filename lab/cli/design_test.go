@@ -63,7 +63,7 @@ func TestDesignOfAShape(t *testing.T) {
 
 func TestDesignNotesTheShapeReallyUsed(t *testing.T) {
 	_, stdout, stderr := runLine(t, "design --scheme rs2d --k 512 --q 4 --symbol-size 512")
-	if want := "note: rs2d uses k 529 (not 512), and passes over q\n"; stderr != want || !strings.HasPrefix(stdout, "rs2d: 529 symbols") {
+	if want := "note: rs2d uses k 529 (not 512), and ignores q\n"; stderr != want || !strings.HasPrefix(stdout, "rs2d: 529 symbols") {
 		t.Errorf("got %q and\n%s", stderr, stdout)
 	}
 }

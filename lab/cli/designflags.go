@@ -44,7 +44,19 @@ func (f *shapeFlags) register(cmd *cobra.Command) {
 	flags.Var((*units.Fraction)(&oracle.Beta), "beta", "share of the oracle nodes that may be corrupt")
 	flags.Var((*units.Fraction)(&oracle.Gamma), "gamma", "share of the oracle nodes that must be enough to decode")
 	flags.Var((*units.Fraction)(&oracle.Failure), "oracle-failure", "odds that some such share is not enough")
+	flags.IntVar(&f.goal.Samples, "samples", 0, "samples of each light node (default: as --failure needs)")
 	flags.BoolVar(&f.json, "json", false, "print JSON")
+}
+
+// takeSize reads an argument as --block-size.
+func (f *shapeFlags) takeSize(cmd *cobra.Command, text string) error {
+	if cmd.Flags().Changed("block-size") {
+		return fmt.Errorf("both %s and --block-size give the size of the block; keep one of them", text)
+	}
+	if _, err := units.ParseSize(text); err != nil {
+		return fmt.Errorf("%s takes the size of a block: %w", cmd.Name(), err)
+	}
+	return cmd.Flags().Set("block-size", text)
 }
 
 // check refuses what would otherwise be ignored, or be taken for a default. A scheme

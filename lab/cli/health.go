@@ -29,7 +29,7 @@ func newHealthCommand() *cobra.Command {
 
 The exit status is 0 if it is, 1 if it is not or does not answer, and 2 for bad input.`,
 		Example: "  pcmtnet health 127.0.0.1:9090",
-		Args:    cobra.ExactArgs(1),
+		Args:    needs(1, 1, "an address"),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			health, err := askHealth(cmd, args[0])
 			if err != nil {

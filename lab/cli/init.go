@@ -39,13 +39,13 @@ chain the keys of the ledger and the oracle nodes.
 
 No file is ever replaced. With the same scenario again, nothing changes.`,
 		Example:           "  pcmtnet init testnet\n  pcmtnet init attack.yaml --dir /srv/net --set sampling.count=60",
-		Args:              cobra.ExactArgs(1),
+		Args:              oneScenario,
 		ValidArgsFunction: completeScenario,
 		RunE:              func(cmd *cobra.Command, args []string) error { return flags.run(cmd, args[0]) },
 	}
 	cmd.Flags().StringVar((*string)(&flags.dir), "dir", netdir.Default, "`DIR` to write")
 	cmd.Flags().StringVar(&flags.seed, "seed", "", "seed `N`, in place of the scenario's")
-	cmd.Flags().StringArrayVar(&flags.sets, "set", nil, "replace a `KEY=VALUE` of the scenario; may be repeated")
+	registerSets(cmd, &flags.sets)
 	cmd.Flags().StringVar(&flags.mounted, "mounted-at", "", "in a container: `DIR` at which the directory of SCENARIO's file is mounted")
 	cmd.Flags().IntVar(&flags.oracleNodes, "oracle-nodes", 0, "in a container: refuse a scenario that has not just `N` oracle nodes")
 	return cmd

@@ -45,7 +45,7 @@ live page, /api/report, /api/attack, /metrics and /health.
 Off loopback, sending events and switching the attack need the token in DIR/token.`,
 		Example: `  pcmtnet observe
   pcmtnet observe --dir /srv/net --http 0.0.0.0:8080 --host testnet.example.org`,
-		Args: cobra.NoArgs,
+		Args: noArguments,
 		RunE: func(cmd *cobra.Command, _ []string) error { return f.run(cmd) },
 	}
 	flags := cmd.Flags()

@@ -44,12 +44,16 @@ func newRoot(r *registry.Registry) *cobra.Command {
 		Short: "Test data availability sampling with Polar Coded Merkle Trees",
 		Example: `  pcmtnet run tour
   pcmtnet scenarios withhold > attack.yaml && pcmtnet run attack.yaml
-  pcmtnet design --block-size 10MB`,
+  pcmtnet sweep detection --out results && pcmtnet plot results --figure miss
+  pcmtnet design 10MB`,
+		Args: unknownCommand,
+		RunE: func(cmd *cobra.Command, _ []string) error { return cmd.Help() },
 	}
 	root.AddCommand(
 		newRunCommand(r),
 		newCheckCommand(r),
 		newSweepCommand(r),
+		newPlotCommand(),
 		newScenariosCommand(r),
 		newSchemaCommand(r),
 		newDesignCommand(r),
@@ -57,6 +61,19 @@ func newRoot(r *registry.Registry) *cobra.Command {
 		newInitCommand(r),
 		newObserveCommand(r),
 		newHealthCommand(),
+		newVersionCommand(),
 	)
 	return root
+}
+
+func newVersionCommand() *cobra.Command {
+	return &cobra.Command{
+		Use:   "version",
+		Short: "Print the version",
+		Args:  noArguments,
+		RunE: func(cmd *cobra.Command, _ []string) error {
+			_, err := fmt.Fprintln(cmd.OutOrStdout(), cmd.Root().Name(), "version", command.Version())
+			return err
+		},
+	}
 }

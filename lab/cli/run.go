@@ -40,13 +40,13 @@ broke or was interrupted, and 2 for bad input.`,
   pcmtnet run withhold --engine model --set nodes.light=1_000_000
   pcmtnet run tour --out results
   pcmtnet run testnet --dashboard --loop`,
-		Args: cobra.ExactArgs(1),
+		Args: oneScenario,
 		RunE: func(cmd *cobra.Command, args []string) error { return flags.run(cmd, args[0]) },
 	}
 	flags.register(cmd)
-	cmd.Flags().StringVar(&flags.clock, "clock", "", "`CLOCK` of the sim and thin engines: virtual (the default) or real")
+	command.WordVar(cmd, &flags.clock, "clock", "", "`CLOCK` of the sim and thin engines: virtual (the default) or real")
 	cmd.Flags().BoolVar(&flags.json, "json", false, "print the report as JSON")
-	cmd.Flags().BoolVar(&flags.details, "details", false, "also print times, traffic, and the figures by region and class")
+	cmd.Flags().BoolVar(&flags.details, "details", false, "also print verdicts, downloads, times, traffic, and the figures by region and class")
 	flags.out.register(cmd)
 	flags.dashboard.register(cmd)
 	flags.logs.Register(cmd, "off")

@@ -26,17 +26,21 @@ type scenarioFlags struct {
 }
 
 func (f *scenarioFlags) register(cmd *cobra.Command) {
-	cmd.Flags().StringVar(&f.engine, "engine", engine.Names()[0], "`ENGINE` to run on: "+strings.Join(engine.Names(), ", "))
+	command.WordVar(cmd, &f.engine, "engine", engine.Names()[0], "`ENGINE` to run on: "+strings.Join(engine.Names(), ", "))
 	cmd.Flags().StringVar(&f.seed, "seed", "", "seed `N`, in place of the scenario's")
-	cmd.Flags().StringArrayVar(&f.sets, "set", nil, "replace a `KEY=VALUE` of the scenario; may be repeated")
+	registerSets(cmd, &f.sets)
 	_ = cmd.RegisterFlagCompletionFunc("engine", cobra.FixedCompletions(engine.Names(), cobra.ShellCompDirectiveNoFileComp))
 	cmd.ValidArgsFunction = completeScenario
+}
+
+func registerSets(cmd *cobra.Command, sets *[]string) {
+	cmd.Flags().StringArrayVar(sets, "set", nil, "replace a `KEY=VALUE` of the scenario; may be repeated")
 }
 
 func (f *scenarioFlags) load(pathOrName string) (*scenario.Scenario, error) {
 	s, err := scenario.Load(f.registry, pathOrName, f.sets)
 	if err != nil {
-		return nil, command.BadInput(err)
+		return nil, command.BadInput(cmp.Or(notASweep(pathOrName), err))
 	}
 	seed, err := f.parseSeed()
 	s.Seed = cmp.Or(seed, s.Seed)
@@ -86,7 +90,7 @@ func newCheckCommand(r *registry.Registry) *cobra.Command {
 		Use:     "check SCENARIO",
 		Short:   "Check a scenario without running it",
 		Example: "  pcmtnet check attack.yaml\n  pcmtnet check tour --engine model --resolved",
-		Args:    cobra.ExactArgs(1),
+		Args:    oneScenario,
 		RunE: func(cmd *cobra.Command, args []string) error {
 			run, err := flags.prepare(args[0], engine.Options{})
 			if err != nil {
@@ -117,7 +121,7 @@ func newScenariosCommand(r *registry.Registry) *cobra.Command {
 		Use:       "scenarios [NAME]",
 		Short:     "List the built-in scenarios, or print one",
 		Example:   "  pcmtnet scenarios\n  pcmtnet scenarios withhold > attack.yaml",
-		Args:      cobra.MaximumNArgs(1),
+		Args:      needs(0, 1, "the name of one scenario"),
 		ValidArgs: scenario.BuiltinNames(),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			if len(args) == 0 {
@@ -125,7 +129,7 @@ func newScenariosCommand(r *registry.Registry) *cobra.Command {
 			}
 			text, err := scenario.BuiltinText(args[0])
 			if err != nil {
-				return command.BadInput(err)
+				return command.BadInput(cmp.Or(notASweep(args[0]), err))
 			}
 			_, err = cmd.OutOrStdout().Write(text)
 			return err
@@ -150,7 +154,7 @@ func newSchemaCommand(r *registry.Registry) *cobra.Command {
 		Use:     "schema",
 		Short:   "Print the JSON Schema of scenarios, for an editor",
 		Example: "  pcmtnet schema > schema.json",
-		Args:    cobra.NoArgs,
+		Args:    noArguments,
 		RunE: func(cmd *cobra.Command, _ []string) error {
 			text, err := scenario.Schema(r)
 			if err == nil {

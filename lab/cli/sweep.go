@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"math"
 	"runtime"
 	"strings"
 
@@ -50,9 +51,9 @@ interrupted, and 2 for bad input.`,
   pcmtnet sweep stalling --repeats 10 --shard 1/2 --out part1`,
 		Args: func(cmd *cobra.Command, args []string) error {
 			if f.list {
-				return cobra.ExactArgs(0)(cmd, args)
+				return needs(0, 0, "no scenario with --list")(cmd, args)
 			}
-			return cobra.ExactArgs(1)(cmd, args)
+			return needs(1, 1, "a scenario, or one of the sweeps that --list shows")(cmd, args)
 		},
 		RunE: func(cmd *cobra.Command, args []string) error {
 			if f.list {
@@ -74,7 +75,7 @@ func (f *sweepFlags) register(cmd *cobra.Command) {
 	flags.IntVar(&f.repeats, "repeats", 1, "run each point `N` times, with different seeds; a built-in sweep names its own")
 	flags.IntVar(&f.jobs, "jobs", runtime.GOMAXPROCS(0), "at most `N` runs at once, and fewer where memory is short")
 	flags.StringVar(&f.shard, "shard", sweep.Whole.String(), "run only part `I/N`, for 'sweep merge'")
-	flags.StringVar(&f.clock, "clock", "", "`CLOCK` of the sim and thin engines: virtual (the default) or real")
+	command.WordVar(cmd, &f.clock, "clock", "", "`CLOCK` of the sim and thin engines: virtual (the default) or real")
 	flags.BoolVar(&f.list, "list", false, "list the built-in sweeps")
 	flags.Lookup("engine").Usage += "; a built-in sweep names its own"
 	flags.Lookup("seed").Usage = "seed `N` from which the runs' seeds derive, in place of the scenario's"
@@ -199,7 +200,7 @@ func newMergeCommand() *cobra.Command {
 		Use:     "merge DIR...",
 		Short:   "Join the shards of a sweep",
 		Example: "  pcmtnet sweep merge part1 part2 --out whole",
-		Args:    cobra.MinimumNArgs(1),
+		Args:    needs(1, math.MaxInt, "the directories of all shards"),
 		RunE: func(cmd *cobra.Command, parts []string) error {
 			if err := o.check(); err != nil {
 				return err

@@ -27,7 +27,7 @@ func (g *Graph) NewPeeler(held []bool) *Peeler {
 	return &Peeler{p}
 }
 
-// Add holds one more variable, and peels on. It passes over a number that names none.
+// Add holds one more variable, and peels on. It ignores a number that names none.
 func (p *Peeler) Add(variable int) {
 	if variable >= 0 && variable < len(p.p.known) && !p.p.known[variable] {
 		p.p.learn(int32(variable))

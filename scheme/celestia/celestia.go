@@ -17,7 +17,7 @@ type celestia struct {
 // extended is an alias so that a celestia can have the method Square.
 type extended = square.Square[node]
 
-// New returns the scheme "celestia" with at least K shares. It passes over the rest
+// New returns the scheme "celestia" with at least K shares. It ignores the rest
 // of the shape but for Shares. [Keys.Fit] gives the shape for a payload.
 func New(spec scheme.Spec, keys Keys) (scheme.Scheme, error) {
 	packing := spec

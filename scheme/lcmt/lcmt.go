@@ -12,7 +12,7 @@ import (
 const maxLength = 1 << 14
 
 // New returns the scheme "lcmt". It takes the shapes of package pcmt with up to
-// 16,384 symbols in a layer, and passes over the spec's Scheme field. For an
+// 16,384 symbols in a layer, and ignores the spec's Scheme field. For an
 // impossible spec, the error begins with the key at fault. Codes are cached, so
 // making a scheme again is cheap.
 func New(spec scheme.Spec) (scheme.Scheme, error) {

@@ -18,7 +18,7 @@ type plain struct{ *extended }
 // extended is an alias so that a plain can have the method Square.
 type extended = square.Square[merkle.Hash]
 
-// New returns the scheme "rs2d". It passes over Q and Layers, and rounds up:
+// New returns the scheme "rs2d". It ignores Q and Layers, and rounds up:
 // the data side from √K, the extended side from √(K/Rate), and the symbol size
 // to a multiple of 64. At rate 1/4 the extended side is exactly twice the data
 // side, and likewise at 1/9, 1/16 and so on.

@@ -16,7 +16,7 @@ type tree struct {
 	layers []scheme.Layer
 }
 
-// New returns the scheme "uncoded" for any K of 1 or more. It passes over Rate,
+// New returns the scheme "uncoded" for any K of 1 or more. It ignores Rate,
 // Q and Layers.
 func New(spec scheme.Spec) (scheme.Scheme, error) {
 	k := spec.K

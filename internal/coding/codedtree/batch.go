@@ -44,7 +44,7 @@ func (s *Shape) batchOpening(m *scratch, symbols []int) opening {
 	})
 }
 
-// BatchSize implements [scheme.Scheme]. It passes over order, repeats and
+// BatchSize implements [scheme.Scheme]. It ignores order, repeats and
 // numbers that name no symbol.
 func (s *Shape) BatchSize(symbols []int) int {
 	if s.checkList(symbols) != nil {

@@ -11,7 +11,7 @@ import (
 	"github.com/pcmtnet/pcmtnet/pcmt/polar"
 )
 
-// A producer that commits to junk, and then sends it symbol by symbol, must not get a pass over the bytes for each.
+// A producer that commits to junk, and then sends it symbol by symbol, must not get a ignore the bytes for each.
 func TestRefutedSymbolsAreTriedAgainOnlyAFewTimes(t *testing.T) {
 	const n, k = 1024, 512
 	code, err := polar.SEF(n, k)

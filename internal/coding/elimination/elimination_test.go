@@ -194,7 +194,7 @@ func TestJustWhatTheRankAllowsIsDetermined(t *testing.T) {
 	})
 }
 
-// These have more inactive variables, and more free ones, than one pass over the graph carries.
+// These have more inactive variables, and more free ones, than one ignore the graph carries.
 func TestSystemsOfManyColumns(t *testing.T) {
 	g, random := polarGraph(t, polar.SEF, 2048, 1024).Prune(), rand.New(rand.NewPCG(1, 1))
 	words := encode(g, 1024, random)

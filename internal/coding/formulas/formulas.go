@@ -101,5 +101,5 @@ func Plain(k int) Formulas {
 // Dust is the error of floating point that rounding must not turn into a whole step.
 const Dust = 1e-9
 
-// RoundUp passes over Dust.
+// RoundUp ignores Dust.
 func RoundUp(v float64) int { return int(math.Ceil(v - Dust)) }

@@ -27,7 +27,7 @@ func Count(set []bool) (count int) {
 	return count
 }
 
-// Of returns a set of a size with these members. It passes over those that do not fit.
+// Of returns a set of a size with these members. It ignores those that do not fit.
 func Of(members []int, size int) []bool {
 	set := make([]bool, size)
 	for _, member := range members {

@@ -35,7 +35,7 @@ func candidates(maker Maker, req Request) ([]candidate, error) {
 	rate := simpleFraction(req.Rate)
 	simple := rate.Float()
 	if !(req.Rate > 0 && req.Rate < 1) {
-		simple = req.Rate // for the scheme to refuse, or to pass over
+		simple = req.Rate // for the scheme to refuse, or to ignore
 	}
 	// A small shape tells whether the scheme has layers, and how dense its graphs are.
 	probe, err := maker(scheme.Spec{

@@ -1,6 +1,8 @@
 package registry
 
 import (
+	"strings"
+
 	"github.com/pcmtnet/pcmtnet/sampling"
 	"github.com/pcmtnet/pcmtnet/scheme"
 	"github.com/pcmtnet/pcmtnet/scheme/celestia"
@@ -30,26 +32,39 @@ func builtin() []Entry {
 	custody := NewEntry[struct{}](Strategies, Custody)
 	custody.doc = "Take the node's own groups: public, and the same for every block."
 	return []Entry{
-		plain(Default, polar.NewPruned, "The polar tree with pruned graphs: the paper's PrPCMT."),
-		plain("pcmt", polar.NewUnpruned, "The same codes with their whole graphs."),
-		plain("pcmt-naive", polar.NewNaive, "Polar codes with naive freezing."),
-		plain("lcmt", lcmt.New, "The coded Merkle tree with LDPC codes."),
-		plain("rs2d", rs2d.New, "Two-dimensional Reed-Solomon."),
-		plain("uncoded", uncoded.New, "A Merkle tree without a code."),
-		withKeys("peerdas", peerdas.New, "Ethereum's PeerDAS: columns of KZG cells."),
-		withKeys("celestia", celestia.New, "Celestia's square under namespaced Merkle trees."),
+		plain(Default, "polar tree", polar.NewPruned, "The polar tree with pruned graphs: the paper's PrPCMT."),
+		plain("pcmt", "unpruned polar tree", polar.NewUnpruned, "The same codes with their whole graphs."),
+		plain("pcmt-naive", "naive polar tree", polar.NewNaive, "Polar codes with naive freezing."),
+		plain("lcmt", "LDPC tree", lcmt.New, "The coded Merkle tree with LDPC codes."),
+		plain("rs2d", "2D Reed-Solomon", rs2d.New, "Two-dimensional Reed-Solomon."),
+		plain("uncoded", "uncoded tree", uncoded.New, "A Merkle tree without a code."),
+		withKeys("peerdas", "PeerDAS", peerdas.New, "Ethereum's PeerDAS: columns of KZG cells."),
+		withKeys("celestia", "Celestia", celestia.New, "Celestia's square under namespaced Merkle trees."),
 		uniform,
 		custody,
 	}
 }
 
 // plain is a scheme without keys of its own.
-func plain(name string, build func(scheme.Spec) (scheme.Scheme, error), doc string) Entry {
-	return withKeys(name, func(spec scheme.Spec, _ struct{}) (scheme.Scheme, error) { return build(spec) }, doc)
+func plain(name, title string, build func(scheme.Spec) (scheme.Scheme, error), doc string) Entry {
+	return withKeys(name, title, func(spec scheme.Spec, _ struct{}) (scheme.Scheme, error) { return build(spec) }, doc)
 }
 
-func withKeys[K any](name string, build func(scheme.Spec, K) (scheme.Scheme, error), doc string) Entry {
+func withKeys[K any](name, title string, build func(scheme.Spec, K) (scheme.Scheme, error), doc string) Entry {
 	e := NewSchemeEntry(name, build)
-	e.doc = doc
+	e.title, e.doc = title, doc
 	return e
+}
+
+// Title is what plots call a scheme. A user's goes by its name, so that results plot alike with and without the extension.
+func Title(name string) string {
+	if strings.EqualFold(name, Deployed) {
+		return Title("rs2d") + " (512 B)"
+	}
+	for _, e := range builtin() {
+		if e.kind == Schemes && strings.EqualFold(e.name, name) {
+			return e.title
+		}
+	}
+	return name
 }

@@ -13,7 +13,7 @@ import (
 // Note says in one line how the shape really used differs from the one asked for,
 // or returns "" if it does not. A key that is zero in asked was not asked for.
 func Note(asked, used scheme.Spec) string {
-	var changed, passed []string
+	var changed, ignored []string
 	for _, key := range []struct {
 		name        string
 		asked, used float64
@@ -27,7 +27,7 @@ func Note(asked, used scheme.Spec) string {
 		switch {
 		case key.asked == 0 || math.Abs(key.asked-key.used) < 1e-9:
 		case key.used == 0:
-			passed = append(passed, key.name)
+			ignored = append(ignored, key.name)
 		default:
 			changed = append(changed, change(key.name, key.asked, key.used))
 		}
@@ -36,8 +36,8 @@ func Note(asked, used scheme.Spec) string {
 	if changed != nil {
 		clauses = append(clauses, "uses "+words.And(changed))
 	}
-	if passed != nil {
-		clauses = append(clauses, "passes over "+words.And(passed))
+	if ignored != nil {
+		clauses = append(clauses, "ignores "+words.And(ignored))
 	}
 	if clauses == nil {
 		return ""

@@ -35,6 +35,8 @@ const (
 type Entry struct {
 	kind      Kind
 	name, doc string
+	// title is a built-in scheme's name in words.
+	title string
 	// keys is the struct whose fields are its scenario keys.
 	keys reflect.Type
 	// build is a scheme's. It gets a pointer to the keys.

@@ -92,7 +92,7 @@ func TestBadShapesAreRefusedByKey(t *testing.T) {
 				continue
 			}
 			if passedOver && (err != nil || s.Spec() != used) || !passedOver && (err == nil || !strings.HasPrefix(err.Error(), c.key+": ")) {
-				t.Errorf("%+v: got %v; %s is passed over: %t", spec, err, c.key, passedOver)
+				t.Errorf("%+v: got %v; %s is ignored: %t", spec, err, c.key, passedOver)
 			}
 		}
 	}
@@ -127,8 +127,8 @@ func TestNote(t *testing.T) {
 	t1 := scheme.Spec{K: 512, Rate: 0.5, Q: 4, Layers: 6, SymbolSize: 20_000}
 	for asked, want := range map[scheme.Spec]string{
 		t1:                   "",
-		named("uncoded", t1): "uncoded passes over rate, q and layers",
-		named("rs2d", t1):    "rs2d uses k 529 (not 512), rate 0.5166 (not 0.5) and symbol_size 20032 (not 20000), and passes over q and layers",
+		named("uncoded", t1): "uncoded ignores rate, q and layers",
+		named("rs2d", t1):    "rs2d uses k 529 (not 512), rate 0.5166 (not 0.5) and symbol_size 20032 (not 20000), and ignores q and layers",
 		{Scheme: "rs2d", K: 256, Rate: 0.25, SymbolSize: 512}:     "",
 		{Scheme: "rs2d", K: 256, Rate: 0.250001, SymbolSize: 512}: "rs2d uses rate 0.25 (not 0.250001)",
 	} {

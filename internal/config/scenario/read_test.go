@@ -231,3 +231,24 @@ func TestErrorfAndWritten(t *testing.T) {
 	}
 	same(t, new(Scenario).Errorf("tree.k", "odd").Error(), "tree.k: odd")
 }
+
+// shouted has a word of each kind in another case, and a description that is empty.
+const shouted = `description:
+tree: {scheme: PrPCMT}
+route: Relay
+network: {regions: WORLD, up: Unlimited}
+phases:
+  - attacks: [withhold: {layer: BASE, pattern: Stopping-Set}, Miscode]
+    expect: {detection_rate: Predicted}
+`
+
+func TestWordsAreReadInAnyCase(t *testing.T) {
+	got, err := mustParse(t, shouted).Marshal()
+	want, _ := mustParse(t, strings.ToLower(strings.TrimPrefix(shouted, "description:\n"))).Marshal()
+	if err != nil || string(got) != string(want) {
+		t.Errorf("%v\n%s\nwant\n%s", err, got, want)
+	}
+	if s := mustParse(t, "description: old\ntree: AUTO\nphases: [attacks: [MISCODE]]", "description=", "phases.0.attacks.miscode.hide=true"); s.Description != "" || !s.Tree.Auto || len(s.Phases[0].Attacks) != 1 {
+		t.Errorf("%+v", s)
+	}
+}

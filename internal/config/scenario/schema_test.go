@@ -35,7 +35,7 @@ func TestSchemaAgreesWithTheReader(t *testing.T) {
 		t.Fatal(err)
 	}
 	good := []string{
-		clean, settable, everything(t),
+		clean, settable, everything(t), shouted,
 		onePhase + "name: 2026\ntree: {auto: false, k: '1_024', scheme: {rs2d: {}}}\npayload: {random: 2 mb}\n$schema: x",
 	}
 	for _, block := range regexp.MustCompile("(?s)```yaml\n(.*?)```").FindAllStringSubmatch(readFile(t, "../../../docs/scenarios.md"), -1) {

@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"reflect"
 	"slices"
-	"strings"
 
 	"github.com/pcmtnet/pcmtnet/internal/text/words"
 )
@@ -58,6 +57,9 @@ func (d *decoder) err() error {
 // value reads a node that was written.
 func (d *decoder) value(v reflect.Value, f field, n *node, path string) {
 	d.doc.written[path] = n.at
+	if n.kind == null && f.isText() && f.typ.Kind() == reflect.String && !f.is("required") {
+		return
+	}
 	if n.kind == null && (!f.isSection() || !f.is("oneof")) {
 		d.failf(n, path, "is empty; %s", f.emptyHint())
 		return
@@ -95,11 +97,11 @@ func (d *decoder) fill(v reflect.Value, f field, n *node, path string) {
 }
 
 func (d *decoder) list(v reflect.Value, f field, n *node, path string) {
-	switch {
+	switch preset := spelling(n.text, f.words("preset")); {
 	case n.kind == scalar && f.is("first"):
 		d.first(v, f, n, path)
-	case n.kind == scalar && slices.Contains(f.words("preset"), strings.TrimSpace(n.text)):
-		v.Addr().Interface().(Preset).Preset(strings.TrimSpace(n.text))
+	case n.kind == scalar && slices.Contains(f.words("preset"), preset):
+		v.Addr().Interface().(Preset).Preset(preset)
 	case n.kind != list && f.words("preset") != nil:
 		d.failf(n, path, "takes a list or the word %s, not %s", words.Or(f.words("preset")), n)
 	case n.kind != list:

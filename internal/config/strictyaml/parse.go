@@ -55,7 +55,7 @@ func roughValues(text string) int {
 	return max(count(",", ":", "?", "- ", "-\t", "-\n"), count("]", "}", "&", "*", "!")+count(`"`, "'")/2)
 }
 
-// onlyDocument passes over empty documents, such as the one after a last "---".
+// onlyDocument ignores empty documents, such as the one after a last "---".
 func onlyDocument(from *origin, text string) (root *yaml.Node, err error) {
 	limits := loaderlimits.New(loaderlimits.DepthValue(maxDepth))
 	loader, err := yaml.NewLoader(strings.NewReader(text), yaml.WithPlugin(limits))

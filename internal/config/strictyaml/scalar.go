@@ -142,7 +142,7 @@ func parseBool(text string) (bool, error) {
 
 func (f field) parseNumber(text string) (*big.Rat, error) {
 	word := f.tag.Get("zero")
-	if word != "" && text == word {
+	if word != "" && strings.EqualFold(strings.TrimSpace(text), word) {
 		return new(big.Rat), nil
 	}
 	number, err := f.unit().parse(text)
@@ -171,19 +171,19 @@ func (f field) checkLimits(number *big.Rat, text string) error {
 }
 
 func (f field) parseString(n *node) (string, error) {
-	unit, allowed := f.tag.Get("unit"), f.words("enum")
+	allowed := f.words("enum")
 	for _, r := range n.text {
-		if IsControl(r) && (unit != "text" || r != '\n' && r != '\t') {
+		if IsControl(r) && (!f.isText() || r != '\n' && r != '\t') {
 			return "", fmt.Errorf("%s holds the control character %U; remove it", n, r)
 		}
 	}
-	word := strings.TrimSpace(n.text)
+	word := spelling(n.text, allowed)
 	switch {
-	case unit == "text":
+	case f.isText():
 		return n.text, nil
 	case word == "":
 		return "", fmt.Errorf("is empty; %s", f.emptyHint())
-	case unit == "path":
+	case f.tag.Get("unit") == "path":
 		return resolvePath(n.text, n.at.dir)
 	case allowed != nil && !slices.Contains(allowed, word):
 		return "", fmt.Errorf("%s is not allowed; %s", n, suggest(n.text, allowed))
@@ -192,6 +192,17 @@ func (f field) parseString(n *node) (string, error) {
 	}
 	return word, nil
 }
+
+// spelling returns the choice that a word is in another case, or else the word itself. Keys, unlike words, have one spelling.
+func spelling(text string, choices []string) string {
+	word := strings.TrimSpace(text)
+	if i := slices.IndexFunc(choices, func(choice string) bool { return strings.EqualFold(choice, word) }); i >= 0 && !slices.Contains(choices, word) {
+		return choices[i]
+	}
+	return word
+}
+
+func (f field) isText() bool { return f.tag.Get("unit") == "text" }
 
 func (f field) emptyHint() string {
 	if f.is("required") {

@@ -4,12 +4,15 @@ import (
 	"encoding/json"
 	"go/token"
 	"reflect"
+	"regexp"
 	"slices"
+	"strings"
+	"unicode"
 
 	"github.com/pcmtnet/pcmtnet/internal/text/units"
 )
 
-// schemaKey is how a JSON file tells an editor its schema. The reader passes over it.
+// schemaKey is how a JSON file tells an editor its schema. The reader ignores it.
 const schemaKey = "$schema"
 
 const numberPattern = `\s*[+-]?[0-9.][0-9_.]*([eE][+-]?[0-9]+)?\s*`
@@ -73,7 +76,7 @@ func sectionSchema(f field, definitions map[string]schema) schema {
 	all := f.fields()
 	forms := []schema{objectSchema(f, definitions)}
 	if words := all.where(standsAlone).keys(); len(words) > 0 {
-		forms = append(forms, schema{"enum": words})
+		forms = append(forms, wordSchema(words))
 	}
 	if singles := all.flagged("single"); len(singles) > 0 {
 		forms = append(forms, numberSchema(singles[0]))
@@ -144,7 +147,7 @@ func listSchema(f field, definitions map[string]schema) schema {
 		s["uniqueItems"] = true
 	}
 	if presets := f.words("preset"); presets != nil {
-		return anyOf(s, schema{"enum": presets})
+		return anyOf(s, wordSchema(presets))
 	}
 	if f.is("first") {
 		return anyOf(s, numberSchema(f.inner()))
@@ -152,11 +155,31 @@ func listSchema(f field, definitions map[string]schema) schema {
 	return s
 }
 
+// wordSchema lists the words for an editor to offer, and takes them in any case.
+func wordSchema(words []string) schema { return anyOf(schema{"enum": words}, anyCase(words)) }
+
+// anyCase spells each letter out, since a schema's patterns have no flags.
+func anyCase(words []string) schema {
+	patterns := make([]string, len(words))
+	for i, word := range words {
+		for _, r := range word {
+			if lower, upper := unicode.ToLower(r), unicode.ToUpper(r); lower != upper {
+				patterns[i] += "[" + string(lower) + string(upper) + "]"
+			} else {
+				patterns[i] += regexp.QuoteMeta(string(r))
+			}
+		}
+	}
+	return schema{"type": "string", "pattern": "^(" + strings.Join(patterns, "|") + ")$"}
+}
+
 func stringSchema(f field) schema {
 	if allowed := f.words("enum"); allowed != nil {
-		return schema{"enum": allowed}
+		return wordSchema(allowed)
 	}
-
+	if f.isText() {
+		return schema{"type": []string{"string", "number", "boolean", "null"}}
+	}
 	// An editor sees a number in `name: 2026`, where the reader sees text.
 	return schema{"type": []string{"string", "number", "boolean"}}
 }
@@ -176,13 +199,17 @@ func numberSchema(f field) schema {
 	}
 	// Zero may have a spelling of its own.
 	var zeros []any
+	var words []string
 	for _, text := range slices.Concat(f.words("zero"), []string{units.Unlimited}) {
 		if _, err := f.parseNumber(text); err == nil {
-			zeros = append(zeros, text)
+			zeros, words = append(zeros, text), append(words, text)
 		}
 	}
 	if _, err := f.parseNumber("0"); err == nil && u.jsonType == "" {
 		zeros = append(zeros, 0, "0")
+	}
+	if words != nil {
+		return anyOf(schema{"enum": zeros}, anyCase(words), s)
 	}
 	if zeros != nil {
 		return anyOf(schema{"enum": zeros}, s)

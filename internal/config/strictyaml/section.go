@@ -58,7 +58,8 @@ func longForm(n *node, all fields) (long *node, isSingle bool) {
 		return n, false
 	}
 	long = &node{kind: mapping, key: n.key, at: n.at}
-	if word, ok := all.where(field.isBare).find(strings.TrimSpace(n.text)); ok {
+	bare := all.where(field.isBare)
+	if word, ok := bare.find(spelling(n.text, bare.keys())); ok {
 		child := &node{key: word.key, at: n.at}
 		if !word.isSection() {
 			child.kind, child.text = scalar, "true"

@@ -19,9 +19,13 @@ func (doc *Document) Set(v any, flag, assignment string) error {
 	if strings.ContainsFunc(assignment, IsControl) || len(assignment) > 200 {
 		from.name = flag + " " + quote(assignment)
 	}
-	key, text, _ := strings.Cut(assignment, "=")
+	key, text, hasValue := strings.Cut(assignment, "=")
 	s := setter{root: rootField(v, doc.sections), at: position{origin: from}, text: strings.TrimSpace(text)}
-	if key = strings.TrimSpace(key); key == "" || s.text == "" {
+	key = strings.TrimSpace(key)
+	if top, _ := s.root.fields().find(key); top.isText() && s.text == "" && hasValue {
+		s.text = "null"
+	}
+	if key == "" || s.text == "" {
 		return s.at.errorf("write KEY=VALUE, or KEY=null to remove a key")
 	}
 	if err := s.descend(doc.root, s.root, strings.Split(strings.ReplaceAll(key, "[", ".["), ".")); err != nil {
@@ -211,7 +215,7 @@ func kinds(f field) fields {
 
 func kindOf(n *node, f field) string {
 	for _, kind := range kinds(f).keys() {
-		if n.text == kind || n.child(kind) != nil {
+		if strings.EqualFold(n.text, kind) || n.child(kind) != nil {
 			return kind
 		}
 	}

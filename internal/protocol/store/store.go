@@ -25,7 +25,7 @@ func checkName(what, name string) error {
 }
 
 // visitSlots reads one value at a time and holds no lock while it visits, so that
-// visit may call the store. It passes over a slot that was pruned meanwhile.
+// visit may call the store. It ignores a slot that was pruned meanwhile.
 func visitSlots(table string, slots []uint64, get func(string, uint64) ([]byte, error), visit func(uint64, []byte) error) error {
 	for _, slot := range slots {
 		value, err := get(table, slot)

@@ -4,101 +4,10 @@ import (
 	"math"
 	"slices"
 
-	"github.com/pcmtnet/pcmtnet/internal/coding/sets"
 	"github.com/pcmtnet/pcmtnet/internal/config/figures"
-	"github.com/pcmtnet/pcmtnet/internal/config/scenario"
 	"github.com/pcmtnet/pcmtnet/report"
 	"github.com/pcmtnet/pcmtnet/sampling"
-	"github.com/pcmtnet/pcmtnet/scheme"
 )
-
-// Trials is what pooling needs of one Group besides its Figures. Full nodes share
-// their symbols and so their fate: the trials of stalling and recovery are blocks.
-type Trials struct {
-	Phase  string `json:"phase"`
-	Spared bool   `json:"spared"`
-	// Stalled counts the blocks on which a full node stalled, and none decoded or proved fraud.
-	Stalled int64 `json:"stalled"`
-	// Hopeless counts those that lacked more base symbols than the layer has parity.
-	Hopeless int64 `json:"hopeless"`
-	// Recoverable counts the blocks that only light nodes' samples could complete.
-	Recoverable int64 `json:"recoverable"`
-	// Guarantee is the least odds of recovering one, if light nodes got all that they asked for.
-	Guarantee *float64 `json:"guarantee"`
-	// These are the fields of a forecastSum.
-	Certain    float64 `json:"certain"`
-	Surprises  int64   `json:"surprises"`
-	ByChance   int64   `json:"by_chance"`
-	Rejections int64   `json:"rejections"`
-	Expected   float64 `json:"expected"`
-	Deviations int64   `json:"deviations,omitempty"`
-	Scatter    Scatter `json:"scatter,omitzero"`
-}
-
-// TrialCounter makes the Trials of one run from its blocks.
-type TrialCounter struct {
-	Scenario *scenario.Scenario
-	Layout   scheme.Layout
-	Sampling sampling.Plan
-	Trials   []Trials
-}
-
-// Add counts a final block.
-func (c *TrialCounter) Add(b Block) {
-	i := findTrials(c.Trials, b.Phase, b.Spared)
-	if i < 0 {
-		i, c.Trials = len(c.Trials), append(c.Trials, Trials{Phase: b.Phase, Spared: b.Spared})
-	}
-	t := &c.Trials[i]
-	if b.Full.Stalled > 0 && rebuilt(b.Full)+b.Full.Fraud == 0 {
-		t.Stalled++
-	}
-	if c.hopeless(&b.Truth) {
-		t.Hopeless++
-	}
-	if b.Recoverable {
-		if t.Recoverable++; b.sum.Recovery.NoBound != "" || !b.Punctual {
-			t.Guarantee = nil
-		} else if t.Recoverable == 1 {
-			t.Guarantee = c.guarantee(b.Phase)
-		}
-	}
-	f := b.sum.Forecast
-	t.Certain, t.Surprises, t.Deviations = t.Certain+f.Certain, t.Surprises+f.Surprises, t.Deviations+f.Deviations
-	t.ByChance, t.Rejections, t.Expected = t.ByChance+f.Trials, t.Rejections+f.Rejections, t.Expected+f.Expected
-	t.Scatter.add(b.sum.Scatter)
-}
-
-func findTrials(all []Trials, phase string, spared bool) int {
-	return slices.IndexFunc(all, func(t Trials) bool { return t.Phase == phase && t.Spared == spared })
-}
-
-func (c *TrialCounter) hopeless(truth *Truth) bool {
-	base, lost := scheme.Base(c.Layout), 0
-	refused := sets.Of(truth.Refused, base.N)
-	for _, symbol := range truth.Hidden {
-		if symbol < base.N && refused[symbol] {
-			lost++
-		}
-	}
-	return truth.Forecast == ByDraw && lost > base.N-base.K
-}
-
-// guarantee counts only the light nodes that are there when the phase begins.
-func (c *TrialCounter) guarantee(phase string) *float64 {
-	nodes := c.Scenario.Nodes.Light
-	for _, earlier := range c.Scenario.Phases {
-		if earlier.Name == phase {
-			break
-		}
-		nodes += earlier.Join.Light
-	}
-	floor, exact := scheme.Floor(c.Layout)
-	if odds := sampling.RecoveryOdds(c.Sampling, floor, nodes); exact && !math.IsNaN(odds) {
-		return &odds
-	}
-	return nil
-}
 
 // Repeat is one of several runs of a scenario that differ only in their seeds.
 type Repeat struct {
@@ -128,6 +37,9 @@ type Pooled struct {
 	// Oracle and FormulaBytes are a side chain's.
 	Oracle       *report.Oracle `json:"oracle,omitempty"`
 	FormulaBytes *int64         `json:"formula_bytes,omitempty"`
+	// Attacks and Draw are as in Trials.
+	Attacks []string `json:"attacks,omitzero"`
+	Draw    Draw     `json:"draw,omitzero"`
 }
 
 // Figures returns those that a single run has too.
@@ -312,7 +224,10 @@ func (p *pool) add(f report.Figures, t Trials) {
 		p.nodeBound = r.Bound
 	}
 	p.sum.add(&s)
-	p.Runs++
+	if p.Runs++; p.Runs == 1 {
+		p.Attacks, p.Draw = t.Attacks, t.Draw
+	}
+	p.Draw.merge(t.Draw)
 	p.trials.Stalled += t.Stalled
 	p.trials.Hopeless += t.Hopeless
 	for _, moment := range figures.Moments(f.Times) {

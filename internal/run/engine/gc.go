@@ -88,7 +88,7 @@ func followOccupancy(atHand func() int64) (stop func()) {
 	set := measureOccupancy().gcPercent(atHand())
 	debug.SetGCPercent(set)
 	return wait.Every(followEvery, func() {
-		// Setting it stops the world, so small changes are passed over.
+		// Setting it stops the world, so small changes are ignored.
 		if want := measureOccupancy().gcPercent(atHand()); max(want-set, set-want) > set/16 {
 			debug.SetGCPercent(want)
 			set = want

@@ -151,7 +151,7 @@ func TestMeasuredComputeIsWrittenIntoTheResolvedScenario(t *testing.T) {
 	if c := first.Compute; c.Measured || min(c.Build, c.Decode, c.Verify) <= 0 || again.Compute != c {
 		t.Errorf("measured %+v, and read back %+v", c, again.Compute)
 	}
-	if p := prepare(t, s, Options{Engine: "tcp"}).Plan; p.Compute.Build != 0 || !strings.Contains(fmt.Sprint(p.Notes), "compute is passed over") {
+	if p := prepare(t, s, Options{Engine: "tcp"}).Plan; p.Compute.Build != 0 || !strings.Contains(fmt.Sprint(p.Notes), "compute is ignored") {
 		t.Errorf("on the real clock: %+v, %q", p.Compute, p.Notes)
 	}
 }

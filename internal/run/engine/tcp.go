@@ -26,7 +26,7 @@ func (tcp) setting(o Options) (plan.Setting, error) {
 
 func (tcp) check(p *plan.Plan) error {
 	if slices.ContainsFunc(links(p.Scenario), func(l keyedLink) bool { return p.Scenario.Written(l.key) }) {
-		p.Notes = append(p.Notes, "the tcp engine runs at the speed of loopback, and passes over latency, jitter, bandwidth, loss, slow start and regions")
+		p.Notes = append(p.Notes, "the tcp engine runs at the speed of loopback, and ignores latency, jitter, bandwidth, loss, slow start and regions")
 	}
 	return checkLive(p)
 }

@@ -17,7 +17,7 @@ func (p *Plan) chooseCompute() (err error) {
 	switch asked := p.Scenario.Compute; {
 	case asked == scenario.Compute{}:
 	case p.Setting.RealClock:
-		p.Notes = append(p.Notes, "compute is passed over: on the real clock, work takes the time that it takes")
+		p.Notes = append(p.Notes, "compute is ignored: on the real clock, work takes the time that it takes")
 	case asked.Measured:
 		if p.Compute, err = p.measure(); err != nil {
 			return p.Scenario.Errorf("compute", "cannot be measured: %v", err)

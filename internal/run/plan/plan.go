@@ -27,8 +27,10 @@ type Plan struct {
 	Seed     uint64
 	// Scheme decodes as the scenario says, and peeling is the same with its own decoder.
 	Scheme, peeling scheme.Scheme
-	Sampling        sampling.Tolerant
-	Custody         sampling.Custody
+	// Asked is the shape before the scheme rounded it.
+	Asked    scheme.Spec
+	Sampling sampling.Tolerant
+	Custody  sampling.Custody
 	// Targeted returns the stalling set that fools the most light nodes. It searches once.
 	Targeted func() []int
 	// Compute is what is charged, and never Measured.
@@ -43,7 +45,7 @@ type Plan struct {
 	PayloadBytes int
 	Files        []scenario.PayloadFile
 	onlyFile     []byte
-	// Notes tell the user what was chosen or passed over.
+	// Notes tell the user what was chosen or ignored.
 	Notes []string
 }
 

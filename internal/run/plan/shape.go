@@ -36,7 +36,7 @@ func (p *Plan) shapeOfShares() (scheme.Spec, error) {
 
 func (p *Plan) chooseScheme() error {
 	asked, err := p.askedShape()
-	if err == nil {
+	if p.Asked = asked; err == nil {
 		p.Scheme, err = p.Registry.NewScheme(asked)
 	}
 	if err == nil && p.Registry.Foreign(registry.Schemes, asked.Scheme) && p.Scheme.Spec() != asked {

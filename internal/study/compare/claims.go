@@ -32,7 +32,7 @@ func (s *Study) claim(text string, q quantity, less, more string, rates []family
 	for _, f := range rates {
 		for _, k := range f.ks(ldpc, s.scale.leastK, s.scale.mostK) {
 			for _, size := range sizes {
-				c.count(q.datum(s.trees[f.shape(less, k)], size, 0), q.datum(s.trees[f.shape(more, k)], size, 0))
+				c.count(q.datum(s.trees[f.shape(less, k)], size), q.datum(s.trees[f.shape(more, k)], size))
 			}
 		}
 	}

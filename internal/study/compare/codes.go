@@ -53,7 +53,6 @@ func (c code) advantage() float64 {
 func (c code) slope() float64      { return c.advantage() / c.rootK() }
 func (c code) lemmaSlope() float64 { return 2 * math.Sqrt(c.rate) / budgetShare }
 func (c code) rootK() float64      { return math.Sqrt(float64(c.k)) }
-func (c code) plainK() float64     { return float64(c.k) }
 
 // codeCurve is one of the two curves that a figure has for each rate.
 type codeCurve struct {
@@ -61,20 +60,22 @@ type codeCurve struct {
 	y             func(code) float64
 }
 
-func codeFigure(f figure, codes [][]code, x func(code) float64, curves ...codeCurve) figure {
-	for pen, family := range codes {
-		for dash, curve := range curves {
+func codeFigure(f figure, codes [][]code, x func(design.Shape) float64, curves ...codeCurve) figure {
+	f.x, f.ofCodes = x, true
+	for i, family := range codes {
+		for _, curve := range curves {
 			var data []datum
 			for _, c := range family {
-				data = append(data, datum{shape: design.Shape{Scheme: curve.scheme, K: c.k, Rate: c.rate}, x: x(c), y: curve.y(c)})
+				data = append(data, datum{shape: design.Shape{Scheme: curve.scheme, K: c.k, Rate: c.rate}, y: curve.y(c)})
 			}
-			name := fmt.Sprintf("%s, rate %g", curve.label, families[pen].rate)
-			// The pens of rates are not those of schemes.
-			f.add(chart.Series{Name: name, Look: chart.MarkedLine, Pen: 4 + pen, Dash: dash + 1}, data)
+			f.add(fmt.Sprintf("%s, rate %g", curve.label, families[i].rate), data)
 		}
 	}
 	return f
 }
+
+func plainK(s design.Shape) float64 { return float64(s.K) }
+func rootK(s design.Shape) float64  { return math.Sqrt(float64(s.K)) }
 
 var kAxis = chart.Axis{Label: "K, data symbols", Log: true}
 
@@ -90,12 +91,12 @@ func freezingFigures(codes [][]code) []figure {
 	return []figure{
 		codeFigure(figure{file: "freezing-threshold", column: "threshold_over_length", plot: chart.Plot{
 			Title: "Share of the base layer that stalls it", X: kAxis, Y: chart.Axis{Label: "threshold / length", Unit: chart.Percent, Log: true},
-		}}, short, code.plainK,
+		}}, short, plainK,
 			codeCurve{"SEF", unpruned, func(c code) float64 { return c.sef }},
 			codeCurve{"naive", naive, func(c code) float64 { return c.naive }}),
 		codeFigure(figure{file: "freezing-saving", column: "share_of_samples_saved", caption: "For 99% detection of an attack on the base layer.", plot: chart.Plot{
 			Title: "Samples that SEF saves over naive freezing", X: kAxis, Y: chart.Axis{Label: "samples saved", Unit: chart.Percent},
-		}}, short, code.plainK,
+		}}, short, plainK,
 			codeCurve{"SEF", unpruned, func(c code) float64 { return 1 - samples(c.sef)/samples(c.naive) }}),
 	}
 }
@@ -104,12 +105,12 @@ func scalingFigures(codes [][]code) []figure {
 	return []figure{
 		codeFigure(figure{file: "scaling-law", column: "log_failure_ratio", plot: chart.Plot{
 			Title: "Advantage over a plain Merkle tree", X: chart.Axis{Label: "√K"}, Y: chart.Axis{Label: "ln(uncoded failure / polar failure)"},
-		}}, codes, code.rootK,
+		}}, codes, rootK,
 			codeCurve{"SEF", unpruned, code.advantage},
 			codeCurve{"lemma", "", func(c code) float64 { return c.lemmaSlope() * c.rootK() }}),
 		codeFigure(figure{file: "scaling-slope", column: "log_failure_ratio_over_root_k", plot: chart.Plot{
-			Title: "The same, divided by √K", X: kAxis, Y: chart.Axis{Label: "advantage / √K", Include: []float64{0}},
-		}}, codes, code.plainK,
+			Title: "Advantage over a plain Merkle tree, divided by √K", X: kAxis, Y: chart.Axis{Label: "advantage / √K", Include: []float64{0}},
+		}}, codes, plainK,
 			codeCurve{"SEF", unpruned, code.slope},
 			codeCurve{"lemma", "", code.lemmaSlope}),
 	}

@@ -7,6 +7,7 @@ import (
 	"context"
 	"fmt"
 	"runtime"
+	"slices"
 	"time"
 
 	"github.com/pcmtnet/pcmtnet/internal/config/design"
@@ -51,6 +52,8 @@ type Request struct {
 // Comparison is one block under several schemes.
 type Comparison struct {
 	BlockSize int `json:"block_size"`
+	// Samples is how many each light node takes under every scheme. Zero is as many as the failure needs.
+	Samples int `json:"samples,omitempty"`
 	// Machine is where the times were taken.
 	Machine    string             `json:"machine"`
 	Rows       []Row              `json:"schemes"`
@@ -92,33 +95,49 @@ func NewRunner(r *registry.Registry, progress func(step string)) *Runner {
 
 // Compare measures the schemes one after the other. It marks the errors of the request as bad input.
 func (r *Runner) Compare(ctx context.Context, req Request) (Comparison, error) {
-	c := Comparison{
-		BlockSize: req.Search.BlockSize, Extensions: r.registry.Extensions(),
-		Machine: fmt.Sprintf("%d cores, %s/%s, %s", runtime.GOMAXPROCS(0), runtime.GOOS, runtime.GOARCH, runtime.Version()),
-	}
-	for i, name := range req.Names {
-		if err := ctx.Err(); err != nil {
-			return Comparison{}, err
-		}
+	c := r.begin(req)
+	for _, name := range req.Names {
 		r.progress(fmt.Sprintf("measuring %s on %s", name, units.RoundSize(c.BlockSize)))
-		s, row, err := r.prepare(name, req)
-		if failure := r.registry.Failure(); failure != nil {
-			return Comparison{}, failure
-		}
-		if err != nil && i == 0 {
-			return Comparison{}, command.BadInput(err)
-		}
-		if err != nil {
-			c.Skipped = append(c.Skipped, Skipped{name, reason(err)})
-			continue
-		}
-		row.Measured, err = measure(ctx, r.registry.NewScheme, s, row, c.BlockSize)
-		if err = cmp.Or(r.registry.Failure(), err); err != nil {
+		if err := r.add(ctx, &c, name, req); err != nil {
 			return Comparison{}, err
 		}
-		c.Rows = append(c.Rows, row)
 	}
 	return c, nil
+}
+
+func (r *Runner) begin(req Request) Comparison {
+	return Comparison{BlockSize: req.Search.BlockSize, Samples: req.Goal.Samples, Extensions: r.registry.Extensions(), Machine: machine()}
+}
+
+func machine() string {
+	return fmt.Sprintf("%d cores, %s/%s, %s", runtime.GOMAXPROCS(0), runtime.GOOS, runtime.GOARCH, runtime.Version())
+}
+
+// add measures one more scheme, or says why it is left out.
+func (r *Runner) add(ctx context.Context, c *Comparison, name string, req Request) error {
+	if err := ctx.Err(); err != nil {
+		return err
+	}
+	s, row, err := r.prepare(name, req)
+	switch failure := r.registry.Failure(); {
+	case failure != nil:
+		return failure
+	case err != nil && len(c.Rows) == 0:
+		return command.BadInput(err)
+	case err != nil:
+		c.Skipped = append(c.Skipped, Skipped{name, reason(err)})
+		return nil
+	}
+	row.Measured, err = measure(ctx, r.registry.NewScheme, s, row, c.BlockSize)
+	if err = cmp.Or(r.registry.Failure(), err); err == nil {
+		c.Rows = append(c.Rows, row)
+	}
+	return err
+}
+
+// has reports whether a scheme was measured or left out.
+func (c Comparison) has(name string) bool {
+	return c.row(name).Name != "" || slices.ContainsFunc(c.Skipped, func(s Skipped) bool { return s.Name == name })
 }
 
 // reason names the flag that takes a scheme's own keys.

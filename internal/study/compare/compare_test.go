@@ -64,6 +64,20 @@ func TestTheChosenShapeBeatsThePaperOnTheWire(t *testing.T) {
 	}
 }
 
+func TestGivenSamplesSetTheDownload(t *testing.T) {
+	req := request(scheme.Spec{K: 32, Rate: 0.5, Q: 4, Layers: 3, SymbolSize: 2048}, pruned, square)
+	req.Goal.Samples = 3
+	c := mustCompare(t, req)
+	for _, r := range c.Rows {
+		if got := r.Measured.DownloadBytes; got != r.Sampling.DownloadBytes || got < 3*2048 || got > 3*r.Measured.SampleBytes {
+			t.Errorf("%s: %d bytes for 3 samples of %d", r.Name, got, r.Measured.SampleBytes)
+		}
+	}
+	if winners := c.winners().String(); strings.Contains(winners, "download") || len(c.detection().Rows) != 2 {
+		t.Errorf("got\n%s", c)
+	}
+}
+
 func TestTinyBlocks(t *testing.T) {
 	req := request(scheme.Spec{}, pruned, square, Deployed, "uncoded")
 	if c := mustCompare(t, req); len(c.Rows) != 4 {
@@ -91,7 +105,7 @@ func TestABlockBeyondMemoryIsRefused(t *testing.T) {
 
 func TestAnInterruptStopsTheStudy(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
-	if _, err := NewRunner(registry.Builtin(), func(string) { cancel() }).Paper(ctx); !errors.Is(err, context.Canceled) {
+	if _, err := NewRunner(registry.Builtin(), func(string) { cancel() }).Paper(ctx, openStore(t, t.TempDir())); !errors.Is(err, context.Canceled) {
 		t.Errorf("got %v", err)
 	}
 }

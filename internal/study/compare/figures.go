@@ -2,6 +2,7 @@ package compare
 
 import (
 	"fmt"
+	"slices"
 
 	"github.com/pcmtnet/pcmtnet/internal/config/design"
 	"github.com/pcmtnet/pcmtnet/internal/text/units"
@@ -24,14 +25,12 @@ var (
 	pens = map[string]int{pruned: 1, unpruned: 3, ldpc: 2}
 )
 
-func (q quantity) figure(file, title, xLabel string) figure {
-	y := chart.Axis{Label: q.axis, Log: true}
-	if q.column == dispersalCost.column {
-		y.Unit = chart.Bytes
+func (q quantity) figure(file, title, xLabel string, x func(design.Shape) float64) figure {
+	plot := chart.Plot{Title: q.title + " " + title, X: chart.Axis{Label: xLabel, Unit: chart.Bytes, Log: true}, Y: chart.Axis{Label: q.axis, Unit: q.unit, Log: true}}
+	if q.unit == chart.Odds {
+		plot.Setting = []chart.Fact{bestAttack, {Text: "A light node spends a third of the block on samples"}}
 	}
-	return figure{file: q.file + "-" + file, column: q.column, plot: chart.Plot{
-		Title: q.title + " " + title, X: chart.Axis{Label: xLabel, Unit: chart.Bytes, Log: true}, Y: y,
-	}}
+	return figure{file: q.file + "-" + file, column: q.column, plot: plot, x: x}
 }
 
 // mostSolvedK is the largest K for which the paper gives an lcmt threshold. Beyond it
@@ -48,7 +47,7 @@ func (s *Study) provenNote() string {
 	for _, f := range families {
 		proven := 0
 		for _, k := range f.ks(ldpc, s.scale.leastK, s.scale.mostK) {
-			if !s.trees[f.shape(ldpc, k)].guaranteed {
+			if !s.trees[f.shape(ldpc, k)].Guaranteed {
 				break
 			}
 			proven = k
@@ -59,26 +58,25 @@ func (s *Study) provenNote() string {
 		"so the truth is on it or above. Those curves end at K %d, the largest that the paper solves.", words.And(limits), mostSolvedK)
 }
 
-func (q quantity) datum(t tree, symbolSize, x int) datum {
+func (q quantity) datum(t tree, symbolSize int) datum {
 	shape := t.Shape
 	shape.SymbolSize = symbolSize
-	return datum{shape: shape, x: float64(x), y: q.of(t, symbolSize), bound: q.byThreshold && !t.guaranteed}
+	return datum{shape: shape, y: q.of(t, symbolSize), bound: q.byThreshold && !t.Guaranteed}
 }
 
 // againstSymbolSize has a curve for each scheme and K, at rate 1/2.
 func (s *Study) againstSymbolSize(q quantity) figure {
-	f := q.figure("by-symbol-size", "against symbol size", "symbol size")
-	f.caption = rate50.String() + "."
+	f := q.figure("by-symbol-size", "against symbol size", "symbol size", func(s design.Shape) float64 { return float64(s.SymbolSize) })
 	for _, name := range treeSchemes {
-		for i, k := range s.scale.symbolKs {
+		for _, k := range s.scale.symbolKs {
 			if !q.shows(name, k) {
 				continue
 			}
 			var data []datum
 			for _, size := range symbolSizes {
-				data = append(data, q.datum(s.trees[rate50.shape(name, k)], size, size))
+				data = append(data, q.datum(s.trees[rate50.shape(name, k)], size))
 			}
-			f.add(chart.Series{Name: fmt.Sprintf("%s, K %d", name, k), Look: chart.MarkedLine, Pen: pens[name], Dash: i + 1}, data)
+			f.add(fmt.Sprintf("%s, K %d", name, k), data)
 		}
 	}
 	return f
@@ -93,16 +91,16 @@ type setting struct {
 
 // againstBlockSize has a curve for each scheme and setting, along which K grows.
 func (s *Study) againstBlockSize(q quantity, file, title string, names []string, settings []setting) figure {
-	f := q.figure("by-block-size"+file, "against block size, "+title, "block size")
+	f := q.figure("by-block-size"+file, "against block size, "+title, "block size", func(s design.Shape) float64 { return float64(s.K * s.SymbolSize) })
 	for _, name := range names {
-		for i, set := range settings {
+		for _, set := range settings {
 			var data []datum
 			for _, k := range set.family.ks(name, s.scale.leastK, s.scale.mostK) {
 				if q.shows(name, k) {
-					data = append(data, q.datum(s.trees[set.family.shape(name, k)], set.symbolSize, k*set.symbolSize))
+					data = append(data, q.datum(s.trees[set.family.shape(name, k)], set.symbolSize))
 				}
 			}
-			f.add(chart.Series{Name: name + ", " + set.label, Look: chart.MarkedLine, Pen: pens[name], Dash: i + 1}, data)
+			f.add(name+", "+set.label, data)
 		}
 	}
 	return f
@@ -124,28 +122,37 @@ func (s *Study) atSymbolSizes(rate family) figure {
 		settings = append(settings, setting{units.FormatSize(int64(size)), rate, size})
 	}
 	f := s.againstBlockSize(proofShare, fmt.Sprintf("-rate-%.0f", 100*rate.rate), fmt.Sprint("rate ", rate.rate), treeSchemes, settings)
-	f.caption = rate.String() + "; one curve for each symbol size."
+	f.caption = "One curve for each symbol size."
 	return f
-}
-
-func (f family) String() string {
-	return fmt.Sprintf("Rate %g, q %d, %d layers", f.rate, f.q, f.layers)
 }
 
 // figureShapes lists the trees that the figures need.
 func (sc scale) figureShapes() []design.Shape {
 	var shapes []design.Shape
+	add := func(shape design.Shape) {
+		if !slices.Contains(shapes, shape) {
+			shapes = append(shapes, shape)
+		}
+	}
 	for _, name := range treeSchemes {
 		for _, k := range sc.symbolKs {
-			shapes = append(shapes, rate50.shape(name, k))
+			add(rate50.shape(name, k))
 		}
 		for _, f := range families {
 			for _, k := range f.ks(name, sc.leastK, sc.mostK) {
-				shapes = append(shapes, f.shape(name, k))
+				add(f.shape(name, k))
 			}
 		}
 	}
 	return shapes
+}
+
+// blankFigures are the figures without their data.
+func blankFigures() (figures []figure) {
+	for _, group := range (&Study{}).figureGroups() {
+		figures = append(figures, group.figures...)
+	}
+	return figures
 }
 
 // figureGroup is a section of the page.

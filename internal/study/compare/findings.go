@@ -66,7 +66,7 @@ func (s *Study) realSquare() string {
 
 // realFloor counts the shapes on which an attack on an upper layer may beat the paper's odds.
 func (s *Study) realFloor() string {
-	gap := func(t tree) float64 { return float64(t.floor) / (t.Share * float64(t.Positions)) }
+	gap := func(t tree) float64 { return float64(t.Floor) / (t.Share * float64(t.Positions)) }
 	trees := slices.DeleteFunc(slices.Collect(maps.Values(s.trees)), func(t tree) bool { return t.Scheme != pruned })
 	all := len(trees)
 	if trees = slices.DeleteFunc(trees, func(t tree) bool { return gap(t) > 1-1e-9 }); len(trees) == 0 {
@@ -78,7 +78,7 @@ func (s *Study) realFloor() string {
 	return fmt.Sprintf("The formulas assume that proofs cover the upper layers evenly, and with punctured codes they do not. On %d of the %d prpcmt "+
 		"shapes in the figures, we can guarantee less than the formulas claim; at worst (K %d, rate %g), %d unservable base positions "+
 		"against %.0f. The figures show the formulas. Measured downloads and dispersals are sized for the real floor.",
-		len(trees), all, worst.K, worst.Rate, worst.floor, worst.Share*float64(worst.Positions))
+		len(trees), all, worst.K, worst.Rate, worst.Floor, worst.Share*float64(worst.Positions))
 }
 
 // scalingLaw gives the slopes over two doublings of K, which hold a whole tooth of the curve.

@@ -95,7 +95,7 @@ func (b *bench) sample(report design.Report) error {
 	b.RootBytes = len(b.block.Root())
 	var errs [3]error
 	b.SampleBytes, errs[0] = design.MeanOverDraws(b.scheme, 1, b.reply)
-	b.DownloadBytes, errs[1] = design.MeanOverDraws(b.scheme, report.Samples, b.reply)
+	b.DownloadBytes, errs[1] = design.MeanOverDraws(b.scheme, report.Sampling.Count, b.reply)
 	b.DispersalBytes, errs[2] = design.MeanOverDraws(b.scheme, report.Dispersal.Symbols, b.reply)
 	b.DispersalBytes *= report.Dispersal.Nodes
 	return errors.Join(errs[:]...)
@@ -147,9 +147,7 @@ func (b *bench) decode() error {
 func (b *bench) survivors() []int {
 	const triesPerCount = 3
 	positions := scheme.Base(b.scheme).N
-
 	for try := 0; ; try++ {
-
 		stream := sampling.Stream(1, uint64(try), 0)
 		lost := sampling.Plan{Positions: positions, Count: positions / 10 >> (try / triesPerCount)}.Draw(&stream)
 		served := sets.Complement(sets.Of(lost, scheme.Symbols(b.scheme)))

@@ -11,6 +11,8 @@ import (
 // metric is one cost that schemes compete on. Less is better, and zero is none.
 type metric struct {
 	name string
+	// title heads its plot, and label stands on the axis.
+	title, label string
 	// byThreshold says that the cost is no guarantee where the threshold is a bound.
 	byThreshold bool
 	measured    func(Measured) float64
@@ -19,23 +21,23 @@ type metric struct {
 }
 
 var (
-	rootSize = metric{name: "root",
+	rootSize = metric{name: "root", title: "Root", label: "size of the root",
 		measured: func(m Measured) float64 { return float64(m.RootBytes) },
 		formula:  func(p design.Paper) int { return p.RootBytes }}
-	sampleSize = metric{name: "sample",
+	sampleSize = metric{name: "sample", title: "One sample", label: "size of a sample",
 		measured: func(m Measured) float64 { return float64(m.SampleBytes) },
 		formula:  func(p design.Paper) int { return p.SampleBytes }}
-	proofSize = metric{name: "proof",
+	proofSize = metric{name: "proof", title: "Proof of incorrect coding", label: "size of the proof",
 		measured: func(m Measured) float64 { return float64(m.CodingProofBytes) },
 		formula:  func(p design.Paper) int { return p.CodingProofBytes }}
-	download = metric{name: "download", byThreshold: true,
+	download = metric{name: "download", title: "A light node's download", label: "download per block", byThreshold: true,
 		measured: func(m Measured) float64 { return float64(m.DownloadBytes) },
 		formula:  func(p design.Paper) int { return p.DownloadBytes }}
-	dispersal = metric{name: "dispersal", byThreshold: true,
+	dispersal = metric{name: "dispersal", title: "Dispersal", label: "sent to all oracle nodes", byThreshold: true,
 		measured: func(m Measured) float64 { return float64(m.DispersalBytes) },
 		formula:  func(p design.Paper) int { return p.DispersalBytes }}
-	buildTime  = metric{name: "build", measured: func(m Measured) float64 { return m.BuildSeconds }}
-	decodeTime = metric{name: "decode", measured: func(m Measured) float64 { return m.DecodeSeconds }}
+	buildTime  = metric{name: "build", title: "Building a block", label: "time to build", measured: func(m Measured) float64 { return m.BuildSeconds }}
+	decodeTime = metric{name: "decode", title: "Decoding a block", label: "time to decode", measured: func(m Measured) float64 { return m.DecodeSeconds }}
 
 	// contested are the metrics with a winner; a small sample alone buys nothing.
 	contested = []metric{rootSize, proofSize, download, dispersal, buildTime, decodeTime}
@@ -63,6 +65,18 @@ func (m metric) formulaCell(row Row) string {
 		return "-"
 	}
 	return m.mark(row, design.OrDash(m.formula(*row.Paper), units.RoundSize))
+}
+
+// download is that of the comparison: a given number of samples costs what it costs, whatever the threshold.
+func (c Comparison) download() metric {
+	m := download
+	m.byThreshold = c.Samples == 0
+	return m
+}
+
+// contested is the metrics with a winner. At equal samples the smallest download wins nothing, since it may notice the least.
+func (c Comparison) contested() []metric {
+	return slices.DeleteFunc(slices.Clone(contested), func(m metric) bool { return c.Samples > 0 && m.name == download.name })
 }
 
 // winner returns the coded scheme that measured least. A scheme without a code is

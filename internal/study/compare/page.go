@@ -11,30 +11,30 @@ import (
 	"github.com/pcmtnet/pcmtnet/internal/view/chart"
 )
 
+const studyTitle = "Polar Coded Merkle Trees against their rivals"
+
 func (s *Study) page(version string) chart.Page {
 	page := chart.Page{
-		Title: "Polar Coded Merkle Trees against their rivals",
+		Title: studyTitle,
 		Lead: "The results of \"Polar Coded Merkle Tree: Mitigating Data Availability Attacks in Blockchain Systems Using Informed Polar " +
 			"Code Design\" by Mitra, Tauz and Dolecek, worked out again from its formulas and measured on real blocks.",
-		Sections: []chart.Section{s.findingsSection(), s.tableSection()},
+		Sections: []chart.Section{{Title: "Conclusion", Blocks: []chart.Block{s.leadFigures(), chart.Text(s.Conclusion)}}, s.tableSection()},
 		Footer:   fmt.Sprintf("Made by pcmtnet %s with \"pcmtnet compare --paper\", on %s.", version, s.Table[0].Machine),
 	}
 	for _, group := range s.groups {
 		var figures chart.Figures
 		for _, f := range group.figures {
-			figures = append(figures, chart.Figure{Plot: f.plot, Caption: f.caption, Files: f.files()})
+			figures = append(figures, f.drawn())
 		}
 		page.Sections = append(page.Sections, chart.Section{Title: group.title, Blocks: []chart.Block{chart.Text(group.text), figures}})
 	}
-	page.Sections = append(page.Sections, s.measuredSection(), methodSection())
+	page.Sections = append(page.Sections, s.findingsSection(), measuredSection(s.Table), methodSection())
 	return page
 }
 
 func (s *Study) findingsSection() chart.Section {
 	return chart.Section{Title: "Findings", Blocks: []chart.Block{
 		chart.Heading("Who wins, as measured"),
-		chart.Text("T1, T2 and T3 are the shapes of the paper's table. prpcmt is its pruned polar tree, lcmt the tree with LDPC codes, rs2d " +
-			"two-dimensional Reed-Solomon on the same symbols, and rs2d-512 the same as deployed: 512-byte shares at rate 1/4."),
 		chart.List(s.Rivals),
 		s.ratioTable(),
 		chart.Text(s.chosenText()),
@@ -73,7 +73,9 @@ func (s *Study) tableSection() chart.Section {
 	first := s.scale.table[0]
 	blocks := []chart.Block{chart.Text(fmt.Sprintf("%s; all have rate %g, q %d and symbols of %s. For each, the value that the paper prints "+
 		"stands beside its formula as we evaluate it, and beside what real blocks measure. %s",
-		words.And(shapes), first.Rate, first.Q, units.RoundSize(first.SymbolSize), design.NoGuarantee))}
+		words.And(shapes), first.Rate, first.Q, units.RoundSize(first.SymbolSize), design.NoGuarantee)),
+		chart.Text("prpcmt is the paper's pruned polar tree, lcmt the tree with LDPC codes, rs2d two-dimensional Reed-Solomon on the same symbols, " +
+			"and rs2d-512 the same as deployed: 512-byte shares at rate 1/4.")}
 	for _, p := range printedTable {
 		blocks = append(blocks, chart.Heading(p.title+", "+p.unit), s.printedBeside(p))
 	}
@@ -97,9 +99,12 @@ func (s *Study) printedBeside(p printedRow) chart.Table {
 	return table
 }
 
-func (s *Study) measuredSection() chart.Section {
+func measuredSection(comparisons []Comparison) chart.Section {
 	var blocks []chart.Block
-	for i, c := range s.Table {
+	for i, c := range comparisons {
+		if len(c.Rows) == 0 {
+			continue
+		}
 		shapes, measurements := c.shapes(), c.measurements()
 		shapes.Caption, measurements.Caption = "", ""
 		blocks = append(blocks, chart.Heading(fmt.Sprintf("%s: a block of %s", shapeName(i), units.RoundSize(c.BlockSize))), shapes, measurements)
@@ -125,15 +130,13 @@ func methodSection() chart.Section {
 	}}}
 }
 
-// String is the findings for a terminal.
+// String is the conclusion and the paper's table, for a terminal. The page has the rest.
 func (s *Study) String() string {
 	var out strings.Builder
+	fmt.Fprintf(&out, "%s\n\n", strings.ReplaceAll(s.Conclusion, ". ", ".\n"))
 	for _, p := range printedTable {
 		fmt.Fprintf(&out, "%s, %s:\n%s\n", p.title, p.unit, s.printedBeside(p))
 	}
-	ratios := s.ratioTable()
-	fmt.Fprintf(&out, "Who wins, as measured:\n- %s\n\n%s\n%s\n%s\n\n", strings.Join(s.Rivals, "\n- "), ratios.Caption, ratios, s.chosenText())
-	fmt.Fprintf(&out, "Where we differ from the paper:\n- %s\n\n", strings.Join(s.Differences, "\n- "))
-	fmt.Fprintf(&out, "What the paper reads from its figures, point by point:\n%s%s\n", s.claimTable(), design.NoGuarantee)
+	fmt.Fprintln(&out, design.NoGuarantee)
 	return out.String()
 }

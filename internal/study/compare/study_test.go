@@ -14,7 +14,6 @@ import (
 	"github.com/pcmtnet/pcmtnet/internal/coding/formulas"
 	"github.com/pcmtnet/pcmtnet/internal/config/design"
 	"github.com/pcmtnet/pcmtnet/internal/config/registry"
-	"github.com/pcmtnet/pcmtnet/internal/view/outdir"
 	"github.com/pcmtnet/pcmtnet/scheme"
 	"github.com/pcmtnet/pcmtnet/scheme/rs2d"
 )
@@ -112,7 +111,8 @@ var smallScale = scale{
 }
 
 func TestASmallStudyWritesEverythingThatItsPageNames(t *testing.T) {
-	s, err := quiet().study(t.Context(), smallScale)
+	store := openStore(t, t.TempDir())
+	s, err := quiet().study(t.Context(), smallScale, store)
 	must(t, err)
 	var names []string
 	for _, row := range s.Table[0].Rows {
@@ -121,11 +121,9 @@ func TestASmallStudyWritesEverythingThatItsPageNames(t *testing.T) {
 	if want := []string{pruned, "pcmt", "pcmt-naive", ldpc, square, Deployed, "uncoded"}; !slices.Equal(names, want) {
 		t.Errorf("the table has %q, want %q", names, want)
 	}
-	dir, err := outdir.Claim(t.TempDir(), false, Files()...)
-	must(t, err)
-	must(t, s.Write(dir, "test"))
+	must(t, store.Write(s))
 	read := func(name string) string {
-		content, err := os.ReadFile(dir.Path(name))
+		content, err := os.ReadFile(store.dir.Path(name))
 		must(t, err)
 		return string(content)
 	}
@@ -135,7 +133,7 @@ func TestASmallStudyWritesEverythingThatItsPageNames(t *testing.T) {
 	for _, link := range regexp.MustCompile(`href="\./([^"]+)"`).FindAllStringSubmatch(page, -1) {
 		linked = append(linked, link[1])
 	}
-	if want := slices.Sorted(slices.Values(Files())); !slices.Equal(slices.Sorted(slices.Values(linked)), want) || len(want) != 3+2*14 {
+	if want := slices.Sorted(slices.Values(Files())); !slices.Equal(slices.Compact(slices.Sorted(slices.Values(linked))), want) || len(want) != 3+2+2*14 {
 		t.Errorf("the page links to %v, want %v", linked, want)
 	}
 	if broken := regexp.MustCompile(`NaN|\bInf\b|%!|not drawn`).FindString(page + s.String()); broken != "" {
@@ -152,6 +150,19 @@ func TestASmallStudyWritesEverythingThatItsPageNames(t *testing.T) {
 			t.Errorf("%s ends without a value: %v", name, err)
 		}
 	}
+	if plot, list := strings.Index(page, "<svg"), strings.Index(page, "<ul>"); plot > strings.Index(page, "of the paper&#39;s table. For a block") || plot > list {
+		t.Error("the page does not open with a plot and its conclusion")
+	}
+	saved, err := OpenSaved(store.dir.Path(""))
+	must(t, err)
+	for _, plot := range saved.Plots {
+		if svg, err := plot.SVG(); err != nil || string(svg) != read(plot.Name+".svg") {
+			t.Errorf("drawn again, %s is another plot: %v", plot.Name, err)
+		}
+	}
+	if len(saved.Plots) != 16 {
+		t.Errorf("%d plots are drawn again", len(saved.Plots))
+	}
 	if want := "T1,prpcmt,root,bytes,2340,"; !strings.Contains(read(tableFile), want) {
 		t.Errorf("no %q in\n%s", want, read(tableFile))
 	}
@@ -165,10 +176,10 @@ func TestTheStudyTakesSchemesThatThePaperDoesNotKnow(t *testing.T) {
 		}),
 		registry.NewSchemeEntry("picky", func(scheme.Spec, struct{}) (scheme.Scheme, error) { return nil, errors.New("no") }))
 	must(t, err)
-	s, err := NewRunner(r, func(string) {}).study(t.Context(), smallScale)
+	s, err := NewRunner(r, func(string) {}).study(t.Context(), smallScale, openStore(t, t.TempDir()))
 	must(t, err)
 	var table, page strings.Builder
-	must(t, s.writeTable(&table))
+	must(t, writeTable(&table, s.Table, false))
 	must(t, s.page("test").WriteHTML(&page))
 	if !strings.Contains(table.String(), "\nT1,mine,root,bytes,,,") || !strings.Contains(page.String(), "picky was left out: no") {
 		t.Errorf("the table or the page lacks an extension:\n%s", &table)

@@ -7,17 +7,17 @@ import (
 
 	"github.com/pcmtnet/pcmtnet/internal/config/design"
 	"github.com/pcmtnet/pcmtnet/internal/text/units"
+	"github.com/pcmtnet/pcmtnet/internal/text/words"
 	"github.com/pcmtnet/pcmtnet/internal/view/chart"
+	"github.com/pcmtnet/pcmtnet/internal/view/table"
 )
 
 // String is the comparison for a terminal.
 func (c Comparison) String() string {
 	var out strings.Builder
-	fmt.Fprintf(&out, "A block of %s, sampled for a failure of %g.\n", units.FormatSize(int64(c.BlockSize)), c.Rows[0].Failure)
-	for _, table := range []chart.Table{c.shapes(), c.formulas(), c.withMissing(c.measurements())} {
-		if len(table.Rows) > 0 {
-			fmt.Fprintf(&out, "\n%s\n%s", table.Caption, table)
-		}
+	fmt.Fprintln(&out, c.summary())
+	for _, t := range c.tables() {
+		fmt.Fprintf(&out, "\n%s\n%s", t.Caption, t)
 	}
 	out.WriteString("\n")
 	if len(c.Rows) > 1 {
@@ -26,14 +26,34 @@ func (c Comparison) String() string {
 	for _, note := range c.notes() {
 		fmt.Fprintln(&out, note)
 	}
-	for _, skipped := range c.Skipped {
-		fmt.Fprintln(&out, skipped)
-	}
-	if slices.ContainsFunc(c.Rows, func(r Row) bool { return !r.Guaranteed }) {
-		out.WriteString(design.NoGuarantee + "\n")
-	}
-	fmt.Fprintf(&out, "Times were taken on %s.\n", c.Machine)
 	return out.String()
+}
+
+func (c Comparison) summary() string {
+	sampled := fmt.Sprintf("sampled for a failure of %g", c.Rows[0].Failure)
+	if c.Samples > 0 {
+		sampled = "with " + words.Plural(c.Samples, "sample") + " for each light node"
+	}
+	return fmt.Sprintf("A block of %s, %s.", units.FormatSize(int64(c.BlockSize)), sampled)
+}
+
+func (c Comparison) tables() []chart.Table {
+	tables := []chart.Table{c.shapes(), c.formulas(), c.withMissing(c.measurements()), c.detection()}
+	return slices.DeleteFunc(tables, func(t chart.Table) bool { return len(t.Rows) == 0 })
+}
+
+// detection has no rows unless the number of samples is given, since the schemes then all have the same odds.
+func (c Comparison) detection() chart.Table {
+	t := chart.Table{
+		Caption: "Against the best attack, by the exact odds:",
+		Header:  []string{"scheme", "detection", "odds of a miss", fmt.Sprintf("samples for %g", c.Rows[0].Failure)},
+	}
+	for _, r := range c.Rows {
+		if c.Samples > 0 {
+			t.Add(r.Name, r.AtMost(table.Odds(r.Sampling.Detection)), r.AtLeast(fmt.Sprintf("%.2g", r.miss(c.Samples))), r.AtLeast(design.Count(r.Samples)))
+		}
+	}
+	return t
 }
 
 // notes say what it takes to read the tables fairly.
@@ -49,13 +69,19 @@ func (c Comparison) notes() []string {
 			notes = append(notes, r.Name+" "+design.NoProof)
 		}
 	}
-	return notes
+	for _, skipped := range c.Skipped {
+		notes = append(notes, skipped.String())
+	}
+	if slices.ContainsFunc(c.Rows, func(r Row) bool { return !r.Guaranteed }) {
+		notes = append(notes, design.NoGuarantee)
+	}
+	return append(notes, fmt.Sprintf("Times were taken on %s.", c.Machine))
 }
 
 func (s Skipped) String() string { return fmt.Sprintf("%s was left out: %s", s.Name, s.Reason) }
 
 func (c Comparison) shapes() chart.Table {
-	table := chart.Table{
+	t := chart.Table{
 		Caption: "Shapes really used:",
 		Header:  []string{"scheme", "k", "n", "q", "layers", "symbol", "threshold", "floor", "found in"},
 	}
@@ -64,56 +90,59 @@ func (c Comparison) shapes() chart.Table {
 		if base.UpperBound {
 			threshold = r.AtMost(threshold)
 		}
-		table.Add(r.Name, design.Count(r.K), design.Count(base.N), design.OrDash(r.Q, design.Count), design.OrDash(r.Shape.Layers, design.Count),
+		t.Add(r.Name, design.Count(r.K), design.Count(base.N), design.OrDash(r.Q, design.Count), design.OrDash(r.Shape.Layers, design.Count),
 			units.RoundSize(r.SymbolSize), threshold, r.AtMost(design.Count(r.Floor)), duration(r.ThresholdSeconds))
 	}
-	return table
+	return t
 }
 
 func (c Comparison) formulas() chart.Table {
-	table := chart.Table{
+	t := chart.Table{
 		Caption: "By the paper's formulas:",
 		Header:  []string{"scheme", "root", "sample", "proof", "samples", "download", "dispersal"},
 	}
+	if c.Samples > 0 {
+		t.Caption = fmt.Sprintf("By the paper's formulas, for a failure of %g:", c.Rows[0].Failure)
+	}
 	for _, r := range c.Rows {
 		if r.Paper != nil {
-			table.Add(r.Name, rootSize.formulaCell(r), sampleSize.formulaCell(r), proofSize.formulaCell(r),
+			t.Add(r.Name, rootSize.formulaCell(r), sampleSize.formulaCell(r), proofSize.formulaCell(r),
 				r.AtLeast(design.Count(r.Paper.Samples)), download.formulaCell(r), dispersal.formulaCell(r))
 		}
 	}
-	return table
+	return t
 }
 
 func (c Comparison) measurements() chart.Table {
-	table := chart.Table{
+	t := chart.Table{
 		Caption: "Measured on the wire (a proof travels with a signed header):",
 		Header:  []string{"scheme", "root", "sample", "proof", "header", "samples", "download", "dispersal", "build", "decode"},
 	}
 	for _, r := range c.Rows {
-		table.Add(r.Name, rootSize.measuredCell(r), sampleSize.measuredCell(r), proofSize.measuredCell(r),
-			design.OrDash(r.Measured.HeaderBytes, units.RoundSize), r.AtLeast(design.Count(r.Samples)),
-			download.measuredCell(r), dispersal.measuredCell(r), buildTime.measuredCell(r), decodeTime.measuredCell(r))
+		t.Add(r.Name, rootSize.measuredCell(r), sampleSize.measuredCell(r), proofSize.measuredCell(r),
+			design.OrDash(r.Measured.HeaderBytes, units.RoundSize), c.download().mark(r, design.Count(r.Sampling.Count)),
+			c.download().measuredCell(r), dispersal.measuredCell(r), buildTime.measuredCell(r), decodeTime.measuredCell(r))
 	}
-	return table
+	return t
 }
 
 // withMissing adds how many symbols each decoder had to rebuild.
-func (c Comparison) withMissing(table chart.Table) chart.Table {
-	table.Header = append(table.Header, "missing")
+func (c Comparison) withMissing(t chart.Table) chart.Table {
+	t.Header = append(t.Header, "missing")
 	for i, r := range c.Rows {
-		table.Rows[i] = append(table.Rows[i], design.Count(r.Measured.Missing))
+		t.Rows[i] = append(t.Rows[i], design.Count(r.Measured.Missing))
 	}
-	return table
+	return t
 }
 
 func (c Comparison) winners() chart.Table {
-	var table chart.Table
-	for _, m := range contested {
+	var t chart.Table
+	for _, m := range c.contested() {
 		if best, ok := m.winner(c.Rows); ok {
-			table.Add(m.name, best.Name, m.measuredCell(best))
+			t.Add(m.name, best.Name, m.measuredCell(best))
 		}
 	}
-	return table
+	return t
 }
 
 // row returns a scheme's row, or a zero one.

@@ -5,12 +5,14 @@ import (
 	"math/bits"
 	"runtime"
 	"slices"
+	"sync"
 
 	"golang.org/x/sync/errgroup"
 
 	"github.com/pcmtnet/pcmtnet/internal/coding/formulas"
 	"github.com/pcmtnet/pcmtnet/internal/config/design"
 	"github.com/pcmtnet/pcmtnet/internal/config/registry"
+	"github.com/pcmtnet/pcmtnet/internal/view/chart"
 	"github.com/pcmtnet/pcmtnet/scheme"
 )
 
@@ -42,10 +44,10 @@ const (
 type tree struct {
 	design.Shape // without a symbol size
 	formulas.Formulas
-	guaranteed bool
-	floor      int
-	// dispersed is the paper's count of symbols for each oracle node.
-	dispersed int
+	Guaranteed bool
+	Floor      int
+	// Dispersed is the paper's count of symbols for each oracle node.
+	Dispersed int
 }
 
 // ks returns the family's K from least to most: about eight for each doubling. LDPC
@@ -69,29 +71,28 @@ func (f family) shape(name string, k int) design.Shape {
 	return design.Shape{Scheme: name, K: k, Rate: f.rate, Q: f.q, Layers: f.layers}
 }
 
-// designTrees works shapes out on all cores.
-func designTrees(ctx context.Context, r *registry.Registry, shapes []design.Shape) (map[design.Shape]tree, error) {
+// designTrees works shapes out on all cores, and hands each tree to done, one at a time.
+func designTrees(ctx context.Context, r *registry.Registry, shapes []design.Shape, done func(tree) error) error {
 	// The slowest go first, so that the cores finish together.
 	shapes = slices.SortedStableFunc(slices.Values(shapes), func(a, b design.Shape) int { return b.K - a.K })
-	trees := make([]tree, len(shapes))
+	var mu sync.Mutex
 	group, ctx := errgroup.WithContext(ctx)
 	group.SetLimit(runtime.GOMAXPROCS(0))
-	for i, shape := range shapes {
-		group.Go(func() (err error) {
-			if err = ctx.Err(); err == nil {
-				trees[i], err = designTree(r, shape)
+	for _, shape := range shapes {
+		group.Go(func() error {
+			if err := ctx.Err(); err != nil {
+				return err
 			}
-			return err
+			t, err := designTree(r, shape)
+			if err != nil {
+				return err
+			}
+			mu.Lock()
+			defer mu.Unlock()
+			return done(t)
 		})
 	}
-	if err := group.Wait(); err != nil {
-		return nil, err
-	}
-	byShape := map[design.Shape]tree{}
-	for _, t := range trees {
-		byShape[t.Shape] = t
-	}
-	return byShape, nil
+	return group.Wait()
 }
 
 func designTree(r *registry.Registry, shape design.Shape) (tree, error) {
@@ -103,8 +104,8 @@ func designTree(r *registry.Registry, shape design.Shape) (tree, error) {
 	}
 	t := tree{Shape: shape}
 	t.Formulas, _ = formulas.Of(s, spec)
-	t.floor, t.guaranteed = scheme.Floor(s)
-	t.dispersed, err = design.PaperGoal().Oracle.Symbols(t.Positions, t.MuMin)
+	t.Floor, t.Guaranteed = scheme.Floor(s)
+	t.Dispersed, err = design.PaperGoal().Oracle.Symbols(t.Positions, t.MuMin)
 	return t, err
 }
 
@@ -116,6 +117,7 @@ type quantity struct {
 	file, title string
 	column      string
 	axis        string
+	unit        chart.Unit
 	byThreshold bool
 	of          func(t tree, symbolSize int) float64
 }
@@ -125,10 +127,10 @@ var (
 		of: func(t tree, c int) float64 { return float64(t.RootBytes) / float64(t.K*c) }}
 	proofShare = quantity{file: "proof", title: "Proof", column: "proof_over_block", axis: "proof of incorrect coding / block",
 		of: func(t tree, c int) float64 { return float64(t.ProofBytes(c)) / float64(t.K*c) }}
-	failureOdds = quantity{file: "failure", title: "Light node's failure", column: "failure", axis: "odds of missing an attack", byThreshold: true,
+	failureOdds = quantity{file: "failure", title: "Light node's failure", column: "failure", axis: "odds of missing an attack", unit: chart.Odds, byThreshold: true,
 		of: func(t tree, c int) float64 { return t.Failure(t.K * c / (budgetShare * t.SampleBytes(c))) }}
-	dispersalCost = quantity{file: "dispersal", title: "Dispersal", column: "dispersal_bytes", axis: "sent to the oracle", byThreshold: true,
+	dispersalCost = quantity{file: "dispersal", title: "Dispersal", column: "dispersal_bytes", axis: "sent to the oracle", unit: chart.Bytes, byThreshold: true,
 		of: func(t tree, c int) float64 {
-			return float64(design.PaperGoal().Oracle.Nodes * t.dispersed * t.SampleBytes(c))
+			return float64(design.PaperGoal().Oracle.Nodes * t.Dispersed * t.SampleBytes(c))
 		}}
 )

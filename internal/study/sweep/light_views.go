@@ -32,7 +32,7 @@ func shareAxis(label string) chart.Axis {
 
 func nodesFooled() subject {
 	return subject{
-		file: "nodes-fooled", title: "Nodes fooled", y: shareAxis("share of light verdicts"), measured: "measured", theory: "predicted",
+		file: "nodes-fooled", title: "Nodes fooled", y: shareAxis("share of nodes fooled"), measured: "measured", theory: bundle.Predicted, fromMiss: identity,
 		caption: "They accept a block that is fraudulent, or that no full node can decode. " + meanOfRuns, table: pointLightFile, matters: varies,
 		read: func(c cell) (reading, bool) {
 			r, ok := rangeReading(c.FooledShare, 1)
@@ -47,7 +47,7 @@ func nodesFooled() subject {
 
 func falseAlarms() subject {
 	return subject{
-		file: "false-alarms", title: "False alarms", y: shareAxis("share of light verdicts"),
+		file: "false-alarms", title: "False alarms", y: shareAxis("false alarm rate"),
 		caption: "Light nodes reject a block that is valid and available. " + meanOfRuns, table: pointLightFile, matters: varies,
 		read: func(c cell) (reading, bool) { return rangeReading(c.FalseAlarmShare, 1) },
 	}
@@ -66,7 +66,7 @@ func timeUntilSampled() subject {
 		}
 	}
 	return subject{
-		file: sampledFile, title: "Time until 99% have their samples", y: chart.Axis{Label: "time", Unit: chart.Seconds, Include: []float64{0}},
+		file: sampledFile, title: "Time until 99% have their samples", y: chart.Axis{Label: "time until 99% have samples", Unit: chart.Seconds, Include: []float64{0}},
 		caption: "It is 99% of all light nodes, so one that gives up counts as slower than any other. " + meanOfRuns +
 			" Without the build, time runs from the block's announcement.",
 		table: pointLightFile, infinite: "in some run, over 1% of the nodes never got all their samples",
@@ -81,22 +81,22 @@ func timeUntilSampled() subject {
 func timeoutMark(cells []cell) []chart.Mark {
 	const mostSpare = 4
 	near := func(c cell) bool {
-		return c.Sampled != nil && (c.Sampled.Never > 0 || mostSpare*c.Sampled.WithBuild.Max >= 1000*c.timeout)
+		return c.Sampled != nil && (c.Sampled.Never > 0 || mostSpare*c.Sampled.WithBuild.Max >= 1000*c.timeout())
 	}
-	if !slices.ContainsFunc(cells, near) || slices.ContainsFunc(cells, func(c cell) bool { return c.timeout != cells[0].timeout }) {
+	if !slices.ContainsFunc(cells, near) || slices.ContainsFunc(cells, func(c cell) bool { return c.timeout() != cells[0].timeout() }) {
 		return nil
 	}
-	return []chart.Mark{{Value: cells[0].timeout, Label: "sample timeout, which starts at a node's header"}}
+	return []chart.Mark{{Value: cells[0].timeout(), Label: "sample timeout, which starts at a node's header"}}
 }
 
 // costSubjects cover whole runs.
 func costSubjects() []subject {
 	return []subject{{
-		file: "samples", title: "Samples", y: chart.Axis{Label: "per light node and block", Include: []float64{0}},
+		file: "samples", title: "Samples", y: chart.Axis{Label: "samples per node and block", Include: []float64{0}},
 		table: pointCostFile, matters: differs, trivialAgainst: "sampling.count",
 		read: func(c cell) (reading, bool) { return rangeReading(c.cost.Samples, 1) },
 	}, {
-		file: "light-traffic", title: "A light node's traffic", y: chart.Axis{Label: "per light node and block", Unit: chart.Bytes, Include: []float64{0}},
+		file: "light-traffic", title: "A light node's traffic", y: chart.Axis{Label: "traffic per node and block", Unit: chart.Bytes, Include: []float64{0}},
 		caption: "All messages count, not only samples. " + meanOfRuns, table: pointCostFile, matters: differs,
 		part: "down", read: func(c cell) (reading, bool) { return rangeReading(c.cost.Received, 1) },
 		beside: []part{{"up", func(c cell) (reading, bool) { return rangeReading(c.cost.Sent, 1) }}},
@@ -187,7 +187,7 @@ func (r *Result) costs() []cell {
 func (r *Result) costCells() (cells []cell) {
 	for _, point := range r.Points {
 		if point.Cost.Samples.Runs > 0 {
-			cells = append(cells, cell{values: point.Values, cost: point.Cost})
+			cells = append(cells, cell{values: point.Values, run: point.run, cost: point.Cost})
 		}
 	}
 	return cells
@@ -218,7 +218,7 @@ func (r *Result) costPart(plots *plotter) bundle.Part {
 	if len(cells) == 0 {
 		return part
 	}
-	if figures := plots.figures(costSubjects(), cells, false); len(figures) > 0 {
+	if figures := plots.figures(costSubjects(), cells); len(figures) > 0 {
 		part.Blocks = append(part.Blocks, figures)
 	}
 	part.Blocks = append(part.Blocks, onPage(r.costTable(cells), costCaption, pointCostFile))

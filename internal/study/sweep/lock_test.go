@@ -8,6 +8,8 @@ import (
 	"testing"
 
 	"github.com/gofrs/flock"
+
+	"github.com/pcmtnet/pcmtnet/internal/view/outdir"
 )
 
 func wantRunning(t *testing.T, dir string) {
@@ -33,7 +35,7 @@ func TestASweepLocksItsDirectoryButNotItsJournal(t *testing.T) {
 	}
 	must(0, journal.Unlock())
 	store.Close()
-	if exists(filepath.Join(dir, lockFile)) {
+	if outdir.Has(dir, outdir.LockFile) {
 		t.Error("the lock file stayed")
 	}
 }
@@ -53,8 +55,8 @@ func TestTheLockOfAnEarlierReleaseHolds(t *testing.T) {
 func TestTheLockFileOfAKilledSweepIsCleared(t *testing.T) {
 	dir := t.TempDir()
 	playInto(t, small(nil), dir, 1)
-	must(0, os.WriteFile(filepath.Join(dir, lockFile), nil, 0o666))
-	if _, resumed := playInto(t, small(nil), dir, -1); resumed != 1 || exists(filepath.Join(dir, lockFile)) {
+	must(0, os.WriteFile(filepath.Join(dir, outdir.LockFile), nil, 0o666))
+	if _, resumed := playInto(t, small(nil), dir, -1); resumed != 1 || outdir.Has(dir, outdir.LockFile) {
 		t.Errorf("resumed after %d runs, want 1; or the lock file stayed", resumed)
 	}
 }

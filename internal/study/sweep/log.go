@@ -3,7 +3,6 @@ package sweep
 import (
 	"encoding/json"
 	"errors"
-	"fmt"
 	"io"
 	"maps"
 	"os"
@@ -61,7 +60,7 @@ func readLog(file *os.File) (*log, error) {
 			return l.readHeader(line)
 		case recordTag.Starts(line):
 			r := record{lines: io.NewSectionReader(file, l.length, offset-l.length)}
-			if json.Unmarshal(line, &r) != nil || !l.expects(r) {
+			if json.Unmarshal(line, &r) != nil || !l.expects(r) || r.recallAttacks() != nil {
 				return errDamaged
 			}
 			l.records[r.Run], l.length = r, offset
@@ -85,7 +84,7 @@ func (l *log) readHeader(line []byte) error {
 	case l.Tag != headerTag:
 		return errNoSweep
 	case l.Format != bundle.Format:
-		return fmt.Errorf("holds results of format %d, and this version reads format %d", l.Format, bundle.Format)
+		return bundle.CheckFormat(l.Format)
 	case err != nil || l.Sweep == nil || l.Sweep.checkSize() != nil || !l.Shard.valid():
 		return errNoSweep
 	}

@@ -25,7 +25,7 @@ type merger struct {
 func Merge(parts []string, out string, force bool) (*Result, error) {
 	m := merger{seen: map[int]string{}}
 	for _, part := range parts {
-		if exists(filepath.Join(part, journalFile)) {
+		if outdir.Has(part, journalFile) {
 			return nil, command.BadInput(fmt.Errorf("%s holds an unfinished sweep; finish it with the command that began it", part))
 		}
 		if sameDirectory(part, out) {
@@ -46,7 +46,7 @@ func Merge(parts []string, out string, force bool) (*Result, error) {
 	if out == "" {
 		return m.whole.result(), nil
 	}
-	if exists(filepath.Join(out, journalFile)) {
+	if outdir.Has(out, journalFile) {
 		return nil, command.BadInput(fmt.Errorf("--out: %s holds an unfinished sweep; choose another directory", out))
 	}
 	dir, err := outdir.Claim(out, force, fixedFiles()...)

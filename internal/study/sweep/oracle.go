@@ -26,7 +26,7 @@ func fooling() subject {
 // ledgerRate is a share of a side chain's blocks.
 func ledgerRate(file, title, label, caption string, count func(collector.Pooled) (blocks, of int64)) subject {
 	return subject{
-		file: file, title: title, y: bundle.RateAxis(label), measured: withInterval, caption: caption, matters: varies,
+		file: file, title: title, y: bundle.RateAxis(label), measured: bundle.WithInterval, caption: caption, matters: varies,
 		read: func(p cell) (reading, bool) {
 			if p.Oracle == nil {
 				return reading{}, false
@@ -40,16 +40,13 @@ func ledgerRate(file, title, label, caption string, count func(collector.Pooled)
 
 func dispersal() subject {
 	return subject{
-		file: "dispersal", title: "Dispersal", y: bundle.DispersalAxis(), measured: "measured", theory: "the paper's formula",
+		file: "dispersal", title: "Dispersal", y: bundle.DispersalAxis(), measured: "measured", theory: bundle.Formula,
 		caption: bundle.DispersalCaption, matters: exist,
 		read: func(p cell) (r reading, ok bool) {
 			if p.Oracle == nil {
 				return r, false
 			}
-			if r.value = float64(p.Oracle.DispersedBytes); p.FormulaBytes != nil {
-				r.theory = new(float64(*p.FormulaBytes))
-			}
-			return r, true
+			return pointReading(bundle.DispersalPoint(0, p.Oracle, p.FormulaBytes), true)
 		},
 	}
 }

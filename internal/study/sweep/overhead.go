@@ -18,9 +18,9 @@ const overheadCaption = "Each figure covers all phases of a run, and is the mean
 // runSubjects cover whole runs, where subjects cover one phase.
 func runSubjects() []subject {
 	upload := overheadSubject("upload", "The producer's upload", func(o *collector.PooledOverhead) collector.Range { return o.ProducerUpload })
-	upload.y = chart.Axis{Label: "times the payload", Include: []float64{0}}
+	upload.y = chart.Axis{Label: "upload / payload", Include: []float64{0}}
 	duplicates := overheadSubject("duplicates", "Duplicates", func(o *collector.PooledOverhead) collector.Range { return o.DuplicateShare })
-	duplicates.y = shareAxis("share of all bytes received")
+	duplicates.y = shareAxis("duplicates among bytes received")
 	return []subject{upload, duplicates}
 }
 
@@ -35,7 +35,7 @@ func overheadSubject(file, title string, figure func(*collector.PooledOverhead) 
 func (r *Result) overheads() (cells []cell) {
 	for _, point := range r.Points {
 		if point.Overhead != nil {
-			cells = append(cells, cell{values: point.Values, overhead: point.Overhead})
+			cells = append(cells, cell{values: point.Values, run: point.run, overhead: point.Overhead})
 		}
 	}
 	return cells
@@ -73,7 +73,7 @@ func (r *Result) overheadPart(plots *plotter) bundle.Part {
 	if len(cells) == 0 {
 		return part
 	}
-	if figures := plots.figures(runSubjects(), cells, false); len(figures) > 0 {
+	if figures := plots.figures(runSubjects(), cells); len(figures) > 0 {
 		part.Blocks = append(part.Blocks, figures)
 	}
 	part.Blocks = append(part.Blocks, onPage(r.overheadTable(cells), overheadCaption+" "+bundle.DuplicatesCaption, pointOverheadFile))

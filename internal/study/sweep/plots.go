@@ -6,8 +6,13 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/pcmtnet/pcmtnet/internal/config/figures"
+	"github.com/pcmtnet/pcmtnet/internal/text/words"
 	"github.com/pcmtnet/pcmtnet/internal/view/bundle"
+	"github.com/pcmtnet/pcmtnet/internal/view/caption"
 	"github.com/pcmtnet/pcmtnet/internal/view/chart"
+	"github.com/pcmtnet/pcmtnet/report"
+	"github.com/pcmtnet/pcmtnet/scheme"
 )
 
 const (
@@ -15,171 +20,111 @@ const (
 	mostCurves = 6
 	mostPlots  = 60
 
-	theoryPen, greyPen = 2, 6
-
-	// barsWidth is how much of a category its bars take.
-	barsWidth = 0.85
+	// barsWidth is how much of a category its bars take, and levelsWidth its predictions.
+	barsWidth, levelsWidth = 0.85, 0.5
 )
 
-// abscissa is the axis of the grid that runs along the foot of the plots. The others make the curves.
-type abscissa struct {
-	chart.Axis
-	index  int
-	name   string
-	places map[string]float64
-}
-
-// abscissa takes the numeric axis with the most values, or else the longest of any kind.
-func (r *Result) abscissa() abscissa {
-	var best abscissa
-	for i, axis := range r.Axes {
-		x := newAbscissa(axis, r.shortKey(axis))
-		if x.index = i; i == 0 || x.rank() > best.rank() {
-			best = x
-		}
-	}
-	return best
-}
-
-func (x abscissa) rank() int {
-	if x.Names == nil && len(x.places) > 1 {
-		return maxPoints + len(x.places)
-	}
-	return len(x.places)
-}
-
-func newAbscissa(axis Axis, short string) abscissa {
-	x := abscissa{name: short, places: map[string]float64{}}
-	switch {
-	case axis.Key == "sampling.count":
-		x.name = "samples per light node"
-	case axis.Key == "nodes.light":
-		x.name = "light nodes"
-	case axis.Key == "sampling.tolerate":
-		x.name = "misses tolerated"
-	case axis.Key == "tree.scheme":
-		x.name = "scheme"
-	case axis.Key == "oracle.nodes":
-		x.name = "oracle nodes"
-	case axis.Key == "oracle.symbols":
-		x.name = "symbols per oracle node"
-	case strings.HasSuffix(axis.Key, "corrupt_oracle.nodes"):
-		x.name = "corrupt oracle nodes"
-	case strings.HasSuffix(axis.Key, "withhold.fraction"):
-		x.name, x.Label = "random loss", "share of the layer's symbols that is lost"
-	}
-	x.Label = cmp.Or(x.Label, x.name)
-	var numbers []float64
-	var kind dimension
-	for _, value := range axis.Values {
-		if number, its, ok := quantity(value); ok {
-			numbers, kind = append(numbers, number), max(kind, its)
-		}
-	}
-	if len(numbers) < len(axis.Values) {
-		x.Names = axis.Values
-		for i, value := range axis.Values {
-			x.places[value] = float64(i)
-		}
-		return x
-	}
-	factor := x.measure(kind)
-	for i, value := range axis.Values {
-		x.places[value] = numbers[i] * factor
-	}
-	x.Log = crowded(numbers)
-	return x
-}
-
-// measure sets the axis's unit, and returns the factor from the dimension's base unit.
-func (x *abscissa) measure(kind dimension) float64 {
-	switch kind {
-	case percent:
-		x.Unit = chart.Percent
-	case size:
-		x.Unit = chart.Bytes
-	case duration:
-		x.Label += " (ms)"
-		return 1000
-	case bandwidth:
-		x.Label += " (Mbit/s)"
-		return 8e-6
-	}
-	return 1
-}
-
-// crowded reports whether a linear axis would push half of the values into its first quarter.
-func crowded(numbers []float64) bool {
-	sorted := slices.Sorted(slices.Values(numbers))
-	low, middle, high := sorted[0], sorted[(len(sorted)-1)/2], sorted[len(sorted)-1]
-	return len(sorted) > 2 && low > 0 && high >= 10*low && middle-low < (high-low)/4
-}
-
-// curveName names the other axes' values.
-func (r *Result) curveName(x abscissa, c cell) string {
-	var parts []string
-	for i, axis := range r.Axes {
-		if i != x.index && len(axis.Values) > 1 {
-			name := r.shortKey(axis) + "=" + c.values[i]
-			parts = append(parts, strings.TrimPrefix(strings.TrimPrefix(name, "tree.scheme="), decoderKey+"="))
-		}
-	}
-	return strings.Join(parts, ", ")
-}
-
-// plotter names the plots of one result, and stops at mostPlots.
+// plotter makes the plots of one result, and numbers those of each subject.
 type plotter struct {
 	*Result
 	x     abscissa
 	drawn map[string]int // by subject
-	total int
+	// total also counts the plots beyond those that a page shows.
+	total         int
+	severalPhases bool
 }
 
-func (p *plotter) figures(subjects []subject, cells []cell, severalPhases bool) (figures chart.Figures) {
-	if len(p.Axes) == 0 {
-		return nil
-	}
-	curves := groupBy(cells, func(c cell) string { return p.curveName(p.x, c) })
+func (r *Result) plotter() *plotter {
+	return &plotter{Result: r, x: r.abscissa(), drawn: map[string]int{}, severalPhases: len(r.byPhase()) > 1}
+}
+
+// figures returns the plots that are worth a place on the page.
+func (p *plotter) figures(subjects []subject, cells []cell) (figures chart.Figures) {
 	for _, s := range subjects {
-		if !s.mattersIn(cells) || s.trivialAgainst == p.Axes[p.x.index].Key {
+		if !p.shows(s, cells) {
 			continue
 		}
-		parts := s.parts(cells)
-		for some := range slices.Chunk(curves, mostCurves/len(parts)) {
-			if p.total++; p.total > mostPlots {
-				continue
+		for _, plot := range p.plots(s, cells) {
+			if p.total++; p.total <= mostPlots {
+				files := chart.Files{plot.Name + ".svg", cmp.Or(s.table, pointsFile)}
+				figures = append(figures, chart.Figure{Plot: plot.Plot, Caption: s.explain(len(plot.Series) > 1), Files: files})
 			}
-			plot := p.plot(s, parts, some)
-			if severalPhases {
-				plot.Title += ": " + cells[0].phase()
-			}
-			figures = append(figures, chart.Figure{Plot: plot, Caption: s.explain(len(curves) > 1), Files: chart.Files{p.file(s), cmp.Or(s.table, pointsFile)}})
 		}
 	}
 	return figures
 }
 
+func (p *plotter) shows(s subject, cells []cell) bool {
+	return len(p.Axes) > 0 && s.mattersIn(cells) && s.trivialAgainst != p.Axes[p.x.index].Key
+}
+
+// plots draws one subject, on as many plots as its curves take.
+func (p *plotter) plots(s subject, cells []cell) (plots []bundle.SavedPlot) {
+	parts := s.parts(cells)
+	curves := groupBy(cells, func(c cell) string {
+		return strings.Join(p.others(c, func(_, value string) string { return value }), "\n")
+	})
+	for some := range slices.Chunk(curves, mostCurves/len(parts)) {
+		plot := bundle.SavedPlot{Plot: p.plot(s, parts, some), Name: s.file, Figure: s.file, Phase: cells[0].phase()}
+		if plot.Phase != "" && p.severalPhases {
+			plot.Title += ", phase " + cells[0].heading()
+		}
+		if p.drawn[s.file]++; p.drawn[s.file] > 1 {
+			plot.Name = fmt.Sprintf("%s-%d", s.file, p.drawn[s.file])
+		}
+		plots = append(plots, plot)
+	}
+	return plots
+}
+
+// others describes the values that set a cell's curve apart.
+func (p *plotter) others(c cell, describe func(key, value string) string) (parts []string) {
+	for i, axis := range p.Axes {
+		if i != p.x.index && len(axis.Values) > 1 {
+			parts = append(parts, describe(axis.Key, c.values[i]))
+		}
+	}
+	return parts
+}
+
 func (p *plotter) plot(s subject, parts []part, curves [][]cell) chart.Plot {
-	plot := chart.Plot{Title: s.title + " against " + p.x.name, X: p.x.Axis, Y: s.y, Infinite: s.infinite}
+	cells := slices.Concat(curves...)
+	plot := chart.Plot{
+		Title: s.title + " against " + p.x.name, X: p.x.Axis, Y: s.y,
+		Theory: s.theory, Infinite: s.infinite, Zero: s.zero, Setting: setting(cells),
+	}
 	if p.x.Names != nil {
 		plot.Title = s.title + " by " + p.x.name
 	}
-	p.mark(&plot, s, slices.Concat(curves...))
-	drawn := len(curves) * len(parts)
+	p.mark(&plot, s, cells)
 	for i, curve := range curves {
 		for j, part := range parts {
-			plot.Series = append(plot.Series, p.series(s, part, curve, i*len(parts)+j, drawn)...)
+			plot.Series = append(plot.Series, p.series(s, part, curve, i*len(parts)+j, len(curves)*len(parts)))
 		}
 	}
-	// One entry without points stands for all of theory's lines in the legend.
-	key := chart.Series{Name: s.theory, Pen: theoryPen, Dash: 1}
-	if p.curveName(p.x, curves[0][0]) != "" {
-		key.Name, key.Pen = "lines: "+s.theory, greyPen
-	}
-	if len(plot.Series) > drawn {
-		plot.Series = append(plot.Series, key)
+	if lacking := len(cells) - len(parts[0].readings(cells)); lacking > 0 && s.undefined != "" {
+		plot.Notes = []string{fmt.Sprintf("Left out: %s at which %s", words.Plural(lacking, "point"), s.undefined)}
 	}
 	return plot
+}
+
+// setting describes the shapes and the network of some cells, and their attacks if they are of one phase.
+func setting(cells []cell) []chart.Fact {
+	var shapes []scheme.Spec
+	var runs []report.Run
+	var nodes []int
+	var attacks [][]string
+	for _, c := range cells {
+		shapes, runs, nodes = append(shapes, c.run.Tree), append(runs, c.run), append(nodes, caption.LightNodes(c.Figures()))
+		if c.Attacks != nil {
+			attacks = append(attacks, c.Attacks)
+		}
+	}
+	facts := slices.Concat(caption.Shapes(shapes...), caption.Network(runs, nodes))
+	if len(attacks) > 0 {
+		facts = append(facts, chart.Fact{Name: "attack", Text: caption.Attacks(attacks...)})
+	}
+	return facts
 }
 
 func (s subject) explain(severalCurves bool) string {
@@ -189,63 +134,51 @@ func (s subject) explain(severalCurves bool) string {
 	return s.caption
 }
 
-func (p *plotter) file(s subject) string {
-	if p.drawn[s.file]++; p.drawn[s.file] > 1 {
-		return fmt.Sprintf("%s-%d.svg", s.file, p.drawn[s.file])
+// series draws one of several curves.
+func (p *plotter) series(s subject, figure part, curve []cell, place, of int) chart.Series {
+	names := p.others(curve[0], caption.Assignment)
+	if figure.name != "" {
+		names = append(names, figure.name)
 	}
-	return s.file + ".svg"
-}
-
-// series draws one of several curves: its points, and theory's line, which breaks where theory is silent.
-func (p *plotter) series(s subject, figure part, curve []cell, place, of int) []chart.Series {
-	name := p.curveName(p.x, curve[0])
-	if name != "" && figure.name != "" {
-		name += ", "
-	}
-	name += figure.name
-	measured := chart.Series{Name: cmp.Or(name, s.measured), Look: chart.Markers, Pen: place + 1}
-	line := chart.Series{Pen: place + 1}
-	if name == "" {
-		line.Pen, line.Dash = theoryPen, 1
-	}
+	series := chart.Series{Name: cmp.Or(strings.Join(names, ", "), s.measured), Look: chart.Markers, Pen: place + 1}
+	var shift float64
 	switch {
-	case s.theory != "":
-	case p.x.Names == nil:
-		measured.Look = chart.MarkedLine
-	case !s.y.Log:
-		measured.Look, measured.Width = chart.Bars, barsWidth/float64(of)
+	case p.x.Names != nil && s.theory == "" && !s.y.Log:
+		series.Look, series.Width = chart.Bars, barsWidth/float64(of)
+		shift = series.Width * (float64(place) - float64(of-1)/2)
+	case p.x.Names != nil:
+		series.Width, shift = levelsWidth/float64(of), bundle.Dodge(place, of)
+	case s.theory == "":
+		series.Look = chart.MarkedLine
 	}
-	var lines []chart.Series
 	at := func(c cell) float64 { return p.x.places[c.values[p.x.index]] }
-	joined := false
-	for _, c := range slices.SortedFunc(slices.Values(curve), func(a, b cell) int { return cmp.Compare(at(a), at(b)) }) {
-		r, ok := figure.read(c)
-		x := at(c)
-		if measured.Look == chart.Bars {
-			x += measured.Width * (float64(place) - float64(of-1)/2)
-		} else if p.x.Names != nil {
-			x += bundle.Dodge(place, of)
-		}
-		if ok {
-			measured.Points = append(measured.Points, chart.Point{X: x, Y: r.value, Low: r.low, High: r.high})
-		}
-		if r.theory != nil {
-			if !joined {
-				lines = append(lines, line)
+	curve = slices.SortedFunc(slices.Values(curve), func(a, b cell) int { return cmp.Compare(at(a), at(b)) })
+	predicted := 0
+	for _, c := range curve {
+		if r, ok := figure.read(c); ok {
+			series.Points = append(series.Points, chart.Point{X: at(c) + shift, Y: r.value, Low: r.low, High: r.high, Theory: r.theory})
+			if r.theory != nil {
+				predicted++
 			}
-			last := &lines[len(lines)-1]
-			last.Points = append(last.Points, p.x.theoryAt(x, *r.theory, of)...)
 		}
-		joined = r.theory != nil && p.x.Names == nil
 	}
-	return append([]chart.Series{measured}, lines...)
+	if s.fromMiss != nil && predicted == len(curve) && p.x.Names == nil && p.Axes[p.x.index].Key == "sampling.count" {
+		for _, point := range missCurve(curve) {
+			series.Curve = append(series.Curve, chart.Point{X: point.X, Y: s.fromMiss(point.Y)})
+		}
+	}
+	return series
 }
 
-// theoryAt is a point of a curve, or a short level line in a category.
-func (x abscissa) theoryAt(place, value float64, curves int) []chart.Point {
-	if x.Names == nil {
-		return []chart.Point{{X: place, Y: value}}
+// byPhaseFigures are those of a sweep that only repeats, and so has nothing to plot against.
+func (r *Result) byPhaseFigures() chart.Figures {
+	if len(r.Axes) > 0 || len(r.cells()) == 0 || r.hasOracle() {
+		return nil
 	}
-	half := 0.25 / float64(curves)
-	return []chart.Point{{X: place - half, Y: value}, {X: place + half, Y: value}}
+	var groups []figures.Group
+	attacks := bundle.Attacks{}
+	for _, c := range r.cells() {
+		groups, attacks[c.phase()] = append(groups, figures.Group{Phase: c.Phase, Spared: c.Spared, Figures: *c.Figures()}), c.Attacks
+	}
+	return bundle.PhaseFigures(groups, bundle.PhaseSetting(r.Points[0].run, groups, attacks), pointsFile)
 }

@@ -1,6 +1,7 @@
 package sweep
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -15,6 +16,8 @@ var (
 	// rangeSyntax leaves paths such as ../a.blk, and YAML that holds two dots, alone.
 	rangeSyntax = regexp.MustCompile(`^(-?\.?\d[^:]*?)\s*\.\.\s*([^:]*?)\s*(?::\s*(.*))?$`)
 	termSyntax  = regexp.MustCompile(`^((?:\d[\d_]{0,40}(?:\.\d{1,40})?|\.\d{1,40})(?:[eE][+-]?\d{1,2})?)\s*([^\d.]*)$`)
+	// otherRange matches the ways in which other tools write a range.
+	otherRange = regexp.MustCompile(`^(\d[\d_.]*[a-zA-Z%]*?)\s*(?:-|–|:|\.\.\.|…|\sto\s)\s*(\d[\d_.]*[a-zA-Z%]*)(:\s*x?\d\S*)?$`)
 
 	errTooManyValues = fmt.Errorf("has more than %d values; take larger steps", maxPoints)
 )
@@ -29,6 +32,9 @@ type term struct {
 func expand(item string) ([]string, error) {
 	if item == "" {
 		return nil, errors.New("has an empty value; remove the spare comma")
+	}
+	if hint := rangeHint(item); hint != "" && strings.Contains(item, "...") {
+		return nil, errors.New(hint)
 	}
 	parts := rangeSyntax.FindStringSubmatch(item)
 	if parts == nil {
@@ -61,6 +67,15 @@ func expand(item string) ([]string, error) {
 		values[i] += unit
 	}
 	return values, err
+}
+
+// rangeHint is empty unless an item looks like a range in another notation. It may be a name all the same, so only a refusal gets the hint.
+func rangeHint(item string) string {
+	parts := otherRange.FindStringSubmatch(item)
+	if _, _, isNumber := quantity(item); parts == nil || isNumber {
+		return ""
+	}
+	return fmt.Sprintf("a range has two dots, as in %s..%s%s", parts[1], parts[2], cmp.Or(parts[3], ", or FROM..TO:STEP"))
 }
 
 // inOneUnit gives the numbers of a range in the smallest of their units.

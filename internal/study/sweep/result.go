@@ -35,7 +35,7 @@ type Point struct {
 	Overhead *collector.PooledOverhead `json:"overhead,omitempty"`
 	Cost     Cost                      `json:"light_cost,omitzero"`
 
-	timeout float64 // of samples, in seconds
+	run report.Run // the first
 }
 
 // Run is one repeat of one point.
@@ -63,7 +63,7 @@ func (l *log) result() *Result {
 	}
 	for point, runs := range repeats {
 		if len(runs) > 0 {
-			r.Points = append(r.Points, Point{d.values(point), poolPhases(runs), collector.PoolOverhead(runs), poolCost(runs), runs[0].Report.Timing.SampleTimeout})
+			r.Points = append(r.Points, Point{d.values(point), poolPhases(runs), collector.PoolOverhead(runs), poolCost(runs), runs[0].Report.Run})
 		}
 	}
 	return r
@@ -74,9 +74,11 @@ func (r *Result) Failed() []Run {
 	return slices.DeleteFunc(slices.Clone(r.Runs), func(run Run) bool { return run.Report.Passed })
 }
 
+// mostNamed is how many of the failed runs are spelled out.
+const mostNamed = 10
+
 // verdict says whether the sweep passed, and if not, why.
 func (r *Result) verdict() (lines []string) {
-	const mostNamed = 10
 	failed := r.Failed()
 	for _, run := range failed[:min(len(failed), mostNamed)] {
 		point, _ := r.locate(run.Number)
@@ -123,12 +125,15 @@ func (r *Result) notes() (notes []string) {
 type cell struct {
 	values []string
 	PooledPhase
-	timeout  float64 // of samples, in seconds
+	run      report.Run
 	overhead *collector.PooledOverhead
 	cost     Cost
 }
 
 func (c cell) phase() string { return figures.Group{Phase: c.Phase, Spared: c.Spared}.Name() }
+
+// timeout is that of samples, in seconds.
+func (c cell) timeout() float64 { return c.run.Timing.SampleTimeout }
 
 // heading follows the word "phase", which is how unnamed phases start.
 func (c cell) heading() string { return strings.TrimPrefix(c.phase(), "phase ") }
@@ -136,7 +141,7 @@ func (c cell) heading() string { return strings.TrimPrefix(c.phase(), "phase ") 
 func (r *Result) cells() (cells []cell) {
 	for _, point := range r.Points {
 		for _, pooled := range point.Phases {
-			cells = append(cells, cell{values: point.Values, PooledPhase: pooled, timeout: point.timeout})
+			cells = append(cells, cell{values: point.Values, PooledPhase: pooled, run: point.run})
 		}
 	}
 	return cells

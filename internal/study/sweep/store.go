@@ -11,8 +11,6 @@ import (
 	"path/filepath"
 	"sync"
 
-	"github.com/gofrs/flock"
-
 	"github.com/pcmtnet/pcmtnet/internal/view/bundle"
 	"github.com/pcmtnet/pcmtnet/internal/view/outdir"
 )
@@ -23,7 +21,7 @@ const journalFile = ".pcmtnet-journal"
 // Store is the directory of a sweep, from which it resumes.
 type Store struct {
 	dir     *outdir.Dir // nil if the sweep was finished before
-	lock    *flock.Flock
+	lock    *outdir.Lock
 	journal *os.File
 	earlier *log
 
@@ -43,7 +41,7 @@ func (s *Sweep) Open(path string, force bool) (*Store, error) {
 }
 
 func (st *Store) open(s *Sweep, path string, force bool) (err error) {
-	begun := exists(filepath.Join(path, journalFile))
+	begun := outdir.Has(path, journalFile)
 	if !begun && !force {
 		if st.earlier, err = s.finishedIn(path); st.earlier != nil || err != nil {
 			return err
@@ -75,16 +73,22 @@ func (st *Store) open(s *Sweep, path string, force bool) (err error) {
 	return st.cut(earlier.length)
 }
 
-func exists(path string) bool {
-	_, err := os.Stat(path)
-	return err == nil
+// lockDir returns nil if another sweep is running.
+func lockDir(dir string) *outdir.Lock {
+	lock := outdir.TryLock(dir)
+	// Earlier releases lock the journal.
+	if lock != nil && outdir.Locked(filepath.Join(dir, journalFile)) {
+		lock.Unlock()
+		return nil
+	}
+	return lock
 }
 
 // finishedIn returns nil if the directory holds no whole sweep.
 func (s *Sweep) finishedIn(path string) (*log, error) {
 	if file, err := os.Open(filepath.Join(path, bundle.EventsFile)); err == nil {
 		defer file.Close()
-		if l, err := readLog(file); err == nil && l.missing() == 0 && exists(filepath.Join(path, bundle.PageFile)) {
+		if l, err := readLog(file); err == nil && l.missing() == 0 && outdir.Has(path, bundle.PageFile) {
 			return l, s.adopt(path, l)
 		}
 	}
@@ -170,7 +174,7 @@ func (st *Store) Close() {
 		_ = st.journal.Close() // every append was synced
 	}
 	if st.lock != nil {
-		unlockDir(st.lock)
+		st.lock.Unlock()
 		st.lock = nil
 	}
 	if st.journal == nil && st.dir != nil {

@@ -15,6 +15,10 @@ type reading struct {
 	theory           *float64
 }
 
+func pointReading(p chart.Point, ok bool) (reading, bool) {
+	return reading{p.Y, p.Low, p.High, p.Theory}, ok
+}
+
 func (r reading) finite() bool { return !math.IsInf(r.value, 0) }
 
 // part is one of several figures that share a plot.
@@ -36,8 +40,10 @@ type subject struct {
 	// part names what read gives, if other figures are drawn beside it.
 	part   string
 	beside []part
-	// infinite says what such a reading means.
-	infinite string
+	// infinite and zero say what such a reading means, and undefined why a point has none.
+	infinite, zero, undefined string
+	// fromMiss, if set, makes theory's value from the odds of missing an attack, which are known between the points too.
+	fromMiss func(float64) float64
 	// marks, if set, gives values to compare the readings with.
 	marks func([]cell) []chart.Mark
 	// trivialAgainst is a key against which the plot would say nothing.
@@ -48,36 +54,46 @@ type subject struct {
 	columns []string
 }
 
-const withInterval = "measured, with 95% interval"
-
 // subjects lists what a sweep shows of each phase. To show more, add a line.
 func subjects() []subject {
 	return []subject{
-		recovery(), stalling(), detection(), nodesFooled(), falseAlarms(), download(), commits(), retrieval(), fooling(), dispersal(),
+		recovery(), stalling(), detection(), miss(), nodesFooled(), falseAlarms(), download(), commits(), retrieval(), fooling(), dispersal(),
 		timeUntilSampled(), timeTo("samples", "sample-time", "all samples"), timeTo("verdict", "verdict-time", "a verdict"), timeTo(bundle.Commit, "commit-time", "commit"),
 	}
 }
 
 func detection() subject {
 	return subject{
-		file: "detection", title: "Detection", y: bundle.RateAxis(bundle.DetectionLabel), measured: withInterval, theory: "predicted",
+		file: "detection", title: "Detection", y: bundle.DetectionAxis(), measured: bundle.WithInterval, theory: bundle.Predicted,
 		caption: "The interval's trials are light nodes' verdicts, or blocks where the verdicts on one move together. " +
 			"The prediction is for the blocks as they were published.",
-		columns: []string{"detected", "95% interval", "predicted"},
-		read: func(p cell) (reading, bool) {
-			d := p.Detection
-			return reading{d.Rate, d.Low, d.High, d.Predicted}, p.Light.Verdicts() > 0
-		},
-		matters: func(all []reading) bool {
-			return slices.ContainsFunc(all, func(r reading) bool { return r.value > 0 || r.theory != nil && *r.theory > 0 })
-		},
+		columns:  []string{"detected", "95% interval", "predicted"},
+		read:     func(c cell) (reading, bool) { return pointReading(bundle.DetectionPoint(c.Figures())) },
+		fromMiss: func(miss float64) float64 { return 1 - miss }, matters: aboveZero,
 	}
 }
+
+func miss() subject {
+	return subject{
+		file: bundle.MissFigure, title: bundle.MissTitle, y: bundle.MissAxis(), measured: bundle.WithInterval, theory: bundle.Predicted,
+		caption: bundle.MissCaption, zero: bundle.NoMiss, undefined: bundle.NothingToMiss,
+		read: func(c cell) (reading, bool) {
+			r, ok := pointReading(bundle.MissPoint(c.Figures()))
+			if exact, known := c.exactMiss(); known {
+				r.theory = &exact
+			}
+			return r, ok
+		},
+		fromMiss: identity, matters: aboveZero,
+	}
+}
+
+func identity(v float64) float64 { return v }
 
 func stalling() subject {
 	return subject{
 		file: "stalling", title: "Stalling", y: bundle.RateAxis("blocks that no full node decodes"),
-		measured: withInterval, theory: "ideal code, same rate",
+		measured: bundle.WithInterval, theory: "ideal code, same rate",
 		caption: "The trials are blocks. An ideal code stalls only when more base symbols are lost than the layer has parity symbols.",
 		columns: []string{"stalled", "95% interval", "ideal code"},
 		read: func(p cell) (reading, bool) {
@@ -91,7 +107,7 @@ func stalling() subject {
 func recovery() subject {
 	return subject{
 		file: "recovery", title: "Recovery", y: bundle.RateAxis("blocks recovered from samples"),
-		measured: withInterval, theory: "guaranteed bound",
+		measured: bundle.WithInterval, theory: "guaranteed bound",
 		caption: "The trials are blocks that need light nodes' samples. The guarantee is the odds that these leave too few " +
 			"positions unseen to hide a stopping set, wherever they lie; most larger gaps can be decoded too.",
 		columns: []string{"recovered", "95% interval", "guaranteed"},
@@ -107,7 +123,7 @@ func recovery() subject {
 
 func download() subject {
 	return subject{
-		file: "download", title: "Download", y: chart.Axis{Label: "per light node and block", Unit: chart.Bytes, Include: []float64{0}},
+		file: "download", title: "Download", y: chart.Axis{Label: "download per node and block", Unit: chart.Bytes, Include: []float64{0}},
 		caption: "The mean size of the sample replies.",
 		read: func(p cell) (reading, bool) {
 			return reading{value: float64(p.Light.DownloadBytes)}, p.Light.Verdicts() > 0
@@ -125,7 +141,7 @@ func timeTo(moment, file, words string) subject {
 		caption += " A node accepts only after the fraud window, so where most accept, this is that window."
 	}
 	return subject{
-		file: file, title: "Time to " + words, y: chart.Axis{Label: "milliseconds", Include: []float64{0}},
+		file: file, title: "Time to " + words, y: chart.Axis{Label: "time to " + words + " (ms)", Include: []float64{0}},
 		caption: caption,
 		read: func(p cell) (reading, bool) {
 			if m := p.Medians.Of(moment); m != nil {
@@ -139,6 +155,10 @@ func timeTo(moment, file, words string) subject {
 
 func blockReading(b collector.BlockRate) reading { return reading{b.Rate, b.Low, b.High, b.Bound} }
 
+func aboveZero(all []reading) bool {
+	return slices.ContainsFunc(all, func(r reading) bool { return r.value > 0 || r.theory != nil && *r.theory > 0 })
+}
+
 func exist(all []reading) bool { return len(all) > 0 }
 
 // varies is false for a rate that is 0 everywhere, or 1 everywhere.
@@ -147,7 +167,7 @@ func varies(all []reading) bool {
 		slices.ContainsFunc(all, func(r reading) bool { return r.value < 1 })
 }
 
-// differs passes over the few percent that sizes and times wander by chance.
+// differs ignores the few percent that sizes and times wander by chance.
 func differs(all []reading) bool {
 	return slices.ContainsFunc(all, func(r reading) bool { return r.value > 1.05*all[0].value || all[0].value > 1.05*r.value })
 }

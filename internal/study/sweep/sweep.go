@@ -184,6 +184,11 @@ func (s *Sweep) checkPoints(ctx context.Context) error {
 func (s *Sweep) check(point int) (digest [sha256.Size]byte, err error) {
 	loaded, err := scenario.Load(s.registry, s.Scenario, s.Sets, s.assignments(point)...)
 	if err != nil {
+		for _, value := range s.values(point) {
+			if hint := rangeHint(value); hint != "" {
+				return digest, fmt.Errorf("%w; %s", err, hint)
+			}
+		}
 		return digest, err
 	}
 	run, err := engine.Prepare(loaded, engine.Options{Engine: s.Engine, Clock: s.Clock})

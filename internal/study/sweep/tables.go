@@ -63,22 +63,10 @@ func (s subject) words(c cell) []string {
 	if r, ok := s.read(c); ok {
 		words[0], words[1] = table.Percent(r.value), table.Interval(r.low, r.high)
 		if r.theory != nil {
-			words[2] = theoryPercent(*r.theory)
+			words[2] = table.Odds(*r.theory)
 		}
 	}
 	return words
-}
-
-// theoryPercent is brief about odds that no sweep could tell from 0 or 1.
-func theoryPercent(odds float64) string {
-	const least = 1e-6
-	switch {
-	case odds > 0 && odds < least:
-		return "<0.0001%"
-	case odds < 1 && odds > 1-least:
-		return ">99.9999%"
-	}
-	return table.Percent(odds)
 }
 
 func (r *Result) shortKeys() (keys []string) {

@@ -17,12 +17,9 @@ import (
 // mostRows is how many rows of a table, or commands, a page shows.
 const mostRows = 500
 
-// WriteText writes each run's command, and then the tables, which so end up in view.
+// WriteText writes the tables, the verdict, and the commands of the runs that failed.
 func (r *Result) WriteText(w io.Writer) error {
 	var b strings.Builder
-	if len(r.Runs) > 0 {
-		b.WriteString(commands(r.Runs) + "\n")
-	}
 	fmt.Fprintf(&b, "%s: %s\n", r.Name, r.summary())
 	for _, cells := range r.byPhase() {
 		fmt.Fprintf(&b, "\nphase %s\n%s", cells[0].heading(), r.phaseTable(cells))
@@ -45,6 +42,12 @@ func (r *Result) WriteText(w io.Writer) error {
 		fmt.Fprintf(&b, "\nupload and duplicates per run, over all phases\n%s", r.overheadTable(cells))
 	}
 	fmt.Fprintf(&b, "\n%s\n", strings.Join(append(r.notes(), r.verdict()...), "\n"))
+	if failed := r.Failed(); len(failed) > 0 {
+		fmt.Fprintf(&b, "\nto replay a failed run:\n%s", commands(failed[:min(len(failed), mostNamed)]))
+		if len(failed) > mostNamed {
+			fmt.Fprintf(&b, "and %d more; --json, and %s of --out, have every run's command\n", len(failed)-mostNamed, runsFile)
+		}
+	}
 	_, err := io.WriteString(w, b.String())
 	return err
 }
@@ -94,24 +97,27 @@ func (l *log) bundle() bundle.Bundle {
 	if r.Missing == 0 {
 		b.Files = slices.Insert(b.Files, 0, bundle.File{Name: bundle.EventsFile, Fill: l.write})
 	}
-	plots := &plotter{Result: r, x: r.abscissa(), drawn: map[string]int{}}
+	plots := r.plotter()
 	// Costs and overhead have few plots, which many phases must not crowd out.
 	cost, overhead := r.costPart(plots), r.overheadPart(plots)
 	phases, status := r.phaseParts(plots), append(r.verdict(), r.notes()...)
 	if plots.total > mostPlots {
-		status = append(status, fmt.Sprintf("only the first %d of %d plots are drawn; %s has every figure", mostPlots, plots.total, pointsFile))
+		status = append(status, fmt.Sprintf("only the first %d of %d plots are drawn; 'pcmtnet plot' draws the others", mostPlots, plots.total))
+	}
+	outcome := []chart.Block{chart.List(status)}
+	if drawn := r.byPhaseFigures(); drawn != nil {
+		outcome = append(outcome, drawn)
 	}
 	b.Parts = slices.Concat(
-		[]bundle.Part{{Section: chart.Section{Title: "Outcome", Blocks: []chart.Block{chart.List(status)}}, Tables: r.tables()}},
+		[]bundle.Part{{Section: chart.Section{Title: "Outcome", Blocks: outcome}, Tables: r.tables()}},
 		phases, []bundle.Part{cost, overhead, r.repeatPart(scenario)})
 	return b
 }
 
 func (r *Result) phaseParts(plots *plotter) (parts []bundle.Part) {
-	phases := r.byPhase()
-	for _, cells := range phases {
+	for _, cells := range r.byPhase() {
 		section := chart.Section{Title: "Phase " + cells[0].heading()}
-		if drawn := plots.figures(subjects(), cells, len(phases) > 1); len(drawn) > 0 {
+		if drawn := plots.figures(subjects(), cells); len(drawn) > 0 {
 			section.Blocks = append(section.Blocks, drawn)
 		}
 		for _, remark := range remarks(cells) {

@@ -38,7 +38,7 @@ func FullNode(r *registry.Registry) *cobra.Command {
 	f.producer.Register(cmd, "producer", "the producer's `MULTIADDR`", daemon.ProducerAddr)
 	f.ledger.Register(cmd, "ledger", "in a side chain, the ledger's `MULTIADDR`, in place of the producer's", daemon.LedgerAddr)
 	f.full.Register(cmd, "full", "`MULTIADDR` of other full nodes, to pool symbols with")
-	cmd.Flags().StringVar((*string)(&f.decoder), "decoder", "", "the `DECODER`: peeling, or elimination, which stands more loss (default: as DIR/decoding.json says, or peeling)")
+	command.WordVar(cmd, (*string)(&f.decoder), "decoder", "", "the `DECODER`: peeling, or elimination, which stands more loss (default: as DIR/decoding.json says, or peeling)")
 	f.Registry = r
 	return cmd
 }

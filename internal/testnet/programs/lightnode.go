@@ -45,7 +45,7 @@ samples for a confidence of 99%.`,
 	}
 	f.Register(cmd, daemon.FreeAddr, daemon.LeafPeers)
 	f.sampling.Register(cmd)
-	f.producer.Register(cmd, "producer", "the producer's `MULTIADDR`, which the routes relay and custody pass over", daemon.ProducerAddr)
+	f.producer.Register(cmd, "producer", "the producer's `MULTIADDR`, which the routes relay and custody ignore", daemon.ProducerAddr)
 	f.full.Register(cmd, "full", "`MULTIADDR` of full nodes", daemon.FullNodeAddr)
 	f.light.Register(cmd, "light", "`MULTIADDR` of other light nodes, to gossip with")
 	cmd.Flags().IntVar(&f.fullLinks, "full-links", netdir.DefaultLinks, "dial at most `N` of the nodes behind each --full")

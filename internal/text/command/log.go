@@ -16,8 +16,8 @@ type LogFlags struct{ level, format string }
 
 // Register adds the flags to a command.
 func (f *LogFlags) Register(cmd *cobra.Command, level string) {
-	cmd.Flags().StringVar(&f.level, "log-level", level, "least `LEVEL` to log: debug, info, warn, error or off")
-	cmd.Flags().StringVar(&f.format, "log-format", "console", "`FORMAT` of logs: console or json")
+	WordVar(cmd, &f.level, "log-level", level, "least `LEVEL` to log: debug, info, warn, error or off")
+	WordVar(cmd, &f.format, "log-format", "console", "`FORMAT` of logs: console or json")
 }
 
 // Logger returns the logger that the flags ask for.

@@ -60,11 +60,24 @@ func Nearest(word string, choices []string) string {
 		if distance > 2 && overlap(word, Fold(choice)) {
 			distance = 2
 		}
+		if distance == 2 && swapped(word, Fold(choice)) {
+			distance = 1
+		}
 		if distance < least {
 			best, least = choice, distance
 		}
 	}
 	return best
+}
+
+// swapped tells whether two neighbouring letters have changed places, which is one slip and not two.
+func swapped(a, b string) bool {
+	for i := 1; i < len(a); i++ {
+		if a[:i-1]+a[i:i+1]+a[i-1:i]+a[i+1:] == b {
+			return true
+		}
+	}
+	return false
 }
 
 // overlap tells whether one word starts the other, as with light and light_nodes.

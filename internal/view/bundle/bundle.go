@@ -1,5 +1,5 @@
 // Package bundle writes what --out keeps: tables, plots, JSON, events and one
-// page. docs/sweeps.md defines the files.
+// page. docs/results.md defines the files.
 package bundle
 
 import (
@@ -52,8 +52,11 @@ type Bundle struct {
 }
 
 // Write writes the page last, so that a directory which has one has everything.
-func (b Bundle) Write(dir *outdir.Dir) error {
-	for _, file := range b.files() {
+func (b Bundle) Write(dir *outdir.Dir) error { return WriteFiles(dir, b.files()) }
+
+// WriteFiles writes a whole result in order, and removes what is left of an earlier one.
+func WriteFiles(dir *outdir.Dir, files []File) error {
+	for _, file := range files {
 		if err := dir.Write(file.Name, file.Fill); err != nil {
 			return err
 		}
@@ -75,7 +78,7 @@ func (b Bundle) files() []File {
 			figures, _ := block.(chart.Figures)
 			for i := range figures {
 				figures[i].Plot.Title = b.mark(figures[i].Plot.Title)
-				files = append(files, plotFile(figures[i]))
+				files = append(files, PlotFile(figures[i]))
 			}
 		}
 		if len(part.Blocks) > 0 {
@@ -97,7 +100,8 @@ func (b Bundle) mark(title string) string {
 	return title
 }
 
-func plotFile(figure chart.Figure) File {
+// PlotFile is a figure as SVG, under the first of its Files.
+func PlotFile(figure chart.Figure) File {
 	return File{figure.Files[0], func(w io.Writer) error {
 		svg, err := figure.Plot.SVG()
 		if err == nil {

@@ -72,7 +72,7 @@ func TestFilesAgreeWithTheReport(t *testing.T) {
 	dir := t.TempDir()
 	report := keep(t.Context(), dir, engine.Options{}, "seed=1")
 	var stored storedReport
-	if err := json.Unmarshal([]byte(read(dir, reportFile)), &stored); err != nil || stored.Format != Format || !reflect.DeepEqual(stored.Report, report) {
+	if err := json.Unmarshal([]byte(read(dir, ReportFile)), &stored); err != nil || stored.Format != Format || !reflect.DeepEqual(stored.Report, report) {
 		t.Errorf("stored %+v, %v; want %+v", stored, err, report)
 	}
 	rejected := report.Phases[1].Light.Rejected
@@ -138,7 +138,7 @@ func TestTheStoredScenarioRepeatsTheRun(t *testing.T) {
 		if again := must(run.Play(t.Context())); !reflect.DeepEqual(again.Phases, first.Phases) || again.Tree != first.Tree {
 			t.Errorf("%s: %+v, and again %+v", set, first, again)
 		}
-		for _, name := range []string{ScenarioFile, reportFile} {
+		for _, name := range []string{ScenarioFile, ReportFile} {
 			text := read(dir, name)
 			hasDigest := strings.Contains(text, fmt.Sprintf("%x", sha256.Sum256([]byte("abc"))))
 			if hasDigest != strings.HasPrefix(set, "payload") || !strings.Contains(text, "--engine model") {
@@ -161,7 +161,7 @@ func TestAnInterruptedRunSaysPartial(t *testing.T) {
 			}
 		}})
 		cancel()
-		marks := map[string]string{PageFile: "Partial: ", reportFile: `"partial": true`, EventsFile: `"partial":true`, ScenarioFile: "partial"}
+		marks := map[string]string{PageFile: "Partial: ", ReportFile: `"partial": true`, EventsFile: `"partial":true`, ScenarioFile: "partial"}
 		if blocks > 0 {
 			marks[phasesFile], marks[blocksFile], marks[detectionPlot], marks[blocksPlot] = ",true\n", ",true\n", "Partial: ", "Partial: "
 		}
@@ -198,7 +198,7 @@ func (fullDisk) Write([]byte) (int, error) { return 0, errFull }
 func TestAFullDiskLeavesNothingThatLooksWhole(t *testing.T) {
 	dir := t.TempDir()
 	keep(t.Context(), dir, engine.Options{Engine: "model"})
-	err := Bundle{Files: []File{TextFile(ScenarioFile, "new"), {reportFile, func(w io.Writer) error {
+	err := Bundle{Files: []File{TextFile(ScenarioFile, "new"), {ReportFile, func(w io.Writer) error {
 		fmt.Fprint(w, "{")
 		return errFull
 	}}}}.Write(must(outdir.Claim(dir, true)))

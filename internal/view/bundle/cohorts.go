@@ -56,30 +56,38 @@ func cohortsPart(r *playedRun) (Part, error) {
 	if len(Times(r.Report)) > 0 {
 		caption += " Times are medians from " + table.Origin(r.Run) + ", over the nodes that got that far; 99% is that percentile of the time to samples."
 	}
-	var plots chart.Figures
 	for _, by := range figures.Splits {
 		if t := table.Cohorts(r.Report, by); len(t.Rows) > 0 {
 			part.Blocks = append(part.Blocks, chart.Heading("By "+string(by)), pageTable(t, caption))
 		}
-		if figure := r.cohortFigure(by); len(figure.Plot.Series) > 0 {
-			plots = append(plots, figure)
-		}
 	}
-	if len(plots) > 0 {
+	if plots := r.cohortFigures(); len(plots) > 0 {
 		part.Blocks = slices.Insert(part.Blocks, 0, chart.Block(plots))
 	}
 	return part, nil
 }
 
+func (r *savedRun) cohortFigures() (plots chart.Figures) {
+	for _, by := range figures.Splits {
+		if figure := r.cohortFigure(by); len(figure.Plot.Series) > 0 {
+			plots = append(plots, figure)
+		}
+	}
+	return plots
+}
+
 // cohortFigure has a series for each phase in which some light node got all its samples.
-func (r *playedRun) cohortFigure(by figures.Split) chart.Figure {
+func (r *savedRun) cohortFigure(by figures.Split) chart.Figure {
 	sampled := func(c report.Cohort) bool { return c.Times.Samples != nil }
 	groups := slices.DeleteFunc(figures.Groups(r.Report), func(g figures.Group) bool { return !slices.ContainsFunc(g.Cohorts(by), sampled) })
 	var omitted string
 	if len(groups) > mostPhases {
 		groups, omitted = groups[:mostPhases], " These are the first phases; the table has them all."
 	}
-	plot := chart.Plot{Title: "Time to all samples by " + string(by), X: chart.Axis{Label: string(by)}, Y: chart.Axis{Label: "milliseconds", Include: []float64{0}}}
+	plot := chart.Plot{
+		Title: "Time to all samples by " + string(by), X: chart.Axis{Label: string(by)}, Y: chart.Axis{Label: "time to all samples (ms)", Include: []float64{0}},
+		Setting: r.setting(),
+	}
 	for place, g := range groups {
 		series := chart.Series{Name: g.Name(), Look: chart.Markers, Pen: place + 1}
 		for _, c := range g.Cohorts(by) {

@@ -8,6 +8,7 @@ import (
 	"io"
 	"sync"
 
+	"github.com/pcmtnet/pcmtnet/internal/config/figures"
 	"github.com/pcmtnet/pcmtnet/internal/run/collector"
 	"github.com/pcmtnet/pcmtnet/node"
 	"github.com/pcmtnet/pcmtnet/report"
@@ -58,10 +59,9 @@ func newBlockLine(tag Tag, b collector.Block) blockLine {
 type Events struct {
 	run int
 
-	mu     sync.Mutex
-	lines  *json.Encoder // nil once closed
-	blocks int
-	err    error
+	mu    sync.Mutex
+	lines *json.Encoder // nil once closed
+	err   error
 }
 
 // NewEvents starts a stream. Run is 0 outside a sweep.
@@ -76,12 +76,7 @@ func (e *Events) Event(name string, role report.Role, event node.Event) {
 func (e *Events) Truth(truth collector.Truth) { writeLine(e, truthLine{Tag{"truth", e.run}, truth}) }
 
 // Block writes a block's final figures.
-func (e *Events) Block(b collector.Block) {
-	writeLine(e, newBlockLine(Tag{blockType, e.run}, b))
-	e.mu.Lock()
-	defer e.mu.Unlock()
-	e.blocks++
-}
+func (e *Events) Block(b collector.Block) { writeLine(e, newBlockLine(Tag{blockType, e.run}, b)) }
 
 // Close drops whatever still comes, and returns the first error.
 func (e *Events) Close() error {
@@ -114,4 +109,29 @@ func EachLine(r io.Reader, visit func(line []byte) error) error {
 			return err
 		}
 	}
+}
+
+func eachBlock(events io.Reader, visit func(blockLine)) error {
+	return EachLine(events, func(line []byte) error {
+		if !(Tag{Type: blockType}).Starts(line) {
+			return nil
+		}
+		var block blockLine
+		err := json.Unmarshal(line, &block)
+		visit(block)
+		return err
+	})
+}
+
+// Attacks describes the attacks of each group of blocks, by the group's name. A group without any has an empty list.
+type Attacks map[string][]string
+
+// ReadAttacks finds them in the events of one run, and counts its blocks.
+func ReadAttacks(events io.Reader) (attacks Attacks, blocks int, err error) {
+	attacks = Attacks{}
+	err = eachBlock(events, func(b blockLine) {
+		attacks[figures.Group{Phase: b.Phase, Spared: b.Spared}.Name()] = append([]string{}, b.Attacks...)
+		blocks++
+	})
+	return attacks, blocks, err
 }

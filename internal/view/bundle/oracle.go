@@ -20,7 +20,7 @@ const OracleCaption = "Blocks by the ledger's final verdict. Retrievable: commit
 
 // DispersalAxis is that of the bytes which a producer sends to the oracle.
 func DispersalAxis() chart.Axis {
-	return chart.Axis{Label: "all shares of a block", Unit: chart.Bytes, Include: []float64{0}}
+	return chart.Axis{Label: "bytes dispersed per block", Unit: chart.Bytes, Include: []float64{0}}
 }
 
 // fates are the ends that a block can meet; each block meets one.
@@ -35,10 +35,10 @@ var fates = []struct {
 	{"undecided", func(o *report.Oracle) int64 { return o.Undecided }},
 }
 
-func (r *playedRun) ledgerFigure() chart.Figure {
-	plot := chart.Plot{Title: "What became of the blocks", X: r.phaseAxis(), Y: RateAxis("share of the phase's blocks")}
+func (r *savedRun) ledgerFigure() chart.Figure {
+	plot := chart.Plot{Title: "What became of the blocks", X: phaseAxis(r.groups()), Y: RateAxis("share of the phase's blocks"), Setting: r.setting()}
 	var met []int // the fates that some block met
-	rows := figures.Groups(r.Report)
+	rows := r.groups()
 	for i, fate := range fates {
 		if slices.ContainsFunc(rows, func(row figures.Group) bool { return fate.blocks(row.Oracle) > 0 }) {
 			met = append(met, i)
@@ -57,18 +57,28 @@ func (r *playedRun) ledgerFigure() chart.Figure {
 	return chart.Figure{Plot: plot, Caption: "With Wilson's 95% interval, which more blocks narrow.", Files: chart.Files{ledgerPlot, phasesFile}}
 }
 
-func (r *playedRun) dispersalFigure() chart.Figure {
-	measured := chart.Series{Name: "measured", Look: chart.Markers}
-	for x, row := range figures.Groups(r.Report) {
-		measured.Points = append(measured.Points, chart.Point{X: float64(x), Y: float64(row.Oracle.DispersedBytes)})
+func (r *savedRun) dispersalFigure() chart.Figure {
+	measured := chart.Series{Name: "measured", Look: chart.Markers, Width: 0.8}
+	for x, row := range r.groups() {
+		measured.Points = append(measured.Points, DispersalPoint(float64(x), row.Oracle, r.Oracle.FormulaBytes))
 	}
-	plot := chart.Plot{Title: "Dispersal by phase", X: r.phaseAxis(), Y: DispersalAxis(), Series: []chart.Series{measured}}
-	if formula := r.Oracle.FormulaBytes; formula != nil {
-		y, end := float64(*formula), float64(len(measured.Points)-1)
-		plot.Series = append(plot.Series, chart.Series{Name: "the paper's formula", Dash: 1, Points: []chart.Point{{X: -0.4, Y: y}, {X: end + 0.4, Y: y}}})
+	plot := chart.Plot{
+		Title: "Dispersal by phase", X: phaseAxis(r.groups()), Y: DispersalAxis(), Series: []chart.Series{measured}, Theory: Formula, Setting: r.setting(),
 	}
 	return chart.Figure{Plot: plot, Caption: DispersalCaption, Files: chart.Files{dispersalPlot, phasesFile}}
 }
 
 // DispersalCaption says why measured bytes lie below the formula's.
 const DispersalCaption = "The formula gives each symbol its whole path. A real share carries what paths have in common once, and an attacker may leave shares out."
+
+// Formula names the paper's cost of a dispersal in a legend.
+const Formula = "the paper's formula"
+
+// DispersalPoint has the formula's bytes as its prediction, unless those are nil.
+func DispersalPoint(x float64, o *report.Oracle, formula *int64) chart.Point {
+	p := chart.Point{X: x, Y: float64(o.DispersedBytes)}
+	if formula != nil {
+		p.Theory = new(float64(*formula))
+	}
+	return p
+}

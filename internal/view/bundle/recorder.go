@@ -2,11 +2,9 @@ package bundle
 
 import (
 	"crypto/sha256"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
-	"os"
 	"slices"
 	"strings"
 
@@ -19,7 +17,8 @@ import (
 	"github.com/pcmtnet/pcmtnet/report"
 )
 
-const reportFile = "report.json"
+// ReportFile is what tells a run's directory from others.
+const ReportFile = "report.json"
 
 // Recorder keeps one run in a directory.
 type Recorder struct {
@@ -30,9 +29,9 @@ type Recorder struct {
 
 // Record claims a directory, and adds itself to the options' callbacks. Its errors are the user's to mend.
 func Record(path string, force bool, options *engine.Options) (*Recorder, error) {
-	dir, err := outdir.Claim(path, force, PageFile, ScenarioFile, EventsFile, reportFile,
+	dir, err := outdir.Claim(path, force, PageFile, ScenarioFile, EventsFile, ReportFile,
 		phasesFile, blocksFile, TimesFile, TrafficFile, OverheadFile, CohortsFile,
-		detectionPlot, blocksPlot, timesPlot, ledgerPlot, dispersalPlot, cohortPlot(figures.ByRegion), cohortPlot(figures.ByClass))
+		detectionPlot, missPlot, blocksPlot, timesPlot, ledgerPlot, dispersalPlot, cohortPlot(figures.ByRegion), cohortPlot(figures.ByClass))
 	if err != nil {
 		return nil, err
 	}
@@ -89,7 +88,10 @@ func (r *Recorder) Finish(p *plan.Plan, result *report.Report) error {
 	if err := r.dir.Finish(); err != nil {
 		return err
 	}
-	run := &playedRun{Report: result, plan: p, events: r.dir.Path(EventsFile), blocks: r.events.blocks}
+	run := &playedRun{savedRun: savedRun{Report: result, events: r.dir.Path(EventsFile)}, plan: p}
+	if err := run.survey(); err != nil {
+		return err
+	}
 	b, err := run.bundle()
 	if err != nil {
 		return err
@@ -99,10 +101,8 @@ func (r *Recorder) Finish(p *plan.Plan, result *report.Report) error {
 
 // playedRun is what the parts of a run's result are made from.
 type playedRun struct {
-	*report.Report
+	savedRun
 	plan          *plan.Plan
-	events        string // the path of the finished stream
-	blocks        int
 	payloadDigest string
 }
 
@@ -135,7 +135,7 @@ func (r *playedRun) bundle() (Bundle, error) {
 		Lead: fmt.Sprintf("%s Engine %s, seed %d; %s; %s, %d full nodes%s.",
 			r.plan.Scenario.Description, r.Engine, r.Seed, table.Shape(r.Tree), r.checkers(), r.plan.Scenario.Nodes.Full,
 			strings.Join(slices.Insert(table.Choices(r.Run), 0, ""), "; ")),
-		Files: []File{{reportFile, func(w io.Writer) error { return outdir.WriteJSON(w, stored) }}, TextFile(ScenarioFile, scenario)},
+		Files: []File{{ReportFile, func(w io.Writer) error { return outdir.WriteJSON(w, stored) }}, TextFile(ScenarioFile, scenario)},
 		Also:  []string{EventsFile},
 	}
 	for _, makePart := range runParts {
@@ -195,22 +195,4 @@ func Preamble(version, command string, partial bool, payloadDigests ...string) s
 		text += "# The results beside this file are partial.\n"
 	}
 	return text
-}
-
-// eachBlock reads the blocks back from the stream, so that none is held in memory.
-func (r *playedRun) eachBlock(visit func(blockLine)) error {
-	file, err := os.Open(r.events)
-	if err != nil {
-		return err
-	}
-	defer file.Close()
-	return EachLine(file, func(line []byte) error {
-		if !(Tag{Type: blockType}).Starts(line) {
-			return nil
-		}
-		var block blockLine
-		err := json.Unmarshal(line, &block)
-		visit(block)
-		return err
-	})
 }

@@ -15,6 +15,10 @@ type Axis struct {
 	Label string
 	Unit  Unit
 	Log   bool
+	// Whole keeps the ticks to whole numbers.
+	Whole bool
+	// Least, if above 0, is where a logarithmic axis ends, whatever lies below.
+	Least float64
 	// Include lists values that it spans besides, such as 0 and 1 for a rate.
 	Include []float64
 	// Names makes it an axis of categories: value i is Names[i].
@@ -31,10 +35,19 @@ const (
 	Percent      // of values from 0 to 1
 	Bytes
 	Seconds
+	Odds // as powers of ten, on a logarithmic axis
 )
 
 func (a Axis) holds(v float64) bool {
-	return !math.IsNaN(v) && !math.IsInf(v, 0) && (!a.Log || v > 0)
+	return !math.IsNaN(v) && !math.IsInf(v, 0) && (!a.Log || v > 0 && v >= a.Least)
+}
+
+// floor is where the axis ends at the lowest.
+func (a Axis) floor() float64 {
+	if a.Log {
+		return a.Least
+	}
+	return math.Inf(-1)
 }
 
 // apply sets an axis up for values.
@@ -52,13 +65,18 @@ func (a Axis) apply(axis *plot.Axis, values []float64) {
 	case len(a.Names) > 0:
 		low, high = min(low, 0)-0.5, max(high, float64(len(a.Names)-1))+0.5
 		for i, name := range a.Names {
-			ticks = append(ticks, plot.Tick{Value: float64(i), Label: shorten(name, tickStyle(), 90)})
+			ticks = append(ticks, plot.Tick{Value: float64(i), Label: name})
 		}
+	case a.Log && a.Unit == Odds:
+		axis.Scale, axis.Tick.Label.Handler = plot.LogScale{}, powers{plot.DefaultTextHandler}
+		// Whole decades, so that there are always two ticks.
+		low, high = max(min(math.Pow10(int(math.Floor(math.Log10(low)+1e-9))), 0.1), a.Least, math.SmallestNonzeroFloat64), max(high, 1)
+		ticks = a.label(decades(low, high, []float64{1}))
 	case a.Log:
 		axis.Scale = plot.LogScale{}
 		ticks = a.label(logTicks(low, high))
 	default:
-		ticks = a.label(linearTicks(low, high))
+		ticks = a.label(linearTicks(low, high, a.Whole))
 	}
 	if len(a.Names) == 0 && !a.Log {
 		low, high = min(low, ticks[0].Value), max(high, ticks[len(ticks)-1].Value)
@@ -75,37 +93,43 @@ func (a Axis) apply(axis *plot.Axis, values []float64) {
 	axis.Color, axis.Tick.Color, axis.Tick.Length, axis.Padding = faintInk.light, faintInk.light, 4, 0
 }
 
-// fitLabels keeps the labels of a horizontal axis from running into each other.
-func (a Axis) fitLabels(axis *plot.Axis, length vg.Length) {
-	ticks := axis.Tick.Marker.Ticks(axis.Min, axis.Max)
-	if len(ticks) < 2 {
-		return
-	}
-	var widest vg.Length
+// fitLabels keeps the labels of a horizontal axis from running into each other, and returns the height that this adds.
+func (a Axis) fitLabels(axis *plot.Axis, length vg.Length) vg.Length {
+	const gap, longestSlanted = 6, 150
+	ticks, style := axis.Tick.Marker.Ticks(axis.Min, axis.Max), &axis.Tick.Label
 	room := length
+	for i := 1; i < len(ticks); i++ {
+		room = min(room, length*vg.Length(axis.Norm(ticks[i].Value)-axis.Norm(ticks[i-1].Value)))
+	}
+	// A category without its label cannot be guessed from its neighbours, so labels wrap or slant first.
+	slant := slices.ContainsFunc(a.Names, func(name string) bool { return !fits(name, *style, room-gap) })
+	var widest, tallest vg.Length
 	for i, t := range ticks {
-		widest = max(widest, axis.Tick.Label.Width(t.Label))
-		if i > 0 {
-			room = min(room, length*vg.Length(axis.Norm(t.Value)-axis.Norm(ticks[i-1].Value)))
+		if slant {
+			ticks[i].Label = shorten(t.Label, *style, longestSlanted)
+		} else if len(a.Names) > 0 {
+			ticks[i].Label = strings.Join(wrap(t.Label, *style, room-gap), "\n")
 		}
+		widest, tallest = max(widest, style.Width(ticks[i].Label)), max(tallest, style.Height(ticks[i].Label))
 	}
-	every := int(math.Ceil(float64((widest + 6) / room)))
-	if every > 1 && len(a.Names) > 0 {
-		// A category without its label cannot be guessed from its neighbours.
-		axis.Tick.Label.Rotation, axis.Tick.Label.XAlign, axis.Tick.Label.YAlign = math.Pi/4, -1, -0.8
-		every = int(math.Ceil(float64(lineHeight / room)))
+	needed := widest + gap
+	if slant {
+		style.Rotation, style.XAlign, style.YAlign = math.Pi/4, -1, -0.8
+		needed, tallest = lineHeight, (widest+tallest)/math.Sqrt2
 	}
+	every := max(int(math.Ceil(float64(needed/room)-1e-9)), 1)
 	for i := range ticks {
-		if i%max(every, 1) != 0 {
+		if i%every != 0 {
 			ticks[i].Label = ""
 		}
 	}
+	return max(0, tallest-lineHeight)
 }
 
 const mostTicks = 7
 
 // linearTicks returns round values from at most low to at least high.
-func linearTicks(low, high float64) []float64 {
+func linearTicks(low, high float64, whole bool) []float64 {
 	if size := max(math.Abs(low), math.Abs(high)); high-low <= 1e-9*size {
 		if size == 0 {
 			low, high = 0, 1
@@ -114,6 +138,9 @@ func linearTicks(low, high float64) []float64 {
 		}
 	}
 	least := max(high/(mostTicks-1)-low/(mostTicks-1), 1e-300)
+	if whole {
+		least = max(least, 1)
+	}
 	step := math.Pow10(int(math.Floor(math.Log10(least))))
 	for _, factor := range []float64{1, 2, 5, 10} {
 		if step*factor >= least {
@@ -130,15 +157,18 @@ func linearTicks(low, high float64) []float64 {
 
 // logTicks returns round values that cover low to high.
 func logTicks(low, high float64) []float64 {
-	decades := math.Log10(high) - math.Log10(low)
-	if decades < 0.8 {
-		return linearTicks(low, high)
+	switch span := math.Log10(high) - math.Log10(low); {
+	case span < 0.8:
+		return linearTicks(low, high, false)
+	case span < 2.1:
+		return decades(low, high, []float64{1, 2, 5})
 	}
-	factors := []float64{1}
-	if decades < 2.1 {
-		factors = []float64{1, 2, 5}
-	}
-	every := int(math.Ceil(decades / mostTicks))
+	return decades(low, high, []float64{1})
+}
+
+// decades returns the factors times the powers of ten that cover low to high, or times some of them.
+func decades(low, high float64, factors []float64) []float64 {
+	every := max(int(math.Ceil((math.Log10(high)-math.Log10(low))/mostTicks-1e-9)), 1)
 	var ticks []float64
 	for e := int(math.Floor(math.Log10(low))); e <= int(math.Ceil(math.Log10(high))); e++ {
 		if e%every != 0 {
@@ -170,7 +200,14 @@ func (u Unit) format(v float64) string {
 		}
 		return number(v) + names[0]
 	case Seconds:
+		if v != 0 && math.Abs(v) < 0.1 {
+			return number(1000*v) + " ms"
+		}
 		return number(v) + " s"
+	case Odds:
+		if exponent := math.Round(math.Log10(v)); exponent < 0 && number(v) == number(math.Pow(10, exponent)) {
+			return "10" + raised + "−" + number(-exponent)
+		}
 	}
 	return number(v)
 }

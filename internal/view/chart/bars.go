@@ -2,6 +2,7 @@ package chart
 
 import (
 	"strconv"
+	"strings"
 
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/vg"
@@ -23,7 +24,11 @@ func (s stroke) bars(c draw.Canvas, axes *plot.Plot) {
 			top = y(within(axes.Y, p.High))
 			interval(c, textInk.light, middle, y(within(axes.Y, p.Low)), top)
 		}
-		if text := s.unit.format(threeDigits(p.Y)); label.Width(text) <= room {
+		text := s.unit.format(threeDigits(p.Y))
+		if label.Width(text)+gap > room {
+			text = strings.Replace(text, " ", "\n", 1) // the unit below the number
+		}
+		if label.Width(text) <= room {
 			c.FillText(label, vg.Point{X: middle, Y: top + gap}, text)
 		}
 	}

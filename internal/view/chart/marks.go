@@ -57,12 +57,19 @@ type arrow struct {
 }
 
 func (s stroke) arrows(c draw.Canvas, axes *plot.Plot) {
-	const length, head = 12, 4
-	x, _ := axes.Transforms(&c)
+	const length, head, bar = 12, 4, 4
+	x, y := axes.Transforms(&c)
+	pen := draw.LineStyle{Color: s.line.Color, Width: 1.5}
+	point := func(tip vg.Point, up vg.Length) {
+		c.StrokeLines(pen,
+			[]vg.Point{{X: tip.X, Y: tip.Y - up*length}, tip},
+			[]vg.Point{{X: tip.X - head, Y: tip.Y - up*head}, tip, {X: tip.X + head, Y: tip.Y - up*head}})
+	}
 	for _, a := range s.infinite {
-		tip := vg.Point{X: x(a.x), Y: c.Max.Y - (length+2)*vg.Length(a.below)}
-		c.StrokeLines(draw.LineStyle{Color: s.line.Color, Width: 1.5},
-			[]vg.Point{{X: tip.X, Y: tip.Y - length}, tip},
-			[]vg.Point{{X: tip.X - head, Y: tip.Y - head}, tip, {X: tip.X + head, Y: tip.Y - head}})
+		point(vg.Point{X: x(a.x), Y: c.Max.Y - (length+2)*vg.Length(a.below)}, 1)
+	}
+	for _, p := range s.zeros {
+		c.StrokeLine2(pen, x(p.X)-bar, y(p.High), x(p.X)+bar, y(p.High))
+		point(vg.Point{X: x(p.X), Y: y(p.High) - length}, -1)
 	}
 }

@@ -73,6 +73,11 @@ type stroke struct {
 	marker   draw.GlyphStyle
 	unit     Unit // of Y
 	infinite []arrow
+	// zeros are the points that a logarithmic axis shows by their upper bounds.
+	zeros []Point
+	// predicted has a line for each stretch of predictions, and theory is its pen.
+	predicted [][]Point
+	theory    draw.LineStyle
 }
 
 func newStroke(s Series, place int) stroke {
@@ -95,7 +100,8 @@ func newStroke(s Series, place int) stroke {
 
 // Plot implements plot.Plotter.
 func (s stroke) Plot(c draw.Canvas, axes *plot.Plot) {
-	if s.arrows(c, axes); s.Look == Bars {
+	s.arrows(c, axes)
+	if s.Look == Bars {
 		s.bars(c, axes)
 		return
 	}
@@ -110,7 +116,7 @@ func (s stroke) Plot(c draw.Canvas, axes *plot.Plot) {
 	}
 	for _, stretch := range s.stretches(points) {
 		if s.Look != Markers && len(stretch) > 1 {
-			c.StrokeLines(s.line, thin(stretch, 0.7))
+			c.StrokeLines(s.line, c.ClipLinesY(thin(stretch, 0.7))...)
 		}
 	}
 	const fewPoints = 16

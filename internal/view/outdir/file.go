@@ -27,6 +27,8 @@ func newFile(path string, publish func(rename func() error) error) (*File, error
 	return &File{path: path, temp: temp, buffer: bufio.NewWriterSize(temp, 64<<10), publish: publish}, nil
 }
 
+func renameAtOnce(rename func() error) error { return rename() }
+
 // Write adds to the file. After one failure every later Write and Commit fail too.
 func (f *File) Write(p []byte) (int, error) { return f.buffer.Write(p) }
 

@@ -144,6 +144,15 @@ func (d *Dir) Finish() error {
 	return d.writeManifest()
 }
 
+// Drop marks a file of this result as one of an earlier, which Finish removes.
+func (d *Dir) Drop(name string) {
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	if d.owned[name] {
+		d.owned[name] = false
+	}
+}
+
 // Close gives the claim up if nothing was written, so that a run that failed early
 // can be repeated without force. Defer it after Claim.
 func (d *Dir) Close() {
@@ -213,7 +222,7 @@ func (d *Dir) readManifest() error {
 }
 
 func (d *Dir) writeManifest() error {
-	f, err := newFile(d.Path(manifest), func(rename func() error) error { return rename() })
+	f, err := newFile(d.Path(manifest), renameAtOnce)
 	if err != nil {
 		return err
 	}
@@ -221,4 +230,10 @@ func (d *Dir) writeManifest() error {
 		fmt.Fprintln(f, name) // Commit reports a failure
 	}
 	return f.Commit()
+}
+
+// Has reports whether a directory holds a file.
+func Has(dir, name string) bool {
+	_, err := os.Stat(filepath.Join(dir, name))
+	return err == nil
 }

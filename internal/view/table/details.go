@@ -2,6 +2,7 @@ package table
 
 import (
 	"fmt"
+	"slices"
 	"strconv"
 
 	"github.com/pcmtnet/pcmtnet/internal/config/figures"
@@ -10,6 +11,27 @@ import (
 	"github.com/pcmtnet/pcmtnet/internal/view/chart"
 	"github.com/pcmtnet/pcmtnet/report"
 )
+
+// Verdicts is the table of what light nodes concluded, and downloaded for it. A count that is 0 everywhere has no column.
+func Verdicts(r *report.Report) chart.Table {
+	groups := slices.DeleteFunc(figures.Groups(r), func(g figures.Group) bool { return g.Light.Verdicts() == 0 })
+	t := chart.Table{Header: []string{"phase"}, Words: []int{0}}
+	counts := slices.DeleteFunc(figures.Counts(figures.Light, figures.Reasons), func(n figures.Count) bool {
+		return n.Bytes || !slices.ContainsFunc(groups, func(g figures.Group) bool { return n.Of(&g.Figures) > 0 })
+	})
+	for _, count := range counts {
+		t.Header = append(t.Header, count.Heading)
+	}
+	t.Header = append(t.Header, "download per node and block")
+	for _, g := range groups {
+		row := []string{g.Name()}
+		for _, count := range counts {
+			row = append(row, strconv.FormatInt(count.Of(&g.Figures), 10))
+		}
+		t.Add(append(row, units.RoundSize(g.Light.DownloadBytes))...)
+	}
+	return t
+}
 
 // Times is the table of times since the Origin.
 func Times(r *report.Report) chart.Table {

@@ -16,7 +16,7 @@ import (
 )
 
 // WriteText writes the table of results, and under it whatever needs saying.
-// With details it adds times, regions, classes, traffic and commitments.
+// With details it adds verdicts, downloads, times, regions, classes, traffic and commitments.
 func WriteText(w io.Writer, r *report.Report, details bool) error {
 	var b strings.Builder
 	fmt.Fprintf(&b, "%s: engine %s, seed %d, %s, %s\n", r.Scenario, r.Engine, r.Seed, Shape(r.Tree), Setting(r.Run))
@@ -31,10 +31,13 @@ func WriteText(w io.Writer, r *report.Report, details bool) error {
 	if r.Overhead != nil && (details || r.Route != "") {
 		fmt.Fprintf(&b, "\n%s\n", Overhead(r.Overhead))
 	}
-	for _, table := range []chart.Table{Times(r), Cohorts(r, figures.ByRegion), Cohorts(r, figures.ByClass), Traffic(r), Commitments(r)} {
+	for _, table := range []chart.Table{Verdicts(r), Times(r), Cohorts(r, figures.ByRegion), Cohorts(r, figures.ByClass), Traffic(r), Commitments(r)} {
 		if details && len(table.Rows) > 0 {
 			b.WriteString("\n" + table.String())
 		}
+	}
+	if details && r.Engine == "model" {
+		b.WriteString("\nthe model moves no bytes: it estimates the download, and has no times or traffic; --engine thin measures them\n")
 	}
 	fmt.Fprintf(&b, "\n%s\n", strings.Join(Verdict(r), "\n"))
 	_, err := io.WriteString(w, b.String())
@@ -78,6 +81,18 @@ func Percent(fraction float64) string {
 		decimals++
 	}
 	return strconv.FormatFloat(percent, 'f', decimals, 64) + "%"
+}
+
+// Odds is Percent, but brief about odds that no run could tell from 0 or 1.
+func Odds(odds float64) string {
+	const least = 1e-6
+	switch {
+	case odds > 0 && odds < least:
+		return "<0.0001%"
+	case odds < 1 && odds > 1-least:
+		return ">99.9999%"
+	}
+	return Percent(odds)
 }
 
 func fullNodes(f report.Full) string {

@@ -14,7 +14,7 @@ func TestAResultReadsWithoutTheManual(t *testing.T) {
 		Phases: []report.Phase{
 			{Name: "calme été", Figures: report.Figures{Blocks: 3, Full: report.Full{Decoded: 9}, Detection: report.Detection{Predicted: new(0.0)}}},
 			{Name: "attack", Expectations: []report.Check{{Key: "fooled", Wanted: "0", Got: 650}}, Figures: report.Figures{
-				Blocks: 20, Light: report.Light{Rejected: 1350, Fooled: 650, Undecided: 2},
+				Blocks: 20, Light: report.Light{Rejected: 1350, Fooled: 650, Undecided: 2, DownloadBytes: 1500},
 				Full:      report.Full{Stalled: 60, StalledOn: map[int]int64{6: 60}},
 				Detection: report.Detection{Rate: 0.675, Low: 0.654, High: 0.695, Predicted: new(0.673)},
 			}},
@@ -29,6 +29,9 @@ calme été       3         -              -          -       0  9 decoded
 attack         20     67.5%  65.4 to 69.5%      67.3%     650  60 stalled on layer 6
 
 attack: 2 light verdicts never came
+
+phase   rejected  undecided  fooled  download per node and block
+attack      1350          2     650                      1.50 KB
 
 FAILED: attack: fooled is 650; expected 0
 `
