@@ -1,5 +1,5 @@
 # A side chain's testnet: docker-compose -f docker-compose.oracle.yml up, then http://127.0.0.1:8080.
-# See docs/oracle.md. It takes the variables of docker-compose.yml, which explains the parts that they share.
+# See docs/testnet.md. It takes the variables of docker-compose.yml, which explains the parts that they share.
 # SCENARIO is testnet-oracle by default, and needs an oracle of 10 nodes.
 
 x-service: &service

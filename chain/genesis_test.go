@@ -43,7 +43,7 @@ func TestGenesisFormatIsStable(t *testing.T) {
 	if text := must(genesis().Marshal()); string(text) != genesisText {
 		t.Errorf("wrote\n%s", text)
 	}
-	// Computed outside Go, from the layout in docs/formats.md.
+	// Computed outside Go, from the layout in the package's comment.
 	if id := chainOf(genesis()).ID().String(); id != "855454d4dc29ad2c0190b8c0c709279557f6e49e7972397b2dca005b25e80082" {
 		t.Errorf("ID is %s", id)
 	}

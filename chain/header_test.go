@@ -27,7 +27,7 @@ func grow(c *chain.Chain, n int) (headers []*chain.Header) {
 	return headers
 }
 
-// signAnything signs a body as docs/formats.md says, without looking at it.
+// signAnything signs a body as the package's comment says, without looking at it.
 func signAnything(c *chain.Chain, body []byte) []byte {
 	genesis := c.ID()
 	id := sha256.Sum256(slices.Concat([]byte("pcmtnet header 1\x00"), genesis[:], body))
@@ -41,7 +41,7 @@ func bodyOf(h *chain.Header) []byte {
 func TestHeaderFormatIsStable(t *testing.T) {
 	c := chainOf(genesis())
 	h := grow(c, 1)[0]
-	// Computed outside Go, from the layout in docs/formats.md.
+	// Computed outside Go, from the layout in the package's comment.
 	if h.ID().String() != "32e657ebd3f217dc346a01194d30ff444f77bcc21f23500a8388039963a8f587" {
 		t.Errorf("ID is %s", h.ID())
 	}

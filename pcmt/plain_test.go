@@ -12,7 +12,7 @@ import (
 	"github.com/pcmtnet/pcmtnet/scheme"
 )
 
-// plainTree is docs/tree.md written down as simply as possible: whole symbols,
+// plainTree is the package's comment written down as simply as possible: whole symbols,
 // one core, no peeling order. The fast implementation is checked against it.
 type plainTree struct {
 	layers []plainLayer // the root is layers[0], with one symbol

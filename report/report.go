@@ -2,7 +2,7 @@ package report
 
 import "github.com/pcmtnet/pcmtnet/scheme"
 
-// Report is the result of a run, or the state of a testnet. docs/reports.md defines its fields.
+// Report is the result of a run, or the state of a testnet. docs/results.md defines its fields.
 type Report struct {
 	Run
 	// Passed says that every expectation held, in a run that ended and kept up.

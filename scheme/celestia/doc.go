@@ -10,4 +10,18 @@
 //
 // With Spec.Shares a payload is the square's shares, row by row. Any other payload is
 // packed into shares of one namespace, 478 bytes to each.
+//
+// Each packed share starts a sequence of its own in the namespace "pcmtnet". Tail padding fills the
+// square behind the payload, so an empty one gives Celestia's empty block.
+//
+// A leaf is the share's namespace and then the whole share; outside the original quadrant the
+// namespace is 29 times 0xFF. The data root is the Merkle tree of RFC 6962 over the roots. The codec
+// works over GF(2⁸) up to a side of 128, and over GF(2¹⁶) above. A line whose namespaces are out of
+// order counts as badly encoded.
+//
+// Celestia takes a sample's proof under its row or its column. Ours is under the column, because a
+// custody group of a large square is whole columns and then needs no proof.
+//
+// Nodes are joined with nmt's hasher, but in our own trees: a pool must keep, merge and serve parts of
+// trees, and nmt's tree needs all of its leaves, one at a time.
 package celestia

@@ -9,4 +9,7 @@
 // packed column by column, with a zero byte and 31 of its own in each field element.
 //
 // The trusted set-up is loaded when the first cell is computed or verified, which takes seconds.
+//
+// Packing fills the first column of all blobs and then the second, so that a proof about a transfer
+// needs few columns.
 package peerdas

@@ -33,4 +33,7 @@
 //
 // Rules that span keys go into a Check method; see [Checker]. For keys that are
 // known only at run time, see [Open].
+//
+// Parsing is left to go.yaml.in/yaml, whose memory stays in proportion to the file, so that MaxBytes
+// bounds it.
 package strictyaml

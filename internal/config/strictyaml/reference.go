@@ -9,7 +9,7 @@ import (
 
 // Reference returns Markdown tables of all keys of v's type, one for each section.
 func Reference(v any, sections Sections) string {
-	r := reference{listed: map[reflect.Type]bool{}}
+	r := reference{listed: map[reflect.Type]bool{}, shownIn: map[string]string{}}
 	r.add(rootField(v, sections), "")
 	return strings.TrimSpace(r.out.String()) + "\n"
 }
@@ -17,6 +17,8 @@ func Reference(v any, sections Sections) string {
 type reference struct {
 	out    strings.Builder
 	listed map[reflect.Type]bool
+	// shownIn has the table in which each row stands.
+	shownIn map[string]string
 }
 
 // add writes a section's table, and then those of the sections in it.
@@ -26,21 +28,34 @@ func (r *reference) add(section field, path string, alike ...string) {
 	if path != "" {
 		title = code(append([]string{path}, alike...)...)
 	}
-	fmt.Fprintf(&r.out, "### %s\n\n", title)
 	all := section.declared()
-	if all.needChoice() {
-		fmt.Fprintf(&r.out, "Takes exactly one of %s.\n\n", code(all.flagged("oneof").keys()...))
-	}
-	r.out.WriteString("| Key | Value | Default | Meaning |\n|---|---|---|---|\n")
 	var below fields
+	var rows []string
+	var shared, sharedWith []string
 	for _, key := range all {
 		if inner := key.inner(); hasTable(inner) && !r.listed[inner.typ] && !repeats(inner, section) {
 			r.listed[inner.typ] = true
 			below = append(below, inner)
 		}
-		fmt.Fprintf(&r.out, "| `%s` | %s | %s | %s |\n", key.key, describeValue(key), describeDefault(key), meaning(key, all))
+		row := fmt.Sprintf("| `%s` | %s | %s |\n", key.key, describeValue(key)+describeDefault(key), meaning(key, all))
+		if home, shown := r.shownIn[row]; shown {
+			shared, sharedWith = append(shared, key.key), append(sharedWith, home)
+		} else {
+			rows, r.shownIn[row] = append(rows, row), title
+		}
 	}
-	r.out.WriteString("\n")
+	fmt.Fprintf(&r.out, "### %s\n\n", title)
+	if choices := all.flagged("oneof"); all.needChoice() && len(choices) == len(all) {
+		r.out.WriteString("Takes exactly one of these.\n\n")
+	} else if all.needChoice() {
+		fmt.Fprintf(&r.out, "Takes exactly one of %s.\n\n", code(choices.keys()...))
+	}
+	if len(shared) > 0 {
+		fmt.Fprintf(&r.out, "Takes %s as %s does.\n\n", code(shared...), strings.Join(slices.Compact(sharedWith), " or "))
+	}
+	if len(rows) > 0 {
+		r.out.WriteString("| Key | Value | Meaning |\n|---|---|---|\n" + strings.Join(rows, "") + "\n")
+	}
 	for _, inner := range below {
 		alike := all.where(func(f field) bool { return f.typ == inner.typ && f.key != inner.key })
 		r.add(inner, join(path, inner.key), alike.keys()...)
@@ -74,7 +89,7 @@ func describeValue(f field) string {
 		}
 		return "list, each " + describeLimits(f)
 	case reflect.Bool:
-		return code("true", "false")
+		return "flag"
 	case reflect.String:
 		if words := f.words("enum"); len(words) > 0 {
 			return code(words...)
@@ -84,7 +99,11 @@ func describeValue(f field) string {
 		}
 		return "text"
 	}
-	text := strings.TrimSuffix(f.unit().name+", "+describeLimits(f), ", ")
+	text := describeLimits(f)
+	// Limits without a unit are those of a whole number.
+	if f.unit().name != unitsByName["count"].name || text == "" {
+		text = strings.TrimSuffix(f.unit().name+", "+text, ", ")
+	}
 	if word := f.tag.Get("zero"); word != "" {
 		return code(word) + " or " + text
 	}
@@ -98,11 +117,9 @@ func describeSection(f field) string {
 	case len(all) == 0:
 		return "no keys"
 	case len(singles) > 0:
-		text = "bound on a " + singles[0].unit().name
+		text = "bound"
 	case f.is("word"):
-		text = code(all.keys()...)
-	case len(all) <= 4:
-		text = "{" + code(all.keys()...) + "}"
+		text = "word"
 	default:
 		text = "section"
 	}
@@ -128,11 +145,9 @@ func describeLimits(f field) string {
 func describeDefault(f field) string {
 	switch text := f.tag.Get("default"); {
 	case text != "":
-		return code(text)
+		return "; default " + code(text)
 	case f.is("required"):
-		return "required"
-	case f.typ.Kind() == reflect.Bool:
-		return code("false")
+		return "; required"
 	}
 	return ""
 }
@@ -142,7 +157,9 @@ func meaning(f field, siblings fields) string {
 	if only := f.words("only"); only != nil {
 		text += " Only in " + code(only...) + "."
 	}
-	if rivals := siblings.where(f.excludes); len(rivals) > 0 && (!f.is("oneof") || !siblings.needChoice()) {
+	// Of two keys that exclude each other, the first says so.
+	later := siblings[slices.Index(siblings.keys(), f.key)+1:]
+	if rivals := later.where(f.excludes); len(rivals) > 0 && (!f.is("oneof") || !siblings.needChoice()) {
 		text += " Not with " + code(rivals.keys()...) + "."
 	}
 	return text

@@ -1,17 +1,3 @@
-// Package memnet is a network in memory: ordered byte streams and lines of packets,
-// with latency, jitter, loss and shared bandwidth, and a libp2p transport over the
-// streams. It runs on the real clock and in virtual time alike, and opens no port.
-//
-// Every host hangs on its own access link. Bytes first take their turn on the
-// sender's uplink and the receiver's downlink, then travel for the larger of
-// the two latencies plus jitter. With regions, they travel for the time between
-// the two regions, plus both latencies and jitter.
-//
-// Loss and slow start act as they do on Linux's TCP with CUBIC: bytes wait for
-// a congestion window before they take their turn, and a lost packet holds up
-// all behind it until it has been sent again. Every byte still arrives, in
-// order. A connection with neither has no window, and pays nothing for it.
-// docs/links.md says what the model leaves out, and how it compares with the kernel.
 package memnet
 
 import (

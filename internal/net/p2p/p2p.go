@@ -1,9 +1,3 @@
-// Package p2p builds the libp2p hosts that nodes run on: the swarm, noise,
-// yamux and identify, over TCP or over a network in memory. There is no mDNS,
-// port mapping, relay, NAT probing or metrics registration.
-//
-// Set stream handlers and start pubsub before dialling: peers then learn of
-// them with the connection, instead of by a later, rate-limited push.
 package p2p
 
 import (

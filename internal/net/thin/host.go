@@ -1,11 +1,3 @@
-// Package thin is a libp2p host for networks in memory, at a fraction of a real one's cost.
-//
-// Its hosts hand each other packets. They do none of the work of noise, yamux,
-// multistream and identify, but take the time that those would: the round trips
-// of the handshake, the bytes of the framing, and yamux's window. A connection
-// has no goroutine of its own.
-//
-// Locks are taken in this order: a host's, the memnet's, a connection's.
 package thin
 
 import (

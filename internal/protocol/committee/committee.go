@@ -1,5 +1,3 @@
-// Package committee is the rules of a side chain's committee: who gets which symbols,
-// and what a beacon, a vote and a certificate are.
 package committee
 
 import (

@@ -1,5 +1,3 @@
-// Package store keeps a node's state, on disk or in memory, as values by table and slot.
-// docs/formats.md describes the file.
 package store
 
 import (

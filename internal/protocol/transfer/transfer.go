@@ -1,5 +1,3 @@
-// Package transfer is the payload whose blocks can be invalid: signed records that
-// each spend one coin and make another. docs/formats.md gives the bytes and the rules.
 package transfer
 
 import (

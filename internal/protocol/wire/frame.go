@@ -1,4 +1,3 @@
-// Package wire holds the messages that nodes exchange and their framing.
 package wire
 
 import (

@@ -6,6 +6,15 @@
 // its own, which it removes.
 //
 //	go run -tags kernelcheck ./internal/net/memnet/kernelcheck
+//
+// Two namespaces are joined by links on which wirefilter adds the latency, tc tbf limits the
+// bandwidth, and nftables drops arriving packets at random, in both directions. Segmentation offloads
+// are off, so single packets are dropped. The sending sockets use CUBIC.
+//
+// Each transfer has a fresh connection, with slow start, and a link to itself. It is timed from the
+// first write to the arrival of the last byte, without the dial. The model's times are over 4,000
+// seeds. The kernel's bandwidth limit counts headers, which are 4% of a full packet, and the model's
+// does not.
 package main
 
 import (
