@@ -130,10 +130,13 @@ func (p Plot) strokes() (strokes []stroke, hidden int) {
 		}
 		drawn := newStroke(s, i)
 		drawn.infinite, drawn.zeros, drawn.unit, drawn.predicted, drawn.theory = infinite, zeros, p.Y.Unit, predicted, drawn.line
-		if len(p.Series) == 1 {
-			drawn.theory = newStroke(Series{Pen: theoryPen, Dash: 1}, 0).line
-		}
 		strokes = append(strokes, drawn)
+	}
+	// One line that holds for all series belongs to none of them.
+	if !slices.ContainsFunc(strokes, func(s stroke) bool { return !slices.EqualFunc(s.predicted, strokes[0].predicted, slices.Equal) }) {
+		for i := range strokes {
+			strokes[i].theory = theoryKey(len(strokes)).line
+		}
 	}
 	return strokes, hidden
 }
@@ -143,11 +146,11 @@ func (p Plot) withTheory(strokes []stroke) []stroke {
 	if p.Theory == "" || !slices.ContainsFunc(strokes, func(s stroke) bool { return len(s.predicted) > 0 }) {
 		return strokes
 	}
-	key := Series{Name: p.Theory, Pen: theoryPen, Dash: 1}
-	if len(strokes) > 1 {
-		key.Name, key.Pen = "lines: "+p.Theory, greyPen
+	key := theoryKey(len(strokes))
+	if key.Name = p.Theory; len(strokes) > 1 {
+		key.Name = "lines: " + p.Theory
 	}
-	return append(slices.Clone(strokes), newStroke(key, 0))
+	return append(slices.Clone(strokes), key)
 }
 
 // notes go below the legend.

@@ -9,8 +9,14 @@ import (
 	"gonum.org/v1/plot/vg/draw"
 )
 
-// The pens of predictions: beside a single series, and in the legend for those of several.
-const theoryPen, greyPen = 2, 6
+// theoryKey stands in the legend for the predictions of so many series: in a colour beside one, and in grey for several.
+func theoryKey(series int) stroke {
+	const colouredPen, greyPen = 2, 6
+	if series > 1 {
+		return newStroke(Series{Pen: greyPen, Dash: 1}, 0)
+	}
+	return newStroke(Series{Pen: colouredPen, Dash: 1}, 0)
+}
 
 // predictions returns the points of each line. A curve breaks where theory is silent.
 func (s Series) predictions(x, y Axis) (lines [][]Point) {
