@@ -35,7 +35,7 @@ A length is a number with mm, cm, in or pt. The words column and page stand for
 84mm and 178mm, the widths in a paper of two columns.`,
 		Example: `  pcmtnet plot results --figure miss --out miss.pdf
   pcmtnet plot results --list
-  pcmtnet plot results --no-title --width page --height 6cm --rename 'polar tree=PrPCMT'`,
+  pcmtnet plot results --no-title --width page --height 8cm --rename 'polar tree=PrPCMT'`,
 		Args: needs(1, 1, "the directory that run, sweep or compare wrote with --out"),
 		ValidArgsFunction: func(*cobra.Command, []string, string) ([]string, cobra.ShellCompDirective) {
 			return nil, cobra.ShellCompDirectiveFilterDirs

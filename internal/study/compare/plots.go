@@ -36,7 +36,10 @@ func (r Row) title(unproven bool) string {
 func (c Comparison) figures() chart.Figures {
 	var figures chart.Figures
 	for _, m := range []metric{c.download(), proofSize, rootSize, sampleSize, dispersal, buildTime, decodeTime} {
-		figures = append(figures, chart.Figure{Plot: c.bars(m), Files: chart.Files{m.name + ".svg", comparisonTable}})
+		// A comparison without rows only names the files.
+		if plot := c.bars(m); len(plot.X.Names) > 0 || len(c.Rows) == 0 {
+			figures = append(figures, chart.Figure{Plot: plot, Files: chart.Files{m.name + ".svg", comparisonTable}})
+		}
 	}
 	const exact = "The exact odds for distinct samples. 'pcmtnet sweep' measures them."
 	return slices.Insert(figures, 2,

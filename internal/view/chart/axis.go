@@ -107,6 +107,9 @@ func (a Axis) fitLabels(axis *plot.Axis, length vg.Length) vg.Length {
 	for i, t := range ticks {
 		if slant {
 			ticks[i].Label = shorten(t.Label, *style, longestSlanted)
+			if lines := wrap(t.Label, *style, longestSlanted); vg.Length(len(lines))*lineHeight <= room {
+				ticks[i].Label = strings.Join(lines, "\n")
+			}
 		} else if len(a.Names) > 0 {
 			ticks[i].Label = strings.Join(wrap(t.Label, *style, room-gap), "\n")
 		}

@@ -178,3 +178,11 @@ func TestSVGTextKeepsItsWidthInAnyFont(t *testing.T) {
 		t.Errorf("%s", svg)
 	}
 }
+
+func TestBoundsAtOnePlaceDoNotHideEachOther(t *testing.T) {
+	none := Series{Look: Markers, Points: []Point{{X: 1, High: 0.01}}}
+	strokes, hidden := Plot{Y: Axis{Log: true}, Zero: "none", Series: []Series{none, none}}.strokes()
+	if hidden > 0 || strokes[0].zeros[0] == strokes[1].zeros[0] {
+		t.Errorf("%d hidden, and the bounds %v and %v", hidden, strokes[0].zeros, strokes[1].zeros)
+	}
+}

@@ -106,10 +106,10 @@ func (l layout) drawAxes(c draw.Canvas) {
 
 // strokes pairs each series with its pen, and counts the points that it leaves out.
 func (p Plot) strokes() (strokes []stroke, hidden int) {
-	arrowsAt := map[float64]int{}
+	arrowsAt, boundsAt := map[float64]int{}, map[float64]int{}
 	for i, s := range p.Series {
 		var infinite []arrow
-		var zeros []Point
+		var zeros []bound
 		all, predicted := s.Points, s.predictions(p.X, p.Y)
 		s.Points = nil
 		for _, pt := range all {
@@ -123,7 +123,8 @@ func (p Plot) strokes() (strokes []stroke, hidden int) {
 				infinite = append(infinite, arrow{pt.X, arrowsAt[pt.X]})
 				arrowsAt[pt.X]++
 			case pt.Y == 0 && p.Zero != "" && p.Y.holds(pt.High):
-				zeros = append(zeros, pt)
+				zeros = append(zeros, bound{pt.X, pt.High, boundsAt[pt.X]})
+				boundsAt[pt.X]++
 			default:
 				hidden++
 			}
@@ -186,8 +187,8 @@ func (p Plot) span(strokes []stroke) (xs, ys []float64) {
 		for _, a := range s.infinite {
 			xs = append(xs, a.x)
 		}
-		for _, pt := range s.zeros {
-			xs, ys = append(xs, pt.X), append(ys, pt.High, pt.High/4) // for the arrow
+		for _, b := range s.zeros {
+			xs, ys = append(xs, b.x), append(ys, b.high, b.high/4) // for the arrow
 		}
 		for _, pt := range s.Points {
 			if s.Look == Bars {

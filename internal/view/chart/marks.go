@@ -56,6 +56,12 @@ type arrow struct {
 	below int
 }
 
+// bound stands for a zero. It goes beside those that other series have at the same place.
+type bound struct {
+	x, high float64
+	beside  int
+}
+
 func (s stroke) arrows(c draw.Canvas, axes *plot.Plot) {
 	const length, head, bar = 12, 4, 4
 	x, y := axes.Transforms(&c)
@@ -68,8 +74,9 @@ func (s stroke) arrows(c draw.Canvas, axes *plot.Plot) {
 	for _, a := range s.infinite {
 		point(vg.Point{X: x(a.x), Y: c.Max.Y - (length+2)*vg.Length(a.below)}, 1)
 	}
-	for _, p := range s.zeros {
-		c.StrokeLine2(pen, x(p.X)-bar, y(p.High), x(p.X)+bar, y(p.High))
-		point(vg.Point{X: x(p.X), Y: y(p.High) - length}, -1)
+	for _, b := range s.zeros {
+		at := vg.Point{X: x(b.x) - (2*bar+1)*vg.Length(b.beside), Y: y(b.high)}
+		c.StrokeLine2(pen, at.X-bar, at.Y, at.X+bar, at.Y)
+		point(at.Sub(vg.Point{Y: length}), -1)
 	}
 }

@@ -1,6 +1,7 @@
 package chart
 
 import (
+	"fmt"
 	"slices"
 	"strings"
 
@@ -57,6 +58,8 @@ func fits(s string, style text.Style, width vg.Length) bool {
 const mostLines = 4
 
 func breakLines(s string, style text.Style, width vg.Length) (lines []string) {
+	const mostRunes = 2000 // far more than the lines hold
+	s = fmt.Sprintf("%.*s", mostRunes, s)
 	// An equation such as k = 512 stays on one line.
 	for _, word := range strings.Fields(strings.ReplaceAll(columns.OneLine(s), " = ", "\x00")) {
 		word = strings.ReplaceAll(word, "\x00", " = ")
