@@ -18,6 +18,7 @@ type Server func(context.Context, Request) (Reply, error)
 
 // Request asks for symbols, in ascending order.
 type Request struct {
+	// Peer is empty where the producer asks for a group to publish, on the route custody.
 	Peer    peer.ID
 	Symbols []int
 	// Full says that a full node is fetching, not a light node sampling.

@@ -54,7 +54,7 @@ A length is a number with mm, cm, in or pt. The words column and page stand for
 	flags.Var(&f.style.Font, "font-size", "`LENGTH` of the legend's and the ticks' font")
 	flags.StringVar(&f.title, "title", "", "your own `TEXT` for the title")
 	flags.BoolVar(&f.noTitle, "no-title", false, "leave the title out")
-	flags.BoolVar(&f.style.NoSetting, "no-setting", false, "leave out the lines on the shape and the attack, and print them for your caption")
+	flags.BoolVar(&f.style.NoSetting, "no-setting", false, "leave out the lines below the legend, such as the shape and the attack, and print them for your caption")
 	flags.StringVar(&f.xLabel, "x-label", "", "your own `TEXT` for the horizontal axis")
 	flags.StringVar(&f.yLabel, "y-label", "", "your own `TEXT` for the vertical axis")
 	flags.StringArrayVar(&f.style.Renames, "rename", nil, "replace a name in the legend or on an axis, as `OLD=NEW`; may be repeated")
@@ -99,8 +99,8 @@ func (f *plotFlags) run(cmd *cobra.Command, dir string) error {
 	}
 	printNotes(cmd.ErrOrStderr(), plotNotes(chosen, others, drawing))
 	fmt.Fprintf(cmd.OutOrStdout(), "wrote %s: %s\n", strings.Join(paths, " and "), columns.OneLine(chosen.Title))
-	for _, fact := range drawing.LeftOut {
-		fmt.Fprintln(cmd.OutOrStdout(), columns.OneLine(fact.String()))
+	for _, line := range drawing.LeftOut {
+		fmt.Fprintln(cmd.OutOrStdout(), columns.OneLine(line))
 	}
 	return nil
 }

@@ -78,11 +78,11 @@ func TestAPlotTakesTheUsersWords(t *testing.T) {
 	inScratch(t)
 	succeed(t, "sweep withhold --engine model --vary sampling.count=10,30 --vary tree.scheme=rs2d,celestia --out r")
 	succeed(t, "plot r --figure MISS --out plain.svg")
-	output := succeed(t, "plot r --figure miss --out own.svg --no-title --no-setting --x-label <s> --y-label= --rename Celestia=a=b --width 10cm --height 5cm")
+	output := succeed(t, "plot r --figure miss --out own.svg --no-title --no-setting --x-label <s> --y-label= --rename celestia=a=b --width 10cm --height 5cm")
 	files := filesIn(".")
 	for text, want := range map[string][2]bool{
 		">Missed attacks against": {true, false}, ">odds of missing an attack<": {true, false}, ">attack: withhold a stopping set of the base layer<": {true, false},
-		">Celestia<": {true, false}, ">2D Reed-Solomon<": {true, true}, ">&lt;s&gt;<": {false, true}, ">a=b<": {false, true},
+		">Arrows: ": {true, false}, ">Celestia<": {true, false}, ">2D Reed-Solomon<": {true, true}, ">&lt;s&gt;<": {false, true}, ">a=b<": {false, true},
 		`width="238.11pt"`: {true, false}, `width="283.465pt" height="141.732pt"`: {false, true},
 	} {
 		if got := [2]bool{strings.Contains(files["plain.svg"], text), strings.Contains(files["own.svg"], text)}; got != want {

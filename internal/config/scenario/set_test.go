@@ -63,7 +63,7 @@ func TestSetErrors(t *testing.T) {
 		"seed":                                 "write KEY=VALUE, or KEY=null to remove a key",
 		"seed=":                                "write KEY=VALUE, or KEY=null to remove a key",
 		"nodes.lihgt=5":                        `unknown key "lihgt" in nodes; did you mean "light"?`,
-		"k=5":                                  `unknown key "k"; it belongs under tree`,
+		"k=5":                                  `unknown key "k"; write it from the top, as in tree.k`,
 		"nodes.light=1.5":                      `nodes.light: "1.5" is not a whole number`,
 		"nodes={lite: 1}":                      `unknown key "lite" in nodes; write light or full`,
 		"nodes={light: 1":                      "value:1:1: this { is not closed, or a comma is missing inside it",

@@ -62,7 +62,9 @@ func (s setter) descend(n *node, f field, steps []string) error {
 func (s setter) inSection(n *node, f field, steps []string) error {
 	all := f.fields()
 	key, ok := all.find(steps[0])
-	if !ok {
+	if whole := s.wholeKey(f, steps); !ok && whole != "" {
+		return fmt.Errorf("unknown key %s; write it from the top, as in %s", quote(steps[0]), whole)
+	} else if !ok {
 		return errors.New(unknownKey(steps[0], f, s.root))
 	}
 	long, _ := longForm(n, all)
@@ -87,6 +89,32 @@ func (s setter) inSection(n *node, f field, steps []string) error {
 		}
 	}
 	return nil
+}
+
+// wholeKey completes a key whose start was left out. It is empty unless just one key ends so.
+func (s setter) wholeKey(section field, steps []string) string {
+	if section.key != "" || slices.Contains(section.fields().keys(), steps[0]) {
+		return ""
+	}
+	keys := slices.DeleteFunc(allKeys(s.root, ""), func(key string) bool { return !strings.HasSuffix(key, "."+strings.Join(steps, ".")) })
+	if len(keys) != 1 {
+		return ""
+	}
+	return keys[0]
+}
+
+// allKeys lists those below a section as Set takes them, for the first item of a list whose items have no kinds.
+func allKeys(section field, path string) (keys []string) {
+	for _, f := range section.fields() {
+		key := join(path, f.key)
+		if keys = append(keys, key); f.typ.Kind() == reflect.Slice && (kinds(f) == nil || len(kinds(f)) < len(f.inner().fields())) {
+			key += ".0"
+		}
+		if f.inner().isSection() {
+			keys = append(keys, allKeys(f.inner(), key)...)
+		}
+	}
+	return keys
 }
 
 func (s setter) inList(n *node, f field, steps []string) error {

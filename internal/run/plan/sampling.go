@@ -8,6 +8,9 @@ import (
 	"github.com/pcmtnet/pcmtnet/scheme"
 )
 
+// Unproven stands in the note on a threshold that is not exact, in every release.
+const Unproven = "is only an upper bound"
+
 func (r Direct) chooseSampling() (err error) {
 	p := r.plan
 	asked := p.Scenario.Sampling
@@ -37,7 +40,7 @@ func (p *Plan) countDraws() (err error) {
 		caveat = fmt.Sprintf("%d samples do not guarantee the confidence", p.Sampling.Count)
 	}
 	if !exact {
-		p.Notes = append(p.Notes, "the threshold of this code is only an upper bound, so "+caveat)
+		p.Notes = append(p.Notes, fmt.Sprintf("the threshold of %s %s, so %s", p.Scheme.Spec().Scheme, Unproven, caveat))
 	}
 	if err == nil {
 		err = p.Sampling.Validate()

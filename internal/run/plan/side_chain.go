@@ -87,7 +87,7 @@ func (r SideChain) chooseSampling() error {
 		p.Notes = append(p.Notes, fmt.Sprintf("oracle.symbols is below the %d that the guarantee needs", needed))
 	}
 	if !exact {
-		p.Notes = append(p.Notes, "the threshold of this code is only an upper bound, so the shares guarantee nothing")
+		p.Notes = append(p.Notes, "the threshold of "+p.Scheme.Spec().Scheme+" "+Unproven+", so the shares guarantee nothing")
 	}
 	return nil
 }

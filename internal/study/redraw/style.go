@@ -12,6 +12,7 @@ import (
 
 	"gonum.org/v1/plot/vg"
 
+	"github.com/pcmtnet/pcmtnet/internal/config/registry"
 	"github.com/pcmtnet/pcmtnet/internal/text/words"
 	"github.com/pcmtnet/pcmtnet/internal/view/chart"
 	"github.com/pcmtnet/pcmtnet/internal/view/outdir"
@@ -35,8 +36,8 @@ type Drawing struct {
 	Files []outdir.Loose
 	// Lacking is as in chart.Picture.
 	Lacking []rune
-	// LeftOut is the setting, if the picture does not have it.
-	LeftOut []chart.Fact
+	// LeftOut is the lines below the legend, if the picture does not have them.
+	LeftOut []string
 }
 
 const valuesEnding = "csv"
@@ -52,16 +53,15 @@ func (s Style) Draw(plot chart.Plot, partial bool, path string) (d Drawing, err 
 		return d, err
 	}
 	if partial {
-		// No flag removes this line.
-		plot.Notes = slices.Insert(slices.Clone(plot.Notes), 0, "Partial results: the work was interrupted, or this is one shard of it")
+		plot.Warning = "Partial results: the work was interrupted, or this is one shard of it"
 	}
-	if s.NoSetting {
-		d.LeftOut, plot.Setting = plot.Setting, nil
+	if plot.NoCaption = s.NoSetting; s.NoSetting {
+		d.LeftOut = plot.Caption()
 	}
 	if format != valuesEnding {
 		picture, err := plot.Draw(format, chart.Size{Width: vg.Length(s.Width), Height: vg.Length(s.Height), Font: vg.Length(s.Font)})
 		if err != nil {
-			return d, err
+			return d, fmt.Errorf("%w\n--no-setting and --no-title leave more room; a length without a unit counts as points", err)
 		}
 		d.Files, d.Lacking = []outdir.Loose{{Path: path, Content: picture.Content}}, picture.Lacking
 		path = strings.TrimSuffix(path, ending) + "." + valuesEnding
@@ -94,6 +94,10 @@ func (s Style) apply(plot chart.Plot) (chart.Plot, error) {
 func (s Style) rename(plot chart.Plot) (chart.Plot, error) {
 	names, to := plot.Names(), map[string]string{}
 	for _, pair := range s.Renames {
+		// A scheme may go by its name in a scenario.
+		if name, rest, found := strings.Cut(pair, "="); found && !slices.Contains(names, name) {
+			pair = registry.Title(name) + "=" + rest
+		}
 		var old string
 		for _, name := range names {
 			if strings.HasPrefix(pair, name+"=") && len(name) > len(old) {

@@ -1,6 +1,7 @@
 package sweep
 
 import (
+	"fmt"
 	"math"
 	"os"
 	"path/filepath"
@@ -107,5 +108,12 @@ func TestASweepThatOnlyRepeatsPlotsItsPhases(t *testing.T) {
 	playInto(t, Request{Registry: attacks.Registry(), Scenario: "tour", Engine: "model", Repeats: 2}, dir, -1)
 	if got := savedPlot(t, dir, "miss").X.Names; !slices.Equal(got, []string{"withheld", "miscoded"}) || contents(dir)["detection.svg"] == "" {
 		t.Errorf("the misses are of %q, or the page has no plot", got)
+	}
+}
+
+func TestAnUnprovenThresholdIsNamedBesideThePlot(t *testing.T) {
+	plot := savedPlot(t, withheld(t, []string{"tree={k: 256}"}, "tree.scheme=prpcmt,lcmt"), "miss")
+	if text := fmt.Sprint(plot.Setting); strings.Count(text, "unproven") != 1 || !strings.Contains(text, "LDPC tree: its threshold is unproven") {
+		t.Errorf("the setting is %s", text)
 	}
 }

@@ -113,18 +113,25 @@ func setting(cells []cell) []chart.Fact {
 	var shapes []scheme.Spec
 	var runs []report.Run
 	var nodes []int
-	var attacks [][]string
 	for _, c := range cells {
 		shapes, runs, nodes = append(shapes, c.run.Tree), append(runs, c.run), append(nodes, caption.LightNodes(c.Figures()))
+	}
+	facts := slices.Concat(caption.Shapes(shapes...), caption.Network(runs, nodes))
+	if text := attacksOf(cells); text != "" {
+		facts = append(facts, chart.Fact{Name: "attack", Text: text})
+	}
+	return facts
+}
+
+// attacksOf is empty where they are not known.
+func attacksOf(cells []cell) string {
+	var attacks [][]string
+	for _, c := range cells {
 		if c.Attacks != nil {
 			attacks = append(attacks, c.Attacks)
 		}
 	}
-	facts := slices.Concat(caption.Shapes(shapes...), caption.Network(runs, nodes))
-	if len(attacks) > 0 {
-		facts = append(facts, chart.Fact{Name: "attack", Text: caption.Attacks(attacks...)})
-	}
-	return facts
+	return caption.Attacks(attacks...)
 }
 
 func (s subject) explain(severalCurves bool) string {

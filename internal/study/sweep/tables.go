@@ -104,6 +104,9 @@ func remarks(cells []cell) (lines []string) {
 			whyNone = []string{"No prediction at some points: " + why + "."}
 		}
 	}
+	if slices.ContainsFunc(cells, func(c cell) bool { return len(c.Attacks) > 0 }) {
+		lines = append(lines, "Attack: "+attacksOf(cells)+".")
+	}
 	if len(slices.Compact(bounds)) == 1 {
 		lines = append(lines, fmt.Sprintf("The samples of %d light nodes guarantee recovery with odds of 99%%.", bounds[0]))
 	}

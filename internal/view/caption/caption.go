@@ -9,6 +9,7 @@ import (
 
 	"github.com/pcmtnet/pcmtnet/internal/config/design"
 	"github.com/pcmtnet/pcmtnet/internal/config/registry"
+	"github.com/pcmtnet/pcmtnet/internal/run/plan"
 	"github.com/pcmtnet/pcmtnet/internal/text/units"
 	"github.com/pcmtnet/pcmtnet/internal/text/words"
 	"github.com/pcmtnet/pcmtnet/internal/view/chart"
@@ -21,7 +22,7 @@ func Shapes(specs ...scheme.Spec) (facts []chart.Fact) {
 	var names []string
 	byName := map[string][]scheme.Spec{}
 	for _, spec := range specs {
-		name := Scheme(registry.Written(cmp.Or(spec.Scheme, registry.Default), spec.Keys))
+		name := schemeOf(spec)
 		if byName[name] == nil {
 			names = append(names, name)
 		}
@@ -40,6 +41,10 @@ func Shapes(specs ...scheme.Spec) (facts []chart.Fact) {
 	return facts
 }
 
+func schemeOf(spec scheme.Spec) string {
+	return Scheme(registry.Written(cmp.Or(spec.Scheme, registry.Default), spec.Keys))
+}
+
 // rate keeps a fraction such as 1/3, and rounds what a scheme's own rounding has made long.
 func rate(r float64) string {
 	if text := units.FormatFraction(r); len(text) <= len("0.125") {
@@ -48,8 +53,8 @@ func rate(r float64) string {
 	return strconv.FormatFloat(r, 'g', 3, 64)
 }
 
-// Network says who checks the blocks, in runs with so many light nodes.
-func Network(runs []report.Run, lightNodes []int) []chart.Fact {
+// Network says who checks the blocks, in runs with so many light nodes, and which schemes the attack may flatter.
+func Network(runs []report.Run, lightNodes []int) (facts []chart.Fact) {
 	var committees []report.Committee
 	for _, run := range runs {
 		if run.Oracle != nil {
@@ -66,10 +71,16 @@ func Network(runs []report.Run, lightNodes []int) []chart.Fact {
 		shared(runs, func(r report.Run) string { return around("route ", r.Route, "") }),
 		shared(runs, func(r report.Run) string { return around("decoding by ", r.Decoder, "") }),
 	)
-	if text == "" {
-		return nil
+	if text != "" {
+		facts = append(facts, chart.Fact{Text: text})
 	}
-	return []chart.Fact{{Text: text}}
+	for _, run := range runs {
+		caveat := chart.Fact{Name: schemeOf(run.Tree), Text: "its threshold is unproven, so a better attack may exist"}
+		if !slices.Contains(facts, caveat) && slices.ContainsFunc(run.Notes, func(note string) bool { return strings.Contains(note, plan.Unproven) }) {
+			facts = append(facts, caveat)
+		}
+	}
+	return facts
 }
 
 // LightNodes is how many gave a verdict on each of some blocks.
@@ -95,70 +106,6 @@ func shared(runs []report.Run, describe func(report.Run) string) string {
 		return ""
 	}
 	return describe(runs[0])
-}
-
-// Attacks describes the attacks of several points at once: what they share, and the rest as alternatives or as a range.
-func Attacks(points ...[]string) string {
-	const mostListed = 3
-	var texts []string
-	for _, attacks := range points {
-		if text := cmp.Or(strings.Join(attacks, " and "), "none"); !slices.Contains(texts, text) {
-			texts = append(texts, text)
-		}
-	}
-	if len(texts) < 2 {
-		return strings.Join(texts, "")
-	}
-	if text, ok := asRange(texts); ok {
-		return text
-	}
-	if len(texts) <= mostListed {
-		return strings.Join(texts, "; or ")
-	}
-	return "one of " + strconv.Itoa(len(texts)) + ", such as " + texts[0]
-}
-
-// asRange reports false unless the texts differ in one number, and at most in plurals besides.
-func asRange(texts []string) (string, bool) {
-	first, place := strings.Fields(texts[0]), -1
-	var all [][]string
-	for _, text := range texts {
-		fields := strings.Fields(text)
-		if all = append(all, fields); len(fields) != len(first) {
-			return "", false
-		}
-		for i, word := range fields {
-			if word == first[i] || word == first[i]+"s" || word+"s" == first[i] {
-				continue
-			}
-			if _, ok := amount(word); !ok || place >= 0 && place != i {
-				return "", false
-			}
-			place = i
-		}
-	}
-	if place < 0 {
-		return "", false
-	}
-	if _, ok := amount(first[place]); !ok {
-		return "", false
-	}
-	slices.SortFunc(all, func(a, b []string) int {
-		x, _ := amount(a[place])
-		y, _ := amount(b[place])
-		return cmp.Compare(x, y)
-	})
-	last := all[len(all)-1]
-	last[place] = ends(all[0][place], last[place], len(all))
-	return strings.Join(last, " "), true
-}
-
-func amount(word string) (float64, bool) {
-	if duration, err := units.ParseDuration(word); err == nil {
-		return float64(duration), true
-	}
-	number, err := units.ParseFraction(word)
-	return number, err == nil
 }
 
 // span writes the values other than zero that a field takes.

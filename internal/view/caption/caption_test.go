@@ -54,15 +54,17 @@ func TestTheNetworkNamesOnlyChoicesThatAllRunsShare(t *testing.T) {
 
 func TestAttacksOfSeveralPoints(t *testing.T) {
 	for want, points := range map[string][][]string{
-		"none":                            {{}, {}},
-		"miscode and delay":               {{"miscode", "delay"}},
-		"hide a random 2% to 10% of it":   {{"hide a random 10% of it"}, {"hide a random 2% of it"}, {"hide a random 5% of it"}},
-		"hide 1 or 5 symbols":             {{"hide 1 symbol"}, {"hide 5 symbols"}},
-		"wait 500ms to 2s":                {{"wait 2s"}, {"wait 500ms"}, {"wait 1s"}},
-		"hide 1 of 2; or hide 3 of 4":     {{"hide 1 of 2"}, {"hide 3 of 4"}},
-		"hide all; or hide 3":             {{"hide all"}, {"hide 3"}},
-		"one of 4, such as hide all":      {{"hide all"}, {"miscode"}, {"delay"}, {}},
-		"hide the base; or hide the rest": {{"hide the base"}, {"hide the rest"}},
+		"none":                               {{}, {}},
+		"camo (layer = 4, parity share = 0)": {{`camo {"layer":4,"parity_share":0}`}},
+		"camo, with keys that vary":          {{`camo {"a":1}`}, {`camo {"a":2}`}, {`camo {"a":3}`}, {`camo {"a":4}`}},
+		"miscode and delay":                  {{"miscode", "delay"}},
+		"hide a random 2% to 10% of it":      {{"hide a random 10% of it"}, {"hide a random 2% of it"}, {"hide a random 5% of it"}},
+		"hide 1 or 5 symbols":                {{"hide 1 symbol"}, {"hide 5 symbols"}},
+		"wait 500ms to 2s":                   {{"wait 2s"}, {"wait 500ms"}, {"wait 1s"}},
+		"hide 1 of 2; or hide 3 of 4":        {{"hide 1 of 2"}, {"hide 3 of 4"}},
+		"hide all; or hide 3":                {{"hide all"}, {"hide 3"}},
+		"one of 4, such as hide all":         {{"hide all"}, {"miscode"}, {"delay"}, {}},
+		"hide the base; or hide the rest":    {{"hide the base"}, {"hide the rest"}},
 	} {
 		if got := Attacks(points...); got != want {
 			t.Errorf("%q reads %q, want %q", points, got, want)

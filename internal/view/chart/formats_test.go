@@ -81,7 +81,7 @@ func TestASizeTooSmallNamesOneThatWorks(t *testing.T) {
 		if err == nil {
 			t.Fatalf("%v was drawn", size)
 		}
-		least, _ := vg.ParseLength(regexp.MustCompile(`\d+pt`).FindString(err.Error()))
+		least, _ := vg.ParseLength(regexp.MustCompile(`\d+mm`).FindString(err.Error()))
 		if size.Height > 0 {
 			size.Height = least
 		} else {

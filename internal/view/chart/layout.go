@@ -47,26 +47,34 @@ type layout struct {
 func (p Plot) layOut(size Size) (layout, error) {
 	l := layout{Plot: p, scale: cmp.Or(size.Font, baseFont) / baseFont}
 	if l.width = cmp.Or(size.Width, pageWidth) / l.scale; l.width < leastWidth {
-		return l, fmt.Errorf("the plot is too narrow for its text; make it at least %.0fpt wide, or the font smaller", math.Ceil(float64(leastWidth*l.scale)))
+		return l, fmt.Errorf("the plot is too narrow for its text; make it at least %s wide, or the font smaller", roundUp(leastWidth*l.scale))
 	}
 	room := l.width - 2*margin
 	strokes, hidden := p.strokes()
 	l.strokes, l.axes = strokes, p.axes(strokes)
 	l.title, l.xLabel = wrap(p.Title, titleStyle(), room), wrap(p.X.Label, textStyle(), room-8*margin)
-	l.legend = newLegend(p.withTheory(strokes), p.notes(strokes, hidden), room)
+	notes := []string{p.Warning}
+	if !p.NoCaption {
+		notes = append(notes, p.notes(strokes, hidden)...)
+	}
+	l.legend = newLegend(p.withTheory(strokes), notes, room)
 
 	labels := p.X.fitLabels(&l.axes.X, l.width-12*margin) + lineHeight*vg.Length(max(len(l.xLabel)-1, 0))
 	around := 2*margin + l.titleHeight() + l.legend.height() + labels
 	axesHeight := min(max(0.62*l.width, 180), 270)
 	if size.Height > 0 {
 		if axesHeight = size.Height/l.scale - around; axesHeight < leastAxesHeight {
-			return l, fmt.Errorf("the plot is too low for its text; make it at least %.0fpt high, or the font smaller", math.Ceil(float64((around+leastAxesHeight)*l.scale)))
+			return l, fmt.Errorf("the plot is too low for its text; make it at least %s high, or the font smaller", roundUp((around+leastAxesHeight)*l.scale))
 		}
 	} else {
 		axesHeight = vg.Length(math.Ceil(float64(around+axesHeight))) - around
 	}
 	l.height, l.yLabel = around+axesHeight, wrap(p.Y.Label, textStyle(), axesHeight-2*lineHeight)
 	return l, nil
+}
+
+func roundUp(length vg.Length) string {
+	return fmt.Sprintf("%.0fmm", math.Ceil(float64(length/vg.Millimeter)))
 }
 
 func (l layout) titleHeight() vg.Length {

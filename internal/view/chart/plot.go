@@ -21,7 +21,13 @@ type Plot struct {
 	// Notes and then Setting stand below the legend.
 	Notes   []string
 	Setting []Fact
+	// NoCaption leaves out all lines that Caption lists. Warning stands below the legend even then.
+	NoCaption bool
+	Warning   string
 }
+
+// Caption lists the lines below the legend: what arrows mean, what is not drawn, the notes and the setting.
+func (p Plot) Caption() []string { return p.notes(p.strokes()) }
 
 // Fact is a line that says what was measured, such as the shape or the attack.
 type Fact struct{ Name, Text string }
