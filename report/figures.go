@@ -58,9 +58,9 @@ type Spread struct {
 }
 
 // Times run from when the producer begins on a block: its announcement, less any time charged for building it.
+// Header, Samples, Proof and Verdict end when a light node has that, and Decode when a full node has the block.
 // Each is nil if it never happened.
 type Times struct {
-	// Decode is when a full node had the block. The other four are when a light node had each thing.
 	Header  *Percentiles `json:"header,omitempty"`
 	Samples *Percentiles `json:"samples,omitempty"`
 	Decode  *Percentiles `json:"decode,omitempty"`
