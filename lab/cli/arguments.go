@@ -45,7 +45,8 @@ func strayValue(cmd *cobra.Command, args []string) error {
 	for _, flag := range []string{"set", "vary"} {
 		pairs, _ := cmd.Flags().GetStringArray(flag) // not every command has --vary
 		for _, pair := range pairs {
-			if key, value, _ := strings.Cut(pair, "="); value == "" {
+			// KEY= may be meant, as it empties a text. Then a lone argument is the command's own.
+			if key, value, assigns := strings.Cut(pair, "="); value == "" && (!assigns || len(args) > 1) {
 				return fmt.Errorf("--%s takes its key and value as one word; did you mean --%[1]s %s?", flag, bundle.Command(key+"="+strings.TrimPrefix(last, "=")))
 			}
 			if len(args) > 1 && (strings.HasSuffix(pair, ",") || strings.Count(pair, "{")+strings.Count(pair, "[") > strings.Count(pair, "}")+strings.Count(pair, "]")) {
