@@ -2,7 +2,6 @@ package cli
 
 import (
 	"fmt"
-	"os"
 	"slices"
 	"strings"
 
@@ -37,7 +36,7 @@ var (
 
 // strayValue finds an argument that belongs to --set or --vary.
 func strayValue(cmd *cobra.Command, args []string) error {
-	strays := slices.DeleteFunc(slices.Clone(args), func(arg string) bool { return isScenario(arg) || isSweep(arg) || arg == "=" })
+	strays := slices.DeleteFunc(slices.Clone(args), func(arg string) bool { return scenario.Exists(arg) || isSweep(arg) || arg == "=" })
 	if len(strays) == 0 || cmd.Flags().Lookup("set") == nil {
 		return nil
 	}
@@ -60,12 +59,7 @@ func strayValue(cmd *cobra.Command, args []string) error {
 	return nil
 }
 
-func isScenario(word string) bool {
-	info, err := os.Stat(word)
-	return err == nil && !info.IsDir() || slices.Contains(scenario.BuiltinNames(), word)
-}
-
-func isSweep(word string) bool { return !isScenario(word) && slices.Contains(sweepNames(), word) }
+func isSweep(word string) bool { return !scenario.Exists(word) && slices.Contains(sweepNames(), word) }
 
 // notASweep refuses the name of a built-in sweep where a scenario belongs.
 func notASweep(word string) error {
@@ -89,7 +83,7 @@ func unknownCommand(root *cobra.Command, args []string) error {
 	word, hint := args[0], ""
 	with := func(verb string) string { return "did you mean: " + bundle.Command(root.Name(), verb, word) }
 	switch {
-	case isScenario(word):
+	case scenario.Exists(word):
 		hint = with("run")
 	case isSweep(word), word == "merge":
 		hint = with("sweep")

@@ -11,6 +11,7 @@ import (
 
 	"github.com/pcmtnet/pcmtnet/internal/config/design"
 	"github.com/pcmtnet/pcmtnet/internal/config/registry"
+	"github.com/pcmtnet/pcmtnet/internal/config/scenario"
 	"github.com/pcmtnet/pcmtnet/internal/text/command"
 	"github.com/pcmtnet/pcmtnet/internal/text/units"
 	"github.com/pcmtnet/pcmtnet/scheme"
@@ -102,7 +103,7 @@ func startsWithDigit(text string) bool { return strings.IndexAny(text, "01234567
 
 func (o *designOptions) design(cmd *cobra.Command, args []string) (designOutput, error) {
 	switch {
-	case len(args) > 0 && (isScenario(args[0]) || !startsWithDigit(args[0])):
+	case len(args) > 0 && (scenario.Exists(args[0]) || !startsWithDigit(args[0])):
 		return o.ofScenario(cmd, args[0])
 	case len(o.sets) > 0:
 		return designOutput{}, errors.New("--set changes a scenario; name one, as in 'pcmtnet design withhold', or give the shape with --k")

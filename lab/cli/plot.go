@@ -85,12 +85,10 @@ func (f *plotFlags) run(cmd *cobra.Command, dir string) error {
 	}
 	var paths []string
 	for _, file := range drawing.Files {
-		if paths = append(paths, file.Path); err == nil {
-			err = file.Check(f.force)
+		if err := file.Check(f.force); err != nil {
+			return command.BadInput(err)
 		}
-	}
-	if err != nil {
-		return command.BadInput(err)
+		paths = append(paths, file.Path)
 	}
 	for _, file := range drawing.Files {
 		if err := file.Write(); err != nil {

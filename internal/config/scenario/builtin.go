@@ -42,6 +42,12 @@ func Builtin(r *registry.Registry, name string, sets []string, varied ...string)
 	return Parse(r, name+extension, text, ".", sets, varied...)
 }
 
+// Exists reports whether a word names a file or a built-in scenario.
+func Exists(pathOrName string) bool {
+	info, err := os.Stat(pathOrName)
+	return err == nil && !info.IsDir() || slices.Contains(BuiltinNames(), pathOrName)
+}
+
 // Load reads a file, or else the built-in scenario of that name. A directory hides
 // no built-in one, since results are often stored under the scenario's name.
 func Load(r *registry.Registry, pathOrName string, sets []string, varied ...string) (*Scenario, error) {

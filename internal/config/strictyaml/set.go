@@ -62,9 +62,10 @@ func (s setter) descend(n *node, f field, steps []string) error {
 func (s setter) inSection(n *node, f field, steps []string) error {
 	all := f.fields()
 	key, ok := all.find(steps[0])
-	if whole := s.wholeKey(f, steps); !ok && whole != "" {
-		return fmt.Errorf("unknown key %s; write it from the top, as in %s", quote(steps[0]), whole)
-	} else if !ok {
+	if !ok {
+		if whole := s.wholeKey(f, steps); whole != "" {
+			return fmt.Errorf("unknown key %s; write it from the top, as in %s", quote(steps[0]), whole)
+		}
 		return errors.New(unknownKey(steps[0], f, s.root))
 	}
 	long, _ := longForm(n, all)
@@ -93,7 +94,7 @@ func (s setter) inSection(n *node, f field, steps []string) error {
 
 // wholeKey completes a key whose start was left out. It is empty unless just one key ends so.
 func (s setter) wholeKey(section field, steps []string) string {
-	if section.key != "" || slices.Contains(section.fields().keys(), steps[0]) {
+	if section.key != "" {
 		return ""
 	}
 	keys := slices.DeleteFunc(allKeys(s.root, ""), func(key string) bool { return !strings.HasSuffix(key, "."+strings.Join(steps, ".")) })

@@ -74,6 +74,8 @@ type Row struct {
 	Fitted bool `json:"fitted,omitempty"`
 }
 
+func (r Row) base() scheme.Layer { return r.Layers[len(r.Layers)-1] }
+
 // Skipped is a scheme that cannot take the block, or is too slow to be measured unasked.
 type Skipped struct {
 	Name   string `json:"name"`

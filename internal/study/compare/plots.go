@@ -21,7 +21,7 @@ var bestAttack = chart.Fact{Name: "attack", Text: "withhold the stopping set tha
 
 // miss is the odds that so many samples miss the best attack.
 func (r Row) miss(samples int) float64 {
-	positions := r.Layers[len(r.Layers)-1].N
+	positions := r.base().N
 	return sampling.Tolerant{Plan: sampling.Plan{Positions: positions, Count: min(samples, positions)}}.Miss(r.Floor)
 }
 

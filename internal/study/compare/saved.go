@@ -96,7 +96,7 @@ func OpenSaved(dir string) (saved bundle.Saved, err error) {
 func (c Comparison) check() error {
 	const mostPositions = 1 << 24
 	if len(c.Rows) == 0 || c.Samples > mostPositions || slices.ContainsFunc(c.Rows, func(r Row) bool {
-		return len(r.Layers) == 0 || r.Floor < 1 || max(r.Samples, r.Floor) > r.Layers[len(r.Layers)-1].N || r.Layers[len(r.Layers)-1].N > mostPositions
+		return len(r.Layers) == 0 || r.Floor < 1 || max(r.Samples, r.Floor) > r.base().N || r.base().N > mostPositions
 	}) {
 		return errNotOurs
 	}

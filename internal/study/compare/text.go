@@ -86,7 +86,7 @@ func (c Comparison) shapes() chart.Table {
 		Header:  []string{"scheme", "k", "n", "q", "layers", "symbol", "threshold", "floor", "found in"},
 	}
 	for _, r := range c.Rows {
-		base, threshold := r.Layers[len(r.Layers)-1], design.Count(r.Threshold)
+		base, threshold := r.base(), design.Count(r.Threshold)
 		if base.UpperBound {
 			threshold = r.AtMost(threshold)
 		}

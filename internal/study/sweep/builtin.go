@@ -3,7 +3,6 @@ package sweep
 import (
 	"cmp"
 	"fmt"
-	"os"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -50,7 +49,7 @@ func Builtins() []Builtin {
 
 // findBuiltin returns nil for a scenario. A file hides a built-in sweep, but a directory, which may hold its results, does not.
 func findBuiltin(name string) (*Builtin, error) {
-	if info, err := os.Stat(name); err == nil && !info.IsDir() || slices.Contains(scenario.BuiltinNames(), name) {
+	if scenario.Exists(name) {
 		return nil, nil
 	}
 	var names []string
