@@ -63,6 +63,8 @@ type Timing struct {
 	SampleTimeout time.Duration
 	// FraudWindow is how long it waits for a fraud proof before it accepts.
 	FraudWindow time.Duration
+	// AskAfter is how long a node waits for gossip, or for its first source, before it asks another. At 0 that follows the links.
+	AskAfter time.Duration
 }
 
 // Deadline is the longest that a light node waits, from seeing a header, before it gives a verdict.
@@ -83,6 +85,7 @@ func (g Genesis) validate() error {
 		checkRange("timing.block_time", g.Timing.BlockTime, time.Microsecond, maxDuration),
 		checkRange("timing.sample_timeout", g.Timing.SampleTimeout, time.Microsecond, maxDuration),
 		checkRange("timing.fraud_window", g.Timing.FraudWindow, 0, maxDuration),
+		checkRange("timing.ask_after", g.Timing.AskAfter, 0, maxDuration),
 		checkRange("history", g.History, 1, maxHistory),
 		checkCoins(g.Coins),
 		g.checkShares(),
@@ -200,7 +203,11 @@ func (g Genesis) id() Hash {
 	if g.Shape.Framing != 0 {
 		b = appendNumbers(appendText(b, "framing"), g.Shape.Framing)
 	}
-	return sha256.Sum256(g.appendRoute(b))
+	b = g.appendRoute(b)
+	if g.Timing.AskAfter != 0 {
+		b = appendNumbers(appendText(b, "ask_after"), g.Timing.AskAfter)
+	}
+	return sha256.Sum256(b)
 }
 
 func appendNumbers[T ~int | ~int64 | ~uint64](b []byte, numbers ...T) []byte {

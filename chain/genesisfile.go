@@ -38,6 +38,15 @@ type timingFile struct {
 	BlockTime     duration `json:"block_time"`
 	SampleTimeout duration `json:"sample_timeout"`
 	FraudWindow   duration `json:"fraud_window"`
+	AskAfter      duration `json:"ask_after,omitempty"`
+}
+
+func (t Timing) file() timingFile {
+	return timingFile{duration(t.BlockTime), duration(t.SampleTimeout), duration(t.FraudWindow), duration(t.AskAfter)}
+}
+
+func (f timingFile) timing() Timing {
+	return Timing{time.Duration(f.BlockTime), time.Duration(f.SampleTimeout), time.Duration(f.FraudWindow), time.Duration(f.AskAfter)}
 }
 
 type coinFile struct {
@@ -56,7 +65,7 @@ func (g Genesis) Marshal() ([]byte, error) {
 		Start:    instant(g.Start),
 		Producer: hexKey(g.Producer),
 		Shape:    g.Shape,
-		Timing:   timingFile{duration(g.Timing.BlockTime), duration(g.Timing.SampleTimeout), duration(g.Timing.FraudWindow)},
+		Timing:   g.Timing.file(),
 		History:  g.History,
 		Oracle:   g.Oracle.file(),
 		Route:    g.Route,
@@ -84,7 +93,7 @@ func ParseGenesis(text []byte) (Genesis, error) {
 		Start:    time.Time(file.Start).UTC(),
 		Producer: []byte(file.Producer),
 		Shape:    file.Shape,
-		Timing:   Timing{time.Duration(file.Timing.BlockTime), time.Duration(file.Timing.SampleTimeout), time.Duration(file.Timing.FraudWindow)},
+		Timing:   file.Timing.timing(),
 		History:  file.History,
 		Oracle:   file.Oracle.oracle(),
 		Route:    file.Route,

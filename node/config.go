@@ -1,6 +1,8 @@
 package node
 
 import (
+	"time"
+
 	"github.com/libp2p/go-libp2p/core/host"
 	"github.com/libp2p/go-libp2p/core/peer"
 	"github.com/multiformats/go-multiaddr"
@@ -28,6 +30,11 @@ type Config struct {
 	Compute Compute
 	// Groups may be shared by the nodes of one process, or be nil.
 	Groups *GroupCache
+	// Heartbeat is gossipsub's, and 0 means a second. It should be no less than the longest round trip.
+	Heartbeat time.Duration
+	// Lag is how long a busy machine may hold up an answer. The node waits at least so
+	// long for one, however short its round trips are. 0 means 250 ms.
+	Lag time.Duration
 }
 
 // Store keeps one value per table and slot. It is safe for concurrent use.

@@ -59,6 +59,7 @@ type core struct {
 	pauses    pauses
 	deafness  deafness
 	processor processor
+	waits     waits
 
 	ctx    context.Context
 	cancel context.CancelCauseFunc
@@ -75,6 +76,9 @@ func newCore(cfg Config, r role, newTier func(*core) tier) (*core, error) {
 	if cfg.Host == nil || cfg.Chain == nil {
 		return nil, errors.New("a node needs a Host and a Chain")
 	}
+	if cfg.Heartbeat < 0 || cfg.Lag < 0 {
+		return nil, fmt.Errorf("a Heartbeat of %v and a Lag of %v: neither may be negative; 0 takes the default", cfg.Heartbeat, cfg.Lag)
+	}
 	genesis := cfg.Chain.SharedGenesis()
 	producer, err := peerid.Of(genesis.Producer)
 	if err != nil {
@@ -85,9 +89,10 @@ func newCore(cfg Config, r role, newTier func(*core) tier) (*core, error) {
 		host: cfg.Host, chain: cfg.Chain, scheme: cfg.Chain.Scheme(), timing: genesis.Timing,
 		history: uint64(genesis.History), producer: producer, role: r, fromSlot: 1,
 		store: cfg.Store, log: cfg.Logger, onEvent: cfg.OnEvent,
-		table: newSlotTable(), links: newLinks(), syncer: newSyncer(), guard: newGuard(genesis), traffic: newTraffic(cfg.Carried),
-		keepsAncestors: len(genesis.Coins) > 0, processor: processor{Compute: cfg.Compute},
+		table: newSlotTable(), links: newLinks(), syncer: newSyncer(), traffic: newTraffic(cfg.Carried),
+		keepsAncestors: len(genesis.Coins) > 0, processor: processor{Compute: cfg.Compute}, waits: newWaits(cfg),
 	}
+	n.guard = newGuard(genesis, n.waits.lag)
 	if n.route, err = newRoute(n, cfg); err != nil {
 		return nil, err
 	}
@@ -193,15 +198,6 @@ func (n *core) emit(e Event) {
 		n.onEvent(e)
 	}
 }
-
-// retryPause leaves room for several tries before a deadline.
-func (n *core) retryPause() time.Duration { return n.timing.SampleTimeout / 8 }
-
-// patience is how long the producer gets before a node also turns to others.
-func (n *core) patience() time.Duration { return n.timing.SampleTimeout / 4 }
-
-// quietTime is how long a network that makes blocks may bring a node no news.
-func (n *core) quietTime() time.Duration { return 2*n.timing.BlockTime + n.timing.SampleTimeout }
 
 // signal wakes the reader of a channel of capacity one, without waiting for it.
 func signal(c chan struct{}) {

@@ -2,10 +2,12 @@ package node
 
 import (
 	"context"
+	"maps"
 	"slices"
 	"sync"
 	"time"
 
+	"github.com/libp2p/go-libp2p/core/network"
 	"github.com/libp2p/go-libp2p/core/peer"
 	"go.uber.org/zap"
 
@@ -84,8 +86,7 @@ func (r *custody) announce(p *Producer, header *chain.Header) {
 			close(asked)
 		})
 		// Together, every group's first copy leaves before any second one. A slow answer holds up no others.
-		const shareOfPause = 16
-		wait.Until(ctx, asked, p.retryPause()/shareOfPause)
+		wait.Until(ctx, asked, p.waits.lag)
 		for first := range ready {
 			batch := []groupMessage{first}
 			for range len(ready) {
@@ -97,11 +98,15 @@ func (r *custody) announce(p *Producer, header *chain.Header) {
 }
 
 // fetch has nothing to ask for while gossip brings the groups.
-func (r *custody) fetch(f *Full, b *block) {
+func (r *custody) fetch(f *Full, b *block) bool {
 	if b.slot.late() {
 		r.catchUp(f, b)
 	}
+	return false
 }
+
+// suppliers are all peers, since groups also come through light nodes.
+func (r *custody) suppliers(f *Full) []network.Conn { return f.host.Network().Conns() }
 
 // ended has a full node that rebuilt a block serve all its groups, and publish those that never came.
 func (r *custody) ended(f *Full, b *block) {
@@ -151,9 +156,16 @@ func (r *custody) serve(ctx context.Context, s *stream) error {
 		return err
 	}
 	account := n.guard.account(s.peer)
-	if !n.guard.admitDraw(account, s.conn.ID(), id, n.retryPause()) {
+	withdraw, admitted := n.guard.admitDraw(account, s.conn.ID(), id, maxGroupDraws)
+	if !admitted {
 		return errRepeat
 	}
+	served := 0
+	defer func() {
+		if served == 0 {
+			withdraw()
+		}
+	}()
 	waiting, done := n.waitFor(ctx, s.peer, n.timing.SampleTimeout)
 	defer done()
 	slot := n.awaitSlot(waiting, id)
@@ -161,12 +173,12 @@ func (r *custody) serve(ctx context.Context, s *stream) error {
 		return errNoBlock
 	}
 	asked := r.Split(slices.DeleteFunc(positions, func(position int) bool { return !r.keeps(r.Group(position)) }))
-	served := 0
 	defer func() { account.allowance.ReserveN(time.Now(), wholeBlockCost*served/scheme.Symbols(n.scheme)) }()
 	for {
 		grew := slot.groups.grew()
-		for group, symbols := range asked {
+		for _, group := range slices.Sorted(maps.Keys(asked)) {
 			if source := slot.groups.source(group); source != nil {
+				symbols := asked[group]
 				delete(asked, group)
 				served += len(symbols)
 				if err := r.send(ctx, s, account, source, symbols); err != nil {

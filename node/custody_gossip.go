@@ -55,9 +55,7 @@ func (r *custody) joinSubnets() (err error) {
 func (r *custody) gossipOptions(topics []string) []pubsub.Option {
 	n := r.n
 	params := pubsub.DefaultGossipSubParams()
-	// A node has many meshes to look after, so with long deadlines it does so as rarely as repairs a lost group in time.
-	const beatsPerTimeout = 16
-	params.HeartbeatInterval = max(wire.Heartbeat(n.timing), n.timing.SampleTimeout/beatsPerTimeout)
+	params.HeartbeatInterval = n.waits.heartbeat
 	params.Connectors = 0
 	params.Dlo, params.D, params.Dhi = wire.LeastMesh, wire.Mesh, wire.LargestMesh
 	if !n.tier.listens() {
@@ -152,8 +150,11 @@ func (r *custody) take(from peer.ID, group int, m *pb.Message) (bool, error) {
 		return false, nil
 	}
 	positions := r.positions(group)
-	n.chargeVerifying(len(positions))
-	verified, err := r.cache.verify(n.scheme, s.header, group, positions, m.Data)
+	var verified verifiedGroup
+	err = n.verify(len(positions), func() (err error) {
+		verified, err = r.cache.verify(n.scheme, s.header, group, positions, m.Data)
+		return err
+	})
 	if err != nil {
 		return false, fmt.Errorf("%w: group %d: %w", wire.ErrInvalid, group, err)
 	}

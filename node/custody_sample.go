@@ -5,23 +5,17 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"maps"
 	"slices"
 	"sync"
-	"time"
 
 	"github.com/libp2p/go-libp2p/core/peer"
 
 	"github.com/pcmtnet/pcmtnet/internal/protocol/wire"
 )
 
-// The timeout has eight rounds, and a group that is still missing gets a further source in some of them.
-const (
-	// topicRounds are left to gossip, or to the first peer that was asked. Asking
-	// sooner would send all nodes to the full nodes just when the links are busiest.
-	topicRounds = 4
-	// lastRound is when all full nodes are asked.
-	lastRound = 6
-)
+// lastRound is the lull in which all full nodes are asked. In each before it, a missing group gets one further source.
+const lastRound = 3
 
 // groupSearch is a light node's search for its samples of one block.
 type groupSearch struct {
@@ -40,17 +34,19 @@ type groupSearch struct {
 func (r *custody) sample(ctx context.Context, l *Light, s *slot, c *samples, _ func()) {
 	l.spawn(func() { r.tellKept(s) })
 	g := &groupSearch{custody: r, light: l, slot: s, samples: c, asked: map[int]int{}, asking: map[int][]peer.ID{}}
-	rounds := time.NewTicker(l.retryPause())
-	defer rounds.Stop()
+	flow := l.newFlow(l.patience(), l.host.Network().Conns)
+	defer flow.stop()
 	grew := g.takeGossiped()
 	g.ask(ctx, 0)
 	for round := 1; ; {
 		select {
 		case <-grew:
 			grew = g.takeGossiped()
-		case <-rounds.C:
-			g.ask(ctx, round)
-			round++
+		case <-flow.timer.C:
+			if flow.look(c.arrivals()) {
+				g.ask(ctx, round)
+				round++
+			}
 		case <-c.complete:
 			return
 		case <-s.convicted:
@@ -80,29 +76,33 @@ func (g *groupSearch) ask(ctx context.Context, round int) {
 	full, requests := g.light.connected(g.light.fullPeers()), map[peer.ID][]int{}
 	g.mu.Lock()
 	defer g.mu.Unlock()
-	for group, positions := range g.Split(missing) {
-		if round < topicRounds && (len(g.asking[group]) > 0 || g.keeps(group) && !g.slot.late()) {
+	groups := g.Split(missing)
+	for _, group := range slices.Sorted(maps.Keys(groups)) {
+		if round == 0 && g.keeps(group) && !g.slot.late() {
 			continue
 		}
 		if keepers == nil {
 			keepers = g.keepers(full)
 		}
 		for _, id := range g.nextSources(group, round, keepers[group], full) {
-			g.asking[group], requests[id] = append(g.asking[group], id), append(requests[id], positions...)
+			g.asking[group], requests[id] = append(g.asking[group], id), append(requests[id], groups[group]...)
 		}
 	}
-	for id, positions := range requests {
-		slices.Sort(positions)
+	for _, id := range slices.Sorted(maps.Keys(requests)) {
+		positions := slices.Sorted(slices.Values(requests[id]))
 		g.light.spawn(func() { g.request(ctx, id, positions) })
 	}
 }
 
-// nextSources takes one keeper first, and then the full nodes in turn.
+// nextSources takes one keeper first, and then the full nodes in turn. A node that
+// catches up begins with those: the keepers may have been away too, and do not catch up on groups.
 func (g *groupSearch) nextSources(group, round int, keepers, full []peer.ID) []peer.ID {
 	busy := func(id peer.ID) bool { return slices.Contains(g.asking[group], id) }
 	idle, turn := slices.DeleteFunc(slices.Clone(full), busy), g.asked[group]
 	g.asked[group]++
-	if keepers = slices.DeleteFunc(keepers, busy); len(keepers) > 0 && (turn == 0 || len(idle) == 0) {
+	keepers = slices.DeleteFunc(keepers, busy)
+	keeperFirst := turn == 0 && !g.slot.late()
+	if len(keepers) > 0 && (keeperFirst || len(idle) == 0) {
 		return keepers[(group+turn+int(g.slot.header.Slot()))%len(keepers):][:1]
 	}
 	if round >= lastRound || len(idle) == 0 {
@@ -157,8 +157,10 @@ func (g *groupSearch) receive(s *stream, due map[int][]int) error {
 	if delete(due, group); !slices.Equal(batch.Numbers, wire.Pack(positions)) {
 		return fmt.Errorf("%w: not the positions of a group that were asked for", wire.ErrInvalid)
 	}
-	g.n.chargeVerifying(len(positions))
-	if err := g.samples.verify(positions, batch.Data); err != nil {
+	if !g.samples.lacks(positions[0]) {
+		return nil
+	}
+	if err := g.n.verify(len(positions), func() error { return g.samples.verify(positions, batch.Data) }); err != nil {
 		return fmt.Errorf("%w: %w", wire.ErrInvalid, err)
 	}
 	g.samples.note(positions)

@@ -83,7 +83,13 @@ const (
 
 // Overrides reports whether this verdict replaces an earlier one of the same node
 // and slot. Verdicts only ever get stronger, so their order of arrival plays no part.
-func (e Event) Overrides(earlier Event) bool { return e.strength() > earlier.strength() }
+// A stall overrides one on an earlier layer.
+func (e Event) Overrides(earlier Event) bool {
+	if e.Verdict == Stalled && earlier.Verdict == Stalled {
+		return e.Layer > earlier.Layer
+	}
+	return e.strength() > earlier.strength()
+}
 
 func (e Event) strength() uint32 {
 	switch e.Verdict {

@@ -22,9 +22,9 @@ type block struct {
 	// grew is signalled with new symbols, and asked closes once the producer has had its say.
 	grew  chan struct{}
 	asked chan struct{}
-	// sliced closes once slice is what the producer has sent on the route relay.
-	sliced chan struct{}
-	slice  []int
+	// verifying holds a token for the batch that is being verified.
+	verifying chan struct{}
+	slices    slicing
 	// decoded closes once payload is set and the source is whole.
 	decoded chan struct{}
 	payload []byte
@@ -47,7 +47,8 @@ func newBlock(s scheme.Scheme, slot *slot) (*block, error) {
 		return nil, err
 	}
 	b := &block{
-		slot: slot, pool: pool, source: pool, dirty: true, pulling: map[peer.ID]*progress{}, sliced: make(chan struct{}),
+		slot: slot, pool: pool, source: pool, dirty: true, pulling: map[peer.ID]*progress{},
+		verifying: make(chan struct{}, 1), slices: slicing{sliced: make(chan struct{})},
 		grew: make(chan struct{}, 1), asked: make(chan struct{}), decoded: make(chan struct{}), checked: make(chan struct{}),
 	}
 	b.ctx, b.abandon = context.WithCancel(slot.ctx)
@@ -72,7 +73,7 @@ func (b *block) Batch(symbols []int) ([]byte, error) {
 func (b *block) add(symbols []int, batch []byte) error {
 	b.mu.Lock()
 	defer b.mu.Unlock()
-	if !slices.ContainsFunc(symbols, func(symbol int) bool { return !b.source.Has(symbol) }) {
+	if !lacksAny(b.source, symbols) {
 		return nil
 	}
 	if err := b.pool.Add(symbols, batch); err != nil {
@@ -81,6 +82,16 @@ func (b *block) add(symbols []int, batch []byte) error {
 	b.dirty, b.grewAt = true, time.Now()
 	signal(b.grew)
 	return nil
+}
+
+func (b *block) lacksAny(symbols []int) bool {
+	b.mu.RLock()
+	defer b.mu.RUnlock()
+	return lacksAny(b.source, symbols)
+}
+
+func lacksAny(source scheme.Source, symbols []int) bool {
+	return slices.ContainsFunc(symbols, func(symbol int) bool { return !source.Has(symbol) })
 }
 
 // held marks which of the first so many symbols the block has.
@@ -94,11 +105,11 @@ func (b *block) held(symbols int) []bool {
 	return held
 }
 
-// decode reports false if nothing was added since it last ran.
-func (b *block) decode() (scheme.Result, bool) {
+// decode reports false if nothing was added since it last ran, or if one of the symbols has come that should be missing.
+func (b *block) decode(missing []int) (scheme.Result, bool) {
 	b.mu.Lock()
 	defer b.mu.Unlock()
-	if !b.dirty {
+	if !b.dirty || slices.ContainsFunc(missing, b.source.Has) {
 		return scheme.Result{}, false
 	}
 	b.dirty = false
@@ -131,16 +142,17 @@ func (b *block) notePull(id peer.ID, request *progress) {
 	b.pulling[id] = request
 }
 
-// moving reports whether symbols have come lately, or a reply is under way that has not stood still.
-func (b *block) moving(lately, standstill time.Duration) bool {
+// advanced is when symbols last came, or a large part of a reply.
+func (b *block) advanced() time.Time {
 	b.mu.RLock()
 	defer b.mu.RUnlock()
+	last := b.grewAt
 	for _, request := range b.pulling {
-		if request != nil && request.Err() == nil && request.stoodStill() < standstill {
-			return true
+		if request != nil && request.advanced().After(last) {
+			last = request.advanced()
 		}
 	}
-	return time.Since(b.grewAt) < lately
+	return last
 }
 
 // quietFor is the time since the last new symbol.

@@ -69,7 +69,7 @@ func (f *Full) seekAncestors(b *block) {
 		return
 	}
 	const longestWait = 8 // timeouts
-	for limit := f.retryPause(); ; limit = min(2*limit, longestWait*f.timing.SampleTimeout) {
+	for limit := f.patience(); ; limit = min(2*limit, longestWait*f.timing.SampleTimeout) {
 		// The first wait is for a parent that is on its way.
 		if !wait.Until(b.slot.ctx, b.checked, limit) || closed(b.checked) {
 			return

@@ -2,36 +2,32 @@ package node
 
 import (
 	"bytes"
-	"errors"
 	"slices"
+	"sync"
 	"time"
 
-	"github.com/libp2p/go-libp2p/core/peer"
+	"github.com/libp2p/go-libp2p/core/network"
 
 	"github.com/pcmtnet/pcmtnet/fraudproof"
 	"github.com/pcmtnet/pcmtnet/internal/coding/peeling"
 	"github.com/pcmtnet/pcmtnet/internal/coding/sets"
-	"github.com/pcmtnet/pcmtnet/internal/net/wait"
 	"github.com/pcmtnet/pcmtnet/internal/protocol/wire"
 	"github.com/pcmtnet/pcmtnet/scheme"
 )
 
-// retryTimeouts is how many sample timeouts a full node keeps asking for a block.
-// After that it asks again only when symbols or links turn up.
-const retryTimeouts = 3
-
-// shortestIdlePause keeps a tiny timeout from making a busy loop of the wait for new links.
-const shortestIdlePause = time.Millisecond
-
 // recovery is a full node's work on a block that it has not decoded yet.
 type recovery struct {
 	*Full
-	block     *block
+	block   *block
+	flow    *flow
+	tracker peeling.Tracker
+	// noteAsked closes the block's asked.
+	noteAsked func()
 	stall     scheme.Outcome
 	rounds    int
-	decodable func() bool
-	// rebuildCost is zero unless the scheme is costly.
-	rebuildCost time.Duration
+	lastNews  time.Time
+	// overdue says that the deadline has passed, and stalled that the node has said so.
+	overdue, stalled bool
 }
 
 // recover fetches as the route has it, then pools with other full nodes, until the block decodes.
@@ -43,51 +39,94 @@ func (f *Full) recover(b *block) {
 	if !ok {
 		return
 	}
-	r := &recovery{Full: f, block: b, decodable: f.decodability(b), rebuildCost: scheme.CostsOf(f.scheme).Rebuild}
-	began := time.Now()
+	r := &recovery{Full: f, block: b, flow: f.newBlockFlow(), tracker: peeling.Tracker{Layout: f.scheme}, lastNews: time.Now()}
+	r.noteAsked = sync.OnceFunc(func() { close(b.asked) })
+	defer r.flow.stop()
+	fetched := make(chan bool, 1)
 	f.spawn(func() {
 		defer endTurn()
-		defer close(b.asked)
-		f.route.fetch(f, b)
+		fetched <- f.route.fetch(f, b)
 	})
-	if !wait.Until(b.ctx, b.asked, f.patience()) || r.decode() {
-		return
-	}
-	deadline := time.NewTimer(time.Until(began.Add(f.timing.SampleTimeout)))
+	r.run(fetched)
+}
+
+func (f *Full) newBlockFlow() *flow {
+	return f.newFlow(f.patience(f.tier.gossipSources()...), func() []network.Conn { return f.route.suppliers(f) })
+}
+
+func (r *recovery) run(fetched <-chan bool) {
+	b := r.block
+	deadline := time.NewTimer(r.timing.SampleTimeout)
 	defer deadline.Stop()
-	pause := f.retryPause()
-	rounds := time.NewTicker(pause)
-	defer rounds.Stop()
-	lastNews, paused := began, f.pausesOf(b.slot)
+	links := time.NewTicker(r.relinkPause())
+	defer links.Stop()
+	paused := r.pausesOf(b.slot)
 	for done := false; !done; {
 		select {
 		case <-b.ctx.Done():
 			return
+		case answered := <-fetched:
+			r.noteAsked()
+			done = (answered || !r.waitsForMore()) && r.decode()
 		case <-b.grew:
-			lastNews = time.Now()
-			done = !r.waitsForMore() && r.decodable() && r.decode()
-		case <-rounds.C:
-			done = !r.waitsForMore() && r.decode()
-			newLink := !f.settledBy(time.Now().Add(-max(f.patience(), pause)))
-			next := max(f.retryPause(), shortestIdlePause)
-			if !done && (newLink || time.Since(lastNews) < retryTimeouts*f.timing.SampleTimeout) {
-				f.route.fetchAgain(r, newLink)
-				next = f.retryPause()
-			}
-			if next != pause {
-				pause = next
-				rounds.Reset(pause)
-			}
+			r.lastNews = time.Now()
+			done = r.decodeIfDue()
+		case <-r.flow.timer.C:
+			done = r.look()
+		case <-links.C:
+			r.askOverNewLinks()
 		case <-deadline.C:
-			if done = r.decode(); !done && paused() {
-				lastNews = time.Now()
-				deadline.Reset(f.timing.SampleTimeout)
-			} else if !done {
-				f.decide(b.slot, Event{Verdict: Stalled, Layer: r.stall.Layer, Missing: r.stall.Missing})
-				f.route.ended(f, b)
+			if paused() {
+				r.lastNews = time.Now()
+				deadline.Reset(r.timing.SampleTimeout)
+			} else {
+				r.overdue = true
+				done = r.tellStall()
 			}
 		}
 	}
+}
+
+// look asks again in a lull. It reports whether the work has ended, as do the methods below.
+func (r *recovery) look() bool {
+	if !r.flow.look(r.arrivals(r.block)) {
+		return r.decodeIfDue()
+	}
+	r.noteAsked()
+	if !r.waitsForMore() && r.decode() || r.tellStall() {
+		return true
+	}
+	if time.Since(r.lastNews) < wire.RetryTime(r.timing) {
+		r.route.fetchAgain(r, false)
+	}
+	return false
+}
+
+// askOverNewLinks asks while links are coming up, and one last time before the node gives up.
+func (r *recovery) askOverNewLinks() {
+	newLink := !r.settledBy(time.Now())
+	left := wire.RetryTime(r.timing) - time.Since(r.lastNews)
+	last := left > 0 && left <= r.relinkPause()
+	if r.flow.lulls > 0 && (newLink || last) {
+		r.route.fetchAgain(r, newLink)
+	}
+}
+
+// tellStall waits until every source has had its say: a layer that is still on its way is no stall.
+// If symbols come after all and decoding gets further, it names the new layer.
+func (r *recovery) tellStall() bool {
+	if !r.overdue || r.flow.lulls <= escalatingLulls {
+		return false
+	}
+	if r.decode() {
+		return true
+	}
+	r.decide(r.block.slot, Event{Verdict: Stalled, Layer: r.stall.Layer, Missing: r.stall.Missing})
+	if !r.stalled {
+		r.stalled = true
+		r.route.ended(r.Full, r.block)
+	}
+	return false
 }
 
 // rebuild brings a block back from the store, and reports whether it could.
@@ -110,31 +149,39 @@ func (f *Full) rebuild(b *block) bool {
 	return true
 }
 
-// waitsForMore holds back a costly rebuild while the missing symbols are still coming in.
+// waitsForMore holds back a costly rebuild while the missing symbols may still come: until the
+// other full nodes have been asked in vain, or none has come for as long as the rebuild takes.
 func (r *recovery) waitsForMore() bool {
-	return r.block.quietFor() < min(r.rebuildCost, r.retryPause()/2) && r.lacksBase()
+	if r.flow.lulls >= escalatingLulls || r.block.quietFor() >= r.rebuildCost() {
+		return false
+	}
+	return r.lacksBase(r.block.held(scheme.Base(r.scheme).N))
 }
 
-func (r *recovery) lacksBase() bool {
-	return slices.Contains(r.block.held(scheme.Base(r.scheme).N), false)
+// rebuildCost is what missing base symbols add to decoding: as charged, or else as the scheme says.
+func (r *recovery) rebuildCost() time.Duration {
+	if r.processor.Rebuild > 0 {
+		return r.processor.Rebuild - r.processor.Decode
+	}
+	return scheme.CostsOf(r.scheme).Rebuild
 }
 
-// decode reports whether the work has ended.
+func (r *recovery) lacksBase(held []bool) bool {
+	return slices.Contains(held[:scheme.Base(r.scheme).N], false)
+}
+
+// decodeIfDue spares the attempts that are sure to stall. The tracker works on indices alone, which is cheap.
+func (r *recovery) decodeIfDue() bool {
+	b := r.block
+	if !closed(b.asked) || !b.changed() || r.waitsForMore() {
+		return false
+	}
+	return !r.tracker.Stalled(b.held(scheme.Symbols(r.scheme))) && r.decode()
+}
+
 func (r *recovery) decode() bool {
 	b := r.block
-	// Charged beforehand where that can be known, since a decoded pool serves every symbol.
-	work := r.processor.Decode
-	if r.processor.Rebuild > 0 && r.lacksBase() {
-		work = r.processor.Rebuild
-	}
-	charged := work > 0 && b.changed() && r.decodable()
-	if charged {
-		r.charge(work)
-	}
-	result, ran := b.decode()
-	if result.State == scheme.Miscoded && !charged {
-		r.charge(work)
-	}
+	result, ran := r.decodeCharged()
 	switch {
 	case !ran:
 		return false
@@ -154,53 +201,30 @@ func (r *recovery) decode() bool {
 	return true
 }
 
-func (r *recovery) askFullNodes() {
-	for _, id := range r.connected(r.fullPeers()) {
-		r.spawn(func() { r.pull(r.block, id) })
+// decodeCharged pays beforehand for an attempt that will succeed, since a decoded pool serves every symbol.
+func (r *recovery) decodeCharged() (result scheme.Result, ran bool) {
+	b, compute := r.block, r.processor.Compute
+	if compute.Decode == 0 && compute.Rebuild == 0 {
+		return b.decode(nil)
 	}
-}
-
-func (r *recovery) askProducer() { r.spawn(func() { r.pull(r.block, r.producer) }) }
-
-// pull asks a peer for all that is missing, for as long as it sends some of it.
-func (f *Full) pull(b *block, id peer.ID) { f.pullSome(b, id, sets.Upto(scheme.Symbols(f.scheme))) }
-
-// pullSome is pull for some of the symbols.
-func (f *Full) pullSome(b *block, id peer.ID, wanted []int) {
-	if !b.beginPull(id) {
-		return
-	}
-	var err error
-	defer func() {
-		// Who sent junk is asked no more for this block: each reply spends some of this node's allowance.
-		if !errors.Is(err, wire.ErrInvalid) {
-			b.endPull(id)
+	for b.changed() {
+		held := b.held(scheme.Symbols(r.scheme))
+		work := compute.Decode
+		if compute.Rebuild > 0 && r.lacksBase(held) {
+			work = compute.Rebuild
 		}
-	}()
-	for giveUp, again := time.Now().Add(f.transferTimeout()), true; again; {
-		again = false
-		missing := sets.Without(wanted, b.held(scheme.Symbols(f.scheme)))
-		if len(missing) == 0 {
-			return
+		if !r.tracker.Stalled(held) {
+			r.charge(work)
+			return b.decode(nil)
 		}
-		began := time.Now()
-		ctx, cancel := withProgress(b.ctx, f.transferTimeout())
-		b.notePull(id, ctx)
-		_, err = f.requestSymbols(ctx, id, wire.Fetch, b.slot.header.ID(), missing, nil, func(served []int, batch []byte) error {
-			err := b.add(served, batch)
-			again = err == nil
-			return err
-		})
-		cancel()
-		// A peer that ran out of time may have been busy with this node's earlier blocks.
-		timedOut := err != nil && !errors.Is(err, wire.ErrInvalid) && time.Since(began) >= f.timing.SampleTimeout
-		again = again || timedOut && b.ctx.Err() == nil && time.Now().Before(giveUp)
+		// A stall is free, so it must be the stall of these very symbols.
+		if result, ran = b.decode(sets.Members(sets.Complement(held))); !ran {
+			continue
+		}
+		if result.State != scheme.Stalled {
+			r.charge(work)
+		}
+		break
 	}
-}
-
-// decodability returns a test of a growing block, for one goroutine. It works on indices
-// alone, which is cheap beside a ignore the bytes.
-func (f *Full) decodability(b *block) func() bool {
-	tracker := peeling.Tracker{Layout: f.scheme}
-	return func() bool { return !tracker.Stalled(b.held(scheme.Symbols(f.scheme))) }
+	return result, ran
 }

@@ -46,7 +46,7 @@ func (f *Full) serveOffer(ctx context.Context, s *stream) error {
 	if err != nil {
 		return err
 	}
-	waiting, done := f.waitFor(ctx, s.peer, f.patience())
+	waiting, done := f.waitFor(ctx, s.peer, f.timing.SampleTimeout)
 	defer done()
 	b := f.awaitBlock(waiting, id)
 	if b == nil {
@@ -71,5 +71,5 @@ func (f *Full) serveOffer(ctx context.Context, s *stream) error {
 	if err := s.sendSymbols(id, wanted); err != nil {
 		return err
 	}
-	return f.receiveBatch(s, wanted, b.add)
+	return f.receiveBatch(s, wanted, func(symbols []int, batch []byte) error { return f.takeBatch(b, symbols, batch) })
 }

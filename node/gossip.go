@@ -43,7 +43,7 @@ func (n *core) startGossip() error {
 
 func (n *core) gossipOptions() []pubsub.Option {
 	params := pubsub.DefaultGossipSubParams()
-	params.HeartbeatInterval = wire.Heartbeat(n.timing)
+	params.HeartbeatInterval = n.waits.heartbeat
 	params.Connectors = 0 // they serve peer exchange, which is off
 	// Declining a header takes as many messages as getting it twice. For proofs it pays.
 	params.IDontWantMessageThreshold = n.chain.MaxHeaderSize() + 1

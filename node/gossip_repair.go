@@ -69,7 +69,7 @@ func (n *core) closeDeadConns(fresh network.Conn) {
 			// The fresh connection shows how long an answer takes.
 			n.spawn(func() {
 				const margin = 4
-				if began := time.Now(); answers(ctx, fresh) && wait.Sleep(ctx, margin*time.Since(began)+n.retryPause()+shortestPause) {
+				if began := time.Now(); answers(ctx, fresh) && wait.Sleep(ctx, margin*time.Since(began)+n.relinkPause()+shortestPause) {
 					giveUp()
 				}
 			})

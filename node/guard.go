@@ -5,6 +5,7 @@ import (
 	"errors"
 	"slices"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/libp2p/go-libp2p/core/peer"
@@ -16,12 +17,20 @@ import (
 	"github.com/pcmtnet/pcmtnet/internal/protocol/wire"
 )
 
-// A peer's allowance is counted in requests. An honest full node that retries
-// a withheld block to the end spends about 50.
+// A peer's allowance is counted in requests.
 const (
-	allowancePerSlot = 64
-	wholeBlockCost   = 16
+	leastAllowance = 64
+	wholeBlockCost = 16
 )
+
+// allowancePerSlot has room for an honest full node on the shortest of links, which retries a withheld block to the end.
+func allowancePerSlot(t chain.Timing, lag time.Duration) int {
+	requests := 2 * wholeBlockCost
+	for waited := time.Duration(0); waited < wire.RetryTime(t); requests++ {
+		waited += wire.RetryPause(lag, waited)
+	}
+	return max(leastAllowance, requests)
+}
 
 // A peer's penalty fades, and the peer is dropped when it reaches the limit.
 const (
@@ -40,8 +49,12 @@ const (
 	maxRequests   = 48 // ours to it; with its waits, this stays under the host's stream limit
 )
 
-// maxDraws is how often a peer may sample one block within a light node's pause between two tries.
-const maxDraws = 3
+// How often a peer may sample one block within an eighth of the timeout. An honest one makes a
+// trial and a request, or on the route custody a request for each source that a group may have.
+const (
+	maxDraws      = 3
+	maxGroupDraws = 8
+)
 
 var (
 	errFlood  = errors.New("too many requests")
@@ -51,9 +64,10 @@ var (
 // guard bounds the work and memory that each peer can cause, and scores its conduct.
 type guard struct {
 	sync.Mutex
-	refill   rate.Limit
-	burst    int
-	accounts map[peer.ID]*account
+	// slots is how many slots' allowance a peer can save up.
+	perSlot, slots        int
+	blockTime, drawWindow time.Duration
+	accounts              map[peer.ID]*account
 }
 
 type account struct {
@@ -62,10 +76,15 @@ type account struct {
 	waits     *semaphore.Weighted
 	requests  *semaphore.Weighted
 	hearing   hearing
+	// asking counts the node's exchanges with the peer, and watched says that watchLink is under way.
+	asking  atomic.Int32
+	watched atomic.Bool
+	// slowerThan is a pace, in bytes a second, that the peer failed to keep in a trial.
+	slowerThan atomic.Int64
 
 	// These change, under the guard's lock.
 	groups      *groupAccount
-	draws       []draw
+	draws       []*draw
 	used        time.Time
 	penalty     float64
 	penalised   time.Time
@@ -85,8 +104,7 @@ func (g *guard) groupsOf(id peer.ID, kept int) *groupAccount {
 	g.Lock()
 	defer g.Unlock()
 	if a.groups == nil {
-		allowance := rate.NewLimiter(g.refill*rate.Limit(perSlot)/allowancePerSlot, g.burst/allowancePerSlot*perSlot)
-		a.groups = &groupAccount{allowance, semaphore.NewWeighted(int64(waitingBlocks * kept))}
+		a.groups = &groupAccount{g.newAllowance(perSlot), semaphore.NewWeighted(int64(waitingBlocks * kept))}
 	}
 	return a.groups
 }
@@ -98,14 +116,20 @@ type draw struct {
 	at    time.Time
 }
 
-func newGuard(genesis chain.Genesis) guard {
+func newGuard(genesis chain.Genesis, lag time.Duration) guard {
 	const slackSlots = 8
 	return guard{
-		refill: rate.Limit(allowancePerSlot / genesis.Timing.BlockTime.Seconds()),
+		perSlot: allowancePerSlot(genesis.Timing, lag),
 		// A peer may catch up on the whole history at once.
-		burst:    allowancePerSlot * (genesis.History + slackSlots),
-		accounts: map[peer.ID]*account{},
+		slots:      genesis.History + slackSlots,
+		blockTime:  genesis.Timing.BlockTime,
+		drawWindow: genesis.Timing.SampleTimeout / 8,
+		accounts:   map[peer.ID]*account{},
 	}
+}
+
+func (g *guard) newAllowance(perSlot int) *rate.Limiter {
+	return rate.NewLimiter(rate.Limit(float64(perSlot)/g.blockTime.Seconds()), perSlot*g.slots)
 }
 
 func (g *guard) account(id peer.ID) *account {
@@ -114,7 +138,7 @@ func (g *guard) account(id peer.ID) *account {
 	a := g.accounts[id]
 	if a == nil {
 		a = &account{
-			allowance: rate.NewLimiter(g.refill, g.burst),
+			allowance: g.newAllowance(g.perSlot),
 			batches:   semaphore.NewWeighted(maxBatchBytes),
 			waits:     semaphore.NewWeighted(maxWaits),
 			requests:  semaphore.NewWeighted(maxRequests),
@@ -132,22 +156,29 @@ func (g *guard) banned(id peer.ID) bool {
 	return a != nil && time.Now().Before(a.bannedUntil)
 }
 
-// admitDraw refuses a request that repeats others faster than any light node retries. The
-// allowance alone is spent only as fast as replies leave, so on a slow link it stops nobody.
-func (g *guard) admitDraw(a *account, conn string, block chain.Hash, within time.Duration) bool {
+// admitDraw refuses a request that repeats others more often than a light node would. The allowance
+// alone is spent only as fast as replies leave, so on a slow link it stops nobody. withdraw takes back
+// a request that got nothing, and may rightly be repeated.
+func (g *guard) admitDraw(a *account, conn string, block chain.Hash, most int) (withdraw func(), admitted bool) {
 	g.Lock()
 	defer g.Unlock()
-	a.draws = slices.DeleteFunc(a.draws, func(d draw) bool { return time.Since(d.at) >= within })
+	a.draws = slices.DeleteFunc(a.draws, func(d *draw) bool { return time.Since(d.at) >= g.drawWindow })
 	repeats := 0
 	for _, d := range a.draws {
 		if d.conn == conn && d.block == block {
 			repeats++
 		}
 	}
-	if repeats < maxDraws {
-		a.draws = append(a.draws, draw{conn, block, time.Now()})
+	if repeats >= most {
+		return nil, false
 	}
-	return repeats < maxDraws
+	this := &draw{conn, block, time.Now()}
+	a.draws = append(a.draws, this)
+	return func() {
+		g.Lock()
+		defer g.Unlock()
+		a.draws = slices.DeleteFunc(a.draws, func(d *draw) bool { return d == this })
+	}, true
 }
 
 // penalise reports whether this penalty is the one that bans the peer.

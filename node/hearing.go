@@ -82,10 +82,11 @@ func (h *hearing) unlinkedWithin(d time.Duration) bool {
 // lately gossiped or been asked, and one of them has not been silent. With no full
 // node linked, it makes do with the word of any peer.
 func (n *core) confirm(ctx context.Context) bool {
-	lately, timeout := time.Now().Add(-n.timing.FraudWindow/4), n.timing.SampleTimeout
+	lately := time.Now().Add(-n.timing.FraudWindow / 4)
+	relinkTime := n.relinkTime()
 	upToDate := func(id peer.ID) bool { return n.hearing(id).upToDate(lately) }
 	restarting := func(id peer.ID) bool {
-		return !n.isConnected(id) && !n.guard.banned(id) && n.hearing(id).unlinkedWithin(timeout)
+		return !n.isConnected(id) && !n.guard.banned(id) && n.hearing(id).unlinkedWithin(relinkTime)
 	}
 	var waited time.Duration
 	for since := lately; ; since = time.Now() {
@@ -95,14 +96,14 @@ func (n *core) confirm(ctx context.Context) bool {
 		changing := slices.ContainsFunc(full, restarting) || !slices.Equal(linked, n.connected(full))
 		switch {
 		// A link that has just broken may only be restarting. One that keeps breaking cannot hold the node up for ever.
-		case changing && waited < timeout:
-			waited += n.retryPause()
+		case changing && waited < relinkTime:
+			waited += n.relinkPause()
 		case slices.ContainsFunc(linked, upToDate):
 			return true
 		case len(n.connected(full)) == 0:
 			return n.catchUp(ctx)
 		}
-		if !wait.Sleep(ctx, n.retryPause()) {
+		if !wait.Sleep(ctx, n.relinkPause()) {
 			return false
 		}
 	}
@@ -137,16 +138,21 @@ func (d *deafness) noteHeader() {
 // gossip about them. Silence alone shows nothing, since the producer may have stopped.
 func (n *core) deafSince(moment time.Time) bool {
 	n.deafness.Lock()
-	defer n.deafness.Unlock()
-	return min(n.deafness.last.Sub(n.deafness.first), n.deafness.last.Sub(moment)) > n.quietTime()
+	first, last := n.deafness.first, n.deafness.last
+	n.deafness.Unlock()
+	deaf := min(last.Sub(first), last.Sub(moment))
+	return deaf > n.deafTime()
 }
+
+// deafTime gives gossip a whole timeout, since it may wait behind a large proof that hanging up would lose.
+func (n *core) deafTime() time.Duration { return 2*n.timing.BlockTime + n.timing.SampleTimeout }
 
 // restartMuteLinks hangs up on the peers that answer a deaf node and yet gossip nothing to it.
 func (n *core) restartMuteLinks() {
 	for _, id := range n.tier.gossipSources() {
 		conns := n.host.Network().ConnsToPeer(id)
 		fresh := slices.ContainsFunc(conns, func(c network.Conn) bool { return !n.deafSince(c.Stat().Opened) })
-		if !fresh && n.hearing(id).upToDate(time.Now().Add(-n.quietTime())) {
+		if !fresh && n.hearing(id).upToDate(time.Now().Add(-n.deafTime())) {
 			n.hangUp(id, "it answers, but its gossip does not come")
 		}
 	}

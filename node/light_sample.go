@@ -41,29 +41,30 @@ func (l *Light) attempt(s *slot, c *samples) bool {
 	ctx, cancel := context.WithTimeout(s.ctx, l.timing.SampleTimeout)
 	defer cancel()
 	l.route.sample(ctx, l, s, c, endTurn)
-	c.await(ctx, s, nil)
 	return s.ctx.Err() == nil
 }
 
-// sampleProducerFirst turns to full nodes for what the producer has not sent after a while.
+// sampleProducerFirst turns to full nodes for what the producer refuses, or does not send as it should.
 func (l *Light) sampleProducerFirst(ctx context.Context, s *slot, c *samples, endTurn func()) {
-	began, tried := time.Now(), make(chan struct{})
-	l.spawnOn(c, func() {
-		l.sampleProducer(ctx, c, sync.OnceFunc(func() { close(tried) }))
-	})
-	if wait.Until(ctx, tried, l.patience()) && !closed(c.complete) {
-		l.sampleFullNodes(ctx, c)
+	began := time.Now()
+	choice, producer := l.newSourceChoice(c), newCandidate(l.producer)
+	choice.choose(producer)
+	l.spawnOn(c, func() { l.sampleProducer(ctx, c, sync.OnceFunc(func() { close(producer.done) })) })
+	choice.run(ctx, s.convicted, sync.OnceFunc(func() {
+		l.awaitFullNodes(ctx, choice)
 		// If no full node is about to send the rest, the link is free for the next block.
 		const roundTrips = 2
-		if c.await(ctx, s, time.After(roundTrips*time.Since(began))); c.requests.Load() == 0 {
-			endTurn()
-		}
-	}
+		time.AfterFunc(roundTrips*time.Since(began), func() {
+			if c.requests.Load() == 0 {
+				endTurn()
+			}
+		})
+	}))
 }
 
-func (l *Light) sampleFullNodes(ctx context.Context, c *samples) {
-	for _, id := range l.fullPeers() {
-		l.spawnOn(c, func() { l.sampleFullNode(ctx, c, id) })
+func (l *Light) awaitFullNodes(ctx context.Context, choice *sourceChoice) {
+	for rank, id := range l.fullPeers() {
+		l.spawnOn(choice.samples, func() { l.sampleFullNode(ctx, choice, id, rank) })
 	}
 }
 
@@ -78,7 +79,7 @@ func (l *Light) spawnOn(c *samples, work func()) {
 
 // sampleProducer asks until the producer answers, and passes on what it served.
 func (l *Light) sampleProducer(ctx context.Context, c *samples, tried func()) {
-	_ = l.retry(ctx, func() error {
+	_ = l.retry(ctx, l.producer, func() error {
 		defer tried()
 		return l.request(ctx, c, l.producer, func(served []int) {
 			for _, id := range l.fullPeers() {
@@ -88,9 +89,10 @@ func (l *Light) sampleProducer(ctx context.Context, c *samples, tried func()) {
 	})
 }
 
-// sampleFullNode waits until a full node has decoded the block, and asks it for what is missing.
-func (l *Light) sampleFullNode(ctx context.Context, c *samples, id peer.ID) {
-	_ = l.retry(ctx, func() error {
+// sampleFullNode waits until a full node has decoded the block and is chosen, and asks it for what is missing.
+func (l *Light) sampleFullNode(ctx context.Context, choice *sourceChoice, id peer.ID, rank int) {
+	c := choice.samples
+	_ = l.retry(ctx, id, func() error {
 		err := l.ask(ctx, id, wire.Await, func(s *stream) error {
 			if err := s.sendSymbols(c.block, nil); err != nil {
 				return err
@@ -100,20 +102,15 @@ func (l *Light) sampleFullNode(ctx context.Context, c *samples, id peer.ID) {
 		if err != nil {
 			return err
 		}
-		return l.requestInTurn(ctx, c, id)
+		// Of those that answer in one instant, the first in the list is asked first. A tie would go either way.
+		wait.Sleep(ctx, time.Duration(rank)*time.Nanosecond)
+		source := newCandidate(id)
+		defer close(source.done)
+		if !choice.awaitTurn(ctx, source) {
+			return ctx.Err()
+		}
+		return l.request(ctx, c, id, func([]int) {})
 	})
-}
-
-// requestInTurn goes out of turn after a while, so that a full node which stalls blocks no other.
-func (l *Light) requestInTurn(ctx context.Context, c *samples, id peer.ID) error {
-	queue, cancel := context.WithTimeout(ctx, l.retryPause())
-	defer cancel()
-	select {
-	case c.turn <- struct{}{}:
-		defer func() { <-c.turn }()
-	case <-queue.Done():
-	}
-	return l.request(ctx, c, id, func([]int) {})
 }
 
 func (l *Light) request(ctx context.Context, c *samples, id peer.ID, verified func(served []int)) error {
@@ -123,14 +120,25 @@ func (l *Light) request(ctx context.Context, c *samples, id peer.ID, verified fu
 	}
 	c.requests.Add(1)
 	defer c.requests.Add(-1)
-	size, err := l.requestSymbols(ctx, id, wire.Sample, c.block, missing, &c.memory, func(served []int, batch []byte) error {
-		err := c.add(served, batch)
+	request, cancel := withProgress(ctx, l.transferTimeout())
+	defer cancel()
+	c.latest.Store(request)
+	refused := true
+	size, err := l.requestSymbols(request, id, wire.Sample, c.block, missing, &c.memory, func(served []int, batch []byte) error {
+		refused = false
+		if closed(c.complete) {
+			return nil
+		}
+		err := l.verify(len(served), func() error { return c.add(served, batch) })
 		if err == nil {
 			verified(served)
 		}
 		return err
 	})
-	c.account(size)
+	// Whether a full node that has nothing is asked at all hangs on which answers first.
+	if !refused || id == l.producer {
+		c.account(size)
+	}
 	return err
 }
 

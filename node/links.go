@@ -2,6 +2,7 @@ package node
 
 import (
 	"context"
+	"maps"
 	"slices"
 	"sync"
 	"time"
@@ -122,7 +123,7 @@ func (n *core) keepLinked(id peer.ID) {
 				limit = min(2*limit, maxDialTime)
 			}
 			// Also after a success, or a peer that hangs up at once would be dialled in a tight loop.
-			if !wait.Sleep(n.ctx, min(n.retryPause(), time.Second)) {
+			if !wait.Sleep(n.ctx, n.relinkPause()) {
 				return
 			}
 		}
@@ -181,6 +182,16 @@ func (n *core) lightPeers() []peer.ID {
 	n.links.Lock()
 	defer n.links.Unlock()
 	return n.links.light
+}
+
+// watchWantedLinks finds the dead ones among links that the node asks nothing of.
+func (n *core) watchWantedLinks() {
+	n.links.Lock()
+	wanted := slices.Sorted(maps.Keys(n.links.wanted))
+	n.links.Unlock()
+	for _, id := range n.connected(wanted) {
+		n.watchLink(id)
+	}
 }
 
 func (n *core) allLinked() bool {

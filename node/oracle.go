@@ -82,7 +82,6 @@ func (o *Oracle) serveDisperse(_ context.Context, stream *stream) error {
 	if err := stream.receive(&share, wire.BatchLimit(o.scheme, o.side.Symbols)); err != nil {
 		return err
 	}
-	o.chargeVerifying(min(len(share.Numbers), o.side.Symbols))
 	if err := o.checkShare(s, beacon, &share); err != nil {
 		o.log.Info("no vote", zap.Error(err))
 		return stream.send(&wire.Vote{})
@@ -104,7 +103,10 @@ func (o *Oracle) checkShare(s *slot, beacon []byte, share *wire.Batch) error {
 		err = errors.New("the symbols are not all those of this node")
 	}
 	if err == nil {
-		_, err = o.openShare(s.header, share)
+		err = o.verify(len(share.Numbers), func() error {
+			_, err := o.openShare(s.header, share)
+			return err
+		})
 	}
 	if err != nil {
 		return fmt.Errorf("slot %d: %w", s.header.Slot(), err)

@@ -17,7 +17,8 @@ type pauses struct {
 	looked, woke time.Time
 }
 
-func (n *core) pausePeriod() time.Duration { return max(n.patience(), shortestPause) }
+// pausePeriod lies between two looks at the clock. A pause matters only if it takes a good part of a deadline.
+func (n *core) pausePeriod() time.Duration { return max(n.timing.SampleTimeout/4, shortestPause) }
 
 func (n *core) watchForPauses() {
 	look := time.NewTicker(n.pausePeriod())
@@ -40,7 +41,7 @@ func (n *core) woke() time.Time {
 	n.pauses.looked = now
 	// The monotonic clock stands still while a machine sleeps, and the wall clock does not.
 	gap := max(now.Sub(last), now.Round(0).Sub(last.Round(0)))
-	if !last.IsZero() && gap > n.pausePeriod()+max(n.retryPause(), shortestPause) {
+	if !last.IsZero() && gap > n.pausePeriod()+max(n.pausePeriod()/2, shortestPause) {
 		n.pauses.woke = now
 		n.log.Warn("the process was paused; its deadlines start again", zap.Duration("for", gap.Round(time.Millisecond)))
 		n.unsettle()

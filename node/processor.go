@@ -2,6 +2,7 @@ package node
 
 import (
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/pcmtnet/pcmtnet/internal/net/wait"
@@ -19,6 +20,8 @@ type Compute struct {
 // processor does one piece of work at a time.
 type processor struct {
 	Compute
+	verifying atomic.Int32
+
 	mu   sync.Mutex
 	free time.Time
 }
@@ -36,4 +39,13 @@ func (n *core) charge(work time.Duration) {
 	wait.Sleep(n.ctx, time.Until(done))
 }
 
-func (n *core) chargeVerifying(symbols int) { n.charge(time.Duration(symbols) * n.processor.Verify) }
+// verify charges for so many symbols, and then checks them.
+func (n *core) verify(symbols int, check func() error) error {
+	n.processor.verifying.Add(1)
+	defer n.processor.verifying.Add(-1)
+	n.charge(time.Duration(symbols) * n.processor.Verify)
+	return check()
+}
+
+// verifying reports whether symbols have come that do not count yet.
+func (n *core) verifying() bool { return n.processor.verifying.Load() > 0 }

@@ -9,6 +9,7 @@ import (
 	"slices"
 	"sync"
 
+	"github.com/libp2p/go-libp2p/core/peer"
 	"golang.org/x/sync/semaphore"
 
 	"github.com/pcmtnet/pcmtnet/chain"
@@ -79,6 +80,13 @@ func (p *Producer) Sign(proposal Proposal) (*chain.Header, error) {
 func (p *Producer) Announce(header *chain.Header) {
 	p.publish(wire.Headers, header.Bytes())
 	p.route.announce(p, header)
+}
+
+// Tell hands a header to one linked peer, which gossips it if it is news.
+func (p *Producer) Tell(ctx context.Context, to peer.ID, header *chain.Header) error {
+	return p.ask(ctx, to, wire.Tell, func(s *stream) error {
+		return s.send(&wire.Item{Kind: &wire.Item_Header{Header: header.Bytes()}})
+	})
 }
 
 // Server returns the server of a block, or nil.

@@ -99,7 +99,7 @@ type dispersal struct {
 func (d *dispersal) send(ctx context.Context, number int, cast chan<- Vote) {
 	var vote wire.Vote
 	request := Request{Peer: d.side.members[number], Symbols: committee.Assignment(d.side.Plan, d.value, d.header.Slot(), number)}
-	_ = d.retry(ctx, func() error { return d.sendOnce(ctx, request, &vote) })
+	_ = d.retry(ctx, request.Peer, func() error { return d.sendOnce(ctx, request, &vote) })
 	if int(vote.Node) == number && d.side.Valid(d.header.ID(), &vote) {
 		cast <- Vote{Node: number, Signature: vote.Signature}
 	}

@@ -18,6 +18,8 @@ type progress struct {
 	mu    sync.Mutex
 	bytes int
 	moved time.Time
+	// read is moved for what the peer has sent, and zero before that.
+	read  time.Time
 	limit time.Duration
 	timer *time.Timer
 }
@@ -46,12 +48,24 @@ func withProgress(parent context.Context, standstill time.Duration) (*progress, 
 	}
 }
 
-func (p *progress) add(bytes int) {
+func (p *progress) add(bytes int, read bool) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	if p.bytes += bytes; p.bytes >= progressBytes {
-		p.bytes, p.moved = 0, time.Now()
+	p.bytes += bytes
+	if p.bytes < progressBytes {
+		return
 	}
+	p.bytes, p.moved = 0, time.Now()
+	if read {
+		p.read = p.moved
+	}
+}
+
+// advanced is when a large part of the reply last came.
+func (p *progress) advanced() time.Time {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	return p.read
 }
 
 // allow lets the exchange stand still for longer.
@@ -77,7 +91,7 @@ type watched struct {
 
 func (w watched) Read(b []byte) (int, error) {
 	size, err := w.ReadWriter.Read(b)
-	w.progress.add(size)
+	w.progress.add(size, true)
 	return size, err
 }
 
@@ -89,7 +103,7 @@ func (w watched) Write(b []byte) (written int, err error) {
 	}
 	for size := 0; written < len(b) && err == nil; written += size {
 		size, err = w.ReadWriter.Write(b[written:min(written+piece, len(b))])
-		w.progress.add(size)
+		w.progress.add(size, false)
 	}
 	return written, err
 }

@@ -4,6 +4,9 @@ import (
 	"context"
 	"fmt"
 	"slices"
+	"sync"
+	"sync/atomic"
+	"time"
 
 	"github.com/libp2p/go-libp2p/core/peer"
 
@@ -16,6 +19,21 @@ import (
 // They complete it from each other, and light nodes ask only them.
 type relay struct{ indirect }
 
+// slicing is a full node's part in the slices of one block.
+type slicing struct {
+	// sliced closes once own is what the producer has sent, and due is when the other full nodes should have theirs.
+	sliced chan struct{}
+	own    []int
+	due    time.Time
+	// unnamed counts those that have not named theirs, or only just.
+	unnamed atomic.Int32
+}
+
+// promised reports whether a peer may still be getting its slice.
+func (s *slicing) promised() bool {
+	return closed(s.sliced) && s.unnamed.Load() > 0 && time.Now().Before(s.due)
+}
+
 func (r relay) start() error {
 	switch role := r.n.role.(type) {
 	case *Producer:
@@ -26,8 +44,9 @@ func (r relay) start() error {
 	return nil
 }
 
-func (relay) sample(ctx context.Context, l *Light, _ *slot, c *samples, _ func()) {
-	l.sampleFullNodes(ctx, c)
+func (relay) sample(ctx context.Context, l *Light, s *slot, c *samples, _ func()) {
+	choice := l.newSourceChoice(c)
+	choice.run(ctx, s.convicted, sync.OnceFunc(func() { l.awaitFullNodes(ctx, choice) }))
 }
 
 // assignSlice divides the symbols evenly among the full nodes that are linked now.
@@ -56,29 +75,42 @@ func (f *Full) serveSlice(ctx context.Context, s *stream) error {
 	waiting, done := f.waitFor(ctx, s.peer, f.timing.SampleTimeout)
 	defer done()
 	b := f.awaitBlock(waiting, id)
-	if b == nil || !wait.Until(waiting, b.sliced, f.timing.SampleTimeout) || !closed(b.sliced) {
+	if b == nil || !wait.Until(waiting, b.slices.sliced, f.timing.SampleTimeout) || !closed(b.slices.sliced) {
 		return errNoBlock
 	}
-	return s.sendSymbols(id, b.slice)
+	return s.sendSymbols(id, b.slices.own)
 }
 
-func (r relay) fetch(f *Full, b *block) {
+func (r relay) fetch(f *Full, b *block) bool {
 	if b.slot.late() {
-		close(b.sliced)
+		close(b.slices.sliced)
 		r.catchUp(f, b)
-		return
+		return false
 	}
+	peers := f.connected(f.fullPeers())
 	f.spawn(func() {
-		defer close(b.sliced)
-		b.slice = f.pullSlice(b, r.producer)
+		defer close(b.slices.sliced)
+		began := time.Now()
+		b.slices.own = f.askSlice(b, r.producer)
+		f.pullSome(b, r.producer, b.slices.own)
+		// A peer needs as many round trips for its slice, and its way to the producer is no longer than that through this node.
+		farther := 1 + float64(f.patience(peers...))/float64(wire.Patience(f.roundTrip(r.producer), f.waits.lag))
+		b.slices.due = began.Add(time.Duration(farther * float64(time.Since(began))))
 	})
-	for _, id := range f.connected(f.fullPeers()) {
-		f.spawn(func() { f.pullSlice(b, id) })
+	b.slices.unnamed.Store(int32(len(peers)))
+	for _, id := range peers {
+		f.spawn(func() {
+			slice := f.askSlice(b, id)
+			// It stays promised for as long as its first bytes may take.
+			time.AfterFunc(f.patience(id)/2, func() { b.slices.unnamed.Add(-1) })
+			f.pullSome(b, id, slice)
+		})
 	}
+	return false
 }
 
-// pullSlice asks a peer which symbols make the slice that it has to give, and fetches them.
-func (f *Full) pullSlice(b *block, id peer.ID) (slice []int) {
+// askSlice asks a peer which symbols make the slice that it has to give.
+func (f *Full) askSlice(b *block, id peer.ID) (slice []int) {
 	ctx, cancel := context.WithTimeout(b.slot.ctx, f.exchangeTimeout())
 	defer cancel()
 	err := f.ask(ctx, id, wire.Slice, func(s *stream) error {
@@ -92,8 +124,8 @@ func (f *Full) pullSlice(b *block, id peer.ID) (slice []int) {
 		slice = symbols
 		return err
 	})
-	if err == nil && len(slice) > 0 {
-		f.pullSome(b, id, slice)
+	if err != nil {
+		return nil
 	}
 	return slice
 }

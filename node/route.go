@@ -3,6 +3,7 @@ package node
 import (
 	"context"
 
+	"github.com/libp2p/go-libp2p/core/network"
 	"github.com/libp2p/go-libp2p/core/peer"
 	"github.com/multiformats/go-multiaddr"
 
@@ -25,8 +26,11 @@ type route interface {
 	announce(*Producer, *chain.Header)
 	// sample gets a light node its samples, until the context ends. It may end the block's turn early.
 	sample(ctx context.Context, l *Light, s *slot, c *samples, endTurn func())
-	// fetch begins a full node's work on a block. The block's turn lasts until it returns.
-	fetch(*Full, *block)
+	// fetch begins a full node's work on a block. The block's turn lasts until it returns. It
+	// reports whether its sources have answered by then, rather than sending on in their own time.
+	fetch(*Full, *block) (answered bool)
+	// suppliers are the links over which a full node gets most of a block.
+	suppliers(*Full) []network.Conn
 	// fetchAgain is a further round of asking for a block that has not decoded.
 	fetchAgain(r *recovery, newLink bool)
 	// ended follows a full node's work on a block: it has decoded, or stalled at the deadline.
@@ -62,10 +66,15 @@ func (r direct) sources(peers Peers) []peer.AddrInfo { return at(r.producer, pee
 func (direct) start() error                          { return nil }
 func (direct) sharesNews(peer.ID) bool               { return true }
 func (direct) announce(*Producer, *chain.Header)     {}
-func (r direct) fetch(f *Full, b *block)             { f.pull(b, r.producer) }
+func (direct) suppliers(f *Full) []network.Conn      { return f.linksTo(f.tier.gossipSources()...) }
 func (direct) ended(*Full, *block)                   {}
 func (direct) holdsShares(peer.ID) bool              { return false }
 func (direct) publishesAll() bool                    { return true }
+
+func (r direct) fetch(f *Full, b *block) bool {
+	f.pull(b, r.producer)
+	return true
+}
 
 func (direct) sample(ctx context.Context, l *Light, s *slot, c *samples, endTurn func()) {
 	l.sampleProducerFirst(ctx, s, c, endTurn)
@@ -94,14 +103,10 @@ func (r indirect) catchUp(f *Full, b *block) {
 	f.pull(b, append(f.connected(f.fullPeers()), r.producer)[0])
 }
 
-// fetchAgain waits until no symbols are on their way, and gives the other full nodes a round before the producer.
+// fetchAgain gives the other full nodes a lull before the producer.
 func (indirect) fetchAgain(r *recovery, _ bool) {
-	if r.block.moving(r.retryPause(), r.patience()) {
-		r.rounds = 0
-		return
-	}
 	r.askFullNodes()
-	if r.rounds++; r.rounds > 1 {
+	if r.flow.lulls >= escalatingLulls {
 		r.askProducer()
 	}
 }

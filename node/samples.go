@@ -1,7 +1,6 @@
 package node
 
 import (
-	"context"
 	"slices"
 	"sync"
 	"sync/atomic"
@@ -19,10 +18,9 @@ type samples struct {
 	scheme   scheme.Scheme
 	verifier scheme.BatchVerifier // may be nil
 	complete chan struct{}
-	// turn keeps several full nodes from sending the same samples.
-	turn chan struct{}
-	// requests counts those under way.
+	// requests counts those under way, and latest is the last that began.
 	requests atomic.Int32
+	latest   atomic.Pointer[progress]
 	// memory holds the replies, which the pool points into.
 	memory bufferLease
 
@@ -32,13 +30,15 @@ type samples struct {
 	unpooled []Reply
 	missing  []int
 	bytes    int
+	wanted   int
+	struckAt time.Time
 }
 
 func newSamples(s scheme.Scheme, header *chain.Header, positions []int) *samples {
 	verifier, _ := s.(scheme.BatchVerifier)
 	return &samples{
-		block: header.ID(), root: header.Root(), scheme: s, verifier: verifier, missing: positions,
-		complete: make(chan struct{}), turn: make(chan struct{}, 1),
+		block: header.ID(), root: header.Root(), scheme: s, verifier: verifier, missing: positions, wanted: len(positions),
+		complete: make(chan struct{}),
 	}
 }
 
@@ -62,7 +62,11 @@ func (c *samples) strike(symbols []int) bool {
 		_, served := slices.BinarySearch(symbols, symbol)
 		return served
 	})
-	return len(c.missing) < before
+	if len(c.missing) == before {
+		return false
+	}
+	c.struckAt = time.Now()
+	return true
 }
 
 // verify checks a batch that nobody will be offered.
@@ -83,16 +87,6 @@ func (c *samples) note(symbols []int) {
 	defer c.mu.Unlock()
 	if c.strike(symbols) {
 		c.count(wire.SampleReplySize(c.scheme, symbols))
-	}
-}
-
-// await returns once no more samples are needed, the context has ended, or the limit has come.
-func (c *samples) await(ctx context.Context, s *slot, limit <-chan time.Time) {
-	select {
-	case <-c.complete:
-	case <-s.convicted:
-	case <-ctx.Done():
-	case <-limit:
 	}
 }
 
@@ -130,6 +124,22 @@ func (c *samples) count(bytes int) {
 	if len(c.missing) == 0 && !closed(c.complete) {
 		close(c.complete)
 	}
+}
+
+func (c *samples) lacks(position int) bool {
+	missing, _ := c.progress()
+	_, lacking := slices.BinarySearch(missing, position)
+	return lacking
+}
+
+func (c *samples) arrivals() arrivals {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	a := arrivals{news: c.struckAt, missing: float64(len(c.missing)) / float64(c.wanted)}
+	if request := c.latest.Load(); request != nil && request.advanced().After(a.news) {
+		a.news = request.advanced()
+	}
+	return a
 }
 
 func (c *samples) progress() (missing []int, bytes int) {

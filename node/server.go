@@ -65,8 +65,18 @@ func (n *core) serveSymbols(find func(block chain.Hash, full bool) Server) {
 			return err
 		}
 		account := n.guard.account(s.peer)
-		if !full && !n.guard.admitDraw(account, s.conn.ID(), block, n.retryPause()) {
-			return errRepeat
+		answered := false
+		if !full {
+			withdraw, admitted := n.guard.admitDraw(account, s.conn.ID(), block, maxDraws)
+			if !admitted {
+				return errRepeat
+			}
+			// Light nodes insist with the producer until it answers. They ask a full node only once it has the block.
+			defer func() {
+				if !answered && !n.tier.listens() {
+					withdraw()
+				}
+			}()
 		}
 		server := find(block, full)
 		if server == nil {
@@ -83,6 +93,7 @@ func (n *core) serveSymbols(find func(block chain.Hash, full bool) Server) {
 		if err != nil {
 			return err
 		}
+		answered = true
 		account.allowance.ReserveN(time.Now(), wholeBlockCost*len(reply.Symbols)/total)
 		return s.send(&wire.Batch{Numbers: wire.Pack(reply.Symbols), Data: reply.Batch})
 	}

@@ -4,18 +4,18 @@ import (
 	"crypto/ed25519"
 	"errors"
 	"fmt"
-	"math/bits"
 	"math/rand/v2"
 	"sync"
-	"time"
 
+	"github.com/libp2p/go-libp2p/core/network"
 	"github.com/libp2p/go-libp2p/core/peer"
 
 	"github.com/pcmtnet/pcmtnet/chain"
+	"github.com/pcmtnet/pcmtnet/internal/coding/peeling"
 	"github.com/pcmtnet/pcmtnet/internal/net/peerid"
-	"github.com/pcmtnet/pcmtnet/internal/net/wait"
 	"github.com/pcmtnet/pcmtnet/internal/protocol/committee"
 	"github.com/pcmtnet/pcmtnet/internal/protocol/wire"
+	"github.com/pcmtnet/pcmtnet/scheme"
 )
 
 var errNoOracle = errors.New("the genesis has no oracle")
@@ -66,10 +66,13 @@ func (*sideChain) publishesAll() bool { return false }
 func (s *sideChain) fetchAgain(r *recovery, newLink bool) {
 	const every = 6
 	r.askFullNodes()
-	if r.rounds++; r.rounds%every == 0 || newLink && r.rounds%2 == 0 {
+	r.rounds++
+	if r.rounds%every == 0 || newLink && r.rounds%2 == 0 {
 		r.spawn(func() { s.fetch(r.Full, r.block) })
 	}
 }
+
+func (*sideChain) suppliers(f *Full) []network.Conn { return f.host.Network().Conns() }
 
 func (s *sideChain) holdsShares(id peer.ID) bool {
 	_, member := s.numbers[id]
@@ -117,13 +120,13 @@ func (n *core) slotOf(number uint64, block chain.Hash) *slot {
 
 // fetch rebuilds a block from oracle nodes. It asks one, then twice
 // as many each time: a few usually do, and yet it soon gets past those that are corrupt.
-func (s *sideChain) fetch(f *Full, b *block) {
+func (s *sideChain) fetch(f *Full, b *block) bool {
 	members := f.connected(s.members)
 	rand.Shuffle(len(members), func(i, j int) { members[i], members[j] = members[j], members[i] })
-	// All waves together may wait for half the timeout.
-	limit := f.timing.SampleTimeout / 2 / time.Duration(1+bits.Len(uint(len(members))))
-	decodable := f.decodability(b)
-	for size := 1; len(members) > 0 && !decodable(); size *= 2 {
+	flow := f.newFlow(f.patience(members...), func() []network.Conn { return s.suppliers(f) })
+	defer flow.stop()
+	tracker := peeling.Tracker{Layout: f.scheme}
+	for size := 1; len(members) > 0 && tracker.Stalled(b.held(scheme.Symbols(f.scheme))); size *= 2 {
 		wave := members[:min(size, len(members))]
 		members = members[len(wave):]
 		answered := make(chan struct{})
@@ -135,8 +138,9 @@ func (s *sideChain) fetch(f *Full, b *block) {
 			}
 			asking.Wait()
 		})
-		if !wait.Until(b.ctx, answered, limit) {
-			return
+		if !flow.await(b.ctx, answered, func() arrivals { return f.arrivals(b) }) {
+			break
 		}
 	}
+	return true
 }

@@ -40,10 +40,16 @@ func (s *stream) sendCounted(m proto.Message) (int, error) {
 }
 
 func (s *stream) receive(m proto.Message, limit int) error {
-	size, err := wire.ReadInto(s.raw, m, limit, s.lease.take)
-	s.counter.received.Add(int64(size))
+	size, err := wire.ReadInto(s, m, limit, s.lease.take)
 	s.received += size
 	return err
+}
+
+// Read counts bytes as they come, so also those of a reply that is given up.
+func (s *stream) Read(b []byte) (int, error) {
+	size, err := s.raw.Read(b)
+	s.counter.received.Add(int64(size))
+	return size, err
 }
 
 // receiveSymbols reads a block id and a list of symbol numbers below limit.
@@ -91,13 +97,16 @@ func (n *core) transferTimeout() time.Duration { return 64 * n.timing.SampleTime
 
 // ask runs an exchange with a connected peer.
 func (n *core) ask(ctx context.Context, id peer.ID, protocol wire.Protocol, talk func(*stream) error) error {
+	account := n.guard.account(id)
+	account.asking.Add(1)
+	defer account.asking.Add(-1)
+	n.watchLink(id)
 	// Waiting for a block must not hold up requests for others.
 	if protocol != wire.Await {
-		requests := n.guard.account(id).requests
-		if err := requests.Acquire(ctx, 1); err != nil {
+		if err := account.requests.Acquire(ctx, 1); err != nil {
 			return err
 		}
-		defer requests.Release(1)
+		defer account.requests.Release(1)
 	}
 	raw, err := n.host.NewStream(network.WithNoDial(ctx, "links are kept apart from requests"), id, protocol.ID())
 	if err != nil {
@@ -108,13 +117,21 @@ func (n *core) ask(ctx context.Context, id peer.ID, protocol wire.Protocol, talk
 
 // insist repeats an exchange until the peer answers or the context ends.
 func (n *core) insist(ctx context.Context, id peer.ID, protocol wire.Protocol, talk func(*stream) error) error {
-	return n.retry(ctx, func() error { return n.ask(ctx, id, protocol, talk) })
+	return n.retry(ctx, id, func() error { return n.ask(ctx, id, protocol, talk) })
 }
 
-// retry tells a broken link, which is worth another try, from an answer, good or bad.
-func (n *core) retry(ctx context.Context, try func() error) error {
-	for {
-		if err := try(); err == nil || errors.Is(err, wire.ErrInvalid) || !wait.Sleep(ctx, n.retryPause()) {
+// retry tells a broken link, which is worth another try, from an answer, good or bad, and from what the host cannot do.
+func (n *core) retry(ctx context.Context, id peer.ID, try func() error) error {
+	for began := time.Now(); ; {
+		err := try()
+		if err == nil || errors.Is(err, wire.ErrInvalid) || errors.Is(err, errors.ErrUnsupported) {
+			return err
+		}
+		pause := wire.RetryPause(n.patience(id), time.Since(began))
+		if !n.isConnected(id) {
+			pause = min(pause, n.relinkPause()) // such a try costs the peer nothing
+		}
+		if !wait.Sleep(ctx, pause) {
 			return err
 		}
 	}
@@ -163,7 +180,6 @@ func (n *core) receiveBatch(s *stream, asked []int, add func([]int, []byte) erro
 	if err != nil || len(served) == 0 {
 		return err
 	}
-	n.chargeVerifying(len(served))
 	if err := add(served, batch.Data); err != nil {
 		return fmt.Errorf("%w: %w", wire.ErrInvalid, err)
 	}

@@ -76,9 +76,10 @@ func (n *core) doubtGossip() {
 
 // settledBy reports whether gossip has been reliable ever since a moment.
 func (n *core) settledBy(moment time.Time) bool {
+	settleTime := n.settleTime()
 	n.syncer.mu.Lock()
 	defer n.syncer.mu.Unlock()
-	return !n.syncer.unsettled.Add(wire.SettleTime(n.timing)).After(moment)
+	return !n.syncer.unsettled.Add(settleTime).After(moment)
 }
 
 // catchUp asks several peers for news, and waits until some have answered.
@@ -107,12 +108,12 @@ func (n *core) startSync() {
 }
 
 func (n *core) syncLoop() {
-	period := max(n.timing.BlockTime, n.patience())
+	period := max(n.timing.BlockTime, n.waits.heartbeat)
 	look := time.NewTicker(period)
 	defer look.Stop()
 	// The net under all the cases that a node cannot notice.
 	routine := max(8*n.timing.SampleTimeout, 16*n.timing.BlockTime)
-	lastRound := time.Now()
+	lastRound, lastWatch := time.Now(), time.Now()
 	var waiting []chan struct{}
 	for {
 		select {
@@ -120,6 +121,10 @@ func (n *core) syncLoop() {
 			return
 		case <-n.syncer.wanted:
 		case <-look.C:
+			if time.Since(lastWatch) >= routine {
+				lastWatch = time.Now()
+				n.watchWantedLinks()
+			}
 			justSettled := !n.settledBy(lastRound) && n.settledBy(time.Now())
 			if !n.mustPoll(period) && !justSettled && len(waiting) == 0 && time.Since(lastRound) < routine {
 				continue

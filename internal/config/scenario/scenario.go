@@ -95,8 +95,17 @@ type Sampling struct {
 
 // Timing goes into the genesis. What is zero is chosen to suit the network's size.
 type Timing struct {
-	BlockTime     time.Duration `above:"0" max:"24h" doc:"Time from one block to the next."`
-	SampleTimeout time.Duration `above:"0" max:"24h" doc:"How long a light node waits for its samples before it rejects."`
-	FraudWindow   time.Duration `above:"0" max:"24h" doc:"How long a light node waits for a fraud proof before it accepts."`
-	History       int           `min:"1" max:"10_000_000" doc:"How many blocks nodes keep."`
+	BlockTime     time.Duration  `above:"0" max:"24h" doc:"Time from one block to the next."`
+	SampleTimeout time.Duration  `above:"0" max:"24h" doc:"How long a light node waits for its samples before it rejects."`
+	FraudWindow   time.Duration  `above:"0" max:"24h" doc:"How long a light node waits for a fraud proof before it accepts."`
+	History       int            `min:"1" max:"10_000_000" doc:"How many blocks nodes keep."`
+	AskAfter      *time.Duration `min:"0" max:"24h" doc:"How long a node waits for gossip, or for its first source, before it asks another. By default, that follows the links."`
+}
+
+// FixedWait is AskAfter as a genesis has it, where 0 leaves the wait to the links.
+func (t Timing) FixedWait() time.Duration {
+	if t.AskAfter == nil {
+		return 0
+	}
+	return max(*t.AskAfter, time.Nanosecond)
 }

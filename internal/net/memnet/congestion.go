@@ -21,7 +21,7 @@ const (
 )
 
 // largestWindow is more than a connection ever has to send.
-const largestWindow = 2 * Capacity / payload
+const largestWindow = 2 * SendBufferSize / payload
 
 // congestion is CUBIC's window (RFC 9438), counted in packets.
 type congestion struct {

@@ -63,10 +63,10 @@ func (c *conn) Write(b []byte) (int, error) {
 			return n, nil
 		case wait.Expired(c.writeDeadline):
 			return n, os.ErrDeadlineExceeded
-		case c.out.size < Capacity:
+		case c.out.room() > 0:
 			n += c.out.put(b[n:])
 		default:
-			c.net.wait(&c.out.writable, c.writeDeadline)
+			c.net.wait(&c.out.writable, c.out.buffer.Wake(c.writeDeadline))
 		}
 	}
 }

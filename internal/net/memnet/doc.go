@@ -7,6 +7,9 @@
 // the two latencies plus jitter. With regions, they travel for the time between
 // the two regions, plus both latencies and jitter.
 //
+// A connection holds its bytes in a send buffer of 4 MiB until they are acknowledged, as Linux does
+// by default. So it moves at most 4 MiB in a round trip.
+//
 // Loss and slow start act as they do on Linux's TCP with CUBIC: bytes wait for
 // a congestion window before they take their turn, and a lost packet holds up
 // all behind it until it has been sent again. Every byte still arrives, in

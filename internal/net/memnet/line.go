@@ -2,6 +2,7 @@ package memnet
 
 import (
 	"context"
+	"time"
 
 	ma "github.com/multiformats/go-multiaddr"
 )
@@ -27,6 +28,9 @@ func (e *Endpoint) DialLines(ctx context.Context, to ma.Multiaddr) (there, back 
 
 // Limited reports whether bytes take time on it, or can hold up those behind them.
 func (l Line) Limited() bool { return len(l.pipe.lanes) > 0 || l.pipe.sender != nil }
+
+// Latency is the least time that a packet travels.
+func (l Line) Latency() time.Duration { return l.pipe.latency }
 
 // Send has a packet arrive when so many bytes would have. It never waits: the
 // caller bounds what is under way. After either end's Close, the packet is lost.

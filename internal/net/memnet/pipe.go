@@ -14,9 +14,6 @@ const (
 	segmentSize = 16 << 10
 	// frameSize is the same for other links. Noise and yamux use buffers of this size, so one pool serves all.
 	frameSize = 64 << 10
-	// Capacity bounds the bytes written to a connection and not yet read. It is yamux's
-	// largest window, so that it is never what limits a stream's throughput.
-	Capacity = 16 << 20
 )
 
 // segment is what crosses a link in one piece. One of no size marks the end.
@@ -27,8 +24,9 @@ type segment struct {
 	read   int
 	packet Packet
 
-	due  time.Duration
-	next *segment
+	// took is how long it was on links with limited bandwidth.
+	due, took time.Duration
+	next      *segment
 }
 
 // spareSegments spares the garbage collector, each of whose runs scans the stacks of all hosts.
@@ -97,6 +95,12 @@ type pipe struct {
 	size                    int // bytes in all three
 	turnsLeft               int // lanes that the head of queued is still in
 	landing                 alarm
+	buffer                  SendBuffer // a line's is its caller's
+
+	// These are for the meter. The turn under way, or else the last, began at turnBegan.
+	written, landed, metered int64
+	turnBegan                time.Duration
+	turnSize                 int
 
 	readable, writable sync.Cond
 	readerClosed       bool
@@ -171,15 +175,22 @@ func (p *pipe) longestSegment() int {
 	return segmentSize
 }
 
+// room is how many bytes may be written.
+func (p *pipe) room() int {
+	return min(p.buffer.Room(p.net.time()), SendBufferSize+receiveBufferSize-p.size)
+}
+
 // put takes one segment's worth of b, or less if the pipe is nearly full.
 func (p *pipe) put(b []byte) int {
-	buf := pool.Get(min(len(b), p.longestSegment(), Capacity-p.size))
+	buf := pool.Get(min(len(b), p.longestSegment(), p.room()))
 	p.size += copy(buf, b)
+	p.buffer.Add(len(buf))
 	p.send(newSegment(segment{size: len(buf), buf: buf}))
 	return len(buf)
 }
 
 func (p *pipe) send(s *segment) {
+	p.written += int64(s.size)
 	if p.sender != nil {
 		p.sender.send(s)
 		return
@@ -199,6 +210,7 @@ func (p *pipe) send(s *segment) {
 // share of the faster goes to other connections.
 func (p *pipe) startTurns(size int) {
 	p.turnsLeft = len(p.lanes)
+	p.turnBegan, p.turnSize = p.net.now, size
 	for i := range p.lanes {
 		p.lanes[i].link.add(&p.lanes[i].turn, size)
 	}
@@ -226,7 +238,7 @@ func (p *pipe) launch(s *segment) {
 // hold puts a segment on its way, but neither it nor a later one arrives until it is scheduled.
 func (p *pipe) hold(s *segment) {
 	*p.carried += int64(s.size)
-	s.due = never
+	s.due, s.took = never, p.turnTime()
 	p.flying.push(s)
 }
 
@@ -244,7 +256,10 @@ func (p *pipe) schedule(s *segment) {
 func (p *pipe) land() {
 	for p.flying.head != nil && p.flying.head.due <= p.net.now {
 		s := p.flying.pop()
+		p.landed += int64(s.size)
 		if s.buf != nil {
+			p.buffer.Arrived(s.size, p.net.time(), p.latency)
+			p.writable.Broadcast()
 			p.arrived.push(s)
 			continue
 		}

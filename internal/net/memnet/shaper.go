@@ -61,6 +61,14 @@ func (s *shaper) account() {
 	s.asOf = s.net.now
 }
 
+// left is the bytes that a turn has yet to move.
+func (s *shaper) left(t *turn) float64 {
+	if t.place == 0 {
+		return 0
+	}
+	return max(0, t.key-s.served-(s.net.now-s.asOf).Seconds()*s.share())
+}
+
 func (s *shaper) share() float64 { return s.rate / float64(len(s.turns)) }
 
 func (s *shaper) plan() {

@@ -111,13 +111,13 @@ func (h *leanHost) startSwarm(cfg Config, key crypto.PrivKey, m medium) error {
 }
 
 func (h *leanHost) addTransport(key crypto.PrivKey, gate gater, m medium) error {
-	muxers := []upgrader.StreamMuxer{{ID: yamux.ID, Muxer: m.muxer}}
+	muxers := []upgrader.StreamMuxer{{ID: yamux.ID, Muxer: meteredMuxer{m.muxer}}}
 	security, err := noise.New(noise.ID, key, muxers)
 	if err != nil {
 		return err
 	}
 	resources := h.swarm.ResourceManager()
-	upgrade, err := upgrader.New([]sec.SecureTransport{security}, muxers, nil, resources, gate, upgrader.WithAcceptTimeout(m.patience))
+	upgrade, err := upgrader.New([]sec.SecureTransport{meteredSecurity{security}}, muxers, nil, resources, gate, upgrader.WithAcceptTimeout(m.patience))
 	if err != nil {
 		return err
 	}

@@ -14,6 +14,7 @@ import (
 	ma "github.com/multiformats/go-multiaddr"
 
 	"github.com/pcmtnet/pcmtnet/internal/net/memnet"
+	"github.com/pcmtnet/pcmtnet/internal/net/meter"
 )
 
 var errConnClosed = fmt.Errorf("%w: the connection is closed", network.ErrReset)
@@ -45,8 +46,7 @@ type conn struct {
 	// streams are those that this end has neither closed nor reset.
 	streams []*stream
 	inbound int
-	// underWay counts the bytes that were written and have not arrived.
-	underWay int
+	buffer  memnet.SendBuffer
 }
 
 // serial numbers connections, since nodes tell a peer's new one from its old one by the id.
@@ -146,4 +146,23 @@ func (c *conn) LocalMultiaddr() ma.Multiaddr               { return c.host.endpo
 func (c *conn) RemoteMultiaddr() ma.Multiaddr              { return c.far.LocalMultiaddr() }
 func (*conn) ConnState() network.ConnectionState           { return network.ConnectionState{Transport: "thin"} }
 func (*conn) Scope() network.ConnScope                     { return &network.NullScope{} }
-func (*conn) As(any) bool                                  { return false }
+
+// As hands out the connection's meter and its round trip.
+func (c *conn) As(target any) bool {
+	switch t := target.(type) {
+	case *meter.Meter:
+		*t = c.line
+	case *meter.Pinger:
+		*t = c
+	default:
+		return false
+	}
+	return true
+}
+
+// RTT implements meter.Pinger.
+func (c *conn) RTT() time.Duration {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	return c.roundTrip
+}

@@ -13,7 +13,6 @@ import (
 	"github.com/libp2p/go-libp2p/core/network"
 	"github.com/libp2p/go-libp2p/core/protocol"
 
-	"github.com/pcmtnet/pcmtnet/internal/net/memnet"
 	"github.com/pcmtnet/pcmtnet/internal/net/wait"
 )
 
@@ -120,27 +119,33 @@ func (s *stream) reserve(size int) (int, error) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	for {
-		switch room := min(size, cmp.Or(s.firstWrite, size), s.credit, memnet.Capacity-c.underWay); {
+		buffered := c.buffer.Room(time.Now())
+		switch room := min(size, cmp.Or(s.firstWrite, size), s.credit, buffered); {
 		case s.writeErr != nil:
 			return 0, s.writeErr
 		case wait.Expired(s.writeDeadline):
 			return 0, os.ErrDeadlineExceeded
 		case room > 0:
-			s.credit, s.firstWrite, c.underWay = s.credit-room, 0, c.underWay+room
+			s.credit, s.firstWrite = s.credit-room, 0
+			c.buffer.Add(room)
 			return room, nil
+		case buffered <= 0:
+			wait.On(&s.changed, c.buffer.Wake(s.writeDeadline))
+		default:
+			wait.On(&s.changed, s.writeDeadline)
 		}
-		wait.On(&s.changed, s.writeDeadline)
 	}
 }
 
-// landed makes room for more of this end's bytes.
+// landed has some of this end's bytes acknowledged, and tells the writers that wait for that.
 func (c *conn) landed(size int) {
-	if c.underWay >= memnet.Capacity {
+	now := time.Now()
+	if c.buffer.Room(now) <= 0 {
 		for _, s := range c.streams {
 			s.changed.Broadcast()
 		}
 	}
-	c.underWay -= size
+	c.buffer.Arrived(size, now, c.line.Latency())
 }
 
 // fail ends both directions. Data that had come whole can still be read.

@@ -2,7 +2,6 @@ package wire
 
 import (
 	"crypto/sha256"
-	"time"
 
 	pubsub "github.com/libp2p/go-libp2p-pubsub"
 	pb "github.com/libp2p/go-libp2p-pubsub/pb"
@@ -76,14 +75,6 @@ func GossipOptions(maxPayload int) []pubsub.Option {
 	}
 }
 
-// Heartbeat is gossipsub's. It slows with a network's timing, or a run with long delays would do little else.
-func Heartbeat(t chain.Timing) time.Duration {
-	return max(time.Second, min(t.SampleTimeout/64, t.BlockTime/4))
-}
-
-// SettleTime is how long gossip takes to flow over a new link.
-func SettleTime(t chain.Timing) time.Duration { return max(2*Heartbeat(t), t.SampleTimeout/4) }
-
 // messageID names a message by its content, so that one proof from several full
 // nodes floods once. A message counts as seen before it is validated, so the id
 // covers the topic too: a copy on the wrong one must not shadow the real thing.
@@ -93,6 +84,3 @@ func messageID(m *pb.Message) string {
 	h.Write(m.GetData())
 	return string(h.Sum(nil))
 }
-
-// VerdictTime is how long a block takes to be judged, with time for its header to spread.
-func VerdictTime(t chain.Timing) time.Duration { return t.Deadline() + t.SampleTimeout/4 }

@@ -6,16 +6,13 @@ import (
 	"errors"
 	"fmt"
 	"slices"
-	"sync"
 
-	"github.com/libp2p/go-libp2p/core/host"
 	"github.com/libp2p/go-libp2p/core/peer"
 	"go.uber.org/zap"
 
 	"github.com/pcmtnet/pcmtnet/chain"
 	"github.com/pcmtnet/pcmtnet/internal/net/peerid"
 	"github.com/pcmtnet/pcmtnet/internal/protocol/committee"
-	"github.com/pcmtnet/pcmtnet/internal/protocol/wire"
 	"github.com/pcmtnet/pcmtnet/internal/run/effects"
 	"github.com/pcmtnet/pcmtnet/node"
 )
@@ -61,17 +58,15 @@ func (d direct) publish(ctx context.Context, _ *effects.Effects, header *chain.H
 	if len(peers) == 1 && d.Plan.Route.Unsampled() != nil {
 		peers = append(peers, peers[0])
 	}
-	showHalves(ctx, d.Host, peers, [2]*chain.Header{header, twin}, &d.running)
+	d.showHalves(ctx, peers, [2]*chain.Header{header, twin})
 	return true, nil
 }
 
 // showHalves hands each of two headers to every second peer, in place of gossip.
-func showHalves(ctx context.Context, h host.Host, peers []peer.ID, twins [2]*chain.Header, running *sync.WaitGroup) {
+func (d direct) showHalves(ctx context.Context, peers []peer.ID, twins [2]*chain.Header) {
 	slices.Sort(peers)
 	for i, id := range peers {
-		running.Go(func() {
-			_ = effects.Send(ctx, h, id, wire.Tell, &wire.Item{Kind: &wire.Item_Header{Header: twins[i%2].Bytes()}}, nil)
-		})
+		d.running.Go(func() { _ = d.Producer.Tell(ctx, id, twins[i%2]) })
 	}
 }
 

@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"github.com/pcmtnet/pcmtnet/internal/coding/sets"
+	"github.com/pcmtnet/pcmtnet/internal/protocol/wire"
 	"github.com/pcmtnet/pcmtnet/internal/run/collector"
 	"github.com/pcmtnet/pcmtnet/internal/run/plan"
 	"github.com/pcmtnet/pcmtnet/node"
@@ -98,7 +99,7 @@ func (e *Effects) Truth(block plan.ScriptedBlock) collector.Truth {
 	// Full nodes go on asking after the deadline, but not for ever.
 	timeout := e.plan.Timing.SampleTimeout
 	if e.release > timeout/2 {
-		truth.Overtime = min(e.release, 3*timeout)
+		truth.Overtime = min(e.release, wire.RetryTime(e.plan.Timing))
 	}
 	if e.opaque != "" {
 		truth.Overtime += 2 * timeout
@@ -203,7 +204,7 @@ func (e *Effects) freed(x Exposure) (after time.Duration) {
 	if e.Peel(sets.Complement(e.refusedFull)).State != scheme.Stalled {
 		return after
 	}
-	if e.release == 0 || e.release > 3*timeout {
+	if e.release == 0 || e.release > wire.RetryTime(e.plan.Timing) {
 		return 0
 	}
 	return max(after, e.release)

@@ -5,7 +5,6 @@ import (
 	"math"
 	"time"
 
-	"github.com/pcmtnet/pcmtnet/internal/protocol/wire"
 	"github.com/pcmtnet/pcmtnet/internal/run/plan"
 	"github.com/pcmtnet/pcmtnet/internal/text/units"
 )
@@ -42,7 +41,7 @@ func churnings(p *plan.Plan) (all []churning) {
 		for j, e := range phase.Events {
 			if e.Churn != nil {
 				start, end := p.Span(phase, e)
-				every, down := churnRound(p, e.Churn, nodes)
+				every, down := p.ChurnRound(e.Churn, nodes)
 				restarts := func(d time.Duration) float64 { return math.Ceil(float64(d)/float64(every)) * float64(down) }
 				memory := bytesPerRestart*restarts(min(end-start, lingerTime)) + bytesPerStep*restarts(end-start)
 				all = append(all, churning{fmt.Sprintf("phases[%d].events[%d].churn", i, j), restarts(end - start), memory})
@@ -72,7 +71,7 @@ func checkEffort(p *plan.Plan) error {
 	}
 	length := runLength(p)
 	if !p.Setting.RealClock {
-		beats := length / min(wire.Heartbeat(p.Timing), time.Minute).Seconds()
+		beats := length / min(p.Heartbeat(), time.Minute).Seconds()
 		effort += secondsPerHeartbeat * beats * float64(1+p.Scenario.Nodes.Full+p.Samplers())
 	}
 	// A Duration holds 292 years, and a virtual clock less.

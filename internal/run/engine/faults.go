@@ -3,7 +3,6 @@ package engine
 import (
 	"cmp"
 	"context"
-	"math"
 	"slices"
 	"time"
 
@@ -173,19 +172,13 @@ func (f *faults) restart(group []*member) error {
 	return nil
 }
 
-// churnRound gives the length of a round of churn, and how many of the light nodes are down in it.
-func churnRound(p *plan.Plan, churn *scenario.Churn, nodes int) (every time.Duration, down int) {
-	return cmp.Or(churn.Every, 2*p.Timing.BlockTime), max(1, int(math.Round(churn.Share*float64(nodes))))
-}
-
 func (f *faults) addChurn(start, end time.Duration, churn *scenario.Churn) {
-	p, light := f.net.plan, f.net.lights()
-	every, down := churnRound(p, churn, len(light))
-	for at := start; at < end; at += every {
+	light := f.net.lights()
+	for outage, numbers := range f.net.plan.ChurnOutages(churn, plan.Outage{Start: start, End: end}, len(light)) {
 		var group []*member
-		for _, number := range p.Random(plan.Churn, uint64(at)).Perm(len(light))[:down] {
+		for _, number := range numbers {
 			group = append(group, light[number])
 		}
-		f.addOutage(at, min(at+every, end), group)
+		f.addOutage(outage.Start, outage.End, group)
 	}
 }

@@ -118,6 +118,10 @@ func (l *live) awayTime(phase *scenario.Phase) (away time.Duration) {
 		_, end := p.Span(phase, event)
 		away = max(away, end+p.RejoinTime())
 	}
+	// A block that has left the history is not begun on, and need not stay open.
+	if p.History < phase.Blocks {
+		away = min(away, time.Duration(p.History)*p.Timing.BlockTime+p.RejoinTime())
+	}
 	if phase.Join.Light > 0 {
 		away = max(away, p.PhaseTime(phase)) + p.VerdictTime() + p.RejoinTime()
 	}

@@ -92,6 +92,7 @@ func (n *network) newRole(m *member, h host.Host) (role, error) {
 		}
 	}}
 	cfg.Compute, cfg.Groups = node.Compute{Decode: n.plan.Compute.Decode, Rebuild: n.plan.Compute.Rebuild, Verify: n.plan.Compute.Verify}, &n.groups
+	cfg.Heartbeat, cfg.Lag = n.plan.Heartbeat(), n.plan.Lag()
 	if n.carried != nil {
 		cfg.Carried = func(to peer.ID) int64 { return n.carried(m.index, n.indexOf(to)) }
 	}

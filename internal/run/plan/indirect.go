@@ -32,8 +32,8 @@ func (r indirect) chooseSampling() error {
 	return r.Direct.chooseSampling()
 }
 
-// detour has the two rounds in which a full node gets nothing before it asks the producer.
-func (r indirect) detour() time.Duration { return r.plan.Timing.SampleTimeout / 2 }
+// detour has the two lulls in which a full node gets nothing before it asks the producer.
+func (r indirect) detour() time.Duration { return r.plan.firstLull() + r.plan.patience() }
 
 // Relay is the route on which full nodes complete a block from each other's slices, and serve light nodes.
 type Relay struct{ indirect }

@@ -160,8 +160,8 @@ func (p *Plan) Limited() bool {
 
 // roundTrips is how many a reply takes on a new stream, while yamux doubles its window.
 func roundTrips(bytes int) float64 {
-	const firstWindow, widestWindow = 256 << 10, 16 << 20
-	return 1 + math.Log2(1+float64(bytes)/firstWindow) + float64(bytes)/widestWindow
+	const firstWindow = 256 << 10
+	return 1 + math.Log2(1+float64(bytes)/firstWindow) + float64(bytes)/memnet.SendBufferSize
 }
 
 // relayTime is how long delays alone can keep a block from a light node that needs a full node's copy.

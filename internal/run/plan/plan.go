@@ -92,6 +92,9 @@ func (p *Plan) Resolved() *scenario.Scenario {
 	resolved.Timing = scenario.Timing{
 		BlockTime: p.Timing.BlockTime, SampleTimeout: p.Timing.SampleTimeout, FraudWindow: p.Timing.FraudWindow, History: p.History,
 	}
+	if p.Timing.AskAfter > 0 {
+		resolved.Timing.AskAfter = new(p.Timing.AskAfter)
+	}
 	if c := p.genesisCustody(); c != nil {
 		resolved.Custody = scenario.Custody(*c)
 	}

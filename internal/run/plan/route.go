@@ -141,7 +141,7 @@ func (r Direct) loads() (least, most []load) {
 
 func (r Direct) transfers() []int { return []int{r.plan.CodedBytes(), r.plan.SampleBytes()} }
 
-func (r Direct) detour() time.Duration { return r.plan.Timing.SampleTimeout / 4 }
+func (r Direct) detour() time.Duration { return r.plan.firstLull() }
 
 func (r Direct) verified() int { return r.plan.Sampling.Count }
 

@@ -15,12 +15,10 @@ const (
 	// tripsPerTimeout is how many one-way delays fit into a default sample timeout.
 	// A large block takes dozens, while yamux widens its window.
 	tripsPerTimeout = 160
-	// workPerTimeout is how many times a block's work fits into one. A light node
-	// turns to full nodes after a quarter of the timeout.
+	// workPerTimeout is how many times a block's work fits into one.
 	workPerTimeout = 8
-
-	minHistory     = 16
-	watchedHistory = 64
+	// fixedWaitsPerTimeout is how many times timing.ask_after fits into one.
+	fixedWaitsPerTimeout = 4
 )
 
 func (p *Plan) chooseTiming() error {
@@ -29,17 +27,12 @@ func (p *Plan) chooseTiming() error {
 	p.Timing.SampleTimeout = cmp.Or(asked.SampleTimeout, usual.SampleTimeout)
 	p.Timing.FraudWindow = cmp.Or(asked.FraudWindow, p.Timing.SampleTimeout*3/2)
 
-	p.History = minHistory
-	if p.Setting.Watched {
-		p.History = watchedHistory
+	p.Timing.AskAfter = asked.FixedWait()
+	p.chooseHistory()
+	if p.Timing.AskAfter >= p.Timing.SampleTimeout {
+		p.Notes = append(p.Notes, fmt.Sprintf(Warning+"timing.ask_after is no shorter than the sample timeout of %s, so light nodes never turn to a second source in time",
+			units.FormatDuration(p.Timing.SampleTimeout)))
 	}
-	for _, phase := range p.Scenario.Phases {
-		// Nodes that join or come back must still find the whole phase.
-		if phase.Join.Light > 0 || len(phase.Events) > 0 {
-			p.History = max(p.History, phase.Blocks+minHistory)
-		}
-	}
-	p.History = cmp.Or(asked.History, p.History)
 	if worst := p.honestLoad(); worst.time > p.Timing.BlockTime {
 		p.Notes = append(p.Notes, fmt.Sprintf(Warning+"the links cannot carry a block every %s: network.%s.%s needs %s for the %s of each",
 			units.FormatDuration(p.Timing.BlockTime), worst.role, worst.direction, units.RoundDuration(worst.time), units.RoundSize(int64(worst.bytes))))
@@ -89,6 +82,7 @@ func (p *Plan) usualTiming() chain.Timing {
 		blockTime, timeout = max(blockTime, building+checking), max(timeout, 3*workPerTimeout*work)+workPerTimeout/2*checking
 	}
 	const step = 50 * time.Millisecond
+	timeout = max(timeout, fixedWaitsPerTimeout*p.Scenario.Timing.FixedWait())
 	return chain.Timing{
 		BlockTime:     max(blockTime, 2*work, 8*delay, 2*p.Compute.Build).Round(step),
 		SampleTimeout: max(timeout, max(tripsPerTimeout*delay, p.relayTime()*3/2)+workPerTimeout*work).Round(step),
@@ -99,15 +93,36 @@ func (p *Plan) usualTiming() chain.Timing {
 func (p *Plan) Roomy() bool {
 	t, delay, sending, relay := p.Timing, p.longestDelay(), p.workTime(), p.relayTime()
 	needed := max(tripsPerTimeout/4*delay, relay*4/3, time.Duration(8*roundTrips(p.SampleBytes())*float64(delay))) + workPerTimeout/2*sending
-	return t.SampleTimeout >= needed && t.FraudWindow >= max(t.SampleTimeout/2, p.Route.detour()+relay+p.chargedTime()) && t.BlockTime >= sending
+	// A light node may have to wait for its own first source, and then for its full node's.
+	needed = max(needed, p.Route.detour()+2*t.AskAfter)
+	proving := p.Route.detour() + relay + p.chargedTime()
+	return t.SampleTimeout >= needed && t.FraudWindow >= max(t.SampleTimeout/2, proving) && t.BlockTime >= sending
 }
 
+// Heartbeat is that of the nodes' gossip.
+func (p *Plan) Heartbeat() time.Duration { return wire.Heartbeat(2 * p.longestDelay()) }
+
+// Lag is how long the machine may hold up an answer. On the real clock, all nodes of a run queue for its cores.
+func (p *Plan) Lag() time.Duration {
+	if !p.Setting.RealClock {
+		return wire.VirtualLag
+	}
+	_, checking := p.costlyTime()
+	return max(wire.RealLag, 2*p.computingTime()+checking)
+}
+
+// patience is how long a node on the longest of links waits in silence.
+func (p *Plan) patience() time.Duration { return wire.Patience(2*p.longestDelay(), p.Lag()) }
+
+// firstLull is how long it waits for its first source.
+func (p *Plan) firstLull() time.Duration { return cmp.Or(p.Timing.AskAfter, p.patience()) }
+
 // MeshTime is how long gossip takes to flow between nodes that have just begun to dial each other.
-func (p *Plan) MeshTime() time.Duration { return 2*wire.Heartbeat(p.Timing) + p.LinkingTime() }
+func (p *Plan) MeshTime() time.Duration { return 2*p.Heartbeat() + p.LinkingTime() }
 
 // RejoinTime is how long a node needs to redial, be meshed again and trust its gossip.
 func (p *Plan) RejoinTime() time.Duration {
-	return max(4*time.Second, time.Second+wire.SettleTime(p.Timing)+p.LinkingTime())
+	return max(4*time.Second, time.Second+wire.SettleTime(p.Heartbeat(), p.patience())+p.LinkingTime())
 }
 
 // LongestSilence is how long nodes that still have work may go without a word. It is longer than their routine catching up.

@@ -37,7 +37,8 @@ func (d Dir) Plan(r *registry.Registry, pathOrName string, c *chain.Chain) (*pla
 	}
 	asked, used := s.Timing, p.Resolved().Timing
 	if differs(asked.BlockTime, used.BlockTime) || differs(asked.SampleTimeout, used.SampleTimeout) ||
-		differs(asked.FraudWindow, used.FraudWindow) || differs(asked.History, used.History) {
+		differs(asked.FraudWindow, used.FraudWindow) || differs(asked.History, used.History) ||
+		differs(asked.FixedWait(), used.FixedWait()) {
 		p.Notes = append(p.Notes, "timing is not played: the genesis has its own")
 	}
 	return p, nil

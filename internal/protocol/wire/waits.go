@@ -1,0 +1,41 @@
+package wire
+
+import (
+	"time"
+
+	"github.com/pcmtnet/pcmtnet/chain"
+)
+
+// These rules follow from the links. None takes the sample timeout, or a
+// measured time would depend on the deadline that it is held against.
+
+// A lag is how long a busy machine may hold up an answer. Virtual time has only enough to order what happens at once.
+const (
+	RealLag    = 250 * time.Millisecond
+	VirtualLag = time.Millisecond
+)
+
+// Heartbeat is gossipsub's, in a network with this round trip at most. A run with long delays would otherwise do little else.
+func Heartbeat(roundTrip time.Duration) time.Duration { return max(time.Second, roundTrip) }
+
+// Patience is how long nothing may come before a node turns to another source. A request
+// takes one round trip, and a relayed answer or the repair of a lost packet a few more.
+func Patience(roundTrip, lag time.Duration) time.Duration {
+	const roundTrips = 4
+	return max(roundTrips*roundTrip, lag)
+}
+
+// SettleTime is how long gossip takes to flow over a new link.
+func SettleTime(heartbeat, patience time.Duration) time.Duration { return 2*heartbeat + patience }
+
+// RetryPause is how long a node waits before it repeats a request that has been in vain for so long.
+// The pause grows by half with each try up to half a second, and later is an eighth of that time.
+func RetryPause(patience, inVain time.Duration) time.Duration {
+	return max(patience, min(inVain/2, time.Second/2), inVain/8)
+}
+
+// RetryTime is how long after the last new symbol a full node keeps asking for a block.
+func RetryTime(t chain.Timing) time.Duration { return 3 * t.SampleTimeout }
+
+// VerdictTime is how long a block takes to be judged, with time for its header to spread.
+func VerdictTime(t chain.Timing) time.Duration { return t.Deadline() + t.SampleTimeout/4 }

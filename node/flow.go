@@ -1,0 +1,182 @@
+package node
+
+import (
+	"context"
+	"time"
+
+	"github.com/libp2p/go-libp2p/core/network"
+	"github.com/libp2p/go-libp2p/core/peer"
+
+	"github.com/pcmtnet/pcmtnet/internal/net/meter"
+	"github.com/pcmtnet/pcmtnet/internal/protocol/wire"
+)
+
+const (
+	// slowdown is how many times longer the rest may take at the present pace than the whole at the best.
+	slowdown = 4
+	// busyHeartbeats is how long bytes that bring no news hold off the first lull. Each further one may take twice as long.
+	busyHeartbeats = 4
+	// escalatingLulls come a patience apart, since each has a new source to turn to. Later ones repeat requests, ever more rarely.
+	escalatingLulls = 2
+)
+
+// flow follows the bytes that come to a node while it waits for some symbols, and finds the lulls
+// in which it should turn to another source. Asking sooner would only crowd a busy link with copies.
+// It belongs to one goroutine, which calls look whenever timer rings.
+type flow struct {
+	n        *core
+	patience time.Duration
+	links    func() []network.Conn
+	timer    *time.Timer
+
+	began time.Time
+	// fixed says that the timer is set for the genesis's AskAfter.
+	fixed bool
+	// counted is each link's meter at the last look, and received sums what came since the flow began.
+	counted  map[network.Conn]int64
+	received int64
+	// marks are the last looks since a lull, at most three. They span the window over which pace is taken.
+	marks []mark
+	// pace and best are in bytes a second. pace is 0 until a window has passed.
+	pace, best float64
+	// listening says that the next look is a moment after the last, to see whether bytes are coming right now.
+	listening bool
+	// lulls counts those since symbols last came at a good pace.
+	lulls    int
+	lastLull time.Time
+}
+
+type mark struct {
+	at       time.Time
+	received int64
+}
+
+// arrivals is what has become of the symbols that a flow waits for.
+type arrivals struct {
+	// news is when some last came, or a large part of a reply.
+	news time.Time
+	// missing is the share that has not come.
+	missing float64
+	// promised says that a source needs more time, for a reason that the node knows.
+	promised bool
+}
+
+func (n *core) newFlow(patience time.Duration, links func() []network.Conn) *flow {
+	now := time.Now()
+	f := &flow{n: n, patience: patience, links: links, began: now, lastLull: now, marks: []mark{{at: now}}}
+	f.count()
+	f.received = 0
+	first := patience / 2
+	if n.timing.AskAfter > 0 {
+		first, f.fixed = n.timing.AskAfter, true
+	}
+	f.timer = time.NewTimer(first)
+	return f
+}
+
+// linksTo lists the present connections to some peers.
+func (n *core) linksTo(peers ...peer.ID) (conns []network.Conn) {
+	for _, id := range peers {
+		conns = append(conns, n.host.Network().ConnsToPeer(id)...)
+	}
+	return conns
+}
+
+func (f *flow) stop() { f.timer.Stop() }
+
+// count brings received up to date, and reports whether it grew.
+func (f *flow) count() bool {
+	before, links := f.received, f.links()
+	counted := make(map[network.Conn]int64, len(links))
+	for _, c := range links {
+		reading, _ := meter.Read(c)
+		counted[c] = reading.Received
+		f.received += reading.Received - f.counted[c]
+	}
+	f.counted = counted
+	return f.received > before
+}
+
+// look reports whether there is a lull, and sets the timer again.
+func (f *flow) look(a arrivals) bool {
+	grew := f.count()
+	switch {
+	case f.fixed:
+		f.fixed = false
+		return f.lull()
+	case f.listening:
+		f.listening = false
+		if !grew && !f.n.verifying() {
+			return f.lull()
+		}
+		return f.goOn()
+	}
+	now := time.Now()
+	f.marks = append(f.marks[max(0, len(f.marks)-2):], mark{now, f.received})
+	opened := f.marks[0]
+	pace := float64(f.received-opened.received) / now.Sub(opened.at).Seconds()
+	if len(f.marks) < 3 {
+		return f.goOn()
+	}
+	f.pace, f.best = pace, max(f.best, pace)
+	switch {
+	case a.promised || f.n.verifying():
+	case pace*slowdown < f.best*a.missing:
+		return f.lull()
+	case a.news.After(opened.at):
+		f.lulls = 0
+	case pace == 0 || f.busyTooLong(a.news):
+		return f.lull()
+	default:
+		// The bytes may be a large message that is not whole yet, or other messages on a link with room to spare.
+		f.listening = true
+		f.timer.Reset(f.n.waits.lag / 4)
+		return false
+	}
+	return f.goOn()
+}
+
+// busyTooLong keeps a peer that trickles bytes from holding the node for ever.
+func (f *flow) busyTooLong(news time.Time) bool {
+	const mostDoublings = 8
+	waited := min(time.Since(news), time.Since(f.lastLull))
+	return waited >= busyHeartbeats*f.n.waits.heartbeat<<min(f.lulls, mostDoublings)
+}
+
+func (f *flow) lull() bool {
+	f.lulls++
+	f.lastLull = time.Now()
+	f.marks = append(f.marks[:0], mark{f.lastLull, f.received})
+	f.goOn()
+	return true
+}
+
+func (f *flow) goOn() bool {
+	f.timer.Reset(f.window() / 2)
+	return false
+}
+
+// window grows with the wait, since a long transfer has longer gaps.
+func (f *flow) window() time.Duration {
+	const shareOfWait = 8
+	waited := time.Since(f.began)
+	if f.lulls > escalatingLulls {
+		return wire.RetryPause(f.patience, waited)
+	}
+	return max(f.patience, waited/shareOfWait)
+}
+
+// await returns once done is closed or there is a lull. It reports whether the context still holds.
+func (f *flow) await(ctx context.Context, done <-chan struct{}, state func() arrivals) bool {
+	for {
+		select {
+		case <-f.timer.C:
+			if !f.look(state()) {
+				continue
+			}
+		case <-done:
+		case <-ctx.Done():
+		}
+		return ctx.Err() == nil
+	}
+}
