@@ -7,7 +7,6 @@ import (
 	"sync"
 	"time"
 
-	"github.com/libp2p/go-libp2p/core/network"
 	"github.com/libp2p/go-libp2p/core/peer"
 	"go.uber.org/zap"
 
@@ -104,9 +103,6 @@ func (r *custody) fetch(f *Full, b *block) bool {
 	}
 	return false
 }
-
-// suppliers are all peers, since groups also come through light nodes.
-func (r *custody) suppliers(f *Full) []network.Conn { return f.host.Network().Conns() }
 
 // ended has a full node that rebuilt a block serve all its groups, and publish those that never came.
 func (r *custody) ended(f *Full, b *block) {

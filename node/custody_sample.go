@@ -34,7 +34,7 @@ type groupSearch struct {
 func (r *custody) sample(ctx context.Context, l *Light, s *slot, c *samples, _ func()) {
 	l.spawn(func() { r.tellKept(s) })
 	g := &groupSearch{custody: r, light: l, slot: s, samples: c, asked: map[int]int{}, asking: map[int][]peer.ID{}}
-	flow := l.newFlow(l.patience(), l.host.Network().Conns)
+	flow := l.newFlow(l.patience())
 	defer flow.stop()
 	grew := g.takeGossiped()
 	g.ask(ctx, 0)

@@ -5,7 +5,6 @@ import (
 	"time"
 
 	"github.com/libp2p/go-libp2p/core/network"
-	"github.com/libp2p/go-libp2p/core/peer"
 
 	"github.com/pcmtnet/pcmtnet/internal/net/meter"
 	"github.com/pcmtnet/pcmtnet/internal/protocol/wire"
@@ -20,13 +19,12 @@ const (
 	escalatingLulls = 2
 )
 
-// flow follows the bytes that come to a node while it waits for some symbols, and finds the lulls
+// flow follows the bytes that come over all of a node's links while it waits for some symbols, and finds the lulls
 // in which it should turn to another source. Asking sooner would only crowd a busy link with copies.
 // It belongs to one goroutine, which calls look whenever timer rings.
 type flow struct {
 	n        *core
 	patience time.Duration
-	links    func() []network.Conn
 	timer    *time.Timer
 
 	began time.Time
@@ -37,8 +35,8 @@ type flow struct {
 	received int64
 	// marks are the last looks since a lull, at most three. They span the window over which pace is taken.
 	marks []mark
-	// pace and best are in bytes a second. pace is 0 until a window has passed.
-	pace, best float64
+	// best is the highest pace of any window, in bytes a second.
+	best float64
 	// listening says that the next look is a moment after the last, to see whether bytes are coming right now.
 	listening bool
 	// lulls counts those since symbols last came at a good pace.
@@ -61,9 +59,9 @@ type arrivals struct {
 	promised bool
 }
 
-func (n *core) newFlow(patience time.Duration, links func() []network.Conn) *flow {
+func (n *core) newFlow(patience time.Duration) *flow {
 	now := time.Now()
-	f := &flow{n: n, patience: patience, links: links, began: now, lastLull: now, marks: []mark{{at: now}}}
+	f := &flow{n: n, patience: patience, began: now, lastLull: now, marks: []mark{{at: now}}}
 	f.count()
 	f.received = 0
 	first := patience / 2
@@ -74,19 +72,11 @@ func (n *core) newFlow(patience time.Duration, links func() []network.Conn) *flo
 	return f
 }
 
-// linksTo lists the present connections to some peers.
-func (n *core) linksTo(peers ...peer.ID) (conns []network.Conn) {
-	for _, id := range peers {
-		conns = append(conns, n.host.Network().ConnsToPeer(id)...)
-	}
-	return conns
-}
-
 func (f *flow) stop() { f.timer.Stop() }
 
 // count brings received up to date, and reports whether it grew.
 func (f *flow) count() bool {
-	before, links := f.received, f.links()
+	before, links := f.received, f.n.host.Network().Conns()
 	counted := make(map[network.Conn]int64, len(links))
 	for _, c := range links {
 		reading, _ := meter.Read(c)
@@ -99,6 +89,9 @@ func (f *flow) count() bool {
 
 // look reports whether there is a lull, and sets the timer again.
 func (f *flow) look(a arrivals) bool {
+	if f.exhausted() {
+		return f.repeat(a)
+	}
 	grew := f.count()
 	switch {
 	case f.fixed:
@@ -113,12 +106,12 @@ func (f *flow) look(a arrivals) bool {
 	}
 	now := time.Now()
 	f.marks = append(f.marks[max(0, len(f.marks)-2):], mark{now, f.received})
-	opened := f.marks[0]
-	pace := float64(f.received-opened.received) / now.Sub(opened.at).Seconds()
 	if len(f.marks) < 3 {
 		return f.goOn()
 	}
-	f.pace, f.best = pace, max(f.best, pace)
+	opened := f.marks[0]
+	pace := float64(f.received-opened.received) / now.Sub(opened.at).Seconds()
+	f.best = max(f.best, pace)
 	switch {
 	case a.promised || f.n.verifying():
 	case pace*slowdown < f.best*a.missing:
@@ -130,17 +123,30 @@ func (f *flow) look(a arrivals) bool {
 	default:
 		// The bytes may be a large message that is not whole yet, or other messages on a link with room to spare.
 		f.listening = true
-		f.timer.Reset(f.n.waits.lag / 4)
+		f.timer.Reset(max(f.patience/16, f.n.waits.lag/4))
 		return false
 	}
 	return f.goOn()
 }
 
+// exhausted reports whether every source has had its say since symbols last came.
+func (f *flow) exhausted() bool { return f.lulls > escalatingLulls }
+
+// repeat is look without the meters, of which a full node has thousands.
+func (f *flow) repeat(a arrivals) bool {
+	if !a.news.After(f.lastLull) {
+		return f.lull()
+	}
+	f.lulls = 0
+	f.count()
+	f.marks = append(f.marks[:0], mark{time.Now(), f.received})
+	return f.goOn()
+}
+
 // busyTooLong keeps a peer that trickles bytes from holding the node for ever.
 func (f *flow) busyTooLong(news time.Time) bool {
-	const mostDoublings = 8
 	waited := min(time.Since(news), time.Since(f.lastLull))
-	return waited >= busyHeartbeats*f.n.waits.heartbeat<<min(f.lulls, mostDoublings)
+	return waited >= busyHeartbeats*f.n.waits.heartbeat<<f.lulls
 }
 
 func (f *flow) lull() bool {
@@ -152,18 +158,18 @@ func (f *flow) lull() bool {
 }
 
 func (f *flow) goOn() bool {
-	f.timer.Reset(f.window() / 2)
+	if f.exhausted() {
+		f.timer.Reset(wire.RetryPause(f.patience, time.Since(f.began)))
+	} else {
+		f.timer.Reset(f.window() / 2)
+	}
 	return false
 }
 
 // window grows with the wait, since a long transfer has longer gaps.
 func (f *flow) window() time.Duration {
 	const shareOfWait = 8
-	waited := time.Since(f.began)
-	if f.lulls > escalatingLulls {
-		return wire.RetryPause(f.patience, waited)
-	}
-	return max(f.patience, waited/shareOfWait)
+	return max(f.patience, time.Since(f.began)/shareOfWait)
 }
 
 // await returns once done is closed or there is a lull. It reports whether the context still holds.

@@ -6,8 +6,6 @@ import (
 	"sync"
 	"time"
 
-	"github.com/libp2p/go-libp2p/core/network"
-
 	"github.com/pcmtnet/pcmtnet/fraudproof"
 	"github.com/pcmtnet/pcmtnet/internal/coding/peeling"
 	"github.com/pcmtnet/pcmtnet/internal/coding/sets"
@@ -39,7 +37,7 @@ func (f *Full) recover(b *block) {
 	if !ok {
 		return
 	}
-	r := &recovery{Full: f, block: b, flow: f.newBlockFlow(), tracker: peeling.Tracker{Layout: f.scheme}, lastNews: time.Now()}
+	r := &recovery{Full: f, block: b, flow: f.newFlow(f.patience(f.tier.gossipSources()...)), tracker: peeling.Tracker{Layout: f.scheme}, lastNews: time.Now()}
 	r.noteAsked = sync.OnceFunc(func() { close(b.asked) })
 	defer r.flow.stop()
 	fetched := make(chan bool, 1)
@@ -48,10 +46,6 @@ func (f *Full) recover(b *block) {
 		fetched <- f.route.fetch(f, b)
 	})
 	r.run(fetched)
-}
-
-func (f *Full) newBlockFlow() *flow {
-	return f.newFlow(f.patience(f.tier.gossipSources()...), func() []network.Conn { return f.route.suppliers(f) })
 }
 
 func (r *recovery) run(fetched <-chan bool) {
@@ -115,7 +109,7 @@ func (r *recovery) askOverNewLinks() {
 // tellStall waits until every source has had its say: a layer that is still on its way is no stall.
 // If symbols come after all and decoding gets further, it names the new layer.
 func (r *recovery) tellStall() bool {
-	if !r.overdue || r.flow.lulls <= escalatingLulls {
+	if !r.overdue || !r.flow.exhausted() {
 		return false
 	}
 	if r.decode() {

@@ -219,14 +219,20 @@ func TestANodeThatHearsBlockAfterBlockAsksNothingMore(t *testing.T) {
 func TestSilenceIsNoReasonToAccept(t *testing.T) {
 	inWorld(t, false, func(w *world) {
 		_, producer := w.producer(nil)
-		full, light := w.full(nil), w.light(nil)
+		full, light := w.mutingFull(), w.light(nil)
 		settle()
 		w.publish(producer, 1, w.block("abc"), nil)
 		time.Sleep(time.Second)
-		closeFarEnds := full.gate.HalfOpen()
+		// Its link stays alive, so that nobody hangs up.
+		full.muted.Store(true)
+		speak := make(chan struct{})
+		full.SetStreamHandler(wire.Sync.ID(), func(s network.Stream) {
+			<-speak
+			_ = s.Close()
+		})
 		time.Sleep(10 * window)
 		w.expect(light, 1)
-		closeFarEnds()
+		close(speak)
 		time.Sleep(2 * window)
 		w.expect(light, 1, "accepted ")
 	})

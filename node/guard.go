@@ -79,8 +79,8 @@ type account struct {
 	// asking counts the node's exchanges with the peer, and watched says that watchLink is under way.
 	asking  atomic.Int32
 	watched atomic.Bool
-	// slowerThan is a pace, in bytes a second, that the peer failed to keep in a trial.
-	slowerThan atomic.Int64
+	// lostAt is the pace, in bytes a second, of the source that the peer last lost a trial to.
+	lostAt atomic.Int64
 
 	// These change, under the guard's lock.
 	groups      *groupAccount

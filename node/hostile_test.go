@@ -83,7 +83,7 @@ func TestAPeerGetsNoMoreThanItsAllowance(t *testing.T) {
 			}
 		}
 		// Each request is for 54 of the 86 symbols, and costs 1 + 10.
-		allowance := allowancePerSlot * (history + 8 + time.Since(began).Seconds())
+		allowance := leastAllowance * (history + 8 + time.Since(began).Seconds())
 		if served < 50 || float64(served-1)*11 > allowance || w.linked(stranger, fullAt) {
 			t.Errorf("served %d requests on an allowance of %.0f", served, allowance)
 		}

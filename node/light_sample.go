@@ -120,11 +120,8 @@ func (l *Light) request(ctx context.Context, c *samples, id peer.ID, verified fu
 	}
 	c.requests.Add(1)
 	defer c.requests.Add(-1)
-	request, cancel := withProgress(ctx, l.transferTimeout())
-	defer cancel()
-	c.latest.Store(request)
 	refused := true
-	size, err := l.requestSymbols(request, id, wire.Sample, c.block, missing, &c.memory, func(served []int, batch []byte) error {
+	size, err := l.requestSymbols(ctx, id, wire.Sample, c.block, missing, &c.memory, func(served []int, batch []byte) error {
 		refused = false
 		if closed(c.complete) {
 			return nil

@@ -5,7 +5,6 @@ import (
 	"slices"
 	"time"
 
-	"github.com/libp2p/go-libp2p/core/network"
 	"github.com/libp2p/go-libp2p/core/peer"
 
 	"github.com/pcmtnet/pcmtnet/internal/protocol/wire"
@@ -40,6 +39,8 @@ type sourceChoice struct {
 	// current is nil while nobody is being waited for. Its reply is to come as flow.
 	current *candidate
 	flow    *flow
+	// since is its meter when it was chosen, and reply what has come from it by the time that last grew.
+	since, reply mark
 }
 
 func (l *Light) newSourceChoice(c *samples) *sourceChoice {
@@ -58,8 +59,13 @@ func (s *sourceChoice) run(ctx context.Context, convicted <-chan struct{}, needO
 		}
 		var done <-chan struct{}
 		var looks <-chan time.Time
+		proven := convicted
 		if s.current != nil {
 			done, looks = s.current.done, s.flow.timer.C
+			// The producer's answer is waited for even so: full nodes may need it for a stronger proof.
+			if s.current.id == s.producer {
+				proven = nil
+			}
 		}
 		select {
 		case c := <-s.ready:
@@ -67,19 +73,14 @@ func (s *sourceChoice) run(ctx context.Context, convicted <-chan struct{}, needO
 		case <-done:
 			s.drop()
 		case <-looks:
-			if s.flow.look(s.samples.arrivals()) {
-				s.drop()
-			} else if s.slow() {
-				needOthers()
-				s.tryAnother(ctx)
-			}
+			s.look(ctx, needOthers)
 		case winner := <-s.faster:
 			s.onTrial = false
 			if slices.Contains(s.waiting, winner) {
 				s.choose(winner)
 			}
 		case <-s.samples.complete:
-		case <-convicted:
+		case <-proven:
 			return
 		case <-ctx.Done():
 			return
@@ -105,7 +106,9 @@ func (s *sourceChoice) choose(c *candidate) {
 	s.drop()
 	s.waiting = slices.DeleteFunc(s.waiting, func(other *candidate) bool { return other == c })
 	s.current = c
-	s.flow = s.newFlow(s.patience(c.id), func() []network.Conn { return s.linksTo(c.id) })
+	s.flow = s.newFlow(s.patience(c.id))
+	s.since = mark{time.Now(), s.receivedFrom(c.id)}
+	s.reply = mark{}
 	close(c.chosen)
 }
 
@@ -117,30 +120,49 @@ func (s *sourceChoice) drop() {
 	}
 }
 
-func (s *sourceChoice) slow() bool {
-	if s.flow.pace == 0 {
-		return false
-	}
+// look drops the present source in a lull, and has others tried if it is slow.
+func (s *sourceChoice) look(ctx context.Context, needOthers func()) {
+	// The opening of a stream is answered at once, and says nothing of the reply.
+	const opening = 256
 	missing, _ := s.samples.progress()
-	left := float64(int64(s.scheme.BatchSize(missing)) - s.flow.received)
-	return left > slowWindows*s.flow.pace*s.flow.window().Seconds()
+	received := s.receivedFrom(s.current.id) - s.since.received
+	left := int64(s.scheme.BatchSize(missing)) - received
+	if received > s.reply.received+opening && left > 0 {
+		s.reply = mark{time.Now(), received}
+	}
+	arrivals := s.samples.arrivals()
+	if s.reply.at.After(arrivals.news) {
+		arrivals.news = s.reply.at
+	}
+	if s.flow.look(arrivals) {
+		s.drop()
+		return
+	}
+	waited := time.Since(s.since.at)
+	if waited < s.flow.patience || s.reply.received == 0 {
+		return
+	}
+	pace := float64(received) / waited.Seconds()
+	if float64(left) > slowWindows*pace*s.flow.window().Seconds() {
+		needOthers()
+		s.tryAnother(ctx, pace)
+	}
 }
 
 // tryAnother begins the trial of a waiting source. A steady pace does not show whether the node's own
 // link sets it, and then a second reply would only halve it.
-func (s *sourceChoice) tryAnother(ctx context.Context) {
-	pace := s.flow.pace
+func (s *sourceChoice) tryAnother(ctx context.Context, pace float64) {
 	i := slices.IndexFunc(s.waiting, func(c *candidate) bool {
-		slowerThan := s.guard.account(c.id).slowerThan.Load()
-		return !c.tried && (slowerThan == 0 || float64(slowerThan) > 2*trialMargin*pace)
+		lostAt := s.guard.account(c.id).lostAt.Load()
+		return !c.tried && (lostAt == 0 || float64(lostAt) > trialMargin*pace)
 	})
 	if i < 0 || s.onTrial {
 		return
 	}
-	c := s.waiting[i]
+	c, rival := s.waiting[i], s.current.id
 	c.tried, s.onTrial = true, true
 	s.spawn(func() {
-		if !s.outpaces(ctx, c.id, pace) {
+		if !s.outpaces(ctx, c.id, rival, pace) {
 			c = nil
 		}
 		s.faster <- c
@@ -150,25 +172,29 @@ func (s *sourceChoice) tryAnother(ctx context.Context) {
 // trialMargin is how many times faster a source must be to take over.
 const trialMargin = 2
 
-// outpaces asks a peer for what the present pace brings in half a patience, and times the answer.
-// The samples are not kept, so that the draw still comes as one batch, of one size.
-func (s *sourceChoice) outpaces(ctx context.Context, id peer.ID, pace float64) bool {
+// outpaces asks a peer for what its rival's pace brings in half a patience, and sees how much the rival sends
+// meanwhile. The samples are not kept, so that the draw still comes as one batch, of one size.
+func (s *sourceChoice) outpaces(ctx context.Context, id, rival peer.ID, pace float64) bool {
 	missing, _ := s.samples.progress()
 	if len(missing) == 0 {
 		return false
 	}
 	bytes := pace * s.patience(id).Seconds() / 2
 	few := missing[:min(len(missing), 1+int(bytes)/s.scheme.MaxSampleSize())]
-	sending := time.Duration(float64(s.scheme.BatchSize(few)) / (trialMargin * pace) * float64(time.Second))
-	limited, cancel := context.WithTimeout(ctx, s.roundTrip(id)+sending)
+	size, roundTrip := int64(s.scheme.BatchSize(few)), s.roundTrip(id)
+	began, before := time.Now(), s.receivedFrom(rival)
+	limited, cancel := context.WithTimeout(ctx, roundTrip+time.Duration(float64(size)/pace*float64(time.Second)))
 	defer cancel()
-	passed := false
-	_, err := s.requestSymbols(limited, id, wire.Sample, s.samples.block, few, nil, func(served []int, _ []byte) error {
-		passed = len(served) == len(few)
+	won := false
+	_, _ = s.requestSymbols(limited, id, wire.Sample, s.samples.block, few, nil, func(served []int, _ []byte) error {
+		// For the first round trip, the rival had the link to itself.
+		sending := 1 - roundTrip.Seconds()/max(time.Since(began), roundTrip, 1).Seconds()
+		meanwhile := sending * float64(s.receivedFrom(rival)-before)
+		won = len(served) == len(few) && float64(size) > trialMargin*meanwhile
 		return nil
 	})
-	if err != nil && ctx.Err() == nil {
-		s.guard.account(id).slowerThan.Store(int64(trialMargin * pace))
+	if !won && ctx.Err() == nil {
+		s.guard.account(id).lostAt.Store(int64(pace))
 	}
-	return passed
+	return won
 }

@@ -3,7 +3,6 @@ package node
 import (
 	"context"
 
-	"github.com/libp2p/go-libp2p/core/network"
 	"github.com/libp2p/go-libp2p/core/peer"
 	"github.com/multiformats/go-multiaddr"
 
@@ -29,8 +28,6 @@ type route interface {
 	// fetch begins a full node's work on a block. The block's turn lasts until it returns. It
 	// reports whether its sources have answered by then, rather than sending on in their own time.
 	fetch(*Full, *block) (answered bool)
-	// suppliers are the links over which a full node gets most of a block.
-	suppliers(*Full) []network.Conn
 	// fetchAgain is a further round of asking for a block that has not decoded.
 	fetchAgain(r *recovery, newLink bool)
 	// ended follows a full node's work on a block: it has decoded, or stalled at the deadline.
@@ -66,7 +63,6 @@ func (r direct) sources(peers Peers) []peer.AddrInfo { return at(r.producer, pee
 func (direct) start() error                          { return nil }
 func (direct) sharesNews(peer.ID) bool               { return true }
 func (direct) announce(*Producer, *chain.Header)     {}
-func (direct) suppliers(f *Full) []network.Conn      { return f.linksTo(f.tier.gossipSources()...) }
 func (direct) ended(*Full, *block)                   {}
 func (direct) holdsShares(peer.ID) bool              { return false }
 func (direct) publishesAll() bool                    { return true }

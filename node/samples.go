@@ -18,9 +18,8 @@ type samples struct {
 	scheme   scheme.Scheme
 	verifier scheme.BatchVerifier // may be nil
 	complete chan struct{}
-	// requests counts those under way, and latest is the last that began.
+	// requests counts those under way.
 	requests atomic.Int32
-	latest   atomic.Pointer[progress]
 	// memory holds the replies, which the pool points into.
 	memory bufferLease
 
@@ -135,11 +134,7 @@ func (c *samples) lacks(position int) bool {
 func (c *samples) arrivals() arrivals {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	a := arrivals{news: c.struckAt, missing: float64(len(c.missing)) / float64(c.wanted)}
-	if request := c.latest.Load(); request != nil && request.advanced().After(a.news) {
-		a.news = request.advanced()
-	}
-	return a
+	return arrivals{news: c.struckAt, missing: float64(len(c.missing)) / float64(c.wanted)}
 }
 
 func (c *samples) progress() (missing []int, bytes int) {

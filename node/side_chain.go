@@ -7,7 +7,6 @@ import (
 	"math/rand/v2"
 	"sync"
 
-	"github.com/libp2p/go-libp2p/core/network"
 	"github.com/libp2p/go-libp2p/core/peer"
 
 	"github.com/pcmtnet/pcmtnet/chain"
@@ -72,8 +71,6 @@ func (s *sideChain) fetchAgain(r *recovery, newLink bool) {
 	}
 }
 
-func (*sideChain) suppliers(f *Full) []network.Conn { return f.host.Network().Conns() }
-
 func (s *sideChain) holdsShares(id peer.ID) bool {
 	_, member := s.numbers[id]
 	return member
@@ -123,7 +120,7 @@ func (n *core) slotOf(number uint64, block chain.Hash) *slot {
 func (s *sideChain) fetch(f *Full, b *block) bool {
 	members := f.connected(s.members)
 	rand.Shuffle(len(members), func(i, j int) { members[i], members[j] = members[j], members[i] })
-	flow := f.newFlow(f.patience(members...), func() []network.Conn { return s.suppliers(f) })
+	flow := f.newFlow(f.patience(members...))
 	defer flow.stop()
 	tracker := peeling.Tracker{Layout: f.scheme}
 	for size := 1; len(members) > 0 && tracker.Stalled(b.held(scheme.Symbols(f.scheme))); size *= 2 {

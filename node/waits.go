@@ -34,6 +34,15 @@ func (n *core) roundTrip(id peer.ID) (longest time.Duration) {
 	return longest
 }
 
+// receivedFrom reads the meters of the present links to a peer.
+func (n *core) receivedFrom(id peer.ID) (bytes int64) {
+	for _, c := range n.host.Network().ConnsToPeer(id) {
+		reading, _ := meter.Read(c)
+		bytes += reading.Received
+	}
+	return bytes
+}
+
 // usualRoundTrip is the median over the peers that the node depends on.
 func (n *core) usualRoundTrip() time.Duration {
 	n.waits.mu.Lock()

@@ -94,7 +94,7 @@ func TestEveryKeyGetsItsValue(t *testing.T) {
 	same(t, s.Tree, Tree{Scheme: schemeNamed(t, "pcmt"), K: 729, Rate: 1.0 / 3, Q: 9, Layers: 3, SymbolSize: 2048})
 	same(t, s.Payload, Payload{Transfers: new(5000)})
 	same(t, s.Sampling, Sampling{Count: 30, Replacement: true, Unlinkable: true})
-	same(t, s.Timing, Timing{1500 * time.Millisecond, 4 * time.Second, 90 * time.Second, 64})
+	same(t, s.Timing, Timing{1500 * time.Millisecond, 4 * time.Second, 90 * time.Second, 64, nil})
 	same(t, s.Network.Topology, Topology{FullLinks: 1})
 	zero := &Bound{Min: new(0.0), Max: new(0.0)}
 	same(t, s.Phases[0].Expect.Bounds(), map[string]*Bound{

@@ -11,49 +11,59 @@ const (
 	receiveBufferSize = 6 << 20
 )
 
-// SendBuffer counts the bytes that a connection holds until they are acknowledged. The zero value is empty.
-type SendBuffer struct {
+// sendBuffer holds a pipe's bytes until they are acknowledged.
+type sendBuffer struct {
 	held int
 	acks []ack // on their way, in order
+	// backlog is what a line was given and has no room for. A connection's writer waits instead.
+	backlog segments
+	// freeing rings with the next acknowledgement, while the buffer is full.
+	freeing alarm
 }
 
 type ack struct {
-	at    time.Time
+	at    time.Duration
 	bytes int
 }
 
-// Add takes bytes that are written.
-func (b *SendBuffer) Add(bytes int) { b.held += bytes }
-
-// Arrived frees bytes once their acknowledgement has travelled back.
-func (b *SendBuffer) Arrived(bytes int, now time.Time, travel time.Duration) {
-	b.acknowledge(now)
-	at := now.Add(travel)
-	if last := len(b.acks) - 1; last >= 0 && !b.acks[last].at.Before(at) {
-		b.acks[last].bytes += bytes
-		return
-	}
-	b.acks = append(b.acks, ack{at, bytes})
-}
-
-// Room is how many bytes may be written.
-func (b *SendBuffer) Room(now time.Time) int {
-	b.acknowledge(now)
-	return SendBufferSize - b.held
-}
-
-// Wake is when a writer without room should look again, given its deadline. Zero
-// is never: it must then be woken when bytes arrive.
-func (b *SendBuffer) Wake(deadline time.Time) time.Time {
-	if len(b.acks) == 0 || !deadline.IsZero() && deadline.Before(b.acks[0].at) {
-		return deadline
-	}
-	return b.acks[0].at
-}
-
-func (b *SendBuffer) acknowledge(now time.Time) {
-	for len(b.acks) > 0 && !b.acks[0].at.After(now) {
+// free is how many bytes fit into the buffer.
+func (p *pipe) free() int {
+	b := &p.buffer
+	for len(b.acks) > 0 && b.acks[0].at <= p.net.now {
 		b.held -= b.acks[0].bytes
 		b.acks = b.acks[1:]
 	}
+	return SendBufferSize - b.held
+}
+
+// acknowledge frees bytes that have arrived, once word of that has travelled back.
+func (p *pipe) acknowledge(bytes int) {
+	b, full := &p.buffer, p.free() == 0
+	at := p.net.now + p.latency
+	if last := len(b.acks) - 1; last >= 0 && b.acks[last].at == at {
+		b.acks[last].bytes += bytes
+	} else {
+		b.acks = append(b.acks, ack{at, bytes})
+	}
+	if full || b.backlog.head != nil {
+		p.awaitAck()
+	}
+}
+
+func (p *pipe) awaitAck() {
+	if b := &p.buffer; len(b.acks) > 0 {
+		p.net.alarms.set(&b.freeing, b.acks[0].at)
+	}
+}
+
+// refill sends as much of the backlog as fits, and wakes a writer.
+func (p *pipe) refill() {
+	b := &p.buffer
+	for b.backlog.head != nil && p.free() > 0 {
+		p.send(b.backlog.cut(min(b.backlog.head.size, p.free())))
+	}
+	if b.backlog.head != nil {
+		p.awaitAck()
+	}
+	p.writable.Broadcast()
 }

@@ -66,7 +66,8 @@ func (c *conn) Write(b []byte) (int, error) {
 		case c.out.room() > 0:
 			n += c.out.put(b[n:])
 		default:
-			c.net.wait(&c.out.writable, c.out.buffer.Wake(c.writeDeadline))
+			c.out.awaitAck()
+			c.net.wait(&c.out.writable, c.writeDeadline)
 		}
 	}
 }

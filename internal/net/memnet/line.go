@@ -2,7 +2,6 @@ package memnet
 
 import (
 	"context"
-	"time"
 
 	ma "github.com/multiformats/go-multiaddr"
 )
@@ -29,9 +28,6 @@ func (e *Endpoint) DialLines(ctx context.Context, to ma.Multiaddr) (there, back 
 // Limited reports whether bytes take time on it, or can hold up those behind them.
 func (l Line) Limited() bool { return len(l.pipe.lanes) > 0 || l.pipe.sender != nil }
 
-// Latency is the least time that a packet travels.
-func (l Line) Latency() time.Duration { return l.pipe.latency }
-
 // Send has a packet arrive when so many bytes would have. It never waits: the
 // caller bounds what is under way. After either end's Close, the packet is lost.
 func (l Line) Send(packet Packet, size int) {
@@ -42,9 +38,10 @@ func (l Line) Send(packet Packet, size int) {
 		return
 	}
 	for longest := p.longestSegment(); size > longest; size -= longest {
-		p.send(newSegment(segment{size: longest}))
+		p.buffer.backlog.push(newSegment(segment{size: longest}))
 	}
-	p.send(newSegment(segment{size: max(size, 1), packet: packet}))
+	p.buffer.backlog.push(newSegment(segment{size: max(size, 1), packet: packet}))
+	p.refill()
 }
 
 // Close drops the packets that wait for bandwidth or the window, as a connection's Close does. The notice follows those under way.

@@ -99,9 +99,6 @@ func (n *Network) catchUp() {
 	n.now = present
 }
 
-// time is that of the event being handled.
-func (n *Network) time() time.Time { return n.epoch.Add(n.now) }
-
 // unlock releases the network, with the timer set for its next event.
 func (n *Network) unlock() {
 	n.arm()

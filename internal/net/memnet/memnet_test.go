@@ -160,17 +160,17 @@ func TestBufferIsBoundedAndFreed(t *testing.T) {
 		near, far := pair(t, n, Link{Latency: ms, Up: 1e9}, Link{})
 		start := time.Now()
 		_ = near.SetWriteDeadline(start.Add(time.Second))
-		written, err := near.Write(make([]byte, Capacity+1))
+		written, err := near.Write(make([]byte, (SendBufferSize+receiveBufferSize)+1))
 		wantError(t, "write to a peer that does not read", err, os.ErrDeadlineExceeded)
 		wantTime(t, "timing out", time.Since(start), time.Second)
-		if written != Capacity {
-			t.Fatalf("buffered %d bytes, want %d", written, Capacity)
+		if written != (SendBufferSize + receiveBufferSize) {
+			t.Fatalf("buffered %d bytes, want %d", written, (SendBufferSize + receiveBufferSize))
 		}
 
 		_ = near.SetWriteDeadline(time.Time{})
-		more := transfer(t, near, far, Capacity) // reads the old bytes, which makes room for the new
+		more := transfer(t, near, far, (SendBufferSize + receiveBufferSize)) // reads the old bytes, which makes room for the new
 		<-more
-		_, err = io.CopyN(io.Discard, far, Capacity)
+		_, err = io.CopyN(io.Discard, far, (SendBufferSize + receiveBufferSize))
 		wantError(t, "read", err, nil)
 		p := near.(*conn).out
 		if p.size != 0 || p.queued != (segments{}) || p.flying != (segments{}) || p.arrived != (segments{}) || len(n.alarms) != 0 {

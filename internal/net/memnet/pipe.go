@@ -95,7 +95,7 @@ type pipe struct {
 	size                    int // bytes in all three
 	turnsLeft               int // lanes that the head of queued is still in
 	landing                 alarm
-	buffer                  SendBuffer // a line's is its caller's
+	buffer                  sendBuffer
 
 	// These are for the meter. The turn under way, or else the last, began at turnBegan.
 	written, landed, metered int64
@@ -145,7 +145,7 @@ func newPipe(from, to *Endpoint) *pipe {
 			p.lanes = append(p.lanes, lane{link: link, turn: turn{run: p.finishTurn}})
 		}
 	}
-	p.landing.run = p.land
+	p.landing.run, p.buffer.freeing.run = p.land, p.refill
 	p.readable.L, p.writable.L = &p.net.mu, &p.net.mu
 	return p
 }
@@ -177,20 +177,20 @@ func (p *pipe) longestSegment() int {
 
 // room is how many bytes may be written.
 func (p *pipe) room() int {
-	return min(p.buffer.Room(p.net.time()), SendBufferSize+receiveBufferSize-p.size)
+	return min(p.free(), SendBufferSize+receiveBufferSize-p.size)
 }
 
 // put takes one segment's worth of b, or less if the pipe is nearly full.
 func (p *pipe) put(b []byte) int {
 	buf := pool.Get(min(len(b), p.longestSegment(), p.room()))
 	p.size += copy(buf, b)
-	p.buffer.Add(len(buf))
 	p.send(newSegment(segment{size: len(buf), buf: buf}))
 	return len(buf)
 }
 
 func (p *pipe) send(s *segment) {
 	p.written += int64(s.size)
+	p.buffer.held += s.size
 	if p.sender != nil {
 		p.sender.send(s)
 		return
@@ -257,9 +257,8 @@ func (p *pipe) land() {
 	for p.flying.head != nil && p.flying.head.due <= p.net.now {
 		s := p.flying.pop()
 		p.landed += int64(s.size)
+		p.acknowledge(s.size)
 		if s.buf != nil {
-			p.buffer.Arrived(s.size, p.net.time(), p.latency)
-			p.writable.Broadcast()
 			p.arrived.push(s)
 			continue
 		}
@@ -317,6 +316,7 @@ func (p *pipe) closeWriter(notice Packet) {
 }
 
 func (p *pipe) dropQueued() {
+	p.drop(&p.buffer.backlog)
 	if p.queued.head != nil {
 		for i := range p.lanes {
 			p.lanes[i].link.remove(&p.lanes[i].turn)

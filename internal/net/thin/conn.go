@@ -46,7 +46,8 @@ type conn struct {
 	// streams are those that this end has neither closed nor reset.
 	streams []*stream
 	inbound int
-	buffer  memnet.SendBuffer
+	// underWay counts the bytes that were written and have not arrived.
+	underWay int
 }
 
 // serial numbers connections, since nodes tell a peer's new one from its old one by the id.

@@ -13,8 +13,12 @@ import (
 	"github.com/libp2p/go-libp2p/core/network"
 	"github.com/libp2p/go-libp2p/core/protocol"
 
+	"github.com/pcmtnet/pcmtnet/internal/net/memnet"
 	"github.com/pcmtnet/pcmtnet/internal/net/wait"
 )
+
+// mostUnderWay is a connection's send buffer, and the 64 frames that yamux queues for it.
+const mostUnderWay = memnet.SendBufferSize + 64*longestFrame
 
 var errWriteClosed = errors.New("the stream is closed for writing")
 
@@ -119,33 +123,27 @@ func (s *stream) reserve(size int) (int, error) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	for {
-		buffered := c.buffer.Room(time.Now())
-		switch room := min(size, cmp.Or(s.firstWrite, size), s.credit, buffered); {
+		switch room := min(size, cmp.Or(s.firstWrite, size), s.credit, mostUnderWay-c.underWay); {
 		case s.writeErr != nil:
 			return 0, s.writeErr
 		case wait.Expired(s.writeDeadline):
 			return 0, os.ErrDeadlineExceeded
 		case room > 0:
-			s.credit, s.firstWrite = s.credit-room, 0
-			c.buffer.Add(room)
+			s.credit, s.firstWrite, c.underWay = s.credit-room, 0, c.underWay+room
 			return room, nil
-		case buffered <= 0:
-			wait.On(&s.changed, c.buffer.Wake(s.writeDeadline))
-		default:
-			wait.On(&s.changed, s.writeDeadline)
 		}
+		wait.On(&s.changed, s.writeDeadline)
 	}
 }
 
-// landed has some of this end's bytes acknowledged, and tells the writers that wait for that.
+// landed makes room for more of this end's bytes.
 func (c *conn) landed(size int) {
-	now := time.Now()
-	if c.buffer.Room(now) <= 0 {
+	if c.underWay >= mostUnderWay {
 		for _, s := range c.streams {
 			s.changed.Broadcast()
 		}
 	}
-	c.buffer.Arrived(size, now, c.line.Latency())
+	c.underWay -= size
 }
 
 // fail ends both directions. Data that had come whole can still be read.

@@ -40,7 +40,7 @@ func generate(seed uint64) string {
 	lines := []string{fmt.Sprintf("seed: %d", g.Uint32()), "tree: " + g.tree(), "payload: " + g.payload(), g.decoder(seed)}
 	lines = append(lines, g.nodes()...)
 	lines = append(lines, g.maybe(15, "compute: {build: 30ms, decode: 50ms, rebuild: 400ms, verify: 100us}", "compute: {decode: 3s}", "compute: {measured: false, build: 2s}"))
-	lines = append(lines, "timing: "+g.timing(), "network: "+g.network(), "phases:", "  - {name: calm}")
+	lines = append(lines, "timing: "+g.timing(seed), "network: "+g.network(), "phases:", "  - {name: calm}")
 	for range 2 + g.IntN(2) {
 		lines = append(lines, "  - "+g.phase())
 	}
@@ -129,11 +129,13 @@ func (g *generator) nodes() []string {
 	}
 }
 
-func (g *generator) timing() string {
+// timing takes ask_after from the seed and not from a draw, so that each number keeps the rest of its scenario.
+func (g *generator) timing(seed uint64) string {
+	askAfter := map[uint64]string{3: "ask_after: 0s", 7: "ask_after: 300ms", 12: "ask_after: 2s"}[seed%20]
 	return mapping(g.maybe(15, "block_time: 200ms", "block_time: 3s", "block_time: 12s"),
 		g.maybe(15, "sample_timeout: 1s", "sample_timeout: 3s", "sample_timeout: 12s"),
 		g.maybe(12, "fraud_window: 1s", "fraud_window: 3s", "fraud_window: 20s"),
-		g.maybe(10, "history: 1", "history: 3", "history: 40"))
+		g.maybe(10, "history: 1", "history: 3", "history: 40"), askAfter)
 }
 
 func (g *generator) network() string {

@@ -11,6 +11,7 @@ import (
 	"github.com/pcmtnet/pcmtnet/internal/config/figures"
 	"github.com/pcmtnet/pcmtnet/internal/config/scenario"
 	"github.com/pcmtnet/pcmtnet/internal/run/collector"
+	"github.com/pcmtnet/pcmtnet/internal/run/plan"
 	"github.com/pcmtnet/pcmtnet/node"
 	"github.com/pcmtnet/pcmtnet/report"
 	"github.com/pcmtnet/pcmtnet/sampling"
@@ -141,7 +142,7 @@ func (g *generated) conditionsOf(b collector.Block) conditions {
 	p := g.run.Plan
 	phase := p.Block(b.Slot - 1).Phase
 	away := len(phase.Events) > 0 || phase.Join.Light > 0 || p.Unlinked()
-	c := conditions{timely: p.Roomy() && !p.Lossy() && (!away || p.History >= phase.Blocks+2), reachable: true, served: !p.Unlinked()}
+	c := conditions{timely: p.Roomy() && !p.Lossy() && (!away || p.History >= keptFor(p, phase)+2), reachable: true, served: !p.Unlinked()}
 	for _, e := range phase.Events {
 		c.reachable = c.reachable && e.Partition == nil
 		c.served = c.served && e.Partition == nil && e.Eclipse == nil && (e.Churn != nil || len(e.Group().Full) == 0)
@@ -150,6 +151,14 @@ func (g *generated) conditionsOf(b collector.Block) conditions {
 		c.reachable = c.served
 	}
 	return c
+}
+
+// keptFor is how many blocks nodes must keep for those that are away. The plan's own choice must always do.
+func keptFor(p *plan.Plan, phase *scenario.Phase) int {
+	if p.Scenario.Timing.History == 0 && !p.Unlinked() {
+		return 0
+	}
+	return phase.Blocks
 }
 
 func (g *generated) brokenPromise(b collector.Block) string {

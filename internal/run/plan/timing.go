@@ -111,8 +111,8 @@ func (p *Plan) Lag() time.Duration {
 	return max(wire.RealLag, 2*p.computingTime()+checking)
 }
 
-// patience is how long a node on the longest of links waits in silence.
-func (p *Plan) patience() time.Duration { return wire.Patience(2*p.longestDelay(), p.Lag()) }
+// patience is how long the longest of links has a node wait in silence. What the machine adds is not the protocol's.
+func (p *Plan) patience() time.Duration { return wire.Patience(2*p.longestDelay(), 0) }
 
 // firstLull is how long it waits for its first source.
 func (p *Plan) firstLull() time.Duration { return cmp.Or(p.Timing.AskAfter, p.patience()) }
@@ -122,7 +122,7 @@ func (p *Plan) MeshTime() time.Duration { return 2*p.Heartbeat() + p.LinkingTime
 
 // RejoinTime is how long a node needs to redial, be meshed again and trust its gossip.
 func (p *Plan) RejoinTime() time.Duration {
-	return max(4*time.Second, time.Second+wire.SettleTime(p.Heartbeat(), p.patience())+p.LinkingTime())
+	return max(4*time.Second, time.Second+wire.SettleTime(p.Heartbeat(), max(p.patience(), p.Lag()))+p.LinkingTime())
 }
 
 // LongestSilence is how long nodes that still have work may go without a word. It is longer than their routine catching up.
