@@ -35,7 +35,7 @@ type flow struct {
 	received int64
 	// marks are the last looks since a lull, at most three. They span the window over which pace is taken.
 	marks []mark
-	// best is the highest pace of any window, in bytes a second.
+	// best is the highest mean pace at which the symbols have come, in bytes a second.
 	best float64
 	// listening says that the next look is a moment after the last, to see whether bytes are coming right now.
 	listening bool
@@ -53,8 +53,8 @@ type mark struct {
 type arrivals struct {
 	// news is when some last came, or a large part of a reply.
 	news time.Time
-	// missing is the share that has not come.
-	missing float64
+	// got of the wanted symbols have come.
+	got, wanted int
 	// promised says that a source needs more time, for a reason that the node knows.
 	promised bool
 }
@@ -111,10 +111,11 @@ func (f *flow) look(a arrivals) bool {
 	}
 	opened := f.marks[0]
 	pace := float64(f.received-opened.received) / now.Sub(opened.at).Seconds()
-	f.best = max(f.best, pace)
+	f.best = max(f.best, float64(a.got*f.n.scheme.Spec().SymbolSize)/now.Sub(f.began).Seconds())
+	missing := 1 - float64(a.got)/float64(a.wanted)
 	switch {
 	case a.promised || f.n.verifying():
-	case pace*slowdown < f.best*a.missing:
+	case pace*slowdown < f.best*missing:
 		return f.lull()
 	case a.news.After(opened.at):
 		f.lulls = 0

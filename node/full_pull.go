@@ -70,7 +70,6 @@ func (f *Full) takeBatch(b *block, symbols []int, batch []byte) error {
 }
 
 func (f *Full) arrivals(b *block) arrivals {
-	symbols := scheme.Symbols(f.scheme)
-	missing := 1 - float64(sets.Count(b.held(symbols)))/float64(symbols)
-	return arrivals{news: b.advanced(), missing: missing, promised: b.slices.promised()}
+	base := scheme.Base(f.scheme).N
+	return arrivals{news: b.advanced(), got: sets.Count(b.held(base)), wanted: base, promised: b.slices.promised()}
 }

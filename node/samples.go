@@ -134,7 +134,7 @@ func (c *samples) lacks(position int) bool {
 func (c *samples) arrivals() arrivals {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	return arrivals{news: c.struckAt, missing: float64(len(c.missing)) / float64(c.wanted)}
+	return arrivals{news: c.struckAt, got: c.wanted - len(c.missing), wanted: c.wanted}
 }
 
 func (c *samples) progress() (missing []int, bytes int) {

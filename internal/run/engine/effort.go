@@ -12,7 +12,9 @@ import (
 // What the parts of a run take that no count of nodes or blocks shows, as measured on two cores.
 const (
 	secondsPerHeartbeat = 40e-6
-	secondsPerRestart   = 1e-3
+	// secondsPerMesh is what each group that a node keeps adds to that.
+	secondsPerMesh    = 6e-6
+	secondsPerRestart = 1e-3
 	// A stopped node's timers keep some of its memory for up to lingerTime.
 	bytesPerRestart = 2e3
 	lingerTime      = time.Minute
@@ -73,6 +75,9 @@ func checkEffort(p *plan.Plan) error {
 	if !p.Setting.RealClock {
 		beats := length / min(p.Heartbeat(), time.Minute).Seconds()
 		effort += secondsPerHeartbeat * beats * float64(1+p.Scenario.Nodes.Full+p.Samplers())
+		if p.Route.Gossiped() > 0 {
+			effort += secondsPerMesh * beats * float64(p.Scenario.Nodes.Full*p.Custody.Groups+p.Samplers()*p.Custody.PerNode)
+		}
 	}
 	// A Duration holds 292 years, and a virtual clock less.
 	const longestRun = 100 * 365 * day
