@@ -134,7 +134,7 @@ func (e *Effects) Target() ([]int, error) {
 	if e.plan.Setting.Processes && e.plan.PublicDraws() {
 		return nil, keyed.Errorf("pattern", "a producer that runs as a process does not know the light nodes' ids; name groups, or play it with pcmtnet run")
 	}
-	return e.plan.Targeted(), nil
+	return e.plan.Targeted(e.slot), nil
 }
 
 // Hide keeps symbols from full nodes, and from everyone else unless it is for full nodes alone.

@@ -5,11 +5,8 @@ import (
 	"crypto/ed25519"
 	"crypto/sha256"
 	"fmt"
-	"sync"
 
 	"github.com/pcmtnet/pcmtnet/chain"
-	"github.com/pcmtnet/pcmtnet/internal/coding/parallel"
-	"github.com/pcmtnet/pcmtnet/internal/coding/stalling"
 	"github.com/pcmtnet/pcmtnet/internal/config/registry"
 	"github.com/pcmtnet/pcmtnet/internal/net/peerid"
 	"github.com/pcmtnet/pcmtnet/report"
@@ -25,7 +22,7 @@ func (p *Plan) chooseCustody() error {
 	usual := sampling.DefaultCustody(positions)
 	p.Custody.Groups = cmp.Or(asked.Groups, usual.Groups)
 	p.Custody.PerNode = cmp.Or(asked.PerNode, min(usual.PerNode, p.Custody.Groups))
-	p.Targeted = sync.OnceValue(p.searchTarget)
+	p.Targeted = p.targeting()
 	switch {
 	case p.Custody.Groups > positions:
 		return p.Scenario.Errorf("custody.groups", "%d are more than the %d symbols of the base layer, so some would be empty", asked.Groups, positions)
@@ -70,39 +67,6 @@ func (p *Plan) LightID(number int) [sha256.Size]byte {
 
 // BytesPerID of hashing take as long as deriving one LightID.
 const BytesPerID = 16 << 10
-
-// mostTargets bounds the nodes that an attack aims at: with more, chance evens out what can be gained.
-const mostTargets = 100_000
-
-// searchTarget aims at the light nodes that are there from the start, if their draws are public.
-func (p *Plan) searchTarget() []int {
-	target := stalling.Target{Custody: p.Custody, Tolerate: p.Sampling.Tolerate}
-	if p.PublicDraws() {
-		target.Nodes = make([][]int, min(p.Scenario.Nodes.Light, mostTargets))
-		parallel.Each(len(target.Nodes), BytesPerID, func(number int) { target.Nodes[number] = p.Custody.Of(p.LightID(number)) })
-	} else if p.Route.Name() != chain.Subnets {
-		// Private draws meet single positions, and nothing is harder to notice than the floor.
-		if set := p.floorSet(); stalling.Stalls(p.Scheme, set) {
-			return set
-		}
-	}
-	return stalling.Search(p.Scheme, target)
-}
-
-// floorSet returns the symbols of the stopping set that leaves the fewest base positions unservable.
-func (p *Plan) floorSet() (symbols []int) {
-	layers := p.Scheme.Layers()
-	best := len(layers) - 1
-	for i, layer := range layers {
-		if layer.Floor < layers[best].Floor {
-			best = i
-		}
-	}
-	for _, position := range p.Scheme.StoppingSet(best + 1) {
-		symbols = append(symbols, layers[best].Offset+position)
-	}
-	return symbols
-}
 
 // warnOfUnkeptGroups says so if some group has no light node to keep or sample it.
 func (p *Plan) warnOfUnkeptGroups() {

@@ -31,8 +31,8 @@ type Plan struct {
 	Asked    scheme.Spec
 	Sampling sampling.Tolerant
 	Custody  sampling.Custody
-	// Targeted returns the stalling set that fools the most light nodes. It searches once.
-	Targeted func() []int
+	// Targeted returns the stalling set, of those found, that fools the most light nodes in a slot.
+	Targeted func(slot uint64) []int
 	// Compute is what is charged, and never Measured.
 	Compute scenario.Compute
 	// Strategy is nil where there are no light nodes.
