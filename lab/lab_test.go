@@ -337,3 +337,12 @@ func TestLabsShareNothing(t *testing.T) {
 		t.Errorf("an interrupted run gave %v and %+v", err, r)
 	}
 }
+
+func TestOnlyAUsersStrategyIsToldThatAWorseAttackMayExist(t *testing.T) {
+	for strategy, want := range map[string]bool{"by_id": true, "uniform": false, "custody": false} {
+		notes := strings.Join(mustRun(t, "model", "sampling.strategy="+strategy).Notes, "\n")
+		if strings.Contains(notes, "the default attack may not be the worst") != want {
+			t.Errorf("%s has the notes %q", strategy, notes)
+		}
+	}
+}

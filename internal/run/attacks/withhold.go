@@ -18,7 +18,7 @@ import (
 // Withhold hides symbols.
 type Withhold struct {
 	Layer     Layer            `default:"base" zero:"base" min:"1" max:"64" doc:"The layer, 1 being the top."`
-	Pattern   string           `default:"stopping-set" enum:"stopping-set,random,all,targeted" doc:"Hide the smallest stopping set, random symbols, the whole layer, or the stalling set that fools the most nodes whose groups are public."`
+	Pattern   string           `default:"stopping-set" enum:"stopping-set,random,all,targeted" doc:"Hide the smallest stopping set, random symbols, the whole layer, or the stalling set, of those that a search finds, that fools the most nodes."`
 	Spare     int              `min:"0" max:"200_000_000" doc:"With stopping-set: reveal so many of its symbols."`
 	Count     *int             `min:"0" max:"200_000_000" excludes:"fraction" doc:"With random: how many symbols to hide."`
 	Fraction  *float64         `min:"0" max:"1" doc:"With random: what share of the layer to hide."`

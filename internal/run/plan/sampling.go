@@ -3,6 +3,7 @@ package plan
 import (
 	"fmt"
 
+	"github.com/pcmtnet/pcmtnet/internal/config/registry"
 	"github.com/pcmtnet/pcmtnet/internal/text/keyed"
 	"github.com/pcmtnet/pcmtnet/sampling"
 	"github.com/pcmtnet/pcmtnet/scheme"
@@ -57,6 +58,10 @@ func (p *Plan) countDraws() (err error) {
 	}
 	if asked.Count == 0 && asked.Strategy.Custom() != "" {
 		p.Notes = append(p.Notes, fmt.Sprintf("%d samples give the confidence if drawn uniformly; the strategy %s may need others", p.Sampling.Count, asked.Strategy.Name()))
+	}
+	if name := asked.Strategy.Name(); p.Registry.Foreign(registry.Strategies, name) {
+		p.Notes = append(p.Notes, fmt.Sprintf("the default attack may not be the worst for the strategy %s: "+
+			"withhold, also with the pattern targeted, picks its set against uniform draws, so another set may fool more nodes", name))
 	}
 	return nil
 }
