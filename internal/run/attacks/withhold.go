@@ -42,7 +42,7 @@ func (w Withhold) String() string {
 	case w.Count != nil:
 		symbols = words.Plural(*w.Count, "random symbol")
 	case w.Fraction != nil:
-		symbols = fmt.Sprintf("a random %.6g%%", *w.Fraction*100)
+		symbols = "a random " + briefPercent(*w.Fraction)
 	case w.Pattern == wholeLayer:
 		symbols = "all"
 	case w.Spare > 0:
@@ -51,6 +51,15 @@ func (w Withhold) String() string {
 		symbols = "a stopping set"
 	}
 	return "withhold " + symbols + " of " + w.Layer.phrase() + after("from", w.From)
+}
+
+// briefPercent has six digits, unless those would pass off a part as the whole.
+func briefPercent(fraction float64) string {
+	text := fmt.Sprintf("%.6g%%", 100*fraction)
+	if text == "100%" && fraction < 1 {
+		return words.Percent(fraction)
+	}
+	return text
 }
 
 // Apply implements attack.Attack.
