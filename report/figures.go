@@ -17,7 +17,7 @@ type Figures struct {
 	Classes []Cohort `json:"classes,omitempty"`
 }
 
-// Detection is rejections over all verdicts, with its 95% interval.
+// Detection is rejections over all verdicts, with its 95% interval. False alarms count among them.
 type Detection struct {
 	Rate float64 `json:"rate"`
 	Low  float64 `json:"low"`
@@ -28,6 +28,19 @@ type Detection struct {
 	Predicted    *float64 `json:"predicted"`
 	PValue       *float64 `json:"p_value"`
 	NoPrediction string   `json:"no_prediction,omitempty"`
+	// Miss is the predicted odds that a light node is fooled. It keeps its digits where Predicted rounds to 1, and is 0
+	// where there is nothing to miss. It is nil without a prediction, and for blocks that an earlier release judged.
+	Miss *float64 `json:"miss"`
+	// Detected and FalseAlarms are the two parts of Rate. Both are nil unless there are false alarms.
+	Detected    *Share `json:"detected,omitempty"`
+	FalseAlarms *Share `json:"false_alarms,omitempty"`
+}
+
+// Share is a part of all verdicts, with its 95% interval.
+type Share struct {
+	Rate float64 `json:"rate"`
+	Low  float64 `json:"low"`
+	High float64 `json:"high"`
 }
 
 // Recovery describes blocks that full nodes can decode only with light nodes' samples.

@@ -74,6 +74,8 @@ type Check struct {
 	Wanted string  `json:"wanted"`
 	Got    float64 `json:"got"`
 	Held   bool    `json:"held"`
+	// Unknown says that the figure does not exist, so that Got means nothing. Wanted then says why.
+	Unknown bool `json:"unknown,omitempty"`
 }
 
 // Committee describes a side chain's oracle.

@@ -34,7 +34,8 @@ var expectSection = sync.OnceValue(func() reflect.Type {
 	}
 
 	keys := append(keysOf(figures.Light, figures.Full),
-		strictyaml.Key{Name: "detection_rate", Type: bound, Tags: `unit:"fraction" max:"1"`, Doc: "Rejections over all verdicts of light nodes."},
+		strictyaml.Key{Name: "detection_rate", Type: bound, Tags: `unit:"fraction" max:"1"`, Doc: "Rejections over all verdicts of light nodes, false alarms included."},
+		strictyaml.Key{Name: "miss", Type: bound, Tags: `unit:"fraction" max:"1"`, Doc: "The exact odds that a light node is fooled. It fails where there is no prediction."},
 		strictyaml.Key{Name: "peers_dropped", Type: bound, Tags: `only:"expect"`, Doc: "How often an honest node dropped a peer, over the whole phase."})
 	for _, part := range []*figures.Part{figures.Reasons, figures.Oracle} {
 		keys = append(keys, strictyaml.Key{Name: part.Section, Type: strictyaml.Section(keysOf(part)), Doc: part.Doc})

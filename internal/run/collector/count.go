@@ -19,6 +19,7 @@ type count struct {
 	tally       Tally
 	digests     []string
 	lagging     bool
+	races       races
 	// prompt is the number above those of all light nodes that are not Late, and anyLate says that some are.
 	prompt  int
 	anyLate bool
@@ -44,6 +45,7 @@ func (t *openBlock) sum(cfg *Config, members []*member) *sum {
 	}
 	if t.truth.viaLedger() {
 		c.addLedger(t)
+		c.addLedgerRace(&t.ledger)
 	}
 	if c.anyLate {
 		c.tally.FirstLate = max(c.prompt, 1)
@@ -52,6 +54,7 @@ func (t *openBlock) sum(cfg *Config, members []*member) *sum {
 	if s.Digests = distinct(c.digests); c.lagging || s.Light.Late > 0 {
 		s.Lagging = 1
 	}
+	s.Races = c.races
 	t.cached = s
 	return s
 }
@@ -60,9 +63,11 @@ func (c *count) add(m *member, w *witness) {
 	add := c.addFull
 	if m.Role == report.FullNode {
 		c.noteFull(w)
+		c.addFullRace(w)
 	} else {
 		add = c.addLight
 		c.addForecast(m, w)
+		c.addLightRace(m, w)
 	}
 	if add(&c.tally, m, w); c.cfg.Places.Any() {
 		add(c.tally.In(m.Place), m, w)

@@ -6,6 +6,7 @@ import (
 
 	"github.com/pcmtnet/pcmtnet/internal/config/figures"
 	"github.com/pcmtnet/pcmtnet/internal/config/scenario"
+	"github.com/pcmtnet/pcmtnet/internal/text/words"
 	"github.com/pcmtnet/pcmtnet/report"
 )
 
@@ -39,6 +40,9 @@ func checkFigures(prefix string, bounds map[string]*scenario.Bound, f *report.Fi
 	if bound := bounds[prefix+"detection_rate"]; bound != nil {
 		checks = append(checks, checkRate(prefix+"detection_rate", bound, f.Detection))
 	}
+	if bound := bounds[prefix+"miss"]; bound != nil {
+		checks = append(checks, checkMiss(prefix+"miss", bound, f.Detection))
+	}
 	return checks
 }
 
@@ -52,8 +56,30 @@ func checkRate(key string, bound *scenario.Bound, d report.Detection) report.Che
 	case !bound.Predicted:
 		return checkRange(key, bound, d.Rate)
 	case d.Predicted == nil:
-		return report.Check{Key: key, Wanted: "predicted, but there is no prediction: " + cmp.Or(d.NoPrediction, "no closed form applies") + "; give min and max", Got: d.Rate}
+		return report.Check{Key: key, Wanted: "predicted, but there is no prediction: " + whyNoPrediction(d) + "; give min and max", Got: d.Rate}
 	}
-	wanted := fmt.Sprintf("predicted %.4g (p = %.2g)", *d.Predicted, *d.PValue)
+	wanted := fmt.Sprintf("predicted %s (p = %.2g)", words.Fraction(Predicted(d)), *d.PValue)
 	return report.Check{Key: key, Wanted: wanted, Got: d.Rate, Held: *d.PValue >= Significance}
+}
+
+func checkMiss(key string, bound *scenario.Bound, d report.Detection) report.Check {
+	if d.Miss == nil {
+		wanted := fmt.Sprintf("%s, but there is no prediction: %s; bound the count fooled instead", bound, whyNoPrediction(d))
+		return report.Check{Key: key, Wanted: wanted, Unknown: true}
+	}
+	return report.Check{Key: key, Wanted: bound.String(), Got: *d.Miss, Held: !outside(bound, *d.Miss)}
+}
+
+// rounding is the relative error of computed odds. Odds that equal a bound must meet it.
+const rounding = 1e-10
+
+func outside(bound *scenario.Bound, odds float64) bool {
+	return bound.Min != nil && odds < *bound.Min*(1-rounding) || bound.Max != nil && odds > *bound.Max*(1+rounding)
+}
+
+func whyNoPrediction(d report.Detection) string {
+	if d.Predicted != nil {
+		return "an earlier release judged some of the blocks"
+	}
+	return cmp.Or(d.NoPrediction, "no closed form applies")
 }

@@ -3,8 +3,12 @@ package collector
 import (
 	"cmp"
 	"fmt"
+	"maps"
 	"math"
+	"slices"
+	"strings"
 
+	"github.com/pcmtnet/pcmtnet/internal/text/words"
 	"github.com/pcmtnet/pcmtnet/report"
 	"github.com/pcmtnet/pcmtnet/sampling"
 )
@@ -23,8 +27,21 @@ type forecastSum struct {
 	Expected   float64 `json:"expected"`
 	// Deviations counts the verdicts that are not what their node's draw called for,
 	// and Excused those of them on blocks that the network disturbed.
-	Deviations int64 `json:"deviations,omitempty"`
-	Excused    int64 `json:"excused,omitempty"`
+	Deviations int64   `json:"deviations,omitempty"`
+	Excused    int64   `json:"excused,omitempty"`
+	Miss       missSum `json:"miss,omitzero"`
+}
+
+// missSum is the predicted misses of some verdicts.
+type missSum struct {
+	// Misses sums the odds of being fooled over the Foreseen verdicts. Figures of an earlier release have verdicts that it does not cover.
+	Misses   float64 `json:"misses"`
+	Foreseen int64   `json:"foreseen"`
+}
+
+func (m *missSum) add(other missSum) {
+	m.Misses += other.Misses
+	m.Foreseen += other.Foreseen
 }
 
 func forecast(truth *Truth, t *Tally) forecastSum {
@@ -35,7 +52,9 @@ func forecast(truth *Truth, t *Tally) forecastSum {
 	if truth.Disturbed {
 		f.Excused = t.Deviations
 	}
-	for prospect, v := range t.Prospects {
+	// In a fixed order, since the last digits of a sum depend on it.
+	for _, prospect := range slices.SortedFunc(maps.Keys(t.Prospects), byDraw) {
+		v := t.Prospects[prospect]
 		switch odds, known := truth.odds(prospect); {
 		case !known:
 			return forecastSum{Unknown: true, Why: "no closed form is known for the strategy " + t.Strategy}
@@ -46,9 +65,15 @@ func forecast(truth *Truth, t *Tally) forecastSum {
 		default:
 			f.Trials, f.Rejections, f.Expected = f.Trials+v.All, f.Rejections+v.Rejected, f.Expected+float64(v.All)*odds
 		}
+		f.Miss.Foreseen += v.All
+		if truth.fools(t.Full) {
+			f.Miss.Misses += float64(v.All) * truth.acceptance(prospect)
+		}
 	}
 	return f
 }
+
+func byDraw(a, b Prospect) int { return strings.Compare(fmt.Sprint(a), fmt.Sprint(b)) }
 
 func (f *forecastSum) add(other forecastSum) {
 	f.Unknown, f.Why = f.Unknown || other.Unknown, cmp.Or(f.Why, other.Why)
@@ -59,6 +84,7 @@ func (f *forecastSum) add(other forecastSum) {
 	f.Expected += other.Expected
 	f.Deviations += other.Deviations
 	f.Excused += other.Excused
+	f.Miss.add(other.Miss)
 }
 
 // outweighsChance reports whether so many verdicts are more than half a standard deviation of the rejections.
@@ -102,5 +128,20 @@ func (s *sum) detection() report.Detection {
 	if holds, d.NoPrediction = s.Forecast.holds(); holds {
 		d.Predicted = new((s.Forecast.Certain + s.Forecast.Expected) / float64(verdicts))
 	}
+	if holds && s.Forecast.Miss.Foreseen == verdicts {
+		d.Miss = new(s.Forecast.Miss.Misses / float64(verdicts))
+	}
+	if s.Light.FalseAlarms > 0 {
+		detected, falseAlarms := SplitRejections(&report.Figures{Blocks: s.Blocks, Light: s.Light, Detection: d})
+		d.Detected, d.FalseAlarms = &detected, &falseAlarms
+	}
 	return d
+}
+
+// Predicted is d.Predicted for people, which must not be nil. It stays short of 1 while a miss is possible.
+func Predicted(d report.Detection) float64 {
+	if d.Miss == nil {
+		return *d.Predicted
+	}
+	return words.ShortOfCertain(*d.Predicted, *d.Miss)
 }

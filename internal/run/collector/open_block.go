@@ -40,6 +40,8 @@ type witness struct {
 	Refused  bool                 `json:"refused,omitempty"`
 	Moments  map[moment]time.Time `json:"moments,omitempty"`
 	Accepted time.Time            `json:"accepted,omitzero"`
+	// Short says that its deadline passed without a sample that was not refused.
+	Short bool `json:"short,omitempty"`
 }
 
 func (t *openBlock) record(m *member, e node.Event) {
@@ -66,6 +68,7 @@ func (t *openBlock) recordWitness(m *member, e node.Event) {
 	case node.Sampled:
 		w.Sampled, w.Bytes = true, max(w.Bytes, e.Bytes)
 		w.Refused, w.Few = t.truth != nil && t.truth.refuses(e.Positions) > m.Tolerate, m.Tolerate > 0 && len(e.Positions) <= m.Tolerate
+		w.Short = t.truth != nil && t.truth.refuses(e.Missing) < len(e.Missing)
 		if len(e.Missing) == 0 {
 			w.reach(toSamples, e.At)
 		}

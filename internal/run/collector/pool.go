@@ -67,7 +67,7 @@ type PooledCohort struct {
 	Tails   TimeRanges `json:"p99_times,omitempty"`
 }
 
-// DetectionRate is that of a cohort's verdicts. It is nil for one without light nodes.
+// DetectionRate is that of a cohort's verdicts, false alarms included. It is nil for one without light nodes.
 func DetectionRate(light report.Light) *float64 {
 	if light.Verdicts() == 0 {
 		return nil
@@ -202,7 +202,7 @@ func (p *pool) add(f report.Figures, t Trials) {
 	s := sum{Blocks: f.Blocks, Light: f.Light, Full: f.Full, Bytes: f.Light.DownloadBytes * verdicts, Downloads: verdicts, Scatter: t.Scatter}
 	s.Forecast = forecastSum{
 		Unknown: verdicts > 0 && f.Detection.Predicted == nil, Why: f.Detection.NoPrediction, Deviations: t.Deviations,
-		Certain: t.Certain, Surprises: t.Surprises, Trials: t.ByChance, Rejections: t.Rejections, Expected: t.Expected,
+		Certain: t.Certain, Surprises: t.Surprises, Trials: t.ByChance, Rejections: t.Rejections, Expected: t.Expected, Miss: t.Miss,
 	}
 	if f.Oracle != nil {
 		s.Oracle = oracleSum{Oracle: *f.Oracle, Blocks: int64(f.Blocks), Dispersals: int64(f.Blocks)}

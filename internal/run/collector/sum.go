@@ -27,6 +27,7 @@ type sum struct {
 	// Lagging counts the blocks on which the machine fell behind.
 	Lagging int       `json:"lagging"`
 	Places  placeSums `json:"places,omitempty"`
+	Races   races     `json:"races,omitzero"`
 }
 
 func (s *sum) add(other *sum) {
@@ -45,6 +46,7 @@ func (s *sum) add(other *sum) {
 	s.Timings.merge(other.Timings)
 	s.Lagging += other.Lagging
 	s.Places.add(other.Places...)
+	s.Races.add(other.Races)
 }
 
 func addCount(total map[int]int64, key int, count int64) map[int]int64 {

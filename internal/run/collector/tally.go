@@ -83,7 +83,7 @@ func (t *Tally) light(truth *Truth, full report.Full) report.Light {
 		Accepted: t.Accepted, Rejected: t.proven() + t.Reasons.Withheld, Undecided: t.Undecided, Reasons: t.Reasons,
 		AcceptedFirst: t.acceptedFirst, Late: t.late,
 	}
-	if truth.Fraud != "" || rebuilt(full) == 0 && !truth.intact() {
+	if truth.fools(full) {
 		light.Fooled = t.Accepted
 	}
 	switch {

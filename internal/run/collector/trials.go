@@ -30,6 +30,7 @@ type Trials struct {
 	Rejections int64   `json:"rejections"`
 	Expected   float64 `json:"expected"`
 	Deviations int64   `json:"deviations,omitempty"`
+	Miss       missSum `json:"miss,omitzero"`
 	Scatter    Scatter `json:"scatter,omitzero"`
 	// Attacks describes those on the blocks. It is nil, and not empty, if an earlier release counted them.
 	Attacks []string `json:"attacks"`
@@ -89,6 +90,7 @@ func (c *TrialCounter) Add(b Block) {
 	f := b.sum.Forecast
 	t.Certain, t.Surprises, t.Deviations = t.Certain+f.Certain, t.Surprises+f.Surprises, t.Deviations+f.Deviations
 	t.ByChance, t.Rejections, t.Expected = t.ByChance+f.Trials, t.Rejections+f.Rejections, t.Expected+f.Expected
+	t.Miss.add(f.Miss)
 	t.Scatter.add(b.sum.Scatter)
 }
 

@@ -89,21 +89,39 @@ type Prospect struct {
 
 // odds reports false if the node's strategy has no closed form.
 func (t *Truth) odds(p Prospect) (odds float64, known bool) {
-	refused := len(t.Refused)
-	if p.Unserved {
-		refused = p.Positions
-	}
 	switch {
 	case t.Forecast == AllReject:
 		return 1, true
 	case t.Forecast != ByDraw || p.Late:
 		return 0, true
 	case p.Strategy == "":
-		return p.Detection(refused), true
+		return p.Detection(t.refusedTo(p)), true
 	case p.Unserved && (p.Tolerate == 0 || p.Strategy == registry.Custody), p.Refused > p.Tolerate:
 		return 1, true
 	}
 	return 0, p.Strategy == registry.Custody
+}
+
+// acceptance is one minus the odds, where those are known. It keeps its digits where they round to 1.
+func (t *Truth) acceptance(p Prospect) float64 {
+	if t.Forecast == ByDraw && !p.Late && p.Strategy == "" {
+		return p.Miss(t.refusedTo(p))
+	}
+	odds, _ := t.odds(p) // 0 or 1
+	return 1 - odds
+}
+
+// refusedTo counts the base positions that a light node cannot get.
+func (t *Truth) refusedTo(p Prospect) int {
+	if p.Unserved {
+		return p.Positions
+	}
+	return len(t.Refused)
+}
+
+// fools reports whether accepting the block is being fooled, given what full nodes made of it.
+func (t *Truth) fools(full report.Full) bool {
+	return t.Fraud != "" || rebuilt(full) == 0 && !t.intact()
 }
 
 // intact reports whether the producer offered the whole of a valid block to everyone in time.

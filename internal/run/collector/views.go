@@ -15,6 +15,7 @@ func (c *Collector) Report() *report.Report {
 	result := &report.Report{Run: c.cfg.Run, Passed: true, Warnings: []string{}, Phases: []report.Phase{}, Traffic: c.traffic(), Overhead: c.overhead()}
 	result.Notes = append([]string{}, result.Notes...)
 	lagging, late := 0, int64(0)
+	var raced races
 	for _, final := range c.phases {
 		p := c.withSettled(final)
 		phase := report.Phase{Name: p.name, Figures: c.figures(&p.struck), PeersDropped: p.dropped}
@@ -24,8 +25,14 @@ func (c *Collector) Report() *report.Report {
 		phase.Expectations = checkPhase(p.expect, &phase)
 		result.Passed = result.Passed && !slices.ContainsFunc(phase.Expectations, func(c report.Check) bool { return !c.Held })
 		result.Phases = append(result.Phases, phase)
+		result.Notes = append(result.Notes, gateNotes(p.expect, &phase)...)
+		raced.add(p.struck.Races)
+		raced.add(p.spared.Races)
 		lagging += p.struck.Lagging + p.spared.Lagging
 		late += p.struck.Light.Late + p.spared.Light.Late
+	}
+	if note := raced.note(); note != "" {
+		result.Notes = append(result.Notes, note)
 	}
 	if lagging > 0 {
 		result.Passed = false
@@ -60,10 +67,11 @@ func (c *Collector) figures(s *sum) report.Figures {
 
 // Progress is a cheap look at a run: its settled blocks, and the phase of the latest of them.
 type Progress struct {
-	Settled  int
-	Phase    string
-	Rejected int64
-	Verdicts int64
+	Settled int
+	Phase   string
+	// Rejected includes the FalseAlarms.
+	Rejected, FalseAlarms int64
+	Verdicts              int64
 }
 
 // Progress returns how far the run has come.
@@ -82,7 +90,7 @@ func (c *Collector) Progress() Progress {
 			}
 		}
 		if blocks > 0 {
-			progress = Progress{Settled: progress.Settled + blocks, Phase: p.name, Rejected: light.Rejected, Verdicts: light.Verdicts()}
+			progress = Progress{Settled: progress.Settled + blocks, Phase: p.name, Rejected: light.Rejected, FalseAlarms: light.FalseAlarms, Verdicts: light.Verdicts()}
 		}
 	}
 	return progress
