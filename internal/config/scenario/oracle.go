@@ -53,7 +53,7 @@ func (s *Scenario) checkOracle(at strictyaml.Scope) {
 		}
 		s.Nodes.Light = 0
 		idle, why, perPhase = []string{"network.light", "sampling.strategy", "sampling.tolerate", "route", "custody", "network.topology.group_links"}, noLightNodes, []string{"join.light"}
-		perExpect = []string{"detection_rate", figures.Reasons.Section}
+		perExpect = []string{"detection_rate", "miss", figures.Reasons.Section}
 		for _, count := range figures.Counts(figures.Light) {
 			perExpect = append(perExpect, count.Name)
 		}
