@@ -3,6 +3,7 @@ package cli
 import (
 	"fmt"
 	"io"
+	"strings"
 	"time"
 
 	"github.com/schollz/progressbar/v3"
@@ -62,5 +63,13 @@ func describeProgress(progress engine.Progress, settled collector.Progress, bloc
 	case settled.Verdicts == 0:
 		return judged
 	}
-	return fmt.Sprintf("%s, %.12s: %s detected", judged, settled.Phase, table.Percent(float64(settled.Rejected)/float64(settled.Verdicts)))
+	share := func(verdicts int64) string { return table.Percent(float64(verdicts) / float64(settled.Verdicts)) }
+	var rates []string
+	if detected := settled.Rejected - settled.FalseAlarms; detected > 0 || settled.FalseAlarms == 0 {
+		rates = append(rates, share(detected)+" detected")
+	}
+	if settled.FalseAlarms > 0 {
+		rates = append(rates, share(settled.FalseAlarms)+" false alarms")
+	}
+	return fmt.Sprintf("%s, %.12s: %s", judged, settled.Phase, strings.Join(rates, ", "))
 }

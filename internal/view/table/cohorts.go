@@ -28,7 +28,7 @@ type cohortColumn struct {
 
 var cohortColumns = []cohortColumn{
 	lightColumn("verdicts", report.Light.Verdicts),
-	{"detected", func(r CohortRow) (string, bool) { return orDash(collector.DetectionRate(r.Light), Percent) }},
+	{"detected", func(r CohortRow) (string, bool) { return orDash(collector.DetectedShare(r.Light), Percent) }},
 	lightColumn("fooled", func(l report.Light) int64 { return l.Fooled }),
 	lightColumn("false alarms", func(l report.Light) int64 { return l.FalseAlarms }),
 	{"undecided", func(r CohortRow) (string, bool) {

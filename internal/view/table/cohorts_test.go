@@ -50,7 +50,7 @@ route custody; 16 groups, 4 per light node, 2 copies; 1 missing sample tolerated
 the producer uploaded 3.52 times the payload; nodes received 10 duplicates (2.00 KB, 25.0% of all bytes received)
 
 phase  region  verdicts  detected  fooled  false alarms  undecided  to samples     99%  to decode  full nodes
-a      1st            8     37.5%       4             2          1      120 ms  1.50 s          -
+a      1st            8     12.5%       4             2          1      120 ms  1.50 s          -
 a      2nd            -         -       -             -          0           -       -     300 ms  2 decoded
 
 phase  class   verdicts  detected  fooled  false alarms  full nodes

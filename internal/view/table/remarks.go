@@ -10,6 +10,7 @@ import (
 
 	"github.com/pcmtnet/pcmtnet/internal/config/figures"
 	"github.com/pcmtnet/pcmtnet/internal/config/registry"
+	"github.com/pcmtnet/pcmtnet/internal/run/collector"
 	"github.com/pcmtnet/pcmtnet/internal/run/plan"
 	"github.com/pcmtnet/pcmtnet/internal/text/units"
 	"github.com/pcmtnet/pcmtnet/internal/text/words"
@@ -55,7 +56,13 @@ func Remarks(r *report.Report) (remarks []string) {
 			}
 		}
 		light := row.Light
-		say(light.FalseAlarms > 0, "%d false alarms", light.FalseAlarms)
+		if light.FalseAlarms > 0 {
+			say(true, "%s", describeFalseAlarms(&row.Figures))
+		}
+		// A row of nines is hard to count.
+		if miss := row.Detection.Miss; miss != nil {
+			say(*miss > 0 && *miss < 0.001, "the predicted odds of a miss are %s", words.Fraction(*miss))
+		}
 		say(light.Undecided > 0, "%d light verdicts never came", light.Undecided)
 		say(row.Detection.NoPrediction != "", "no prediction: %s", row.Detection.NoPrediction)
 		say(row.Detection.ByBlock && r.Strategy != "", "under a strategy, verdicts can move together by block and by node, so it takes more of both to narrow the interval")
@@ -75,6 +82,26 @@ func Remarks(r *report.Report) (remarks []string) {
 		}
 	}
 	return slices.Concat(remarks, oracleRemarks(r), Extensions(r.Extensions))
+}
+
+func describeFalseAlarms(f *report.Figures) string {
+	d := f.Detection
+	text := fmt.Sprintf("%s; counting those, %s of the verdicts reject (95%% interval %s",
+		words.Plural(int(f.Light.FalseAlarms), "false alarm"), Percent(d.Rate), Interval(d.Low, d.High))
+	if d.Predicted != nil {
+		text += ", predicted " + Percent(collector.Predicted(d))
+	}
+	return text + ")"
+}
+
+// measuredNotes are those that follow from the figures. The others are printed before a run starts.
+func measuredNotes(r report.Run) (notes []string) {
+	for _, note := range r.Notes {
+		if collector.IsGateNote(note) || collector.IsRaceNote(note) {
+			notes = append(notes, Note(note))
+		}
+	}
+	return notes
 }
 
 func describeRecovery(r *report.Recovery, blocks int) string {
@@ -114,7 +141,7 @@ func Verdict(r *report.Report) (lines []string) {
 	for _, phase := range r.Phases {
 		for _, c := range phase.Expectations {
 			if checks++; !c.Held {
-				lines = append(lines, fmt.Sprintf("FAILED: %s: %s is %s; expected %s", phase.Name, c.Key, number(c.Got), c.Wanted))
+				lines = append(lines, fmt.Sprintf("FAILED: %s: %s is %s; expected %s", phase.Name, c.Key, got(c), c.Wanted))
 			}
 		}
 	}
@@ -128,11 +155,14 @@ func Verdict(r *report.Report) (lines []string) {
 	return lines
 }
 
-func number(x float64) string {
-	if x == float64(int64(x)) {
-		return strconv.FormatInt(int64(x), 10)
+func got(c report.Check) string {
+	switch {
+	case c.Unknown:
+		return "unknown"
+	case c.Got == float64(int64(c.Got)):
+		return strconv.FormatInt(int64(c.Got), 10)
 	}
-	return strconv.FormatFloat(x, 'g', 4, 64)
+	return words.Fraction(c.Got)
 }
 
 // Setting says in a few words who checks the blocks.

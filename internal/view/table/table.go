@@ -5,12 +5,13 @@ import (
 	"fmt"
 	"io"
 	"maps"
-	"math"
 	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/pcmtnet/pcmtnet/internal/config/figures"
+	"github.com/pcmtnet/pcmtnet/internal/run/collector"
+	"github.com/pcmtnet/pcmtnet/internal/text/words"
 	"github.com/pcmtnet/pcmtnet/internal/view/chart"
 	"github.com/pcmtnet/pcmtnet/report"
 )
@@ -24,7 +25,7 @@ func WriteText(w io.Writer, r *report.Report, details bool) error {
 		fmt.Fprintln(&b, strings.Join(choices, "; "))
 	}
 	fmt.Fprintf(&b, "%s\n\n%s", Deadlines(r.Timing), Results(r))
-	if remarks := Remarks(r); len(remarks) > 0 {
+	if remarks := append(Remarks(r), measuredNotes(r.Run)...); len(remarks) > 0 {
 		fmt.Fprintf(&b, "\n%s\n", strings.Join(remarks, "\n"))
 	}
 	// What it costs to move a block is what the other routes are run for.
@@ -49,22 +50,47 @@ func Results(r *report.Report) chart.Table {
 	if r.Oracle != nil {
 		return oracleResults(r)
 	}
-	t := chart.Table{Header: []string{"phase", "blocks", "detected", "95% interval", "predicted", "fooled", "full nodes"}, Words: []int{0, 6}}
-	for _, row := range figures.Groups(r) {
-		d := row.Detection
-		rate, interval, predicted := "-", "-", "-"
-		// Where nothing was to be detected and nothing was, a rate would only distract.
-		if row.Light.Rejected > 0 || row.Light.Fooled > 0 || d.Predicted == nil || *d.Predicted > 0 {
-			rate, interval = Percent(d.Rate), Interval(d.Low, d.High)
-			if d.Predicted != nil {
-				predicted = Percent(*d.Predicted)
-			}
+	groups := figures.Groups(r)
+	alarmed := slices.ContainsFunc(groups, func(g figures.Group) bool { return g.Light.FalseAlarms > 0 })
+	t := chart.Table{Header: []string{"phase", "blocks", "detected", "95% interval", "predicted", "fooled"}}
+	if alarmed {
+		t.Header = append(t.Header, "false alarms")
+	}
+	t.Words = []int{0, len(t.Header)}
+	t.Header = append(t.Header, "full nodes")
+	for _, g := range groups {
+		rate, interval, predicted := detectionCells(&g.Figures)
+		row := []string{g.Name(), strconv.Itoa(g.Blocks), rate, interval, predicted, strconv.FormatInt(g.Light.Fooled, 10)}
+		if alarmed {
+			row = append(row, falseAlarms(g.Light))
 		}
-		t.Rows = append(t.Rows, []string{
-			row.Name(), strconv.Itoa(row.Blocks), rate, interval, predicted, strconv.FormatInt(row.Light.Fooled, 10), fullNodes(row.Full),
-		})
+		t.Add(append(row, fullNodes(g.Full))...)
 	}
 	return t
+}
+
+// detectionCells are dashes where nothing was to be detected and nothing was: a rate would only distract.
+func detectionCells(f *report.Figures) (rate, interval, predicted string) {
+	d, light := f.Detection, f.Light
+	quiet := light.Rejected == 0 && light.Fooled == 0 && d.Predicted != nil && *d.Predicted == 0
+	if quiet || collector.OnlyFalseAlarms(light) {
+		return "-", "-", "-"
+	}
+	detected, _ := collector.SplitRejections(f)
+	predicted = "-"
+	// The prediction is of all rejections, so beside false alarms it goes into a remark.
+	if d.Predicted != nil && light.FalseAlarms == 0 {
+		predicted = Percent(collector.Predicted(d))
+	}
+	return Percent(detected.Rate), Interval(detected.Low, detected.High), predicted
+}
+
+// falseAlarms gives their count, and their share of the verdicts.
+func falseAlarms(light report.Light) string {
+	if light.FalseAlarms == 0 {
+		return "0"
+	}
+	return fmt.Sprintf("%d (%s)", light.FalseAlarms, Percent(float64(light.FalseAlarms)/float64(light.Verdicts())))
 }
 
 // Interval writes a range of fractions as percentages.
@@ -73,15 +99,7 @@ func Interval(low, high float64) string {
 }
 
 // Percent never rounds to 0% or 100% what is not exactly that.
-func Percent(fraction float64) string {
-	const mostDecimals = 10
-	percent := 100 * fraction
-	decimals := 1
-	for gap := min(percent, 100-percent); gap > 0 && gap < math.Pow10(-decimals) && decimals < mostDecimals; {
-		decimals++
-	}
-	return strconv.FormatFloat(percent, 'f', decimals, 64) + "%"
-}
+func Percent(fraction float64) string { return words.Percent(fraction) }
 
 // Odds is Percent, but brief about odds that no run could tell from 0 or 1.
 func Odds(odds float64) string {

@@ -97,3 +97,17 @@ many   01
 		t.Errorf("the report now has %q", many)
 	}
 }
+
+func TestFalseAlarmsBesideDetectionsAreKeptApart(t *testing.T) {
+	r := &report.Report{Phases: []report.Phase{{Name: "mixed", Figures: report.Figures{
+		Blocks: 100, Light: report.Light{Accepted: 500, Rejected: 500, Fooled: 100, FalseAlarms: 200},
+		Detection: report.Detection{Rate: 0.5, Low: 0.45, High: 0.55, Predicted: new(0.49)},
+	}}}}
+	// Wilson's interval for 30 of 100 blocks.
+	if got, want := strings.Join(Results(r).Rows[0], "|"), "mixed|100|30.0%|21.9 to 39.6%|-|100|200 (20.0%)|"; got != want {
+		t.Errorf("got %s, want %s", got, want)
+	}
+	if got, want := Remarks(r)[0], "mixed: 200 false alarms; counting those, 50.0% of the verdicts reject (95% interval 45.0 to 55.0%, predicted 49.0%)"; got != want {
+		t.Errorf("got %s, want %s", got, want)
+	}
+}
