@@ -39,7 +39,7 @@ func (f *shapeFlags) register(cmd *cobra.Command) {
 	flags.Var(&f.blockSize, "block-size", "bytes in a block; without --k, the shape is searched for")
 	flags.Var(&f.maxRoot, "max-root", fmt.Sprintf("largest root that the search may choose (default %d)", design.DefaultMaxRoot))
 	flags.Var(&f.maxProof, "max-proof", "largest proof of incorrect coding that the search may choose")
-	flags.Var((*units.Fraction)(&f.goal.Failure), "failure", "odds that a light node misses an attack")
+	flags.Var((*units.Fraction)(&f.goal.Failure), "failure", "bound on the odds that a light node misses an attack")
 	flags.IntVar(&oracle.Nodes, "oracle-nodes", oracle.Nodes, "nodes of the data availability oracle")
 	flags.Var((*units.Fraction)(&oracle.Beta), "beta", "share of the oracle nodes that may be corrupt")
 	flags.Var((*units.Fraction)(&oracle.Gamma), "gamma", "share of the oracle nodes that must be enough to decode")

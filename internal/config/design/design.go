@@ -68,8 +68,10 @@ type Report struct {
 // Sampling is what a given number of samples costs and buys.
 type Sampling struct {
 	Count int `json:"count"`
-	// Detection is the odds of meeting one of Floor positions.
-	Detection     float64 `json:"detection"`
+	// Detection is the odds of meeting one of Floor positions, and so a lower bound on those of noticing an attack.
+	Detection float64 `json:"detection"`
+	// Miss is the odds against, which keep their digits where Detection rounds to 1.
+	Miss          float64 `json:"miss"`
 	DownloadBytes int     `json:"download_bytes"`
 }
 
@@ -110,7 +112,7 @@ func Describe(s scheme.Scheme, asked scheme.Spec, goal Goal) (Report, error) {
 		Tolerate:      goal.Tolerate,
 		Layers:        s.Layers(),
 		SampleBytes:   meanReply(s, 1),
-		Sampling:      Sampling{Count: plan.Count, Detection: tolerant.Detection(costs.Floor), DownloadBytes: costs.DownloadBytes},
+		Sampling:      Sampling{Count: plan.Count, Detection: tolerant.Detection(costs.Floor), Miss: tolerant.Miss(costs.Floor), DownloadBytes: costs.DownloadBytes},
 		CoverageExact: positions <= exactPositions,
 	}
 	if plan.Count != costs.Samples {

@@ -2,16 +2,14 @@ package design
 
 import (
 	"fmt"
-	"math"
-	"strconv"
 	"strings"
 
 	"github.com/dustin/go-humanize"
 
-	"github.com/pcmtnet/pcmtnet/internal/coding/formulas"
 	"github.com/pcmtnet/pcmtnet/internal/config/registry"
 	"github.com/pcmtnet/pcmtnet/internal/text/columns"
 	"github.com/pcmtnet/pcmtnet/internal/text/units"
+	"github.com/pcmtnet/pcmtnet/internal/text/words"
 )
 
 // String names the scheme and the parts of the shape that it uses.
@@ -103,13 +101,22 @@ func (r Report) costTable() columns.Table {
 	return table
 }
 
+// oddsBound says what the floor guarantees, or would if it were proven.
+func (r Report) oddsBound() string {
+	s := r.Sampling
+	with := fmt.Sprintf("With %s (%s), ", counted(s.Count, "sample"), units.RoundSize(s.DownloadBytes))
+	detection, miss := words.PercentAtLeast(s.Detection, s.Miss), words.Fraction(s.Miss)
+	if !r.Guaranteed {
+		return with + fmt.Sprintf("the bound on the odds that a light node notices withholding is %s (a miss: %s).", r.AtMost(detection), r.AtLeast(miss))
+	}
+	return with + fmt.Sprintf("a light node notices withholding with odds of at least %s (a miss: at most %s).\n", detection, miss) +
+		"That is a bound from the floor: every set that really stalls a block may be easier to notice."
+}
+
 func (r Report) notes() string {
-	// Rounded down, so that 99.996% does not read as certain.
-	detection := strconv.FormatFloat(math.Floor(r.Sampling.Detection*1e4+formulas.Dust)/100, 'f', -1, 64) + "%"
 	o := r.Dispersal.Oracle
 	lines := []string{
-		fmt.Sprintf("With %s (%s), a light node notices the best attack with odds of %s.",
-			counted(r.Sampling.Count, "sample"), units.RoundSize(r.Sampling.DownloadBytes), r.AtMost(detection)),
+		r.oddsBound(),
 		fmt.Sprintf("Such light nodes needed to recover a block: %s, at a failure of %g.", r.AtLeast(Count(r.LightNodesToRecover)), r.Failure),
 		fmt.Sprintf("The oracle has %s nodes, β = %g, γ = %g and a failure of %g.", Count(o.Nodes), o.Beta, o.Gamma, o.Failure),
 	}
