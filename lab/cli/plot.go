@@ -138,6 +138,9 @@ func plotNotes(chosen bundle.SavedPlot, others []bundle.SavedPlot, drawing redra
 	if len(flags) > 0 {
 		notes = append(notes, columns.OneLine("there is more of this figure: "+strings.Join(flags, ", ")))
 	}
+	for _, omission := range drawing.Omissions {
+		notes = append(notes, columns.OneLine(omission))
+	}
 	if len(drawing.Lacking) > 0 {
 		notes = append(notes, fmt.Sprintf("warning: the font lacks %q, so the picture has question marks there; write SVG, or use other words", string(drawing.Lacking)))
 	}

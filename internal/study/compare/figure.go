@@ -26,7 +26,9 @@ type figure struct {
 	x       func(design.Shape) float64
 	// ofCodes says that it shows bare codes, whose curves go by rate. Those of trees go by scheme.
 	ofCodes bool
-	data    []datum
+	// byThreshold says that its values rest on thresholds, so that it has no LDPC code beyond mostSolvedK.
+	byThreshold bool
+	data        []datum
 }
 
 // datum is one point of a figure.
@@ -62,6 +64,11 @@ func (f figure) drawn() chart.Figure {
 		if d.bound && !strings.HasSuffix(series.Name, atBest) {
 			series.Name += atBest
 		}
+	}
+	hasLDPC := slices.ContainsFunc(f.data, func(d datum) bool { return d.shape.Scheme == ldpc })
+	goesFurther := slices.ContainsFunc(f.data, func(d datum) bool { return d.shape.K > mostSolvedK })
+	if f.byThreshold && hasLDPC && goesFurther {
+		plot.LeaveOut("%s beyond k = %d, for which the paper solves no threshold", caption.Scheme(ldpc), mostSolvedK)
 	}
 	if !f.ofCodes {
 		plot.Setting = append(caption.Shapes(shapes...), plot.Setting...)

@@ -17,9 +17,9 @@ import (
 // atBest follows the name of a scheme whose figure rests on a threshold that is not proven.
 const atBest = ", at best"
 
-var bestAttack = chart.Fact{Name: "attack", Text: "withhold the stopping set that is hardest to notice"}
+var atTheFloor = chart.Fact{Name: "attack", Text: "withholding that refuses only the floor; a real set may refuse more"}
 
-// miss is the odds that so many samples miss the best attack.
+// miss bounds the odds that so many samples miss an attack.
 func (r Row) miss(samples int) float64 {
 	positions := r.base().N
 	return sampling.Tolerant{Plan: sampling.Plan{Positions: positions, Count: min(samples, positions)}}.Miss(r.Floor)
@@ -41,10 +41,10 @@ func (c Comparison) figures() chart.Figures {
 			figures = append(figures, chart.Figure{Plot: plot, Files: chart.Files{m.name + ".svg", comparisonTable}})
 		}
 	}
-	const exact = "The exact odds for distinct samples. 'pcmtnet sweep' measures them."
+	const bound = "A bound on the odds for distinct samples. 'pcmtnet sweep' measures those of real attacks."
 	return slices.Insert(figures, 2,
-		chart.Figure{Plot: c.odds(bundle.MissTitle, bundle.MissAxis(), func(miss float64) float64 { return miss }), Caption: exact, Files: chart.Files{bundle.MissFigure + ".svg"}},
-		chart.Figure{Plot: c.odds("Detection", bundle.DetectionAxis(), func(miss float64) float64 { return 1 - miss }), Caption: exact, Files: chart.Files{"detection.svg"}})
+		chart.Figure{Plot: c.odds(bundle.MissTitle, bundle.MissAxis(), func(miss float64) float64 { return miss }), Caption: bound, Files: chart.Files{bundle.MissFigure + ".svg"}},
+		chart.Figure{Plot: c.odds("Detection", bundle.DetectionAxis(), func(miss float64) float64 { return 1 - miss }), Caption: bound, Files: chart.Files{"detection.svg"}})
 }
 
 func (c Comparison) setting() (facts []chart.Fact) {
@@ -58,11 +58,14 @@ func (c Comparison) setting() (facts []chart.Fact) {
 func (c Comparison) bars(m metric) chart.Plot {
 	plot := chart.Plot{Title: m.title + ", for a block of " + units.RoundSize(c.BlockSize), Y: chart.Axis{Label: m.label, Unit: chart.Bytes}, Setting: c.setting()}
 	series := chart.Series{Look: chart.Bars, Width: 0.7}
+	var uncoded []string
 	for _, r := range c.Rows {
 		// Without a code there is no proof, which a bar of 0 would pass off as the smallest.
 		if m.name != proofSize.name || r.Rate > 0 {
 			series.Points = append(series.Points, chart.Point{X: float64(len(series.Points)), Y: m.measured(r.Measured)})
 			plot.X.Names = append(plot.X.Names, r.title(m.byThreshold))
+		} else {
+			uncoded = append(uncoded, r.title(false))
 		}
 	}
 	switch plot.Series = []chart.Series{series}; {
@@ -71,9 +74,12 @@ func (c Comparison) bars(m metric) chart.Plot {
 	case m.name == download.name && c.Samples > 0:
 		plot.Notes = []string{"With " + words.Plural(c.Samples, "sample") + ", which notice an attack with different odds under each scheme"}
 	case m.name == download.name && len(c.Rows) > 0:
-		plot.Notes = []string{"With the samples that miss the best attack with odds of " + units.FormatFraction(c.Rows[0].Failure)}
+		plot.Notes = []string{"With the samples that bound the odds of a miss by " + units.FormatFraction(c.Rows[0].Failure)}
 	case m.name == dispersal.name && len(c.Rows) > 0:
 		plot.Notes = []string{"To " + design.Count(c.Rows[0].Dispersal.Nodes) + " oracle nodes"}
+	}
+	if len(uncoded) > 0 {
+		plot.LeaveOut("%s, since without a code there is no proof", words.And(uncoded))
 	}
 	return plot
 }
@@ -90,7 +96,7 @@ func (c Comparison) odds(title string, y chart.Axis, fromMiss func(float64) floa
 	most += most / 2
 	plot := chart.Plot{
 		Title: title + " against samples per light node", X: chart.Axis{Label: "samples per light node", Whole: true}, Y: y,
-		Notes: []string{"Exact odds, not measured"}, Setting: append(c.setting(), bestAttack),
+		Notes: []string{"A bound from the floor, not measured"}, Setting: append(c.setting(), atTheFloor),
 	}
 	if y.Log {
 		plot.Y.Least = leastOdds
@@ -103,9 +109,12 @@ func (c Comparison) odds(title string, y chart.Axis, fromMiss func(float64) floa
 		series := chart.Series{Name: r.title(true)}
 		// Steep curves are over within the first steps, so those are single samples.
 		for samples := 0; samples <= most; samples += min(step, 1+samples/50) {
-			if odds := fromMiss(r.miss(samples)); odds > 0 || !y.Log {
-				series.Points = append(series.Points, chart.Point{X: float64(samples), Y: odds})
+			odds := fromMiss(r.miss(samples))
+			if odds == 0 && y.Log {
+				plot.LeaveOut("%s from %s on, where the odds are 0", series.Name, words.Plural(samples, "sample"))
+				break
 			}
+			series.Points = append(series.Points, chart.Point{X: float64(samples), Y: odds})
 		}
 		plot.Series = append(plot.Series, series)
 	}

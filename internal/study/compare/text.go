@@ -45,12 +45,14 @@ func (c Comparison) tables() []chart.Table {
 // detection has no rows unless the number of samples is given, since the schemes then all have the same odds.
 func (c Comparison) detection() chart.Table {
 	t := chart.Table{
-		Caption: "Against the best attack, by the exact odds:",
+		Caption: "Bounds from the floor; a real attack may be easier to notice:",
 		Header:  []string{"scheme", "detection", "odds of a miss", fmt.Sprintf("samples for %g", c.Rows[0].Failure)},
 	}
 	for _, r := range c.Rows {
 		if c.Samples > 0 {
-			t.Add(r.Name, r.AtMost(table.Odds(r.Sampling.Detection)), r.AtLeast(fmt.Sprintf("%.2g", r.miss(c.Samples))), r.AtLeast(design.Count(r.Samples)))
+			miss := r.miss(c.Samples)
+			detection := table.Odds(words.ShortOfCertain(r.Sampling.Detection, miss))
+			t.Add(r.Name, r.AtMost(detection), r.AtLeast(words.Fraction(miss)), r.AtLeast(design.Count(r.Samples)))
 		}
 	}
 	return t
@@ -61,9 +63,8 @@ func (c Comparison) notes() []string {
 	notes := []string{"Decode is the time to verify all symbols but the missing ones, and to rebuild those with their proofs."}
 	for _, r := range c.Rows {
 		if r.Fitted {
-			// Rounded down, so that only a full block reads as 100%.
-			notes = append(notes, fmt.Sprintf("%s has one shape for this block, which fills %d%% of it; the same shape holds up to %s bytes.",
-				r.Name, 100*int64(c.BlockSize)/int64(r.Capacity), design.Count(r.Capacity)))
+			notes = append(notes, fmt.Sprintf("%s has one shape for this block, which fills %s of it; the same shape holds up to %s bytes.",
+				r.Name, filled(c.BlockSize, r.Capacity), design.Count(r.Capacity)))
 		}
 		if r.NeedsNoProof() {
 			notes = append(notes, r.Name+" "+design.NoProof)
@@ -76,6 +77,14 @@ func (c Comparison) notes() []string {
 		notes = append(notes, design.NoGuarantee)
 	}
 	return append(notes, fmt.Sprintf("Times were taken on %s.", c.Machine))
+}
+
+// filled rounds down, so that only a full block reads as 100%, but never to 0%.
+func filled(size, capacity int) string {
+	if percent := 100 * int64(size) / int64(capacity); percent > 0 {
+		return fmt.Sprintf("%d%%", percent)
+	}
+	return "under 1%"
 }
 
 func (s Skipped) String() string { return fmt.Sprintf("%s was left out: %s", s.Name, s.Reason) }

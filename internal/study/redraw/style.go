@@ -38,6 +38,8 @@ type Drawing struct {
 	Lacking []rune
 	// LeftOut is the lines below the legend, if the picture does not have them.
 	LeftOut []string
+	// Omissions are those of the plot, unless LeftOut has them.
+	Omissions []string
 }
 
 const valuesEnding = "csv"
@@ -57,6 +59,8 @@ func (s Style) Draw(plot chart.Plot, partial bool, path string) (d Drawing, err 
 	}
 	if plot.NoCaption = s.NoSetting; s.NoSetting {
 		d.LeftOut = plot.Caption()
+	} else {
+		d.Omissions = plot.Omissions()
 	}
 	if format != valuesEnding {
 		picture, err := plot.Draw(format, chart.Size{Width: vg.Length(s.Width), Height: vg.Length(s.Height), Font: vg.Length(s.Font)})

@@ -8,11 +8,23 @@ import (
 
 	"github.com/pcmtnet/pcmtnet/internal/run/collector"
 	"github.com/pcmtnet/pcmtnet/internal/view/chart"
+	"github.com/pcmtnet/pcmtnet/report"
 )
+
+// rounding is how far two ways to the same odds may differ.
+const rounding = 1e-9
+
+// acceptance is one minus a prediction. Where every acceptance is a miss, that has all its digits.
+func acceptance(d report.Detection) float64 {
+	odds := 1 - *d.Predicted
+	if d.Miss != nil && math.Abs(odds-*d.Miss) < rounding {
+		return *d.Miss
+	}
+	return odds
+}
 
 // exactMiss keeps the digits that one minus the prediction loses. It reports false if the prediction is not that of the draw alone.
 func (c cell) exactMiss() (odds float64, known bool) {
-	const rounding = 1e-9
 	if c.Draw == (collector.Draw{}) || c.Detection.Predicted == nil {
 		return 0, false
 	}
@@ -54,7 +66,7 @@ func exactCurve(cells []cell) func(samples int) float64 {
 func fittedCurve(cells []cell) func(samples int) float64 {
 	var xs, logs []float64
 	for _, c := range cells {
-		x, odds := float64(c.run.Samples), 1-*c.Detection.Predicted
+		x, odds := float64(c.run.Samples), acceptance(c.Detection)
 		if odds <= 0 || len(xs) > 0 && x <= xs[len(xs)-1] {
 			return nil
 		}

@@ -38,7 +38,7 @@ func nodesFooled() subject {
 			r, ok := rangeReading(c.FooledShare, 1)
 			// The prediction is of rejections. The rest are fooled only if no block is available.
 			if p := c.Detection.Predicted; p != nil && c.Stalling.Rate == 1 && c.Light.Fooled == c.Light.Accepted {
-				r.theory = new(1 - *p)
+				r.theory = cmp.Or(c.Detection.Miss, new(1-*p))
 			}
 			return r, ok
 		},
@@ -48,7 +48,7 @@ func nodesFooled() subject {
 func falseAlarms() subject {
 	return subject{
 		file: "false-alarms", title: "False alarms", y: shareAxis("false alarm rate"),
-		caption: "Light nodes reject a block that is valid and available. " + meanOfRuns, table: pointLightFile, matters: varies,
+		caption: "Light nodes reject a block that is valid and available. " + meanOfRuns, table: pointLightFile, matters: aboveZero,
 		read: func(c cell) (reading, bool) { return rangeReading(c.FalseAlarmShare, 1) },
 	}
 }

@@ -102,10 +102,26 @@ func (p *plotter) plot(s subject, parts []part, curves [][]cell) chart.Plot {
 			plot.Series = append(plot.Series, p.series(s, part, curve, i*len(parts)+j, len(curves)*len(parts)))
 		}
 	}
-	if lacking := len(cells) - len(parts[0].readings(cells)); lacking > 0 && s.undefined != "" {
-		plot.Notes = []string{fmt.Sprintf("Left out: %s at which %s", words.Plural(lacking, "point"), s.undefined)}
+	lacking := 0
+	for _, part := range parts {
+		lacking += len(cells) - len(part.readings(cells))
+	}
+	if lacking > 0 {
+		plot.LeaveOut("%s at which %s", words.Plural(lacking, "point"), cmp.Or(s.undefined, "there was nothing to measure"))
+	}
+	if alarmed := falseAlarmPoints(cells); alarmed > 0 && s.withoutFalseAlarms {
+		plot.LeaveOut("the false alarms at %s, which are no detections; the figure %s has them", words.Plural(alarmed, "point"), falseAlarms().file)
 	}
 	return plot
+}
+
+func falseAlarmPoints(cells []cell) (points int) {
+	for _, c := range cells {
+		if c.Light.FalseAlarms > 0 {
+			points++
+		}
+	}
+	return points
 }
 
 // setting describes the shapes and the network of some cells, and their attacks if they are of one phase.

@@ -52,6 +52,10 @@ type subject struct {
 	matters func([]reading) bool
 	// columns show a rate in tables. Other subjects have none.
 	columns []string
+	// more, if set, gives the cells of the columns after the rate, its interval and theory's value.
+	more func(cell) []string
+	// withoutFalseAlarms says that it counts rejections, but not those.
+	withoutFalseAlarms bool
 }
 
 // subjects lists what a sweep shows of each phase. To show more, add a line.
@@ -67,7 +71,7 @@ func detection() subject {
 		file: "detection", title: "Detection", y: bundle.DetectionAxis(), measured: bundle.WithInterval, theory: bundle.Predicted,
 		caption: "The interval's trials are light nodes' verdicts, or blocks where the verdicts on one move together. " +
 			"The prediction is for the blocks as they were published.",
-		columns:  []string{"detected", "95% interval", "predicted"},
+		columns: []string{"detected", "95% interval", "predicted", "miss"}, more: missWords, withoutFalseAlarms: true,
 		read:     func(c cell) (reading, bool) { return pointReading(bundle.DetectionPoint(c.Figures())) },
 		fromMiss: func(miss float64) float64 { return 1 - miss }, matters: aboveZero,
 	}
@@ -79,7 +83,7 @@ func miss() subject {
 		caption: bundle.MissCaption, zero: bundle.NoMiss, undefined: bundle.NothingToMiss,
 		read: func(c cell) (reading, bool) {
 			r, ok := pointReading(bundle.MissPoint(c.Figures()))
-			if exact, known := c.exactMiss(); known {
+			if exact, known := c.exactMiss(); known && c.Detection.Miss == nil {
 				r.theory = &exact
 			}
 			return r, ok
@@ -95,7 +99,7 @@ func stalling() subject {
 		file: "stalling", title: "Stalling", y: bundle.RateAxis("blocks that no full node decodes"),
 		measured: bundle.WithInterval, theory: "ideal code, same rate",
 		caption: "The trials are blocks. An ideal code stalls only when more base symbols are lost than the layer has parity symbols.",
-		columns: []string{"stalled", "95% interval", "ideal code"},
+		columns: []string{"stalled", "95% interval", "ideal code"}, undefined: "stalling only mirrors recovery or retrieval",
 		read: func(p cell) (reading, bool) {
 			// In a side chain, stalling only mirrors retrieval; where every block needed light nodes, recovery.
 			return blockReading(p.Stalling), p.Oracle == nil && (p.Recovering == nil || p.Recovering.Of < p.Stalling.Of)
@@ -110,12 +114,17 @@ func recovery() subject {
 		measured: bundle.WithInterval, theory: "guaranteed bound",
 		caption: "The trials are blocks that need light nodes' samples. The guarantee is the odds that these leave too few " +
 			"positions unseen to hide a stopping set, wherever they lie; most larger gaps can be decoded too.",
-		columns: []string{"recovered", "95% interval", "guaranteed"},
+		columns: []string{"recovered", "95% interval", "guaranteed"}, undefined: "no block depended on light nodes' samples",
 		read: func(p cell) (reading, bool) {
 			if p.Recovering == nil {
 				return reading{}, false
 			}
-			return blockReading(*p.Recovering), true
+			r := blockReading(*p.Recovering)
+			if r.theory != nil {
+				// The guarantee rounds to 1 long before recovery is certain.
+				r.theory = new(min(*r.theory, math.Nextafter(1, 0)))
+			}
+			return r, true
 		},
 		matters: exist,
 	}
@@ -149,7 +158,7 @@ func timeTo(moment, file, words string) subject {
 			}
 			return reading{}, false
 		},
-		matters: differs, table: bundle.TimesFile,
+		matters: differs, table: bundle.TimesFile, undefined: "no node got that far, or the engine has no times",
 	}
 }
 

@@ -9,7 +9,9 @@ import (
 
 	"github.com/pcmtnet/pcmtnet/internal/config/design"
 	"github.com/pcmtnet/pcmtnet/internal/config/figures"
+	"github.com/pcmtnet/pcmtnet/internal/run/collector"
 	"github.com/pcmtnet/pcmtnet/internal/text/units"
+	"github.com/pcmtnet/pcmtnet/internal/text/words"
 	"github.com/pcmtnet/pcmtnet/internal/view/chart"
 	"github.com/pcmtnet/pcmtnet/internal/view/table"
 	"github.com/pcmtnet/pcmtnet/report"
@@ -59,14 +61,25 @@ func countWord(n figures.Count, f *report.Figures) string {
 }
 
 func (s subject) words(c cell) []string {
-	words := []string{"-", "-", "-"}
-	if r, ok := s.read(c); ok {
-		words[0], words[1] = table.Percent(r.value), table.Interval(r.low, r.high)
+	cells := []string{"-", "-", "-"}
+	nothingToDetect := s.withoutFalseAlarms && collector.OnlyFalseAlarms(c.Light)
+	if r, ok := s.read(c); ok && !nothingToDetect {
+		cells[0], cells[1] = table.Percent(r.value), table.Interval(r.low, r.high)
 		if r.theory != nil {
-			words[2] = table.Odds(*r.theory)
+			cells[2] = table.Odds(*r.theory)
 		}
 	}
-	return words
+	if s.more != nil {
+		cells = append(cells, s.more(c)...)
+	}
+	return cells
+}
+
+func missWords(c cell) []string {
+	if c.Detection.Miss == nil {
+		return []string{"-"}
+	}
+	return []string{words.Fraction(*c.Detection.Miss)}
 }
 
 func (r *Result) shortKeys() (keys []string) {
@@ -99,7 +112,7 @@ func remarks(cells []cell) (lines []string) {
 		if c.Recovering != nil && c.Recovering.Bound != nil && c.Recovery.Bound != nil {
 			bounds = append(bounds, *c.Recovery.Bound)
 		}
-		byBlock = byBlock || c.Detection.ByBlock && c.Light.Rejected > 0
+		byBlock = byBlock || c.Detection.ByBlock && c.Light.Rejected > c.Light.FalseAlarms
 		if why := c.Detection.NoPrediction; why != "" && len(whyNone) == 0 {
 			whyNone = []string{"No prediction at some points: " + why + "."}
 		}

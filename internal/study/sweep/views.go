@@ -86,7 +86,7 @@ func (r *Result) summary() string {
 // bundle leaves the events out until every run has ended: the journal has them.
 func (l *log) bundle() bundle.Bundle {
 	r := l.result()
-	scenario := bundle.Preamble(r.Version, r.command(), r.Partial, r.PayloadSHA256...) + r.Base
+	scenario := bundle.Preamble(r.Version, r.command(), r.Partial, r.racyRuns() > 0, r.PayloadSHA256...) + r.Base
 	b := bundle.Bundle{
 		Title: r.Name, Lead: fmt.Sprintf("%s Run on %s.", r.Description, r.summary()), Version: r.Version, Partial: r.Partial,
 		Files: []bundle.File{
@@ -155,7 +155,11 @@ func (r *Result) repeatPart(scenario string) bundle.Part {
 	if !r.FromBase {
 		how = "This is the first point. The others have other defaults, so the command at its top needs the original scenario."
 	}
-	return bundle.Part{Section: chart.Section{Title: "Repeat it", Blocks: []chart.Block{
+	racy := r.racyRuns() > 0
+	if racy {
+		how += " Some runs may not repeat: their verdicts hung on a race, so the same seeds can give other counts."
+	}
+	return bundle.Part{Section: chart.Section{Title: bundle.RepeatTitle(racy), Blocks: []chart.Block{
 		chart.Text(how),
 		chart.Pre(scenario),
 		chart.Heading("Single runs"),

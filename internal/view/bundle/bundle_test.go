@@ -116,7 +116,7 @@ func TestColumnsKeepTheirPlaces(t *testing.T) {
 			"full_decoded,full_stalled,full_fraud,full_undecided," +
 			"detection_rate,detection_low,detection_high,detection_predicted,detection_p_value," +
 			"recovered_blocks,most_fooled,needed_blocks,needed_min,needed_mean,needed_max,light_nodes_bound,peers_dropped,"
-		added = "full_unchecked,interval_by_block,no_prediction,"
+		added = "full_unchecked,interval_by_block,no_prediction,detection_miss,"
 	)
 	dir := t.TempDir()
 	keep(t.Context(), dir, engine.Options{Engine: "model"}, "seed=1")

@@ -5,6 +5,7 @@ import (
 
 	"github.com/pcmtnet/pcmtnet/internal/config/figures"
 	"github.com/pcmtnet/pcmtnet/internal/run/collector"
+	"github.com/pcmtnet/pcmtnet/internal/text/words"
 	"github.com/pcmtnet/pcmtnet/internal/view/chart"
 	"github.com/pcmtnet/pcmtnet/internal/view/table"
 	"github.com/pcmtnet/pcmtnet/report"
@@ -80,18 +81,25 @@ func (r *savedRun) cohortFigures() (plots chart.Figures) {
 func (r *savedRun) cohortFigure(by figures.Split) chart.Figure {
 	sampled := func(c report.Cohort) bool { return c.Times.Samples != nil }
 	groups := slices.DeleteFunc(figures.Groups(r.Report), func(g figures.Group) bool { return !slices.ContainsFunc(g.Cohorts(by), sampled) })
-	var omitted string
-	if len(groups) > mostPhases {
-		groups, omitted = groups[:mostPhases], " These are the first phases; the table has them all."
-	}
 	plot := chart.Plot{
 		Title: "Time to all samples by " + string(by), X: chart.Axis{Label: string(by)}, Y: chart.Axis{Label: "time to all samples (ms)", Include: []float64{0}},
 		Setting: r.setting(),
 	}
+	if unsampled := len(r.groups()) - len(groups); unsampled > 0 {
+		plot.LeaveOut("%s in which no light node got all its samples", words.Plural(unsampled, "phase"))
+	}
+	if len(groups) > mostPhases {
+		plot.LeaveOut("%s after the first %d; %s has them all", words.Plural(len(groups)-mostPhases, "phase"), mostPhases, CohortsFile)
+		groups = groups[:mostPhases]
+	}
+	starved := 0
 	for place, g := range groups {
 		series := chart.Series{Name: g.Name(), Look: chart.Markers, Pen: place + 1}
 		for _, c := range g.Cohorts(by) {
 			if !sampled(c) {
+				if c.Light.Verdicts() > 0 {
+					starved++
+				}
 				continue
 			}
 			if !slices.Contains(plot.X.Names, c.Name) {
@@ -102,5 +110,8 @@ func (r *savedRun) cohortFigure(by figures.Split) chart.Figure {
 		}
 		plot.Series = append(plot.Series, series)
 	}
-	return chart.Figure{Plot: plot, Caption: percentileCaption + omitted, Files: chart.Files{cohortPlot(by), CohortsFile}}
+	if starved > 0 {
+		plot.LeaveOut("%s at which no light node of the %s got all its samples", words.Plural(starved, "point"), by)
+	}
+	return chart.Figure{Plot: plot, Caption: percentileCaption, Files: chart.Files{cohortPlot(by), CohortsFile}}
 }

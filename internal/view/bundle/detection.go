@@ -1,9 +1,9 @@
 package bundle
 
 import (
-	"slices"
-
 	"github.com/pcmtnet/pcmtnet/internal/config/figures"
+	"github.com/pcmtnet/pcmtnet/internal/run/collector"
+	"github.com/pcmtnet/pcmtnet/internal/text/words"
 	"github.com/pcmtnet/pcmtnet/internal/view/chart"
 	"github.com/pcmtnet/pcmtnet/report"
 )
@@ -24,6 +24,9 @@ const (
 const (
 	detectionPlot = "detection.svg"
 	missPlot      = MissFigure + ".svg"
+
+	// phaseWidth is how much of a phase's place its prediction takes.
+	phaseWidth = 0.6
 )
 
 // RateAxis spans 0 to 100%.
@@ -39,52 +42,101 @@ func MissAxis() chart.Axis {
 	return chart.Axis{Label: "odds of missing an attack", Unit: chart.Odds, Log: true}
 }
 
-// DetectionPoint has no X. It reports false without verdicts.
+// DetectionPoint has no X, and counts no false alarm. It reports false without verdicts.
 func DetectionPoint(f *report.Figures) (chart.Point, bool) {
-	d := f.Detection
-	return chart.Point{Y: d.Rate, Low: d.Low, High: d.High, Theory: d.Predicted}, f.Light.Verdicts() > 0
+	detected, _ := collector.SplitRejections(f)
+	p := chart.Point{Y: detected.Rate, Low: detected.Low, High: detected.High}
+	// The prediction is of all rejections.
+	if f.Detection.Predicted != nil && f.Light.FalseAlarms == 0 {
+		p.Theory = new(collector.Predicted(f.Detection))
+	}
+	return p, f.Light.Verdicts() > 0
 }
 
 // MissPoint is one minus DetectionPoint. It reports false unless every verdict should have been a rejection.
 func MissPoint(f *report.Figures) (chart.Point, bool) {
-	// Below this, one minus a prediction is mostly the error of its rounding.
-	const leastResolved = 1e-11
 	d, light := f.Detection, f.Light
 	p := chart.Point{Y: float64(light.Verdicts()-light.Rejected) / float64(max(light.Verdicts(), 1)), Low: 1 - d.High, High: 1 - d.Low}
-	if d.Predicted != nil && 1-*d.Predicted >= leastResolved {
+	// An earlier release stored no miss. Below this, one minus its prediction is mostly the error of its rounding.
+	const leastResolved = 1e-11
+	switch {
+	case d.Miss != nil && *d.Miss > 0:
+		p.Theory = d.Miss
+	case d.Miss == nil && d.Predicted != nil && 1-*d.Predicted >= leastResolved:
 		p.Theory = new(1 - *d.Predicted)
 	}
 	return p, light.Fooled+light.Rejected > 0 && light.Fooled == light.Accepted && light.FalseAlarms == 0
 }
 
+// detectionSeries draws detections, and beside them the false alarms.
+type detectionSeries struct {
+	detected, falseAlarms []chart.Point
+	// width is the room for each place, and unjudged counts the places without verdicts.
+	width    float64
+	unjudged int
+}
+
+func (s *detectionSeries) add(x float64, f *report.Figures) {
+	p, judged := DetectionPoint(f)
+	if !judged {
+		s.unjudged++
+		return
+	}
+	p.X = x
+	s.detected = append(s.detected, p)
+	if _, alarms := collector.SplitRejections(f); f.Light.FalseAlarms > 0 {
+		s.falseAlarms = append(s.falseAlarms, chart.Point{X: x + s.width/4, Y: alarms.Rate, Low: alarms.Low, High: alarms.High})
+	}
+}
+
+func (s *detectionSeries) plot(title string, x chart.Axis, setting []chart.Fact) chart.Plot {
+	plot := chart.Plot{Title: title, X: x, Y: DetectionAxis(), Theory: Predicted, Setting: setting}
+	plot.Series = []chart.Series{{Name: WithInterval, Look: chart.Markers, Width: s.width, Points: s.detected}}
+	if len(s.falseAlarms) > 0 {
+		const alarmPen = 4
+		plot.Y.Label, plot.Series[0].Name = "share of the verdicts", "detected, with 95% interval"
+		plot.Series = append(plot.Series, chart.Series{Name: "false alarms", Look: chart.Markers, Pen: alarmPen, Points: s.falseAlarms, Unpredicted: true})
+	}
+	if s.unjudged > 0 {
+		plot.LeaveOut("%s without a light node's verdict", words.Plural(s.unjudged, "point"))
+	}
+	return plot
+}
+
 // PhaseFigures plots detection by phase, and the misses of those phases that have an attack to miss. Table names the file with their figures.
 func PhaseFigures(groups []figures.Group, setting []chart.Fact, table string) chart.Figures {
-	byPhase := func(groups []figures.Group, read func(*report.Figures) (chart.Point, bool), plot chart.Plot) chart.Plot {
-		series := chart.Series{Name: WithInterval, Look: chart.Markers, Width: 0.6}
-		for i, g := range groups {
-			if p, ok := read(&g.Figures); ok {
-				p.X = float64(i)
-				series.Points = append(series.Points, p)
-			}
-		}
-		plot.X, plot.Series, plot.Theory, plot.Setting = phaseAxis(groups), []chart.Series{series}, Predicted, setting
-		return plot
+	series := detectionSeries{width: phaseWidth}
+	for i, g := range groups {
+		series.add(float64(i), &g.Figures)
 	}
 	drawn := chart.Figures{{
-		Plot: byPhase(groups, DetectionPoint, chart.Plot{Title: "Detection by phase", Y: DetectionAxis()}),
-		Caption: "Rejections over all verdicts of a phase, with an interval that counts blocks where their verdicts move together. " +
-			"The prediction is left out where none holds.",
+		Plot: series.plot("Detection by phase", phaseAxis(groups), setting),
+		Caption: "Rejections other than false alarms, over all verdicts of a phase. " +
+			"The interval counts blocks where their verdicts move together.",
 		Files: chart.Files{detectionPlot, table},
 	}}
-	attacked := slices.DeleteFunc(slices.Clone(groups), func(g figures.Group) bool {
-		_, ok := MissPoint(&g.Figures)
-		return !ok
-	})
-	if len(attacked) == 0 {
-		return drawn
+	if plot := missByPhase(groups, setting); len(plot.X.Names) > 0 {
+		drawn = append(drawn, chart.Figure{Plot: plot, Caption: MissCaption, Files: chart.Files{missPlot, table}})
 	}
-	return append(drawn, chart.Figure{
-		Plot:    byPhase(attacked, MissPoint, chart.Plot{Title: MissTitle + " by phase", Y: MissAxis(), Zero: NoMiss}),
-		Caption: MissCaption, Files: chart.Files{missPlot, table},
-	})
+	return drawn
+}
+
+func missByPhase(groups []figures.Group, setting []chart.Fact) chart.Plot {
+	series := chart.Series{Name: WithInterval, Look: chart.Markers, Width: phaseWidth}
+	var attacked []figures.Group
+	for _, g := range groups {
+		if p, ok := MissPoint(&g.Figures); ok {
+			p.X = float64(len(attacked))
+			series.Points = append(series.Points, p)
+			attacked = append(attacked, g)
+		}
+	}
+	plot := chart.Plot{
+		Title: MissTitle + " by phase", X: phaseAxis(attacked), Y: MissAxis(),
+		Series: []chart.Series{series}, Theory: Predicted, Zero: NoMiss, Setting: setting,
+	}
+	if others := len(groups) - len(attacked); others > 0 {
+		plot.LeaveOut("%s in which %s", words.Plural(others, "phase"), NothingToMiss)
+	}
+	return plot
 }

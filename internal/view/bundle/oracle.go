@@ -54,6 +54,9 @@ func (r *savedRun) ledgerFigure() chart.Figure {
 		}
 		plot.Series = append(plot.Series, series)
 	}
+	if slices.ContainsFunc(plot.Series, func(s chart.Series) bool { return len(s.Points) < len(rows) }) {
+		plot.LeaveOut("shares of 0%%, where no block of a phase ended that way")
+	}
 	return chart.Figure{Plot: plot, Caption: "With Wilson's 95% interval, which more blocks narrow.", Files: chart.Files{ledgerPlot, phasesFile}}
 }
 

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/pcmtnet/pcmtnet/internal/run/collector"
 	"github.com/pcmtnet/pcmtnet/internal/view/chart"
 	"github.com/pcmtnet/pcmtnet/internal/view/table"
 )
@@ -20,7 +21,8 @@ func pageTable(t chart.Table, caption string) chart.Table {
 
 // VerdictsCaption explains a table of light nodes' verdicts.
 const VerdictsCaption = "One verdict per honest node and block. " +
-	"Fooled: accepted a block that is fraudulent, or that was attacked and no honest full node could decode."
+	"Fooled: accepted a block that is fraudulent, or that was attacked and no honest full node could decode. " +
+	"A false alarm rejects a valid block that was available, and is not counted as detected."
 
 func verdictsPart(r *playedRun) (Part, error) {
 	block := func(b blockLine) Row { return b.row(r.Oracle, storedBlocks) }
@@ -76,10 +78,22 @@ func trafficPart(r *playedRun) (Part, error) {
 	return part, nil
 }
 
+// RepeatTitle is that of the section with the scenario. It promises less if verdicts hung on a race.
+func RepeatTitle(racy bool) string {
+	if racy {
+		return "Run it again"
+	}
+	return "Repeat it"
+}
+
 func repeatPart(r *playedRun) (Part, error) {
 	scenario, err := r.scenario()
-	return Part{Section: chart.Section{Title: "Repeat it", Blocks: []chart.Block{
-		chart.Text("Save this as " + ScenarioFile + ". The same version gives the same verdicts wherever timing plays no part."),
+	promise := "The same version gives the same verdicts wherever timing plays no part."
+	if collector.MayNotRepeat(r.Run) {
+		promise = "This run may not repeat: some verdicts hung on a race, so the same seed can give other counts."
+	}
+	return Part{Section: chart.Section{Title: RepeatTitle(collector.MayNotRepeat(r.Run)), Blocks: []chart.Block{
+		chart.Text("Save this as " + ScenarioFile + ". " + promise),
 		chart.Pre(scenario),
 	}}}, err
 }

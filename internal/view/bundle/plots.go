@@ -1,9 +1,8 @@
 package bundle
 
 import (
-	"fmt"
-
 	"github.com/pcmtnet/pcmtnet/internal/config/figures"
+	"github.com/pcmtnet/pcmtnet/internal/text/words"
 	"github.com/pcmtnet/pcmtnet/internal/view/chart"
 	"github.com/pcmtnet/pcmtnet/internal/view/table"
 )
@@ -38,24 +37,20 @@ func (r *savedRun) verdictFigures() (chart.Figures, error) {
 
 func (r *savedRun) blockFigure() (chart.Figure, error) {
 	stride, seen := (r.blocks+mostBlocks-1)/mostBlocks, 0
-	series := chart.Series{Name: WithInterval, Look: chart.Markers, Width: float64(stride)}
+	series := detectionSeries{width: float64(stride)}
 	err := r.eachBlock(func(b blockLine) {
-		if p, ok := DetectionPoint(&b.Figures); ok && seen%stride == 0 {
-			p.X = float64(b.Slot)
-			series.Points = append(series.Points, p)
+		if seen%stride == 0 {
+			series.add(float64(b.Slot), &b.Figures)
 		}
 		seen++
 	})
-	caption := "Each block alone."
+	plot := series.plot("Detection by block", chart.Axis{Label: "slot", Whole: true, Include: []float64{0}}, r.setting())
 	if stride > 1 {
-		caption = fmt.Sprintf("One block in every %d; the table has them all.", stride)
+		plot.LeaveOut("all but one block in every %d; %s has them all", stride, blocksFile)
 	}
 	return chart.Figure{
-		Plot: chart.Plot{
-			Title: "Detection by block", X: chart.Axis{Label: "slot", Whole: true, Include: []float64{0}}, Y: DetectionAxis(),
-			Series: []chart.Series{series}, Theory: Predicted, Setting: r.setting(),
-		},
-		Caption: caption + " About one interval in twenty misses its prediction by chance.",
+		Plot:    plot,
+		Caption: "Each block alone. About one interval in twenty misses its prediction by chance.",
 		Files:   chart.Files{blocksPlot, blocksFile},
 	}, err
 }
@@ -70,6 +65,7 @@ func (r *savedRun) timesFigure() chart.Figure {
 		// No deadline is among these, so they lie close together.
 		names, plot.Y.Log, plot.Y.Include = []string{Commit, "decode", "proof"}, false, []float64{0}
 	}
+	var gaps []string
 	for place, name := range names {
 		series := chart.Series{Name: "to " + name, Look: chart.Markers, Pen: place + 1}
 		for x, row := range r.groups() {
@@ -82,6 +78,13 @@ func (r *savedRun) timesFigure() chart.Figure {
 		if len(series.Points) > 0 {
 			plot.Series = append(plot.Series, series)
 		}
+		// Only fraud calls for a proof, so a run without any lacks nothing.
+		if len(series.Points) < len(plot.X.Names) && (name != "proof" || len(series.Points) > 0) {
+			gaps = append(gaps, name)
+		}
+	}
+	if len(gaps) > 0 {
+		plot.LeaveOut("the time to %s in phases where no node got that far", words.Or(gaps))
 	}
 	return chart.Figure{Plot: plot, Caption: percentileCaption, Files: chart.Files{timesPlot, TimesFile}}
 }

@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/pcmtnet/pcmtnet/internal/config/figures"
+	"github.com/pcmtnet/pcmtnet/internal/run/collector"
 	"github.com/pcmtnet/pcmtnet/internal/run/engine"
 	"github.com/pcmtnet/pcmtnet/internal/run/plan"
 	"github.com/pcmtnet/pcmtnet/internal/view/outdir"
@@ -180,12 +181,16 @@ func (r *playedRun) command() string {
 // scenario is the resolved scenario, under comments that say how it was run.
 func (r *playedRun) scenario() (string, error) {
 	text, err := r.plan.Resolved().Marshal()
-	return Preamble(r.Version, r.command(), r.Partial, r.payloadDigest) + string(text), err
+	return Preamble(r.Version, r.command(), r.Partial, collector.MayNotRepeat(r.Run), r.payloadDigest) + string(text), err
 }
 
-// Preamble is the comments at the top of a stored scenario.
-func Preamble(version, command string, partial bool, payloadDigests ...string) string {
-	text := fmt.Sprintf("# Written by pcmtnet %s, results format %d. To repeat:\n#   %s\n", version, Format, command)
+// Preamble is the comments at the top of a stored scenario. Racy says that verdicts hung on a race.
+func Preamble(version, command string, partial, racy bool, payloadDigests ...string) string {
+	how := "To repeat"
+	if racy {
+		how = "Its verdicts may not repeat. To run it again"
+	}
+	text := fmt.Sprintf("# Written by pcmtnet %s, results format %d. %s:\n#   %s\n", version, Format, how, command)
 	for _, digest := range payloadDigests {
 		if digest != "" {
 			text += "# SHA-256 of the payload file, or of the digests of several: " + digest + "\n"

@@ -31,7 +31,8 @@ func Verdicts(f *report.Figures) Row {
 		Row{Count("verdicts", f.Light.Verdicts())}, countCells(f, judged, figures.Light, figures.Reasons), countCells(f, true, figures.Full),
 		If(judged, Number("detection_rate", d.Rate), Number("detection_low", d.Low), Number("detection_high", d.High),
 			Optional("detection_predicted", d.Predicted), Optional("detection_p_value", d.PValue)),
-		since(2, If(judged, Bool("interval_by_block", d.ByBlock), Text("no_prediction", d.NoPrediction))))
+		since(2, If(judged, Bool("interval_by_block", d.ByBlock), Text("no_prediction", d.NoPrediction))),
+		since(missRelease, If(judged, Optional("detection_miss", d.Miss))))
 }
 
 // OracleCells are the columns of a side chain's blocks. Other networks, whose committee is nil, have none.

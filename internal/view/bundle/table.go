@@ -65,6 +65,9 @@ func (t Table) write(w io.Writer, partial bool) error {
 // routesRelease is the one that added routes, regions and duplicates.
 const routesRelease = 3
 
+// missRelease is the one that added the odds of a miss.
+const missRelease = 4
+
 // since marks the columns that a release added.
 func since(release int, cells Row) Row {
 	for i := range cells {

@@ -7,6 +7,8 @@ import (
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
+
+	"github.com/pcmtnet/pcmtnet/internal/text/words"
 )
 
 // bars draws each point as a bar from zero, under its value where that fits.
@@ -24,7 +26,7 @@ func (s stroke) bars(c draw.Canvas, axes *plot.Plot) {
 			top = y(within(axes.Y, p.High))
 			interval(c, textInk.light, middle, y(within(axes.Y, p.Low)), top)
 		}
-		text := s.unit.format(threeDigits(p.Y))
+		text := s.unit.brief(p.Y)
 		if label.Width(text)+gap > room {
 			text = strings.Replace(text, " ", "\n", 1) // the unit below the number
 		}
@@ -38,7 +40,11 @@ func fillBox(c draw.Canvas, pen draw.LineStyle, from, to vg.Point) {
 	c.FillPolygon(pen.Color, []vg.Point{from, {X: to.X, Y: from.Y}, to, {X: from.X, Y: to.Y}})
 }
 
-func threeDigits(v float64) float64 {
+// brief writes three digits, or as many as keep a share apart from 100%.
+func (u Unit) brief(v float64) string {
+	if u == Percent && v > 0.99 && v < 1 {
+		return words.Percent(v)
+	}
 	v, _ = strconv.ParseFloat(strconv.FormatFloat(v, 'e', 2, 64), 64)
-	return v
+	return u.format(v)
 }

@@ -1,7 +1,6 @@
 package chart
 
 import (
-	"fmt"
 	"math"
 	"slices"
 
@@ -68,10 +67,7 @@ func (p Plot) notes(strokes []stroke, hidden int) (notes []string) {
 	if slices.ContainsFunc(strokes, func(s stroke) bool { return len(s.zeros) > 0 }) {
 		notes = append(notes, "Arrows: "+p.Zero)
 	}
-	if hidden > 0 {
-		notes = append(notes, fmt.Sprintf("Points not drawn (below a log axis, or undefined): %d", hidden))
-	}
-	notes = append(notes, p.Notes...)
+	notes = slices.Concat(notes, p.undrawn(strokes, hidden), p.Notes)
 	for _, fact := range p.Setting {
 		notes = append(notes, fact.String())
 	}

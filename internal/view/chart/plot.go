@@ -53,6 +53,8 @@ type Series struct {
 	Width float64
 	// Curve, if the prediction is known between the points too, is where that curve runs.
 	Curve []Point
+	// Unpredicted says that the plot's Theory is not about this series, so that its points lack nothing.
+	Unpredicted bool
 }
 
 // Point is a value. Its interval is drawn where Low is less than High.
