@@ -34,7 +34,8 @@ var (
 	trafficBytes  = describe("traffic_bytes", "Bytes that the nodes of a role have moved.", "role", "message", "direction")
 	peersDropped  = describe("peers_dropped", "How often an honest node dropped a peer.", "phase")
 	settledBlocks = describePhase("blocks", "Blocks that have settled.")
-	detection     = describePhase("detection_ratio", "Rejections over verdicts, their 95% interval and the prediction.", "estimate")
+	detection     = describePhase("detection_ratio", "Rejections over verdicts, false alarms included, their 95% interval and the prediction.", "estimate")
+	predictedMiss = describePhase("miss_ratio", "The predicted odds that a light node is fooled.")
 	timeSeconds   = describePhase("time_seconds", "The times of the report.", "moment", "statistic")
 
 	producerUpload = describe("producer_upload_ratio", "All that the producer sent, over its blocks' payloads.")
@@ -42,7 +43,7 @@ var (
 	duplicateBytes = describe("duplicate_bytes", "Their bytes, which are part of those received.", "role", "message")
 	duplicateShare = describe("duplicate_ratio", "Bytes of duplicates over all bytes received.")
 
-	cohortDetection = describeCohort("detection_ratio", "Rejections over verdicts in a region or class.")
+	cohortDetection = describeCohort("detection_ratio", "Rejections over verdicts in a region or class, false alarms included.")
 	cohortSeconds   = describeCohort("time_seconds", "The times of a region or class.", "moment", "statistic")
 
 	formulaBytes = describe("oracle_formula_bytes", "Bytes of a block's dispersal by the paper's formula.")
@@ -143,6 +144,9 @@ func (g gauges) detection(f *report.Figures) {
 	g.set(detection, f.Detection.High, "high")
 	if f.Detection.Predicted != nil {
 		g.set(detection, *f.Detection.Predicted, "predicted")
+	}
+	if f.Detection.Miss != nil {
+		g.set(predictedMiss, *f.Detection.Miss)
 	}
 }
 

@@ -34,12 +34,14 @@ type pageState struct {
 type cohortRow struct {
 	figures.Cohort
 	DetectionRate *float64 `json:"detection_rate"`
+	// Detected is that rate without the false alarms.
+	Detected *float64 `json:"detected"`
 }
 
 func cohortRows(r *report.Report) []cohortRow {
 	rows := []cohortRow{}
 	for _, c := range figures.Cohorts(r) {
-		rows = append(rows, cohortRow{c, collector.DetectionRate(c.Light)})
+		rows = append(rows, cohortRow{c, collector.DetectionRate(c.Light), collector.DetectedShare(c.Light)})
 	}
 	return rows
 }

@@ -5,13 +5,28 @@ export const plural = (number, noun) => `${count(number)} ${noun}${number === 1 
 /** Rounds as the terminal's report does: never to 0% or 100%, and an exact half to the even digit. */
 export function percent(fraction) {
   const value = 100 * fraction, gap = Math.min(value, 100 - value);
+  if (fraction > 0 && value < 1e-10) return '<0.0000000001%';
+  if (fraction < 1 && value > 100 - 1e-10) return '>99.9999999999%';
+  const withinAFifth = units => Math.abs(Math.round(units) - units) <= units / 5;
   let decimals = 1;
-  while (gap > 0 && gap < 10 ** -decimals && decimals < 10) decimals++;
+  while (gap > 0 && decimals < 10 && !withinAFifth(gap * 10 ** decimals)) decimals++;
   const exact = value.toFixed(100);
   return `${new Intl.NumberFormat('en-US', {minimumFractionDigits: decimals, maximumFractionDigits: decimals, roundingMode: 'halfEven'}).format(exact)}%`;
 }
 
 export const interval = ({low, high}) => `${percent(low).slice(0, -1)} to ${percent(high)}`;
+
+/** The prediction, which stays short of 100% while a miss is possible. */
+export const predicted = detection => percent(detection.miss > 0 ? Math.min(detection.predicted, 1 - Number.EPSILON) : detection.predicted);
+
+/** The rate and interval of the rejections that are no false alarms. */
+export const detected = detection => detection.detected ?? detection;
+
+/** The prediction is of all rejections, so beside false alarms it is not that of the detected. */
+export const foreseen = detection => detection.predicted !== null && !detection.false_alarms;
+
+/** Nodes raised false alarms, and there was nothing to detect. */
+export const onlyFalseAlarms = light => light.false_alarms > 0 && light.false_alarms === light.rejected && !light.fooled;
 
 export function bytes(size) {
   const units = ['B', 'KB', 'MB', 'GB', 'TB'];

@@ -1,5 +1,5 @@
 // Tells a newcomer what the producer did with a block, and what came of it.
-import {bytes, count, duration, ledgerVerdict, list, percent, plural, tally, verdicts} from './format.js';
+import {bytes, count, duration, ledgerVerdict, list, plural, predicted, tally, verdicts} from './format.js';
 import {inColumns} from './grid.js';
 
 export function layerName(block, number) {
@@ -91,7 +91,7 @@ function lightNodes({light, detection, settled, forecast}, {samples, strategy, t
   if (!settled) return `Verdicts are still coming: ${count(light.accepted + light.rejected)} of ${plural(all, 'light node')} have given one.`;
   const cause = light.reasons.withheld === light.rejected ? `missed ${tolerate ? `more than ${count(tolerate)}` : 'at least one'} of their ${strategy ? 'samples' : plural(samples, 'random sample')} and rejected the block` :
     light.reasons.withheld ? 'rejected it' : 'verified the proof and rejected it';
-  const theory = forecast === 'draw' && detection.predicted !== null ? ` (theory: ${percent(detection.predicted)})` : '';
+  const theory = forecast === 'draw' && detection.predicted !== null ? ` (theory: ${predicted(detection)})` : '';
   const accepted = light.fooled ? 'were fooled into accepting it' : 'accepted it';
   const clauses = [
     light.rejected ? `${some(light.rejected)} light nodes ${cause}${theory}` : `${some(light.accepted)} light nodes ${accepted}${theory}`,

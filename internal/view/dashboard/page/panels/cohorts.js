@@ -7,7 +7,7 @@ const timeTo = (moment, statistic) => ({times}) => times[moment] && duration(tim
 // A column is left out while no row has a cell for it.
 const columns = Object.entries({
   Verdicts: ofLight(verdicts),
-  Detected: ({detection_rate: rate}) => rate !== null && percent(rate),
+  Detected: ({detected}) => detected !== null && percent(detected),
   Fooled: ofLight(light => light.fooled),
   'False alarms': ofLight(light => light.false_alarms),
   Undecided: ({light}) => light.undecided > 0 && count(light.undecided),

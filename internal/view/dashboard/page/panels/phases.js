@@ -1,5 +1,5 @@
 import {html, name, row, scroller, show, table} from '../dom.js';
-import {bytes, count, fullVerdicts, interval, percent, toCommit, verdicts} from '../format.js';
+import {bytes, count, detected, foreseen, fullVerdicts, interval, onlyFalseAlarms, percent, predicted, toCommit, verdicts} from '../format.js';
 
 // The server names the counts, so that a new one needs no change here.
 const headingsOf = columns => columns.map(column => column.heading);
@@ -8,12 +8,14 @@ const cellsOf = (columns, figures, alarming) => columns.map(({path, bytes: isSiz
   return html('span', {class: value && path.at(-1) === alarming ? 'failed' : undefined}, isSize ? bytes(value) : count(value));
 });
 
+function detectionCells({detection, light}) {
+  if (onlyFalseAlarms(light)) return ['–', '–', '–'];
+  return [html('b', {}, percent(detected(detection).rate)), foreseen(detection) ? predicted(detection) : '–', interval(detected(detection))];
+}
+
 const sampled = columns => ({
   headings: ['Detected', 'Predicted', '95% interval', ...headingsOf(columns)],
-  cells: figures => verdicts(figures.light) > 0 && [
-    html('b', {}, percent(figures.detection.rate)), figures.detection.predicted === null ? '–' : percent(figures.detection.predicted),
-    interval(figures.detection), ...cellsOf(columns, figures),
-  ],
+  cells: figures => verdicts(figures.light) > 0 && [...detectionCells(figures), ...cellsOf(columns, figures)],
 });
 
 function sideChain(columns) {
