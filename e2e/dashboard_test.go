@@ -354,7 +354,7 @@ func TestDashboardBeforeTheFirstBlock(t *testing.T) {
 	t.Run("percentages are the terminal's", func(t *testing.T) {
 		doOnPage(t, page, chromedp.Evaluate[chromedp.Void](`void import('/page/format.js').then(format => window.percent = format.percent)`))
 		waitOnPage(t, page, `window.percent`)
-		for _, fraction := range []float64{0, 1, 1.0 / 16, 3.0 / 16, 53.0 / 80, 0.6735, 0.0015, 0.9996, 1e-7, 1 - 1e-9} {
+		for _, fraction := range []float64{0, 1, 1.0 / 16, 3.0 / 16, 53.0 / 80, 0.6735, 0.0015, 0.9996, 0.9986, 0.0014, 1e-7, 1 - 1e-9, 1e-15, 1 - 1e-15} {
 			if got, want := readPage[string](t, page, fmt.Sprintf("percent(%v)", fraction)), table.Percent(fraction); got != want {
 				t.Errorf("%v is shown as %s, want %s", fraction, got, want)
 			}
