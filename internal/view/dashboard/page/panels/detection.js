@@ -44,10 +44,10 @@ function headline({block, figures}) {
   if (!figures || !verdicts(figures.light)) return html('p', {}, 'No block of ', phase, ' has settled yet. A block counts once its verdicts are in.');
   const {detection, light, blocks} = figures;
   const prediction = detection.predicted === null ? `no prediction: ${detection.no_prediction ?? 'no closed form applies'}` : `predicted ${predicted(detection)}${detection.false_alarms ? ', false alarms included' : ''}`;
-  const [share, what] = onlyFalseAlarms(light) ? [detection.false_alarms, 'false alarms'] : [detected(detection), 'rejections'];
+  const [share, what] = onlyFalseAlarms(light) ? [detection.false_alarms, 'false alarms; there was nothing to detect'] : [detected(detection), 'rejections'];
   const besides = detection.false_alarms && !onlyFalseAlarms(light) ? ` with cause, and another ${percent(detection.false_alarms.rate)} are false alarms` : '';
   return [
-    html('strong', {}, percent(share.rate)),
+    html('strong', {class: onlyFalseAlarms(light) ? 'alarming' : undefined}, percent(share.rate)),
     html('div', {},
       html('p', {}, 'of light nodes’ verdicts in ', phase, ` are ${what}${besides}`),
       html('p', {class: 'faint'}, `95% interval ${interval(share)}${detection.interval_by_block ? ', by block' : ''} · ${prediction} · ${count(verdicts(light))} verdicts on ${plural(blocks, 'block')}`)),
