@@ -28,7 +28,7 @@ var (
 func (q quantity) figure(file, title, xLabel string, x func(design.Shape) float64) figure {
 	plot := chart.Plot{Title: q.title + " " + title, X: chart.Axis{Label: xLabel, Unit: chart.Bytes, Log: true}, Y: chart.Axis{Label: q.axis, Unit: q.unit, Log: true}}
 	if q.unit == chart.Odds {
-		plot.Setting = []chart.Fact{atTheFloor, {Text: "A light node spends a third of the block on samples"}}
+		plot.Setting = []chart.Fact{{Text: "The paper's bound on the odds, not those of a real attack"}, {Text: "A light node spends a third of the block on samples"}}
 	}
 	return figure{file: q.file + "-" + file, column: q.column, plot: plot, x: x, byThreshold: q.byThreshold}
 }
