@@ -18,7 +18,7 @@ import (
 // Withhold hides symbols.
 type Withhold struct {
 	Layer     Layer            `default:"base" zero:"base" min:"1" max:"64" doc:"The layer, 1 being the top."`
-	Pattern   string           `default:"stopping-set" enum:"stopping-set,random,all,targeted" doc:"Hide the smallest stopping set, random symbols, the whole layer, or the stalling set that fools the most nodes whose groups are public."`
+	Pattern   string           `default:"stopping-set" enum:"stopping-set,random,all,targeted" doc:"Hide the smallest stopping set, random symbols, the whole layer, or the stalling set, of those that a search finds, that fools the most nodes."`
 	Spare     int              `min:"0" max:"200_000_000" doc:"With stopping-set: reveal so many of its symbols."`
 	Count     *int             `min:"0" max:"200_000_000" excludes:"fraction" doc:"With random: how many symbols to hide."`
 	Fraction  *float64         `min:"0" max:"1" doc:"With random: what share of the layer to hide."`
@@ -42,7 +42,7 @@ func (w Withhold) String() string {
 	case w.Count != nil:
 		symbols = words.Plural(*w.Count, "random symbol")
 	case w.Fraction != nil:
-		symbols = fmt.Sprintf("a random %.6g%%", *w.Fraction*100)
+		symbols = "a random " + briefPercent(*w.Fraction)
 	case w.Pattern == wholeLayer:
 		symbols = "all"
 	case w.Spare > 0:
@@ -51,6 +51,15 @@ func (w Withhold) String() string {
 		symbols = "a stopping set"
 	}
 	return "withhold " + symbols + " of " + w.Layer.phrase() + after("from", w.From)
+}
+
+// briefPercent has six digits, unless those would pass off a part as the whole.
+func briefPercent(fraction float64) string {
+	text := fmt.Sprintf("%.6g%%", 100*fraction)
+	if text == "100%" && fraction < 1 {
+		return words.Percent(fraction)
+	}
+	return text
 }
 
 // Apply implements attack.Attack.
