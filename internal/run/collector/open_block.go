@@ -111,7 +111,7 @@ func (w *witness) judge(e node.Event) {
 	case e.Verdict == node.Rejected && e.Reason != node.Withheld, e.Verdict == node.Revoked:
 		w.reach(toProof, e.At)
 	}
-	if e.Overrides(node.Event{Verdict: w.Verdict, Reason: w.Reason}) {
+	if e.Overrides(node.Event{Verdict: w.Verdict, Reason: w.Reason, Layer: w.Layer}) {
 		w.Verdict, w.Reason, w.Layer, w.Digest = e.Verdict, e.Reason, e.Layer, e.SHA256
 		delete(w.Moments, toVerdict)
 		w.reach(toVerdict, e.At)
