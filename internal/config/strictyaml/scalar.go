@@ -147,12 +147,30 @@ func (f field) parseNumber(text string) (*big.Rat, error) {
 	}
 	number, err := f.unit().parse(text)
 	if err == nil {
+		number = f.snapToLimit(number)
 		err = f.checkLimits(number, strings.TrimSpace(text))
 	}
 	if err != nil && word != "" {
 		err = fmt.Errorf("%w; it may also be %q", err, word)
 	}
 	return number, err
+}
+
+// snapToLimit takes a fraction for the limit that it misses by the dust of a float: shares that a script
+// added up give 1.0000000000000002 or 0.9999999999999999. Just above a minimum lie real odds, such as 1e-17.
+func (f field) snapToLimit(number *big.Rat) *big.Rat {
+	const lastDigit = 1e-15
+	if f.unit().name != "fraction" {
+		return number
+	}
+	value := toFloat(number)
+	if least := f.limit("min"); least != nil && value < toFloat(least) && value >= toFloat(least)-units.Dust {
+		return least
+	}
+	if most := f.limit("max"); most != nil && value >= toFloat(most)*(1-lastDigit) && value <= toFloat(most)*(1+units.Dust) {
+		return most
+	}
+	return number
 }
 
 func (f field) checkLimits(number *big.Rat, text string) error {

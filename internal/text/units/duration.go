@@ -18,6 +18,7 @@ var durationUnits = map[string]time.Duration{
 }
 
 // ParseDuration reads 250ms, 1.5 s, 2min or 1m30s. Only 0 may go without a unit.
+// It rounds to the nanosecond, since scripts print floats such as 20.150000000000002ms.
 func ParseDuration(text string) (time.Duration, error) {
 	const want = "a duration such as 250ms, 2s or 1m30s"
 	total := new(big.Rat)
@@ -26,7 +27,8 @@ func ParseDuration(text string) (time.Duration, error) {
 		if err != nil {
 			return 0, explain(err, text, want)
 		}
-		if value.Sign() < 0 {
+		// A float that should be 0 may come out as -2.7e-17.
+		if number, _ := value.Float64(); number < -Dust {
 			return 0, fmt.Errorf("%q is negative, which a duration cannot be", text)
 		}
 		if first && tail == "" {
@@ -41,15 +43,16 @@ func ParseDuration(text string) (time.Duration, error) {
 		if !ok {
 			return 0, explain(nil, text, want)
 		}
+		if unit == time.Nanosecond && value.Sign() > 0 && value.Cmp(big.NewRat(1, 1)) < 0 && !printedFromFloat(text) {
+			return 0, fmt.Errorf("%q is not a whole number of nanoseconds; check the unit, or write 0 or 1ns", text)
+		}
 		total.Add(total, value.Mul(value, big.NewRat(int64(unit), 1)))
 	}
-	switch {
-	case !total.IsInt():
-		return 0, fmt.Errorf("%q is not a whole number of nanoseconds", text)
-	case !total.Num().IsInt64():
+	nanoseconds := nearest(total)
+	if !nanoseconds.IsInt64() {
 		return 0, fmt.Errorf("%q is too long a time", text)
 	}
-	return time.Duration(total.Num().Int64()), nil
+	return time.Duration(max(0, nanoseconds.Int64())), nil
 }
 
 // FormatDuration is time.Duration's String without the zeros of "1h0m0s".

@@ -1,5 +1,7 @@
 package units
 
+import "time"
+
 // Size is a number of bytes as a command-line flag:
 //
 //	flags.Var((*units.Size)(&blockSize), "block-size", "...")
@@ -42,3 +44,26 @@ func (f Fraction) String() string { return FormatFraction(float64(f)) }
 
 // Type implements pflag.Value.
 func (Fraction) Type() string { return "fraction" }
+
+// Duration is a time such as 90s or 2min as a command-line flag.
+type Duration time.Duration
+
+// Set implements pflag.Value.
+func (d *Duration) Set(text string) error {
+	value, err := ParseDuration(text)
+	if err != nil {
+		// Flags also take Go's own forms, such as 1m05s.
+		var unknown error
+		if value, unknown = time.ParseDuration(text); unknown != nil {
+			return err
+		}
+	}
+	*d = Duration(value)
+	return nil
+}
+
+// String implements pflag.Value.
+func (d Duration) String() string { return time.Duration(d).String() }
+
+// Type implements pflag.Value.
+func (Duration) Type() string { return "duration" }

@@ -68,19 +68,20 @@ func explain(err error, text, want string) error {
 }
 
 // ParseInteger reads a whole number of any size: 1000, 1_000, 1e3 or 0x3e8.
+// It forgives the dust of a float, as in 30.000000000000004.
 func ParseInteger(text string) (*big.Int, error) {
 	if len(text) <= maxLength && hexadecimal.MatchString(text) {
 		n, _ := new(big.Int).SetString(text[2:], 16)
 		return n, nil
 	}
 	value, unit, err := split(text)
-	if err != nil || unit != "" || !value.IsInt() {
+	if err != nil || unit != "" || !nearlyWhole(value) {
 		return nil, explain(err, text, "a whole number")
 	}
 	if whole, decimals, ok := strings.Cut(strings.TrimSpace(text), "."); ok && decimals == "000" {
 		return nil, fmt.Errorf("%q could mean %s or %s000; write one of them", text, whole, whole)
 	}
-	return value.Num(), nil
+	return nearest(value), nil
 }
 
 // ParseFraction reads 0.5, 1/3, 99% or 1e-8 as the nearest float64. The caller

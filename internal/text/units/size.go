@@ -26,7 +26,8 @@ func cutUnit(unit string, names ...string) (multiple int64, ok bool) {
 }
 
 // ParseSize reads a number of bytes: 1_000, 2MB, 2 mb, 10.24MB or 4KiB.
-// KB is 1,000 bytes and KiB 1,024, in any case.
+// KB is 1,000 bytes and KiB 1,024, in any case. A part of a byte is a mistake,
+// unless a float was printed, as in 33.333333333333336KB.
 func ParseSize(text string) (int64, error) {
 	const want = "a size such as 512, 20KB, 10.24MB or 1GiB"
 	value, unit, err := split(text)
@@ -45,15 +46,17 @@ func ParseSize(text string) (int64, error) {
 		return 0, fmt.Errorf("%q could have decimals or a thousands separator; write it without the point", text)
 	}
 	value.Mul(value, big.NewRat(multiple, 1))
+	bytes := nearest(value)
+	computed := multiple > 1 && printedFromFloat(text)
 	switch {
 	case value.Sign() < 0:
 		return 0, fmt.Errorf("%q is negative, which a size cannot be", text)
-	case !value.IsInt():
+	case !nearlyWhole(value) && !computed:
 		return 0, fmt.Errorf("%q is not a whole number of bytes", text)
-	case !value.Num().IsInt64():
+	case !bytes.IsInt64():
 		return 0, fmt.Errorf("%q is too large", text)
 	}
-	return value.Num().Int64(), nil
+	return bytes.Int64(), nil
 }
 
 // FormatSize writes a size exactly, so that ParseSize reads it back: "512 B",
