@@ -18,6 +18,7 @@ import (
 	"github.com/pcmtnet/pcmtnet/internal/testnet/netdir"
 	"github.com/pcmtnet/pcmtnet/internal/testnet/observer"
 	"github.com/pcmtnet/pcmtnet/internal/text/command"
+	"github.com/pcmtnet/pcmtnet/internal/text/units"
 	"github.com/pcmtnet/pcmtnet/internal/view/dashboard"
 )
 
@@ -56,7 +57,8 @@ Off loopback, sending events and switching the attack need the token in DIR/toke
 	flags.StringArrayVar(&f.hosts, "host", nil, "a host `NAME` under which the page is reached, besides localhost; may be repeated")
 	flags.BoolVar(&f.trustGateway, "trust-gateway", false,
 		"treat the default gateway as loopback; only for a container whose port is published on 127.0.0.1")
-	flags.DurationVar(&f.patience, "patience", observer.DefaultPatience, "how long a silent node goes on owing verdicts")
+	f.patience = observer.DefaultPatience
+	flags.Var((*units.Duration)(&f.patience), "patience", "how long a silent node goes on owing verdicts")
 	f.logs.Register(cmd, "info")
 	return cmd
 }
