@@ -1,7 +1,6 @@
 package strictyaml
 
 import (
-	"bytes"
 	"encoding/json"
 	"fmt"
 	"regexp"
@@ -9,9 +8,7 @@ import (
 	"unicode"
 	"unicode/utf8"
 
-	"golang.org/x/text/encoding"
-	utf16 "golang.org/x/text/encoding/unicode"
-	"golang.org/x/text/encoding/unicode/utf32"
+	"github.com/pcmtnet/pcmtnet/internal/text/charset"
 )
 
 var (
@@ -23,7 +20,7 @@ var (
 
 // decodeText turns a file's bytes into UTF-8 that the YAML parser takes.
 func decodeText(from *origin, data []byte) (string, error) {
-	wide := wideEncoding(data)
+	wide := charset.Wide(data)
 	if wide != nil {
 		var err error
 		if data, err = wide.NewDecoder().Bytes(data); err != nil {
@@ -40,25 +37,6 @@ func decodeText(from *origin, data []byte) (string, error) {
 	// The parser refuses this directive. The versions differ in how they guess
 	// types, which the reader never does.
 	return version12.ReplaceAllString(text, "${1}1"), nil
-}
-
-// wideEncoding knows UTF-16 and UTF-32 by their byte-order mark, or by the zeros
-// in a first character that is ASCII. It returns nil for UTF-8.
-func wideEncoding(data []byte) encoding.Encoding {
-	if len(data) < 4 {
-		return nil
-	}
-	switch {
-	case bytes.HasPrefix(data, []byte{0, 0}):
-		return utf32.UTF32(utf32.BigEndian, utf32.IgnoreBOM)
-	case data[2] == 0 && data[3] == 0:
-		return utf32.UTF32(utf32.LittleEndian, utf32.IgnoreBOM)
-	case data[0] == 0 || bytes.HasPrefix(data, []byte{0xfe, 0xff}):
-		return utf16.UTF16(utf16.BigEndian, utf16.IgnoreBOM)
-	case data[1] == 0 || bytes.HasPrefix(data, []byte{0xff, 0xfe}):
-		return utf16.UTF16(utf16.LittleEndian, utf16.IgnoreBOM)
-	}
-	return nil
 }
 
 func checkCharacters(from *origin, text string, transcoded bool) error {
