@@ -10,6 +10,14 @@ type Format interface {
 	CheckShares(payload []byte) error
 }
 
+// FileReader is a Format whose files may have other forms than raw bytes, such as JSON. It is optional.
+// Without it, a file is taken as raw bytes, or as hex or base64 if only that passes CheckShares.
+type FileReader interface {
+	// ReadShares returns the payload that a file stands for, which CheckShares gets next. It
+	// may return the file itself, and must not change it. An error says what the file is.
+	ReadShares(file []byte) ([]byte, error)
+}
+
 // Framer is a Scheme whose Spec may have Framing.
 type Framer interface {
 	// Unframe returns the payload that a data symbol carries. The caller must not change it.
