@@ -22,6 +22,7 @@
 //	If                                  Implement                           On
 //	Its symbols have a set size or      Format, which fits the shape to a   Its keys
 //	form                                payload and checks payload.shares
+//	Its files are more than raw bytes   FileReader, for payload.shares      Its keys
 //	Some bytes of a data symbol carry   Framer, and set Spec.Framing        The scheme
 //	no payload
 //	Its blocks are known elsewhere by   Committer, for the report's         The scheme

@@ -45,6 +45,8 @@ type Plan struct {
 	PayloadBytes int
 	Files        []scenario.PayloadFile
 	onlyFile     []byte
+	// shares are the raw bytes that the file of payload.shares stands for.
+	shares []byte
 	// Notes tell the user what was chosen or ignored.
 	Notes []string
 }
