@@ -20,10 +20,12 @@ var bitcoinBlocks = []string{
 	"7d8b78c088566ac7e8d7de7529ceade820d83c532f49ecacacfe0a3d26917027",
 }
 
-func realBlocks(t *testing.T, names string) (pattern string) {
-	pattern, _ = filepath.Abs(filepath.Join(repoRoot, "..", "shared", "blocks", names))
+func realBlocks(t *testing.T, names string) string { return realFiles(t, "blocks/"+names) }
+
+func realFiles(t *testing.T, names string) (pattern string) {
+	pattern, _ = filepath.Abs(filepath.Join(repoRoot, "..", "shared", names))
 	if found, _ := filepath.Glob(pattern); len(found) == 0 {
-		t.Skip("the blocks are not beside this clone, as ", pattern)
+		t.Skip("the files are not beside this clone, as ", pattern)
 	}
 	return pattern
 }

@@ -24,7 +24,7 @@ const relativePaths = "a relative path starts at the scenario's directory, or in
 type Payload struct {
 	File      string `is:"oneof" unit:"path" doc:"A file that every block holds, relative to the scenario."`
 	Files     string `is:"oneof" unit:"path" doc:"A directory, or a pattern such as blocks/*.blk. Blocks hold its files in the order of their names, and then start over."`
-	Shares    string `is:"oneof" unit:"path" doc:"A file of celestia's shares or peerdas's blobs, which every block holds as they are."`
+	Shares    string `is:"oneof" unit:"path" doc:"A file of celestia's shares or peerdas's blobs, which every block holds as they are. It may be raw bytes, hex, base64, a node's JSON or SSZ."`
 	Random    *int   `is:"oneof" unit:"size" max:"1GiB" doc:"So many random bytes."`
 	Transfers *int   `is:"oneof" default:"256" min:"0" max:"4_000_000" doc:"So many signed transfers, which full nodes validate."`
 }

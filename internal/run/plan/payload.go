@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"os"
 
+	"github.com/pcmtnet/pcmtnet/internal/coding/sharefile"
 	"github.com/pcmtnet/pcmtnet/internal/config/scenario"
 	"github.com/pcmtnet/pcmtnet/internal/config/strictyaml"
 	"github.com/pcmtnet/pcmtnet/internal/protocol/transfer"
@@ -35,6 +36,7 @@ func (p *Plan) sizePayload() (err error) {
 	return nil
 }
 
+// checkShares decodes a file of shares, whose own size says little about the payload's.
 func (p *Plan) checkShares() error {
 	path, chosen := p.Scenario.Payload.Shares, p.Scenario.Tree.Scheme
 	if path == "" {
@@ -44,14 +46,26 @@ func (p *Plan) checkShares() error {
 		return p.Scenario.Errorf("payload.shares", "the scheme %s has no shares of its own; write file in place of shares, or set tree.scheme to %s",
 			chosen.Name(), words.Or(p.Registry.WithFormat()))
 	}
-	if err := chosen.Format().CheckShares(p.onlyFile); err != nil {
+	shares, err := chosen.ReadShares(p.onlyFile)
+	if err != nil {
+		if others := p.Registry.Reading(p.onlyFile, chosen.Name()); len(others) > 0 {
+			err = fmt.Errorf("%w. With tree.scheme set to %s, the file would play", err, words.Or(others))
+		}
 		return p.Scenario.Errorf("payload.shares", "%q is no block of %s: %v", path, chosen.Name(), err)
 	}
+	if _, isText := sharefile.AsText(shares); isText {
+		p.Notes = append(p.Notes, "the shares of payload.shares are plain text, whose characters are played as they are")
+	}
+	p.shares = shares
+	p.PayloadBytes = len(shares)
 	return nil
 }
 
 // Opaque returns a slot's payload, unless that is transfers. The caller must not change it.
 func (p *Plan) Opaque(slot uint64) ([]byte, error) {
+	if p.Scenario.Payload.Shares != "" {
+		return p.shares, nil
+	}
 	if len(p.Files) > 0 {
 		return p.File(slot - 1)
 	}
@@ -80,7 +94,7 @@ func (p *Plan) Twin(payload []byte) []byte {
 // Filler returns a payload that the scheme takes: so many random bytes, or else the twin of the scenario's shares.
 func (p *Plan) Filler(purpose Purpose, slot uint64, size int) []byte {
 	if p.Scheme.Spec().Shares {
-		return p.Twin(p.onlyFile)
+		return p.Twin(p.shares)
 	}
 	return p.Bytes(purpose, slot, size)
 }
@@ -94,6 +108,7 @@ func (p *Plan) Commitments(root []byte) (all []string) {
 }
 
 // File returns the content of one of Files, counted from 0 and starting over after the last. The caller must not change it.
+// A file of shares stays in its own form, so that a digest or a copy is that of the user's file.
 func (p *Plan) File(index uint64) ([]byte, error) {
 	if len(p.Files) == 1 {
 		return p.onlyFile, nil
