@@ -14,6 +14,8 @@ COPY go.mod go.sum ./
 RUN ["go", "mod", "download"]
 COPY . .
 RUN ["go", "build", "-trimpath", "-buildvcs=false", "-ldflags=-s -w", "-o", "/out/", "./cmd/..."]
+RUN ["go", "run", "-trimpath", "./scripts/licences", "/skeleton/licences"]
+COPY LICENSE /skeleton/
 
 FROM scratch
 COPY --from=build --chown=65532:65532 /skeleton/ /

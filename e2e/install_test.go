@@ -3,6 +3,8 @@
 package e2e
 
 import (
+	"debug/buildinfo"
+	"os"
 	"path/filepath"
 	"runtime"
 	"strings"
@@ -37,6 +39,30 @@ func TestReleaseArchiveRunsAnywhere(t *testing.T) {
 for name in pcmtnet producer lightnode fullnode oraclenode; do "$unpacked$name" --version; done
 "${unpacked}pcmtnet" run tour --set nodes.light=20`)
 	wantOutput(t, output, "pcmtnet version v9.9.9", "oraclenode version v9.9.9", "67.3%")
+
+	// The binaries themselves tell what they link.
+	unpacked := filepath.Join(dist, "pcmtnet_v9.9.9_"+runtime.GOOS+"_"+runtime.GOARCH)
+	wantLicence(t, unpacked, "go")
+	programs, err := os.ReadDir(filepath.Join(repoRoot, "cmd"))
+	if err != nil {
+		t.Fatal(err)
+	}
+	for _, program := range programs {
+		info, err := buildinfo.ReadFile(filepath.Join(unpacked, program.Name()))
+		if err != nil || len(info.Deps) == 0 {
+			t.Fatalf("%s links no module: %v", program.Name(), err)
+		}
+		for _, module := range info.Deps {
+			wantLicence(t, unpacked, module.Path)
+		}
+	}
+}
+
+func wantLicence(t *testing.T, unpacked, module string) {
+	t.Helper()
+	if found, _ := filepath.Glob(filepath.Join(unpacked, "licences", module, "L[Ii][Cc]*")); len(found) == 0 {
+		t.Errorf("the archive lacks the licence of %s", module)
+	}
 }
 
 func TestAnotherModuleUsesTheLibraries(t *testing.T) {
