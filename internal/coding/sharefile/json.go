@@ -23,6 +23,16 @@ func isJSON(text []byte) bool {
 	return len(text) > 0 && bytes.ContainsAny(text[:1], `{["`)
 }
 
+// hasJSONLine finds JSON behind a comment, a Markdown fence or the head of an HTTP answer.
+func hasJSONLine(text []byte) bool {
+	for line := range bytes.Lines(text) {
+		if isJSON(line) && bytes.Contains(line, []byte(`"`)) {
+			return true
+		}
+	}
+	return false
+}
+
 type parser struct {
 	*json.Decoder
 	// left counts the values that may still come.

@@ -64,8 +64,12 @@ func (r Reader) readText(text []byte) (payload []byte, known bool, err error) {
 		}
 		return payload, true, err
 	}
+	notations := notationsOf(text)
+	if len(notations) > 0 && hasJSONLine(text) {
+		return nil, true, fmt.Errorf("this looks like JSON, but starts %s; remove all that is before and after the JSON", opening(text))
+	}
 	// Zeros in base64 are the hex digit A, so text may fit both. Only one of them then gives whole units.
-	for _, n := range notationsOf(text) {
+	for _, n := range notations {
 		payload, failure := r.decode(n, text)
 		if failure == nil {
 			return payload, true, nil

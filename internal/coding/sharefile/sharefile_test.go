@@ -181,6 +181,7 @@ func TestWhatIsDamagedOrUnreadIsRefusedWithItsCause(t *testing.T) {
 		{`{"all_blobs": []} {"all_blobs": [null]}`, "the JSON at .[1].all_blobs[0] is null"},
 		{`{"all_blobs": ["0xno"]}`, "neither valid hex nor base64"},
 		{`{"error": {"code": 1, "message": "not\u001b found"}}`, `is a node's error, "not\x1b found"`},
+		{"// saved\n[\"" + digits + "\"]", `this looks like JSON, but starts "// saved"`},
 		{`{"other": 1}`, `this JSON has keys such as "other"; give all_blobs`},
 		{strings.Repeat("[", 1000), "nested more than 32 deep"},
 		{"[" + strings.Repeat("0,", 100_000) + "0]", "too many short values"},
