@@ -60,7 +60,7 @@ var reader = sharefile.Reader{
 
 func someBlobs(seed byte, count int) []byte {
 	payload := make([]byte, count*size)
-	rand.NewChaCha8([32]byte{seed}).Read(payload)
+	_, _ = rand.NewChaCha8([32]byte{seed}).Read(payload) // it never fails
 	for element := range slices.Chunk(payload, 32) {
 		element[0] = 0
 	}
