@@ -2,6 +2,7 @@ package node
 
 import (
 	"context"
+	"slices"
 	"sync"
 
 	"go.uber.org/zap"
@@ -17,6 +18,8 @@ type Full struct {
 
 	mu     sync.Mutex
 	blocks map[chain.Hash]*block
+	// cited are those of them that have no place in the table.
+	cited []*block
 
 	// checking serialises the checks of transfers, so that no block misses an
 	// ancestor that is decoded during its check.
@@ -50,11 +53,15 @@ func (f *Full) onSlot(s *slot) {
 	}
 	f.mu.Lock()
 	defer f.mu.Unlock()
-	f.dropForgotten()
+	f.dropUncited()
 	if ancestor := f.blocks[s.header.ID()]; ancestor != nil {
 		ancestor.slot.forget()
 	}
 	f.blocks[s.header.ID()] = b
+	if s.origin == cited {
+		f.cited = append(f.cited, b)
+	}
+	context.AfterFunc(s.ctx, func() { f.drop(b) })
 	if !provesMiscoding(s.proof) {
 		f.spawn(func() { f.recover(b) })
 	}
@@ -72,22 +79,32 @@ func provesMiscoding(proof *fraudproof.Proof) bool {
 	return proof != nil && proof.Kind() == fraudproof.IncorrectCoding
 }
 
-// dropForgotten frees the blocks of forgotten slots, and the ancestors that no slot cites. The table is locked.
-func (f *Full) dropForgotten() {
-	for id, b := range f.blocks {
-		if b.slot.origin == cited && !f.table.cites(id) {
+// dropUncited forgets the ancestors that no slot cites. The table is locked.
+func (f *Full) dropUncited() {
+	f.cited = slices.DeleteFunc(f.cited, func(b *block) bool {
+		if !f.table.cites(b.slot.header.ID()) {
 			b.slot.forget()
 		}
-		if b.slot.ctx.Err() != nil {
-			delete(f.blocks, id)
-		}
+		return b.slot.ctx.Err() != nil
+	})
+}
+
+// drop frees the block of a forgotten slot.
+func (f *Full) drop(b *block) {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	if id := b.slot.header.ID(); f.blocks[id] == b {
+		delete(f.blocks, id)
 	}
 }
 
 func (f *Full) block(id chain.Hash) *block {
 	f.mu.Lock()
 	defer f.mu.Unlock()
-	return f.blocks[id]
+	if b := f.blocks[id]; b != nil && b.slot.ctx.Err() == nil {
+		return b
+	}
+	return nil
 }
 
 // awaitBlock is awaitSlot for the slot's block.

@@ -23,6 +23,7 @@ type hearing struct {
 	answered, failed time.Time
 	// unlinked is when the last link broke.
 	unlinked time.Time
+	covered  coverage
 }
 
 func (n *core) hearing(id peer.ID) *hearing { return &n.guard.account(id).hearing }
@@ -39,6 +40,19 @@ func (h *hearing) noteUnlinked() {
 	h.Lock()
 	defer h.Unlock()
 	h.first, h.last, h.unlinked = time.Time{}, time.Time{}, time.Now()
+	h.covered = coverage{}
+}
+
+func (h *hearing) coverage() coverage {
+	h.Lock()
+	defer h.Unlock()
+	return h.covered
+}
+
+func (h *hearing) noteCovered(c coverage) {
+	h.Lock()
+	defer h.Unlock()
+	h.covered = c
 }
 
 func (h *hearing) noteSync(began time.Time, answered bool) {

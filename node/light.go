@@ -105,7 +105,8 @@ func (l *Light) accept(s *slot, late bool) {
 		return
 	}
 	// A proof may have gone by while this node was not listening.
-	if (late || l.pausesOf(s)() || !l.settledBy(s.seen)) && !l.catchUp(s.ctx) {
+	away := late || l.pausesOf(s)() || !l.settledBy(s.seen)
+	if away && !l.caughtUpSince(s.seen) && !l.catchUp(s.ctx) {
 		return
 	}
 	if l.confirm(s.ctx) {

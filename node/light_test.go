@@ -162,7 +162,8 @@ func TestRetentionIsBounded(t *testing.T) {
 		for _, p := range []*process{first, full, light} {
 			stored := 0
 			must(0, p.store.Each(headerTable, func(uint64, []byte) error { stored++; return nil }))
-			if kept := len(p.core.inventory().Held); kept != history || stored < history || stored > most {
+			inventory, _ := p.core.inventoryFor(&hearing{})
+			if kept := len(inventory.Held); kept != history || stored < history || stored > most {
 				t.Errorf("%d slots in the history, %d in the store", kept, stored)
 			}
 		}

@@ -5,8 +5,6 @@ import (
 	"crypto/ed25519"
 	"errors"
 	"fmt"
-	"maps"
-	"slices"
 	"sync"
 
 	"github.com/libp2p/go-libp2p/core/peer"
@@ -122,7 +120,7 @@ func (p *Producer) Headers() []*chain.Header {
 	p.table.Lock()
 	defer p.table.Unlock()
 	var headers []*chain.Header
-	for _, number := range slices.Sorted(maps.Keys(p.table.slots)) {
+	for _, number := range p.table.numbers {
 		headers = append(headers, p.table.slots[number].header)
 	}
 	return headers

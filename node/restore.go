@@ -3,8 +3,6 @@ package node
 import (
 	"encoding/json"
 	"fmt"
-	"maps"
-	"slices"
 
 	"github.com/pcmtnet/pcmtnet/fraudproof"
 )
@@ -22,7 +20,7 @@ func (n *core) restore() error {
 	if err != nil {
 		return fmt.Errorf("the store is damaged: %w", err)
 	}
-	for _, number := range slices.Sorted(maps.Keys(n.table.slots)) {
+	for _, number := range n.table.numbers {
 		s := n.table.slots[number]
 		for _, verdict := range s.verdicts {
 			n.table.latestVerdict = number

@@ -5,8 +5,6 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
-	"slices"
-	"sync"
 	"time"
 
 	"go.uber.org/zap"
@@ -15,49 +13,6 @@ import (
 	"github.com/pcmtnet/pcmtnet/fraudproof"
 	"github.com/pcmtnet/pcmtnet/internal/protocol/wire"
 )
-
-// slotTable holds the headers, proofs and verdicts of recent slots.
-type slotTable struct {
-	sync.Mutex
-	slots         map[uint64]*slot
-	latest        uint64
-	latestVerdict uint64
-	// opened is closed with the next slot. It is made for the first who waits.
-	opened chan struct{}
-}
-
-func newSlotTable() slotTable { return slotTable{slots: map[uint64]*slot{}} }
-
-// find returns the slot that holds a block, or nil. The table is locked.
-func (t *slotTable) find(block chain.Hash) *slot {
-	for _, s := range t.slots {
-		if s.header.ID() == block {
-			return s
-		}
-	}
-	return nil
-}
-
-// awaitSlot waits for a block's header, since a peer may hear of it first. It returns nil once the context ends.
-func (n *core) awaitSlot(ctx context.Context, block chain.Hash) *slot {
-	for {
-		n.table.Lock()
-		s := n.table.find(block)
-		if s == nil && n.table.opened == nil {
-			n.table.opened = make(chan struct{})
-		}
-		opened := n.table.opened
-		n.table.Unlock()
-		if s != nil {
-			return s
-		}
-		select {
-		case <-opened:
-		case <-ctx.Done():
-			return nil
-		}
-	}
-}
 
 // slot is what a node knows of one slot.
 type slot struct {
@@ -218,12 +173,7 @@ func (n *core) newSlot(header *chain.Header, from origin) *slot {
 
 func (n *core) insert(header *chain.Header, from origin) *slot {
 	s := n.newSlot(header, from)
-	n.table.slots[header.Slot()] = s
-	n.table.latest = max(n.table.latest, header.Slot())
-	if n.table.opened != nil {
-		close(n.table.opened)
-		n.table.opened = nil
-	}
+	n.table.add(s)
 	return s
 }
 
@@ -282,45 +232,4 @@ func (n *core) logVerdict(e Event) {
 		fields = append(fields, zap.String("sha256", e.SHA256))
 	}
 	n.log.Info(string(e.Verdict), fields...)
-}
-
-// firstSlot is the oldest slot still in the history. The table is locked.
-func (n *core) firstSlot() uint64 {
-	return max(n.fromSlot, n.table.latest+1-min(n.history, n.table.latest))
-}
-
-// prune forgets slots a while after they left the history, so that a node which
-// began on one at the last moment can finish and be served. The table is locked.
-func (n *core) prune() {
-	linger := 2 * n.timing.Deadline()
-	now, first := time.Now(), n.firstSlot()
-	oldest := first
-	var due, kept []uint64
-	for number, s := range n.table.slots {
-		if number < first && s.expired.IsZero() {
-			s.expired = now
-		}
-		if number < first && now.Sub(s.expired) > linger {
-			due = append(due, number)
-		} else {
-			oldest = min(oldest, number)
-		}
-	}
-	if slices.Sort(due); n.keepsAncestors && len(due) > 0 {
-		kept = n.citable(due)
-	}
-	if len(kept) == len(due) {
-		return
-	}
-	for _, number := range due {
-		if !slices.Contains(kept, number) {
-			n.table.slots[number].forget()
-			delete(n.table.slots, number)
-		}
-	}
-	if sparse, ok := n.store.(SparseStore); ok {
-		n.check(sparse.PruneExcept(oldest, kept))
-	} else {
-		n.check(n.store.Prune(slices.Min(append(kept, oldest))))
-	}
 }

@@ -41,6 +41,8 @@ type syncer struct {
 	unsettled time.Time
 	// heard is when gossip last brought news, missed when a sync did, and answered when one last ended well.
 	heard, missed, answered time.Time
+	// caughtUp is when the last round that was answered began.
+	caughtUp time.Time
 }
 
 func newSyncer() syncer {
@@ -96,6 +98,14 @@ func (n *core) catchUp(ctx context.Context) bool {
 	}
 }
 
+// caughtUpSince reports whether a round has been answered that began after a moment, with gossip reliable ever since.
+func (n *core) caughtUpSince(moment time.Time) bool {
+	n.syncer.mu.Lock()
+	began := n.syncer.caughtUp
+	n.syncer.mu.Unlock()
+	return began.After(moment) && n.settledBy(began)
+}
+
 func (n *core) startSync() {
 	n.handle(wire.Sync, n.serveSync)
 	if n.keepsAncestors {
@@ -111,8 +121,7 @@ func (n *core) syncLoop() {
 	period := max(n.timing.BlockTime, n.waits.heartbeat)
 	look := time.NewTicker(period)
 	defer look.Stop()
-	// The net under all the cases that a node cannot notice.
-	routine := max(8*n.timing.SampleTimeout, 16*n.timing.BlockTime)
+	routine := wire.RoutineTime(n.timing)
 	lastRound, lastWatch := time.Now(), time.Now()
 	var waiting []chan struct{}
 	for {
@@ -141,6 +150,9 @@ func (n *core) syncLoop() {
 				close(answered)
 			}
 			waiting = nil
+			n.syncer.mu.Lock()
+			n.syncer.caughtUp = lastRound
+			n.syncer.mu.Unlock()
 		}
 		n.restartMuteLinks()
 	}
@@ -207,8 +219,11 @@ func (n *core) startSyncWith(id peer.ID, h *hearing) *progress {
 	ctx, cancel := withProgress(n.ctx, n.transferTimeout())
 	n.spawn(func() {
 		defer cancel()
-		answered := n.syncWith(ctx, id) == nil
-		if h.noteSync(began, answered); answered {
+		inventory, covered := n.inventoryFor(h)
+		answered := n.syncWith(ctx, id, inventory) == nil
+		h.noteSync(began, answered)
+		if answered {
+			h.noteCovered(covered)
 			n.syncer.mu.Lock()
 			defer n.syncer.mu.Unlock()
 			n.syncer.answered = time.Now()
@@ -217,22 +232,9 @@ func (n *core) startSyncWith(id peer.ID, h *hearing) *progress {
 	return ctx
 }
 
-func (n *core) inventory() *wire.Inventory {
-	n.table.Lock()
-	defer n.table.Unlock()
-	inventory := &wire.Inventory{FromSlot: n.firstSlot(), Full: n.tier.relays()}
-	for number, s := range n.table.slots {
-		if number >= inventory.FromSlot {
-			id := s.header.ID()
-			inventory.Held = append(inventory.Held, &wire.Held{Slot: number, Header: id[:idPrefix], Proof: proofRank(s.proof)})
-		}
-	}
-	return inventory
-}
-
-func (n *core) syncWith(ctx context.Context, id peer.ID) error {
+func (n *core) syncWith(ctx context.Context, id peer.ID, inventory *wire.Inventory) error {
 	return n.ask(ctx, id, wire.Sync, func(s *stream) error {
-		if err := s.send(n.inventory()); err != nil {
+		if err := s.send(inventory); err != nil {
 			return err
 		}
 		for range n.history + 1 {

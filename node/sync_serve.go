@@ -3,7 +3,6 @@ package node
 import (
 	"bytes"
 	"context"
-	"maps"
 	"slices"
 	"time"
 
@@ -43,10 +42,7 @@ func (n *core) newsFor(inventory *wire.Inventory) []*wire.Item {
 	n.table.Lock()
 	defer n.table.Unlock()
 	var items []*wire.Item
-	for _, number := range slices.Backward(slices.Sorted(maps.Keys(n.table.slots))) {
-		if number < max(inventory.FromSlot, n.firstSlot()) {
-			break
-		}
+	for _, number := range slices.Backward(n.table.from(max(inventory.FromSlot, n.firstSlot()))) {
 		s, theirs := n.table.slots[number], held[number]
 		id := s.header.ID()
 		switch {

@@ -6,8 +6,8 @@ import (
 	"github.com/pcmtnet/pcmtnet/chain"
 )
 
-// These rules follow from the links. None takes the sample timeout, or a
-// measured time would depend on the deadline that it is held against.
+// When a node asks follows from the links, or a measured time would depend on the deadline
+// that it is held against. Only the rules for giving up, at the end, take the sample timeout.
 
 // A lag is how long a busy machine may hold up an answer. Virtual time has only enough to order what happens at once.
 const (
@@ -39,3 +39,6 @@ func RetryTime(t chain.Timing) time.Duration { return 3 * t.SampleTimeout }
 
 // VerdictTime is how long a block takes to be judged, with time for its header to spread.
 func VerdictTime(t chain.Timing) time.Duration { return t.Deadline() + t.SampleTimeout/4 }
+
+// RoutineTime lies between two checks of a node's peers that nothing has called for. They catch what it cannot notice.
+func RoutineTime(t chain.Timing) time.Duration { return max(8*t.SampleTimeout, 16*t.BlockTime) }

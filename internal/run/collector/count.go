@@ -20,6 +20,7 @@ type count struct {
 	digests     []string
 	lagging     bool
 	races       races
+	held        heldUp
 	// prompt is the number above those of all light nodes that are not Late, and anyLate says that some are.
 	prompt  int
 	anyLate bool
@@ -54,7 +55,7 @@ func (t *openBlock) sum(cfg *Config, members []*member) *sum {
 	if s.Digests = distinct(c.digests); c.lagging || s.Light.Late > 0 {
 		s.Lagging = 1
 	}
-	s.Races = c.races
+	s.Races, s.Held = c.races, c.held
 	t.cached = s
 	return s
 }
@@ -68,6 +69,7 @@ func (c *count) add(m *member, w *witness) {
 		add = c.addLight
 		c.addForecast(m, w)
 		c.addLightRace(m, w)
+		c.addHeldUp(w)
 	}
 	if add(&c.tally, m, w); c.cfg.Places.Any() {
 		add(c.tally.In(m.Place), m, w)

@@ -28,6 +28,7 @@ type sum struct {
 	Lagging int       `json:"lagging"`
 	Places  placeSums `json:"places,omitempty"`
 	Races   races     `json:"races,omitzero"`
+	Held    heldUp    `json:"held,omitzero"`
 }
 
 func (s *sum) add(other *sum) {
@@ -47,6 +48,7 @@ func (s *sum) add(other *sum) {
 	s.Lagging += other.Lagging
 	s.Places.add(other.Places...)
 	s.Races.add(other.Races)
+	s.Held.add(other.Held)
 }
 
 func addCount(total map[int]int64, key int, count int64) map[int]int64 {

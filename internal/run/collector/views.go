@@ -16,6 +16,7 @@ func (c *Collector) Report() *report.Report {
 	result.Notes = append([]string{}, result.Notes...)
 	lagging, late := 0, int64(0)
 	var raced races
+	var held heldUp
 	for _, final := range c.phases {
 		p := c.withSettled(final)
 		phase := report.Phase{Name: p.name, Figures: c.figures(&p.struck), PeersDropped: p.dropped}
@@ -28,11 +29,15 @@ func (c *Collector) Report() *report.Report {
 		result.Notes = append(result.Notes, gateNotes(p.expect, &phase)...)
 		raced.add(p.struck.Races)
 		raced.add(p.spared.Races)
+		held.add(p.struck.Held)
+		held.add(p.spared.Held)
 		lagging += p.struck.Lagging + p.spared.Lagging
 		late += p.struck.Light.Late + p.spared.Light.Late
 	}
-	if note := raced.note(); note != "" {
-		result.Notes = append(result.Notes, note)
+	for _, note := range []string{held.note(), raced.note()} {
+		if note != "" {
+			result.Notes = append(result.Notes, note)
+		}
 	}
 	if lagging > 0 {
 		result.Passed = false

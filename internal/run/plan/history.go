@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/pcmtnet/pcmtnet/internal/config/scenario"
+	"github.com/pcmtnet/pcmtnet/internal/protocol/wire"
 )
 
 const (
@@ -49,6 +50,10 @@ func (p *Plan) FarthestBehind(phase *scenario.Phase) int {
 	churned := map[int][]Outage{}
 	for _, e := range phase.Events {
 		start, end := p.Span(phase, e)
+		if e.HalfOpen != nil {
+			// By then every dead link has been found, and dialled again.
+			end = min(end, start+wire.RoutineTime(p.Timing)+2*max(p.Timing.SampleTimeout, p.RejoinTime()))
+		}
 		if e.Churn == nil {
 			shared = append(shared, Outage{start, end})
 			continue

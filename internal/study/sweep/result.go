@@ -111,14 +111,17 @@ func (r *Result) notes() (notes []string) {
 	const most = 20
 	for _, run := range r.Runs {
 		for _, note := range run.Report.Notes {
-			measured := collector.IsRaceNote(note) || collector.IsGateNote(note)
-			if !measured && len(notes) < most && !slices.Contains(notes, table.Note(note)) {
+			if !collector.IsMeasuredNote(note) && len(notes) < most && !slices.Contains(notes, table.Note(note)) {
 				notes = append(notes, table.Note(note))
 			}
 		}
 	}
 	notes = append(notes, r.gateNotes()...)
-	if racy := r.racyRuns(); racy > 0 {
+	if late := r.runsWith(collector.IsLateNote); late > 0 {
+		notes = append(notes, table.Note(fmt.Sprintf("in %d of %s, acceptances came long after the fraud window, since nodes waited to hear from a full node",
+			late, words.Plural(len(r.Runs), "run"))))
+	}
+	if racy := r.runsWith(collector.IsRaceNote); racy > 0 {
 		notes = append(notes, table.Note(fmt.Sprintf("%d of %s may not repeat, even with the same seed: verdicts fell close to a deadline, "+
 			"or hung on another race; each run's notes in --json say which", racy, words.Plural(len(r.Runs), "run"))))
 	}
@@ -146,10 +149,10 @@ func (r *Result) gateNotes() (notes []string) {
 	return notes
 }
 
-// racyRuns counts those whose verdicts hung on a race.
-func (r *Result) racyRuns() (runs int) {
+// runsWith counts those that have a kind of note.
+func (r *Result) runsWith(kind func(note string) bool) (runs int) {
 	for _, run := range r.Runs {
-		if collector.MayNotRepeat(run.Report.Run) {
+		if slices.ContainsFunc(run.Report.Notes, kind) {
 			runs++
 		}
 	}

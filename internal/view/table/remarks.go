@@ -97,7 +97,7 @@ func describeFalseAlarms(f *report.Figures) string {
 // measuredNotes are those that follow from the figures. The others are printed before a run starts.
 func measuredNotes(r report.Run) (notes []string) {
 	for _, note := range r.Notes {
-		if collector.IsGateNote(note) || collector.IsRaceNote(note) {
+		if collector.IsMeasuredNote(note) {
 			notes = append(notes, Note(note))
 		}
 	}
