@@ -50,6 +50,9 @@
 //	                       its samples.
 //	timing.fraud_window    How long it waits for a fraud       0 to 24 h
 //	                       proof before it accepts.
+//	timing.ask_after       How long a node waits for gossip    0 to 24 h
+//	                       before it asks. 0 leaves that to
+//	                       the links.
 //	history                How many slots nodes keep and       1 to 2³⁰
 //	                       judge.
 //	coins                  The first coins. With any,          up to 4,096, each amount 1 or more
@@ -63,8 +66,8 @@
 //	                       strategy custody takes its groups
 //	                       from it.
 //
-// Only coins, oracle, route and custody may be left out. A key that is unknown, repeated or in the
-// wrong case is an error, and so are null and a file over 1 MiB.
+// Only ask_after, coins, oracle, route and custody may be left out. A key that is unknown, repeated
+// or in the wrong case is an error, and so are null and a file over 1 MiB.
 //
 // The genesis ID hashes the values, so "2s" and "2000ms" give the same one:
 //
@@ -74,8 +77,8 @@
 // Numbers take 8 bytes and keys 32. Text is led by its length. Times are in nanoseconds, start since
 // 1970, and rate is an IEEE 754 double. An optional section is hashed last, led by its name and only
 // if present, so a genesis without it keeps its ID. A scheme's keys come after oracle in that way, as
-// text, then shares as its name alone, framing as a number, route as text and custody as its three
-// numbers.
+// text, then shares as its name alone, framing as a number, route as text, custody as its three
+// numbers and ask_after as a number.
 //
 // # The genesis of a side chain
 //

@@ -3,6 +3,7 @@
 package e2e
 
 import (
+	"errors"
 	"fmt"
 	"io"
 	"net"
@@ -88,8 +89,9 @@ func (r *relay) join(client, server net.Conn) {
 		}
 	}()
 	go func() {
-		_, _ = io.Copy(client, server)
-		_ = client.Close()
+		if _, err := io.Copy(client, server); !errors.Is(err, net.ErrClosed) {
+			_ = client.Close()
+		}
 	}()
 }
 
@@ -106,6 +108,33 @@ func (r *relay) cut() (closeServers func()) {
 	servers := r.servers
 	r.clients, r.servers = nil, nil
 	return func() { closeAll(servers) }
+}
+
+// loseServers closes the servers' sides. Clients are not told, and what they send is lost.
+func (r *relay) loseServers() {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	for _, c := range r.servers {
+		_ = c.Close()
+	}
+}
+
+func TestAProcessHangsUpOnALinkThatStandsStill(t *testing.T) {
+	t.Parallel()
+	w := newWorkplace(t, smallNetwork+"payload: {random: 1KB}\nphases: [{}]")
+	producer := w.start("producer", anyPort, "--loop")
+	atProducer := "--producer=" + producer.addr()
+	r := newRelay(t, w.start("fullnode", anyPort, atProducer))
+	light := w.start("lightnode", atProducer, fmt.Sprintf("--full=/ip4/127.0.0.1/tcp/%d", r.Addr().(*net.TCPAddr).Port))
+	light.awaitVerdict(t, 4)
+	r.loseServers()
+	light.await(t, "hanging up on a link that stands still")
+	last := uint64(len(producer.logs("block")))
+	for slot := uint64(4); slot <= last; slot++ {
+		if verdict := light.awaitVerdict(t, slot); verdict.Msg != "accepted" {
+			t.Errorf("slot %d: %s", slot, verdict.words())
+		}
+	}
 }
 
 func TestALightNodeBehindAFaultyRelayAcceptsNoFraud(t *testing.T) {

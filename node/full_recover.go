@@ -90,7 +90,7 @@ func (r *recovery) look() bool {
 	if !r.waitsForMore() && r.decode() || r.tellStall() {
 		return true
 	}
-	if time.Since(r.lastNews) < wire.RetryTime(r.timing) {
+	if !r.flow.exhausted() || time.Since(r.lastNews) < wire.RetryTime(r.timing) {
 		r.route.fetchAgain(r, false)
 	}
 	return false

@@ -111,7 +111,7 @@ func (r relay) fetch(f *Full, b *block) bool {
 
 // askSlice asks a peer which symbols make the slice that it has to give.
 func (f *Full) askSlice(b *block, id peer.ID) (slice []int) {
-	ctx, cancel := context.WithTimeout(b.slot.ctx, f.exchangeTimeout())
+	ctx, cancel := context.WithTimeout(b.slot.ctx, f.exchangeTimeout()+f.patience(id))
 	defer cancel()
 	err := f.ask(ctx, id, wire.Slice, func(s *stream) error {
 		if err := s.sendSymbols(b.slot.header.ID(), nil); err != nil {

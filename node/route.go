@@ -7,7 +7,9 @@ import (
 	"github.com/multiformats/go-multiaddr"
 
 	"github.com/pcmtnet/pcmtnet/chain"
+	"github.com/pcmtnet/pcmtnet/internal/coding/peeling"
 	"github.com/pcmtnet/pcmtnet/internal/protocol/committee"
+	"github.com/pcmtnet/pcmtnet/scheme"
 )
 
 // route is how symbols travel in a network: whom a node asks, and for what. The
@@ -94,9 +96,18 @@ func (r indirect) sources(peers Peers) []peer.AddrInfo {
 	return r.direct.sources(peers)
 }
 
-// catchUp fetches a block whose spreading the node has missed.
+// catchUp fetches a block whose spreading the node has missed, from one peer after another. If
+// two full nodes lack it, the rest may have been away too, and the producer comes next.
 func (r indirect) catchUp(f *Full, b *block) {
-	f.pull(b, append(f.connected(f.fullPeers()), r.producer)[0])
+	const mostPeers = 2
+	peers := f.connected(f.fullPeers())
+	tracker := peeling.Tracker{Layout: f.scheme}
+	for _, id := range append(peers[:min(len(peers), mostPeers)], r.producer) {
+		f.pull(b, id)
+		if b.ctx.Err() != nil || !tracker.Stalled(b.held(scheme.Symbols(f.scheme))) {
+			return
+		}
+	}
 }
 
 // fetchAgain gives the other full nodes a lull before the producer.

@@ -19,6 +19,8 @@ type slot struct {
 	header *chain.Header // the first that was seen
 	seen   time.Time
 	origin origin
+	// afterGap says that gossip brought it while earlier slots were missing.
+	afterGap bool
 	// ctx ends when the slot is forgotten, and convicted closes with its first proof.
 	ctx       context.Context
 	forget    context.CancelFunc
@@ -150,7 +152,8 @@ func (n *core) open(header *chain.Header, from origin) *slot {
 		return nil
 	}
 	// An oracle node needs no header that it has no share of.
-	if from != synced && number > max(n.table.latest+1, n.fromSlot) && (n.route.publishesAll() || n.tier.relays()) {
+	gap := from != synced && number > max(n.table.latest+1, n.fromSlot)
+	if gap && (n.route.publishesAll() || n.tier.relays()) {
 		n.requestSync()
 	}
 	if from != told && number > n.table.latest {
@@ -158,6 +161,7 @@ func (n *core) open(header *chain.Header, from origin) *slot {
 		n.syncer.noteNews(from)
 	}
 	s := n.insert(header, from)
+	s.afterGap = gap && n.route.publishesAll()
 	n.prune()
 	n.emit(Event{Kind: HeaderSeen, Slot: number})
 	n.log.Debug("header", zap.Uint64("slot", number), zap.Stringer("id", header.ID()))

@@ -124,6 +124,7 @@ func (n *core) syncLoop() {
 	routine := wire.RoutineTime(n.timing)
 	lastRound, lastWatch := time.Now(), time.Now()
 	var waiting []chan struct{}
+	var received int64
 	for {
 		select {
 		case <-n.ctx.Done():
@@ -134,8 +135,10 @@ func (n *core) syncLoop() {
 				lastWatch = time.Now()
 				n.watchWantedLinks()
 			}
+			before := received
+			received = n.receivedFromSources()
 			justSettled := !n.settledBy(lastRound) && n.settledBy(time.Now())
-			if !n.mustPoll(period) && !justSettled && len(waiting) == 0 && time.Since(lastRound) < routine {
+			if !n.mustPoll(period, received-before) && !justSettled && len(waiting) == 0 && time.Since(lastRound) < routine {
 				continue
 			}
 			n.guard.sweep()
@@ -158,8 +161,16 @@ func (n *core) syncLoop() {
 	}
 }
 
-// mustPoll reports whether gossip is too quiet to be relied on.
-func (n *core) mustPoll(period time.Duration) bool {
+func (n *core) receivedFromSources() (bytes int64) {
+	for _, id := range n.tier.gossipSources() {
+		bytes += n.receivedFrom(id)
+	}
+	return bytes
+}
+
+// mustPoll reports whether gossip is too quiet to be relied on, when its sources have sent so many bytes in the last period.
+func (n *core) mustPoll(period time.Duration, received int64) bool {
+	const packet = 1500
 	n.syncer.mu.Lock()
 	heard, missed, answered := n.syncer.heard, n.syncer.missed, n.syncer.answered
 	n.syncer.mu.Unlock()
@@ -168,6 +179,9 @@ func (n *core) mustPoll(period time.Duration) bool {
 		return false
 	case !n.tier.hasAllFullNodes(), missed.After(heard) && time.Since(missed) < n.quietTime():
 		return true
+	case received > packet:
+		// News may be on its way over a slow link, and asking would bring it once more from each peer.
+		return false
 	default:
 		// The longer a network has been at rest, the more rarely it is asked.
 		return min(silence, time.Since(answered)) >= max(n.quietTime(), min(silence, time.Since(missed))/2)

@@ -23,7 +23,16 @@ type waiter struct {
 // takeTurn waits until it is a slot's turn, and returns what ends it. A turn lasts
 // one block time at most, so that a slow block cannot put the node behind the chain.
 func (n *core) takeTurn(s *slot) (end func(), ok bool) {
-	ready := n.turns.join(s.header.Slot())
+	ready, free := n.turns.join(s.header.Slot())
+	switch {
+	// Missed blocks come all at once, the newest first. Full nodes that missed them too begin with the oldest.
+	case free && s.afterGap:
+		time.AfterFunc(n.patience(), n.turns.pass)
+	case free && s.late():
+		time.AfterFunc(n.waits.lag, n.turns.pass)
+	case free:
+		n.turns.pass()
+	}
 	select {
 	case <-ready:
 	case <-n.ctx.Done():
@@ -37,18 +46,16 @@ func (n *core) takeTurn(s *slot) (end func(), ok bool) {
 	}, true
 }
 
-func (t *turns) join(slot uint64) <-chan struct{} {
+// join reports whether no turn is under way. The caller must then pass.
+func (t *turns) join(slot uint64) (ready <-chan struct{}, free bool) {
 	t.Lock()
 	defer t.Unlock()
 	w := waiter{slot, make(chan struct{})}
-	if t.taken {
-		at, _ := slices.BinarySearchFunc(t.waiting, slot, func(w waiter, slot uint64) int { return cmp.Compare(w.slot, slot) })
-		t.waiting = slices.Insert(t.waiting, at, w)
-	} else {
-		t.taken = true
-		close(w.ready)
-	}
-	return w.ready
+	at, _ := slices.BinarySearchFunc(t.waiting, slot, func(w waiter, slot uint64) int { return cmp.Compare(w.slot, slot) })
+	t.waiting = slices.Insert(t.waiting, at, w)
+	free = !t.taken
+	t.taken = true
+	return w.ready, free
 }
 
 func (t *turns) pass() {

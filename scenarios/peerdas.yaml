@@ -2,7 +2,8 @@ name: peerdas
 description: Ethereum's PeerDAS with a full block of 21 blobs, on nodes that each keep 8 of 128 columns. For 1,000 nodes or more, add --engine thin.
 # Ethereum's: the cells, KZG commitments and proofs; which columns a node keeps and needs; the size of
 # gossip meshes; the slot and the attesters' deadline; the bandwidths that EIP-7870 recommends.
-# Ours: the messages, the number of nodes, who is linked to whom, and the delays between regions.
+# Ours: the messages, the number of nodes, who is linked to whom, the delays between regions, TCP in
+# place of QUIC, and a gossip heartbeat of 1 s in place of 0.7 s.
 # There is no discovery and no consensus, and computing takes no time unless you add compute: measured.
 seed: 7
 tree: {scheme: peerdas}
@@ -14,6 +15,8 @@ sampling: {strategy: custody}
 timing: {block_time: 12s, sample_timeout: 4s, fraud_window: 4s}
 network:
   regions: world
+  slow_start: true
+  topology: {group_links: 6} # with its two full nodes, that fills a light node's mesh of 8
   light: {down: 50Mbit, up: 15Mbit}
   producer: {down: 100Mbit, up: 50Mbit} # a local builder
   full: {down: 1Gbit, up: 1Gbit} # ours: supernodes in data centres

@@ -121,7 +121,7 @@ func (r *Result) notes() (notes []string) {
 		notes = append(notes, table.Note(fmt.Sprintf("in %d of %s, acceptances came long after the fraud window, since nodes waited to hear from a full node",
 			late, words.Plural(len(r.Runs), "run"))))
 	}
-	if racy := r.runsWith(collector.IsRaceNote); racy > 0 {
+	if racy := r.racyRuns(); racy > 0 {
 		notes = append(notes, table.Note(fmt.Sprintf("%d of %s may not repeat, even with the same seed: verdicts fell close to a deadline, "+
 			"or hung on another race; each run's notes in --json say which", racy, words.Plural(len(r.Runs), "run"))))
 	}
@@ -148,6 +148,9 @@ func (r *Result) gateNotes() (notes []string) {
 	}
 	return notes
 }
+
+// racyRuns counts those whose verdicts hung on a race.
+func (r *Result) racyRuns() int { return r.runsWith(collector.IsRaceNote) }
 
 // runsWith counts those that have a kind of note.
 func (r *Result) runsWith(kind func(note string) bool) (runs int) {
