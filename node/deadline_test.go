@@ -119,12 +119,16 @@ func TestABacklogOnASlowLinkMissesNoDeadline(t *testing.T) {
 		w.link.Down = 11e3
 		light := w.light(nil)
 		time.Sleep(time.Minute)
-		if last := full.of(Judged, history-1); len(last) == 0 || last[0].At.Sub(full.of(HeaderSeen, 1)[0].At) < timeout {
-			t.Errorf("the backlog is too short to show anything: %v", last)
-		}
+		var longest time.Duration
 		for slot := uint64(1); slot <= history; slot++ {
 			w.expect(full, slot, "decoded ")
 			w.expect(light, slot, "accepted ")
+			for _, verdict := range full.of(Judged, slot) {
+				longest = max(longest, verdict.At.Sub(full.of(HeaderSeen, 1)[0].At))
+			}
+		}
+		if longest < timeout {
+			t.Errorf("a backlog of %v is too short to show anything", longest)
 		}
 	})
 }

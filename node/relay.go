@@ -93,9 +93,7 @@ func (r relay) fetch(f *Full, b *block) bool {
 		began := time.Now()
 		b.slices.own = f.askSlice(b, r.producer)
 		f.pullSome(b, r.producer, b.slices.own)
-		// A peer needs as many round trips for its slice, and its way to the producer is no longer than that through this node.
-		farther := 1 + float64(f.patience(peers...))/float64(wire.Patience(f.roundTrip(r.producer), f.waits.lag))
-		b.slices.due = began.Add(time.Duration(farther * float64(time.Since(began))))
+		b.slices.due = began.Add(r.slicesTime(f, peers, b.slices.own, time.Since(began)))
 	})
 	b.slices.unnamed.Store(int32(len(peers)))
 	for _, id := range peers {
@@ -107,6 +105,18 @@ func (r relay) fetch(f *Full, b *block) bool {
 		})
 	}
 	return false
+}
+
+// slicesTime is how long peers may need for their slices, if the node's own took so long.
+func (r relay) slicesTime(f *Full, peers []peer.ID, own []int, took time.Duration) time.Duration {
+	// A peer's way to the producer is no longer than that through this node.
+	farther := 1 + float64(f.patience(peers...))/float64(wire.Patience(f.roundTrip(r.producer), f.waits.lag))
+	// Slices have as many symbols, but those of upper layers can be smaller.
+	larger := 1.0
+	if len(own) > 0 {
+		larger = max(1, float64(len(own)*f.scheme.Spec().SymbolSize)/float64(f.scheme.BatchSize(own)))
+	}
+	return time.Duration(farther * larger * float64(took))
 }
 
 // askSlice asks a peer which symbols make the slice that it has to give.

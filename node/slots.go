@@ -19,8 +19,8 @@ type slot struct {
 	header *chain.Header // the first that was seen
 	seen   time.Time
 	origin origin
-	// afterGap says that gossip brought it while earlier slots were missing.
-	afterGap bool
+	// outOfOrder says that gossip brought it before earlier slots, or after a later one.
+	outOfOrder bool
 	// ctx ends when the slot is forgotten, and convicted closes with its first proof.
 	ctx       context.Context
 	forget    context.CancelFunc
@@ -160,8 +160,9 @@ func (n *core) open(header *chain.Header, from origin) *slot {
 		n.deafness.noteHeader()
 		n.syncer.noteNews(from)
 	}
+	outOfOrder := gap || from != synced && number < n.table.latest
 	s := n.insert(header, from)
-	s.afterGap = gap && n.route.publishesAll()
+	s.outOfOrder = outOfOrder && n.route.publishesAll()
 	n.prune()
 	n.emit(Event{Kind: HeaderSeen, Slot: number})
 	n.log.Debug("header", zap.Uint64("slot", number), zap.Stringer("id", header.ID()))

@@ -26,7 +26,7 @@ func (n *core) takeTurn(s *slot) (end func(), ok bool) {
 	ready, free := n.turns.join(s.header.Slot())
 	switch {
 	// Missed blocks come all at once, the newest first. Full nodes that missed them too begin with the oldest.
-	case free && s.afterGap:
+	case free && s.outOfOrder:
 		time.AfterFunc(n.patience(), n.turns.pass)
 	case free && s.late():
 		time.AfterFunc(n.waits.lag, n.turns.pass)

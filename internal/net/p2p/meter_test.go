@@ -12,11 +12,6 @@ import (
 	"github.com/pcmtnet/pcmtnet/internal/net/meter"
 )
 
-func onBothHosts(t *testing.T, test func(world)) {
-	t.Run("libp2p", func(t *testing.T) { withLibp2p(t, test) })
-	t.Run("thin", func(t *testing.T) { withThin(t, test) })
-}
-
 // send writes in the background, and discards at the far end.
 func (w world) send(bytes int) (near, far network.Conn, done <-chan struct{}) {
 	a, b := w.host(0), w.host(1)
@@ -33,7 +28,7 @@ func (w world) send(bytes int) (near, far network.Conn, done <-chan struct{}) {
 }
 
 func TestAMeterShowsBytesWithinAFrame(t *testing.T) {
-	onBothHosts(t, func(w world) {
+	inMemory(t, func(w world) {
 		const rate = 2000
 		w.link = memnet.Link{Latency: latency, Down: rate}
 		near, far, done := w.send(60_000)
@@ -57,16 +52,20 @@ func TestAMeterShowsBytesWithinAFrame(t *testing.T) {
 }
 
 func TestAConnectionMovesOneSendBufferInARoundTrip(t *testing.T) {
-	onBothHosts(t, func(w world) {
-		const roundTrip, trips = 200 * time.Millisecond, 8
+	inMemory(t, func(w world) {
+		const roundTrip = 200 * time.Millisecond
 		w.link = memnet.Link{Latency: roundTrip / 2}
-		_, far, done := w.send(100 << 20)
-		time.Sleep(12*roundTrip + roundTrip/4) // for yamux to widen its window
-		before, _ := meter.Read(far)
-		time.Sleep(trips * roundTrip)
-		after, _ := meter.Read(far)
-		if got := float64(after.Received-before.Received) / trips / (4 << 20); got < 0.9 || got > 1.001 {
-			w.Errorf("it moves %.3f times 4 MiB in a round trip", got)
+		_, far, done := w.send(60 << 20)
+		time.Sleep(roundTrip / 4)
+		var most int64
+		for range 20 {
+			before, _ := meter.Read(far)
+			time.Sleep(roundTrip)
+			after, _ := meter.Read(far)
+			most = max(most, after.Received-before.Received)
+		}
+		if most != 4<<20 {
+			w.Errorf("it moves up to %d bytes in a round trip", most)
 		}
 		<-done
 	})

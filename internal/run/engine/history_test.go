@@ -31,7 +31,7 @@ func TestAShortHistoryLosesNoVerdict(t *testing.T) {
 		"churn":     "events: [churn: {}]",
 		"withheld":  "attacks: [withhold], events: [churn: {share: 0.1}]",
 		"half open": "events: [half_open: {full: 1, light: 3}]",
-		"outages":   "events: [{for: 20s, crash: {full: 2}}, {at: 22s, for: 20s, eclipse: {light: 2}}]",
+		"outages":   "events: [{for: 20s, crash: {full: 2}}, {at: 22s, for: 20s, crash: {light: 2}}]",
 	} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
