@@ -79,6 +79,9 @@ func (n *core) awaitSlot(ctx context.Context, block chain.Hash) *slot {
 	}
 }
 
+// nextSlot is the one that the node expects. The table is locked.
+func (n *core) nextSlot() uint64 { return max(n.table.latest+1, n.fromSlot) }
+
 // firstSlot is the oldest slot still in the history. The table is locked.
 func (n *core) firstSlot() uint64 {
 	return max(n.fromSlot, n.table.latest+1-min(n.history, n.table.latest))

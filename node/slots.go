@@ -19,7 +19,7 @@ type slot struct {
 	header *chain.Header // the first that was seen
 	seen   time.Time
 	origin origin
-	// outOfOrder says that gossip brought it before earlier slots, or after a later one.
+	// outOfOrder says that it came before earlier slots, or after a later one.
 	outOfOrder bool
 	// ctx ends when the slot is forgotten, and convicted closes with its first proof.
 	ctx       context.Context
@@ -152,17 +152,14 @@ func (n *core) open(header *chain.Header, from origin) *slot {
 		return nil
 	}
 	// An oracle node needs no header that it has no share of.
-	gap := from != synced && number > max(n.table.latest+1, n.fromSlot)
-	if gap && (n.route.publishesAll() || n.tier.relays()) {
+	if from != synced && number > n.nextSlot() && (n.route.publishesAll() || n.tier.relays()) {
 		n.requestSync()
 	}
 	if from != told && number > n.table.latest {
 		n.deafness.noteHeader()
 		n.syncer.noteNews(from)
 	}
-	outOfOrder := gap || from != synced && number < n.table.latest
 	s := n.insert(header, from)
-	s.outOfOrder = outOfOrder && n.route.publishesAll()
 	n.prune()
 	n.emit(Event{Kind: HeaderSeen, Slot: number})
 	n.log.Debug("header", zap.Uint64("slot", number), zap.Stringer("id", header.ID()))
@@ -178,6 +175,7 @@ func (n *core) newSlot(header *chain.Header, from origin) *slot {
 
 func (n *core) insert(header *chain.Header, from origin) *slot {
 	s := n.newSlot(header, from)
+	s.outOfOrder = header.Slot() != n.nextSlot() && n.route.publishesAll()
 	n.table.add(s)
 	return s
 }

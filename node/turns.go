@@ -25,11 +25,9 @@ type waiter struct {
 func (n *core) takeTurn(s *slot) (end func(), ok bool) {
 	ready, free := n.turns.join(s.header.Slot())
 	switch {
-	// Missed blocks come all at once, the newest first. Full nodes that missed them too begin with the oldest.
 	case free && s.outOfOrder:
+		// Missed blocks come all at once, the newest first. Full nodes that missed them too begin with the oldest.
 		time.AfterFunc(n.patience(), n.turns.pass)
-	case free && s.late():
-		time.AfterFunc(n.waits.lag, n.turns.pass)
 	case free:
 		n.turns.pass()
 	}

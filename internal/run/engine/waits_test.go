@@ -90,13 +90,14 @@ func TestABusyLinkBringsNoSecondCopy(t *testing.T) {
 		for _, route := range []string{"direct", "relay"} {
 			t.Run(route+network, func(t *testing.T) {
 				t.Parallel()
-				s := parse(t, `{seed: 7, tree: {k: 128}, payload: {random: 256KB}, nodes: {light: 12, full: 3}, phases: [{blocks: 3}]}`, "route="+route, "network="+network)
-				run := prepare(t, s, onThin)
-				result := must(run.Play(t.Context()))
-				samples := float64(traffic(result, report.LightNode, "sample").Received) / float64(3*12*result.Phases[0].Light.DownloadBytes)
-				blocks := float64(traffic(result, report.FullNode, "fetch").Received) / float64(3*3*run.Plan.CodedBytes())
-				if samples > 1.15 || blocks > 1.15 {
-					t.Errorf("light nodes received %.2f times their samples, and full nodes %.2f times the blocks", samples, blocks)
+				const base = `{seed: 7, tree: {k: 128}, payload: {random: 256KB}, nodes: {light: 12, full: 3}, phases: [{blocks: 3}]}`
+				usual := play(t, parse(t, base, "route="+route, "network="+network), onThin)
+				patient := play(t, parse(t, base, "route="+route, "network="+network, "timing.ask_after=10s"), onThin)
+				for role, message := range map[report.Role]string{report.LightNode: "sample", report.FullNode: "fetch"} {
+					got, least := traffic(usual, role, message).Received, traffic(patient, role, message).Received
+					if float64(got) > 1.1*float64(least) {
+						t.Errorf("%s nodes received %d bytes, and %d if they keep to one source", role, got, least)
+					}
 				}
 			})
 		}
