@@ -27,6 +27,9 @@ func TestEverythingAsksForTheGoOfGoMod(t *testing.T) {
 	} {
 		paths, _ := filepath.Glob(filepath.Join(repoRoot, glob))
 		for _, path := range paths {
+			if info, err := os.Stat(path); err == nil && info.IsDir() {
+				continue
+			}
 			asked := append(versions(path, `golang:`+version), versions(path, `Go `+version+` or (?:later|newer)`)...)
 			if mustAsk && len(asked) == 0 {
 				t.Errorf("%s asks for no version of Go", path)

@@ -20,10 +20,11 @@ type recovery struct {
 	flow    *flow
 	tracker peeling.Tracker
 	// noteAsked closes the block's asked.
-	noteAsked func()
-	stall     scheme.Outcome
-	rounds    int
-	lastNews  time.Time
+	noteAsked   func()
+	rebuildCost time.Duration
+	stall       scheme.Outcome
+	rounds      int
+	lastNews    time.Time
 	// overdue says that the deadline has passed, and stalled that the node has said so.
 	overdue, stalled bool
 }
@@ -38,6 +39,7 @@ func (f *Full) recover(b *block) {
 		return
 	}
 	r := &recovery{Full: f, block: b, flow: f.newFlow(f.patience(f.tier.gossipSources()...)), tracker: peeling.Tracker{Layout: f.scheme}, lastNews: time.Now()}
+	r.rebuildCost = f.rebuildCost()
 	r.noteAsked = sync.OnceFunc(func() { close(b.asked) })
 	defer r.flow.stop()
 	fetched := make(chan bool, 1)
@@ -146,18 +148,18 @@ func (f *Full) rebuild(b *block) bool {
 // waitsForMore holds back a costly rebuild while the missing symbols may still come: until the
 // other full nodes have been asked in vain, or none has come for as long as the rebuild takes.
 func (r *recovery) waitsForMore() bool {
-	if r.flow.lulls >= escalatingLulls || r.block.quietFor() >= r.rebuildCost() {
+	if r.flow.lulls >= escalatingLulls || r.block.quietFor() >= r.rebuildCost {
 		return false
 	}
 	return r.lacksBase(r.block.held(scheme.Base(r.scheme).N))
 }
 
 // rebuildCost is what missing base symbols add to decoding: as charged, or else as the scheme says.
-func (r *recovery) rebuildCost() time.Duration {
-	if r.processor.Rebuild > 0 {
-		return r.processor.Rebuild - r.processor.Decode
+func (f *Full) rebuildCost() time.Duration {
+	if f.processor.Rebuild > 0 {
+		return f.processor.Rebuild - f.processor.Decode
 	}
-	return scheme.CostsOf(r.scheme).Rebuild
+	return scheme.CostsOf(f.scheme).Rebuild
 }
 
 func (r *recovery) lacksBase(held []bool) bool {

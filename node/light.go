@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"math/rand/v2"
+	"sync/atomic"
 	"time"
 
 	"google.golang.org/protobuf/proto"
@@ -22,6 +23,8 @@ type Light struct {
 	plan     sampling.Tolerant
 	strategy sampling.Strategy
 	random   func(slot uint64) rand.Source
+	// linkFullAt is a pace, in bytes a second, at which a trial only took from the reply under way.
+	linkFullAt atomic.Int64
 }
 
 // LightConfig is how a light node samples.

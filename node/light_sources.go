@@ -6,12 +6,7 @@ import (
 	"time"
 
 	"github.com/libp2p/go-libp2p/core/peer"
-
-	"github.com/pcmtnet/pcmtnet/internal/protocol/wire"
 )
-
-// slowWindows is how many of a flow's windows a reply may still need before a faster source is worth a trial.
-const slowWindows = 4
 
 // candidate is a peer that may be asked for all of a light node's missing samples.
 type candidate struct {
@@ -143,58 +138,8 @@ func (s *sourceChoice) look(ctx context.Context, needOthers func()) {
 		return
 	}
 	pace := float64(received) / waited.Seconds()
-	if float64(left) > slowWindows*pace*s.flow.window().Seconds() {
+	if s.worthATrial(float64(left), pace) {
 		needOthers()
 		s.tryAnother(ctx, pace)
 	}
-}
-
-// tryAnother begins the trial of a waiting source. A steady pace does not show whether the node's own
-// link sets it, and then a second reply would only halve it.
-func (s *sourceChoice) tryAnother(ctx context.Context, pace float64) {
-	i := slices.IndexFunc(s.waiting, func(c *candidate) bool {
-		lostAt := s.guard.account(c.id).lostAt.Load()
-		return !c.tried && (lostAt == 0 || float64(lostAt) > trialMargin*pace)
-	})
-	if i < 0 || s.onTrial {
-		return
-	}
-	c, rival := s.waiting[i], s.current.id
-	c.tried, s.onTrial = true, true
-	s.spawn(func() {
-		if !s.outpaces(ctx, c.id, rival, pace) {
-			c = nil
-		}
-		s.faster <- c
-	})
-}
-
-// trialMargin is how many times faster a source must be to take over.
-const trialMargin = 2
-
-// outpaces asks a peer for what its rival's pace brings in half a patience, and sees how much the rival sends
-// meanwhile. The samples are not kept, so that the draw still comes as one batch, of one size.
-func (s *sourceChoice) outpaces(ctx context.Context, id, rival peer.ID, pace float64) bool {
-	missing, _ := s.samples.progress()
-	if len(missing) == 0 {
-		return false
-	}
-	bytes := pace * s.patience(id).Seconds() / 2
-	few := missing[:min(len(missing), 1+int(bytes)/s.scheme.MaxSampleSize())]
-	size, roundTrip := int64(s.scheme.BatchSize(few)), s.roundTrip(id)
-	began, before := time.Now(), s.receivedFrom(rival)
-	limited, cancel := context.WithTimeout(ctx, roundTrip+time.Duration(float64(size)/pace*float64(time.Second)))
-	defer cancel()
-	won := false
-	_, _ = s.requestSymbols(limited, id, wire.Sample, s.samples.block, few, nil, func(served []int, _ []byte) error {
-		// For the first round trip, the rival had the link to itself.
-		sending := 1 - roundTrip.Seconds()/max(time.Since(began), roundTrip, 1).Seconds()
-		meanwhile := sending * float64(s.receivedFrom(rival)-before)
-		won = len(served) == len(few) && float64(size) > trialMargin*meanwhile
-		return nil
-	})
-	if !won && ctx.Err() == nil {
-		s.guard.account(id).lostAt.Store(int64(pace))
-	}
-	return won
 }
