@@ -23,15 +23,36 @@
 // own mu, and then a block's. The links' lock comes before the guard's. Any of them may
 // be held while work is spawned, so the core's closing lock comes last.
 //
+// # Waits
+//
+// When a node asks follows from its links and never from the sample timeout, which only says when to
+// give up. A node's patience is four round trips, and no less than [Config].Lag. It turns to a further
+// source in a lull: a window of one patience, or an eighth of the wait so far if that is longer, in which
+//
+//   - so few bytes came that the rest would take four times as long as the whole at the best pace so far; or
+//   - no wanted symbol came, and no link is receiving at its end; or
+//   - no wanted symbol came, nor has one for four heartbeats. This limit doubles with each lull.
+//
+// The bytes are those of all its links, since a node whose own link is full gains nothing by asking.
+// The hosts of this module count them below encryption and multiplexing. Other hosts show only whole
+// frames and messages, so on a slow link a node on one of those asks sooner than it needs to. With
+// AskAfter in the genesis, the first lull comes after just that time.
+//
+// A light node whose reply comes steadily but slowly asks another full node for a few samples, and
+// changes to it if those come twice as fast. It remembers a trial that was lost.
+//
 // # Retries
 //
-// While a block stalls, a full node asks for what is missing eight times per timeout. It goes on for
+// After two lulls, a full node has asked all its sources. It then repeats its requests ever more rarely:
+// the pause grows by half up to half a second, and later is an eighth of the time so far. It goes on for
 // three timeouts after the last new symbol, and again when a link comes back. A peer that sent junk is
 // not asked for that block again.
 //
-// Where rebuilding missing symbols is costly, as with peerdas, it first waits until none has come for
-// a sixteenth of the timeout, or for as long as the rebuilding would take if that is less. It checks
-// that at every eighth.
+// It calls a block stalled once the timeout has passed and three lulls have followed the last symbols.
+// If more come and decoding stalls on a later layer, it says so again.
+//
+// Where rebuilding missing symbols is costly, by the scheme or by [Compute], it first waits for two lulls,
+// or until none has come for as long as the rebuilding would take.
 //
 // # Ancestors
 //
@@ -49,10 +70,10 @@
 // A light node waits until one of its full nodes has decoded the block, and asks that one. It offers
 // no samples.
 //
-// Here and on custody, a full node asks for what is missing only when no symbols have come for an
-// eighth of the timeout, and no reply is under way. It asks the other full nodes first, and the
-// producer a round later, so that a slow link does not multiply the producer's upload. A full node
-// that catches up fetches each block from one peer.
+// Here and on custody, a full node asks the other full nodes for what is missing in the first lull, and
+// the producer only in the second, which spares the producer's link. On relay there is no lull while a
+// peer may still be getting its slice, as judged by the node's own. A full node that catches up asks
+// one peer at a time: two full nodes, and then the producer.
 //
 // # The route custody
 //
@@ -62,15 +83,15 @@
 //
 // A light node looks for each group that holds some of its positions:
 //
-//	From                 Its own groups                      Other groups
-//	The header           It waits for gossip.                It asks a linked node that keeps the group,
-//	                                                         or else a full node.
-//	Half the timeout     It asks a linked keeper, or else a  It asks a full node.
-//	                     full node.
-//	Each further eighth  It asks another full node, and      The same.
-//	                     from three quarters all of them.
+//	From             Its own groups                      Other groups
+//	The header       It waits for gossip.                It asks a linked node that keeps the group,
+//	                                                     or else a full node.
+//	The first lull   It asks a linked keeper, or else a  It asks a full node.
+//	                 full node.
+//	The second       It asks another full node.          The same.
+//	Each further     It asks all its full nodes.         The same.
 //
-// A source that fails is replaced at the next eighth, and a node that catches up asks at once. Light
+// A node that catches up asks a full node at once, since keepers that were away have no groups. Light
 // and full nodes answer for each group as soon as they hold all of it, whether or not the block
 // decodes.
 //
@@ -105,8 +126,8 @@
 //     and that an equivocation, so all nodes end on the same reason.
 //
 // A node asks its full nodes, the producer and two light peers for missed headers and proofs when a
-// link comes up, when it sees a gap in the slots, when gossip has been quiet for two block times and a
-// timeout, and at long intervals. The request lists what the node holds, and a peer that lacks some of
+// link comes up, when it sees a gap in the slots, when gossip has been quiet for two block times and about
+// four heartbeats, and at long intervals. The request lists what the node holds, and a peer that lacks some of
 // it asks back. That is how a restarted full node gets the proofs that only light nodes have. A light
 // node does not judge a slot that left the history while it was away, since peers would rightly refuse
 // the samples.
@@ -120,6 +141,11 @@
 //   - a proof does not fit into the peer's queue;
 //   - the node is deaf although the peer answers.
 //
+// It also hangs up on a link that stands still: it has asked for something, and for a timeout not one
+// byte has come, although it sent a probe after half of that time. Links that it asks nothing of are
+// probed at long intervals. A slow link never stands still, and nor does one that is still sending
+// what lies ahead of the probe. This takes the meters of this module's hosts.
+//
 // When a peer connects a second time, the node tries the older connection and closes it if it is dead.
 // Writes to a gossip stream have no deadline, because gossipsub's own 30 s would end the stream in the
 // middle of a large proof.
@@ -127,14 +153,14 @@
 // # What one peer can cause
 //
 //	Limit                             Value
-//	Requests and gossip messages      64 per slot, saved up for history + 8 slots. A whole block served
-//	                                  counts as 16 more, and each item of a sync as one.
+//	Requests and gossip messages      64 per slot, saved up for history + 8 slots; more where a long
+//	                                  timeout has room for more retries. A whole block served counts
+//	                                  as 16 more, and each item of a sync as one.
 //	Gossiped groups                   Twice those that the node keeps, per slot and saved up likewise.
 //	                                  Four blocks' worth may wait to be verified.
 //	Batches in memory                 32 MiB, or one batch if that is larger
 //	Requests waiting for a block      48
-//	Requests for one block's samples  3 on one connection in an eighth of sample_timeout; a light node
-//	                                  makes one
+//	Requests for one block's samples  3 on one connection in an eighth of sample_timeout, or 8 for groups
 //	An exchange that stands still     twice sample_timeout; once a large reply is under way, 64 times
 //	                                  for each 64 KiB
 //

@@ -18,7 +18,7 @@ import (
 	"github.com/pcmtnet/pcmtnet/report"
 )
 
-// The quick run plays them on sim. The long one does so on thin, and adds those that take a minute.
+// The quick run plays them on thin. The long one does so on sim, and adds on thin those that take a minute.
 func TestBuiltInScenariosMeetTheirExpectations(t *testing.T) {
 	for _, name := range scenario.BuiltinNames() {
 		large := name == "peerdas" || name == "celestia"
@@ -36,7 +36,7 @@ func TestBuiltInScenariosMeetTheirExpectations(t *testing.T) {
 			var options Options
 			if s.Sampling.Unlinkable {
 				options = onModel
-			} else if long.Run() {
+			} else if large || !long.Run() {
 				options = onThin
 			}
 			result := play(t, s, options)

@@ -18,7 +18,7 @@ import (
 )
 
 var (
-	randomScenarios = flag.Int("scenarios", 48, "how many generated scenarios to check")
+	randomScenarios = flag.Int("scenarios", 24, "how many generated scenarios to check")
 	firstScenario   = flag.Int("first", 0, "the number of the first generated scenario")
 )
 

@@ -161,6 +161,7 @@ func TestARebuildWaitsForTheSymbolsUnderWay(t *testing.T) {
 }
 
 func TestNoDecodeIsFree(t *testing.T) {
+	t.Parallel()
 	onSimAndThin(t, func(t *testing.T, on Options) {
 		type seen struct {
 			node string

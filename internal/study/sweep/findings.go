@@ -6,11 +6,11 @@ func findings() []Builtin {
 	return []Builtin{{
 		Name:        "ethereum",
 		Description: "Three schemes in Ethereum's place: 21 blobs' worth of data on one custody network, sampled for the odds of PeerDAS.",
-		Scenario:    "peerdas", Engine: "thin", Repeats: 2,
+		Scenario:    "peerdas", Engine: "thin", Repeats: 5,
 		Sets: []string{
 			// This shape suits the polar tree on this route. The other two take theirs from the payload.
 			"tree={k: 256, rate: 0.5}", "nodes.light=1000", "payload.random=2666496", "sampling={confidence: 0.997}", "compute=measured",
-			"timing.sample_timeout=60s", "phases=[{name: honest, blocks: 2, expect: {rejected: 0, undecided: 0}}]",
+			"timing.sample_timeout=60s", "phases=[{name: honest, blocks: 1, expect: {rejected: 0, undecided: 0}}]",
 		},
 		Vary:  []string{"tree.scheme=prpcmt,celestia,peerdas"},
 		Marks: []Mark{{Plot: sampledFile, Value: 4, Label: "attesters decide"}},
