@@ -177,6 +177,15 @@ func (n *core) spawn(work func()) {
 	}
 }
 
+// after spawns work once some time has passed. Its timer does not keep a closed node in memory.
+func (n *core) after(d time.Duration, work func()) {
+	due, cancel := context.WithTimeout(n.ctx, d)
+	context.AfterFunc(due, func() {
+		cancel()
+		n.spawn(work)
+	})
+}
+
 // save stops the node if its store fails: acting on what a restart would forget
 // could mean a second draw or a second signature.
 func (n *core) save(table string, slot uint64, value []byte) bool {

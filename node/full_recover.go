@@ -56,6 +56,9 @@ func (r *recovery) run(fetched <-chan bool) {
 	defer deadline.Stop()
 	links := time.NewTicker(r.relinkPause())
 	defer links.Stop()
+	// quiet rings when no symbol has come for as long as a rebuild takes.
+	quiet := time.NewTimer(r.rebuildCost)
+	defer quiet.Stop()
 	paused := r.pausesOf(b.slot)
 	for done := false; !done; {
 		select {
@@ -66,6 +69,11 @@ func (r *recovery) run(fetched <-chan bool) {
 			done = (answered || !r.waitsForMore()) && r.decode()
 		case <-b.grew:
 			r.lastNews = time.Now()
+			if r.rebuildCost > 0 {
+				quiet.Reset(r.rebuildCost)
+			}
+			done = r.decodeIfDue()
+		case <-quiet.C:
 			done = r.decodeIfDue()
 		case <-r.flow.timer.C:
 			done = r.look()
@@ -86,10 +94,13 @@ func (r *recovery) run(fetched <-chan bool) {
 // look asks again in a lull. It reports whether the work has ended, as do the methods below.
 func (r *recovery) look() bool {
 	if !r.flow.look(r.arrivals(r.block)) {
-		return r.decodeIfDue()
+		return false
 	}
 	r.noteAsked()
-	if !r.waitsForMore() && r.decode() || r.tellStall() {
+	if !r.waitsForMore() && r.decode() {
+		return true
+	}
+	if r.tellStall() {
 		return true
 	}
 	if !r.flow.exhausted() || time.Since(r.lastNews) < wire.RetryTime(r.timing) {
@@ -111,7 +122,8 @@ func (r *recovery) askOverNewLinks() {
 // tellStall waits until every source has had its say: a layer that is still on its way is no stall.
 // If symbols come after all and decoding gets further, it names the new layer.
 func (r *recovery) tellStall() bool {
-	if !r.overdue || !r.flow.exhausted() {
+	// A fixed wait that outlasts the deadline leaves nobody to ask in time.
+	if !r.overdue || !r.flow.exhausted() && !r.flow.fixed {
 		return false
 	}
 	if r.decode() {

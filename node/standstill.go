@@ -28,11 +28,7 @@ func (n *core) watchLink(id peer.ID) {
 	}
 	half := max(n.timing.SampleTimeout/2, n.patience(id), n.waits.heartbeat)
 	// A timer, since most links answer at once and a goroutine for each is much of a node's memory.
-	time.AfterFunc(half, func() {
-		if !n.enter() {
-			return
-		}
-		defer n.running.Done()
+	n.after(half, func() {
 		for i, c := range conns {
 			if n.standsStill(c, before[i], half) {
 				n.log.Info("hanging up on a link that stands still", zap.Stringer("peer", id))

@@ -55,6 +55,8 @@ type Timing struct {
 	BlockTime     float64 `json:"block_time_seconds"`
 	SampleTimeout float64 `json:"sample_timeout_seconds"`
 	FraudWindow   float64 `json:"fraud_window_seconds"`
+	// AskAfter is 0 where waits follow the links.
+	AskAfter float64 `json:"ask_after_seconds,omitempty"`
 }
 
 // Phase holds the figures of one phase. If its attacks strike only a share of

@@ -78,6 +78,10 @@ func TestAskAfterFixesTheWait(t *testing.T) {
 			t.Errorf("after %s: light nodes asked: %t, full nodes: %t", wait, light, full)
 		}
 	}
+	for _, route := range []string{"direct", "relay", "custody"} {
+		never := parse(t, base, "route="+route, "timing={ask_after: 1h, sample_timeout: 4s}", "phases=[{attacks: [withhold], expect: {stalled: 1}}]")
+		mustPass(t, play(t, never, onThin))
+	}
 	p := prepare(t, parse(t, base, "timing={ask_after: 4s, sample_timeout: 4s}"), onThin).Plan
 	if !strings.Contains(fmt.Sprint(p.Notes), "warning: timing.ask_after") || p.Roomy() || *p.Resolved().Timing.AskAfter != 4*time.Second {
 		t.Errorf("a wait as long as the timeout: notes %q, resolved %+v", p.Notes, p.Resolved().Timing)

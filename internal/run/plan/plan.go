@@ -156,6 +156,7 @@ func (p *Plan) Measuring(engine string) collector.Config {
 			Decoder: string(p.Decoder()), Route: string(p.Route.Name()), Custody: (*report.Custody)(p.genesisCustody()), Tolerate: p.Sampling.Tolerate, Compute: p.charges(),
 			Timing: report.Timing{
 				BlockTime: p.Timing.BlockTime.Seconds(), SampleTimeout: p.Timing.SampleTimeout.Seconds(), FraudWindow: p.Timing.FraudWindow.Seconds(),
+				AskAfter: p.Timing.AskAfter.Seconds(),
 			},
 		},
 		Layout: p.Scheme, OtherDecoder: p.otherDecoder(), Timing: p.Timing, History: p.History, Sampling: p.Sampling.Plan, Phases: p.Scenario.Phases,

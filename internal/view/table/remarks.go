@@ -32,7 +32,11 @@ func Shape(s scheme.Spec) string {
 
 // Deadlines describes the timing in force.
 func Deadlines(t report.Timing) string {
-	return fmt.Sprintf("block time %s, sample timeout %s, fraud window %s", exactly(t.BlockTime), exactly(t.SampleTimeout), exactly(t.FraudWindow))
+	text := fmt.Sprintf("block time %s, sample timeout %s, fraud window %s", exactly(t.BlockTime), exactly(t.SampleTimeout), exactly(t.FraudWindow))
+	if t.AskAfter > 0 {
+		text += ", nodes ask after " + exactly(t.AskAfter)
+	}
+	return text
 }
 
 func exactly(seconds float64) string {
