@@ -69,8 +69,9 @@ func (l *Ledger) onSlot(s *slot) {
 		return
 	}
 	l.spawn(func() {
-		for wait.Sleep(s.ctx, time.Until(l.deadline(s))) {
-			if !time.Now().Before(l.deadline(s)) {
+		// A certificate that comes just at the deadline meets it. A tie would go either way.
+		for wait.Sleep(s.ctx, time.Until(l.deadline(s))+time.Nanosecond) {
+			if time.Now().After(l.deadline(s)) {
 				l.decide(s, Event{Verdict: Refused})
 				return
 			}

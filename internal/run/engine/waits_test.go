@@ -229,6 +229,13 @@ func TestTheLedgerBansNoOracleNodeForABribe(t *testing.T) {
 	})
 }
 
+// The beacon, the shares, the votes and the certificate take four delays after the ledger has the header.
+func TestACertificateThatComesJustAtTheDeadlineIsTaken(t *testing.T) {
+	s := parse(t, `{seed: 1, tree: {k: 32}, payload: {random: 1KB}, nodes: {full: 1}, oracle: {nodes: 4, beta: 0.25},
+timing: {sample_timeout: 12s}, network: {latency: 3s}, phases: [{blocks: 10, expect: {oracle: {committed: 10}}}]}`)
+	mustPass(t, play(t, s, Options{}))
+}
+
 func TestTheDownloadHangsOnNoRace(t *testing.T) {
 	for _, rogues := range []string{"drop_proofs: {nodes: 3}", "junk_samples"} {
 		var downloads []int64
