@@ -48,8 +48,8 @@
 // three timeouts after the last new symbol, and again when a link comes back. A peer that sent junk is
 // not asked for that block again.
 //
-// It calls a block stalled once the timeout has passed and three lulls have followed the last symbols.
-// If more come and decoding stalls on a later layer, it says so again.
+// It calls a block stalled once the timeout has passed, and three lulls or another timeout have followed
+// the last symbols. If more come and decoding stalls on a later layer, it says so again.
 //
 // Where rebuilding missing symbols is costly, by the scheme or by [Compute], it first waits for two lulls,
 // or until none has come for as long as the rebuilding would take.

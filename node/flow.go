@@ -37,8 +37,9 @@ type flow struct {
 	marks []mark
 	// best is the highest mean pace at which the symbols have come, in bytes a second.
 	best float64
-	// listening says that the next look is a moment after the last, to see whether bytes are coming right now.
-	listening bool
+	// listening counts the looks, each a moment after the last, that are left to see whether bytes are coming right now.
+	listening int
+	moment    time.Duration
 	// lulls counts those since symbols last came at a good pace.
 	lulls    int
 	lastLull time.Time
@@ -97,12 +98,8 @@ func (f *flow) look(a arrivals) bool {
 	case f.fixed:
 		f.fixed = false
 		return f.lull()
-	case f.listening:
-		f.listening = false
-		if !grew && !f.n.verifying() {
-			return f.lull()
-		}
-		return f.goOn()
+	case f.listening > 0:
+		return f.listenOn(grew)
 	}
 	now := time.Now()
 	f.marks = append(f.marks[max(0, len(f.marks)-2):], mark{now, f.received})
@@ -122,12 +119,32 @@ func (f *flow) look(a arrivals) bool {
 	case pace == 0 || f.busyTooLong(a.news):
 		return f.lull()
 	default:
-		// The bytes may be a large message that is not whole yet, or other messages on a link with room to spare.
-		f.listening = true
-		f.timer.Reset(max(f.patience/16, f.n.waits.lag/4))
+		f.listen(pace)
 		return false
 	}
 	return f.goOn()
+}
+
+// listen tells a large message that is not whole yet from other messages on a link with room
+// to spare. The first brings bytes in every moment, however short, and the others seldom do.
+func (f *flow) listen(pace float64) {
+	const moments, bytesPerMoment = 2, 32
+	f.listening = moments
+	f.moment = max(f.n.waits.lag/4, min(time.Duration(bytesPerMoment/pace*float64(time.Second)), f.patience/16))
+	f.timer.Reset(f.moment)
+}
+
+func (f *flow) listenOn(grew bool) bool {
+	f.listening--
+	switch {
+	case !grew && !f.n.verifying():
+		f.listening = 0
+		return f.lull()
+	case f.listening == 0:
+		return f.goOn()
+	}
+	f.timer.Reset(f.moment)
+	return false
 }
 
 // exhausted reports whether every source has had its say since symbols last came.

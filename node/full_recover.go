@@ -79,6 +79,7 @@ func (r *recovery) run(fetched <-chan bool) {
 			done = r.look()
 		case <-links.C:
 			r.askOverNewLinks()
+			done = !r.stalled && r.tellStall()
 		case <-deadline.C:
 			if paused() {
 				r.lastNews = time.Now()
@@ -122,8 +123,7 @@ func (r *recovery) askOverNewLinks() {
 // tellStall waits until every source has had its say: a layer that is still on its way is no stall.
 // If symbols come after all and decoding gets further, it names the new layer.
 func (r *recovery) tellStall() bool {
-	// A fixed wait that outlasts the deadline leaves nobody to ask in time.
-	if !r.overdue || !r.flow.exhausted() && !r.flow.fixed {
+	if !r.overdue || !r.flow.exhausted() && !r.longQuiet() {
 		return false
 	}
 	if r.decode() {
@@ -135,6 +135,13 @@ func (r *recovery) tellStall() bool {
 		r.route.ended(r.Full, r.block)
 	}
 	return false
+}
+
+// longQuiet stands in for the lulls where other traffic holds them off, or a fixed wait does.
+func (r *recovery) longQuiet() bool {
+	quiet := min(time.Since(r.lastNews), time.Since(r.block.advanced()))
+	asking := (escalatingLulls + 1) * r.flow.patience
+	return quiet >= max(r.timing.SampleTimeout, asking) && !r.block.slices.promised()
 }
 
 // rebuild brings a block back from the store, and reports whether it could.

@@ -61,6 +61,12 @@ func (p *progress) add(bytes int, read bool) {
 	}
 }
 
+func (p *progress) restart() {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	p.moved = time.Now()
+}
+
 // advanced is when a large part of the reply last came.
 func (p *progress) advanced() time.Time {
 	p.mu.Lock()

@@ -58,6 +58,10 @@ func (s *stream) receiveSymbols(limit int) (chain.Hash, []int, error) {
 	if err := s.receive(&m, wire.SymbolsLimit(limit)); err != nil {
 		return chain.Hash{}, nil, err
 	}
+	// The time for an answer runs from the end of the request, however slowly that came.
+	if w, ok := s.raw.(watched); ok {
+		w.progress.restart()
+	}
 	if len(m.Block) != len(chain.Hash{}) {
 		return chain.Hash{}, nil, fmt.Errorf("%w: a block id of %d bytes", wire.ErrInvalid, len(m.Block))
 	}

@@ -129,6 +129,11 @@ func TestAnAnswerMayBeDelayedByTwiceTheTimeoutAndNoMore(t *testing.T) {
 	s := parse(t, `{seed: 1, tree: {k: 16}, nodes: {light: 2, full: 1}, sampling: {count: 2}, timing: {sample_timeout: 1s}, network: {latency: 25ms}, phases: [
 {blocks: 3, attacks: [delay: {by: 2001ms}], expect: {stalled: 3}}, {blocks: 100, attacks: [delay: {by: 2s}], expect: {decoded: 100}}]}`)
 	onSimAndThin(t, func(t *testing.T, options Options) { mustPass(t, play(t, s, options)) })
+	slowRequest := parse(t, `{seed: 1, tree: {k: 16}, nodes: {light: 2, full: 1}, timing: {sample_timeout: 1s}, network: {full: {up: 2Mbit}},
+phases: [{attacks: [delay: {by: 2s}], expect: {decoded: 1}}]}`)
+	t.Run("a slow request", func(t *testing.T) {
+		onSimAndThin(t, func(t *testing.T, options Options) { mustPass(t, play(t, slowRequest, options)) })
+	})
 }
 
 func TestThinTakesTheTimesOfSim(t *testing.T) {

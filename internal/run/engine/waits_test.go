@@ -219,6 +219,15 @@ func TestAStallNamesTheLayerThatIsWithheld(t *testing.T) {
 	})
 }
 
+// Each block's requests keep bytes coming while the others wait for a lull.
+func TestOtherBlocksTrafficHoldsBackNoVerdict(t *testing.T) {
+	t.Parallel()
+	s := parse(t, `{seed: 1, tree: {k: 32}, payload: {random: 1KB}, route: relay, nodes: {light: 4, full: 3}, timing: {block_time: 100ms, sample_timeout: 3s},
+network: {latency: 70ms, jitter: 20ms}, phases: [{blocks: 60, attacks: [withhold: {layer: 1, pattern: all}], expect: {stalled: 180}},
+{blocks: 60, attacks: [withhold, release: {after: 1s}], expect: {accepted: 240}}]}`)
+	mustPass(t, play(t, s, onThin))
+}
+
 func TestTheLedgerBansNoOracleNodeForABribe(t *testing.T) {
 	onSimAndThin(t, func(t *testing.T, on Options) {
 		result := play(t, corner(t, "ledger-bans-oracles"), on)
