@@ -9,8 +9,8 @@ func findings() []Builtin {
 		Scenario:    "peerdas", Engine: "thin", Repeats: 5,
 		Sets: []string{
 			// This shape suits the polar tree on this route. The other two take theirs from the payload.
-			"tree={k: 256, rate: 0.5}", "nodes.light=1000", "payload.random=2666496", "sampling={confidence: 0.997}", "compute=measured",
-			"timing.sample_timeout=60s", "phases=[{name: honest, blocks: 1, expect: {rejected: 0, undecided: 0}}]",
+			"tree={k: 256, rate: 0.5}", "nodes.light=400", "payload.random=2666496", "sampling={confidence: 0.997}", "compute=measured",
+			"timing.sample_timeout=30s", "phases=[{name: honest, blocks: 1, expect: {rejected: 0, undecided: 0}}]",
 		},
 		Vary:  []string{"tree.scheme=prpcmt,celestia,peerdas"},
 		Marks: []Mark{{Plot: sampledFile, Value: 4, Label: "attesters decide"}},
