@@ -123,10 +123,9 @@ func (p *process) logs(messages ...string) (lines []logLine) {
 	return lines
 }
 
-func (p *process) await(t *testing.T, message string) logLine {
+func (p *process) await(t *testing.T, message string) {
 	t.Helper()
 	eventually(t, "the log line "+message, func() error { return unless(len(p.logs(message)) > 0, "it has not come") })
-	return p.logs(message)[0]
 }
 
 // verdicts returns the last verdict that the process logged for each slot.

@@ -16,7 +16,7 @@ timing: {block_time: 12s, sample_timeout: 4s, fraud_window: 4s}
 network:
   regions: world
   slow_start: true
-  topology: {group_links: 6} # with its two full nodes, that fills a light node's mesh of 8
+  topology: {group_links: 6} # a light node's meshes then have 7.8 peers on average, and Ethereum aims at 8
   light: {down: 50Mbit, up: 15Mbit}
   producer: {down: 100Mbit, up: 50Mbit} # a local builder
   full: {down: 1Gbit, up: 1Gbit} # ours: supernodes in data centres
