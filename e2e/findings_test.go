@@ -101,12 +101,12 @@ func TestFindingABarelyRecoverableSquareWaitsForItsSparedCell(t *testing.T) {
 }
 
 func TestFindingToleranceSparesFalseAlarmsAndCostsSamples(t *testing.T) {
-	f := playFinding(t, "tolerance", "--repeats=1", "--set=network.light.loss=1%", "--set=timing.sample_timeout=3s", "--vary=sampling.tolerate=0,4")
+	f := playFinding(t, "tolerance", "--repeats=1", "--set=network.light.loss=3%", "--set=timing.sample_timeout=3s", "--vary=sampling.tolerate=0,4")
 	strict, tolerant := f.points["0"], f.points["4"]
 	if strict.Cost.Samples.Mean != 8 || tolerant.Cost.Samples.Mean != 20 || tolerant.Cost.Received.Mean <= strict.Cost.Received.Mean {
 		t.Errorf("the costs are %+v and %+v; want 8 and 20 samples", strict.Cost, tolerant.Cost)
 	}
-	if many, few := strict.Phases[0].FalseAlarmShare.Mean, tolerant.Phases[0].FalseAlarmShare.Mean; many < 0.04 || few > 0.6*many {
+	if many, few := strict.Phases[0].FalseAlarmShare.Mean, tolerant.Phases[0].FalseAlarmShare.Mean; many < 0.2 || few > 0.6*many {
 		t.Errorf("false alarms fall from %v to %v", many, few)
 	}
 	f.wantInPlot("false-alarms.svg", "misses tolerated")
