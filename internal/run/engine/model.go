@@ -56,6 +56,9 @@ func (model) check(p *plan.Plan) error {
 	if p.LightNodes() > weighedNodes {
 		p.Notes = append(p.Notes, fmt.Sprintf("the model estimates download_bytes from up to %d light nodes for each number of samples refused", weighedNodes))
 	}
+	if p.AsksEarly() {
+		p.Notes = append(p.Notes, "timing.ask_after is so short that real nodes get some samples twice, which the model's download_bytes leaves out")
+	}
 	return errors.Join(errs...)
 }
 

@@ -234,10 +234,12 @@ func (g *generated) checkModel() {
 }
 
 // comparable leaves out the download of nodes that come late: which link is up first decides whom they ask.
+// So it does for nodes that ask two sources at once.
 func (g *generated) comparable(r *report.Report) []counts {
 	all := countsOf(r)
 	for i, group := range figures.Groups(r) {
-		if phase := g.phase(group.Phase); phase.Join.Light > 0 || len(phase.Events) > 0 || !g.run.Plan.Roomy() || g.run.Plan.Limited() {
+		p, phase := g.run.Plan, g.phase(group.Phase)
+		if phase.Join.Light > 0 || len(phase.Events) > 0 || !p.Roomy() || p.Limited() || p.AsksEarly() {
 			all[i].Light.DownloadBytes = -1
 		}
 	}

@@ -82,6 +82,12 @@ func TestAskAfterFixesTheWait(t *testing.T) {
 		never := parse(t, base, "route="+route, "timing={ask_after: 1h, sample_timeout: 4s}", "phases=[{attacks: [withhold], expect: {stalled: 1}}]")
 		mustPass(t, play(t, never, onThin))
 	}
+	for wait, early := range map[string]bool{"0s": true, "1s": false} {
+		notes := prepare(t, parse(t, base, "timing.ask_after="+wait), onModel).Plan.Notes
+		if strings.Contains(fmt.Sprint(notes), "some samples twice") != early {
+			t.Errorf("after %s, the model's notes are %q", wait, notes)
+		}
+	}
 	p := prepare(t, parse(t, base, "timing={ask_after: 4s, sample_timeout: 4s}"), onThin).Plan
 	if !strings.Contains(fmt.Sprint(p.Notes), "warning: timing.ask_after") || p.Roomy() || *p.Resolved().Timing.AskAfter != 4*time.Second {
 		t.Errorf("a wait as long as the timeout: notes %q, resolved %+v", p.Notes, p.Resolved().Timing)

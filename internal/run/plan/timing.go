@@ -117,6 +117,9 @@ func (p *Plan) patience() time.Duration { return wire.Patience(2*p.longestDelay(
 // firstLull is how long it waits for its first source.
 func (p *Plan) firstLull() time.Duration { return cmp.Or(p.Timing.AskAfter, p.patience()) }
 
+// AsksEarly reports whether a fixed wait has nodes ask for what is still on its way. What they download then hangs on a race.
+func (p *Plan) AsksEarly() bool { return p.Timing.AskAfter > 0 && p.Timing.AskAfter < p.patience() }
+
 // MeshTime is how long gossip takes to flow between nodes that have just begun to dial each other.
 func (p *Plan) MeshTime() time.Duration { return 2*p.Heartbeat() + p.LinkingTime() }
 
