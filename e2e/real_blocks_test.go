@@ -75,6 +75,7 @@ route: %s
 nodes: {light: 1000, full: 10}
 sampling: {strategy: %s}
 network: {regions: world, loss: 1%%}
+timing: {sample_timeout: 1m, fraud_window: 1m} # the default of many minutes would go into heartbeats
 phases:
   - {blocks: 2, expect: {accepted: 2000, false_alarms: 0, decoded: 20}}
   - {attacks: [withhold], expect: {detection_rate: predicted, stalled: 10}}
