@@ -68,6 +68,15 @@ func (s *Scenario) Check(at strictyaml.Scope) {
 	}
 }
 
+// LightNodesAfter counts the light nodes, with those that join in the first so many phases.
+func (s *Scenario) LightNodesAfter(phases int) int {
+	nodes := s.Nodes.Light
+	for _, phase := range s.Phases[:phases] {
+		nodes += phase.Join.Light
+	}
+	return nodes
+}
+
 func checkNameIsNew(at strictyaml.Scope, seen map[string]int, name, list string, index int) {
 	name = norm.NFC.String(name)
 	if first, taken := seen[name]; taken {

@@ -37,19 +37,17 @@ type churning struct {
 }
 
 func churnings(p *plan.Plan) (all []churning) {
-	nodes := p.Scenario.Nodes.Light
 	for i := range p.Scenario.Phases {
 		phase := &p.Scenario.Phases[i]
 		for j, e := range phase.Events {
 			if e.Churn != nil {
 				start, end := p.Span(phase, e)
-				every, down := p.ChurnRound(e.Churn, nodes)
+				every, down := p.ChurnRound(e.Churn, p.Scenario.LightNodesAfter(i))
 				restarts := func(d time.Duration) float64 { return math.Ceil(float64(d)/float64(every)) * float64(down) }
 				memory := bytesPerRestart*restarts(min(end-start, lingerTime)) + bytesPerStep*restarts(end-start)
 				all = append(all, churning{fmt.Sprintf("phases[%d].events[%d].churn", i, j), restarts(end - start), memory})
 			}
 		}
-		nodes += phase.Join.Light
 	}
 	return all
 }

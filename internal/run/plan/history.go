@@ -30,21 +30,21 @@ func (p *Plan) chooseHistory() {
 		p.History = watchedHistory
 	}
 	for i := range p.Scenario.Phases {
-		if behind := p.FarthestBehind(&p.Scenario.Phases[i]); behind > 0 {
+		if behind := p.farthestBehind(&p.Scenario.Phases[i], p.Scenario.LightNodesAfter(i)); behind > 0 {
 			p.History = max(p.History, behind+minHistory)
 		}
 	}
 }
 
-// FarthestBehind is how many of a phase's blocks a node that joins or comes back must still find.
-func (p *Plan) FarthestBehind(phase *scenario.Phase) int {
+// farthestBehind is how many of a phase's blocks a node that joins or comes back must still find.
+// The phase begins with so many light nodes.
+func (p *Plan) farthestBehind(phase *scenario.Phase, nodes int) int {
 	switch {
 	case phase.Join.Light > 0:
 		return phase.Blocks
 	case len(phase.Events) == 0:
 		return 0
 	}
-	nodes := p.lightNodesBefore(phase)
 	// Any node may wait for one that is away, so all share the outages that are not churn's.
 	var shared []Outage
 	churned := map[int][]Outage{}
@@ -73,17 +73,6 @@ func (p *Plan) FarthestBehind(phase *scenario.Phase) int {
 		worst = max(worst, b.longest(slices.Concat(shared, own)))
 	}
 	return int(math.Ceil(min(worst, float64(phase.Blocks))))
-}
-
-func (p *Plan) lightNodesBefore(phase *scenario.Phase) int {
-	nodes := p.Scenario.Nodes.Light
-	for _, earlier := range p.Scenario.Phases {
-		if earlier.Name == phase.Name {
-			break
-		}
-		nodes += earlier.Join.Light
-	}
-	return nodes
 }
 
 // backlog is a cautious model of the blocks that a node has yet to judge.

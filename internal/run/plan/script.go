@@ -52,13 +52,7 @@ func (p *Plan) Block(index uint64) ScriptedBlock {
 func Struck(phase *scenario.Phase) int { return int(math.Round(phase.Share * float64(phase.Blocks))) }
 
 // LightNodes counts the light nodes, those that join included.
-func (p *Plan) LightNodes() int {
-	nodes := p.Scenario.Nodes.Light
-	for _, phase := range p.Scenario.Phases {
-		nodes += phase.Join.Light
-	}
-	return nodes
-}
+func (p *Plan) LightNodes() int { return p.Scenario.LightNodesAfter(len(p.Scenario.Phases)) }
 
 // OracleNodes counts the committee, and is 0 without one.
 func (p *Plan) OracleNodes() int { return p.Route.Nodes(report.OracleNode) }

@@ -39,12 +39,8 @@ func (p *Plan) targeting() func(slot uint64) []int {
 
 // lightNodesAt counts those that judge a slot of the script. Slot 0 stands for the first.
 func (p *Plan) lightNodesAt(slot uint64) int {
-	nodes := p.Scenario.Nodes.Light
 	current := p.Block(max(slot, 1) - 1).PhaseIndex
-	for _, phase := range p.Scenario.Phases[:current+1] {
-		nodes += phase.Join.Light
-	}
-	return nodes
+	return p.Scenario.LightNodesAfter(current + 1)
 }
 
 // stallingSets lists the searched set, and then the default attack on each layer from the base up.
