@@ -143,10 +143,21 @@ phases: [{expect: {rejected: 0}}, {attacks: [withhold: {spare: 1}], expect: {rej
 	}
 }
 
-// This run's live heap reaches 10.8 GB, most of it groups that wait for slow links. A sweep must not start two in 24 GB.
+// Most of these runs' memory is groups that wait for slow links, once for each peer in a mesh.
 func TestQueuedGroupsCountAsMemory(t *testing.T) {
-	s := must(scenario.Builtin(attacks.Registry(), "peerdas", []string{"tree.scheme=celestia", "nodes.light=1000", "sampling={count: 20}", "phases=[{blocks: 2}]"}))
-	if needs := liveMemory(must(plan.New(s, plan.Setting{ShapedLinks: true})), thinCost); needs < 10.8e9 || needs > 14e9 {
-		t.Errorf("it is said to need %d bytes", needs)
+	for _, c := range []struct {
+		nodes, groupLinks int
+		// peak is the measured live heap with the stacks, on thin.
+		peak float64
+	}{{400, 1, 3.65e9}, {400, 3, 7.13e9}, {400, 6, 12.4e9}, {400, 20, 17.9e9}, {600, 6, 18.2e9}, {1000, 3, 13.4e9}} {
+		sets := []string{
+			"tree.scheme=celestia", "sampling={count: 20}", "timing.sample_timeout=30s", "phases=[{blocks: 1}]",
+			fmt.Sprintf("nodes.light=%d", c.nodes), fmt.Sprintf("network.topology.group_links=%d", c.groupLinks),
+		}
+		s := must(scenario.Builtin(attacks.Registry(), "peerdas", sets))
+		needs := float64(liveMemory(must(plan.New(s, plan.Setting{ShapedLinks: true})), thinCost))
+		if needs < 0.9*c.peak || needs > 1.25*c.peak {
+			t.Errorf("%+v: it is said to need %.3g bytes", c, needs)
+		}
 	}
 }

@@ -96,10 +96,15 @@ func honestLinks(p *plan.Plan, light int) int {
 	if p.Route.Unsampled() == nil {
 		count += light
 	}
-	// A node has no more other keepers than chance gives its groups.
-	keepers := min(float64(p.Route.GroupLinks()), float64((light-1)*p.Custody.PerNode)/float64(p.Custody.Groups))
-	count += int(float64(light) * max(0, min(float64(light-1), float64(p.Custody.PerNode)*keepers)) / 2)
+	keepers := float64(p.Custody.PerNode) * linkedKeepers(p, light)
+	count += int(float64(light) * max(0, min(float64(light-1), keepers)) / 2)
 	return count + p.OracleNodes()*(2+full)
+}
+
+// linkedKeepers is how many other keepers of one group a light node is linked to: no more than chance gives the group.
+func linkedKeepers(p *plan.Plan, light int) float64 {
+	others := float64((light-1)*p.Custody.PerNode) / float64(p.Custody.Groups)
+	return min(float64(p.Route.GroupLinks()), others)
 }
 
 // linkCount counts the links of the network at its largest.

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/pcmtnet/pcmtnet/chain"
+	"github.com/pcmtnet/pcmtnet/internal/protocol/wire"
 	"github.com/pcmtnet/pcmtnet/internal/run/effects"
 	"github.com/pcmtnet/pcmtnet/internal/run/plan"
 	"github.com/pcmtnet/pcmtnet/internal/text/units"
@@ -96,9 +97,12 @@ func liveMemory(p *plan.Plan, cost hostCost) int64 {
 		// Each link has a second gossipsub, and some copies of each group are under way at once.
 		network += cost.perLink*float64(linkCount(p))/2 + light*gossiped*cost.copies
 		if p.Limited() {
-			// Beyond what its link soon carries off, all copies that a node passes on wait in its queues together.
-			const soonCarried, queuedCopies = 512 << 10, 4.5
-			network += light * max(0, gossiped-soonCarried) * (queuedCopies - cost.copies)
+			// Beyond what its link soon carries off, the copies for all of a node's mesh wait together.
+			const soonCarried = 512 << 10
+			// Each takes memory at both ends of its link. The factor is measured.
+			const perMeshPeer = 2.5
+			queuedCopies := perMeshPeer * min(linkedKeepers(p, p.LightNodes()), wire.Mesh)
+			network += light * max(0, gossiped-soonCarried) * max(0, queuedCopies-cost.copies)
 		}
 	}
 	samples := light * (float64(p.SampleBytes())*(cost.copies+waiting) + perSample*float64(p.Sampling.Count))
