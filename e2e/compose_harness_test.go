@@ -121,6 +121,10 @@ func (n *testnet) tearDown(t *testing.T) {
 	if ids := strings.Fields(docker(t, "ps", "-aq", "--filter", n.label())); len(ids) > 0 {
 		volumes = strings.Fields(docker(t, append([]string{"inspect", "--format", "{{range .Mounts}}{{.Name}} {{end}}"}, ids...)...))
 	}
+	// Docker 20.10 can miscount a network's endpoints when many containers stop at once, and then never removes it.
+	for id := range strings.FieldsSeq(docker(t, "ps", "-q", "--filter", n.label())) {
+		docker(t, "stop", id)
+	}
 	n.compose(t, "down", "-v")
 	left := strings.Fields(docker(t, "ps", "-aq", "--filter", n.label()) + " " + docker(t, "network", "ls", "-q", "--filter", n.label()))
 	for volume := range strings.FieldsSeq(docker(t, "volume", "ls", "-q")) {
