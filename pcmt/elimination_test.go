@@ -10,6 +10,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/pcmtnet/pcmtnet/internal/text/long"
 	"github.com/pcmtnet/pcmtnet/pcmt"
 	"github.com/pcmtnet/pcmtnet/pcmt/graph"
 	"github.com/pcmtnet/pcmtnet/scheme"
@@ -188,6 +189,9 @@ func TestEliminationStandsLossAlmostUpToTheParityShare(t *testing.T) {
 		params pcmt.Params
 		stalls [5]int
 	}{{t1, [5]int{0, 0, 5, 100, 100}}, {t3, [5]int{0, 0, 0, 0, 73}}} {
+		if c.params.K > t1.K && !long.Run() {
+			continue
+		}
 		f := newFixture(t, withSymbolSize(c.params, 1)).eliminating()
 		n, block := scheme.Base(f).N, must(f.Build(f.payload))
 		var stalls [5]int

@@ -5,6 +5,7 @@ import (
 
 	"github.com/pcmtnet/pcmtnet/internal/config/scenario"
 	"github.com/pcmtnet/pcmtnet/internal/run/collector"
+	"github.com/pcmtnet/pcmtnet/internal/text/long"
 	"github.com/pcmtnet/pcmtnet/report"
 	"github.com/pcmtnet/pcmtnet/sampling"
 )
@@ -35,6 +36,9 @@ func TestIntervalsCoverTheRateOverSeeds(t *testing.T) {
 		"disclosure":                {smallTree, "sampling.count=10", attacks + "[withhold, disclose: {to: 1}]"},
 		"independent verdicts":      {smallTree, "sampling.count=10", attacks + "[withhold]"},
 	} {
+		if quick := name == "few blocks"; !quick && !long.Run() {
+			continue
+		}
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
 			runs := repeats(t, corner(t, "narrow-interval", sets...), 200)

@@ -8,10 +8,14 @@ import (
 	"github.com/pcmtnet/pcmtnet/internal/config/registry/registrytest"
 	"github.com/pcmtnet/pcmtnet/internal/config/scenario"
 	"github.com/pcmtnet/pcmtnet/internal/run/attacks"
+	"github.com/pcmtnet/pcmtnet/internal/text/long"
 	"github.com/pcmtnet/pcmtnet/report"
 )
 
 func TestThePapersCommitteeKeepsItsPromise(t *testing.T) {
+	if !long.Run() {
+		t.Skip("it runs with -long")
+	}
 	t.Parallel()
 	result := play(t, parse(t, `
 seed: 1
