@@ -1,6 +1,7 @@
 package node
 
 import (
+	"math/rand/v2"
 	"time"
 
 	"github.com/libp2p/go-libp2p/core/host"
@@ -9,6 +10,7 @@ import (
 	"go.uber.org/zap"
 
 	"github.com/pcmtnet/pcmtnet/chain"
+	seam "github.com/pcmtnet/pcmtnet/route"
 )
 
 // Config is what every role needs.
@@ -16,6 +18,13 @@ type Config struct {
 	// Host serves this node alone. The caller closes it, after the node.
 	Host  host.Host
 	Chain *chain.Chain
+	// Route is the one that the genesis names, with its keys. It may be nil for a built-in one.
+	Route seam.Route
+	// Random is for the choices of the route. Nil means crypto/rand.
+	Random rand.Source
+	// OnStop, if set, gets the error that stops the node by itself, such as a [route.Error].
+	// It must neither block nor call the node.
+	OnStop func(error)
 	// Store keeps state across restarts. Nil keeps none.
 	Store Store
 	// Logger may be nil.
