@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/pcmtnet/pcmtnet/chain"
+	"github.com/pcmtnet/pcmtnet/internal/protocol/role"
 	"github.com/pcmtnet/pcmtnet/internal/protocol/store"
 	"github.com/pcmtnet/pcmtnet/internal/protocol/transfer"
 )
@@ -154,7 +155,7 @@ func TestRetentionOfAncestorsIsBounded(t *testing.T) {
 		const most = history + 2*int(window/time.Second) + 2 + 3*(chain.AncestorWindow+1)
 		for _, p := range []*process{tr.process, full} {
 			stored := 0
-			must(0, p.store.Each(headerTable, func(uint64, []byte) error { stored++; return nil }))
+			must(0, p.store.Each(role.HeaderTable, func(uint64, []byte) error { stored++; return nil }))
 			if stored > most {
 				t.Errorf("%d slots are in the store", stored)
 			}

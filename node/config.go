@@ -10,7 +10,7 @@ import (
 	"go.uber.org/zap"
 
 	"github.com/pcmtnet/pcmtnet/chain"
-	seam "github.com/pcmtnet/pcmtnet/route"
+	"github.com/pcmtnet/pcmtnet/route"
 )
 
 // Config is what every role needs.
@@ -19,7 +19,7 @@ type Config struct {
 	Host  host.Host
 	Chain *chain.Chain
 	// Route is the one that the genesis names, with its keys. It may be nil for a built-in one.
-	Route seam.Route
+	Route route.Route
 	// Random is for the choices of the route. Nil means crypto/rand.
 	Random rand.Source
 	// OnStop, if set, gets the error that stops the node by itself, such as a [route.Error].
@@ -66,27 +66,20 @@ type SparseStore interface {
 	PruneExcept(before uint64, kept []uint64) error
 }
 
-// The tables of a Store.
-const (
-	headerTable  = "header"
-	proofTable   = "proof"
-	verdictTable = "verdict"
-	drawTable    = "draw"
-	blockTable   = "block"
-)
-
-type noStore struct{}
-
-func (noStore) Put(string, uint64, []byte) error              { return nil }
-func (noStore) Get(string, uint64) ([]byte, error)            { return nil, nil }
-func (noStore) Each(string, func(uint64, []byte) error) error { return nil }
-func (noStore) Prune(uint64) error                            { return nil }
+// Compute is the time that a node is charged for its work, on top of what the work takes.
+// It is for virtual time, in which work takes none.
+type Compute struct {
+	// Decode is for one block, and Verify for one symbol.
+	Decode, Verify time.Duration
+	// Rebuild, unless it is 0, stands in for Decode if the block lacks base symbols.
+	Rebuild time.Duration
+}
 
 // Peers are the nodes that a node dials, and dials again when a link breaks.
 type Peers struct {
 	// Producer and Ledger need no id: the genesis has their keys. In a side chain,
 	// all dial the ledger, and oracle nodes dial the producer and every full node.
-	// On the routes relay and custody, light nodes ignore the producer.
+	// Light nodes ignore the producer unless their route links them to it.
 	Producer []multiaddr.Multiaddr
 	Ledger   []multiaddr.Multiaddr
 	Full     []peer.AddrInfo

@@ -1,6 +1,7 @@
 package node
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -8,137 +9,238 @@ import (
 	"time"
 
 	"github.com/libp2p/go-libp2p/core/host"
-	"github.com/libp2p/go-libp2p/core/peer"
 	"go.uber.org/zap"
 
-	"github.com/pcmtnet/pcmtnet/chain"
-	"github.com/pcmtnet/pcmtnet/fraudproof"
-	"github.com/pcmtnet/pcmtnet/internal/net/peerid"
+	"github.com/pcmtnet/pcmtnet/internal/protocol/role"
+	"github.com/pcmtnet/pcmtnet/internal/protocol/routes"
+	"github.com/pcmtnet/pcmtnet/internal/protocol/wire"
+	"github.com/pcmtnet/pcmtnet/sampling"
 	"github.com/pcmtnet/pcmtnet/scheme"
 )
 
-// role is what sets one kind of node apart. Both methods run with the table
-// locked, so they start work rather than do it.
-type role interface {
-	// onSlot is called once for each slot, new or restored.
-	onSlot(s *slot)
-	// onProof is called for each proof stronger than the last. The slot is
-	// not in the table if it is older than the history.
-	onProof(s *slot, proof *fraudproof.Proof)
-}
-
-// core is what all roles share: the slot table, links, gossip and catching up.
+// core drives one role's state machine on a libp2p host.
 type core struct {
-	host     host.Host
-	chain    *chain.Chain
-	scheme   scheme.Scheme
-	timing   chain.Timing
-	history  uint64
-	producer peer.ID
-	route    route
-	store    Store
-	log      *zap.Logger
-	onEvent  func(Event)
+	host    host.Host
+	log     *zap.Logger
+	onEvent func(Event)
+	onStop  func(error)
+	traffic traffic
+	gossip  gossip
 
-	role role
-	tier tier
-	// keepsAncestors is set where transfers cite earlier blocks, and the node holds blocks or shares.
-	keepsAncestors bool
-	// fromSlot is the first slot that the node cares about.
-	fromSlot uint64
-	// shares, if set, limits the slots that peers can catch up on. The table is locked.
-	shares func(*slot) bool
-
-	table     slotTable
-	links     links
-	guard     guard
-	gossip    gossip
-	syncer    syncer
-	traffic   traffic
-	turns     turns
-	pauses    pauses
-	deafness  deafness
-	processor processor
-	waits     waits
+	// mu is held for each step of the machine, and guards the fields below. A step never waits.
+	mu      sync.Mutex
+	machine *role.Node
+	links   links
+	streams map[*role.Exchange]*stream
+	// tasks are those that the present step has asked for.
+	tasks []task
 
 	ctx    context.Context
 	cancel context.CancelCauseFunc
-	// lasting ends only once all work has, for what that work would otherwise wait on for ever.
+	// lasting ends only once all tasks have, for what they would otherwise wait on for ever.
 	lasting context.Context
 	end     context.CancelFunc
-	closing sync.Mutex // orders running.Add before running.Wait
 	running sync.WaitGroup
 }
 
+// task does some waiting, and returns the input that comes of it, or nil.
+type task func() role.Input
+
+// driver is a core as its machine sees it: a role.Driver. Its methods are called within a step.
+type driver struct{ *core }
+
 var errClosed = errors.New("the node is closed")
 
-func newCore(cfg Config, r role, newTier func(*core) tier) (*core, error) {
-	if cfg.Host == nil || cfg.Chain == nil {
-		return nil, errors.New("a node needs a Host and a Chain")
+// start builds a role's machine, and brings it up.
+func start[R role.Role](cfg Config, build func(role.Config) (R, error)) (n *core, machine R, err error) {
+	n = &core{
+		host: cfg.Host, log: cmp.Or(cfg.Logger, zap.NewNop()), onEvent: cfg.OnEvent, onStop: cfg.OnStop,
+		traffic: newTraffic(cfg.Carried), gossip: newGossip(), links: newLinks(), streams: map[*role.Exchange]*stream{},
 	}
-	if cfg.Heartbeat < 0 || cfg.Lag < 0 {
-		return nil, fmt.Errorf("a Heartbeat of %v and a Lag of %v: neither may be negative; 0 takes the default", cfg.Heartbeat, cfg.Lag)
-	}
-	genesis := cfg.Chain.SharedGenesis()
-	producer, err := peerid.Of(genesis.Producer)
+	machineConfig, err := n.machineConfig(cfg)
 	if err != nil {
-		return nil, err
+		return nil, machine, err
 	}
 	scheme.Prepare(cfg.Chain.Scheme())
-	n := &core{
-		host: cfg.Host, chain: cfg.Chain, scheme: cfg.Chain.Scheme(), timing: genesis.Timing,
-		history: uint64(genesis.History), producer: producer, role: r, fromSlot: 1,
-		store: cfg.Store, log: cfg.Logger, onEvent: cfg.OnEvent,
-		table: newSlotTable(), links: newLinks(), syncer: newSyncer(), traffic: newTraffic(cfg.Carried),
-		keepsAncestors: len(genesis.Coins) > 0, processor: processor{Compute: cfg.Compute}, waits: newWaits(cfg),
-	}
-	n.guard = newGuard(genesis, n.waits.lag)
-	if n.route, err = newRoute(n, cfg); err != nil {
-		return nil, err
-	}
-	n.tier = newTier(n)
-	if n.store == nil {
-		n.store = noStore{}
-	}
-	if n.log == nil {
-		n.log = zap.NewNop()
-	}
 	n.ctx, n.cancel = context.WithCancelCause(context.Background())
 	n.lasting, n.end = context.WithCancel(context.Background())
-	return n, nil
-}
-
-// start brings the node up. The role has set its own handlers by now, so that a
-// peer which sees gossip support also sees what kind of node this is.
-func (n *core) start() error {
-	err := n.startGossip()
-	if err == nil {
-		err = n.route.start()
+	if machine, err = build(machineConfig); err != nil {
+		n.cancel(err)
+		n.end()
+		return nil, machine, err
 	}
+	n.machine = machine.Machine()
+	n.call(func() { err = n.machine.Start() })
 	if err == nil {
-		err = n.restore()
+		n.startLinks()
+		// Before gossip, so that a peer which sees gossip support also sees what kind of node this is.
+		n.startStreams()
+		err = n.startGossip()
 	}
 	if err != nil {
 		n.cancel(err)
-		return n.Close()
+		return nil, machine, n.Close()
 	}
-	n.gossip.open()
-	n.startSync()
-	n.startLinks()
-	n.woke()
-	n.spawn(n.watchForPauses)
-	return nil
+	return n, machine, nil
 }
 
-// Done is closed once the node is closed, or has stopped because its store failed.
+func (n *core) machineConfig(cfg Config) (c role.Config, err error) {
+	if cfg.Host == nil || cfg.Chain == nil {
+		return c, errors.New("a node needs a Host and a Chain")
+	}
+	if cfg.Heartbeat < 0 || cfg.Lag < 0 {
+		return c, fmt.Errorf("a Heartbeat of %v and a Lag of %v: neither may be negative; 0 takes the default", cfg.Heartbeat, cfg.Lag)
+	}
+	c = role.Config{
+		Driver: driver{n}, Self: cfg.Host.ID(), Chain: cfg.Chain, Route: cfg.Route, Random: cfg.Random, Logger: n.log, Store: cfg.Store,
+		Compute: role.Compute(cfg.Compute), Heartbeat: cmp.Or(cfg.Heartbeat, wire.Heartbeat(0)), Lag: cmp.Or(cfg.Lag, wire.RealLag),
+	}
+	name := cfg.Chain.SharedGenesis().Route
+	if c.Route == nil {
+		c.Route = routes.Builtin[name]
+	}
+	if c.Route == nil {
+		return c, fmt.Errorf("the genesis names the route %q, which is not built in; set Route", name)
+	}
+	if c.Random == nil {
+		c.Random = sampling.Secure()
+	}
+	if cfg.Groups != nil {
+		c.Cache = &cfg.Groups.cache
+	}
+	return c, nil
+}
+
+// step gives the machine one input, and returns the tasks that follow. The caller must see that each is worked.
+func (n *core) step(in role.Input) []task { return n.stepOn(func() role.Input { return in }) }
+
+// stepOn is step for an input that is made under the lock, and may be nil.
+func (n *core) stepOn(input func() role.Input) []task {
+	n.mu.Lock()
+	defer n.mu.Unlock()
+	if in := input(); in != nil {
+		n.machine.Step(time.Now(), in)
+	}
+	n.flushGossip()
+	tasks := n.tasks
+	n.tasks = nil
+	if n.ctx.Err() != nil {
+		return nil
+	}
+	n.running.Add(len(tasks))
+	return tasks
+}
+
+// give is step for a caller that must not wait.
+func (n *core) give(in role.Input) { n.spawn(n.step(in)) }
+
+func (n *core) spawn(tasks []task) {
+	for _, t := range tasks {
+		go n.work(t)
+	}
+}
+
+func (n *core) call(f func()) { n.give(role.Call(f)) }
+
+// follow is step for a goroutine that has nothing else to do. It takes the first task itself, and
+// the first that follows from that, and so on. Most exchanges then need no further goroutine.
+func (n *core) follow(in role.Input) { n.work(n.keepFirst(n.step(in))) }
+
+func (n *core) keepFirst(tasks []task) task {
+	if len(tasks) == 0 {
+		return nil
+	}
+	n.spawn(tasks[1:])
+	return tasks[0]
+}
+
+func (n *core) work(t task) {
+	for t != nil {
+		in := t()
+		t = nil
+		if in != nil {
+			t = n.keepFirst(n.step(in))
+		}
+		n.running.Done()
+	}
+}
+
+// do asks for a task, from within a step.
+func (n *core) do(t task) { n.tasks = append(n.tasks, t) }
+
+// await makes a call whose result comes in a later step. begin returns what calls it off, or nil.
+func await[T any](ctx context.Context, n *core, begin func(done func(T, error)) (cancel func())) (T, error) {
+	var value, none T
+	var cancel func()
+	ended := make(chan error, 1)
+	n.call(func() {
+		cancel = begin(func(result T, err error) {
+			value = result
+			ended <- err
+		})
+	})
+	select {
+	case err := <-ended:
+		return value, err
+	case <-n.ctx.Done():
+		return none, context.Cause(n.ctx)
+	case <-ctx.Done():
+	}
+	if cancel != nil {
+		n.call(cancel)
+	}
+	return none, ctx.Err()
+}
+
+// cancelled is a role.Stopper.
+type cancelled context.CancelFunc
+
+func (c cancelled) Stop() bool {
+	c()
+	return true
+}
+
+func (d driver) SetTimer(t *role.Timer) role.Stopper {
+	return time.AfterFunc(t.After, func() { d.follow(t) })
+}
+
+func (d driver) Run(j *role.Job) (stopper role.Stopper) {
+	ctx := d.ctx
+	if j.Waits {
+		var cancel context.CancelFunc
+		ctx, cancel = context.WithCancel(ctx)
+		stopper = cancelled(cancel)
+	}
+	d.do(func() role.Input {
+		j.Work(ctx)
+		return j
+	})
+	return stopper
+}
+
+func (d driver) Emit(e Event) {
+	if d.onEvent != nil {
+		d.onEvent(e)
+	}
+}
+
+func (d driver) Fail(err error) {
+	d.cancel(err)
+	if d.onStop != nil {
+		d.onStop(err)
+	}
+}
+
+// Done is closed once the node is closed, or has stopped because its store, its strategy or its route failed.
 func (n *core) Done() <-chan struct{} { return n.ctx.Done() }
 
 // Close stops the node and waits for it. It returns the error that had already
 // stopped the node, if any.
 func (n *core) Close() error {
-	n.closing.Lock()
-	n.cancel(errClosed)
-	n.closing.Unlock()
+	n.call(func() {
+		n.cancel(errClosed)
+		n.machine.Stop()
+	})
 	n.running.Wait()
 	n.end()
 	if cause := context.Cause(n.ctx); !errors.Is(cause, errClosed) {
@@ -149,78 +251,16 @@ func (n *core) Close() error {
 
 // Status returns the node's state.
 func (n *core) Status() Status {
-	status := Status{Links: len(n.host.Network().Peers()), Ready: n.allLinked() && n.tier.gossipReady(), FullNodes: n.tier.fullNodes()}
-	status.Deaf = n.deafSince(time.Time{})
-	n.table.Lock()
-	defer n.table.Unlock()
-	status.LatestSlot, status.LatestVerdict = n.table.latest, n.table.latestVerdict
+	var s role.Status
+	n.call(func() { s = n.machine.Status() })
+	status := Status{Deaf: s.Deaf, Links: len(n.host.Network().Peers()), FullNodes: len(s.FullNodes), LatestSlot: s.LatestSlot, LatestVerdict: s.LatestVerdict}
+	switch tier := n.machine.Tier; tier {
+	case role.Source:
+		status.FullNodes = len(n.gossip.headers.ListPeers())
+		status.Ready = s.Linked && (!s.Publishes || status.FullNodes > 0)
+	case role.Leaf, role.Hub:
+		// A leaf takes a mesh that is full without its full nodes.
+		status.Ready = s.Linked && n.gossip.watch.meshed(s.FullNodes, tier == role.Leaf)
+	}
 	return status
-}
-
-// enter admits work that Close must wait for. The caller ends it with running.Done.
-func (n *core) enter() bool {
-	n.closing.Lock()
-	defer n.closing.Unlock()
-	if n.ctx.Err() != nil {
-		return false
-	}
-	n.running.Add(1)
-	return true
-}
-
-func (n *core) spawn(work func()) {
-	if n.enter() {
-		go func() {
-			defer n.running.Done()
-			work()
-		}()
-	}
-}
-
-// after spawns work once some time has passed. Its timer does not keep a closed node in memory.
-func (n *core) after(d time.Duration, work func()) {
-	due, cancel := context.WithTimeout(n.ctx, d)
-	context.AfterFunc(due, func() {
-		cancel()
-		n.spawn(work)
-	})
-}
-
-// save stops the node if its store fails: acting on what a restart would forget
-// could mean a second draw or a second signature.
-func (n *core) save(table string, slot uint64, value []byte) bool {
-	return n.check(n.store.Put(table, slot, value))
-}
-
-func (n *core) check(storeErr error) bool {
-	if storeErr != nil {
-		n.cancel(fmt.Errorf("the store failed: %w", storeErr))
-	}
-	return storeErr == nil
-}
-
-func (n *core) emit(e Event) {
-	if e.At.IsZero() {
-		e.At = time.Now()
-	}
-	if n.onEvent != nil {
-		n.onEvent(e)
-	}
-}
-
-// signal wakes the reader of a channel of capacity one, without waiting for it.
-func signal(c chan struct{}) {
-	select {
-	case c <- struct{}{}:
-	default:
-	}
-}
-
-func closed(c <-chan struct{}) bool {
-	select {
-	case <-c:
-		return true
-	default:
-		return false
-	}
 }

@@ -10,14 +10,15 @@ import (
 	"time"
 
 	"github.com/pcmtnet/pcmtnet/internal/net/memnet"
+	"github.com/pcmtnet/pcmtnet/internal/protocol/role"
 	"github.com/pcmtnet/pcmtnet/internal/protocol/wire"
 )
 
 // wake has a node find that it has not run for a while, since virtual time cannot stop one.
 func (p *process) wake(after time.Duration) {
-	p.core.pauses.Lock()
-	defer p.core.pauses.Unlock()
-	p.core.pauses.looked = time.Now().Add(-after)
+	p.core.mu.Lock()
+	defer p.core.mu.Unlock()
+	p.core.machine.Step(time.Now().Add(-after), role.Call(func() { p.core.machine.Woke() }))
 }
 
 func TestAPausedNodeTriesAgainWithTheSamePositions(t *testing.T) {
@@ -68,7 +69,7 @@ func TestAPausedNodePassesOverSlotsThatLeftTheHistoryMeanwhile(t *testing.T) {
 		light := w.light(nil)
 		time.Sleep(time.Minute)
 		light.wake(time.Minute)
-		light.core.woke()
+		light.core.call(func() { light.core.machine.Woke() })
 		const last = 5 * history
 		for slot := uint64(1); slot <= last; slot++ {
 			var server Server

@@ -4,158 +4,226 @@ import (
 	"context"
 	"errors"
 	"log/slog"
-	"slices"
 
 	pubsub "github.com/libp2p/go-libp2p-pubsub"
 	"github.com/libp2p/go-libp2p/core/peer"
 	"go.uber.org/zap"
 
 	"github.com/pcmtnet/pcmtnet/fraudproof"
+	"github.com/pcmtnet/pcmtnet/internal/protocol/role"
 	"github.com/pcmtnet/pcmtnet/internal/protocol/wire"
 )
 
 // gossipQueue replaces queues of 32, which lose messages that come in a burst.
 const gossipQueue = 256
 
-// gossip spreads headers and proofs, each verified before it is passed on.
+var errRefusedGossip = errors.New("the peer is over its allowance")
+
+// gossip spreads headers, proofs and the route's messages, each settled by the machine before it is passed on.
 type gossip struct {
-	headers, proofs *pubsub.Topic
-	watch           *gossipWatch
-	// opened holds messages back until the table is restored.
-	opened chan struct{}
+	headers *pubsub.Topic
+	topics  map[role.Topic]*pubsub.Topic
+	watch   *gossipWatch
+	// routed is the gossipsub of the route's topics, or nil.
+	routed *pubsub.PubSub
+	// started holds the node's own messages back until all of the above is set.
+	started chan struct{}
+
+	// These belong to the steps: what the present one has published, and the messages that wait to be settled.
+	published []published
+	settling  map[*role.Gossip]chan role.Validation
 }
 
-func (g *gossip) open() { close(g.opened) }
+type published struct {
+	topic role.Topic
+	data  []byte
+}
+
+func newGossip() gossip {
+	return gossip{topics: map[role.Topic]*pubsub.Topic{}, started: make(chan struct{}), settling: map[*role.Gossip]chan role.Validation{}}
+}
 
 func (n *core) startGossip() error {
-	n.gossip.opened = make(chan struct{})
+	if n.machine.Tier == role.Mute {
+		return nil
+	}
 	n.gossip.watch = newGossipWatch(n)
 	ps, err := pubsub.NewGossipSub(n.ctx, gossipHost{n.host, n}, n.gossipOptions()...)
 	if err != nil {
 		return err
 	}
-	if n.gossip.headers, err = n.join(ps, wire.Headers, n.takeHeader); err != nil {
+	// Inline, so that a peer's messages are taken in their order.
+	id, inline := n.machine.Chain.ID(), pubsub.WithValidatorInline(true)
+	if err := n.join(ps, role.Headers, wire.Headers.Topic(id), inline); err != nil {
 		return err
 	}
-	n.gossip.proofs, err = n.join(ps, wire.Proofs, n.takeProof)
-	return err
+	if err := n.join(ps, role.Proofs, wire.Proofs.Topic(id), inline); err != nil {
+		return err
+	}
+	n.gossip.headers = n.gossip.topics[role.Headers]
+	if err := n.joinRouted(); err != nil {
+		return err
+	}
+	close(n.gossip.started)
+	return nil
+}
+
+func (n *core) gossipParams() pubsub.GossipSubParams {
+	params := pubsub.DefaultGossipSubParams()
+	params.HeartbeatInterval = n.machine.Heartbeat
+	params.Connectors = 0 // they serve peer exchange, which is off
+	return params
 }
 
 func (n *core) gossipOptions() []pubsub.Option {
-	params := pubsub.DefaultGossipSubParams()
-	params.HeartbeatInterval = n.waits.heartbeat
-	params.Connectors = 0 // they serve peer exchange, which is off
+	c, params := n.machine.Chain, n.gossipParams()
 	// Declining a header takes as many messages as getting it twice. For proofs it pays.
-	params.IDontWantMessageThreshold = n.chain.MaxHeaderSize() + 1
-	n.tier.tune(&params)
-	id := n.chain.ID()
-	return append(wire.GossipOptions(fraudproof.MaxSize(n.chain)),
+	params.IDontWantMessageThreshold = c.MaxHeaderSize() + 1
+	if n.machine.Tier == role.Hub {
+		// A light node with one honest full node then gets every proof, not just probably.
+		const everyPeer = 1 << 20
+		params.Dlo, params.D, params.Dhi, params.Dlazy = everyPeer, everyPeer, everyPeer, everyPeer
+	}
+	others := outsiders{core: n}
+	if topics := n.machine.Topics(); topics != nil {
+		others.with = topics.NewsWith
+	}
+	return append(wire.GossipOptions(fraudproof.MaxSize(c)),
 		pubsub.WithGossipSubParams(params),
 		pubsub.WithFloodPublish(true),
 		pubsub.WithPeerOutboundQueueSize(gossipQueue),
 		pubsub.WithValidateQueueSize(gossipQueue),
 		pubsub.WithValidateWorkers(1),
-		pubsub.WithSubscriptionFilter(pubsub.NewAllowlistSubscriptionFilter(wire.Headers.Topic(id), wire.Proofs.Topic(id))),
-		pubsub.WithBlacklist(outsiders{n, n.route.sharesNews}),
-		pubsub.WithAppSpecificRpcInspector(n.inspect),
+		pubsub.WithSubscriptionFilter(pubsub.NewAllowlistSubscriptionFilter(wire.Headers.Topic(c.ID()), wire.Proofs.Topic(c.ID()))),
+		pubsub.WithBlacklist(others),
+		n.inspector(func(from peer.ID, rpc *pubsub.RPC) bool {
+			return n.machine.AdmitNews(from, len(rpc.Publish), n.gossip.watch.hasProof(rpc))
+		}),
 		pubsub.WithRawTracer(n.gossip.watch),
 		pubsub.WithLogger(slog.New(slog.DiscardHandler)),
 	)
 }
 
-func (n *core) join(ps *pubsub.PubSub, protocol wire.Protocol, take func([]byte, origin) (bool, error)) (*pubsub.Topic, error) {
-	name := protocol.Topic(n.chain.ID())
-	topic, err := ps.Join(name)
-	if err != nil || !n.tier.listens() {
-		return topic, err
-	}
-	validate := func(_ context.Context, from peer.ID, m *pubsub.Message) pubsub.ValidationResult {
-		return n.validate(from, func() (bool, error) {
-			news, err := take(m.Data, gossiped)
-			if news {
-				n.syncer.noteNews(gossiped)
-			}
-			return news, err
-		})
-	}
-	if err := ps.RegisterTopicValidator(name, validate, pubsub.WithValidatorInline(true)); err != nil {
-		return nil, err
-	}
-	// The validator takes each message, so nothing needs to be delivered.
-	_, err = topic.Relay()
-	return topic, err
+// inspector has the machine admit a peer's messages before they count as seen.
+func (n *core) inspector(admit func(peer.ID, *pubsub.RPC) bool) pubsub.Option {
+	return pubsub.WithAppSpecificRpcInspector(func(from peer.ID, rpc *pubsub.RPC) error {
+		admitted := len(rpc.Publish) == 0 || !n.machine.Tier.Honest()
+		if !admitted {
+			n.call(func() { admitted = admit(from, rpc) })
+		}
+		if !admitted {
+			return errRefusedGossip
+		}
+		return nil
+	})
 }
 
-// validate passes a message on if take finds it valid, and news.
-func (n *core) validate(from peer.ID, take func() (bool, error)) pubsub.ValidationResult {
+func (n *core) join(ps *pubsub.PubSub, topic role.Topic, name string, options ...pubsub.ValidatorOpt) (err error) {
+	if n.gossip.topics[topic], err = ps.Join(name); err != nil || n.machine.Tier == role.Source {
+		return err
+	}
+	validate := func(_ context.Context, from peer.ID, m *pubsub.Message) pubsub.ValidationResult {
+		return n.validate(from, topic, m)
+	}
+	if err := ps.RegisterTopicValidator(name, validate, options...); err != nil {
+		return err
+	}
+	// The validator takes each message, so nothing needs to be delivered.
+	_, err = n.gossip.topics[topic].Relay()
+	return err
+}
+
+func (n *core) validate(from peer.ID, topic role.Topic, m *pubsub.Message) pubsub.ValidationResult {
 	if from == n.host.ID() {
 		return pubsub.ValidationAccept
 	}
-	if !n.enter() {
-		return pubsub.ValidationIgnore
-	}
-	defer n.running.Done()
+	g, settled := &role.Gossip{From: from, Topic: topic, Data: m.Data}, make(chan role.Validation, 1)
+	n.spawn(n.stepOn(func() role.Input {
+		if n.ctx.Err() != nil {
+			return nil
+		}
+		n.gossip.settling[g] = settled
+		return g
+	}))
+	validation := role.Ignore
 	select {
-	case <-n.gossip.opened:
+	case validation = <-settled:
 	case <-n.ctx.Done():
+	}
+	switch validation {
+	case role.Pass:
+		m.Data = g.Data
+		return pubsub.ValidationAccept
+	case role.Reject:
+		return pubsub.ValidationReject
+	default:
 		return pubsub.ValidationIgnore
 	}
-	news, err := take()
-	switch {
-	case errors.Is(err, wire.ErrInvalid):
-		n.blame(from, err)
-		return pubsub.ValidationReject
-	case errors.Is(err, errEarly):
-		n.log.Warn("a header comes from the future; is this machine's clock behind?", zap.Stringer("peer", from))
-	case news:
-		return pubsub.ValidationAccept
-	}
-	return pubsub.ValidationIgnore
 }
 
-// inspect applies a peer's allowance before its messages count as seen. In the
-// validator, a peer over its allowance could bury a real proof by sending it first.
-func (n *core) inspect(from peer.ID, rpc *pubsub.RPC) error {
-	if len(rpc.Publish) == 0 {
+func (d driver) Settle(g *role.Gossip, v role.Validation) {
+	d.gossip.settling[g] <- v
+	delete(d.gossip.settling, g)
+}
+
+func (d driver) Publish(topic role.Topic, data []byte) {
+	d.gossip.published = append(d.gossip.published, published{topic, data})
+}
+
+// flushGossip publishes a step's messages: news in its order, and then the route's as one batch.
+func (n *core) flushGossip() {
+	messages := n.gossip.published
+	if len(messages) == 0 {
+		return
+	}
+	n.gossip.published = nil
+	n.do(func() role.Input {
+		select {
+		case <-n.gossip.started:
+			n.publish(messages)
+		case <-n.ctx.Done():
+		}
 		return nil
-	}
-	source := slices.Contains(n.tier.gossipSources(), from)
-	if !n.admit(from, len(rpc.Publish)) {
-		if source && !n.guard.banned(from) {
-			n.doubtGossip()
-		}
-		return errFlood
-	}
-	if source {
-		n.deafness.noteGossip()
-		n.syncer.noteNews(gossiped) // also if a poll was faster, or polling would never end
-		if !n.gossip.watch.hasProof(rpc) {
-			n.hearing(from).noteHeader()
-		}
-	}
-	return nil
+	})
 }
 
-func (n *core) publish(protocol wire.Protocol, data []byte) {
-	topic := n.gossip.headers
-	if protocol == wire.Proofs {
-		topic = n.gossip.proofs
-	}
-	n.spawn(func() {
-		if err := topic.Publish(n.ctx, data); err != nil && n.ctx.Err() == nil {
-			n.log.Error("cannot publish", zap.String("message", string(protocol)), zap.Error(err))
+func (n *core) publish(messages []published) {
+	var batch pubsub.MessageBatch
+	batched := false
+	for _, m := range messages {
+		var err error
+		topic := n.gossip.topics[m.topic]
+		if m.topic < 0 {
+			err = topic.Publish(n.ctx, m.data)
+		} else {
+			err = topic.AddToBatch(n.ctx, &batch, m.data)
+			batched = true
 		}
-	})
+		if err != nil && n.ctx.Err() == nil {
+			n.log.Error("cannot publish", zap.Stringer("topic", topic), zap.Error(err))
+		}
+	}
+	if batched {
+		_ = n.gossip.routed.PublishBatch(&batch) // fails only for another router
+	}
 }
 
 // outsiders are the peers that a node does not gossip with.
 type outsiders struct {
 	*core
+	// with is the route's, and may be nil.
 	with func(peer.ID) bool
 }
 
 func (outsiders) Add(peer.ID) bool { return false }
 
 func (o outsiders) Contains(id peer.ID) bool {
-	return id != o.host.ID() && id != "" && (!o.tier.gossipsWith(id) || !o.with(id))
+	if id == o.host.ID() || id == "" {
+		return false
+	}
+	takes := o.machine.GossipsWith(id)
+	if takes && o.with != nil {
+		o.call(func() { takes = o.machine.Takes(o.with, id) })
+	}
+	return !takes
 }

@@ -10,27 +10,17 @@ import (
 	"github.com/libp2p/go-libp2p/core/peer"
 	"github.com/libp2p/go-libp2p/core/protocol"
 	"github.com/multiformats/go-multistream"
-	"go.uber.org/zap"
 
 	"github.com/pcmtnet/pcmtnet/internal/net/wait"
+	"github.com/pcmtnet/pcmtnet/internal/protocol/role"
 )
 
 // Gossipsub tells a peer its subscriptions once, and forgets the peer's whenever a
 // stream to it dies. If the two stay connected, they never hear each other again.
 // Only a new connection starts both directions afresh, so the repair is to hang up.
 
-// hangUp closes the present connections to a peer. Whichever side wants the link dials again.
-func (n *core) hangUp(id peer.ID, why string) {
-	if !n.isConnected(id) {
-		return
-	}
-	conns := n.host.Network().ConnsToPeer(id)
-	n.spawn(func() {
-		n.log.Info("hanging up to restart gossip", zap.Stringer("peer", id), zap.String("why", why))
-		for _, c := range conns {
-			_ = c.Close()
-		}
-	})
+func (n *core) restartGossip(id peer.ID, why string) {
+	n.call(func() { n.machine.RestartGossip(id, why) })
 }
 
 // gossipHost is the node's host as gossipsub gets it.
@@ -45,7 +35,7 @@ func (h gossipHost) NewStream(ctx context.Context, id peer.ID, protocols ...prot
 		return patientStream{s}, nil
 	}
 	if !errors.Is(err, multistream.ErrNotSupported[protocol.ID]{}) && !errors.Is(err, network.ErrNoConn) {
-		h.node.hangUp(id, "a gossip stream did not open")
+		h.node.restartGossip(id, "a gossip stream did not open")
 	}
 	return nil, err
 }
@@ -56,28 +46,25 @@ type patientStream struct{ network.Stream }
 
 func (patientStream) SetWriteDeadline(time.Time) error { return nil }
 
-// closeDeadConns closes those of a peer's other connections that no longer answer.
-// A peer that lost its end dials again, while streams would go on using the old one.
-func (n *core) closeDeadConns(fresh network.Conn) {
-	for _, old := range n.host.Network().ConnsToPeer(fresh.RemotePeer()) {
-		if old == fresh {
-			continue
+// closeIfDead closes a peer's older connection if it no longer answers. A peer that
+// lost its end dials again, while streams would go on using the old one.
+func (n *core) closeIfDead(old, fresh network.Conn) {
+	ctx, giveUp := context.WithCancel(n.ctx)
+	// The fresh connection shows how long an answer takes.
+	n.do(func() role.Input {
+		const margin = 4
+		if began := time.Now(); answers(ctx, fresh) && wait.Sleep(ctx, margin*time.Since(began)+n.machine.Heartbeat/2+role.ShortestPause) {
+			giveUp()
 		}
-		n.spawn(func() {
-			ctx, giveUp := context.WithCancel(n.ctx)
-			defer giveUp()
-			// The fresh connection shows how long an answer takes.
-			n.spawn(func() {
-				const margin = 4
-				if began := time.Now(); answers(ctx, fresh) && wait.Sleep(ctx, margin*time.Since(began)+n.relinkPause()+shortestPause) {
-					giveUp()
-				}
-			})
-			if !answers(ctx, old) && !fresh.IsClosed() && n.ctx.Err() == nil {
-				_ = old.Close()
-			}
-		})
-	}
+		return nil
+	})
+	n.do(func() role.Input {
+		defer giveUp()
+		if !answers(ctx, old) && !fresh.IsClosed() && n.ctx.Err() == nil {
+			_ = old.Close()
+		}
+		return nil
+	})
 }
 
 // answers reports whether the far end reacts to a new stream. Every libp2p host greets one, or resets it.

@@ -21,7 +21,7 @@ type gossipWatch struct {
 }
 
 func newGossipWatch(n *core) *gossipWatch {
-	headers, proofs, proofTopic := n.traffic.of(wire.Headers), n.traffic.of(wire.Proofs), wire.Proofs.Topic(n.chain.ID())
+	headers, proofs, proofTopic := n.traffic.of(wire.Headers), n.traffic.of(wire.Proofs), wire.Proofs.Topic(n.machine.Chain.ID())
 	ofTopic := func(topic string) *counter {
 		if topic == proofTopic {
 			return proofs
@@ -68,7 +68,7 @@ func (w *gossipWatch) Prune(id peer.ID, topic string) {
 }
 
 func (w *gossipWatch) OnClosedOutboundStream(id peer.ID) {
-	w.node.hangUp(id, "a gossip stream ended")
+	w.node.restartGossip(id, "a gossip stream ended")
 	w.mu.Lock()
 	defer w.mu.Unlock()
 	delete(w.headerMesh, id)
@@ -78,13 +78,13 @@ func (w *gossipWatch) OnClosedOutboundStream(id peer.ID) {
 // DropRPC is called when a peer's queue is full. The peer would take the headers after a lost proof for a sign that there is none.
 func (w *gossipWatch) DropRPC(rpc *pubsub.RPC, to peer.ID) {
 	if w.hasProof(rpc) {
-		w.node.hangUp(to, "a proof did not fit into its queue")
+		w.node.restartGossip(to, "a proof did not fit into its queue")
 	}
 }
 
 func (w *gossipWatch) RejectMessage(_ *pubsub.Message, reason string) {
 	if reason == pubsub.RejectValidationQueueFull {
-		w.node.doubtGossip()
+		w.node.call(w.node.machine.DoubtGossip)
 	}
 }
 

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"context"
 	"crypto/ed25519"
+	"errors"
 	"slices"
 	"sync"
 	"testing"
@@ -30,6 +31,17 @@ const (
 	window  = 6 * time.Second
 	history = 8
 )
+
+// The limits that package role documents.
+const (
+	banTime        = 10 * time.Minute
+	leastAllowance = 64
+	penaltyLimit   = 100
+	maxDraws       = 3
+	lightSources   = 2
+)
+
+var errNoBlock = errors.New("the block is not here")
 
 // The hosts of a test, by their index, which also makes their key.
 const (

@@ -138,7 +138,7 @@ func TestAFullNodeThatStallsHoldsUpNoOther(t *testing.T) {
 }
 
 var streamProtocols = []wire.Protocol{
-	wire.Sample, wire.Fetch, wire.Await, wire.Offer, wire.Sync, wire.Tell, wire.Register, wire.Disperse, wire.Certify, wire.Ancestor, wire.Slice, wire.Custody,
+	wire.Sample, wire.Fetch, wire.Await, wire.Offer, wire.Sync, wire.Tell, wire.Register, wire.Disperse, wire.Certify, wire.Ancestor, "slice", "custody",
 }
 
 // blockMark stands in fuzz inputs for the id of the block, which a fuzzer would never guess.

@@ -1,6 +1,7 @@
 package node
 
 import (
+	"bytes"
 	"context"
 	"errors"
 	"slices"
@@ -9,7 +10,11 @@ import (
 	"testing"
 	"time"
 
+	"github.com/libp2p/go-libp2p/core/host"
+
+	"github.com/pcmtnet/pcmtnet/chain"
 	"github.com/pcmtnet/pcmtnet/fraudproof"
+	"github.com/pcmtnet/pcmtnet/internal/protocol/role"
 	"github.com/pcmtnet/pcmtnet/internal/protocol/store"
 	"github.com/pcmtnet/pcmtnet/internal/protocol/wire"
 	"github.com/pcmtnet/pcmtnet/scheme"
@@ -153,27 +158,38 @@ func TestRetentionIsBounded(t *testing.T) {
 		full, light := w.full(nil), w.light(nil)
 		settle()
 		const last = 100
+		var ids []chain.Hash
 		for slot := uint64(1); slot <= last; slot++ {
-			w.publish(producer, slot, w.block("abc"), nil)
+			ids = append(ids, w.publish(producer, slot, w.block("abc"), nil).ID())
 			time.Sleep(time.Second)
 		}
 		// The history, and as many slots again as two fraud windows last.
 		const most = history + 2*int(window/time.Second) + 2
-		for _, p := range []*process{first, full, light} {
+		stranger := w.stranger(fullAt)
+		for at, p := range map[int]*process{producerAt: first, fullAt: full, lightAt: light} {
 			stored := 0
-			must(0, p.store.Each(headerTable, func(uint64, []byte) error { stored++; return nil }))
-			inventory, _ := p.core.inventoryFor(&hearing{})
-			if kept := len(inventory.Held); kept != history || stored < history || stored > most {
+			must(0, p.store.Each(role.HeaderTable, func(uint64, []byte) error { stored++; return nil }))
+			must(0, stranger.Connect(w.Context(), *host.InfoFromHost(p.host)))
+			items := bytes.NewReader(w.exchange(stranger, at, wire.Sync, frame(&wire.Inventory{})))
+			kept := 0
+			for ; items.Len() > 0; kept++ {
+				must(wire.Read(items, &wire.Item{}, items.Len()))
+			}
+			if kept != history || stored < history || stored > most {
 				t.Errorf("%d slots in the history, %d in the store", kept, stored)
 			}
 		}
-		f := full.core.role.(*Full)
-		f.mu.Lock()
-		defer f.mu.Unlock()
-		producer.mu.Lock()
-		defer producer.mu.Unlock()
-		if len(f.blocks) > most || len(producer.servers) > most {
-			t.Errorf("%d blocks and %d servers are held", len(f.blocks), len(producer.servers))
+		blocks, servers := 0, 0
+		for _, id := range ids {
+			if len(w.exchange(stranger, fullAt, wire.Fetch, frame(&wire.Symbols{Block: id[:], Numbers: []uint32{0}}))) > 0 {
+				blocks++
+			}
+			if producer.Server(id) != nil {
+				servers++
+			}
+		}
+		if min(blocks, servers) < history || max(blocks, servers) > most {
+			t.Errorf("%d blocks and %d servers are held", blocks, servers)
 		}
 	})
 }
@@ -197,7 +213,7 @@ func TestALightNodeThatCannotStoreItsDrawStopsWithoutSampling(t *testing.T) {
 	inWorld(t, false, func(w *world) {
 		_, producer := w.producer(nil)
 		p, cfg := w.process(lightAt, nil)
-		cfg.Store = failingStore{p.store, drawTable}
+		cfg.Store = failingStore{p.store, role.DrawTable}
 		light := must(NewLight(cfg, LightConfig{Samples: 5}))
 		w.publish(producer, 1, w.block("abc"), func(context.Context, Request) (Reply, error) {
 			t.Error("it sampled")

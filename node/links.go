@@ -2,213 +2,195 @@ package node
 
 import (
 	"context"
-	"maps"
 	"slices"
-	"sync"
 	"time"
 
 	"github.com/libp2p/go-libp2p/core/network"
 	"github.com/libp2p/go-libp2p/core/peer"
 	"go.uber.org/zap"
 
-	"github.com/pcmtnet/pcmtnet/internal/net/wait"
+	"github.com/pcmtnet/pcmtnet/internal/net/meter"
+	"github.com/pcmtnet/pcmtnet/internal/protocol/role"
+	"github.com/pcmtnet/pcmtnet/internal/protocol/wire"
 )
 
-const (
-	// A dial that runs out of time gets twice as much the next time, since a handshake takes several round trips.
-	minDialTime = 15 * time.Second
-	maxDialTime = 24 * time.Hour
-	// maxPoolPeers bounds the work that peers cause by calling themselves full nodes.
-	maxPoolPeers = 64
-	protectTag   = "pcmtnet"
-)
+const protectTag = "pcmtnet"
 
-// links keeps a node connected to its peers.
+// links holds the connections that the machine has been told of, and where its peers are.
 type links struct {
-	sync.Mutex
-	wanted  map[peer.ID]peer.AddrInfo
-	full    []peer.ID
-	light   []peer.ID
-	callers []peer.ID // full nodes that dialled this one
-	dialing map[peer.ID]bool
+	wanted map[peer.ID]peer.AddrInfo
+	conns  map[peer.ID][]conn
+	// closed is the bytes that connections brought which are no more.
+	closed int64
 }
 
-func newLinks() links { return links{dialing: map[peer.ID]bool{}} }
+type conn struct {
+	network.Conn
+	// meter is nil if the host has none.
+	meter meter.Meter
+}
+
+func newLinks() links { return links{conns: map[peer.ID][]conn{}} }
 
 // SetPeers replaces the peers that the node dials. It cuts no link.
 func (n *core) SetPeers(peers Peers) {
-	wanted := map[peer.ID]peer.AddrInfo{}
-	add := func(infos ...peer.AddrInfo) (ids []peer.ID) {
+	producer, ledger := n.machine.Sources()
+	known := map[peer.ID]peer.AddrInfo{}
+	list := func(infos ...peer.AddrInfo) (ids []peer.ID) {
 		for _, info := range infos {
-			if _, repeated := wanted[info.ID]; !repeated && info.ID != n.host.ID() {
-				wanted[info.ID] = info
-				ids = append(ids, info.ID)
+			if _, repeated := known[info.ID]; !repeated {
+				known[info.ID] = info
 			}
+			ids = append(ids, info.ID)
 		}
 		return ids
 	}
-	add(n.route.sources(peers)...)
-	full, light := add(peers.Full...), add(peers.Light...)
-
-	n.links.Lock()
-	before := n.links.wanted
-	n.links.wanted, n.links.full, n.links.light = wanted, full, light
-	n.links.Unlock()
-	for id := range before {
-		if _, kept := wanted[id]; !kept {
+	named := role.Peers{Producer: len(peers.Producer) > 0, Ledger: len(peers.Ledger) > 0 && ledger != producer}
+	if named.Producer {
+		list(peer.AddrInfo{ID: producer, Addrs: peers.Producer})
+	}
+	if named.Ledger {
+		list(peer.AddrInfo{ID: ledger, Addrs: peers.Ledger})
+	}
+	named.Full = list(peers.Full...)
+	named.Light = list(peers.Light...)
+	n.call(func() {
+		before := n.links.wanted
+		n.links.wanted = map[peer.ID]peer.AddrInfo{}
+		for _, id := range n.machine.SetPeers(named) {
+			n.links.wanted[id] = known[id]
+			n.host.ConnManager().Protect(id, protectTag)
+			delete(before, id)
+		}
+		for id := range before {
 			n.host.ConnManager().Unprotect(id, protectTag)
 		}
-	}
-	for id := range wanted {
-		if _, known := before[id]; !known {
-			n.host.ConnManager().Protect(id, protectTag)
-			n.keepLinked(id)
-		}
-	}
+	})
 }
 
 func (n *core) startLinks() {
 	watcher := &network.NotifyBundle{
 		ConnectedF:    func(_ network.Network, c network.Conn) { n.onConnected(c) },
-		DisconnectedF: func(_ network.Network, c network.Conn) { n.onDisconnected(c.RemotePeer()) },
+		DisconnectedF: func(_ network.Network, c network.Conn) { n.onDisconnected(c) },
 	}
 	n.host.Network().Notify(watcher)
 	context.AfterFunc(n.ctx, func() { n.host.Network().StopNotify(watcher) })
+	for _, c := range n.host.Network().Conns() {
+		n.onConnected(c)
+	}
 }
 
 func (n *core) onConnected(c network.Conn) {
 	id := c.RemotePeer()
-	if n.guard.banned(id) {
-		n.spawn(func() { _ = c.Close() })
-		return
-	}
-	n.closeDeadConns(c)
-	if n.wants(id) || n.route.holdsShares(id) {
-		n.unsettle()
-	}
-}
-
-func (n *core) onDisconnected(id peer.ID) {
-	if !n.isConnected(id) {
-		n.traffic.unlinked(id)
-	}
-	if n.wants(id) {
-		n.hearing(id).noteUnlinked()
-		n.keepLinked(id)
-	}
-}
-
-func (n *core) wants(id peer.ID) bool {
-	n.links.Lock()
-	defer n.links.Unlock()
-	_, wanted := n.links.wanted[id]
-	return wanted
-}
-
-// keepLinked dials a peer until it is connected or no longer wanted.
-func (n *core) keepLinked(id peer.ID) {
-	n.links.Lock()
-	defer n.links.Unlock()
-	if n.links.dialing[id] {
-		return
-	}
-	n.links.dialing[id] = true
-	n.spawn(func() {
-		if n.isConnected(id) {
-			n.unsettle()
+	n.spawn(n.stepOn(func() role.Input {
+		others := n.links.conns[id]
+		if c.IsClosed() || slices.ContainsFunc(others, func(other conn) bool { return other.Conn == c }) {
+			return nil
 		}
-		limit := max(minDialTime, n.timing.SampleTimeout)
-		for info, ok := n.nextDial(id); ok; info, ok = n.nextDial(id) {
-			if timedOut := n.dial(info, limit); timedOut {
-				limit = min(2*limit, maxDialTime)
-			}
-			// Also after a success, or a peer that hangs up at once would be dialled in a tight loop.
-			if !wait.Sleep(n.ctx, n.relinkPause()) {
-				return
+		fresh := conn{Conn: c}
+		c.As(&fresh.meter)
+		n.links.conns[id] = append(others, fresh)
+		for _, old := range others {
+			n.closeIfDead(old, c)
+		}
+		return role.LinkUp{Peer: id}
+	}))
+}
+
+func (n *core) onDisconnected(c network.Conn) {
+	id := c.RemotePeer()
+	n.spawn(n.stepOn(func() role.Input {
+		var left []conn
+		for _, other := range n.links.conns[id] {
+			if other.Conn != c {
+				left = append(left, other)
+			} else if other.meter != nil {
+				n.links.closed += other.meter.Reading().Received
 			}
 		}
+		n.links.conns[id] = left
+		if len(left) == 0 {
+			delete(n.links.conns, id)
+			n.traffic.unlinked(id)
+		}
+		return role.LinkDown{Peer: id, Last: len(left) == 0}
+	}))
+}
+
+func (d driver) Dial(id peer.ID, limit time.Duration) {
+	d.do(func() role.Input {
+		d.mu.Lock()
+		info := d.links.wanted[id]
+		d.mu.Unlock()
+		info.ID = id
+		ctx, cancel := context.WithTimeout(d.ctx, limit)
+		defer cancel()
+		// Forced, or the swarm's growing backoff would outlast a healed partition.
+		if err := d.host.Connect(network.WithForceDirectDial(ctx, "wanted peer"), info); err != nil {
+			d.log.Debug("cannot reach a peer", zap.Stringer("peer", info), zap.Error(err))
+			return role.Dialed{Peer: id, TimedOut: ctx.Err() != nil}
+		}
+		d.log.Info("linked", zap.Stringer("peer", id))
+		return role.Dialed{Peer: id}
 	})
 }
 
-func (n *core) nextDial(id peer.ID) (peer.AddrInfo, bool) {
-	n.links.Lock()
-	defer n.links.Unlock()
-	info, wanted := n.links.wanted[id]
-	if !wanted || n.isConnected(id) {
-		delete(n.links.dialing, id)
-		return info, false
-	}
-	return info, true
-}
-
-func (n *core) dial(info peer.AddrInfo, limit time.Duration) (timedOut bool) {
-	if n.guard.banned(info.ID) {
-		return false
-	}
-	ctx, cancel := context.WithTimeout(n.ctx, limit)
-	defer cancel()
-	// Forced, or the swarm's growing backoff would outlast a healed partition.
-	if err := n.host.Connect(network.WithForceDirectDial(ctx, "wanted peer"), info); err != nil {
-		n.log.Debug("cannot reach a peer", zap.Stringer("peer", info), zap.Error(err))
-		return ctx.Err() != nil
-	}
-	n.log.Info("linked", zap.Stringer("peer", info.ID))
-	return false
-}
-
-// noteFullNode lets two full nodes pool symbols whichever of them dialled.
-func (n *core) noteFullNode(id peer.ID) {
-	n.links.Lock()
-	defer n.links.Unlock()
-	callers := n.connected(n.links.callers)
-	if len(callers) < maxPoolPeers && !slices.Contains(callers, id) {
-		n.links.callers = append(callers, id)
+// HangUp closes the present connections to a peer. Whichever side wants the link dials again.
+func (d driver) HangUp(id peer.ID) {
+	for _, c := range d.links.conns[id] {
+		d.do(func() role.Input {
+			_ = c.Close()
+			return nil
+		})
 	}
 }
 
-func (n *core) fullPeers() []peer.ID {
-	n.links.Lock()
-	defer n.links.Unlock()
-	peers := slices.Clone(n.links.full)
-	for _, id := range n.links.callers {
-		if !slices.Contains(peers, id) {
-			peers = append(peers, id)
+func (d driver) Probe(id peer.ID) role.Stopper {
+	ctx, cancel := context.WithCancel(d.ctx)
+	for _, c := range d.links.conns[id] {
+		d.do(func() role.Input {
+			if answers(ctx, c) {
+				return role.Probed{Peer: id}
+			}
+			return nil
+		})
+	}
+	return cancelled(cancel)
+}
+
+// IsFull may also be called outside a step.
+func (d driver) IsFull(id peer.ID) bool {
+	protocols, _ := d.host.Peerstore().GetProtocols(id)
+	return slices.Contains(protocols, wire.Await.ID())
+}
+
+func (d driver) RoundTrip(id peer.ID) (longest time.Duration) {
+	for _, c := range d.links.conns[id] {
+		longest = max(longest, meter.RoundTrip(c.Conn))
+	}
+	return longest
+}
+
+func (d driver) Reading(id peer.ID) (role.Reading, bool) { return read(d.links.conns[id]) }
+
+func (d driver) Received() int64 {
+	total := d.links.closed
+	for _, conns := range d.links.conns {
+		reading, _ := read(conns)
+		total += reading.Received
+	}
+	return total
+}
+
+func read(conns []conn) (sum role.Reading, metered bool) {
+	for _, c := range conns {
+		if c.meter != nil {
+			reading := c.meter.Reading()
+			sum.Received += reading.Received
+			sum.Written += reading.Written
+			sum.Delivered += reading.Delivered
+			metered = true
 		}
 	}
-	return peers
-}
-
-func (n *core) lightPeers() []peer.ID {
-	n.links.Lock()
-	defer n.links.Unlock()
-	return n.links.light
-}
-
-// watchWantedLinks finds the dead ones among links that the node asks nothing of.
-func (n *core) watchWantedLinks() {
-	n.links.Lock()
-	wanted := slices.Sorted(maps.Keys(n.links.wanted))
-	n.links.Unlock()
-	for _, id := range n.connected(wanted) {
-		n.watchLink(id)
-	}
-}
-
-func (n *core) allLinked() bool {
-	n.links.Lock()
-	defer n.links.Unlock()
-	for id := range n.links.wanted {
-		if !n.isConnected(id) && !n.guard.banned(id) {
-			return false
-		}
-	}
-	return true
-}
-
-func (n *core) isConnected(id peer.ID) bool {
-	return n.host.Network().Connectedness(id) == network.Connected
-}
-
-func (n *core) connected(ids []peer.ID) []peer.ID {
-	return slices.DeleteFunc(slices.Clone(ids), func(id peer.ID) bool { return !n.isConnected(id) })
+	return sum, metered
 }

@@ -3,26 +3,18 @@ package node
 import (
 	"context"
 	"crypto/ed25519"
-	"errors"
-	"fmt"
-	"sync"
 
 	"github.com/libp2p/go-libp2p/core/peer"
-	"golang.org/x/sync/semaphore"
 
 	"github.com/pcmtnet/pcmtnet/chain"
-	"github.com/pcmtnet/pcmtnet/fraudproof"
+	"github.com/pcmtnet/pcmtnet/internal/protocol/role"
 	"github.com/pcmtnet/pcmtnet/internal/protocol/wire"
 )
 
 // Producer signs headers and serves the symbols of their blocks.
 type Producer struct {
 	*core
-	key        ed25519.PrivateKey
-	dispersing *semaphore.Weighted
-
-	mu      sync.Mutex
-	servers map[chain.Hash]Server
+	role *role.Producer
 }
 
 // Proposal is a block to be signed.
@@ -37,94 +29,59 @@ type Proposal struct {
 
 // NewProducer starts a producer. The key is that of the genesis, and of the host too.
 func NewProducer(cfg Config, key ed25519.PrivateKey) (*Producer, error) {
-	p := &Producer{key: key, dispersing: semaphore.NewWeighted(dispersingBytes), servers: map[chain.Hash]Server{}}
-	var err error
-	if p.core, err = newCore(cfg, p, newSource); err != nil {
+	n, producer, err := start(cfg, func(c role.Config) (*role.Producer, error) { return role.NewProducer(c, key) })
+	if err != nil {
 		return nil, err
 	}
-	if !p.holdsKey(key) || p.host.ID() != p.producer {
-		return nil, errors.New("the producer and its host must have the key that the genesis names")
-	}
-	p.serveSymbols(func(block chain.Hash, _ bool) Server { return p.Server(block) })
-	if err := p.start(); err != nil {
-		return nil, err
-	}
-	return p, nil
+	return &Producer{n, producer}, nil
 }
 
 // Sign stores a block's header and starts serving it. It refuses a slot that is
 // not above all it has signed, also before a restart.
 func (p *Producer) Sign(proposal Proposal) (*chain.Header, error) {
-	p.table.Lock()
-	defer p.table.Unlock()
-	if proposal.Slot <= p.table.latest {
-		return nil, fmt.Errorf("cannot sign slot %d: slot %d is signed already", proposal.Slot, p.table.latest)
+	header, err := await(context.Background(), p.core, func(done func(*chain.Header, error)) func() {
+		p.role.Sign(role.Proposal{
+			Slot: proposal.Slot, Parent: proposal.Parent, PayloadLength: proposal.PayloadLength, Root: proposal.Root, Server: proposal.Server.forMachine(),
+		}, done)
+		return nil
+	})
+	if err == nil {
+		p.traffic.of(wire.Headers).payload.Add(int64(proposal.PayloadLength))
 	}
-	header, err := p.chain.Sign(p.key, proposal.Slot, proposal.Parent, proposal.PayloadLength, proposal.Root)
-	if err != nil {
-		return nil, err
-	}
-	s := p.open(header, told)
-	if s == nil {
-		return nil, context.Cause(p.ctx)
-	}
-	p.serve(s, header, proposal.Server)
-	p.traffic.of(wire.Headers).payload.Add(int64(proposal.PayloadLength))
-	return header, nil
+	return header, err
 }
 
-// Announce gossips a header. On the route custody it also publishes the groups, for which
-// it asks the block's server as a light node would.
-func (p *Producer) Announce(header *chain.Header) {
-	p.publish(wire.Headers, header.Bytes())
-	p.route.announce(p, header)
-}
+// Announce gossips a header. A route that spreads symbols unasked, as custody does, then
+// asks the block's server for them as a light node would.
+func (p *Producer) Announce(header *chain.Header) { p.call(func() { p.role.Announce(header) }) }
 
 // Tell hands a header to one linked peer, which gossips it if it is news.
 func (p *Producer) Tell(ctx context.Context, to peer.ID, header *chain.Header) error {
-	return p.ask(ctx, to, wire.Tell, func(s *stream) error {
-		return s.send(&wire.Item{Kind: &wire.Item_Header{Header: header.Bytes()}})
+	return p.awaitEnd(ctx, func(done func(error)) func() { return p.role.Tell(to, header, done) })
+}
+
+func (p *Producer) awaitEnd(ctx context.Context, begin func(done func(error)) (cancel func())) error {
+	_, err := await(ctx, p.core, func(done func(struct{}, error)) func() {
+		return begin(func(err error) { done(struct{}{}, err) })
 	})
+	return err
 }
 
 // Server returns the server of a block, or nil.
 func (p *Producer) Server(block chain.Hash) Server {
-	p.mu.Lock()
-	defer p.mu.Unlock()
-	return p.servers[block]
+	var server machineServer
+	p.call(func() { server, _ = p.role.Server(block).(machineServer) })
+	return Server(server)
 }
 
 // Serve sets the server of a block for as long as its slot is kept. A restarted
 // producer serves nothing until it is called for each of its Headers.
 func (p *Producer) Serve(header *chain.Header, server Server) {
-	p.table.Lock()
-	defer p.table.Unlock()
-	if s := p.table.slots[header.Slot()]; s != nil {
-		p.serve(s, header, server)
-	}
-}
-
-func (p *Producer) serve(s *slot, header *chain.Header, server Server) {
-	p.mu.Lock()
-	defer p.mu.Unlock()
-	p.servers[header.ID()] = server
-	context.AfterFunc(s.ctx, func() {
-		p.mu.Lock()
-		defer p.mu.Unlock()
-		delete(p.servers, header.ID())
-	})
+	p.call(func() { p.role.Serve(header, server.forMachine()) })
 }
 
 // Headers returns the signed headers that are still kept, oldest first.
-func (p *Producer) Headers() []*chain.Header {
-	p.table.Lock()
-	defer p.table.Unlock()
-	var headers []*chain.Header
-	for _, number := range p.table.numbers {
-		headers = append(headers, p.table.slots[number].header)
-	}
+func (p *Producer) Headers() (headers []*chain.Header) {
+	p.call(func() { headers = p.role.Headers() })
 	return headers
 }
-
-func (*Producer) onSlot(*slot)                     {}
-func (*Producer) onProof(*slot, *fraudproof.Proof) {}

@@ -5,6 +5,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/pcmtnet/pcmtnet/internal/protocol/role"
 	"github.com/pcmtnet/pcmtnet/internal/protocol/store"
 )
 
@@ -50,7 +51,7 @@ func TestConstructorsRefuseWhatCannotWork(t *testing.T) {
 		_, cfg := w.process(lightAt, nil)
 		damaged := cfg
 		damaged.Store = store.NewMemory()
-		must(0, damaged.Store.Put(headerTable, 1, []byte("not a header")))
+		must(0, damaged.Store.Put(role.HeaderTable, 1, []byte("not a header")))
 		for want, start := range map[string]func() error{
 			"needs a Host":      func() error { _, err := NewFull(Config{}); return err },
 			"the key":           func() error { _, err := NewProducer(cfg, keyAt(producerAt)); return err },
@@ -67,7 +68,7 @@ func TestConstructorsRefuseWhatCannotWork(t *testing.T) {
 
 // FuzzStoredRecords starts nodes on a store with one true header and one arbitrary record.
 func FuzzStoredRecords(f *testing.F) {
-	tables := []string{headerTable, proofTable, verdictTable, drawTable, blockTable}
+	tables := []string{role.HeaderTable, role.ProofTable, role.VerdictTable, role.DrawTable, role.BlockTable}
 	for table := range tables {
 		for _, value := range []string{"", "\x12\x02\x01\x7f", `[{"verdict":"accepted","slot":9,"missing":[-1]}]`, "null"} {
 			f.Add(uint8(table), []byte(value))
@@ -78,7 +79,7 @@ func FuzzStoredRecords(f *testing.F) {
 			_, producer := w.producer(nil)
 			header := w.sign(producer, 1, w.block("abc"), refuseAll)
 			p, cfg := w.process(lightAt, nil)
-			must(0, p.store.Put(headerTable, 1, header.Bytes()))
+			must(0, p.store.Put(role.HeaderTable, 1, header.Bytes()))
 			must(0, p.store.Put(tables[int(table)%len(tables)], 1, value))
 			if light, err := NewLight(cfg, LightConfig{Samples: 5}); err == nil {
 				p.core = light.core
@@ -90,7 +91,7 @@ func FuzzStoredRecords(f *testing.F) {
 			}
 			time.Sleep(2 * window)
 			// Only a stored verdict can say so: nobody serves this block.
-			if said := strings.Join(append(p.said(1), other.said(1)...), ""); tables[int(table)%len(tables)] != verdictTable &&
+			if said := strings.Join(append(p.said(1), other.said(1)...), ""); tables[int(table)%len(tables)] != role.VerdictTable &&
 				(strings.Contains(said, "accepted") || strings.Contains(said, "decoded") && len(value) != w.chain.Scheme().Spec().Capacity()) {
 				t.Errorf("the nodes said %q", said)
 			}

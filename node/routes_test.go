@@ -15,6 +15,7 @@ import (
 	"google.golang.org/protobuf/proto"
 
 	"github.com/pcmtnet/pcmtnet/chain"
+	"github.com/pcmtnet/pcmtnet/internal/net/peerid"
 	"github.com/pcmtnet/pcmtnet/internal/protocol/wire"
 	"github.com/pcmtnet/pcmtnet/sampling"
 	"github.com/pcmtnet/pcmtnet/scheme"
@@ -39,7 +40,7 @@ func (w *world) keeper(index int, peers Peers) (p *process, own []int) {
 	p, cfg := w.process(index, nil)
 	p.core = must(NewLight(cfg, LightConfig{Samples: 1, Strategy: testGroups})).core
 	p.core.SetPeers(peers)
-	return p, p.core.route.(*custody).own
+	return p, testGroups.Of(peerid.NodeID(p.host.ID()))
 }
 
 func (w *world) positions(groups ...int) []int {
@@ -61,7 +62,7 @@ func (w *world) gossiper(h host.Host, subscribe bool) (send func(group int, data
 	var topics []*pubsub.Topic
 	var subscriptions []*pubsub.Subscription
 	for group := range testGroups.Groups {
-		topics = append(topics, must(ps.Join(wire.GroupTopic(w.chain.ID(), group))))
+		topics = append(topics, must(ps.Join(wire.Protocol("group").Numbered(w.chain.ID(), group))))
 		if subscribe {
 			subscriptions = append(subscriptions, must(topics[group].Subscribe()))
 		}
@@ -107,7 +108,7 @@ func TestAFullNodePublishesTheGroupsThatNeverCame(t *testing.T) {
 		if kept := full.of(Kept, 1); len(kept) != 1 || !slices.Contains(kept[0].Rebuilt, own[0]) || slices.Contains(kept[0].Groups, own[0]) {
 			t.Errorf("the full node tells %+v of the withheld group %d", kept, own[0])
 		}
-		asked := slices.ContainsFunc(light.core.Traffic(), func(t Traffic) bool { return t.Message == string(wire.Custody) })
+		asked := slices.ContainsFunc(light.core.Traffic(), func(t Traffic) bool { return t.Message == "custody" })
 		if kept := light.of(Kept, 1); len(kept) != 1 || !slices.Equal(kept[0].Groups, own) || asked {
 			t.Errorf("gossip brought %+v of the groups %v, and asked is %t", kept, own, asked)
 		}
@@ -131,7 +132,7 @@ func TestAKeeperServesItsWholeGroupsAndNothingElse(t *testing.T) {
 		whole := w.positions(own[0])
 		want := frame(&wire.Batch{Numbers: wire.Pack(whole), Data: must(block.Batch(whole))})
 		for _, to := range []int{lightAt, fullAt} {
-			if got := w.exchange(stranger, to, wire.Custody, frame(&wire.Symbols{Block: id[:], Numbers: wire.Pack(w.positions(0, 1, 2, 3, 4, 5, 6, 7))})); !bytes.Equal(got, want) {
+			if got := w.exchange(stranger, to, "custody", frame(&wire.Symbols{Block: id[:], Numbers: wire.Pack(w.positions(0, 1, 2, 3, 4, 5, 6, 7))})); !bytes.Equal(got, want) {
 				t.Errorf("host %d sends %d bytes, where the one whole group has %d", to, len(got), len(want))
 			}
 		}
@@ -151,12 +152,12 @@ func TestAGroupIsPassedOnOnlyIfItVerifiesAlsoWhenItOvertakesItsHeader(t *testing
 		block := w.block("abc")
 		header := w.sign(producer, 1, block, refuseAll)
 		group := func(block scheme.Block, number int) []byte {
-			return wire.PackGroup(header.ID(), must(block.Batch(w.positions(number))))
+			return wire.PackRouted(header.ID(), must(block.Batch(w.positions(number))))
 		}
 		for _, wrong := range [][]byte{group(w.block("xyz"), 0), group(block, 1), group(block, 0)[:40]} {
 			send(0, wrong)
 		}
-		send(0, wire.PackGroup(chain.Hash{1}, []byte("of no block")))
+		send(0, wire.PackRouted(chain.Hash{1}, []byte("of no block")))
 		send(0, group(block, 0))
 		time.Sleep(timeout / 2)
 		producer.Announce(header)
@@ -179,7 +180,7 @@ func TestAFloodOfGroupsForUnknownBlocksGetsItsSenderDropped(t *testing.T) {
 		// Twice the groups of each slot, for the history and eight more.
 		const allowance = 2 * 8 * (history + 8)
 		for sent := range allowance + 2*penaltyLimit {
-			if send(sent%8, wire.PackGroup(chain.Hash{1, byte(sent), byte(sent >> 8)}, []byte("junk"))); sent == allowance-1 && !w.linked(flooder, fullAt) {
+			if send(sent%8, wire.PackRouted(chain.Hash{1, byte(sent), byte(sent >> 8)}, []byte("junk"))); sent == allowance-1 && !w.linked(flooder, fullAt) {
 				t.Error("it was dropped within its allowance")
 			}
 		}
@@ -268,10 +269,10 @@ func FuzzRoutePeer(f *testing.F) {
 			}
 			settle()
 			for _, to := range []int{producerAt, fullAt, lightAt} {
-				w.exchange(stranger, to, []wire.Protocol{wire.Slice, wire.Custody}[choice%2], input)
+				w.exchange(stranger, to, []wire.Protocol{"slice", "custody"}[choice%2], input)
 			}
 			honest := w.sign(producer, 2, w.block("abc"), nil)
-			for _, message := range [][]byte{input, wire.PackGroup(id, input), wire.PackGroup(honest.ID(), input)} {
+			for _, message := range [][]byte{input, wire.PackRouted(id, input), wire.PackRouted(honest.ID(), input)} {
 				send(int(choice/2)%testGroups.Groups, message)
 			}
 			producer.Announce(honest)

@@ -1,143 +1,95 @@
 package node
 
 import (
+	"context"
 	"crypto/ed25519"
-	"errors"
-	"fmt"
-	"math/rand/v2"
-	"sync"
-
-	"github.com/libp2p/go-libp2p/core/peer"
+	"crypto/rand"
 
 	"github.com/pcmtnet/pcmtnet/chain"
-	"github.com/pcmtnet/pcmtnet/internal/coding/peeling"
-	"github.com/pcmtnet/pcmtnet/internal/net/peerid"
-	"github.com/pcmtnet/pcmtnet/internal/protocol/committee"
+	"github.com/pcmtnet/pcmtnet/internal/protocol/role"
 	"github.com/pcmtnet/pcmtnet/internal/protocol/wire"
-	"github.com/pcmtnet/pcmtnet/scheme"
 )
 
-var errNoOracle = errors.New("the genesis has no oracle")
+// Oracle is a member of a side chain's committee. It keeps its share of each
+// block, votes for it, serves it to full nodes, and passes proofs on to the ledger.
+type Oracle struct{ *core }
 
-// sideChain is the route of a genesis with an oracle. Full nodes never ask the
-// producer: the oracle is there so that nobody depends on it.
-type sideChain struct {
-	direct
-	*committee.Committee
-	ledger  peer.ID
-	members []peer.ID
-	numbers map[peer.ID]int
-}
-
-func newSideChain(d direct, c *committee.Committee, withMembers bool) (s *sideChain, err error) {
-	s = &sideChain{direct: d, Committee: c, numbers: map[peer.ID]int{}}
-	if s.ledger, err = peerid.Of(c.Ledger); err != nil || !withMembers {
-		return s, err
-	}
-	for number, key := range c.Nodes {
-		id, err := peerid.Of(key)
-		if err != nil {
-			return nil, err
-		}
-		s.members, s.numbers[id] = append(s.members, id), number
-	}
-	return s, nil
-}
-
-// sideChain returns the route to a role that works only there.
-func (n *core) sideChain() (*sideChain, error) {
-	if side, ok := n.route.(*sideChain); ok {
-		return side, nil
-	}
-	return nil, errNoOracle
-}
-
-func (s *sideChain) publisher() peer.ID { return s.ledger }
-
-func (s *sideChain) sources(peers Peers) []peer.AddrInfo {
-	return append(s.direct.sources(peers), at(s.ledger, peers.Ledger)...)
-}
-
-// publishesAll is false: oracle nodes also hold headers that the ledger refused.
-func (*sideChain) publishesAll() bool { return false }
-
-// fetchAgain seldom turns to oracle nodes, since they are many and their shares do not grow.
-func (s *sideChain) fetchAgain(r *recovery, newLink bool) {
-	const every = 6
-	r.askFullNodes()
-	r.rounds++
-	if r.rounds%every == 0 || newLink && r.rounds%2 == 0 {
-		r.spawn(func() { s.fetch(r.Full, r.block) })
-	}
-}
-
-func (s *sideChain) holdsShares(id peer.ID) bool {
-	_, member := s.numbers[id]
-	return member
-}
-
-// holdsKey reports whether a key is the host's.
-func (n *core) holdsKey(key ed25519.PrivateKey) bool {
-	if len(key) != ed25519.PrivateKeySize {
-		return false
-	}
-	id, err := peerid.Of(key.Public().(ed25519.PublicKey))
-	return err == nil && id == n.host.ID()
-}
-
-// receiveTicket reads a ticket from the producer, and opens its header's slot.
-// The slot is nil if it is too old, or has another header.
-func (n *core) receiveTicket(s *stream) (*slot, []byte, error) {
-	if s.peer != n.producer {
-		return nil, nil, fmt.Errorf("%w: only the producer sends tickets", wire.ErrInvalid)
-	}
-	var ticket wire.Ticket
-	if err := s.receive(&ticket, wire.TicketLimit(n.chain)); err != nil {
-		return nil, nil, err
-	}
-	header, err := n.parseHeader(ticket.Header)
+// NewOracle starts an oracle node. The key is one of the genesis, and the host's.
+// It needs a Store, since a vote promises that the share is kept.
+func NewOracle(cfg Config, key ed25519.PrivateKey) (*Oracle, error) {
+	n, _, err := start(cfg, func(c role.Config) (*role.Oracle, error) { return role.NewOracle(c, key) })
 	if err != nil {
-		return nil, nil, err
+		return nil, err
 	}
-	if _, err := n.takeParsed(header, told); err != nil {
-		return nil, nil, err
-	}
-	return n.slotOf(header.Slot(), header.ID()), ticket.Beacon, nil
+	return &Oracle{n}, nil
 }
 
-// slotOf returns nil unless the slot is kept and holds this block.
-func (n *core) slotOf(number uint64, block chain.Hash) *slot {
-	n.table.Lock()
-	defer n.table.Unlock()
-	if s := n.table.slots[number]; s != nil && s.header.ID() == block {
-		return s
-	}
-	return nil
+// Ledger stands in for the chain that a side chain trusts. It is one process, and
+// no consensus protocol. It draws one beacon per slot, records a root only with a
+// certificate, and revokes it on a fraud proof from an oracle node.
+type Ledger struct{ *core }
+
+// LedgerConfig is what a ledger needs besides its Config.
+type LedgerConfig struct {
+	// Key is the ledger's in the genesis, and the host's.
+	Key ed25519.PrivateKey
+	// Beacon gives a slot's beacon. Nil means crypto/rand, the only safe choice
+	// against a producer that is not part of the experiment.
+	Beacon func(slot uint64) [32]byte
 }
 
-// fetch rebuilds a block from oracle nodes. It asks one, then twice
-// as many each time: a few usually do, and yet it soon gets past those that are corrupt.
-func (s *sideChain) fetch(f *Full, b *block) bool {
-	members := f.connected(s.members)
-	rand.Shuffle(len(members), func(i, j int) { members[i], members[j] = members[j], members[i] })
-	flow := f.newFlow(f.patience(members...))
-	defer flow.stop()
-	tracker := peeling.Tracker{Layout: f.scheme}
-	for size := 1; len(members) > 0 && tracker.Stalled(b.held(scheme.Symbols(f.scheme))); size *= 2 {
-		wave := members[:min(size, len(members))]
-		members = members[len(wave):]
-		answered := make(chan struct{})
-		f.spawn(func() {
-			defer close(answered)
-			var asking sync.WaitGroup
-			for _, id := range wave {
-				asking.Go(func() { f.pull(b, id) })
-			}
-			asking.Wait()
-		})
-		if !flow.await(b.ctx, answered, func() arrivals { return f.arrivals(b) }) {
-			break
+// NewLedger starts a ledger.
+func NewLedger(cfg Config, ledger LedgerConfig) (*Ledger, error) {
+	if ledger.Beacon == nil {
+		ledger.Beacon = func(uint64) (value [32]byte) {
+			_, _ = rand.Read(value[:]) // never fails
+			return value
 		}
 	}
-	return true
+	n, _, err := start(cfg, func(c role.Config) (*role.Ledger, error) { return role.NewLedger(c, ledger.Key, ledger.Beacon) })
+	if err != nil {
+		return nil, err
+	}
+	return &Ledger{n}, nil
+}
+
+// A side chain's producer does not Announce a block. It calls Register, Disperse
+// and Certify, and the ledger announces what it records.
+
+// ErrRefused says that the ledger will not record a block.
+var ErrRefused = role.ErrRefused
+
+// Vote is an oracle node's signed word that it keeps its share of a block.
+type Vote struct {
+	Node      int
+	Signature []byte
+}
+
+// Register gets a header's signed beacon from the ledger.
+func (p *Producer) Register(ctx context.Context, header *chain.Header) (beacon []byte, err error) {
+	return await(ctx, p.core, func(done func([]byte, error)) func() { return p.role.Register(header, done) })
+}
+
+// Disperse sends each oracle node what the server gives for its share, and nothing
+// if the server fails. It returns the votes once they make a quorum, or no more can
+// come in time. The remaining nodes still get their shares.
+func (p *Producer) Disperse(ctx context.Context, header *chain.Header, beacon []byte, server Server) ([]Vote, error) {
+	cast, err := await(ctx, p.core, func(done func([]*wire.Vote, error)) func() {
+		p.role.Disperse(header, beacon, server.forMachine(), done)
+		return nil
+	})
+	var votes []Vote
+	for _, vote := range cast {
+		votes = append(votes, Vote{Node: int(vote.Node), Signature: vote.Signature})
+	}
+	return votes, err
+}
+
+// Certify asks the ledger to record a block. It returns ErrRefused if the votes do not suffice.
+func (p *Producer) Certify(ctx context.Context, header *chain.Header, votes []Vote) error {
+	var cast []*wire.Vote
+	for _, vote := range votes {
+		cast = append(cast, &wire.Vote{Node: uint32(vote.Node), Signature: vote.Signature})
+	}
+	return p.awaitEnd(ctx, func(done func(error)) func() { return p.role.Certify(header, cast, done) })
 }

@@ -12,6 +12,7 @@ import (
 	"github.com/pcmtnet/pcmtnet/chain"
 	"github.com/pcmtnet/pcmtnet/fraudproof"
 	"github.com/pcmtnet/pcmtnet/internal/protocol/committee"
+	"github.com/pcmtnet/pcmtnet/internal/protocol/role"
 	"github.com/pcmtnet/pcmtnet/internal/protocol/store"
 	"github.com/pcmtnet/pcmtnet/internal/protocol/wire"
 	"github.com/pcmtnet/pcmtnet/scheme"
@@ -104,17 +105,17 @@ func TestAnOracleNodeVotesOnlyForItsOwnShareUnderTheLedgersBeacon(t *testing.T) 
 		beacon := must(producer.Register(w.Context(), header))
 		ownBeacon := committee.SignBeacon(keyAt(producerAt), header.ID(), [32]byte{})
 		votes := func(beacon []byte, number int, drop int) bool {
-			share := committee.Assignment(producer.route.(*sideChain).Plan, beacon[:committee.BeaconSize], 1, number)[drop:]
+			share := committee.Assignment(must(committee.Of(w.chain)).Plan, beacon[:committee.BeaconSize], 1, number)[drop:]
 			var vote wire.Vote
 			must(wire.Read(bytes.NewReader(w.exchange(first.host, oracleAt, wire.Disperse, frame(
 				&wire.Ticket{Header: header.Bytes(), Beacon: beacon}, &wire.Batch{Numbers: wire.Pack(share), Data: must(block.Batch(share))}))),
 				&vote, wire.VoteLimit))
-			return producer.route.(*sideChain).Valid(header.ID(), &vote)
+			return must(committee.Of(w.chain)).Valid(header.ID(), &vote)
 		}
 		if votes(ownBeacon, 0, 0) || votes(beacon, 1, 0) || votes(beacon, 0, 1) {
 			t.Error("it voted under the producer's beacon, for another's share, or for a part of its own")
 		}
-		if !votes(beacon, 0, 0) || must(member.store.Get(blockTable, 1)) == nil {
+		if !votes(beacon, 0, 0) || must(member.store.Get(role.BlockTable, 1)) == nil {
 			t.Error("it did not store its share and vote")
 		}
 	})
@@ -125,7 +126,7 @@ func TestAnOracleNodeThatCannotStoreDoesNotVote(t *testing.T) {
 		_, producer := w.producer(nil)
 		w.ledger(nil)
 		p, cfg := w.process(oracleAt, nil)
-		cfg.Store = failingStore{p.store, blockTable}
+		cfg.Store = failingStore{p.store, role.BlockTable}
 		p.core = must(NewOracle(cfg, keyAt(oracleAt))).core
 		p.core.SetPeers(oraclePeers())
 		w.oracle(1)

@@ -86,7 +86,7 @@ func (g *groups) publish(chosen []int) {
 		positions := g.positions(group)
 		g.block.Batch(positions, func(held []int, batch []byte) {
 			left--
-			if len(held) == len(positions) {
+			if slices.Equal(held, positions) {
 				ready[group] = batch
 			}
 			if left == 0 || !gathering {

@@ -2,6 +2,7 @@ package wire
 
 import (
 	"crypto/sha256"
+	"strings"
 
 	pubsub "github.com/libp2p/go-libp2p-pubsub"
 	pb "github.com/libp2p/go-libp2p-pubsub/pb"
@@ -31,11 +32,11 @@ const (
 	Certify  Protocol = "certify"  // Certificate, Receipt
 )
 
-// The exchanges of the routes relay and custody.
-const (
-	Slice   Protocol = "slice"   // Symbols with a block's id, Symbols that the peer has to give of it
-	Custody Protocol = "custody" // Symbols, then a Batch for each group that the peer holds
-)
+// Bribe begins the names of the exchanges by which a producer corrupts oracle nodes.
+const Bribe Protocol = "bribe-"
+
+// IsBribe reports whether an exchange is one of them, and so no part of the protocol or of its traffic.
+func (p Protocol) IsBribe() bool { return strings.HasPrefix(string(p), string(Bribe)) }
 
 // VoteLimit bounds a Vote, also within a Certificate.
 const VoteLimit = 80
@@ -50,7 +51,6 @@ func CertificateLimit(nodes int) int { return nodes*VoteLimit + Slack }
 const (
 	Headers Protocol = "header"
 	Proofs  Protocol = "proof"
-	Groups  Protocol = "group"
 	Control Protocol = "gossip-control"
 )
 

@@ -1,17 +1,9 @@
 package attacks
 
 import (
-	"context"
 	"errors"
-	"time"
-
-	"github.com/libp2p/go-libp2p/core/network"
 
 	"github.com/pcmtnet/pcmtnet/attack"
-	"github.com/pcmtnet/pcmtnet/chain"
-	"github.com/pcmtnet/pcmtnet/internal/protocol/wire"
-	"github.com/pcmtnet/pcmtnet/internal/run/effects"
-	"github.com/pcmtnet/pcmtnet/node"
 	"github.com/pcmtnet/pcmtnet/report"
 )
 
@@ -33,30 +25,6 @@ func (a Accomplices) Apply(e *attack.Effects) error {
 	if all(e).Plan().Route.Unsampled() == nil {
 		return errors.New("on the route direct, light nodes ask the producer itself; use route: relay or custody")
 	}
-	all(e).AddAccomplices(a.Nodes, answerAsProducer)
+	all(e).AddAccomplices(a.Nodes)
 	return needsReach(e)
-}
-
-// answerAsProducer has no work on the route custody, where the producer answers no light
-// node and honest nodes already pass on every group that it publishes.
-func answerAsProducer(ctx context.Context, r *effects.Rogue) {
-	length, timeout := r.Plan.Sampling.Positions, r.Plan.Timing.SampleTimeout
-	r.Host.SetStreamHandler(wire.Sample.ID(), func(s network.Stream) {
-		defer func() { _ = s.Close() }()
-		ctx, cancel := context.WithTimeout(ctx, timeout)
-		defer cancel()
-		_ = s.SetDeadline(time.Now().Add(timeout))
-		var request wire.Symbols
-		if _, err := wire.Read(s, &request, wire.SymbolsLimit(length)); err != nil || len(request.Block) != len(chain.Hash{}) {
-			return
-		}
-		positions, err := wire.Unpack(request.Numbers, length)
-		server := r.Producer.Server(chain.Hash(request.Block))
-		if err != nil || server == nil {
-			return
-		}
-		if reply, err := server(ctx, node.Request{Peer: s.Conn().RemotePeer(), Symbols: positions}); err == nil {
-			_, _ = wire.Write(s, &wire.Batch{Numbers: wire.Pack(reply.Symbols), Data: reply.Batch})
-		}
-	})
 }

@@ -4,29 +4,22 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"io"
 	"sync"
 
+	"github.com/libp2p/go-libp2p/core/host"
+	"github.com/libp2p/go-libp2p/core/network"
+	"github.com/libp2p/go-libp2p/core/peer"
 	"go.uber.org/zap"
 	"google.golang.org/protobuf/types/known/wrapperspb"
 
 	"github.com/pcmtnet/pcmtnet/attack"
+	"github.com/pcmtnet/pcmtnet/internal/protocol/role"
 	"github.com/pcmtnet/pcmtnet/internal/protocol/wire"
 	"github.com/pcmtnet/pcmtnet/internal/run/effects"
 	"github.com/pcmtnet/pcmtnet/internal/text/words"
 	"github.com/pcmtnet/pcmtnet/report"
 )
-
-// behaviour is what a bribed oracle node does about one block.
-type behaviour string
-
-const (
-	serveNothing behaviour = "serve-nothing"
-	serveJunk    behaviour = "serve-junk"
-	neverVote    behaviour = "never-vote"
-)
-
-// bribe is the exchange, outside the protocol, by which the producer corrupts a node for one slot.
-func (b behaviour) bribe() wire.Protocol { return wire.Protocol("bribe-" + b) }
 
 // CorruptOracle bribes the first so many oracle nodes.
 type CorruptOracle struct {
@@ -49,7 +42,7 @@ func (c CorruptOracle) Apply(e *attack.Effects) error {
 	if err := needs(e, report.OracleNode); err != nil {
 		return err
 	}
-	o, slot, b := all(e).Plan().Scenario.Oracle, e.Slot(), behaviour(c.Behaviour)
+	o, slot, b := all(e).Plan().Scenario.Oracle, e.Slot(), role.Behaviour(c.Behaviour)
 	nodes := cmp.Or(c.Nodes, o.Tolerated())
 	switch {
 	case nodes == 0:
@@ -57,20 +50,37 @@ func (c CorruptOracle) Apply(e *attack.Effects) error {
 	case nodes >= o.Nodes:
 		return attack.KeyErrorf("nodes", "%d leaves none of the %d oracle nodes honest", nodes, o.Nodes)
 	}
-	all(e).Bribe(nodes, b == neverVote, func(ctx context.Context, p effects.Producer) { b.pay(ctx, p, nodes, slot) })
+	all(e).Bribe(nodes, b == role.NeverVote, func(ctx context.Context, p effects.Producer) { pay(ctx, p, b, nodes, slot) })
 	return nil
 }
 
-func (b behaviour) pay(ctx context.Context, p effects.Producer, nodes int, slot uint64) {
+func pay(ctx context.Context, p effects.Producer, b role.Behaviour, nodes int, slot uint64) {
 	ctx, cancel := context.WithTimeout(ctx, p.Plan.DialTime())
 	defer cancel()
 	var bribing sync.WaitGroup
 	for number, id := range p.OracleNodes[:nodes] {
 		bribing.Go(func() {
-			if err := effects.Send(ctx, p.Host, id, b.bribe(), wrapperspb.UInt64(slot), nil); err != nil {
+			if err := sendBribe(ctx, p.Host, id, b, slot); err != nil {
 				p.Logger.Warn("an oracle node takes no bribe: it is down, or not corruptible", zap.Int("node", number), zap.Error(err))
 			}
 		})
 	}
 	bribing.Wait()
+}
+
+// sendBribe goes behind the honest producer's back, and waits for the node to hang up.
+func sendBribe(ctx context.Context, h host.Host, to peer.ID, b role.Behaviour, slot uint64) error {
+	s, err := h.NewStream(network.WithNoDial(ctx, "oracle nodes dial the producer"), to, b.Bribe().ID())
+	if err != nil {
+		return err
+	}
+	defer context.AfterFunc(ctx, func() { _ = s.Reset() })()
+	if _, err = wire.Write(s, wrapperspb.UInt64(slot)); err == nil {
+		_, err = io.Copy(io.Discard, s)
+	}
+	if err != nil {
+		_ = s.Reset()
+		return err
+	}
+	return s.Close()
 }

@@ -1,16 +1,18 @@
 package attacks
 
 import (
-	"context"
 	"errors"
 	"fmt"
 	"slices"
 	"sync"
 
+	"github.com/libp2p/go-libp2p/core/peer"
+
 	"github.com/pcmtnet/pcmtnet/attack"
 	"github.com/pcmtnet/pcmtnet/chain"
 	"github.com/pcmtnet/pcmtnet/fraudproof"
 	"github.com/pcmtnet/pcmtnet/internal/coding/sets"
+	"github.com/pcmtnet/pcmtnet/internal/protocol/role"
 	"github.com/pcmtnet/pcmtnet/internal/protocol/wire"
 	"github.com/pcmtnet/pcmtnet/internal/run/effects"
 	"github.com/pcmtnet/pcmtnet/internal/run/plan"
@@ -43,25 +45,39 @@ func (f FalseProofs) Apply(e *attack.Effects) error {
 	p := all(e).Plan()
 	// One miscoded block serves all nodes for the whole phase.
 	decoyOnce := sync.OnceValues(func() (root, evidence []byte) { return decoy(p) })
-	all(e).AddRogues(f.Nodes, effects.RogueKind{Full: true, Act: func(ctx context.Context, r *effects.Rogue, header *chain.Header) {
-		wanted := func(kind string) bool { return f.Kind == kind || f.Kind == "mixed" }
-		root, evidence := decoyOnce()
-		for i := range proofsPerBlock {
-			// Gossip validates equal messages once, so of two nodes that sent the same, a race would pick who is blamed.
-			variant := r.Number*proofsPerBlock + i
-			if wanted("forged") {
-				_ = r.Proofs.Publish(ctx, forge(header, evidence, variant))
-			}
-			if wanted("far-future") {
-				publishEarly(ctx, r, farFuture+header.Slot()<<variantBits+uint64(variant), root, evidence)
-			}
-			if wanted("repeated") {
-				// Gossip would carry it once, so it goes to each peer on a stream.
-				tellAll(ctx, r, forge(header, evidence, 0))
-			}
-		}
+	all(e).AddRogues(f.Nodes, effects.RogueKind{Full: true, Act: func(act role.Act, r *effects.Rogue, header *chain.Header) {
+		var root, evidence []byte
+		act.Run(func() { root, evidence = decoyOnce() }, func() { f.send(act, r, header, root, evidence) })
 	}})
 	return nil
+}
+
+func (f FalseProofs) send(act role.Act, r *effects.Rogue, header *chain.Header, root, evidence []byte) {
+	wanted := func(kind string) bool { return f.Kind == kind || f.Kind == "mixed" }
+	for i := range proofsPerBlock {
+		// Gossip validates equal messages once, so of two nodes that sent the same, a race would pick who is blamed.
+		variant := r.Number*proofsPerBlock + i
+		if wanted("forged") {
+			act.Publish(forge(header, evidence, variant))
+		}
+		if wanted("far-future") {
+			publishEarly(act, r, farFuture+header.Slot()<<variantBits+uint64(variant), root, evidence)
+		}
+	}
+	if !wanted("repeated") {
+		return
+	}
+	// Gossip would carry it once, so it goes to each peer on a stream.
+	item := role.ProofItem(forge(header, evidence, 0))
+	var tell func(id peer.ID, left int)
+	tell = func(id peer.ID, left int) {
+		if left > 0 {
+			act.Send(id, wire.Tell, item, func(error) { tell(id, left-1) })
+		}
+	}
+	for _, id := range act.Peers() {
+		tell(id, proofsPerBlock)
+	}
 }
 
 // forge pins true evidence about another block on this one; each variant but 0 is also altered.
@@ -74,20 +90,10 @@ func forge(header *chain.Header, evidence []byte, variant int) []byte {
 }
 
 // publishEarly sends a true proof about a slot that is ages away, to push real slots out of the history.
-func publishEarly(ctx context.Context, r *effects.Rogue, slot uint64, root, evidence []byte) {
+func publishEarly(act role.Act, r *effects.Rogue, slot uint64, root, evidence []byte) {
 	if header, err := r.Chain.Sign(r.ProducerKey, slot, nil, 0, root); err == nil {
-		_ = r.Proofs.Publish(ctx, fraudproof.NewIncorrectCoding(header, evidence).Bytes())
+		act.Publish(fraudproof.NewIncorrectCoding(header, evidence).Bytes())
 	}
-}
-
-func tellAll(ctx context.Context, r *effects.Rogue, proof []byte) {
-	var telling sync.WaitGroup
-	for _, id := range r.Host.Network().Peers() {
-		telling.Go(func() {
-			_ = effects.Send(ctx, r.Host, id, wire.Tell, &wire.Item{Kind: &wire.Item_Proof{Proof: proof}}, nil)
-		})
-	}
-	telling.Wait()
 }
 
 // decoy makes a miscoded block, for evidence that is well formed.

@@ -1,16 +1,14 @@
 package attacks
 
 import (
-	"context"
-	"sync"
 	"time"
 
-	"github.com/libp2p/go-libp2p/core/network"
+	"github.com/libp2p/go-libp2p/core/peer"
 
 	"github.com/pcmtnet/pcmtnet/attack"
 	"github.com/pcmtnet/pcmtnet/chain"
 	"github.com/pcmtnet/pcmtnet/internal/coding/sets"
-	"github.com/pcmtnet/pcmtnet/internal/net/wait"
+	"github.com/pcmtnet/pcmtnet/internal/protocol/role"
 	"github.com/pcmtnet/pcmtnet/internal/protocol/wire"
 	"github.com/pcmtnet/pcmtnet/internal/run/effects"
 )
@@ -36,21 +34,21 @@ func (f Flood) Apply(e *attack.Effects) error {
 }
 
 // floodFullNodes asks for the whole base layer, again and again.
-func floodFullNodes(ctx context.Context, r *effects.Rogue, header *chain.Header) {
+func floodFullNodes(act role.Act, r *effects.Rogue, header *chain.Header) {
 	id := header.ID()
-	every := wire.Pack(sets.Upto(r.Plan.Sampling.Positions))
-	var flooding sync.WaitGroup
+	request := &wire.Symbols{Block: id[:], Numbers: wire.Pack(sets.Upto(r.Plan.Sampling.Positions))}
+	var repeat func(full peer.ID, left int)
+	repeat = func(full peer.ID, left int) {
+		if left == 0 || !act.Linked(full) {
+			return
+		}
+		act.After(floodPause, func() {
+			act.Send(full, wire.Sample, request, func(error) { repeat(full, left-1) })
+		})
+	}
 	for _, full := range r.FullNodes {
 		for range floodStreams {
-			flooding.Go(func() {
-				for range floodRequests {
-					if r.Host.Network().Connectedness(full) != network.Connected || !wait.Sleep(ctx, floodPause) {
-						return
-					}
-					_ = effects.Send(ctx, r.Host, full, wire.Sample, &wire.Symbols{Block: id[:], Numbers: every}, nil)
-				}
-			})
+			repeat(full, floodRequests)
 		}
 	}
-	flooding.Wait()
 }

@@ -1,15 +1,10 @@
 package attacks
 
 import (
-	"context"
-	"sync"
-
-	"github.com/libp2p/go-libp2p/core/network"
-
 	"github.com/pcmtnet/pcmtnet/attack"
 	"github.com/pcmtnet/pcmtnet/chain"
 	"github.com/pcmtnet/pcmtnet/internal/coding/sets"
-	"github.com/pcmtnet/pcmtnet/internal/protocol/wire"
+	"github.com/pcmtnet/pcmtnet/internal/protocol/role"
 	"github.com/pcmtnet/pcmtnet/internal/run/effects"
 	"github.com/pcmtnet/pcmtnet/internal/run/plan"
 )
@@ -28,30 +23,15 @@ func (j JunkSamples) Apply(e *attack.Effects) error {
 }
 
 // offerJunk offers every position, and sends noise of the right length for those that are wanted.
-func offerJunk(ctx context.Context, r *effects.Rogue, header *chain.Header) {
+func offerJunk(act role.Act, r *effects.Rogue, header *chain.Header) {
 	const offers = 5
 	every := sets.Upto(r.Plan.Sampling.Positions)
-	id := header.ID()
-	sendNoise := func(s network.Stream) error {
-		var reply wire.Symbols
-		if _, err := wire.Read(s, &reply, wire.SymbolsLimit(len(every))); err != nil {
-			return err
-		}
-		wanted, err := wire.Subset(reply.Numbers, every)
-		if err != nil || len(wanted) == 0 {
-			return err
-		}
-		noise := r.Plan.Bytes(plan.Attacker, header.Slot(), r.Plan.Scheme.BatchSize(wanted))
-		_, err = wire.Write(s, &wire.Batch{Numbers: reply.Numbers, Data: noise})
-		return err
+	noise := func(wanted []int) []byte {
+		return r.Plan.Bytes(plan.Attacker, header.Slot(), r.Plan.Scheme.BatchSize(wanted))
 	}
-	var offering sync.WaitGroup
 	for _, full := range r.FullNodes {
 		for range offers {
-			offering.Go(func() {
-				_ = effects.Send(ctx, r.Host, full, wire.Offer, &wire.Symbols{Block: id[:], Numbers: wire.Pack(every)}, sendNoise)
-			})
+			act.Offer(full, header.ID(), every, noise)
 		}
 	}
-	offering.Wait()
 }

@@ -2,23 +2,20 @@ package director
 
 import (
 	"context"
+	"errors"
 	"fmt"
-	"log/slog"
 	"slices"
-	"sync"
 
-	pubsub "github.com/libp2p/go-libp2p-pubsub"
 	"github.com/libp2p/go-libp2p/core/host"
-	"github.com/libp2p/go-libp2p/core/network"
 	"github.com/libp2p/go-libp2p/core/peer"
 	"golang.org/x/sync/errgroup"
-	"google.golang.org/protobuf/types/known/emptypb"
 
 	"github.com/pcmtnet/pcmtnet/chain"
-	"github.com/pcmtnet/pcmtnet/fraudproof"
 	"github.com/pcmtnet/pcmtnet/internal/net/wait"
+	"github.com/pcmtnet/pcmtnet/internal/protocol/role"
 	"github.com/pcmtnet/pcmtnet/internal/protocol/wire"
 	"github.com/pcmtnet/pcmtnet/internal/run/effects"
+	"github.com/pcmtnet/pcmtnet/node"
 )
 
 const (
@@ -29,17 +26,19 @@ const (
 )
 
 // rogueSet is the dishonest nodes of one phase.
-type rogueSet struct {
-	nodes   []*effects.Rogue
-	ctx     context.Context
-	stop    context.CancelFunc
-	running sync.WaitGroup
+type rogueSet struct{ nodes []*rogue }
+
+type rogue struct {
+	effects.Rogue
+	kind    effects.RogueKind
+	host    host.Host
+	node    *node.Dishonest
+	machine *role.Rogue
 }
 
 // startRogues starts dishonest nodes, and links them to the producer's peers.
 func (d *Director) startRogues(ctx context.Context, kinds []effects.RogueKind) (*rogueSet, error) {
 	s := &rogueSet{}
-	s.ctx, s.stop = context.WithCancel(ctx)
 	if len(kinds) == 0 {
 		return s, nil
 	}
@@ -48,32 +47,24 @@ func (d *Director) startRogues(ctx context.Context, kinds []effects.RogueKind) (
 	var dialing errgroup.Group
 	dialing.SetLimit(dialingRogues)
 	for i, kind := range kinds {
-		h, err := d.Env.NewHost()
+		r, err := d.startRogue(kind)
 		if err != nil {
 			s.close()
 			return nil, fmt.Errorf("starting a dishonest node: %w", err)
 		}
-		r := &effects.Rogue{RogueKind: kind, Number: i, Host: h, Plan: d.Plan, Chain: d.Chain, ProducerKey: d.Key, Producer: d.Producer}
+		r.Rogue = effects.Rogue{Number: i, Plan: d.Plan, Chain: d.Chain, ProducerKey: d.Key, FullNodes: peer.AddrInfosToIDs(full)}
 		s.nodes = append(s.nodes, r)
 		targets := full
 		if kind.Full {
-			if err := poseAsFullNode(s.ctx, r); err != nil {
-				s.close()
-				return nil, err
-			}
-			if kind.Serve != nil {
-				kind.Serve(s.ctx, r)
-				accomplices = append(accomplices, *host.InfoFromHost(h))
-			} else {
-				posers = append(posers, *host.InfoFromHost(h))
-			}
 			targets = slices.Concat(full, rotated(light, i*MaxRogueTargets, MaxRogueTargets))
 		}
-		for _, info := range full {
-			r.FullNodes = append(r.FullNodes, info.ID)
+		if kind.Accomplice {
+			accomplices = append(accomplices, *host.InfoFromHost(r.host))
+		} else if kind.Full {
+			posers = append(posers, *host.InfoFromHost(r.host))
 		}
 		dialing.Go(func() error {
-			dial(s.ctx, r, targets)
+			dial(ctx, r, targets)
 			return nil
 		})
 	}
@@ -81,6 +72,29 @@ func (d *Director) startRogues(ctx context.Context, kinds []effects.RogueKind) (
 	d.Env.introduce(posers, accomplices)
 	wait.Sleep(ctx, d.Plan.MeshTime())
 	return s, nil
+}
+
+func (d *Director) startRogue(kind effects.RogueKind) (r *rogue, err error) {
+	r = &rogue{kind: kind}
+	if r.host, err = d.Env.NewHost(); err != nil {
+		return nil, err
+	}
+	var servers func(chain.Hash) role.Server
+	if kind.Accomplice {
+		servers = func(block chain.Hash) role.Server { return producersServer{d.Producer, block} }
+	}
+	r.node, err = node.NewDishonest(node.Config{Host: r.host, Chain: d.Chain}, func(c role.Config) (_ role.Role, err error) {
+		if kind.Full {
+			r.machine, err = role.NewPoser(c, servers)
+		} else {
+			r.machine, err = role.NewRogue(c)
+		}
+		return r.machine, err
+	})
+	if err != nil {
+		return nil, errors.Join(err, r.host.Close())
+	}
+	return r, nil
 }
 
 // targets sorts the producer's peers by what they serve. Dishonest nodes do not dial it.
@@ -106,83 +120,49 @@ func rotated(peers []peer.AddrInfo, first, count int) (some []peer.AddrInfo) {
 	return some
 }
 
-func dial(ctx context.Context, r *effects.Rogue, targets []peer.AddrInfo) {
+func dial(ctx context.Context, r *rogue, targets []peer.AddrInfo) {
 	ctx, cancel := context.WithTimeout(ctx, r.Plan.DialTime())
 	defer cancel()
 	var dials errgroup.Group
 	for _, target := range targets {
-		dials.Go(func() error { return r.Host.Connect(ctx, target) })
+		dials.Go(func() error { return r.host.Connect(ctx, target) })
 	}
 	_ = dials.Wait() // a node that is down is one target fewer
 }
 
-// poseAsFullNode takes places in its peers' meshes, and passes on nothing but its own messages.
-func poseAsFullNode(ctx context.Context, r *effects.Rogue) error {
-	serveNothing(r)
-	ps, err := pubsub.NewGossipSub(ctx, r.Host, append(wire.GossipOptions(fraudproof.MaxSize(r.Chain)),
-		pubsub.WithFloodPublish(true),
-		pubsub.WithLogger(slog.New(slog.DiscardHandler)),
-		pubsub.WithDefaultValidator(pubsub.ValidatorEx(func(_ context.Context, from peer.ID, _ *pubsub.Message) pubsub.ValidationResult {
-			if from == r.Host.ID() {
-				return pubsub.ValidationAccept
-			}
-			return pubsub.ValidationIgnore
-		})),
-	)...)
-	if err != nil {
-		return err
+// producersServer answers an accomplice's light nodes as the producer would.
+type producersServer struct {
+	producer *node.Producer
+	block    chain.Hash
+}
+
+func (s producersServer) Answer(ctx context.Context, request role.Request) (role.Reply, error) {
+	server := s.producer.Server(s.block)
+	if server == nil {
+		return role.Reply{}, errors.New("the producer has no such block")
 	}
-	for _, protocol := range []wire.Protocol{wire.Headers, wire.Proofs} {
-		topic, err := ps.Join(protocol.Topic(r.Chain.ID()))
-		if err != nil {
-			return err
-		}
-		if _, err := topic.Relay(); err != nil {
-			return err
-		}
-		if protocol == wire.Proofs {
-			r.Proofs = topic
-		}
-	}
-	return nil
+	reply, err := server(ctx, node.Request{Peer: request.Peer, Symbols: request.Symbols})
+	return role.Reply(reply), err
 }
 
 func (s *rogueSet) ids() (ids []string) {
 	for _, r := range s.nodes {
-		ids = append(ids, r.Host.ID().String())
+		ids = append(ids, r.host.ID().String())
 	}
 	return ids
 }
 
 func (s *rogueSet) act(header *chain.Header) {
 	for _, r := range s.nodes {
-		if r.Act != nil {
-			s.running.Go(func() {
-				ctx, cancel := context.WithTimeout(s.ctx, r.Plan.Timing.SampleTimeout)
-				defer cancel()
-				r.Act(ctx, r, header)
-			})
+		if r.kind.Act != nil {
+			r.node.Call(func() { r.kind.Act(r.machine.NewAct(), &r.Rogue, header) })
 		}
 	}
 }
 
 func (s *rogueSet) close() {
-	s.stop()
-	s.running.Wait()
 	for _, r := range s.nodes {
-		_ = r.Host.Close()
-	}
-}
-
-// serveNothing claims to have every block, to want no sample, and to know no news.
-func serveNothing(r *effects.Rogue) {
-	const longestRequest = 1 << 20
-	for _, protocol := range []wire.Protocol{wire.Await, wire.Sample, wire.Custody, wire.Offer, wire.Sync} {
-		r.Host.SetStreamHandler(protocol.ID(), func(s network.Stream) {
-			defer func() { _ = s.Close() }()
-			if _, err := wire.Read(s, &emptypb.Empty{}, longestRequest); err == nil && protocol != wire.Sync {
-				_, _ = wire.Write(s, &emptypb.Empty{})
-			}
-		})
+		_ = r.node.Close()
+		_ = r.host.Close()
 	}
 }

@@ -104,11 +104,7 @@ func (n *network) newRole(m *member, h host.Host) (role, error) {
 	case report.Ledger:
 		return node.NewLedger(cfg, node.LedgerConfig{Key: m.key, Beacon: n.plan.Beacon})
 	case report.OracleNode:
-		var err error
-		if cfg.Host, err = attacks.Corruptible(h, n.chain, m.key); err != nil {
-			return nil, err
-		}
-		return node.NewOracle(cfg, m.key)
+		return attacks.Corruptible(cfg, m.key)
 	}
 	return node.NewLight(cfg, node.LightConfig{
 		Samples: n.plan.Sampling.Count, Replacement: n.plan.Sampling.Replacement, Tolerate: n.plan.Sampling.Tolerate,

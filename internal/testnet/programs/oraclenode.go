@@ -74,12 +74,10 @@ func (f *oracleNodeFlags) run(cmd *cobra.Command) error {
 		},
 		// Not its votes: the producer may rightly get none, or send it no shares.
 		Work: daemon.Work{Event: node.HeaderSeen, Done: "heard of"},
-		Start: func(env daemon.Env) (_ daemon.Node, err error) {
+		Start: func(env daemon.Env) (daemon.Node, error) {
 			if f.corruptible {
 				env.Logger.Warn("this node takes the producer's bribes")
-				if env.Host, err = attacks.Corruptible(env.Host, c, key); err != nil {
-					return nil, err
-				}
+				return attacks.Corruptible(env.Config, key)
 			}
 			return node.NewOracle(env.Config, key)
 		},

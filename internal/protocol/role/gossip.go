@@ -1,0 +1,122 @@
+package role
+
+import (
+	"errors"
+	"slices"
+
+	"github.com/libp2p/go-libp2p/core/peer"
+	"go.uber.org/zap"
+
+	"github.com/pcmtnet/pcmtnet/internal/protocol/wire"
+)
+
+// Topic is one of the route's, counted from 0, or one of the two for news.
+type Topic int
+
+// The topics for news.
+const (
+	Headers Topic = -1
+	Proofs  Topic = -2
+)
+
+// Gossip is a message that the node has not seen before. It waits for a Settle.
+type Gossip struct {
+	From  peer.ID
+	Topic Topic
+	// Data may be replaced by equal bytes that other nodes share.
+	Data []byte
+}
+
+// Validation is what becomes of a gossiped message.
+type Validation int
+
+// Only valid news is passed on.
+const (
+	Ignore Validation = iota
+	Pass
+	Reject
+)
+
+func (g *Gossip) apply(n *Node) {
+	if !n.Tier.listens() {
+		n.Driver.Settle(g, Ignore)
+		return
+	}
+	if g.Topic >= 0 {
+		n.takeRouted(g)
+		return
+	}
+	take := n.takeHeader
+	if g.Topic == Proofs {
+		take = n.takeProof
+	}
+	take(n.life, g.Data, gossiped, func(news bool, err error) {
+		validation := Ignore
+		switch {
+		case errors.Is(err, wire.ErrInvalid):
+			n.blame(g.From, err)
+			validation = Reject
+		case errors.Is(err, errEarly):
+			n.Logger.Warn("a header comes from the future; is this machine's clock behind?", zap.Stringer("peer", g.From))
+		case news:
+			n.noteNews(gossiped)
+			validation = Pass
+		}
+		n.Driver.Settle(g, validation)
+	})
+}
+
+// AdmitNews applies a peer's allowance to some headers and proofs, seen before or not, before they count as
+// seen. Any later, and a peer over its allowance could bury a real proof by sending it first.
+func (n *Node) AdmitNews(from peer.ID, count int, hasProof bool) bool {
+	source := slices.Contains(n.gossipSources(), from)
+	if !n.admit(from, count) {
+		if source && !n.banned(n.peer(from)) {
+			n.DoubtGossip()
+		}
+		return false
+	}
+	if source {
+		n.deafness = deafness{heard: n.now}
+		n.noteNews(gossiped) // also if a poll was faster, or polling would never end
+		if !hasProof {
+			n.peer(from).hearing.noteHeader(n.now)
+		}
+	}
+	return true
+}
+
+// GossipsWith reports whether the node's tier takes a peer. It needs no Call, and reads only IsFull.
+func (n *Node) GossipsWith(id peer.ID) bool {
+	switch n.Tier {
+	case Leaf:
+		return !n.IsSource(id)
+	case Source:
+		// That spares two streams for every light node.
+		return n.Driver.IsFull(id)
+	default:
+		return true
+	}
+}
+
+// gossipSources are the peers whose gossip brings the node its proofs, and a hub its headers.
+func (n *Node) gossipSources() []peer.ID {
+	if n.Tier == Hub {
+		return append(n.links.full, n.publisher)
+	}
+	return n.links.full
+}
+
+// hasAllFullNodes reports whether gossip from them can be relied on.
+func (n *Node) hasAllFullNodes() bool {
+	full := n.links.full
+	return n.Tier == Hub || len(full) > 0 && len(n.linked(full)) == len(full)
+}
+
+// RestartGossip hangs up on a peer, since only a new link brings back what gossip has lost.
+func (n *Node) RestartGossip(id peer.ID, why string) {
+	if n.isLinked(id) && n.Tier.Honest() && n.life.live() {
+		n.Logger.Info("hanging up to restart gossip", zap.Stringer("peer", id), zap.String("why", why))
+		n.Driver.HangUp(id)
+	}
+}

@@ -1,0 +1,206 @@
+package role
+
+import (
+	"bytes"
+	"errors"
+	"slices"
+
+	"github.com/libp2p/go-libp2p/core/peer"
+
+	"github.com/pcmtnet/pcmtnet/chain"
+	"github.com/pcmtnet/pcmtnet/internal/coding/sets"
+	"github.com/pcmtnet/pcmtnet/internal/protocol/wire"
+	"github.com/pcmtnet/pcmtnet/route"
+	"github.com/pcmtnet/pcmtnet/scheme"
+)
+
+// Verified is a batch that a route has delivered.
+type Verified struct {
+	Symbols []int
+	// Message ends in the batch.
+	Message []byte
+	batch   []byte
+	source  scheme.Source
+}
+
+// Cache lets the nodes of one process verify equal messages once, and keep one copy of them. Only jobs call it.
+type Cache interface {
+	// Find returns the zero value if there is none.
+	Find(CacheKey) Verified
+	Keep(CacheKey, Verified)
+}
+
+// CacheKey tells the batches of a block apart well enough. An entry is used only if all of it is equal.
+type CacheKey struct {
+	Slot         uint64
+	block        chain.Hash
+	first, count int
+}
+
+// deliver is the only way from a route's messages to the symbols that a node holds.
+func (n *Node) deliver(in *scope, s *slot, v Verified, then func(Verified, error)) {
+	n.verify(in, len(v.Symbols), func() (err error) {
+		v, err = n.verifyDelivery(s.header, v)
+		return err
+	}, func(err error) {
+		if err != nil {
+			then(v, err)
+			return
+		}
+		n.conduct.hold(in, s, v, func() { then(v, nil) })
+	})
+}
+
+func (n *Node) verifyDelivery(header *chain.Header, v Verified) (_ Verified, err error) {
+	if len(v.Symbols) == 0 {
+		return v, errors.New("a batch of no symbols")
+	}
+	if err := sets.CheckList(v.Symbols, scheme.Symbols(n.scheme)); err != nil {
+		return v, err
+	}
+	key := CacheKey{header.Slot(), header.ID(), v.Symbols[0], len(v.Symbols)}
+	if n.Cache != nil {
+		known := n.Cache.Find(key)
+		if len(known.batch) == len(v.batch) && slices.Equal(known.Symbols, v.Symbols) && bytes.Equal(known.Message, v.Message) {
+			return known, nil
+		}
+	}
+	if v.source, err = n.newPool(header, v.Symbols, v.batch); err == nil && n.Cache != nil {
+		n.Cache.Keep(key, v)
+	}
+	return v, err
+}
+
+// newPool verifies a batch. It is for jobs.
+func (n *Node) newPool(header *chain.Header, symbols []int, batch []byte) (scheme.Pool, error) {
+	pool, err := n.scheme.NewPool(header.Root())
+	if err != nil {
+		return nil, err
+	}
+	return pool, pool.Add(symbols, batch)
+}
+
+// AdmitRouted is AdmitNews for messages on the route's topics.
+func (n *Node) AdmitRouted(from peer.ID, count int) bool {
+	return n.admitOn(n.topicsAccount(from).allowance, from, count)
+}
+
+func (n *Node) topicsAccount(id peer.ID) *kindAccount {
+	t := n.routing.topics
+	return n.accountOf(id, t.Name, t.PerBlock*len(t.Keep))
+}
+
+func (n *Node) takeRouted(g *Gossip) {
+	j := &judge{n: n, from: g.From, message: g.Data}
+	j.onEnd = func() {
+		g.Data = j.message
+		n.Driver.Settle(g, j.validation)
+	}
+	j.receive(n.routing.topics.Kind, int(g.Topic), n.topicsAccount(g.From))
+}
+
+func (n *Node) serveMessage(x *Exchange, kind route.Kind) {
+	account := n.accountOf(x.Peer, kind.Name, kind.PerBlock)
+	if !n.admitOn(account.allowance, x.Peer, 1) {
+		x.end()
+		return
+	}
+	receive(x, &wire.Batch{}, kind.MaxSize+wire.Slack, func(m *wire.Batch) {
+		x.close()
+		j := &judge{n: n, from: x.Peer, message: m.Data}
+		j.receive(kind, 0, account)
+	})
+}
+
+// judge settles one of a route's messages: a route.Judge. Its scope ends once the route has no more to say.
+type judge struct {
+	route.Sealed
+	scope
+	n          *Node
+	slot       *slot
+	from       peer.ID
+	message    []byte
+	validation Validation
+	// open counts the route's functions that may still settle it.
+	open int
+}
+
+func (j *judge) receive(kind route.Kind, topic int, account *kindAccount) {
+	n := j.n
+	n.life.adopt(&j.scope)
+	id, data, err := wire.UnpackRouted(j.message, kind.MaxSize)
+	if err != nil {
+		j.Reject(err)
+	}
+	if err != nil || account.room == 0 {
+		j.end()
+		return
+	}
+	account.room--
+	j.child(func() { account.room++ })
+	// A message can overtake its header, which takes other links.
+	n.awaitSlot(&j.scope, id, n.now.Add(n.timing.SampleTimeout), func(s *slot) {
+		if s == nil {
+			j.end()
+			return
+		}
+		j.slot = s
+		j.leaveParent()
+		s.adopt(&j.scope)
+		j.open++
+		n.inRoute(s, func(h route.Handler) {
+			receiver, receives := h.(route.Receiver)
+			n.routing.require(receives, "it takes messages, but its Handler has no Receive")
+			receiver.Receive(&route.Message{Judge: j, From: j.from, Kind: kind.Name, Topic: topic, Data: data})
+		})
+		j.settle()
+	})
+}
+
+func (j *judge) settle() {
+	j.open--
+	if j.open == 0 {
+		j.end()
+	}
+}
+
+func (j *judge) Deliver(symbols []int, batch []byte, then func()) {
+	n := j.n
+	n.routing.spend()
+	n.routing.require(j.live(), "it delivers a message that is settled; use the block's Deliver")
+	v := Verified{Symbols: symbols, Message: batch, batch: batch}
+	// Gossip keeps a message for a while, and can then share the same bytes.
+	shared := len(batch) > 0 && &batch[len(batch)-1] == &j.message[len(j.message)-1]
+	if shared {
+		v.Message = j.message
+	}
+	j.open++
+	n.deliver(&j.scope, j.slot, v, func(verified Verified, err error) {
+		defer j.settle()
+		if err != nil {
+			j.Reject(err)
+			return
+		}
+		if shared {
+			j.message = verified.Message
+		}
+		n.routing.call(then)
+	})
+}
+
+func (j *judge) Pass() {
+	if j.validation != Reject {
+		j.validation = Pass
+	}
+}
+
+func (j *judge) Reject(err error) {
+	if j.validation == Reject {
+		return
+	}
+	j.validation = Reject
+	if !errors.Is(err, wire.ErrInvalid) {
+		err = invalid(err)
+	}
+	j.n.blame(j.from, err)
+}
