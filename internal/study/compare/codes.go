@@ -62,13 +62,11 @@ type codeCurve struct {
 
 func codeFigure(f figure, codes [][]code, x func(design.Shape) float64, curves ...codeCurve) figure {
 	f.x, f.ofCodes = x, true
-	for i, family := range codes {
+	for _, family := range codes {
 		for _, curve := range curves {
-			var data []datum
 			for _, c := range family {
-				data = append(data, datum{shape: design.Shape{Scheme: curve.scheme, K: c.k, Rate: c.rate}, y: curve.y(c)})
+				f.add(fmt.Sprintf("%s, rate %g", curve.label, c.rate), datum{shape: design.Shape{Scheme: curve.scheme, K: c.k, Rate: c.rate}, y: curve.y(c)})
 			}
-			f.add(fmt.Sprintf("%s, rate %g", curve.label, families[i].rate), data)
 		}
 	}
 	return f

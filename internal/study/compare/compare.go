@@ -150,23 +150,17 @@ func reason(err error) string {
 	return err.Error()
 }
 
-// hasFormat is false for what is no scheme, or lacks its keys.
-func (r *Runner) hasFormat(name string) bool {
-	choice, err := r.registry.ParseScheme("--schemes", name)
-	return err == nil && choice.Format() != nil
-}
-
 // prepare does all that needs no payload.
 func (r *Runner) prepare(name string, req Request) (scheme.Scheme, Row, error) {
 	// Before a search, so that a block that is far too large is refused at once.
 	if err := checkMemory(req.Search.BlockSize); err != nil {
 		return nil, Row{}, err
 	}
-	asked, err := r.shapeFor(name, req)
+	asked, fitted, err := r.shapeFor(name, req)
 	if err != nil {
 		return nil, Row{}, err
 	}
-	row := Row{Name: name, Fitted: r.hasFormat(name)}
+	row := Row{Name: name, Fitted: fitted}
 	if row.Fitted {
 		row.ThresholdSeconds = r.designed[asked].Seconds()
 	} else {
@@ -187,29 +181,30 @@ func (r *Runner) prepare(name string, req Request) (scheme.Scheme, Row, error) {
 	return s, row, err
 }
 
-func (r *Runner) shapeFor(name string, req Request) (scheme.Spec, error) {
+func (r *Runner) shapeFor(name string, req Request) (spec scheme.Spec, fitted bool, err error) {
 	if name == Deployed {
 		k := max((req.Search.BlockSize+deployedShare-1)/deployedShare, 1)
-		return scheme.Spec{Scheme: square, K: k, Rate: deployedRate, SymbolSize: deployedShare}, nil
+		return scheme.Spec{Scheme: square, K: k, Rate: deployedRate, SymbolSize: deployedShare}, false, nil
 	}
 	choice, err := r.registry.ParseScheme("--schemes", name)
 	if err != nil {
-		return scheme.Spec{}, err
+		return spec, false, err
 	}
 	if format := choice.Format(); format != nil {
 		// The others' shape would not hold the same payload once it is framed.
-		return design.Fit(r.timedScheme, format, scheme.Spec{}, req.Search)
+		spec, err = design.Fit(r.timedScheme, format, scheme.Spec{}, req.Search)
+		return spec, true, err
 	}
 	if req.Shape.K > 0 {
 		req.Shape.Scheme, req.Shape.Keys = choice.Name(), choice.Keys()
-		return req.Shape, nil
+		return req.Shape, false, nil
 	}
 	req.Search.Scheme, req.Search.Keys = choice.Name(), choice.Keys()
 	result, err := design.Search(func(spec scheme.Spec) (scheme.Scheme, error) {
 		r.designTime(spec)
 		return r.registry.NewScheme(spec)
 	}, req.Search)
-	return scheme.Spec(result.Best.Shape), err
+	return scheme.Spec(result.Best.Shape), false, err
 }
 
 // designTime adds up what the layers of a shape took when each was first designed.

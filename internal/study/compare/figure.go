@@ -40,12 +40,10 @@ type datum struct {
 	bound bool
 }
 
-// add takes data as one series.
-func (f *figure) add(series string, data []datum) {
-	for _, d := range data {
-		d.series = series
-		f.data = append(f.data, d)
-	}
+// add takes the next point of a series.
+func (f *figure) add(series string, d datum) {
+	d.series = series
+	f.data = append(f.data, d)
 }
 
 func (f figure) files() chart.Files { return chart.Files{f.file + ".svg", f.file + ".csv"} }
@@ -89,13 +87,15 @@ func (f figure) header() []string {
 	return []string{"series", "scheme", "k", "rate", "q", "layers", "symbol_size", "block_bytes", f.column, "guaranteed"}
 }
 
-func (f figure) writeCSV(w io.Writer) error {
-	cell := func(n int) string {
-		if n == 0 {
-			return ""
-		}
-		return strconv.Itoa(n)
+// cell is empty for the zero that stands for none.
+func cell[N int | float64](v N) string {
+	if v == 0 {
+		return ""
 	}
+	return outdir.Float(float64(v))
+}
+
+func (f figure) writeCSV(w io.Writer) error {
 	table := outdir.NewCSV(w, f.header()...)
 	for _, d := range f.data {
 		s := d.shape

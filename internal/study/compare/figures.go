@@ -72,11 +72,9 @@ func (s *Study) againstSymbolSize(q quantity) figure {
 			if !q.shows(name, k) {
 				continue
 			}
-			var data []datum
 			for _, size := range symbolSizes {
-				data = append(data, q.datum(s.trees[rate50.shape(name, k)], size))
+				f.add(fmt.Sprintf("%s, K %d", name, k), q.datum(s.trees[rate50.shape(name, k)], size))
 			}
-			f.add(fmt.Sprintf("%s, K %d", name, k), data)
 		}
 	}
 	return f
@@ -94,13 +92,11 @@ func (s *Study) againstBlockSize(q quantity, file, title string, names []string,
 	f := q.figure("by-block-size"+file, "against block size, "+title, "block size", func(s design.Shape) float64 { return float64(s.K * s.SymbolSize) })
 	for _, name := range names {
 		for _, set := range settings {
-			var data []datum
 			for _, k := range set.family.ks(name, s.scale.leastK, s.scale.mostK) {
 				if q.shows(name, k) {
-					data = append(data, q.datum(s.trees[set.family.shape(name, k)], set.symbolSize))
+					f.add(name+", "+set.label, q.datum(s.trees[set.family.shape(name, k)], set.symbolSize))
 				}
 			}
-			f.add(name+", "+set.label, data)
 		}
 	}
 	return f
@@ -147,9 +143,9 @@ func (sc scale) figureShapes() []design.Shape {
 	return shapes
 }
 
-// blankFigures are the figures without their data.
-func blankFigures() (figures []figure) {
-	for _, group := range (&Study{}).figureGroups() {
+// figures have no data in a zero Study.
+func (s *Study) figures() (figures []figure) {
+	for _, group := range s.figureGroups() {
 		figures = append(figures, group.figures...)
 	}
 	return figures

@@ -1,6 +1,7 @@
 package compare
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 
@@ -74,11 +75,6 @@ func (c Comparison) download() metric {
 	return m
 }
 
-// contested is the metrics with a winner. At equal samples the smallest download wins nothing, since it may notice the least.
-func (c Comparison) contested() []metric {
-	return slices.DeleteFunc(slices.Clone(contested), func(m metric) bool { return c.Samples > 0 && m.name == download.name })
-}
-
 // winner returns the coded scheme that measured least. A scheme without a code is
 // only a baseline, and a figure that is no guarantee wins nothing.
 func (m metric) winner(rows []Row) (Row, bool) {
@@ -86,13 +82,7 @@ func (m metric) winner(rows []Row) (Row, bool) {
 	if len(rows) == 0 {
 		return Row{}, false
 	}
-	best := rows[0]
-	for _, row := range rows {
-		if m.measured(row.Measured) < m.measured(best.Measured) {
-			best = row
-		}
-	}
-	return best, true
+	return slices.MinFunc(rows, func(a, b Row) int { return cmp.Compare(m.measured(a.Measured), m.measured(b.Measured)) }), true
 }
 
 // duration writes seconds to two or three digits.

@@ -21,7 +21,7 @@ func (s *Study) page(version string) chart.Page {
 		Sections: []chart.Section{{Title: "Conclusion", Blocks: []chart.Block{s.leadFigures(), chart.Text(s.Conclusion)}}, s.tableSection()},
 		Footer:   fmt.Sprintf("Made by pcmtnet %s with \"pcmtnet compare --paper\", on %s.", version, s.Table[0].Machine),
 	}
-	for _, group := range s.groups {
+	for _, group := range s.figureGroups() {
 		var figures chart.Figures
 		for _, f := range group.figures {
 			figures = append(figures, f.drawn())

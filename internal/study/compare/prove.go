@@ -9,6 +9,7 @@ import (
 	"github.com/pcmtnet/pcmtnet/chain"
 	"github.com/pcmtnet/pcmtnet/fraudproof"
 	"github.com/pcmtnet/pcmtnet/internal/coding/formulas"
+	"github.com/pcmtnet/pcmtnet/internal/coding/sets"
 	"github.com/pcmtnet/pcmtnet/scheme"
 )
 
@@ -79,10 +80,7 @@ func convict(s scheme.Scheme, payload []byte, fault scheme.Fault) (root, evidenc
 	if err != nil {
 		return nil, nil, err
 	}
-	all := make([]int, scheme.Symbols(s))
-	for i := range all {
-		all[i] = i
-	}
+	all := sets.Upto(scheme.Symbols(s))
 	batch, err := block.Batch(all)
 	if err != nil {
 		return nil, nil, err

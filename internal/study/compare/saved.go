@@ -43,15 +43,18 @@ func (c Comparison) Write(dir *outdir.Dir, version string) error {
 		t.Caption = ""
 		tables = append(tables, heading, t)
 	}
-	stored := storedComparison{bundle.Format, version, c}
 	return bundle.Bundle{
 		Title: "Schemes compared", Lead: c.summary(), Version: version,
-		Files: []bundle.File{{Name: comparisonFile, Fill: func(w io.Writer) error { return outdir.WriteJSON(w, stored) }}},
+		Files: []bundle.File{jsonOf(comparisonFile, storedComparison{bundle.Format, version, c})},
 		Parts: []bundle.Part{
 			{Section: chart.Section{Title: "Plots", Blocks: []chart.Block{c.figures()}}, Tables: []bundle.Table{bundle.NewTable(comparisonTable, c.Rows, c.csvRow)}},
 			{Section: chart.Section{Title: "Figures", Blocks: append(tables, chart.List(c.notes()))}},
 		},
 	}.Write(dir)
+}
+
+func jsonOf[T any](name string, value T) bundle.File {
+	return bundle.File{Name: name, Fill: func(w io.Writer) error { return outdir.WriteJSON(w, value) }}
 }
 
 func (c Comparison) csvRow(r Row) bundle.Row {
@@ -116,7 +119,7 @@ func openStudy(dir string) (saved bundle.Saved, err error) {
 		return saved, fmt.Errorf("%s %w", path, errNotOurs)
 	}
 	saved.Add(s.leadFigures()...)
-	for _, f := range blankFigures() {
+	for _, f := range new(Study).figures() {
 		path := filepath.Join(dir, f.files()[1])
 		content, err := os.ReadFile(path)
 		if err != nil {

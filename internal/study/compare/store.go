@@ -2,7 +2,6 @@ package compare
 
 import (
 	"fmt"
-	"io"
 	"path/filepath"
 	"slices"
 
@@ -31,8 +30,6 @@ type Store struct {
 	checkpoint
 	dir  *outdir.Dir
 	lock *outdir.Lock
-	// kept says that the checkpoint has replaced whatever was there.
-	kept bool
 }
 
 // OpenStore claims a directory, or takes up the unfinished study in it. With force it starts over. Its errors are the user's to mend.
@@ -80,22 +77,15 @@ func (st *Store) Measurements() (count int) {
 	return count
 }
 
-func (st *Store) checkpointFile() bundle.File {
-	return bundle.File{Name: checkpointFile, Fill: func(w io.Writer) error { return outdir.WriteJSON(w, st.checkpoint) }}
-}
-
-func (st *Store) keep() error {
-	if st.kept {
-		return st.dir.Write(checkpointFile, st.checkpointFile().Fill)
-	}
-	st.kept = true
-	return bundle.WriteFiles(st.dir, []bundle.File{st.checkpointFile()})
+// keep saves the checkpoint and then the files, in place of whatever was there. The checkpoint
+// must count as this result's until the last file is whole, or a failed write would remove it.
+func (st *Store) keep(files ...bundle.File) error {
+	return bundle.WriteFiles(st.dir, slices.Insert(files, 0, jsonOf(checkpointFile, st.checkpoint)))
 }
 
 // Write saves a finished study, and then drops the checkpoint.
 func (st *Store) Write(s *Study) error {
-	// The checkpoint must count as this result's until the last file is whole, or a failed write would remove it.
-	if err := bundle.WriteFiles(st.dir, slices.Insert(s.files(st.Version), 0, st.checkpointFile())); err != nil {
+	if err := st.keep(s.files(st.Version)...); err != nil {
 		return err
 	}
 	st.dir.Drop(checkpointFile)
@@ -111,11 +101,7 @@ func (st *Store) WritePartial() error {
 		Title: "Partial: " + studyTitle, Lead: "The work was interrupted. The same command, without --force, finishes it.",
 		Sections: []chart.Section{measuredSection(st.Table), methodSection()},
 	}
-	return bundle.WriteFiles(st.dir, []bundle.File{
-		st.checkpointFile(),
-		{Name: tableFile, Fill: func(w io.Writer) error { return writeTable(w, st.Table, true) }},
-		{Name: PageFile, Fill: page.WriteHTML},
-	})
+	return st.keep(tableOf(st.Table, true), bundle.File{Name: PageFile, Fill: page.WriteHTML})
 }
 
 // Close frees the directory. The checkpoint stays.

@@ -25,10 +25,9 @@ type Study struct {
 	Rivals      []string `json:"rivals"`
 	Claims      []Claim  `json:"claims"`
 
-	scale  scale
-	trees  map[design.Shape]tree
-	codes  [][]code // by family
-	groups []figureGroup
+	scale scale
+	trees map[design.Shape]tree
+	codes [][]code // by family
 }
 
 // scale is how far a study goes.
@@ -61,7 +60,6 @@ func (r *Runner) study(ctx context.Context, sc scale, store *Store) (*Study, err
 	if s.codes, err = designCodes(sc.mostCodeK); err != nil {
 		return nil, err
 	}
-	s.groups = s.figureGroups()
 	s.Differences, s.Rivals, s.Claims = s.differences(), s.rivals(), s.claims()
 	s.Conclusion = s.conclusion()
 	return s, nil
@@ -77,44 +75,38 @@ const (
 // Files lists all that a finished study writes.
 func Files() []string {
 	names := []string{PageFile, tableFile, jsonFile}
-	for _, f := range (&Study{Table: []Comparison{{}}}).leadFigures() {
-		names = append(names, f.Files[0])
-	}
-	for _, f := range blankFigures() {
-		names = append(names, f.files()...)
+	for _, f := range (&Study{Table: []Comparison{{}}}).figureFiles() {
+		names = append(names, f.Name)
 	}
 	return names
 }
 
-// files has the page last, so that it never links to a missing file.
-func (s *Study) files(version string) (files []bundle.File) {
+func (s *Study) figureFiles() (files []bundle.File) {
 	for _, f := range s.leadFigures() {
 		files = append(files, bundle.PlotFile(f))
 	}
-	for _, group := range s.groups {
-		for _, f := range group.figures {
-			files = append(files, bundle.PlotFile(f.drawn()), bundle.File{Name: f.files()[1], Fill: f.writeCSV})
-		}
+	for _, f := range s.figures() {
+		files = append(files, bundle.PlotFile(f.drawn()), bundle.File{Name: f.files()[1], Fill: f.writeCSV})
 	}
-	return append(files,
-		bundle.File{Name: tableFile, Fill: func(w io.Writer) error { return writeTable(w, s.Table, false) }},
-		bundle.File{Name: jsonFile, Fill: func(w io.Writer) error { return outdir.WriteJSON(w, s) }},
-		bundle.File{Name: PageFile, Fill: s.page(version).WriteHTML})
+	return files
+}
+
+// files has the page last, so that it never links to a missing file.
+func (s *Study) files(version string) []bundle.File {
+	return append(s.figureFiles(), tableOf(s.Table, false), jsonOf(jsonFile, s), bundle.File{Name: PageFile, Fill: s.page(version).WriteHTML})
+}
+
+func tableOf(comparisons []Comparison, partial bool) bundle.File {
+	return bundle.File{Name: tableFile, Fill: func(w io.Writer) error { return writeTable(w, comparisons, partial) }}
 }
 
 func writeTable(w io.Writer, comparisons []Comparison, partial bool) error {
-	cell := func(v float64) string {
-		if v == 0 {
-			return ""
-		}
-		return outdir.Float(v)
-	}
 	table := outdir.NewCSV(w, "shape", "scheme", "metric", "unit", "printed", "formula", "measured", "guaranteed", "partial")
 	for i, c := range comparisons {
 		for _, row := range c.Rows {
 			for _, p := range append([]printedRow{{metric: sampleSize}}, printedTable...) {
 				m := p.metric
-				table.Row(shapeName(i), row.Name, m.name, "bytes", cell(p.printed(row.Name, i)), cell(float64(m.formula(*cmp.Or(row.Paper, &design.Paper{})))),
+				table.Row(shapeName(i), row.Name, m.name, "bytes", cell(p.printed(row.Name, i)), cell(m.formula(*cmp.Or(row.Paper, &design.Paper{}))),
 					cell(m.measured(row.Measured)), strconv.FormatBool(row.Guaranteed || !m.byThreshold), strconv.FormatBool(partial))
 			}
 			for _, m := range []metric{buildTime, decodeTime} {

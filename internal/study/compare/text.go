@@ -146,8 +146,9 @@ func (c Comparison) withMissing(t chart.Table) chart.Table {
 
 func (c Comparison) winners() chart.Table {
 	var t chart.Table
-	for _, m := range c.contested() {
-		if best, ok := m.winner(c.Rows); ok {
+	for _, m := range contested {
+		// At equal samples the smallest download wins nothing, since it may notice the least.
+		if best, ok := m.winner(c.Rows); ok && (c.Samples == 0 || m.name != download.name) {
 			t.Add(m.name, best.Name, m.measuredCell(best))
 		}
 	}
