@@ -27,7 +27,15 @@ func newFile(path string, publish func(rename func() error) error) (*File, error
 	return &File{path: path, temp: temp, buffer: bufio.NewWriterSize(temp, 64<<10), publish: publish}, nil
 }
 
-func renameAtOnce(rename func() error) error { return rename() }
+// replace writes a whole file, or fails and leaves what was there.
+func replace(path string, content []byte) error {
+	f, err := newFile(path, func(rename func() error) error { return rename() })
+	if err != nil {
+		return err
+	}
+	_, _ = f.Write(content) // Commit reports a failure
+	return f.Commit()
+}
 
 // Write adds to the file. After one failure every later Write and Commit fail too.
 func (f *File) Write(p []byte) (int, error) { return f.buffer.Write(p) }

@@ -48,10 +48,5 @@ func (l Loose) Write() error {
 	if err := os.MkdirAll(filepath.Dir(l.Path), 0o777); err != nil {
 		return err
 	}
-	f, err := newFile(l.Path, renameAtOnce)
-	if err != nil {
-		return err
-	}
-	_, _ = f.Write(l.Content) // Commit reports a failure
-	return f.Commit()
+	return replace(l.Path, l.Content)
 }

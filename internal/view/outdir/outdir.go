@@ -109,14 +109,6 @@ func (d *Dir) begun() bool {
 	return slices.Contains(slices.Collect(maps.Values(d.owned)), true)
 }
 
-// WriteBytes is Write for content that is at hand.
-func (d *Dir) WriteBytes(name string, content []byte) error {
-	return d.Write(name, func(w io.Writer) error {
-		_, err := w.Write(content)
-		return err
-	})
-}
-
 // Create starts a file that is written bit by bit. It appears under its name on Commit.
 func (d *Dir) Create(name string) (*File, error) {
 	d.mu.Lock()
@@ -222,14 +214,11 @@ func (d *Dir) readManifest() error {
 }
 
 func (d *Dir) writeManifest() error {
-	f, err := newFile(d.Path(manifest), renameAtOnce)
-	if err != nil {
-		return err
-	}
+	var list []byte
 	for _, name := range slices.Sorted(maps.Keys(d.owned)) {
-		fmt.Fprintln(f, name) // Commit reports a failure
+		list = fmt.Appendln(list, name)
 	}
-	return f.Commit()
+	return replace(d.Path(manifest), list)
 }
 
 // Has reports whether a directory holds a file.

@@ -43,14 +43,21 @@ func wantFiles(t *testing.T, path string, want map[string]string) {
 	}
 }
 
+func text(content string) func(io.Writer) error {
+	return func(w io.Writer) error {
+		_, err := io.WriteString(w, content)
+		return err
+	}
+}
+
 func earlierResult(t *testing.T) string {
 	t.Helper()
 	path := filepath.Join(t.TempDir(), "new", "results")
 	d, err := Claim(path, false)
 	must(t, err)
 	defer d.Close()
-	must(t, d.WriteBytes("a.csv", []byte("old a")))
-	must(t, d.WriteBytes("b.csv", []byte("old b")))
+	must(t, d.Write("a.csv", text("old a")))
+	must(t, d.Write("b.csv", text("old b")))
 	must(t, d.Finish())
 	return path
 }
@@ -83,8 +90,8 @@ func TestForceReplacesOnlyOurFiles(t *testing.T) {
 
 	d, err := Claim(path, true, "a.csv")
 	must(t, err)
-	wantError(t, d.WriteBytes("notes.txt", nil), "not written by pcmtnet")
-	must(t, d.WriteBytes("a.csv", []byte("new a")))
+	wantError(t, d.Write("notes.txt", text("")), "not written by pcmtnet")
+	must(t, d.Write("a.csv", text("new a")))
 	must(t, d.Finish())
 	wantFiles(t, path, map[string]string{"a.csv": "new a", "notes.txt": "mine"})
 }
@@ -123,7 +130,7 @@ func TestAFailureMidwayMixesNoResults(t *testing.T) {
 	path := earlierResult(t)
 	d, err := Claim(path, true)
 	must(t, err)
-	must(t, d.WriteBytes("a.csv", []byte("new a")))
+	must(t, d.Write("a.csv", text("new a")))
 	wantError(t, d.Write("b.csv", func(io.Writer) error { return syscall.ENOSPC }), "b.csv")
 	wantFiles(t, path, map[string]string{"a.csv": "new a"})
 }
@@ -141,7 +148,7 @@ func TestNamesStayInside(t *testing.T) {
 	d, err := Claim(path, true)
 	must(t, err)
 	for _, name := range []string{"", "../x", "a/b", manifest, "a\nb"} {
-		wantError(t, d.WriteBytes(name, nil), "plain file name")
+		wantError(t, d.Write(name, text("")), "plain file name")
 	}
 	must(t, d.Finish())
 	_, err = os.Stat(outside)
