@@ -13,8 +13,7 @@ import (
 func (p Plot) strokes() (strokes []stroke, hidden int) {
 	arrowsAt, boundsAt := map[float64]int{}, map[float64]int{}
 	for i, s := range p.Series {
-		var infinite []arrow
-		var zeros []bound
+		var infinite, zeros []arrow
 		all, predicted := s.Points, s.predictions(p.X, p.Y)
 		s.Points = nil
 		for _, pt := range all {
@@ -25,10 +24,10 @@ func (p Plot) strokes() (strokes []stroke, hidden int) {
 			case p.Y.holds(pt.Y), s.Look == Line && pt.Y > 0 && pt.Y < p.Y.Least:
 				s.Points = append(s.Points, pt)
 			case math.IsInf(pt.Y, 1) && p.Infinite != "":
-				infinite = append(infinite, arrow{pt.X, arrowsAt[pt.X]})
+				infinite = append(infinite, arrow{x: pt.X, earlier: arrowsAt[pt.X]})
 				arrowsAt[pt.X]++
 			case pt.Y == 0 && p.Zero != "" && p.Y.holds(pt.High):
-				zeros = append(zeros, bound{pt.X, pt.High, boundsAt[pt.X]})
+				zeros = append(zeros, arrow{pt.X, pt.High, boundsAt[pt.X]})
 				boundsAt[pt.X]++
 			default:
 				hidden++

@@ -2,6 +2,7 @@ package chart
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/vg"
@@ -41,25 +42,15 @@ func (m marks) Plot(c draw.Canvas, axes *plot.Plot) {
 	}
 }
 
-func (a Axis) heldMarks() (held []Mark) {
-	for _, mark := range a.Marks {
-		if a.holds(mark.Value) {
-			held = append(held, mark)
-		}
-	}
-	return held
+func (a Axis) heldMarks() []Mark {
+	return slices.DeleteFunc(slices.Clone(a.Marks), func(mark Mark) bool { return !a.holds(mark.Value) })
 }
 
-// arrow stands for an infinite value. It goes below those that other series have at the same place.
+// arrow stands for an infinite value, or for a zero that is known to be below high.
 type arrow struct {
-	x     float64
-	below int
-}
-
-// bound stands for a zero. It goes beside those that other series have at the same place.
-type bound struct {
 	x, high float64
-	beside  int
+	// earlier counts those that other series have at the same place, which it must not cover.
+	earlier int
 }
 
 func (s stroke) arrows(c draw.Canvas, axes *plot.Plot) {
@@ -72,10 +63,10 @@ func (s stroke) arrows(c draw.Canvas, axes *plot.Plot) {
 			[]vg.Point{{X: tip.X - head, Y: tip.Y - up*head}, tip, {X: tip.X + head, Y: tip.Y - up*head}})
 	}
 	for _, a := range s.infinite {
-		point(vg.Point{X: x(a.x), Y: c.Max.Y - (length+2)*vg.Length(a.below)}, 1)
+		point(vg.Point{X: x(a.x), Y: c.Max.Y - (length+2)*vg.Length(a.earlier)}, 1)
 	}
 	for _, b := range s.zeros {
-		at := vg.Point{X: x(b.x) - (2*bar+1)*vg.Length(b.beside), Y: y(b.high)}
+		at := vg.Point{X: x(b.x) - (2*bar+1)*vg.Length(b.earlier), Y: y(b.high)}
 		c.StrokeLine2(pen, at.X-bar, at.Y, at.X+bar, at.Y)
 		point(at.Sub(vg.Point{Y: length}), -1)
 	}

@@ -28,7 +28,10 @@ func (p Plot) Omissions() []string {
 
 // undrawn says which values the axes cannot show. Hidden counts the points among them.
 func (p Plot) undrawn(strokes []stroke, hidden int) (notes []string) {
-	least := p.leastShown(strokes)
+	var least float64 // where a logarithmic axis ends
+	if p.Y.Log {
+		least = p.axes(strokes).Y.Min
+	}
 	var cut, unknown, below int
 	for _, s := range p.Series {
 		for _, pt := range s.Points {
@@ -62,12 +65,4 @@ func (p Plot) undrawn(strokes []stroke, hidden int) (notes []string) {
 	}
 	add(below, "the prediction at %s, where it lies below the axis")
 	return notes
-}
-
-// leastShown is where a logarithmic vertical axis ends.
-func (p Plot) leastShown(strokes []stroke) float64 {
-	if !p.Y.Log {
-		return 0
-	}
-	return p.axes(strokes).Y.Min
 }

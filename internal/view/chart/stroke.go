@@ -74,7 +74,7 @@ type stroke struct {
 	unit     Unit // of Y
 	infinite []arrow
 	// zeros are the points that a logarithmic axis shows by their upper bounds.
-	zeros []bound
+	zeros []arrow
 	// predicted has a line for each stretch of predictions, and theory is its pen.
 	predicted [][]Point
 	theory    draw.LineStyle
