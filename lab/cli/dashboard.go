@@ -31,10 +31,6 @@ func (f *dashboardFlags) register(cmd *cobra.Command) {
 	cmd.Flags().BoolVar(&f.loop, "loop", false, "with --dashboard: repeat the script until Ctrl-C")
 }
 
-func (f *dashboardFlags) configure(options *engine.Options) {
-	options.Watched, options.Loop = f.show, f.show && f.loop
-}
-
 // serve puts up the page. Call finish once the run has played and its report is
 // printed: it keeps the page of a finished run up until the command's context ends.
 func (f *dashboardFlags) serve(cmd *cobra.Command, run *engine.Run) (finish func(), err error) {

@@ -78,6 +78,7 @@ func (o *designOptions) run(cmd *cobra.Command, args []string) error {
 		if err != nil {
 			return command.BadInput(blameFlag(cmd, err))
 		}
+		output.Tree = output.TreeLine()
 		return o.print(cmd, output)
 	}
 }
@@ -150,7 +151,6 @@ func (o *designOptions) ofFlags(cmd *cobra.Command) (designOutput, error) {
 		fmt.Fprintln(cmd.ErrOrStderr(), "note:", note)
 	}
 	output.Report, err = design.Describe(s, asked, o.goal)
-	output.Tree = output.TreeLine()
 	return output, err
 }
 

@@ -43,7 +43,6 @@ func (o *designOptions) ofScenario(cmd *cobra.Command, pathOrName string) (outpu
 	}
 	output.lead = fmt.Sprintf("The shape of the scenario %s, for a block of %s:\n", s.Name, units.FormatSize(int64(p.PayloadBytes)))
 	output.Report, err = design.Describe(p.Scheme, p.Asked, o.goal)
-	output.Tree = output.TreeLine()
 	return output, cmp.Or(p.Registry.Failure(), err)
 }
 

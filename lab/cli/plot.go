@@ -36,11 +36,9 @@ A length is a number with mm, cm, in or pt. The words column and page stand for
 		Example: `  pcmtnet plot results --figure miss --out miss.pdf
   pcmtnet plot results --list
   pcmtnet plot results --no-title --width page --height 8cm --rename 'polar tree=PrPCMT'`,
-		Args: needs(1, 1, "the directory that run, sweep or compare wrote with --out"),
-		ValidArgsFunction: func(*cobra.Command, []string, string) ([]string, cobra.ShellCompDirective) {
-			return nil, cobra.ShellCompDirectiveFilterDirs
-		},
-		RunE: func(cmd *cobra.Command, args []string) error { return f.run(cmd, args[0]) },
+		Args:              needs(1, 1, "the directory that run, sweep or compare wrote with --out"),
+		ValidArgsFunction: cobra.FixedCompletions(nil, cobra.ShellCompDirectiveFilterDirs),
+		RunE:              func(cmd *cobra.Command, args []string) error { return f.run(cmd, args[0]) },
 	}
 	flags := cmd.Flags()
 	flags.SortFlags = false
@@ -76,10 +74,11 @@ func (f *plotFlags) run(cmd *cobra.Command, dir string) error {
 	if err != nil {
 		return command.BadInput(err)
 	}
-	if err := f.complete(cmd, chosen.Name); err != nil {
-		return command.BadInput(err)
+	if cmd.Flags().Changed("y-min") && !(f.style.Least > 0) {
+		return command.BadInput(errors.New("--y-min: a logarithmic axis ends above 0; write a value such as 1e-9"))
 	}
-	drawing, err := f.style.Draw(chosen.Plot, saved.Partial, f.out)
+	unlessGiven(cmd, "out", &f.out, chosen.Name+"."+string(chart.PDF))
+	drawing, err := f.style.Draw(f.relabel(cmd, chosen.Plot), saved.Partial, f.out)
 	if err != nil {
 		return command.BadInput(err)
 	}
@@ -103,25 +102,16 @@ func (f *plotFlags) run(cmd *cobra.Command, dir string) error {
 	return nil
 }
 
-// complete tells a label that is given as empty from one that is not given.
-func (f *plotFlags) complete(cmd *cobra.Command, name string) error {
-	given := func(flag string, text *string) *string {
-		if cmd.Flags().Changed(flag) {
-			return text
-		}
-		return nil
-	}
-	f.style.Title, f.style.XLabel, f.style.YLabel = given("title", &f.title), given("x-label", &f.xLabel), given("y-label", &f.yLabel)
+// relabel tells a label that is given as empty from one that is not given.
+func (f *plotFlags) relabel(cmd *cobra.Command, plot chart.Plot) chart.Plot {
+	unlessGiven(cmd, "title", &f.title, plot.Title)
+	unlessGiven(cmd, "x-label", &f.xLabel, plot.X.Label)
+	unlessGiven(cmd, "y-label", &f.yLabel, plot.Y.Label)
+	plot.Title, plot.X.Label, plot.Y.Label = f.title, f.xLabel, f.yLabel
 	if f.noTitle {
-		f.style.Title = new("")
+		plot.Title = ""
 	}
-	if given("out", &f.out) == nil {
-		f.out = name + "." + string(chart.PDF)
-	}
-	if cmd.Flags().Changed("y-min") && !(f.style.Least > 0) {
-		return errors.New("--y-min: a logarithmic axis ends above 0; write a value such as 1e-9")
-	}
-	return nil
+	return plot
 }
 
 func plotNotes(chosen bundle.SavedPlot, others []bundle.SavedPlot, drawing redraw.Drawing) (notes []string) {

@@ -58,8 +58,7 @@ func (f *runFlags) run(cmd *cobra.Command, pathOrName string) error {
 	if err != nil {
 		return err
 	}
-	options := engine.Options{Clock: engine.Clock(f.clock), Logger: logger}
-	f.dashboard.configure(&options)
+	options := engine.Options{Clock: engine.Clock(f.clock), Logger: logger, Watched: f.dashboard.show, Loop: f.dashboard.show && f.dashboard.loop}
 	saveResults, abortResults, err := f.out.open(&options)
 	if err != nil {
 		return err

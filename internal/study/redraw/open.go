@@ -17,16 +17,6 @@ import (
 	"github.com/pcmtnet/pcmtnet/internal/view/outdir"
 )
 
-// kinds lists what a directory can hold. To plot another, add its line.
-var kinds = []struct {
-	holds func(dir string) bool
-	open  func(dir string) (bundle.Saved, error)
-}{
-	{sweep.Holds, sweep.OpenSaved},
-	{compare.Holds, compare.OpenSaved},
-	{func(dir string) bool { return outdir.Has(dir, bundle.ReportFile) }, bundle.OpenRun},
-}
-
 // Open reads a directory, which has at least one plot. It changes nothing there. Its errors are the user's to mend.
 func Open(dir string) (saved bundle.Saved, err error) {
 	const hint = "plot takes the directory that run, sweep or compare wrote with --out"
@@ -38,16 +28,20 @@ func Open(dir string) (saved bundle.Saved, err error) {
 	case !info.IsDir():
 		return saved, fmt.Errorf("%s is a file; %s, such as %s", dir, hint, filepath.Dir(dir))
 	}
-	for _, kind := range kinds {
-		if !kind.holds(dir) {
-			continue
-		}
-		if saved, err = kind.open(dir); err == nil && len(saved.Plots) == 0 {
-			err = fmt.Errorf("%s has nothing to plot: no block was judged in it, or it repeats a side chain without --vary", dir)
-		}
-		return saved, err
+	switch {
+	case sweep.Holds(dir):
+		saved, err = sweep.OpenSaved(dir)
+	case compare.Holds(dir):
+		saved, err = compare.OpenSaved(dir)
+	case outdir.Has(dir, bundle.ReportFile):
+		saved, err = bundle.OpenRun(dir)
+	default:
+		err = fmt.Errorf("%s holds no results; %s", dir, hint)
 	}
-	return saved, fmt.Errorf("%s holds no results; %s", dir, hint)
+	if err == nil && len(saved.Plots) == 0 {
+		err = fmt.Errorf("%s has nothing to plot: no block was judged in it, or it repeats a side chain without --vary", dir)
+	}
+	return saved, err
 }
 
 // Choose returns the first plot that fits, and the others of its figure. An empty figure or phase fits all.

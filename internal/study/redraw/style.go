@@ -21,9 +21,7 @@ import (
 // Style is how the user wants a plot drawn.
 type Style struct {
 	Width, Height, Font Length
-	// These are nil to keep the plot's own.
-	Title, XLabel, YLabel *string
-	NoSetting             bool
+	NoSetting           bool
 	// Renames are each OLD=NEW.
 	Renames []string
 	// Least is where a logarithmic axis ends, unless it is 0.
@@ -90,7 +88,6 @@ func (s Style) apply(plot chart.Plot) (chart.Plot, error) {
 		}
 		plot.Y.Least, plot.Y.Include = s.Least, []float64{s.Least}
 	}
-	plot.Title, plot.X.Label, plot.Y.Label = *cmp.Or(s.Title, &plot.Title), *cmp.Or(s.XLabel, &plot.X.Label), *cmp.Or(s.YLabel, &plot.Y.Label)
 	return s.rename(plot)
 }
 
