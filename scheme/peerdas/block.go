@@ -67,11 +67,7 @@ func (s *peerDAS) Build(payload []byte) (scheme.Block, error) {
 	if err != nil {
 		return nil, err
 	}
-	b, err := s.memo.build(blobs, s.extend)
-	if err != nil {
-		return nil, err
-	}
-	return b, nil
+	return s.memo.build(blobs, s.extend), nil
 }
 
 type pool struct {

@@ -45,9 +45,6 @@ const maxTolerate = 1000
 
 // Validate names the flag that holds an impossible value.
 func (g Goal) Validate() error {
-	if g.Samples < 0 {
-		return fmt.Errorf("--samples: %d is out of range; use 1 or more", g.Samples)
-	}
 	if g.Tolerate < 0 || g.Tolerate > maxTolerate {
 		return fmt.Errorf("--tolerate: %d is out of range; use 0 to %d", g.Tolerate, maxTolerate)
 	}
