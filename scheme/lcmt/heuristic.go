@@ -5,6 +5,7 @@ import (
 	"math/rand/v2"
 	"slices"
 
+	"github.com/pcmtnet/pcmtnet/internal/coding/sets"
 	"github.com/pcmtnet/pcmtnet/pcmt/graph"
 )
 
@@ -151,13 +152,7 @@ func shrink(g *graph.Graph, order []int32) []int {
 			setbacks++
 		}
 	}
-	var set []int
-	for v, revealed := range h.revealed {
-		if !revealed {
-			set = append(set, v)
-		}
-	}
-	return set
+	return sets.Members(sets.Complement(h.revealed))
 }
 
 // hiddenSet peels one variable at a time and can go back, which [graph.Graph.Peel] cannot.
