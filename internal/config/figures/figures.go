@@ -131,19 +131,3 @@ func newCount(part *Part, field reflect.StructField) Count {
 		Expected: is("expected"), Verdict: is("verdict"), Bytes: is("bytes"), Rare: is("rare"),
 	}
 }
-
-// Add adds each count of one part to that of another.
-func Add[T report.Light | report.Full | report.Oracle](total, more *T) {
-	add(reflect.ValueOf(total).Elem(), reflect.ValueOf(more).Elem())
-}
-
-func add(total, more reflect.Value) {
-	for i := range total.NumField() {
-		switch field := total.Field(i); field.Kind() {
-		case reflect.Int64:
-			field.SetInt(field.Int() + more.Field(i).Int())
-		case reflect.Struct:
-			add(field, more.Field(i))
-		}
-	}
-}

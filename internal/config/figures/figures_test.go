@@ -30,9 +30,9 @@ func TestEveryCountHasNamesOfItsOwn(t *testing.T) {
 	}
 }
 
-func TestEveryCountIsReadWhereJSONHasItAndAddsUp(t *testing.T) {
+func TestEveryCountIsReadWhereJSONHasIt(t *testing.T) {
 	for _, c := range All {
-		text := fmt.Sprintf(`{%q: 21}`, c.Name)
+		text := fmt.Sprintf(`{%q: 42}`, c.Name)
 		for _, key := range slices.Backward(strings.Split(c.Part.Path, ".")) {
 			text = fmt.Sprintf(`{%q: %s}`, key, text)
 		}
@@ -40,12 +40,9 @@ func TestEveryCountIsReadWhereJSONHasItAndAddsUp(t *testing.T) {
 		if err := json.Unmarshal([]byte(text), &f); err != nil {
 			t.Fatal(err)
 		}
-		Add(&f.Light, &f.Light)
-		Add(&f.Full, &f.Full)
-		Add(f.Oracle, f.Oracle)
 		for _, other := range All {
 			if got := other.Of(&f); (got == 42) != (other == c) || got != 42 && got != 0 {
-				t.Errorf("twice %s gives %s the count %d", text, other.Column, got)
+				t.Errorf("%s gives %s the count %d", text, other.Column, got)
 			}
 		}
 	}

@@ -253,7 +253,7 @@ func (c *Collector) close(slot uint64) {
 
 func (c *Collector) finalise(truth *Truth, s *sum) {
 	total := c.phase(truth.Phase).sumFor(truth)
-	total.add(s)
+	add(total, s)
 	if keep := c.cfg.MaxDigests; keep > 0 {
 		for _, list := range []*[]string{&total.Digests, &total.Commitments} {
 			*list = slices.Delete(*list, 0, max(0, len(*list)-keep))

@@ -125,7 +125,7 @@ func TestVerdictsAreHeldAgainstTheTruth(t *testing.T) {
 
 func addDraws(c *Collector, forecast Forecast, nodes, rejected int64) {
 	addTally(c, Truth{Phase: "p", Forecast: forecast, Refused: []int{0}}, Tally{
-		Accepted: nodes - rejected, Reasons: report.Reasons{Withheld: rejected},
+		Light:     report.Light{Accepted: nodes - rejected, Reasons: report.Reasons{Withheld: rejected}},
 		Prospects: map[Prospect]Verdicts{{Tolerant: sampling.Tolerant{Plan: oneDraw}}: {nodes, rejected}},
 	})
 }
@@ -152,7 +152,7 @@ func TestThePredictedExpectationTellsAWrongRate(t *testing.T) {
 
 func TestDetectionIsOverAllVerdictsWithItsWilsonInterval(t *testing.T) {
 	c := fourSymbols(t, false, "undecided: {max: 49}")
-	addTally(c, Truth{Phase: "p"}, Tally{Accepted: 600, Undecided: 50, Reasons: report.Reasons{Withheld: 1350}})
+	addTally(c, Truth{Phase: "p"}, Tally{Light: report.Light{Accepted: 600, Undecided: 50, Reasons: report.Reasons{Withheld: 1350}}})
 	result := c.Finish(false)
 	d := result.Phases[0].Detection
 	if d.Rate != 0.675 || math.Abs(d.Low-0.6542) > 1e-4 || math.Abs(d.High-0.6952) > 1e-4 || d.Predicted != nil {
@@ -168,7 +168,7 @@ func TestRecoveryTakesTheNodesUpToTheLastNeededSymbol(t *testing.T) {
 	truth := Truth{Phase: "p", Recoverable: true, RefusedFull: []int{0, 1, 2}}
 	addTally(c, truth, Tally{Draws: Draws{0, 6, 2, 30}, Full: report.Full{Decoded: 1}})
 	addTally(c, truth, Tally{Draws: Draws{9, 1, 0, Undrawn}, Full: report.Full{Decoded: 1}})
-	addTally(c, truth, Tally{Draws: Draws{0, Undrawn, 1, 2}, Accepted: 3})
+	addTally(c, truth, Tally{Draws: Draws{0, Undrawn, 1, 2}, Light: report.Light{Accepted: 3}})
 	// 21 is the first n with 4(3/4)^n - 6(1/2)^n + 4(1/4)^n below 0.01.
 	want := &report.Recovery{Recovered: 2, MostFooled: 3, Needed: &report.Spread{Blocks: 2, Min: 7, Mean: 8.5, Max: 10}, Bound: new(21)}
 	if got := c.Finish(false).Phases[0].Recovery; !reflect.DeepEqual(got, want) {

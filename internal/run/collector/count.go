@@ -125,7 +125,7 @@ func (c *count) addLight(t *Tally, m *member, w *witness) {
 	}
 	switch {
 	case c.strict && c.tooLate(m, w):
-		t.late++
+		t.Late++
 		t.Undecided++
 	case w.Verdict == node.Accepted:
 		t.Accepted++
@@ -135,7 +135,7 @@ func (c *count) addLight(t *Tally, m *member, w *witness) {
 			t.AfterDecode++
 		}
 		if proof := w.Moments[toProof]; !w.Accepted.IsZero() && !proof.IsZero() {
-			t.acceptedFirst++
+			t.AcceptedFirst++
 			t.timings.add(acceptedFor, proof.Sub(w.Accepted))
 		}
 	default:

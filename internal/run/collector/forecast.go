@@ -1,7 +1,6 @@
 package collector
 
 import (
-	"cmp"
 	"fmt"
 	"maps"
 	"math"
@@ -13,11 +12,18 @@ import (
 	"github.com/pcmtnet/pcmtnet/sampling"
 )
 
-// forecastSum keeps certain forecasts apart from those by chance. Pooled, a wrong
-// verdict on a certain block could hide in the noise of the others.
+// forecastSum is what theory makes of some verdicts.
 type forecastSum struct {
 	Unknown bool   `json:"unknown"`
 	Why     string `json:"why,omitempty"` // it is unknown
+	foreseen
+	// Excused counts the Deviations on blocks that the network disturbed.
+	Excused int64 `json:"excused,omitempty"`
+}
+
+// foreseen keeps certain forecasts apart from those by chance. Pooled, a wrong
+// verdict on a certain block could hide in the noise of the others.
+type foreseen struct {
 	// Certain counts the rejections that must happen, and Surprises the verdicts that cannot.
 	Certain   float64 `json:"certain"`
 	Surprises int64   `json:"surprises"`
@@ -25,10 +31,8 @@ type forecastSum struct {
 	Trials     int64   `json:"trials"`
 	Rejections int64   `json:"rejections"`
 	Expected   float64 `json:"expected"`
-	// Deviations counts the verdicts that are not what their node's draw called for,
-	// and Excused those of them on blocks that the network disturbed.
+	// Deviations counts the verdicts that are not what their node's draw called for.
 	Deviations int64   `json:"deviations,omitempty"`
-	Excused    int64   `json:"excused,omitempty"`
 	Miss       missSum `json:"miss,omitzero"`
 }
 
@@ -39,16 +43,11 @@ type missSum struct {
 	Foreseen int64   `json:"foreseen"`
 }
 
-func (m *missSum) add(other missSum) {
-	m.Misses += other.Misses
-	m.Foreseen += other.Foreseen
-}
-
 func forecast(truth *Truth, t *Tally) forecastSum {
 	if truth.Forecast == "" {
 		return forecastSum{Unknown: true, Why: truth.NoForecast}
 	}
-	f := forecastSum{Deviations: t.Deviations}
+	f := forecastSum{foreseen: foreseen{Deviations: t.Deviations}}
 	if truth.Disturbed {
 		f.Excused = t.Deviations
 	}
@@ -74,18 +73,6 @@ func forecast(truth *Truth, t *Tally) forecastSum {
 }
 
 func byDraw(a, b Prospect) int { return strings.Compare(fmt.Sprint(a), fmt.Sprint(b)) }
-
-func (f *forecastSum) add(other forecastSum) {
-	f.Unknown, f.Why = f.Unknown || other.Unknown, cmp.Or(f.Why, other.Why)
-	f.Certain += other.Certain
-	f.Surprises += other.Surprises
-	f.Trials += other.Trials
-	f.Rejections += other.Rejections
-	f.Expected += other.Expected
-	f.Deviations += other.Deviations
-	f.Excused += other.Excused
-	f.Miss.add(other.Miss)
-}
 
 // outweighsChance reports whether so many verdicts are more than half a standard deviation of the rejections.
 func (f *forecastSum) outweighsChance(verdicts int64) bool {

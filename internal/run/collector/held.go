@@ -15,11 +15,6 @@ type heldUp struct {
 	Longest  time.Duration `json:"longest_nanoseconds,omitempty"`
 }
 
-func (h *heldUp) add(other heldUp) {
-	h.Verdicts += other.Verdicts
-	h.Longest = max(h.Longest, other.Longest)
-}
-
 func (h heldUp) note() string {
 	if h.Verdicts == 0 {
 		return ""
@@ -43,6 +38,6 @@ func (c *count) addHeldUp(w *witness) {
 	}
 	// Asking a full node takes a round trip even on a good link.
 	if late := w.Accepted.Sub(due); late > max(c.cfg.Timing.Deadline()/2, time.Second) {
-		c.held.add(heldUp{1, late})
+		add(&c.held, &heldUp{1, late})
 	}
 }

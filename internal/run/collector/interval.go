@@ -39,16 +39,6 @@ func newScatter(truth *Truth, t *Tally, light report.Light) Scatter {
 	return s
 }
 
-func (s *Scatter) add(other Scatter) {
-	s.Blocks += other.Blocks
-	s.Varied += other.Varied
-	s.NN += other.NN
-	s.NR += other.NR
-	s.RR += other.RR
-	s.Verdicts += other.Verdicts
-	s.ByNode = s.ByNode || other.ByNode
-}
-
 // interval gives the 95% interval of the detection rate, and whether its trials are blocks rather than verdicts.
 func (s *sum) interval() (low, high float64, byBlock bool) {
 	verdicts, f := s.Light.Verdicts(), &s.Forecast

@@ -11,7 +11,7 @@ import (
 
 // addWithheld adds a block of which half is refused to ten nodes, so that each misses with odds of one in 2^draws.
 func addWithheld(c *Collector, draws int) {
-	tally := Tally{Reasons: report.Reasons{Withheld: 10}, Full: report.Full{Stalled: 1}}
+	tally := Tally{Light: report.Light{Reasons: report.Reasons{Withheld: 10}}, Full: report.Full{Stalled: 1}}
 	draw := sampling.Tolerant{Plan: sampling.Plan{Positions: 4, Count: draws, Replacement: true}}
 	tally.Foresee(Prospect{Tolerant: draw}, Verdicts{All: 10, Rejected: 10})
 	c.Add(c.Judge(Truth{Phase: "p", Forecast: ByDraw, Refused: []int{0, 1}}, tally))

@@ -43,13 +43,9 @@ func AddTraffic(a, b []node.Traffic) []node.Traffic {
 	for _, t := range b {
 		i := slices.IndexFunc(total, func(row node.Traffic) bool { return row.Message == t.Message })
 		if i < 0 {
-			i, total = len(total), append(total, node.Traffic{Message: t.Message})
+			i, total = len(total), append(total, node.Traffic{})
 		}
-		total[i].Sent += t.Sent
-		total[i].Received += t.Received
-		total[i].Duplicates += t.Duplicates
-		total[i].DuplicateBytes += t.DuplicateBytes
-		total[i].Payload += t.Payload
+		add(&total[i], &t)
 	}
 	return total
 }

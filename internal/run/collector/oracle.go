@@ -1,10 +1,8 @@
 package collector
 
 import (
-	"math"
 	"slices"
 
-	"github.com/pcmtnet/pcmtnet/internal/config/figures"
 	"github.com/pcmtnet/pcmtnet/node"
 	"github.com/pcmtnet/pcmtnet/report"
 )
@@ -26,19 +24,11 @@ type oracleSum struct {
 	Dispersals    int64 `json:"dispersals"`
 }
 
-func (o *oracleSum) add(other oracleSum) {
-	figures.Add(&o.Oracle, &other.Oracle)
-	o.Blocks += other.Blocks
-	o.Dispersals += other.Dispersals
-}
-
 func (o oracleSum) figures() *report.Oracle {
 	if o.Blocks == 0 {
 		return nil
 	}
-	if o.Dispersals > 0 {
-		o.DispersedBytes = int64(math.Round(float64(o.DispersedBytes) / float64(o.Dispersals)))
-	}
+	o.DispersedBytes = mean(o.DispersedBytes, o.Dispersals)
 	return &o.Oracle
 }
 

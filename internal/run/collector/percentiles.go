@@ -73,7 +73,9 @@ func (t *timings) merge(other timings) {
 		*t = timings{}
 	}
 	for m, h := range other {
-		(*t)[m] = histogram{addCounts((*t)[m].Buckets, h.Buckets), max((*t)[m].Longest, h.Longest)}
+		total := (*t)[m]
+		add(&total, &h)
+		(*t)[m] = total
 	}
 }
 

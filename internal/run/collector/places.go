@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"slices"
 
-	"github.com/pcmtnet/pcmtnet/internal/config/figures"
 	"github.com/pcmtnet/pcmtnet/report"
 )
 
@@ -25,19 +24,13 @@ type Place struct {
 
 // placeSum is the part of a sum that the nodes in one place make up.
 type placeSum struct {
-	Place     Place        `json:"place"`
-	Light     report.Light `json:"light"`
-	Full      report.Full  `json:"full"`
-	Bytes     int64        `json:"bytes"`
-	Downloads int64        `json:"downloads"`
-	Timings   timings      `json:"timings"`
+	Place Place `json:"place"`
+	verdictSum
+	Timings timings `json:"timings"`
 }
 
-func (s *placeSum) add(other *placeSum) {
-	figures.Add(&s.Light, &other.Light)
-	figures.Add(&s.Full, &other.Full)
-	s.Full.StalledOn = addCounts(s.Full.StalledOn, other.Full.StalledOn)
-	s.Bytes, s.Downloads = s.Bytes+other.Bytes, s.Downloads+other.Downloads
+func (s *placeSum) add(other placeSum) {
+	add(&s.verdictSum, &other.verdictSum)
 	s.Timings.merge(other.Timings)
 }
 
@@ -52,7 +45,7 @@ func (s *placeSums) add(parts ...placeSum) {
 		if !found {
 			*s = slices.Insert(*s, i, placeSum{Place: part.Place})
 		}
-		(*s)[i].add(&part)
+		(*s)[i].add(part)
 	}
 }
 
@@ -63,15 +56,14 @@ func (s placeSums) cohorts(places Places) (regions, classes []report.Cohort) {
 		taken := false
 		for _, part := range s {
 			if takes(part.Place) {
-				total.add(&part)
+				total.add(part)
 				taken = true
 			}
 		}
 		if !taken {
 			return all
 		}
-		total.Light.DownloadBytes = mean(total.Bytes, total.Downloads)
-		return append(all, report.Cohort{Name: name, Light: total.Light, Full: total.Full, Times: total.Timings.times()})
+		return append(all, report.Cohort{Name: name, Light: total.light(), Full: total.Full, Times: total.Timings.times()})
 	}
 	for i, name := range places.Regions {
 		regions = sum(regions, name, func(p Place) bool { return p.Region == i })

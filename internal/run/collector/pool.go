@@ -40,6 +40,11 @@ type Pooled struct {
 	// Attacks and Draw are as in Trials.
 	Attacks []string `json:"attacks,omitzero"`
 	Draw    Draw     `json:"draw,omitzero"`
+	// FooledShare and FalseAlarmShare are of each run's verdicts. They have no runs where there are no light nodes.
+	FooledShare     Range `json:"fooled_share,omitzero"`
+	FalseAlarmShare Range `json:"false_alarm_share,omitzero"`
+	// Sampled is nil where light nodes were not timed.
+	Sampled *Sampled `json:"sampled_99,omitempty"`
 }
 
 // Figures returns those that a single run has too.
@@ -161,55 +166,91 @@ func PoolOverhead(repeats []Repeat) *PooledOverhead {
 	return &p
 }
 
-// pool is a Pooled in a form that adds up.
-type pool struct {
-	Pooled
-	sum       sum
-	trials    Trials
-	nodeBound *int
-
-	regions, classes cohortPools
+// played is one Group of one repeat.
+type played struct {
+	figures.Group
+	trials Trials
+	report *report.Report
 }
 
 // Pool sums repeats. The last digits depend on their order.
-func Pool(repeats []Repeat) []Pooled {
-	var pools []*pool
+func Pool(repeats []Repeat) (pooled []Pooled) {
+	var groups [][]played
 	for _, repeat := range repeats {
 		for _, g := range figures.Groups(repeat.Report) {
-			i := slices.IndexFunc(pools, func(p *pool) bool { return p.Phase == g.Phase && p.Spared == g.Spared })
+			trials := findTrials(repeat.Trials, g.Phase, g.Spared)
+			if trials < 0 {
+				continue
+			}
+			i := slices.IndexFunc(groups, func(runs []played) bool { return runs[0].Phase == g.Phase && runs[0].Spared == g.Spared })
 			if i < 0 {
-				i, pools = len(pools), append(pools, &pool{Pooled: Pooled{Phase: g.Phase, Spared: g.Spared}})
+				i, groups = len(groups), append(groups, nil)
 			}
-			if committee := repeat.Report.Oracle; committee != nil {
-				pools[i].FormulaBytes = committee.FormulaBytes
-			}
-			if j := findTrials(repeat.Trials, g.Phase, g.Spared); j >= 0 {
-				pools[i].add(g.Figures, repeat.Trials[j])
-				pools[i].regions.add(g.Cohorts(figures.ByRegion))
-				pools[i].classes.add(g.Cohorts(figures.ByClass))
-			}
+			groups[i] = append(groups[i], played{g, repeat.Trials[trials], repeat.Report})
 		}
 	}
-	pooled := make([]Pooled, len(pools))
-	for i, p := range pools {
-		pooled[i] = p.figures()
+	for _, runs := range groups {
+		pooled = append(pooled, poolGroup(runs))
 	}
 	return pooled
 }
 
-func (p *pool) add(f report.Figures, t Trials) {
-	verdicts := f.Light.Verdicts()
-	s := sum{Blocks: f.Blocks, Light: f.Light, Full: f.Full, Bytes: f.Light.DownloadBytes * verdicts, Downloads: verdicts, Scatter: t.Scatter}
-	s.Forecast = forecastSum{
-		Unknown: verdicts > 0 && f.Detection.Predicted == nil, Why: f.Detection.NoPrediction, Deviations: t.Deviations,
-		Certain: t.Certain, Surprises: t.Surprises, Trials: t.ByChance, Rejections: t.Rejections, Expected: t.Expected, Miss: t.Miss,
+func poolGroup(runs []played) Pooled {
+	first := runs[0]
+	p := Pooled{
+		Phase: first.Phase, Spared: first.Spared, Runs: len(runs), Attacks: first.trials.Attacks, Draw: first.trials.Draw,
+		Regions: poolCohorts(runs, figures.ByRegion), Classes: poolCohorts(runs, figures.ByClass), Sampled: poolSampled(runs),
 	}
-	if f.Oracle != nil {
-		s.Oracle = oracleSum{Oracle: *f.Oracle, Blocks: int64(f.Blocks), Dispersals: int64(f.Blocks)}
-		s.Oracle.DispersedBytes *= int64(f.Blocks)
+	if committee := first.report.Oracle; committee != nil {
+		p.FormulaBytes = committee.FormulaBytes
 	}
-	if r := f.Recovery; r != nil {
-		s.Recovery = recoverySum{Blocks: int(t.Recoverable), Recovered: r.Recovered, MostFooled: r.MostFooled, Disclosing: r.Disclosing, NoBound: r.NoBound}
+	var total sum
+	var stalled, hopeless int64
+	var guarantee *float64
+	var nodeBound *int
+	for _, run := range runs {
+		if run.Recovery != nil {
+			nodeBound = run.Recovery.Bound
+			if total.Recovery.Blocks == 0 || run.trials.Guarantee == nil {
+				guarantee = run.trials.Guarantee
+			}
+		}
+		add(&total, run.sum())
+		stalled += run.trials.Stalled
+		hopeless += run.trials.Hopeless
+		p.Draw.merge(run.trials.Draw)
+		for _, moment := range figures.Moments(run.Times) {
+			p.Medians.add(moment.Name, moment.P50)
+		}
+		if due := float64(run.Light.Verdicts()); due > 0 {
+			p.FooledShare.Add(float64(run.Light.Fooled) / due)
+			p.FalseAlarmShare.Add(float64(run.Light.FalseAlarms) / due)
+		}
+	}
+	f, blocks := total.figures(), int64(total.Blocks)
+	p.Blocks, p.Light, p.Full, p.Detection, p.Recovery, p.Oracle = f.Blocks, f.Light, f.Full, f.Detection, f.Recovery, f.Oracle
+	p.Stalling = NewBlockRate(stalled, blocks, new(float64(hopeless)/float64(blocks)))
+	if r := total.Recovery; r.Blocks > 0 {
+		if r.NoBound == "" {
+			p.Recovery.Bound = nodeBound
+		}
+		p.Recovering = new(NewBlockRate(int64(r.Recovered), int64(r.Blocks), guarantee))
+	}
+	return p
+}
+
+// sum recovers what the run's figures were made of, which a sweep does not store.
+func (run played) sum() *sum {
+	t, blocks := run.trials, int64(run.Blocks)
+	s := &sum{Blocks: run.Blocks, verdictSum: verdictsOf(run.Light, run.Full), Scatter: t.Scatter, Forecast: forecastSum{
+		Unknown: run.Light.Verdicts() > 0 && run.Detection.Predicted == nil, Why: run.Detection.NoPrediction, foreseen: foreseen(t.loggedForeseen),
+	}}
+	if run.Oracle != nil {
+		s.Oracle = oracleSum{Oracle: *run.Oracle, Blocks: blocks, Dispersals: blocks}
+		s.Oracle.DispersedBytes *= blocks
+	}
+	if r := run.Recovery; r != nil {
+		s.Recovery = recoverySum{Blocks: int(t.Recoverable), Recovered: r.Recovered, MostFooled: most(r.MostFooled), Disclosing: r.Disclosing, NoBound: r.NoBound}
 		if t.Guarantee == nil && t.Scatter.Blocks == 0 {
 			// An earlier release gave the bound whatever the attack.
 			s.Recovery.NoBound = "it may not hold under this attack"
@@ -218,74 +259,43 @@ func (p *pool) add(f report.Figures, t Trials) {
 			s.Recovery.Needed = *r.Needed
 			s.Recovery.Needed.Mean = math.Round(r.Needed.Mean * float64(r.Needed.Blocks))
 		}
-		if p.sum.Recovery.Blocks == 0 || t.Guarantee == nil {
-			p.trials.Guarantee = t.Guarantee
+	}
+	return s
+}
+
+// verdictsOf weighs a mean download by the verdicts.
+func verdictsOf(light report.Light, full report.Full) verdictSum {
+	return verdictSum{light, full, light.DownloadBytes * light.Verdicts(), light.Verdicts()}
+}
+
+// poolCohorts goes by name, since a report leaves out a cohort without nodes. A new one follows its predecessor in the report.
+func poolCohorts(runs []played, by figures.Split) (all []PooledCohort) {
+	var sums []verdictSum
+	for _, run := range runs {
+		next := 0
+		for _, c := range run.Cohorts(by) {
+			i := slices.IndexFunc(all, func(p PooledCohort) bool { return p.Name == c.Name })
+			if i < 0 {
+				i = next
+				all = slices.Insert(all, i, PooledCohort{Name: c.Name})
+				sums = slices.Insert(sums, i, verdictSum{})
+			}
+			add(&sums[i], new(verdictsOf(c.Light, c.Full)))
+			p := &all[i]
+			p.Runs++
+			p.Light, p.Full, p.DetectionRate = sums[i].light(), sums[i].Full, DetectionRate(sums[i].Light)
+			for _, moment := range figures.Moments(c.Times) {
+				p.Medians.add(moment.Name, moment.P50)
+				p.Tails.add(moment.Name, moment.P99)
+			}
+			next = i + 1
 		}
-		p.nodeBound = r.Bound
 	}
-	p.sum.add(&s)
-	if p.Runs++; p.Runs == 1 {
-		p.Attacks, p.Draw = t.Attacks, t.Draw
-	}
-	p.Draw.merge(t.Draw)
-	p.trials.Stalled += t.Stalled
-	p.trials.Hopeless += t.Hopeless
-	for _, moment := range figures.Moments(f.Times) {
-		p.Medians.add(moment.Name, moment.P50)
-	}
+	return all
 }
 
-// cohortPool is a PooledCohort in a form that adds up.
-type cohortPool struct {
-	PooledCohort
-	sum placeSum
-}
-
-type cohortPools []*cohortPool
-
-// add goes by name, since a report leaves out a cohort without nodes. A new one follows its predecessor in the report.
-func (all *cohortPools) add(cohorts []report.Cohort) {
-	next := 0
-	for _, c := range cohorts {
-		i := slices.IndexFunc(*all, func(p *cohortPool) bool { return p.Name == c.Name })
-		if i < 0 {
-			i, *all = next, slices.Insert(*all, next, &cohortPool{PooledCohort: PooledCohort{Name: c.Name}})
-		}
-		p, verdicts := (*all)[i], c.Light.Verdicts()
-		p.Runs++
-		p.sum.add(&placeSum{Light: c.Light, Full: c.Full, Bytes: c.Light.DownloadBytes * verdicts, Downloads: verdicts})
-		for _, moment := range figures.Moments(c.Times) {
-			p.Medians.add(moment.Name, moment.P50)
-			p.Tails.add(moment.Name, moment.P99)
-		}
-		next = i + 1
-	}
-}
-
-func (all cohortPools) figures() (cohorts []PooledCohort) {
-	for _, p := range all {
-		p.Light, p.Full, p.DetectionRate = p.sum.Light, p.sum.Full, DetectionRate(p.sum.Light)
-		p.Light.DownloadBytes = mean(p.sum.Bytes, p.sum.Downloads)
-		cohorts = append(cohorts, p.PooledCohort)
-	}
-	return cohorts
-}
-
-func (p *pool) figures() Pooled {
-	f, blocks := p.sum.figures(), int64(p.sum.Blocks)
-	p.Blocks, p.Light, p.Full, p.Detection, p.Recovery, p.Oracle = f.Blocks, f.Light, f.Full, f.Detection, f.Recovery, f.Oracle
-	p.Regions, p.Classes = p.regions.figures(), p.classes.figures()
-	p.Stalling = blockRate(p.trials.Stalled, blocks, new(blockRate(p.trials.Hopeless, blocks, nil).Rate))
-	if r := p.sum.Recovery; r.Blocks > 0 {
-		if r.NoBound == "" {
-			p.Recovery.Bound = p.nodeBound
-		}
-		p.Recovering = new(blockRate(int64(r.Recovered), int64(r.Blocks), p.trials.Guarantee))
-	}
-	return p.Pooled
-}
-
-func blockRate(blocks, of int64, bound *float64) BlockRate {
+// NewBlockRate is that of so many blocks out of all.
+func NewBlockRate(blocks, of int64, bound *float64) BlockRate {
 	low, high := sampling.Wilson(blocks, of)
 	return BlockRate{Blocks: blocks, Of: of, Rate: float64(blocks) / float64(max(of, 1)), Low: low, High: high, Bound: bound}
 }

@@ -18,12 +18,6 @@ type races struct {
 	Ordered int64 `json:"ordered,omitempty"`
 }
 
-func (r *races) add(other races) {
-	r.Close += other.Close
-	r.Missed += other.Missed
-	r.Ordered += other.Ordered
-}
-
 // note is empty for a run with wide margins.
 func (r races) note() string {
 	var causes []string

@@ -14,31 +14,27 @@ import (
 type recoverySum struct {
 	Blocks     int           `json:"blocks"`
 	Recovered  int           `json:"recovered"`
-	MostFooled int64         `json:"most_fooled"`
+	MostFooled most          `json:"most_fooled"`
 	Needed     report.Spread `json:"needed"` // Mean holds the total
 	Disclosing bool          `json:"disclosing,omitempty"`
 	// NoBound says why the bound does not hold for some block.
 	NoBound string `json:"no_bound,omitempty"`
 }
 
-func (r *recoverySum) add(other recoverySum) {
-	r.Blocks += other.Blocks
-	r.Recovered += other.Recovered
-	r.MostFooled = max(r.MostFooled, other.MostFooled)
-	if other.Needed.Blocks > 0 && (r.Needed.Blocks == 0 || other.Needed.Min < r.Needed.Min) {
-		r.Needed.Min = other.Needed.Min
+func addSpread(total *report.Spread, more report.Spread) {
+	if more.Blocks > 0 && (total.Blocks == 0 || more.Min < total.Min) {
+		total.Min = more.Min
 	}
-	r.Needed.Blocks += other.Needed.Blocks
-	r.Needed.Mean += other.Needed.Mean
-	r.Needed.Max = max(r.Needed.Max, other.Needed.Max)
-	r.Disclosing, r.NoBound = r.Disclosing || other.Disclosing, cmp.Or(r.NoBound, other.NoBound)
+	total.Blocks += more.Blocks
+	total.Mean += more.Mean
+	total.Max = max(total.Max, more.Max)
 }
 
 func (r recoverySum) figures(allBlocks int) *report.Recovery {
 	if r.Blocks == 0 {
 		return nil
 	}
-	figures := &report.Recovery{Others: allBlocks - r.Blocks, Recovered: r.Recovered, MostFooled: r.MostFooled, Disclosing: r.Disclosing, NoBound: r.NoBound}
+	figures := &report.Recovery{Others: allBlocks - r.Blocks, Recovered: r.Recovered, MostFooled: int64(r.MostFooled), Disclosing: r.Disclosing, NoBound: r.NoBound}
 	if r.Needed.Blocks > 0 {
 		r.Needed.Mean /= float64(r.Needed.Blocks)
 		figures.Needed = &r.Needed
@@ -53,7 +49,7 @@ func judgeRecovery(layout scheme.Layout, truth *Truth, t *Tally) recoverySum {
 	otherwise := truth.Relents || t.Reasons.Equivocation > 0 || truth.Fraud == node.Equivocation
 	switch {
 	case rebuilt(t.Full)+t.Full.Fraud == 0:
-		r.MostFooled = t.Accepted
+		r.MostFooled = most(t.Accepted)
 	case !otherwise || f.suffices(cmp.Or(t.FirstLate, Undrawn), truth.Disclosed):
 		r.Recovered = 1
 	}

@@ -38,8 +38,8 @@ func TestSaveCoversEveryField(t *testing.T) {
 		reflect.TypeFor[sum](), reflect.TypeFor[forecastSum](), reflect.TypeFor[recoverySum](), reflect.TypeFor[oracleSum](), reflect.TypeFor[histogram](), reflect.TypeFor[witness](),
 		reflect.TypeFor[placeSum](), reflect.TypeFor[Place](),
 	} {
-		for field := range direct.Fields() {
-			if !field.IsExported() || field.Tag.Get("json") == "" {
+		for _, field := range reflect.VisibleFields(direct) {
+			if !field.Anonymous && (!field.IsExported() || field.Tag.Get("json") == "") {
 				t.Errorf("%s.%s is not saved under a name", direct.Name(), field.Name)
 			}
 		}

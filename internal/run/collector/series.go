@@ -3,7 +3,6 @@ package collector
 import (
 	"slices"
 
-	"github.com/pcmtnet/pcmtnet/internal/config/figures"
 	"github.com/pcmtnet/pcmtnet/report"
 	"github.com/pcmtnet/pcmtnet/scheme"
 )
@@ -81,13 +80,10 @@ func (s *Series) Points() []Point {
 		if point.Settled {
 			final := c.phase(point.Phase).sumFor(t.truth)
 			if totals[final] == nil {
-				totals[final] = &sum{Blocks: final.Blocks, Light: final.Light, Forecast: final.Forecast, Scatter: final.Scatter}
+				totals[final] = &sum{Blocks: final.Blocks, verdictSum: verdictSum{Light: final.Light}, Forecast: final.Forecast, Scatter: final.Scatter}
 			}
-			total, block := totals[final], c.sum(t)
-			total.Blocks++
-			total.Scatter.add(block.Scatter)
-			figures.Add(&total.Light, &block.Light)
-			total.Forecast.add(block.Forecast)
+			total := totals[final]
+			add(total, c.sum(t))
 			point.Running = new(total.detection())
 		}
 		points = append(points, point)

@@ -11,10 +11,9 @@ import (
 
 // Tally is the verdicts on one block, before they are held against its truth.
 type Tally struct {
-	Accepted  int64
-	Reasons   report.Reasons
-	Undecided int64
-	Full      report.Full
+	// Light lacks what follows from the truth and from the rest: Rejected, Fooled, FalseAlarms and DownloadBytes.
+	report.Light
+	Full report.Full
 	// AfterDecode counts the rejections for withholding that came after a full node had decoded.
 	AfterDecode int64
 	// Prospects counts the light nodes by what decides their odds.
@@ -33,8 +32,7 @@ type Tally struct {
 	// Places has the verdicts, times and downloads of the nodes in each place, if a report tells those apart.
 	Places map[Place]*Tally
 
-	acceptedFirst, late int64
-	timings             timings
+	timings timings
 }
 
 // Reject counts rejections for a reason.
@@ -77,12 +75,10 @@ func (t *Tally) In(place Place) *Tally {
 	return t.Places[place]
 }
 
-// light holds the light nodes' verdicts against the truth, and against what all full nodes made of the block.
-func (t *Tally) light(truth *Truth, full report.Full) report.Light {
-	light := report.Light{
-		Accepted: t.Accepted, Rejected: t.proven() + t.Reasons.Withheld, Undecided: t.Undecided, Reasons: t.Reasons,
-		AcceptedFirst: t.acceptedFirst, Late: t.late,
-	}
+// verdicts holds the light nodes' verdicts against the truth, and against what all full nodes made of the block.
+func (t *Tally) verdicts(truth *Truth, full report.Full) verdictSum {
+	light := t.Light
+	light.Rejected = t.proven() + t.Reasons.Withheld
 	if truth.fools(full) {
 		light.Fooled = t.Accepted
 	}
@@ -92,7 +88,7 @@ func (t *Tally) light(truth *Truth, full report.Full) report.Light {
 	case truth.Fraud == "":
 		light.FalseAlarms = t.AfterDecode + t.proven()
 	}
-	return light
+	return verdictSum{light, t.Full, t.Bytes, t.Downloads}
 }
 
 // Draws holds, for each base position, the number of the first light node that drew it.
@@ -108,10 +104,9 @@ func NewDraws(positions int) Draws {
 
 // judge turns a block's tally into figures.
 func judge(layout scheme.Layout, truth *Truth, t *Tally) *sum {
-	s := &sum{Blocks: 1, Light: t.light(truth, t.Full), Full: t.Full, Bytes: t.Bytes, Downloads: t.Downloads, Timings: t.timings}
-	s.Commitments = slices.Clip(truth.Committed)
+	s := &sum{Blocks: 1, verdictSum: t.verdicts(truth, t.Full), Timings: t.timings, Commitments: slices.Clip(truth.Committed)}
 	for place, part := range t.Places {
-		s.Places.add(placeSum{place, part.light(truth, t.Full), part.Full, part.Bytes, part.Downloads, part.timings})
+		s.Places.add(placeSum{place, part.verdicts(truth, t.Full), part.timings})
 	}
 	s.Forecast, s.Scatter = forecast(truth, t), newScatter(truth, t, s.Light)
 	if t.Record != nil {

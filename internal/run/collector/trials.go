@@ -23,19 +23,23 @@ type Trials struct {
 	Recoverable int64 `json:"recoverable"`
 	// Guarantee is the least odds of recovering one, if light nodes got all that they asked for.
 	Guarantee *float64 `json:"guarantee"`
-	// These are the fields of a forecastSum.
-	Certain    float64 `json:"certain"`
-	Surprises  int64   `json:"surprises"`
-	ByChance   int64   `json:"by_chance"`
-	Rejections int64   `json:"rejections"`
-	Expected   float64 `json:"expected"`
-	Deviations int64   `json:"deviations,omitempty"`
-	Miss       missSum `json:"miss,omitzero"`
-	Scatter    Scatter `json:"scatter,omitzero"`
+	loggedForeseen
+	Scatter Scatter `json:"scatter,omitzero"`
 	// Attacks describes those on the blocks. It is nil, and not empty, if an earlier release counted them.
 	Attacks []string `json:"attacks"`
 	// Draw is zero unless one closed form gives the odds of every block.
 	Draw Draw `json:"draw,omitzero"`
+}
+
+// loggedForeseen is foreseen, under the names that a sweep's log gives its fields.
+type loggedForeseen struct {
+	Certain    float64 `json:"certain"`
+	Surprises  int64   `json:"surprises"`
+	Trials     int64   `json:"by_chance"`
+	Rejections int64   `json:"rejections"`
+	Expected   float64 `json:"expected"`
+	Deviations int64   `json:"deviations,omitempty"`
+	Miss       missSum `json:"miss,omitzero"`
 }
 
 // Draw is all that decides a light node's odds on a withheld block, but for its number of samples.
@@ -87,11 +91,8 @@ func (c *TrialCounter) Add(b Block) {
 			t.Guarantee = c.guarantee(b.Phase)
 		}
 	}
-	f := b.sum.Forecast
-	t.Certain, t.Surprises, t.Deviations = t.Certain+f.Certain, t.Surprises+f.Surprises, t.Deviations+f.Deviations
-	t.ByChance, t.Rejections, t.Expected = t.ByChance+f.Trials, t.Rejections+f.Rejections, t.Expected+f.Expected
-	t.Miss.add(f.Miss)
-	t.Scatter.add(b.sum.Scatter)
+	add((*foreseen)(&t.loggedForeseen), &b.sum.Forecast.foreseen)
+	add(&t.Scatter, &b.sum.Scatter)
 }
 
 func (c *TrialCounter) draw(truth *Truth) Draw {
@@ -119,13 +120,7 @@ func (c *TrialCounter) hopeless(truth *Truth) bool {
 
 // guarantee counts only the light nodes that are there when the phase begins.
 func (c *TrialCounter) guarantee(phase string) *float64 {
-	nodes := c.Scenario.Nodes.Light
-	for _, earlier := range c.Scenario.Phases {
-		if earlier.Name == phase {
-			break
-		}
-		nodes += earlier.Join.Light
-	}
+	nodes := c.Scenario.LightNodesAfter(slices.IndexFunc(c.Scenario.Phases, func(p scenario.Phase) bool { return p.Name == phase }))
 	floor, exact := scheme.Floor(c.Layout)
 	if odds := sampling.RecoveryOdds(c.Sampling, floor, nodes); exact && !math.IsNaN(odds) {
 		return &odds

@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/pcmtnet/pcmtnet/internal/config/figures"
 	"github.com/pcmtnet/pcmtnet/report"
 )
 
@@ -14,9 +13,7 @@ func (c *Collector) Report() *report.Report {
 	defer c.mu.Unlock()
 	result := &report.Report{Run: c.cfg.Run, Passed: true, Warnings: []string{}, Phases: []report.Phase{}, Traffic: c.traffic(), Overhead: c.overhead()}
 	result.Notes = append([]string{}, result.Notes...)
-	lagging, late := 0, int64(0)
-	var raced races
-	var held heldUp
+	var all sum
 	for _, final := range c.phases {
 		p := c.withSettled(final)
 		phase := report.Phase{Name: p.name, Figures: c.figures(&p.struck), PeersDropped: p.dropped}
@@ -27,23 +24,19 @@ func (c *Collector) Report() *report.Report {
 		result.Passed = result.Passed && !slices.ContainsFunc(phase.Expectations, func(c report.Check) bool { return !c.Held })
 		result.Phases = append(result.Phases, phase)
 		result.Notes = append(result.Notes, gateNotes(p.expect, &phase)...)
-		raced.add(p.struck.Races)
-		raced.add(p.spared.Races)
-		held.add(p.struck.Held)
-		held.add(p.spared.Held)
-		lagging += p.struck.Lagging + p.spared.Lagging
-		late += p.struck.Light.Late + p.spared.Light.Late
+		add(&all, &p.struck)
+		add(&all, &p.spared)
 	}
-	for _, note := range []string{held.note(), raced.note()} {
+	for _, note := range []string{all.Held.note(), all.Races.note()} {
 		if note != "" {
 			result.Notes = append(result.Notes, note)
 		}
 	}
-	if lagging > 0 {
+	if all.Lagging > 0 {
 		result.Passed = false
 		result.Warnings = append(result.Warnings, fmt.Sprintf(
 			"this machine could not keep up with the clock on %d blocks; %d late verdicts count as undecided. "+
-				"Use fewer nodes, a longer timing.block_time and timing.sample_timeout, or pcmtnet run --engine sim", lagging, late))
+				"Use fewer nodes, a longer timing.block_time and timing.sample_timeout, or pcmtnet run --engine sim", all.Lagging, all.Light.Late))
 	}
 	return result
 }
@@ -51,11 +44,11 @@ func (c *Collector) Report() *report.Report {
 // withSettled adds to a phase's final blocks those that have settled but may still change.
 func (c *Collector) withSettled(final *phase) *phase {
 	p := &phase{name: final.name, expect: final.expect, mixed: final.mixed, dropped: final.dropped}
-	p.struck.add(&final.struck)
-	p.spared.add(&final.spared)
+	add(&p.struck, &final.struck)
+	add(&p.spared, &final.spared)
 	for _, slot := range c.slots() {
 		if t := c.open[slot]; t.truth != nil && t.truth.Phase == p.name && c.settled(t) {
-			p.sumFor(t.truth).add(c.sum(t))
+			add(p.sumFor(t.truth), c.sum(t))
 		}
 	}
 	return p
@@ -90,7 +83,7 @@ func (c *Collector) Progress() Progress {
 			if t.truth != nil && t.truth.Phase == p.name && c.settled(t) {
 				blocks++
 				if !t.truth.Spared {
-					figures.Add(&light, &c.sum(t).Light)
+					add(&light, &c.sum(t).Light)
 				}
 			}
 		}

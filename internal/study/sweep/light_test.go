@@ -12,29 +12,6 @@ import (
 	"github.com/pcmtnet/pcmtnet/report"
 )
 
-func TestNodesThatGiveUpCountAsSlowest(t *testing.T) {
-	const p99, slowest = 100, 900
-	for _, c := range []struct {
-		got, all int64
-		want     float64
-		exact    bool
-	}{
-		{1000, 1000, p99, true},
-		{999, 1000, p99, true}, // the 990th either way
-		{995, 1000, slowest, false},
-		{990, 1000, slowest, true},
-		{989, 1000, math.Inf(1), true},
-		{49, 50, math.Inf(1), true},
-	} {
-		if ms, exact := timeUntil99(&report.Percentiles{Count: c.got, P99: p99, Max: slowest}, c.all); ms != c.want || exact != c.exact {
-			t.Errorf("%d of %d nodes: %v ms, exact %v; want %v, %v", c.got, c.all, ms, exact, c.want, c.exact)
-		}
-	}
-	if ms, _ := timeUntil99(nil, 10); !math.IsInf(ms, 1) {
-		t.Errorf("no node at all: %v ms", ms)
-	}
-}
-
 // threeSchemes has two runs of each, with 500 nodes and 2 blocks. A few nodes give up in run 4, and many in run 6.
 func threeSchemes(marks ...Mark) *log {
 	d := &Definition{Name: "demo", Axes: []Axis{{Key: "tree.scheme", Values: []string{"a", "b", "c"}}}, Repeats: 2, Marks: marks}
@@ -93,7 +70,7 @@ c  32  55.0 KB  22.0 KB
 
 func TestATimeThatNeverCameIsShownForGoodBlocksOnly(t *testing.T) {
 	for falseAlarms, rows := range []int{0, 1} {
-		c := cell{PooledPhase: PooledPhase{Sampled: &Sampled{Never: 1}}}
+		c := cell{Pooled: collector.Pooled{Sampled: &collector.Sampled{Never: 1}}}
 		c.Light.FalseAlarms = int64(falseAlarms)
 		if got := (&Result{Definition: &Definition{Repeats: 1}}).lightTable([]cell{c}); len(got.Rows) != rows {
 			t.Errorf("with %d false alarms:\n%s", falseAlarms, got)
@@ -147,7 +124,7 @@ func TestAMarkGoesOnlyOnItsPlotPhaseAndKey(t *testing.T) {
 
 func TestFooledNodesArePredictedOnlyForBlocksThatStall(t *testing.T) {
 	for stalled, want := range map[float64]bool{1: true, 0.5: false, 0: false} {
-		c := cell{PooledPhase: PooledPhase{FooledShare: collector.Range{Runs: 1}}}
+		c := cell{Pooled: collector.Pooled{FooledShare: collector.Range{Runs: 1}}}
 		c.Stalling.Rate, c.Detection.Predicted = stalled, new(0.75)
 		if r, _ := nodesFooled().read(c); (r.theory != nil) != want || want && *r.theory != 0.25 {
 			t.Errorf("with %v of the blocks stalled, the prediction is %v", stalled, r.theory)

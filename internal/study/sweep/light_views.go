@@ -54,7 +54,7 @@ func falseAlarms() subject {
 }
 
 func timeUntilSampled() subject {
-	read := func(times func(*Sampled) collector.Range) func(cell) (reading, bool) {
+	read := func(times func(*collector.Sampled) collector.Range) func(cell) (reading, bool) {
 		return func(c cell) (reading, bool) {
 			switch {
 			case c.Sampled == nil:
@@ -70,8 +70,8 @@ func timeUntilSampled() subject {
 		caption: "It is 99% of all light nodes, so one that gives up counts as slower than any other. " + meanOfRuns +
 			" Without the build, time runs from the block's announcement.",
 		table: pointLightFile, infinite: "in some run, over 1% of the nodes never got all their samples",
-		part: "with the build", read: read(func(s *Sampled) collector.Range { return s.WithBuild }),
-		beside:  []part{{"without the build", read(func(s *Sampled) collector.Range { return s.AfterBuild })}},
+		part: "with the build", read: read(func(s *collector.Sampled) collector.Range { return s.WithBuild }),
+		beside:  []part{{"without the build", read(func(s *collector.Sampled) collector.Range { return s.AfterBuild })}},
 		matters: func(all []reading) bool { return slices.ContainsFunc(all, reading.finite) },
 		marks:   timeoutMark,
 	}
@@ -123,9 +123,9 @@ func (r *Result) lightTable(cells []cell) chart.Table {
 	}
 	// That nobody has the samples of a withheld block is no news, but of a good block it is.
 	if timeUntilSampled().mattersIn(cells) || slices.ContainsFunc(cells, func(c cell) bool { return c.Sampled != nil && c.Light.FalseAlarms > 0 }) {
-		add("99% sampled", func(c cell) (string, string) { return c.Sampled.words(false) })
+		add("99% sampled", func(c cell) (string, string) { return sampledWords(c.Sampled, false) })
 		if slices.ContainsFunc(cells, func(c cell) bool { return c.Sampled != nil && c.Sampled.WithBuild != c.Sampled.AfterBuild }) {
-			add("without the build", func(c cell) (string, string) { return c.Sampled.words(true) })
+			add("without the build", func(c cell) (string, string) { return sampledWords(c.Sampled, true) })
 		}
 	}
 	if len(columns) == 0 {
@@ -141,7 +141,7 @@ func (r *Result) lightTable(cells []cell) chart.Table {
 	return t
 }
 
-func (s *Sampled) words(afterBuild bool) (mean, span string) {
+func sampledWords(s *collector.Sampled, afterBuild bool) (mean, span string) {
 	switch {
 	case s == nil:
 		return "-", "-"
@@ -226,7 +226,7 @@ func (r *Result) costPart(plots *plotter) bundle.Part {
 }
 
 func (r *Result) lightRow(c cell) bundle.Row {
-	s := cmp.Or(c.Sampled, &Sampled{})
+	s := cmp.Or(c.Sampled, &collector.Sampled{})
 	return slices.Concat(r.keys(c.values), bundle.Row{bundle.Text("phase", c.Phase), bundle.Bool("spared", c.Spared), bundle.Count("runs", c.Runs)},
 		rangeCells("fooled_share", c.FooledShare), rangeCells("false_alarm_share", c.FalseAlarmShare),
 		bundle.If(c.Sampled != nil, bundle.Count("sampled_99_never_runs", s.Never), bundle.Bool("sampled_99_at_most", s.AtMost)),

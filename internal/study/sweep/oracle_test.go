@@ -45,8 +45,8 @@ func TestTimeToCommitFollowsLatency(t *testing.T) {
 	dir := t.TempDir()
 	result, _ := playInto(t, sideChain("sim", "[]", "network.latency=10ms,40ms"), dir, -1)
 	commit := timeTo(bundle.Commit, "", "")
-	fast, _ := commit.read(cell{PooledPhase: result.Points[0].Phases[0]})
-	slow, _ := commit.read(cell{PooledPhase: result.Points[1].Phases[0]})
+	fast, _ := commit.read(cell{Pooled: result.Points[0].Phases[0]})
+	slow, _ := commit.read(cell{Pooled: result.Points[1].Phases[0]})
 	if ratio := slow.value / fast.value; !(ratio > 3.8 && ratio < 4.2) || contents(dir)["commit-time.svg"] == "" {
 		t.Errorf("commits take %v and %v ms, or are not plotted", fast.value, slow.value)
 	}

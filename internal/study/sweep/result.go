@@ -30,8 +30,8 @@ type Result struct {
 
 // Point is the pooled repeats of one point. Values follow the order of the axes.
 type Point struct {
-	Values []string      `json:"values"`
-	Phases []PooledPhase `json:"phases"`
+	Values []string           `json:"values"`
+	Phases []collector.Pooled `json:"phases"`
 	// Overhead is nil where no bytes were moved.
 	Overhead *collector.PooledOverhead `json:"overhead,omitempty"`
 	Cost     Cost                      `json:"light_cost,omitzero"`
@@ -64,7 +64,7 @@ func (l *log) result() *Result {
 	}
 	for point, runs := range repeats {
 		if len(runs) > 0 {
-			r.Points = append(r.Points, Point{d.values(point), poolPhases(runs), collector.PoolOverhead(runs), poolCost(runs), runs[0].Report.Run})
+			r.Points = append(r.Points, Point{d.values(point), collector.Pool(runs), collector.PoolOverhead(runs), poolCost(runs), runs[0].Report.Run})
 		}
 	}
 	return r
@@ -165,7 +165,7 @@ func (r *Result) runsWith(kind func(note string) bool) (runs int) {
 // cell is the figures of one phase at one point, or else the overhead or cost of all its phases.
 type cell struct {
 	values []string
-	PooledPhase
+	collector.Pooled
 	run      report.Run
 	overhead *collector.PooledOverhead
 	cost     Cost
@@ -182,7 +182,7 @@ func (c cell) heading() string { return strings.TrimPrefix(c.phase(), "phase ") 
 func (r *Result) cells() (cells []cell) {
 	for _, point := range r.Points {
 		for _, pooled := range point.Phases {
-			cells = append(cells, cell{values: point.Values, PooledPhase: pooled, run: point.run})
+			cells = append(cells, cell{values: point.Values, Pooled: pooled, run: point.run})
 		}
 	}
 	return cells

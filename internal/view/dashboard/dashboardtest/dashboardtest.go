@@ -5,6 +5,7 @@ import (
 	"bytes"
 	"encoding/json"
 	"fmt"
+	"maps"
 	"net/http"
 	"net/http/httptest"
 	"reflect"
@@ -62,43 +63,35 @@ func (a Answers) Agree() error {
 }
 
 func (a Answers) agreeOn(phase string, spared bool, reported report.Figures) error {
-	var (
-		listed  counts
-		running *report.Detection
-	)
+	listed := counts{}
+	listed.add(report.Figures{}) // so that it has every column
+	var running *report.Detection
 	for _, block := range a.Blocks {
 		if block.Phase == phase && block.Spared == spared && block.Settled {
 			listed.add(block.Figures)
 			running = block.Running
 		}
 	}
-	var want counts
+	want := counts{}
 	want.add(reported)
-	if whole := len(a.Blocks) == 0 || a.Blocks[0].Slot == 1; whole && !reflect.DeepEqual(listed, want) {
+	if whole := len(a.Blocks) == 0 || a.Blocks[0].Slot == 1; whole && !maps.Equal(listed, want) {
 		return fmt.Errorf("%s: the blocks add up to %+v, and the report has %+v", phase, listed, want)
 	}
 	reported.Detection.PValue = nil
-	if listed.Blocks > 0 && !reflect.DeepEqual(running, &reported.Detection) {
+	if listed["blocks"] > 0 && !reflect.DeepEqual(running, &reported.Detection) {
 		return fmt.Errorf("%s: the blocks end at %+v, and the report has %+v", phase, running, reported.Detection)
 	}
 	return nil
 }
 
-// counts are the figures that add up. Bytes do not, since they are means.
-type counts struct {
-	Blocks int
-	Light  report.Light
-	Full   report.Full
-	Oracle report.Oracle
-}
+// counts are the figures that add up, by their columns. Bytes do not, since they are means.
+type counts map[string]int64
 
-func (c *counts) add(f report.Figures) {
-	c.Blocks += f.Blocks
-	figures.Add(&c.Light, &f.Light)
-	figures.Add(&c.Full, &f.Full)
-	if f.Oracle != nil {
-		figures.Add(&c.Oracle, f.Oracle)
+func (c counts) add(f report.Figures) {
+	c["blocks"] += int64(f.Blocks)
+	for _, count := range figures.All {
+		if !count.Bytes {
+			c[count.Column] += count.Of(&f)
+		}
 	}
-	c.Light.DownloadBytes = 0
-	c.Oracle.DispersedBytes = 0
 }

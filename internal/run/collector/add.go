@@ -1,0 +1,63 @@
+package collector
+
+import (
+	"cmp"
+	"reflect"
+	"time"
+
+	"github.com/pcmtnet/pcmtnet/report"
+)
+
+// most is a count of which a sum keeps the greatest.
+type most int64
+
+// add adds each field of a struct to that of another, so that a new figure needs no line to be summed.
+// Numbers add up and lists are joined. A flag stays set, the first text stays, and so does the longest duration.
+func add[T any](total, more *T) {
+	addValue(reflect.ValueOf(total).Elem(), reflect.ValueOf(more).Elem())
+}
+
+func addValue(total, more reflect.Value) {
+	var field any
+	if total.CanInterface() { // an embedded struct is not, though its fields are
+		field = total.Addr().Interface()
+	}
+	switch field := field.(type) {
+	case *int, *int64:
+		total.SetInt(total.Int() + more.Int())
+	case *most, *time.Duration:
+		total.SetInt(max(total.Int(), more.Int()))
+	case *float64:
+		*field += more.Float()
+	case *bool:
+		*field = *field || more.Bool()
+	case *string:
+		*field = cmp.Or(*field, more.String())
+	case *[]string:
+		*field = append(*field, valueOf[[]string](more)...)
+	case *map[int]int64:
+		for key, count := range valueOf[map[int]int64](more) {
+			*field = addCount(*field, key, count)
+		}
+	case *timings:
+		field.merge(valueOf[timings](more))
+	case *placeSums:
+		field.add(valueOf[placeSums](more)...)
+	case *report.Spread:
+		addSpread(field, valueOf[report.Spread](more))
+	default:
+		for i := range total.NumField() {
+			addValue(total.Field(i), more.Field(i))
+		}
+	}
+}
+
+func valueOf[T any](v reflect.Value) T { return *v.Addr().Interface().(*T) }
+
+func addCount(total map[int]int64, key int, count int64) map[int]int64 {
+	if total == nil {
+		total = map[int]int64{}
+	}
+	total[key] += count
+	return total
+}
