@@ -59,7 +59,7 @@ func TestFindingPeerDASMovesTheFewestBytes(t *testing.T) {
 	for _, name := range []string{"prpcmt", "celestia"} {
 		other := f.points[name]
 		if peerdas.Cost.Received.Mean >= other.Cost.Received.Mean || peerdas.Cost.Sent.Mean >= other.Cost.Sent.Mean ||
-			peerdas.Overhead.ProducerUpload.Mean >= other.Overhead.ProducerUpload.Mean {
+			peerdas.Overhead["producer_upload"].Mean >= other.Overhead["producer_upload"].Mean {
 			t.Errorf("peerdas: %+v, %+v\n%s: %+v, %+v", peerdas.Cost, peerdas.Overhead, name, other.Cost, other.Overhead)
 		}
 	}

@@ -1,7 +1,7 @@
 package report
 
-// Each tagged field here declares a count for all views: expectations, CSV files,
-// metrics, sweeps and the page. Package internal/config/figures explains the tags.
+// Each tagged field here, and in Times and Overhead, declares a figure for all views: expectations,
+// CSV files, metrics, sweeps and the page. Package internal/config/figures explains the tags.
 
 // Light counts the final verdicts of honest light nodes, one per node and slot.
 type Light struct {
@@ -11,7 +11,7 @@ type Light struct {
 	Fooled        int64   `json:"fooled" is:"expected" shown:"1" doc:"Acceptances of a block that is fraudulent, or that was attacked and no honest full node could decode."`
 	FalseAlarms   int64   `json:"false_alarms" is:"expected,rare" shown:"2" doc:"Rejections of a block that nobody attacked, or of a valid one that a full node decoded before the deadline."`
 	Reasons       Reasons `json:"reasons"`
-	DownloadBytes int64   `json:"download_bytes" is:"expected,bytes" doc:"Mean bytes of sample replies per light node and block."`
+	DownloadBytes int64   `json:"download_bytes" is:"expected" unit:"bytes" doc:"Mean bytes of sample replies per light node and block."`
 	AcceptedFirst int64   `json:"accepted_first" is:"expected" doc:"Acceptances that a later proof overturned."`
 	Late          int64   `json:"late" doc:"The undecided whose verdict was the machine's doing, not the protocol's."`
 }
@@ -30,9 +30,9 @@ type Reasons struct {
 // Full counts the final verdicts of honest full nodes, one per node and slot.
 type Full struct {
 	Decoded   int64 `json:"decoded" is:"verdict,expected" doc:"Blocks decoded, summed over full nodes."`
-	Unchecked int64 `json:"unchecked,omitempty" is:"verdict,expected,rare" shown:"4" since:"2" doc:"Blocks decoded whose transfers could not all be checked, summed over full nodes."`
+	Unchecked int64 `json:"unchecked,omitempty" says:"decoded but unchecked" is:"verdict,expected,rare" shown:"4" since:"2" doc:"Blocks decoded whose transfers could not all be checked, summed over full nodes."`
 	Stalled   int64 `json:"stalled" is:"verdict,expected" doc:"Blocks on which decoding stalled, summed over full nodes."`
-	Fraud     int64 `json:"fraud" is:"verdict,expected" doc:"Blocks found fraudulent, summed over full nodes."`
+	Fraud     int64 `json:"fraud" says:"proved fraud" is:"verdict,expected" doc:"Blocks found fraudulent, summed over full nodes."`
 	Undecided int64 `json:"undecided" is:"verdict" doc:"Verdicts that full nodes never reached."`
 	// StalledOn splits the stalls by layer.
 	StalledOn map[int]int64 `json:"stalled_on_layer,omitempty"`
@@ -46,5 +46,5 @@ type Oracle struct {
 	Undecided      int64 `json:"undecided" is:"verdict,rare" shown:"8" doc:"Blocks that it never judged."`
 	Retrievable    int64 `json:"retrievable" is:"expected" shown:"9" doc:"Committed blocks that a full node rebuilt byte for byte."`
 	Fooled         int64 `json:"fooled" is:"expected" shown:"10" doc:"Committed blocks that are fraudulent, or not retrievable."`
-	DispersedBytes int64 `json:"dispersed_bytes" is:"expected,bytes" column:"dispersed_bytes" shown:"11" doc:"Mean bytes of shares sent per block."`
+	DispersedBytes int64 `json:"dispersed_bytes" is:"expected" unit:"bytes" column:"dispersed_bytes" shown:"11" doc:"Mean bytes of shares sent per block."`
 }

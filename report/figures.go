@@ -74,15 +74,15 @@ type Spread struct {
 // Header, Samples, Proof and Verdict end when a light node has that, and Decode when a full node has the block.
 // Each is nil if it never happened.
 type Times struct {
-	Header  *Percentiles `json:"header,omitempty"`
-	Samples *Percentiles `json:"samples,omitempty"`
-	Decode  *Percentiles `json:"decode,omitempty"`
-	Proof   *Percentiles `json:"proof,omitempty"`
-	Verdict *Percentiles `json:"verdict,omitempty"`
+	Header  *Percentiles `json:"header,omitempty" light:"Header"`
+	Samples *Percentiles `json:"samples,omitempty" light:"All samples" plot:"sample-time" title:"all samples"`
+	Decode  *Percentiles `json:"decode,omitempty" full:"Full decode"`
+	Proof   *Percentiles `json:"proof,omitempty" light:"Fraud proof" ledger:"Revocation"`
+	Verdict *Percentiles `json:"verdict,omitempty" light:"Verdict" plot:"verdict-time" title:"a verdict"`
 	// Commit is when a side chain's ledger recorded a block. Proof is then when it revoked one.
-	Commit *Percentiles `json:"commit,omitempty"`
+	Commit *Percentiles `json:"commit,omitempty" ledger:"Commit" plot:"commit-time" title:"commit"`
 	// AcceptedFor runs from an acceptance to the proof that overturned it.
-	AcceptedFor *Percentiles `json:"accepted_for,omitempty"`
+	AcceptedFor *Percentiles `json:"accepted_for,omitempty" light:"Accepted for" is:"span"`
 }
 
 // Percentiles describes durations, in milliseconds. Max is exact, the others are within 0.25%.

@@ -11,12 +11,12 @@ type Cohort struct {
 // Overhead is what moving the blocks cost, over the whole run.
 type Overhead struct {
 	// ProducerUpload is all that the producer sent, as a multiple of its blocks' payloads. It is nil while those are empty.
-	ProducerUpload *float64 `json:"producer_upload"`
+	ProducerUpload *float64 `json:"producer_upload" is:"phrased" unit:"multiple" heading:"upload / payload" metric:"producer_upload_ratio" plot:"upload" title:"The producer's upload" doc:"All that the producer sent, over its blocks' payloads."`
 	// Duplicates counts the gossiped messages that reached a node which had got them already.
-	Duplicates     int64 `json:"duplicates"`
-	DuplicateBytes int64 `json:"duplicate_bytes"`
+	Duplicates     int64 `json:"duplicates" is:"phrased" metric:"-"`
+	DuplicateBytes int64 `json:"duplicate_bytes" is:"phrased" unit:"bytes" heading:"their bytes" metric:"-"`
 	// DuplicateShare is those bytes over all that nodes received.
-	DuplicateShare float64 `json:"duplicate_share"`
+	DuplicateShare float64 `json:"duplicate_share" is:"phrased" unit:"share" heading:"of all received" metric:"duplicate_ratio" plot:"duplicates" title:"Duplicates" axis:"duplicates among bytes received" doc:"Bytes of duplicates over all bytes received."`
 }
 
 // Custody describes the groups of symbols that light nodes keep.

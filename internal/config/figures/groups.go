@@ -31,20 +31,3 @@ func Groups(r *report.Report) (groups []Group) {
 	}
 	return groups
 }
-
-// Moment is one of Times, under its name in JSON.
-type Moment struct {
-	Name string
-	report.Percentiles
-}
-
-// Moments lists the times of what happened.
-func Moments(t report.Times) (moments []Moment) {
-	names := []string{"commit", "header", "samples", "decode", "proof", "verdict", "accepted_for"}
-	for i, p := range []*report.Percentiles{t.Commit, t.Header, t.Samples, t.Decode, t.Proof, t.Verdict, t.AcceptedFor} {
-		if p != nil {
-			moments = append(moments, Moment{names[i], *p})
-		}
-	}
-	return moments
-}

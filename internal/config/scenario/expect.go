@@ -23,7 +23,7 @@ var expectSection = sync.OnceValue(func() reflect.Type {
 	keysOf := func(parts ...*figures.Part) (keys []strictyaml.Key) {
 		for _, count := range figures.Counts(parts...) {
 			key := strictyaml.Key{Name: count.Name, Type: bound, Doc: count.Doc}
-			if count.Bytes {
+			if count.Unit == figures.Bytes {
 				key.Tags = `unit:"size"`
 			}
 			if count.Expected {

@@ -3,6 +3,7 @@ package collector
 import (
 	"time"
 
+	"github.com/pcmtnet/pcmtnet/internal/config/figures"
 	"github.com/pcmtnet/pcmtnet/internal/config/registry"
 	"github.com/pcmtnet/pcmtnet/node"
 	"github.com/pcmtnet/pcmtnet/report"
@@ -76,10 +77,12 @@ func (c *count) add(m *member, w *witness) {
 	}
 }
 
-func (c *count) addTimes(t *Tally, m *member, w *witness, timed ...moment) {
-	for _, moment := range timed {
-		if at := w.Moments[moment]; !at.IsZero() && !m.Joined.After(c.truth.Announced) {
-			t.timings.add(moment, c.truth.since(at))
+// addTimes takes the moments that are timed for a node's role.
+func (c *count) addTimes(t *Tally, m *Member, w *witness) {
+	for _, timed := range figures.Times {
+		name := moment(timed.Name)
+		if at := w.Moments[name]; !at.IsZero() && timed.Roles[m.Role] != "" && !m.Joined.After(c.truth.Announced) {
+			t.timings.add(name, c.truth.since(at))
 		}
 	}
 }
@@ -115,7 +118,7 @@ func (c *count) addFull(t *Tally, m *member, w *witness) {
 	default:
 		full.Undecided++
 	}
-	c.addTimes(t, m, w, toDecode)
+	c.addTimes(t, &m.Member, w)
 }
 
 func (c *count) addLight(t *Tally, m *member, w *witness) {
@@ -141,7 +144,7 @@ func (c *count) addLight(t *Tally, m *member, w *witness) {
 	default:
 		t.Undecided++
 	}
-	c.addTimes(t, m, w, toHeader, toSamples, toProof, toVerdict)
+	c.addTimes(t, &m.Member, w)
 }
 
 // addForecast holds a light node's verdict against what theory makes of its draw, its links, and of when it began.

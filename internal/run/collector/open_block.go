@@ -24,6 +24,19 @@ type openBlock struct {
 	cached *sum
 }
 
+// moment is the name of one of figures.Times.
+type moment string
+
+const (
+	toHeader    moment = "header"
+	toSamples   moment = "samples"
+	toDecode    moment = "decode"
+	toProof     moment = "proof"
+	toVerdict   moment = "verdict"
+	toCommit    moment = "commit"
+	acceptedFor moment = "accepted_for"
+)
+
 // witness is what one node said about one block. Events may come twice, and in any order.
 type witness struct {
 	Verdict node.Verdict `json:"verdict,omitempty"`

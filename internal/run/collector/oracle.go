@@ -67,11 +67,6 @@ func (t *openBlock) recorded() bool {
 func (c *count) addLedger(t *openBlock) {
 	intact := !slices.ContainsFunc(c.digests, func(digest string) bool { return digest != c.truth.Payload })
 	c.tally.Record = &Record{Verdict: t.ledger.Verdict, Intact: intact, Dispersed: t.dispersed}
-	if at := t.ledger.Moments[toCommit]; !at.IsZero() {
-		c.tally.timings.add(toCommit, c.truth.since(at))
-	}
-	if at := t.ledger.Moments[toProof]; !at.IsZero() {
-		c.tally.timings.add(toProof, c.truth.since(at))
-	}
+	c.addTimes(&c.tally, &Member{Role: report.Ledger}, &t.ledger)
 	c.lagging = c.lagging || c.strict && len(c.truth.Attacks) == 0 && (t.ledger.Verdict != node.Committed || c.tally.Full.Stalled > 0)
 }

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/pcmtnet/pcmtnet/internal/config/figures"
 	"github.com/pcmtnet/pcmtnet/report"
 )
 
@@ -41,21 +42,6 @@ func milliseconds(d time.Duration) float64 {
 	return float64(d.Round(time.Microsecond).Microseconds()) / 1000
 }
 
-// moment is something that is timed, under its saved name.
-type moment string
-
-const (
-	toHeader    moment = "header"
-	toSamples   moment = "samples"
-	toDecode    moment = "decode"
-	toProof     moment = "proof"
-	toVerdict   moment = "verdict"
-	toCommit    moment = "commit"
-	acceptedFor moment = "accepted_for"
-)
-
-var moments = []moment{toHeader, toSamples, toDecode, toProof, toVerdict, toCommit, acceptedFor}
-
 type timings map[moment]histogram
 
 func (t *timings) add(m moment, d time.Duration) {
@@ -79,10 +65,9 @@ func (t *timings) merge(other timings) {
 	}
 }
 
-func (t timings) times() report.Times {
-	return report.Times{
-		Header: t[toHeader].percentiles(), Samples: t[toSamples].percentiles(), Decode: t[toDecode].percentiles(),
-		Proof: t[toProof].percentiles(), Verdict: t[toVerdict].percentiles(), AcceptedFor: t[acceptedFor].percentiles(),
-		Commit: t[toCommit].percentiles(),
+func (t timings) times() (times report.Times) {
+	for _, timed := range figures.Times {
+		*timed.In(&times) = t[moment(timed.Name)].percentiles()
 	}
+	return times
 }

@@ -72,6 +72,17 @@ type PooledCohort struct {
 	Tails   TimeRanges `json:"p99_times,omitempty"`
 }
 
+// Cohort has the mean of the runs' medians and 99th percentiles as its times.
+func (p PooledCohort) Cohort() report.Cohort {
+	c := report.Cohort{Name: p.Name, Light: p.Light, Full: p.Full}
+	for _, t := range figures.CohortTimes {
+		if median := p.Medians.Of(t.Name); median.Runs > 0 {
+			*t.In(&c.Times) = &report.Percentiles{P50: median.Mean, P99: p.Tails.Of(t.Name).Mean}
+		}
+	}
+	return c
+}
+
 // DetectionRate is that of a cohort's verdicts, false alarms included. It is nil for one without light nodes.
 func DetectionRate(light report.Light) *float64 {
 	if light.Verdicts() == 0 {
@@ -88,82 +99,6 @@ type BlockRate struct {
 	Low    float64  `json:"low"`
 	High   float64  `json:"high"`
 	Bound  *float64 `json:"bound"`
-}
-
-// TimeRange describes one percentile of the runs' times to a moment, in milliseconds. Percentiles do not pool.
-type TimeRange struct {
-	Moment string  `json:"moment"`
-	Min    float64 `json:"min_ms"`
-	Mean   float64 `json:"mean_ms"`
-	Max    float64 `json:"max_ms"`
-	Runs   int     `json:"runs"`
-}
-
-// TimeRanges has one for each moment that some run timed.
-type TimeRanges []TimeRange
-
-// Of returns that of a moment, or nil.
-func (all TimeRanges) Of(moment string) *TimeRange {
-	if i := slices.IndexFunc(all, func(t TimeRange) bool { return t.Moment == moment }); i >= 0 {
-		return &all[i]
-	}
-	return nil
-}
-
-func (all *TimeRanges) add(moment string, ms float64) {
-	if all.Of(moment) == nil {
-		*all = append(*all, TimeRange{Moment: moment})
-	}
-	t := all.Of(moment)
-	r := Range{t.Min, t.Mean, t.Max, t.Runs}
-	r.Add(ms)
-	*t = TimeRange{moment, r.Min, r.Mean, r.Max, r.Runs}
-}
-
-// Range describes a figure of which each of so many Runs has one value.
-type Range struct {
-	Min  float64 `json:"min"`
-	Mean float64 `json:"mean"`
-	Max  float64 `json:"max"`
-	Runs int     `json:"runs"`
-}
-
-// Add takes the value of one more run.
-func (r *Range) Add(value float64) {
-	if r.Runs++; r.Runs == 1 {
-		r.Min = value
-	}
-	r.Min, r.Max, r.Mean = min(r.Min, value), max(r.Max, value), r.Mean+(value-r.Mean)/float64(r.Runs)
-}
-
-// PooledOverhead describes the runs' report.Overhead, which covers all their phases.
-type PooledOverhead struct {
-	// ProducerUpload has no runs where payloads are empty.
-	ProducerUpload Range `json:"producer_upload,omitzero"`
-	Duplicates     Range `json:"duplicates"`
-	DuplicateBytes Range `json:"duplicate_bytes"`
-	DuplicateShare Range `json:"duplicate_share"`
-}
-
-// PoolOverhead returns nil if no repeat has an overhead.
-func PoolOverhead(repeats []Repeat) *PooledOverhead {
-	var p PooledOverhead
-	for _, repeat := range repeats {
-		o := repeat.Report.Overhead
-		if o == nil {
-			continue
-		}
-		if o.ProducerUpload != nil {
-			p.ProducerUpload.Add(*o.ProducerUpload)
-		}
-		p.Duplicates.Add(float64(o.Duplicates))
-		p.DuplicateBytes.Add(float64(o.DuplicateBytes))
-		p.DuplicateShare.Add(o.DuplicateShare)
-	}
-	if p.Duplicates.Runs == 0 {
-		return nil
-	}
-	return &p
 }
 
 // played is one Group of one repeat.

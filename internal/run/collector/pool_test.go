@@ -1,6 +1,7 @@
 package collector
 
 import (
+	"maps"
 	"reflect"
 	"testing"
 
@@ -32,7 +33,7 @@ func TestCohortsPoolByName(t *testing.T) {
 	if len(p.Regions) != 3 || !reflect.DeepEqual(p.Regions[0], want) {
 		t.Fatalf("got %+v, want first %+v", p.Regions, want)
 	}
-	if middle := p.Regions[1]; middle.Name != "middle" || middle.Runs != 1 || *middle.Medians.Of("samples") != (TimeRange{"samples", 7, 7, 7, 1}) {
+	if middle := p.Regions[1]; middle.Name != "middle" || middle.Runs != 1 || middle.Medians.Of("samples") != (Range{7, 7, 7, 1}) {
 		t.Errorf("a region of one run is %+v", middle)
 	}
 	if servers := p.Classes[0]; servers.Full.Decoded != 4 || servers.DetectionRate != nil {
@@ -53,10 +54,11 @@ func TestOverheadPoolsOverTheRunsThatHaveOne(t *testing.T) {
 		repeat(&report.Overhead{ProducerUpload: new(4.0), Duplicates: 10, DuplicateBytes: 100, DuplicateShare: 0.5}),
 		repeat(&report.Overhead{Duplicates: 5, DuplicateBytes: 300, DuplicateShare: 0.25}),
 	})
-	if want := (PooledOverhead{Range{4, 4, 4, 1}, Range{5, 7.5, 10, 2}, Range{100, 200, 300, 2}, Range{0.25, 0.375, 0.5, 2}}); *got != want {
+	want := PooledOverhead{"producer_upload": {4, 4, 4, 1}, "duplicates": {5, 7.5, 10, 2}, "duplicate_bytes": {100, 200, 300, 2}, "duplicate_share": {0.25, 0.375, 0.5, 2}}
+	if !maps.Equal(got, want) {
 		t.Errorf("got %+v, want %+v", got, want)
 	}
-	if got := PoolOverhead([]Repeat{repeat(nil)}); got != nil {
+	if got := PoolOverhead([]Repeat{repeat(nil)}); len(got) > 0 {
 		t.Errorf("the model has the overhead %+v", got)
 	}
 }

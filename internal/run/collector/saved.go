@@ -8,6 +8,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/pcmtnet/pcmtnet/internal/config/figures"
 	"github.com/pcmtnet/pcmtnet/node"
 	"github.com/pcmtnet/pcmtnet/report"
 	"github.com/pcmtnet/pcmtnet/sampling"
@@ -135,7 +136,7 @@ func parseSaved(encoded []byte) (s saved, err error) {
 		return s, fmt.Errorf("the figures have the unknown format %d", s.Format)
 	}
 	for _, name := range s.moments() {
-		if !slices.Contains(moments, name) {
+		if !slices.ContainsFunc(figures.Times, func(t figures.Time) bool { return moment(t.Name) == name }) {
 			return s, fmt.Errorf("a newer release wrote the figures, with the time %q", name)
 		}
 	}

@@ -1,7 +1,6 @@
 package sweep
 
 import (
-	"cmp"
 	"slices"
 
 	"github.com/pcmtnet/pcmtnet/internal/config/figures"
@@ -9,7 +8,6 @@ import (
 	"github.com/pcmtnet/pcmtnet/internal/view/bundle"
 	"github.com/pcmtnet/pcmtnet/internal/view/chart"
 	"github.com/pcmtnet/pcmtnet/internal/view/table"
-	"github.com/pcmtnet/pcmtnet/report"
 )
 
 const cohortsCaption = "Verdicts are summed over a point's runs. A time is the mean of the runs' medians, and 99% that of their 99th percentiles. " +
@@ -17,22 +15,11 @@ const cohortsCaption = "Verdicts are summed over a point's runs. A time is the m
 
 // cohortTable shows one phase by region, or by class. It has no rows if the scenario has none.
 func (r *Result) cohortTable(cells []cell, by figures.Split) chart.Table {
-	mean := func(t *collector.TimeRange) *float64 {
-		if t == nil {
-			return nil
-		}
-		return &t.Mean
-	}
-	var rows []table.CohortRow
-	for _, c := range cells {
-		for _, cohort := range c.Cohorts(by) {
-			rows = append(rows, table.CohortRow{
-				Keys: append(slices.Clone(c.values), cohort.Name), Light: cohort.Light, Full: cohort.Full,
-				Samples: mean(cohort.Medians.Of("samples")), SamplesTail: mean(cohort.Tails.Of("samples")), Decode: mean(cohort.Medians.Of("decode")),
-			})
-		}
-	}
-	return table.CohortTable(append(r.shortKeys(), string(by)), rows)
+	cohorts := slices.DeleteFunc(cohortCells(cells), func(c cohortCell) bool { return c.by != by })
+	return table.Of(cohorts, func(row *table.Row, c cohortCell) {
+		r.addKeys(row, c.at)
+		row.Cohort(by, c.Cohort())
+	})
 }
 
 // cohortCell is the figures of one region or class, in one phase at one point.
@@ -42,8 +29,8 @@ type cohortCell struct {
 	collector.PooledCohort
 }
 
-func (r *Result) cohortCells() (cohorts []cohortCell) {
-	for _, c := range r.cells() {
+func cohortCells(cells []cell) (cohorts []cohortCell) {
+	for _, c := range cells {
 		for _, by := range figures.Splits {
 			for _, cohort := range c.Cohorts(by) {
 				cohorts = append(cohorts, cohortCell{c, by, cohort})
@@ -54,14 +41,11 @@ func (r *Result) cohortCells() (cohorts []cohortCell) {
 }
 
 func (r *Result) cohortRow(c cohortCell) bundle.Row {
-	counts := figures.Cohort{Phase: c.at.Phase, Spared: c.at.Spared, By: c.by, Cohort: report.Cohort{Name: c.Name, Light: c.Light, Full: c.Full}}
-	row := slices.Concat(r.keys(c.at.values), bundle.CohortCells(counts), bundle.Row{bundle.Count("runs", c.Runs)})
-	cells := func(name string, found *collector.TimeRange) bundle.Row {
-		t := cmp.Or(found, &collector.TimeRange{})
-		return bundle.If(found != nil, bundle.Number(name+"_min_ms", t.Min), bundle.Number(name+"_mean_ms", t.Mean), bundle.Number(name+"_max_ms", t.Max))
-	}
-	for _, moment := range bundle.CohortMoments {
-		row = slices.Concat(row, cells(moment+"_p50", c.Medians.Of(moment)), cells(moment+"_p99", c.Tails.Of(moment)))
+	counts := figures.Cohort{Phase: c.at.Phase, Spared: c.at.Spared, By: c.by, Cohort: c.Cohort()}
+	row := slices.Concat(r.keys(c.at.Values), bundle.CohortCells(counts), bundle.Row{bundle.Count("runs", c.Runs)})
+	for _, t := range figures.CohortTimes {
+		times := append(rangeCells(t.Column+"_p50_%s_ms", c.Medians.Of(t.Name)), rangeCells(t.Column+"_p99_%s_ms", c.Tails.Of(t.Name))...)
+		row = append(row, bundle.Since(t.Since, times)...)
 	}
 	return row
 }

@@ -2,6 +2,7 @@ package sweep
 
 import (
 	"cmp"
+	"fmt"
 	"slices"
 
 	"github.com/pcmtnet/pcmtnet/internal/config/figures"
@@ -27,7 +28,7 @@ func fixedFiles() []string {
 		bundle.PageFile, bundle.ScenarioFile, bundle.EventsFile, resultFile, pointsFile, pointOverheadFile, pointCohortsFile,
 		pointLightFile, pointCostFile, runsFile, bundle.TimesFile, bundle.TrafficFile, bundle.OverheadFile, bundle.CohortsFile,
 	}
-	for _, s := range slices.Concat(subjects(), runSubjects(), costSubjects()) {
+	for _, s := range allSubjects() {
 		names = append(names, s.file+".svg")
 	}
 	return names
@@ -46,7 +47,7 @@ func (r *Result) tables() []bundle.Table {
 	return []bundle.Table{
 		bundle.NewTable(pointsFile, r.cells(), point),
 		bundle.NewTable(pointOverheadFile, r.overheads(), r.overheadRow),
-		bundle.NewTable(pointCohortsFile, r.cohortCells(), r.cohortRow),
+		bundle.NewTable(pointCohortsFile, cohortCells(r.cells()), r.cohortRow),
 		bundle.NewTable(pointLightFile, r.cells(), r.lightRow),
 		bundle.NewTable(pointCostFile, r.costCells(), r.costRow),
 		perRun(r, runsFile, figures.Groups, func(g figures.Group) bundle.Row { return bundle.PhaseRow(nil, g) }, details),
@@ -69,7 +70,7 @@ func (r *Result) keys(values []string) bundle.Row {
 }
 
 func (r *Result) pointRow(c cell) bundle.Row {
-	return slices.Concat(r.keys(c.values),
+	return slices.Concat(r.keys(c.Values),
 		bundle.Row{bundle.Text("phase", c.Phase), bundle.Bool("spared", c.Spared), bundle.Count("runs", c.Runs), bundle.Count("blocks", c.Blocks)},
 		bundle.Verdicts(c.Figures()),
 		// Full nodes never try a side chain's refused blocks, so those are no trials of stalling.
@@ -78,10 +79,7 @@ func (r *Result) pointRow(c cell) bundle.Row {
 }
 
 func recoveryCells(rate *collector.BlockRate) bundle.Row {
-	var b collector.BlockRate
-	if rate != nil {
-		b = *rate
-	}
+	b := *cmp.Or(rate, &collector.BlockRate{})
 	counts := bundle.Row{bundle.Count("recoverable_blocks", b.Of), bundle.Count("recovered_blocks", b.Blocks)}
 	return bundle.If(rate != nil, append(counts, rateCells("recovery", b)...)...)
 }
@@ -93,8 +91,12 @@ func rateCells(prefix string, b collector.BlockRate) bundle.Row {
 	}
 }
 
-func rangeCells(name string, r collector.Range) bundle.Row {
-	return bundle.If(r.Runs > 0, bundle.Number(name+"_min", r.Min), bundle.Number(name+"_mean", r.Mean), bundle.Number(name+"_max", r.Max))
+// rangeCells puts min, mean and max into a pattern for its columns.
+func rangeCells(pattern string, r collector.Range) bundle.Row {
+	cell := func(statistic string, value float64) bundle.Cell {
+		return bundle.Number(fmt.Sprintf(pattern, statistic), value)
+	}
+	return bundle.If(r.Runs > 0, cell("min", r.Min), cell("mean", r.Mean), cell("max", r.Max))
 }
 
 func runDetails(run Run, _ figures.Group) bundle.Row {

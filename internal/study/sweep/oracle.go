@@ -5,7 +5,7 @@ import (
 
 	"github.com/pcmtnet/pcmtnet/internal/run/collector"
 	"github.com/pcmtnet/pcmtnet/internal/view/bundle"
-	"github.com/pcmtnet/pcmtnet/sampling"
+	"github.com/pcmtnet/pcmtnet/internal/view/chart"
 )
 
 func commits() subject {
@@ -27,13 +27,12 @@ func fooling() subject {
 func ledgerRate(file, title, label, caption string, count func(collector.Pooled) (blocks, of int64)) subject {
 	return subject{
 		file: file, title: title, y: bundle.RateAxis(label), measured: bundle.WithInterval, caption: caption, matters: varies,
-		read: func(p cell) (reading, bool) {
+		read: func(p cell) (chart.Point, bool) {
 			if p.Oracle == nil {
-				return reading{}, false
+				return chart.Point{}, false
 			}
 			blocks, of := count(p.Pooled)
-			low, high := sampling.Wilson(blocks, of)
-			return reading{value: float64(blocks) / float64(of), low: low, high: high}, of > 0
+			return blockReading(collector.NewBlockRate(blocks, of, nil)), of > 0
 		},
 	}
 }
@@ -42,11 +41,11 @@ func dispersal() subject {
 	return subject{
 		file: "dispersal", title: "Dispersal", y: bundle.DispersalAxis(), measured: "measured", theory: bundle.Formula,
 		caption: bundle.DispersalCaption, matters: exist,
-		read: func(p cell) (r reading, ok bool) {
+		read: func(p cell) (r chart.Point, ok bool) {
 			if p.Oracle == nil {
 				return r, false
 			}
-			return pointReading(bundle.DispersalPoint(0, p.Oracle, p.FormulaBytes), true)
+			return bundle.DispersalPoint(0, p.Oracle, p.FormulaBytes), true
 		},
 	}
 }

@@ -2,11 +2,11 @@ package sweep
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 	"testing"
 
 	"github.com/pcmtnet/pcmtnet/internal/run/attacks"
-	"github.com/pcmtnet/pcmtnet/internal/view/bundle"
 	"github.com/pcmtnet/pcmtnet/report"
 )
 
@@ -44,11 +44,11 @@ func TestSharesThatAreTooSmallLoseBlocks(t *testing.T) {
 func TestTimeToCommitFollowsLatency(t *testing.T) {
 	dir := t.TempDir()
 	result, _ := playInto(t, sideChain("sim", "[]", "network.latency=10ms,40ms"), dir, -1)
-	commit := timeTo(bundle.Commit, "", "")
+	commit := subjects()[slices.IndexFunc(subjects(), func(s subject) bool { return s.file == "commit-time" })]
 	fast, _ := commit.read(cell{Pooled: result.Points[0].Phases[0]})
 	slow, _ := commit.read(cell{Pooled: result.Points[1].Phases[0]})
-	if ratio := slow.value / fast.value; !(ratio > 3.8 && ratio < 4.2) || contents(dir)["commit-time.svg"] == "" {
-		t.Errorf("commits take %v and %v ms, or are not plotted", fast.value, slow.value)
+	if ratio := slow.Y / fast.Y; !(ratio > 3.8 && ratio < 4.2) || contents(dir)["commit-time.svg"] == "" {
+		t.Errorf("commits take %v and %v ms, or are not plotted", fast.Y, slow.Y)
 	}
 }
 

@@ -81,7 +81,7 @@ func (p *plotter) plots(s subject, cells []cell) (plots []bundle.SavedPlot) {
 func (p *plotter) others(c cell, describe func(key, value string) string) (parts []string) {
 	for i, axis := range p.Axes {
 		if i != p.x.index && len(axis.Values) > 1 {
-			parts = append(parts, describe(axis.Key, c.values[i]))
+			parts = append(parts, describe(axis.Key, c.Values[i]))
 		}
 	}
 	return parts
@@ -174,13 +174,14 @@ func (p *plotter) series(s subject, figure part, curve []cell, place, of int) ch
 	case s.theory == "":
 		series.Look = chart.MarkedLine
 	}
-	at := func(c cell) float64 { return p.x.places[c.values[p.x.index]] }
+	at := func(c cell) float64 { return p.x.places[c.Values[p.x.index]] }
 	curve = slices.SortedFunc(slices.Values(curve), func(a, b cell) int { return cmp.Compare(at(a), at(b)) })
 	predicted := 0
 	for _, c := range curve {
 		if r, ok := figure.read(c); ok {
-			series.Points = append(series.Points, chart.Point{X: at(c) + shift, Y: r.value, Low: r.low, High: r.high, Theory: r.theory})
-			if r.theory != nil {
+			r.X = at(c) + shift
+			series.Points = append(series.Points, r)
+			if r.Theory != nil {
 				predicted++
 			}
 		}

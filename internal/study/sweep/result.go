@@ -32,9 +32,9 @@ type Result struct {
 type Point struct {
 	Values []string           `json:"values"`
 	Phases []collector.Pooled `json:"phases"`
-	// Overhead is nil where no bytes were moved.
-	Overhead *collector.PooledOverhead `json:"overhead,omitempty"`
-	Cost     Cost                      `json:"light_cost,omitzero"`
+	// Overhead is empty where no bytes were moved.
+	Overhead collector.PooledOverhead `json:"overhead,omitempty"`
+	Cost     Cost                     `json:"light_cost,omitzero"`
 
 	run report.Run // the first
 }
@@ -162,13 +162,10 @@ func (r *Result) runsWith(kind func(note string) bool) (runs int) {
 	return runs
 }
 
-// cell is the figures of one phase at one point, or else the overhead or cost of all its phases.
+// cell is the figures of one phase at one point. It has no phase where it stands for the point's whole runs.
 type cell struct {
-	values []string
+	Point
 	collector.Pooled
-	run      report.Run
-	overhead *collector.PooledOverhead
-	cost     Cost
 }
 
 func (c cell) phase() string { return figures.Group{Phase: c.Phase, Spared: c.Spared}.Name() }
@@ -182,7 +179,17 @@ func (c cell) heading() string { return strings.TrimPrefix(c.phase(), "phase ") 
 func (r *Result) cells() (cells []cell) {
 	for _, point := range r.Points {
 		for _, pooled := range point.Phases {
-			cells = append(cells, cell{values: point.Values, Pooled: pooled, run: point.run})
+			cells = append(cells, cell{point, pooled})
+		}
+	}
+	return cells
+}
+
+// wholeRuns has a cell for each point that has some figure.
+func (r *Result) wholeRuns(has func(cell) bool) (cells []cell) {
+	for _, point := range r.Points {
+		if c := (cell{Point: point}); has(c) {
+			cells = append(cells, c)
 		}
 	}
 	return cells

@@ -30,16 +30,7 @@ func OpenSaved(dir string) (bundle.Saved, error) {
 	if saved.Add(r.byPhaseFigures()...); len(r.Axes) == 0 {
 		return saved, nil
 	}
-	type topic struct {
-		subjects []subject
-		cells    []cell
-	}
-	var topics []topic
-	for _, cells := range r.byPhase() {
-		topics = append(topics, topic{subjects(), cells})
-	}
-	topics = append(topics, topic{costSubjects(), r.costCells()}, topic{runSubjects(), r.overheads()})
-	all := slices.Concat(subjects(), costSubjects(), runSubjects())
+	topics, all := append(r.phaseTopics(), r.runTopics()...), allSubjects()
 	place := func(p bundle.SavedPlot) int {
 		return slices.IndexFunc(all, func(s subject) bool { return s.file == p.Figure })
 	}

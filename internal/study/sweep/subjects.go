@@ -4,27 +4,18 @@ import (
 	"math"
 	"slices"
 
+	"github.com/pcmtnet/pcmtnet/internal/config/figures"
 	"github.com/pcmtnet/pcmtnet/internal/run/collector"
 	"github.com/pcmtnet/pcmtnet/internal/view/bundle"
 	"github.com/pcmtnet/pcmtnet/internal/view/chart"
 )
 
-// reading is a measured value with its interval, and what theory says of it.
-type reading struct {
-	value, low, high float64
-	theory           *float64
-}
-
-func pointReading(p chart.Point, ok bool) (reading, bool) {
-	return reading{p.Y, p.Low, p.High, p.Theory}, ok
-}
-
-func (r reading) finite() bool { return !math.IsInf(r.value, 0) }
+func finite(p chart.Point) bool { return !math.IsInf(p.Y, 0) }
 
 // part is one of several figures that share a plot.
 type part struct {
 	name string
-	read func(cell) (reading, bool)
+	read func(cell) (chart.Point, bool)
 }
 
 // subject is a figure that is plotted against the varied keys.
@@ -35,8 +26,8 @@ type subject struct {
 	caption          string
 	// table is the file with the figures, if it is not that of the points.
 	table string
-	// read returns false where the figure is undefined.
-	read func(cell) (reading, bool)
+	// read gives a point without an X, and returns false where the figure is undefined.
+	read func(cell) (chart.Point, bool)
 	// part names what read gives, if other figures are drawn beside it.
 	part   string
 	beside []part
@@ -49,7 +40,7 @@ type subject struct {
 	// trivialAgainst is a key against which the plot would say nothing.
 	trivialAgainst string
 	// matters says whether the readings of a phase are worth showing.
-	matters func([]reading) bool
+	matters func([]chart.Point) bool
 	// columns show a rate in tables. Other subjects have none.
 	columns []string
 	// more, if set, gives the cells of the columns after the rate, its interval and theory's value.
@@ -60,10 +51,26 @@ type subject struct {
 
 // subjects lists what a sweep shows of each phase. To show more, add a line.
 func subjects() []subject {
-	return []subject{
-		recovery(), stalling(), detection(), miss(), nodesFooled(), falseAlarms(), download(), commits(), retrieval(), fooling(), dispersal(),
-		timeUntilSampled(), timeTo("samples", "sample-time", "all samples"), timeTo("verdict", "verdict-time", "a verdict"), timeTo(bundle.Commit, "commit-time", "commit"),
+	all := []subject{
+		recovery(), stalling(), detection(), miss(), nodesFooled(), falseAlarms(), download(), commits(), retrieval(), fooling(), dispersal(), timeUntilSampled(),
 	}
+	for _, t := range figures.Times {
+		if t.Plot != "" {
+			all = append(all, timeTo(t))
+		}
+	}
+	return all
+}
+
+func fromZero(label string, unit figures.Unit) chart.Axis {
+	axis := chart.Axis{Label: label, Include: []float64{0}}
+	switch unit {
+	case figures.Bytes:
+		axis.Unit = chart.Bytes
+	case figures.Share:
+		axis.Unit = chart.Percent
+	}
+	return axis
 }
 
 func detection() subject {
@@ -72,7 +79,7 @@ func detection() subject {
 		caption: "The interval's trials are light nodes' verdicts, or blocks where the verdicts on one move together. " +
 			"The prediction is for the blocks as they were published.",
 		columns: []string{"detected", "95% interval", "predicted", "miss"}, more: missWords, withoutFalseAlarms: true,
-		read:     func(c cell) (reading, bool) { return pointReading(bundle.DetectionPoint(c.Figures())) },
+		read:     func(c cell) (chart.Point, bool) { return bundle.DetectionPoint(c.Figures()) },
 		fromMiss: func(miss float64) float64 { return 1 - miss }, matters: aboveZero,
 	}
 }
@@ -81,10 +88,10 @@ func miss() subject {
 	return subject{
 		file: bundle.MissFigure, title: bundle.MissTitle, y: bundle.MissAxis(), measured: bundle.WithInterval, theory: bundle.Predicted,
 		caption: bundle.MissCaption, zero: bundle.NoMiss, undefined: bundle.NothingToMiss,
-		read: func(c cell) (reading, bool) {
-			r, ok := pointReading(bundle.MissPoint(c.Figures()))
+		read: func(c cell) (chart.Point, bool) {
+			r, ok := bundle.MissPoint(c.Figures())
 			if exact, known := c.exactMiss(); known && c.Detection.Miss == nil {
-				r.theory = &exact
+				r.Theory = &exact
 			}
 			return r, ok
 		},
@@ -100,7 +107,7 @@ func stalling() subject {
 		measured: bundle.WithInterval, theory: "ideal code, same rate",
 		caption: "The trials are blocks. An ideal code stalls only when more base symbols are lost than the layer has parity symbols.",
 		columns: []string{"stalled", "95% interval", "ideal code"}, undefined: "stalling only mirrors recovery or retrieval",
-		read: func(p cell) (reading, bool) {
+		read: func(p cell) (chart.Point, bool) {
 			// In a side chain, stalling only mirrors retrieval; where every block needed light nodes, recovery.
 			return blockReading(p.Stalling), p.Oracle == nil && (p.Recovering == nil || p.Recovering.Of < p.Stalling.Of)
 		},
@@ -115,14 +122,14 @@ func recovery() subject {
 		caption: "The trials are blocks that need light nodes' samples. The guarantee is the odds that these leave too few " +
 			"positions unseen to hide a stopping set, wherever they lie; most larger gaps can be decoded too.",
 		columns: []string{"recovered", "95% interval", "guaranteed"}, undefined: "no block depended on light nodes' samples",
-		read: func(p cell) (reading, bool) {
+		read: func(p cell) (chart.Point, bool) {
 			if p.Recovering == nil {
-				return reading{}, false
+				return chart.Point{}, false
 			}
 			r := blockReading(*p.Recovering)
-			if r.theory != nil {
+			if r.Theory != nil {
 				// The guarantee rounds to 1 long before recovery is certain.
-				r.theory = new(min(*r.theory, math.Nextafter(1, 0)))
+				r.Theory = new(min(*r.Theory, math.Nextafter(1, 0)))
 			}
 			return r, true
 		},
@@ -132,53 +139,49 @@ func recovery() subject {
 
 func download() subject {
 	return subject{
-		file: "download", title: "Download", y: chart.Axis{Label: "download per node and block", Unit: chart.Bytes, Include: []float64{0}},
+		file: "download", title: "Download", y: fromZero("download per node and block", figures.Bytes),
 		caption: "The mean size of the sample replies.",
-		read: func(p cell) (reading, bool) {
-			return reading{value: float64(p.Light.DownloadBytes)}, p.Light.Verdicts() > 0
+		read: func(p cell) (chart.Point, bool) {
+			return chart.Point{Y: float64(p.Light.DownloadBytes)}, p.Light.Verdicts() > 0
 		},
 		matters: differs,
 	}
 }
 
-func timeTo(moment, file, words string) subject {
-	caption := "The mean of the runs' medians, from a block's announcement, plus any time charged for building it. An error bar spans those medians."
-	if moment == "samples" {
-		caption += " It covers only the nodes that got them all."
-	}
-	if moment == "verdict" {
-		caption += " A node accepts only after the fraud window, so where most accept, this is that window."
-	}
+// timeCaveats says what the plots of some times leave out.
+var timeCaveats = map[string]string{
+	"samples": " It covers only the nodes that got them all.",
+	"verdict": " A node accepts only after the fraud window, so where most accept, this is that window.",
+}
+
+func timeTo(t figures.Time) subject {
 	return subject{
-		file: file, title: "Time to " + words, y: chart.Axis{Label: "time to " + words + " (ms)", Include: []float64{0}},
-		caption: caption,
-		read: func(p cell) (reading, bool) {
-			if m := p.Medians.Of(moment); m != nil {
-				return reading{value: m.Mean, low: m.Min, high: m.Max}, true
-			}
-			return reading{}, false
-		},
+		file: t.Plot, title: "Time to " + t.Title, y: fromZero("time to "+t.Title+" (ms)", ""),
+		caption: "The mean of the runs' medians, from a block's announcement, plus any time charged for building it. An error bar spans those medians." + timeCaveats[t.Name],
+		read:    func(c cell) (chart.Point, bool) { return rangeReading(c.Medians.Of(t.Name), 1) },
 		matters: differs, table: bundle.TimesFile, undefined: "no node got that far, or the engine has no times",
 	}
 }
 
-func blockReading(b collector.BlockRate) reading { return reading{b.Rate, b.Low, b.High, b.Bound} }
-
-func aboveZero(all []reading) bool {
-	return slices.ContainsFunc(all, func(r reading) bool { return r.value > 0 || r.theory != nil && *r.theory > 0 })
+func blockReading(b collector.BlockRate) chart.Point {
+	return chart.Point{Y: b.Rate, Low: b.Low, High: b.High, Theory: b.Bound}
 }
 
-func exist(all []reading) bool { return len(all) > 0 }
+func aboveZero(all []chart.Point) bool {
+	return slices.ContainsFunc(all, func(r chart.Point) bool { return r.Y > 0 || r.Theory != nil && *r.Theory > 0 })
+}
+
+func exist(all []chart.Point) bool { return len(all) > 0 }
 
 // varies is false for a rate that is 0 everywhere, or 1 everywhere.
-func varies(all []reading) bool {
-	return slices.ContainsFunc(all, func(r reading) bool { return r.value > 0 }) &&
-		slices.ContainsFunc(all, func(r reading) bool { return r.value < 1 })
+func varies(all []chart.Point) bool {
+	return slices.ContainsFunc(all, func(r chart.Point) bool { return r.Y > 0 }) &&
+		slices.ContainsFunc(all, func(r chart.Point) bool { return r.Y < 1 })
 }
 
 // differs ignores the few percent that sizes and times wander by chance.
-func differs(all []reading) bool {
-	return slices.ContainsFunc(all, func(r reading) bool { return r.value > 1.05*all[0].value || all[0].value > 1.05*r.value })
+func differs(all []chart.Point) bool {
+	return slices.ContainsFunc(all, func(r chart.Point) bool { return r.Y > 1.05*all[0].Y || all[0].Y > 1.05*r.Y })
 }
 
 func (s subject) mattersIn(cells []cell) bool {
@@ -195,7 +198,7 @@ func (s subject) parts(cells []cell) []part {
 	return append([]part{first}, others...)
 }
 
-func (p part) readings(cells []cell) (all []reading) {
+func (p part) readings(cells []cell) (all []chart.Point) {
 	for _, c := range cells {
 		if r, ok := p.read(c); ok {
 			all = append(all, r)

@@ -7,66 +7,42 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/pcmtnet/pcmtnet/internal/config/design"
 	"github.com/pcmtnet/pcmtnet/internal/config/figures"
 	"github.com/pcmtnet/pcmtnet/internal/run/collector"
 	"github.com/pcmtnet/pcmtnet/internal/text/units"
 	"github.com/pcmtnet/pcmtnet/internal/text/words"
 	"github.com/pcmtnet/pcmtnet/internal/view/chart"
 	"github.com/pcmtnet/pcmtnet/internal/view/table"
-	"github.com/pcmtnet/pcmtnet/report"
 )
 
 // phaseTable shows one phase: the rates that matter in it, and how verdicts ended.
 func (r *Result) phaseTable(cells []cell) chart.Table {
 	rates := slices.DeleteFunc(subjects(), func(s subject) bool { return s.columns == nil || !s.mattersIn(cells) })
-	t := chart.Table{Header: append(r.shortKeys(), "blocks")}
-	for _, s := range rates {
-		t.Header = append(t.Header, s.columns...)
-	}
-	counts := slices.DeleteFunc(figures.Shown(), func(n figures.Count) bool {
-		return !slices.ContainsFunc(cells, func(c cell) bool { return n.Applies(c.Figures()) && (!n.Rare || n.Of(c.Figures()) > 0) })
-	})
-	for _, count := range counts {
-		t.Header = append(t.Header, count.Heading)
-	}
-	dispersed := slices.ContainsFunc(cells, func(c cell) bool { return c.Oracle != nil })
-	if dispersed {
-		t.Header = append(t.Header, "formula")
-	}
-	for _, c := range cells {
-		row := append(slices.Clone(c.values), strconv.Itoa(c.Blocks))
+	return table.Of(cells, func(row *table.Row, c cell) {
+		r.addKeys(row, c)
+		row.Add("blocks", strconv.Itoa(c.Blocks))
 		for _, s := range rates {
-			row = append(row, s.words(c)...)
+			for i, text := range s.words(c) {
+				row.Add(s.columns[i], text)
+			}
 		}
-		for _, count := range counts {
-			row = append(row, countWord(count, c.Figures()))
+		f := c.Figures()
+		for _, count := range figures.Shown() {
+			applies, n := count.Applies(f), count.Of(f)
+			row.AddIf(applies && (!count.Rare || n > 0), count.Heading, table.OrDash(applies && (count.Unit != figures.Bytes || n > 0), table.Value(count.Unit, n)))
 		}
-		if dispersed {
-			row = append(row, design.OrDash(int(*cmp.Or(c.FormulaBytes, new(int64))), units.RoundSize))
-		}
-		t.Add(row...)
-	}
-	return t
-}
-
-func countWord(n figures.Count, f *report.Figures) string {
-	switch {
-	case !n.Applies(f):
-		return "-"
-	case n.Bytes:
-		return design.OrDash(int(n.Of(f)), units.RoundSize)
-	}
-	return strconv.FormatInt(n.Of(f), 10)
+		formula := *cmp.Or(c.FormulaBytes, new(int64))
+		row.AddIf(c.Oracle != nil, "formula", table.OrDash(formula > 0, units.RoundSize(formula)))
+	})
 }
 
 func (s subject) words(c cell) []string {
 	cells := []string{"-", "-", "-"}
 	nothingToDetect := s.withoutFalseAlarms && collector.OnlyFalseAlarms(c.Light)
 	if r, ok := s.read(c); ok && !nothingToDetect {
-		cells[0], cells[1] = table.Percent(r.value), table.Interval(r.low, r.high)
-		if r.theory != nil {
-			cells[2] = table.Odds(*r.theory)
+		cells[0], cells[1] = table.Percent(r.Y), table.Interval(r.Low, r.High)
+		if r.Theory != nil {
+			cells[2] = table.Odds(*r.Theory)
 		}
 	}
 	if s.more != nil {
@@ -82,11 +58,30 @@ func missWords(c cell) []string {
 	return []string{words.Fraction(*c.Detection.Miss)}
 }
 
-func (r *Result) shortKeys() (keys []string) {
-	for _, axis := range r.Axes {
-		keys = append(keys, r.shortKey(axis))
+// spanned is the mean of some runs and their range, in words.
+type spanned struct{ mean, span string }
+
+func rangeWords(r collector.Range, word func(float64) string) spanned {
+	if r.Runs == 0 {
+		return spanned{"-", "-"}
 	}
-	return keys
+	return spanned{word(r.Mean), word(r.Min) + " to " + word(r.Max)}
+}
+
+func (r *Result) addRange(row *table.Row, needed bool, heading string, text spanned) {
+	row.AddIf(needed, heading, text.mean)
+	row.AddIf(needed && r.Repeats > 1, "range", text.span)
+}
+
+// addKeys starts a row with the values of its point.
+func (r *Result) addKeys(row *table.Row, c cell) {
+	for i, axis := range r.Axes {
+		var value string
+		if c.Values != nil {
+			value = c.Values[i]
+		}
+		row.Add(r.shortKey(axis), value)
+	}
 }
 
 // shortKey drops the start of a key within a phase, unless another axis would then share the name.

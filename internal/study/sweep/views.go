@@ -6,7 +6,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/pcmtnet/pcmtnet/internal/config/figures"
 	"github.com/pcmtnet/pcmtnet/internal/text/words"
 	"github.com/pcmtnet/pcmtnet/internal/view/bundle"
 	"github.com/pcmtnet/pcmtnet/internal/view/chart"
@@ -21,25 +20,13 @@ const mostRows = 500
 func (r *Result) WriteText(w io.Writer) error {
 	var b strings.Builder
 	fmt.Fprintf(&b, "%s: %s\n", r.Name, r.summary())
-	for _, cells := range r.byPhase() {
-		fmt.Fprintf(&b, "\nphase %s\n%s", cells[0].heading(), r.phaseTable(cells))
-		for _, remark := range remarks(cells) {
-			fmt.Fprintln(&b, remark)
-		}
-		if t := r.lightTable(cells); len(t.Rows) > 0 {
-			fmt.Fprintf(&b, "\nphase %s, light nodes\n%s", cells[0].heading(), t)
-		}
-		for _, by := range figures.Splits {
-			if t := r.cohortTable(cells, by); len(t.Rows) > 0 {
-				fmt.Fprintf(&b, "\nphase %s, by %s\n%s", cells[0].heading(), by, t)
+	for _, t := range append(r.phaseTopics(), r.runTopics()...) {
+		for i, s := range t.sheets() {
+			fmt.Fprintf(&b, "\n%s\n%s", s.title, s.Table)
+			if lines := remarks(t.cells); i == 0 && len(lines) > 0 {
+				fmt.Fprintln(&b, strings.Join(lines, "\n"))
 			}
 		}
-	}
-	if cells := r.costs(); len(cells) > 0 {
-		fmt.Fprintf(&b, "\ncost per light node and block, over all phases\n%s", r.costTable(cells))
-	}
-	if cells := r.overheads(); len(cells) > 0 {
-		fmt.Fprintf(&b, "\nupload and duplicates per run, over all phases\n%s", r.overheadTable(cells))
 	}
 	fmt.Fprintf(&b, "\n%s\n", strings.Join(append(r.notes(), r.verdict()...), "\n"))
 	if failed := r.Failed(); len(failed) > 0 {
@@ -99,8 +86,8 @@ func (l *log) bundle() bundle.Bundle {
 	}
 	plots := r.plotter()
 	// Costs and overhead have few plots, which many phases must not crowd out.
-	cost, overhead := r.costPart(plots), r.overheadPart(plots)
-	phases, status := r.phaseParts(plots), append(r.verdict(), r.notes()...)
+	wholeRuns := plots.parts(r.runTopics())
+	phases, status := plots.parts(r.phaseTopics()), append(r.verdict(), r.notes()...)
 	if plots.total > mostPlots {
 		status = append(status, fmt.Sprintf("only the first %d of %d plots are drawn; 'pcmtnet plot' draws the others", mostPlots, plots.total))
 	}
@@ -110,31 +97,29 @@ func (l *log) bundle() bundle.Bundle {
 	}
 	b.Parts = slices.Concat(
 		[]bundle.Part{{Section: chart.Section{Title: "Outcome", Blocks: outcome}, Tables: r.tables()}},
-		phases, []bundle.Part{cost, overhead, r.repeatPart(scenario)})
+		phases, wholeRuns, []bundle.Part{r.repeatPart(scenario)})
 	return b
 }
 
-func (r *Result) phaseParts(plots *plotter) (parts []bundle.Part) {
-	for _, cells := range r.byPhase() {
-		section := chart.Section{Title: "Phase " + cells[0].heading()}
-		if drawn := plots.figures(subjects(), cells); len(drawn) > 0 {
+// parts leaves out a topic without tables.
+func (p *plotter) parts(topics []topic) (parts []bundle.Part) {
+	for _, t := range topics {
+		sheets := t.sheets()
+		if len(sheets) == 0 {
+			continue
+		}
+		section := chart.Section{Title: t.title}
+		if drawn := p.figures(t.subjects, t.cells); len(drawn) > 0 {
 			section.Blocks = append(section.Blocks, drawn)
 		}
-		for _, remark := range remarks(cells) {
+		for _, remark := range remarks(t.cells) {
 			section.Blocks = append(section.Blocks, chart.Text(remark))
 		}
-		caption := bundle.VerdictsCaption
-		if cells[0].Oracle != nil {
-			caption = bundle.OracleCaption
-		}
-		section.Blocks = append(section.Blocks, onPage(r.phaseTable(cells), caption, pointsFile))
-		if t := r.lightTable(cells); len(t.Rows) > 0 {
-			section.Blocks = append(section.Blocks, chart.Heading("Light nodes"), onPage(t, lightCaption, pointLightFile))
-		}
-		for _, by := range figures.Splits {
-			if t := r.cohortTable(cells, by); len(t.Rows) > 0 {
-				section.Blocks = append(section.Blocks, chart.Heading("By "+string(by)), onPage(t, cohortsCaption, pointCohortsFile))
+		for _, s := range sheets {
+			if s.heading != "" {
+				section.Blocks = append(section.Blocks, chart.Heading(s.heading))
 			}
+			section.Blocks = append(section.Blocks, s.onPage())
 		}
 		parts = append(parts, bundle.Part{Section: section})
 	}
@@ -142,12 +127,13 @@ func (r *Result) phaseParts(plots *plotter) (parts []bundle.Part) {
 }
 
 // onPage cuts a long table short, and then names the file that has all of it.
-func onPage(t chart.Table, caption, file string) chart.Table {
-	if t.Caption = caption; len(t.Rows) > mostRows {
-		t.Rows = t.Rows[:mostRows]
-		t.Caption += fmt.Sprintf(" These are the first %d rows; %s has all.", mostRows, file)
+func (s sheet) onPage() chart.Table {
+	s.Caption = s.caption
+	if len(s.Rows) > mostRows {
+		s.Rows = s.Rows[:mostRows]
+		s.Caption += fmt.Sprintf(" These are the first %d rows; %s has all.", mostRows, s.file)
 	}
-	return t
+	return s.Table
 }
 
 func (r *Result) repeatPart(scenario string) bundle.Part {

@@ -1,6 +1,7 @@
 package bundle
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/pcmtnet/pcmtnet/internal/config/figures"
@@ -14,22 +15,16 @@ import (
 // mostPhases is how many fit side by side within one region or class.
 const mostPhases = 6
 
-// CohortMoments are those that nodes in a region or class can reach, in the order of their columns.
-var CohortMoments = []string{"header", "samples", "decode", "proof", "verdict", "accepted_for"}
-
 // Cohorts is cohorts.csv.
 func Cohorts(r *report.Report) Table { return NewTable(CohortsFile, figures.Cohorts(r), CohortRow) }
 
 // CohortRow is the row of a region or class in one phase.
 func CohortRow(c figures.Cohort) Row {
-	row, timed := CohortCells(c), figures.Moments(c.Times)
-	for _, name := range CohortMoments {
-		var m figures.Moment
-		if i := slices.IndexFunc(timed, func(m figures.Moment) bool { return m.Name == name }); i >= 0 {
-			m = timed[i]
-		}
-		row = append(row, If(m.Count > 0, Count(name+"_count", m.Count),
-			Number(name+"_p50_ms", m.P50), Number(name+"_p90_ms", m.P90), Number(name+"_p99_ms", m.P99), Number(name+"_max_ms", m.Max))...)
+	row := CohortCells(c)
+	for _, t := range figures.CohortTimes {
+		name, p := t.Column, cmp.Or(*t.In(&c.Times), &report.Percentiles{})
+		row = append(row, Since(t.Since, If(p.Count > 0, Count(name+"_count", p.Count),
+			Number(name+"_p50_ms", p.P50), Number(name+"_p90_ms", p.P90), Number(name+"_p99_ms", p.P99), Number(name+"_max_ms", p.Max)))...)
 	}
 	return row
 }

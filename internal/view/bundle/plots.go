@@ -60,27 +60,25 @@ const percentileCaption = "The median, with a bar up to the 99th percentile."
 // timesFigure has a series for each moment, since there may be more phases than pens.
 func (r *savedRun) timesFigure() chart.Figure {
 	plot := chart.Plot{Title: "Time from " + table.Origin(r.Run), X: phaseAxis(r.groups()), Y: chart.Axis{Label: "time (ms)", Log: true}, Setting: r.setting()}
-	names := []string{"header", "samples", "decode", "proof", "verdict"}
 	if r.Oracle != nil {
-		// No deadline is among these, so they lie close together.
-		names, plot.Y.Log, plot.Y.Include = []string{Commit, "decode", "proof"}, false, []float64{0}
+		// No deadline is among its times, so they lie close together.
+		plot.Y.Log, plot.Y.Include = false, []float64{0}
 	}
 	var gaps []string
-	for place, name := range names {
-		series := chart.Series{Name: "to " + name, Look: chart.Markers, Pen: place + 1}
+	times := figures.TimesOf(r.Run)
+	for place, t := range times {
+		series := chart.Series{Name: "to " + t.Name, Look: chart.Markers, Pen: place + 1}
 		for x, row := range r.groups() {
-			for _, m := range figures.Moments(row.Times) {
-				if m.Name == name {
-					series.Points = append(series.Points, chart.Point{X: float64(x) + Dodge(place, len(names)), Y: m.P50, Low: m.P50, High: m.P99})
-				}
+			if p := *t.In(&row.Times); p != nil {
+				series.Points = append(series.Points, chart.Point{X: float64(x) + Dodge(place, len(times)), Y: p.P50, Low: p.P50, High: p.P99})
 			}
 		}
 		if len(series.Points) > 0 {
 			plot.Series = append(plot.Series, series)
 		}
 		// Only fraud calls for a proof, so a run without any lacks nothing.
-		if len(series.Points) < len(plot.X.Names) && (name != "proof" || len(series.Points) > 0) {
-			gaps = append(gaps, name)
+		if len(series.Points) < len(plot.X.Names) && (t.Name != "proof" || len(series.Points) > 0) {
+			gaps = append(gaps, t.Name)
 		}
 	}
 	if len(gaps) > 0 {

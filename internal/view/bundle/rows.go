@@ -12,14 +12,9 @@ import (
 
 // countCells are the columns of some parts of the table of figures. Where a count does not apply, its cell is empty.
 func countCells(f *report.Figures, applies bool, parts ...*figures.Part) (row Row) {
-	counts := figures.Counts(parts...)
 	// Sizes came after all counts in the first release.
-	for _, sizes := range []bool{false, true} {
-		for _, count := range counts {
-			if count.Bytes == sizes {
-				row = append(row, since(count.Since, If(applies, Count(count.Column, count.Of(f))))...)
-			}
-		}
+	for _, count := range figures.SizesLast(figures.Counts(parts...)) {
+		row = append(row, Since(count.Since, If(applies, Count(count.Column, count.Of(f))))...)
 	}
 	return row
 }
@@ -31,8 +26,8 @@ func Verdicts(f *report.Figures) Row {
 		Row{Count("verdicts", f.Light.Verdicts())}, countCells(f, judged, figures.Light, figures.Reasons), countCells(f, true, figures.Full),
 		If(judged, Number("detection_rate", d.Rate), Number("detection_low", d.Low), Number("detection_high", d.High),
 			Optional("detection_predicted", d.Predicted), Optional("detection_p_value", d.PValue)),
-		since(2, If(judged, Bool("interval_by_block", d.ByBlock), Text("no_prediction", d.NoPrediction))),
-		since(missRelease, If(judged, Optional("detection_miss", d.Miss))))
+		Since(2, If(judged, Bool("interval_by_block", d.ByBlock), Text("no_prediction", d.NoPrediction))),
+		Since(missRelease, If(judged, Optional("detection_miss", d.Miss))))
 }
 
 // OracleCells are the columns of a side chain's blocks. Other networks, whose committee is nil, have none.
@@ -78,7 +73,7 @@ func (b blockLine) row(committee *report.Committee, style blocksStyle) Row {
 	return slices.Concat(Row{
 		Count("slot", b.Slot), Text("phase", b.Phase), Bool("spared", b.Spared), Text("attacks", strings.Join(b.Attacks, style.between)),
 		Text("fraud", string(b.Fraud)), Count("hidden_symbols", b.Hidden), Count("refused_positions", b.Refused),
-	}, Verdicts(&b.Figures), since(style.recoverySince, recovered(b.Recovery)), OracleCells(committee, &b.Figures))
+	}, Verdicts(&b.Figures), Since(style.recoverySince, recovered(b.Recovery)), OracleCells(committee, &b.Figures))
 }
 
 func recovered(r *report.Recovery) Row {
@@ -113,9 +108,6 @@ func Times(r *report.Report) (all []Timed) {
 	return all
 }
 
-// Commit is the moment at which a side chain's ledger records a block.
-const Commit = "commit"
-
 // TimeRow is the row of one moment.
 func TimeRow(t Timed) Row {
 	return Row{
@@ -144,7 +136,7 @@ func TrafficRow(t Moved) Row {
 	return append(Row{
 		Text("role", string(t.Role)), Count("nodes", t.Nodes), Text("message", t.Message),
 		Count("sent_bytes", t.Sent), Count("received_bytes", t.Received),
-	}, since(routesRelease, If(t.Counted, Count("duplicates", t.Duplicates), Count("duplicate_bytes", t.DuplicateBytes)))...)
+	}, Since(routesRelease, If(t.Counted, Count("duplicates", t.Duplicates), Count("duplicate_bytes", t.DuplicateBytes)))...)
 }
 
 // Overheads lists a run's overhead, if it has one.
@@ -156,9 +148,9 @@ func Overheads(r *report.Report) []report.Overhead {
 }
 
 // OverheadRow is the row of a whole run.
-func OverheadRow(o report.Overhead) Row {
-	return Row{
-		Optional("producer_upload", o.ProducerUpload),
-		Count("duplicates", o.Duplicates), Count("duplicate_bytes", o.DuplicateBytes), Number("duplicate_share", o.DuplicateShare),
+func OverheadRow(o report.Overhead) (row Row) {
+	for _, figure := range figures.Overheads {
+		row = append(row, Since(figure.Since, Row{Optional(figure.Column, figure.Of(&o))})...)
 	}
+	return row
 }

@@ -55,7 +55,7 @@ func (t Table) WriteCSV(w io.Writer) error {
 }
 
 func (t Table) write(w io.Writer, partial bool) error {
-	last := since(math.MaxInt, Row{Bool("partial", partial)})
+	last := Since(math.MaxInt, Row{Bool("partial", partial)})
 	marked := func(row Row) Row { return slices.Concat(row, last) }
 	return Table{Blank: marked(t.Blank), Fill: func(add func(Row)) error {
 		return t.Fill(func(row Row) { add(marked(row)) })
@@ -68,8 +68,8 @@ const routesRelease = 3
 // missRelease is the one that added the odds of a miss.
 const missRelease = 4
 
-// since marks the columns that a release added.
-func since(release int, cells Row) Row {
+// Since marks the columns that a release added.
+func Since(release int, cells Row) Row {
 	for i := range cells {
 		cells[i].since = release
 	}

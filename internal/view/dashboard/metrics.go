@@ -11,7 +11,6 @@ import (
 
 	"github.com/pcmtnet/pcmtnet/internal/config/figures"
 	"github.com/pcmtnet/pcmtnet/internal/run/collector"
-	"github.com/pcmtnet/pcmtnet/internal/view/bundle"
 	"github.com/pcmtnet/pcmtnet/report"
 )
 
@@ -38,10 +37,8 @@ var (
 	predictedMiss = describePhase("miss_ratio", "The predicted odds that a light node is fooled.")
 	timeSeconds   = describePhase("time_seconds", "The times of the report.", "moment", "statistic")
 
-	producerUpload = describe("producer_upload_ratio", "All that the producer sent, over its blocks' payloads.")
 	duplicates     = describe("duplicates", "Gossiped messages that reached a node which had them already.", "role", "message")
 	duplicateBytes = describe("duplicate_bytes", "Their bytes, which are part of those received.", "role", "message")
-	duplicateShare = describe("duplicate_ratio", "Bytes of duplicates over all bytes received.")
 
 	cohortDetection = describeCohort("detection_ratio", "Rejections over verdicts in a region or class, false alarms included.")
 	cohortSeconds   = describeCohort("time_seconds", "The times of a region or class.", "moment", "statistic")
@@ -73,9 +70,9 @@ func (m metrics) Collect(out chan<- prometheus.Metric) {
 		g.count(duplicates, t.Duplicates, string(t.Role), t.Message)
 		g.count(duplicateBytes, t.DuplicateBytes, string(t.Role), t.Message)
 	}
-	if o := r.Overhead; o != nil {
-		if g.set(duplicateShare, o.DuplicateShare); o.ProducerUpload != nil {
-			g.set(producerUpload, *o.ProducerUpload)
+	for _, figure := range figures.Overheads {
+		if value := figure.Of(r.Overhead); value != nil && figure.Metric != "-" {
+			g.set(describe(figure.Metric, figure.Doc), *value)
 		}
 	}
 	for _, phase := range r.Phases {
@@ -89,9 +86,7 @@ func (m metrics) Collect(out chan<- prometheus.Metric) {
 		labelled.count(settledBlocks, int64(group.Blocks))
 		labelled.counts(describePhase, figures.All, &group.Figures)
 		labelled.detection(&group.Figures)
-	}
-	for _, timed := range bundle.Times(r) {
-		g.ofPhase(timed.Phase, timed.Spared).moment(timeSeconds, timed.Moment)
+		labelled.times(timeSeconds, group.Times)
 	}
 	for _, cohort := range figures.Cohorts(r) {
 		g.cohort(cohort)
@@ -124,7 +119,7 @@ func (g gauges) count(desc *prometheus.Desc, value int64, labels ...string) {
 func (g gauges) counts(describe func(name, help string, labels ...string) *prometheus.Desc, counts []figures.Count, f *report.Figures) {
 	for _, count := range counts {
 		switch part := count.Part; {
-		case !count.Applies(f), count.Bytes && part == figures.Light && f.Light.Verdicts() == 0:
+		case !count.Applies(f), count.Unit == figures.Bytes && part == figures.Light && f.Light.Verdicts() == 0:
 		case count.Verdict:
 			g.count(describe(part.Verdicts, part.Help, part.Label), count.Of(f), count.Name)
 		default:
@@ -159,14 +154,14 @@ func (g gauges) cohort(c figures.Cohort) {
 		g.counts(describeCohort, figures.Counts(figures.Light, figures.Reasons), c.Figures())
 		g.set(cohortDetection, *rate)
 	}
-	for _, m := range figures.Moments(c.Times) {
-		g.moment(cohortSeconds, m)
-	}
+	g.times(cohortSeconds, c.Times)
 }
 
-func (g gauges) moment(desc *prometheus.Desc, m figures.Moment) {
+func (g gauges) times(desc *prometheus.Desc, times report.Times) {
 	const millisecondsPerSecond = 1000
-	for statistic, ms := range map[string]float64{"p50": m.P50, "p90": m.P90, "p99": m.P99, "max": m.Max} {
-		g.set(desc, ms/millisecondsPerSecond, m.Name, statistic)
+	for _, m := range figures.Moments(times) {
+		for statistic, ms := range map[string]float64{"p50": m.P50, "p90": m.P90, "p99": m.P99, "max": m.Max} {
+			g.set(desc, ms/millisecondsPerSecond, m.Name, statistic)
+		}
 	}
 }

@@ -9,6 +9,7 @@ import (
 
 	"github.com/pcmtnet/pcmtnet/internal/config/figures"
 	"github.com/pcmtnet/pcmtnet/internal/run/collector"
+	"github.com/pcmtnet/pcmtnet/internal/view/table"
 	"github.com/pcmtnet/pcmtnet/node"
 	"github.com/pcmtnet/pcmtnet/report"
 	"github.com/pcmtnet/pcmtnet/scheme"
@@ -28,6 +29,9 @@ type pageState struct {
 	Presets []preset         `json:"presets"`
 	Columns []column         `json:"columns"`
 	Cohorts []cohortRow      `json:"cohorts"`
+	Moments []moment         `json:"moments"`
+	// MoreOverhead ends the sentence on the overhead.
+	MoreOverhead string `json:"more_overhead,omitempty"`
 }
 
 // cohortRow is a region or class in one phase.
@@ -44,6 +48,12 @@ func cohortRows(r *report.Report) []cohortRow {
 		rows = append(rows, cohortRow{c, collector.DetectionRate(c.Light), collector.DetectedShare(c.Light)})
 	}
 	return rows
+}
+
+// moment is a row of the page's times.
+type moment struct {
+	Name    string `json:"name"`
+	Heading string `json:"heading"`
 }
 
 // column is a count in the page's table of phases. Path leads to it in a phase's figures.
@@ -64,7 +74,7 @@ func columnsFor(r *report.Report) (columns []column) {
 		met := slices.ContainsFunc(groups, func(g figures.Group) bool { return count.Of(&g.Figures) > 0 })
 		if count.Applies(kind) && (met || !count.Rare || count.Part == figures.Light) {
 			heading := strings.ToUpper(count.Heading[:1]) + count.Heading[1:]
-			columns = append(columns, column{heading, append(strings.Split(count.Part.Path, "."), count.Name), count.Bytes})
+			columns = append(columns, column{heading, append(strings.Split(count.Part.Path, "."), count.Name), count.Unit == figures.Bytes})
 		}
 	}
 	return columns
@@ -110,6 +120,10 @@ func (s *server) state(w http.ResponseWriter, _ *http.Request) {
 	state.Report = s.Collector.Report()
 	state.Columns, state.Cohorts = columnsFor(state.Report), cohortRows(state.Report)
 	state.Seed, state.Preset = state.Report.Seed, s.presetOf(state.Attack)
+	state.MoreOverhead = table.MoreOverhead(state.Report.Overhead)
+	for _, t := range figures.TimesOf(state.Report.Run) {
+		state.Moments = append(state.Moments, moment{t.Name, t.Heading})
+	}
 	for _, point := range s.series.Points() {
 		state.Blocks = append(state.Blocks, rowOf(point))
 	}

@@ -15,22 +15,14 @@ import (
 // Verdicts is the table of what light nodes concluded, and downloaded for it. A count that is 0 everywhere has no column.
 func Verdicts(r *report.Report) chart.Table {
 	groups := slices.DeleteFunc(figures.Groups(r), func(g figures.Group) bool { return g.Light.Verdicts() == 0 })
-	t := chart.Table{Header: []string{"phase"}, Words: []int{0}}
-	counts := slices.DeleteFunc(figures.Counts(figures.Light, figures.Reasons), func(n figures.Count) bool {
-		return n.Bytes || !slices.ContainsFunc(groups, func(g figures.Group) bool { return n.Of(&g.Figures) > 0 })
-	})
-	for _, count := range counts {
-		t.Header = append(t.Header, count.Heading)
-	}
-	t.Header = append(t.Header, "download per node and block")
-	for _, g := range groups {
-		row := []string{g.Name()}
-		for _, count := range counts {
-			row = append(row, strconv.FormatInt(count.Of(&g.Figures), 10))
+	return Of(groups, func(row *Row, g figures.Group) {
+		row.Words("phase", g.Name())
+		for _, count := range figures.Counts(figures.Light, figures.Reasons) {
+			n := count.Of(&g.Figures)
+			row.AddIf(n > 0 && count.Name != "download_bytes", count.Heading, Value(count.Unit, n))
 		}
-		t.Add(append(row, units.RoundSize(g.Light.DownloadBytes))...)
-	}
-	return t
+		row.Add("download per node and block", units.RoundSize(g.Light.DownloadBytes))
+	})
 }
 
 // Times is the table of times since the Origin.
@@ -38,13 +30,11 @@ func Times(r *report.Report) chart.Table {
 	t := chart.Table{Header: []string{"phase", "time to", "count", "median", "90%", "99%", "longest"}}
 	for _, row := range figures.Groups(r) {
 		for _, m := range figures.Moments(row.Times) {
-			if m.Name != "accepted_for" { // no time to anything, and a remark of its own
-				if m.Name == "verdict" && waitedOutTheWindow(row, r.Timing) {
-					m.Name = "verdict (fraud window)"
-				}
-				t.Rows = append(t.Rows, []string{
-					row.Name(), m.Name, strconv.FormatInt(m.Count, 10), duration(m.P50), duration(m.P90), duration(m.P99), duration(m.Max),
-				})
+			if m.Name == "verdict" && waitedOutTheWindow(row, r.Timing) {
+				m.Name = "verdict (fraud window)"
+			}
+			if !m.Span {
+				t.Add(row.Name(), m.Name, strconv.FormatInt(m.Count, 10), duration(m.P50), duration(m.P90), duration(m.P99), duration(m.Max))
 			}
 		}
 	}
@@ -81,10 +71,20 @@ func Traffic(r *report.Report) chart.Table {
 func Overhead(o *report.Overhead) string {
 	text := fmt.Sprintf("nodes received %s (%s, %s of all bytes received)",
 		words.Plural(int(o.Duplicates), "duplicate"), units.RoundSize(o.DuplicateBytes), Percent(o.DuplicateShare))
-	if o.ProducerUpload == nil {
-		return text
+	if o.ProducerUpload != nil {
+		text = fmt.Sprintf("the producer uploaded %s times the payload; %s", Multiple(*o.ProducerUpload), text)
 	}
-	return fmt.Sprintf("the producer uploaded %s times the payload; %s", Multiple(*o.ProducerUpload), text)
+	return text + MoreOverhead(o)
+}
+
+// MoreOverhead ends a sentence with the figures that it has no words for.
+func MoreOverhead(o *report.Overhead) (text string) {
+	for _, figure := range figures.Overheads {
+		if value := figure.Of(o); value != nil && !figure.Phrased {
+			text += "; " + figure.Heading + ": " + Value(figure.Unit, *value)
+		}
+	}
+	return text
 }
 
 // Multiple writes how many times the payload something is.
@@ -96,6 +96,13 @@ func Mean(count float64) string {
 		return "<0.1"
 	}
 	return strconv.FormatFloat(count, 'f', 1, 64)
+}
+
+func median(p *report.Percentiles) string {
+	if p == nil {
+		return "-"
+	}
+	return duration(p.P50)
 }
 
 func duration(milliseconds float64) string {

@@ -2,35 +2,22 @@ package table
 
 import (
 	"fmt"
-	"slices"
-	"strconv"
 
 	"github.com/pcmtnet/pcmtnet/internal/config/figures"
 	"github.com/pcmtnet/pcmtnet/internal/text/units"
-	"github.com/pcmtnet/pcmtnet/internal/view/chart"
 	"github.com/pcmtnet/pcmtnet/report"
 )
 
-func oracleResults(r *report.Report) chart.Table {
-	counts := slices.DeleteFunc(figures.Shown(), func(c figures.Count) bool { return c.Part != figures.Oracle || c.Rare || c.Bytes })
-	t := chart.Table{Header: []string{"phase", "blocks"}}
-	for _, count := range counts {
-		t.Header = append(t.Header, count.Heading)
-	}
-	t.Header = append(t.Header, "to commit", "dispersed", "full nodes")
-	t.Words = []int{0, len(t.Header) - 1}
-	for _, row := range figures.Groups(r) {
-		cells := []string{row.Name(), strconv.Itoa(row.Blocks)}
-		for _, count := range counts {
-			cells = append(cells, strconv.FormatInt(count.Of(&row.Figures), 10))
+func (r *Row) ledger(f *report.Figures) {
+	for _, count := range figures.Shown() {
+		if count.Part != figures.Oracle || count.Rare {
+			continue
 		}
-		toCommit := "-"
-		if row.Times.Commit != nil {
-			toCommit = duration(row.Times.Commit.P50)
+		if count.Name == "dispersed_bytes" {
+			r.Add("to commit", median(f.Times.Commit))
 		}
-		t.Add(append(cells, toCommit, units.RoundSize(row.Oracle.DispersedBytes), fullNodes(row.Full))...)
+		r.Add(count.Heading, Value(count.Unit, count.Of(f)))
 	}
-	return t
 }
 
 func oracleRemarks(r *report.Report) (remarks []string) {

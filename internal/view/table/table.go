@@ -47,42 +47,34 @@ func WriteText(w io.Writer, r *report.Report, details bool) error {
 
 // Results is the main table.
 func Results(r *report.Report) chart.Table {
-	if r.Oracle != nil {
-		return oracleResults(r)
-	}
-	groups := figures.Groups(r)
-	alarmed := slices.ContainsFunc(groups, func(g figures.Group) bool { return g.Light.FalseAlarms > 0 })
-	t := chart.Table{Header: []string{"phase", "blocks", "detected", "95% interval", "predicted", "fooled"}}
-	if alarmed {
-		t.Header = append(t.Header, "false alarms")
-	}
-	t.Words = []int{0, len(t.Header)}
-	t.Header = append(t.Header, "full nodes")
-	for _, g := range groups {
-		rate, interval, predicted := detectionCells(&g.Figures)
-		row := []string{g.Name(), strconv.Itoa(g.Blocks), rate, interval, predicted, strconv.FormatInt(g.Light.Fooled, 10)}
-		if alarmed {
-			row = append(row, falseAlarms(g.Light))
+	return Of(figures.Groups(r), func(row *Row, g figures.Group) {
+		row.Words("phase", g.Name())
+		row.Add("blocks", strconv.Itoa(g.Blocks))
+		if r.Oracle != nil {
+			row.ledger(&g.Figures)
+		} else {
+			row.detection(&g.Figures)
 		}
-		t.Add(append(row, fullNodes(g.Full))...)
-	}
-	return t
+		row.Words("full nodes", fullNodes(g.Full))
+	})
 }
 
-// detectionCells are dashes where nothing was to be detected and nothing was: a rate would only distract.
-func detectionCells(f *report.Figures) (rate, interval, predicted string) {
+// detection has dashes where nothing was to be detected and nothing was: a rate would only distract.
+func (r *Row) detection(f *report.Figures) {
 	d, light := f.Detection, f.Light
 	quiet := light.Rejected == 0 && light.Fooled == 0 && d.Predicted != nil && *d.Predicted == 0
-	if quiet || collector.OnlyFalseAlarms(light) {
-		return "-", "-", "-"
-	}
+	shown := !quiet && !collector.OnlyFalseAlarms(light)
 	detected, _ := collector.SplitRejections(f)
-	predicted = "-"
+	predicted := "-"
 	// The prediction is of all rejections, so beside false alarms it goes into a remark.
-	if d.Predicted != nil && light.FalseAlarms == 0 {
+	if shown && d.Predicted != nil && light.FalseAlarms == 0 {
 		predicted = Percent(collector.Predicted(d))
 	}
-	return Percent(detected.Rate), Interval(detected.Low, detected.High), predicted
+	r.Add("detected", OrDash(shown, Percent(detected.Rate)))
+	r.Add("95% interval", OrDash(shown, Interval(detected.Low, detected.High)))
+	r.Add("predicted", predicted)
+	r.Add("fooled", strconv.FormatInt(light.Fooled, 10))
+	r.AddIf(light.FalseAlarms > 0, "false alarms", falseAlarms(light))
 }
 
 // falseAlarms gives their count, and their share of the verdicts.
@@ -115,17 +107,15 @@ func Odds(odds float64) string {
 
 func fullNodes(f report.Full) string {
 	var parts []string
-	add := func(count int64, what string) {
-		if count > 0 {
-			parts = append(parts, fmt.Sprintf("%d %s", count, what))
+	for _, count := range figures.Counts(figures.Full) {
+		switch n := count.Of(&report.Figures{Full: f}); {
+		case count.Name == "stalled":
+			for _, layer := range slices.Sorted(maps.Keys(f.StalledOn)) {
+				parts = append(parts, fmt.Sprintf("%d stalled on layer %d", f.StalledOn[layer], layer))
+			}
+		case n > 0:
+			parts = append(parts, fmt.Sprintf("%d %s", n, count.Says))
 		}
 	}
-	add(f.Decoded, "decoded")
-	add(f.Unchecked, "decoded but unchecked")
-	for _, layer := range slices.Sorted(maps.Keys(f.StalledOn)) {
-		add(f.StalledOn[layer], fmt.Sprintf("stalled on layer %d", layer))
-	}
-	add(f.Fraud, "proved fraud")
-	add(f.Undecided, "undecided")
 	return strings.Join(parts, ", ")
 }

@@ -90,7 +90,7 @@ type counts map[string]int64
 func (c counts) add(f report.Figures) {
 	c["blocks"] += int64(f.Blocks)
 	for _, count := range figures.All {
-		if !count.Bytes {
+		if count.Unit != figures.Bytes {
 			c[count.Column] += count.Of(&f)
 		}
 	}

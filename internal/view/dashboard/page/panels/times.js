@@ -2,34 +2,27 @@ import {empty, html, name, row, scroller, show, table} from '../dom.js';
 import {duration, groupName, plural} from '../format.js';
 import {bar} from '../shapes.js';
 
-const sampled = {
-  moments: {header: 'Header', samples: 'All samples', decode: 'Full decode', proof: 'Fraud proof', verdict: 'Verdict'},
-  about: ({timing, compute, tolerate}) => `From ${compute?.build_seconds ? 'the start of building the block' : 'the block’s announcement'}. ` +
-    `A light node rejects when it lacks ${tolerate ? `more than ${plural(tolerate, 'sample')}` : 'a sample'} after ${timing.sample_timeout_seconds} s, ` +
-    `and accepts when no proof has come after ${timing.fraud_window_seconds} s, so an acceptance’s time is just that fraud window.`,
-};
+const sampled = ({timing, compute, tolerate}) => `From ${compute?.build_seconds ? 'the start of building the block' : 'the block’s announcement'}. ` +
+  `A light node rejects when it lacks ${tolerate ? `more than ${plural(tolerate, 'sample')}` : 'a sample'} after ${timing.sample_timeout_seconds} s, ` +
+  `and accepts when no proof has come after ${timing.fraud_window_seconds} s, so an acceptance’s time is just that fraud window.`;
 
-const sideChain = {
-  moments: {commit: 'Commit', decode: 'Full decode', proof: 'Revocation'},
-  about: ({timing, compute}) => `From ${compute?.build_seconds ? 'the start of building the block' : 'the block’s signing'}. ` +
-    `The ledger refuses a block that has no quorum after ${timing.sample_timeout_seconds} s.`,
-};
+const sideChain = ({timing, compute}) => `From ${compute?.build_seconds ? 'the start of building the block' : 'the block’s signing'}. ` +
+  `The ledger refuses a block that has no quorum after ${timing.sample_timeout_seconds} s.`;
 
 function mount({tools, body}, page) {
   const box = scroller('Times'), note = html('p', {class: 'note'});
   body.append(box, note);
-  return ({report}) => {
-    const {moments, about} = report.oracle ? sideChain : sampled;
-    const times = page.figures?.times ?? {}, reached = Object.keys(moments).filter(moment => times[moment]);
-    const longest = Math.max(1, ...reached.map(moment => times[moment].p99_ms));
+  return ({report, moments}) => {
+    const times = page.figures?.times ?? {}, reached = moments.filter(moment => times[moment.name]);
+    const longest = Math.max(1, ...reached.map(moment => times[moment.name].p99_ms));
     const nothing = page.figures?.blocks ? 'Nothing was timed in this phase.' : 'No block of this phase has settled yet.';
     show(tools, page.block && html('span', {class: 'faint small'}, name(groupName(page.block.phase, page.block.spared))));
     show(box, !reached.length ? empty(nothing) : table(['', '', 'Median', '99%', 'Longest'], reached.map(moment => {
-      const {p50_ms: median, p99_ms: tail, max_ms: most} = times[moment];
-      return row([moments[moment], bar(median / longest, tail / longest), duration(median), duration(tail), duration(most)],
-        ['verdict', 'commit'].includes(moment) ? 'current' : undefined);
+      const {p50_ms: median, p99_ms: tail, max_ms: most} = times[moment.name];
+      return row([moment.heading, bar(median / longest, tail / longest), duration(median), duration(tail), duration(most)],
+        ['verdict', 'commit'].includes(moment.name) ? 'current' : undefined);
     }), 'bars'));
-    show(note, about(report));
+    show(note, (report.oracle ? sideChain : sampled)(report));
   };
 }
 
