@@ -66,40 +66,44 @@ type Collector struct {
 	weighed bool
 }
 
+// member is saved as it is, like phase.
 type member struct {
 	Member
-	number   int   // among the light nodes
-	groups   []int // of a light node with an ID
-	lastSlot uint64
-	up       bool
-	traffic  []node.Traffic
+	Number   int            `json:"number"` // among the light nodes
+	LastSlot uint64         `json:"last_slot"`
+	Up       bool           `json:"up"`
+	Traffic  []node.Traffic `json:"traffic"`
+
+	groups []int // of a light node with an ID
 }
 
-func (m *member) owes(slot uint64) bool { return slot >= m.FromSlot && slot <= m.lastSlot }
+func (m *member) owes(slot uint64) bool { return slot >= m.FromSlot && slot <= m.LastSlot }
 
 // phase holds the final blocks of one phase.
 type phase struct {
-	name           string
-	expect         map[string]*scenario.Bound
-	mixed          bool
-	struck, spared sum
-	dropped        int64
-	// strays are the latest peers among those dropped that no phase has claimed.
-	strays []string
+	Name    string `json:"name"`
+	Struck  sum    `json:"struck"`
+	Spared  sum    `json:"spared"`
+	Dropped int64  `json:"dropped"`
+	// Strays are the latest peers among those dropped that no phase has claimed.
+	Strays []string `json:"strays,omitempty"`
+
+	expect map[string]*scenario.Bound
+	mixed  bool
 }
 
 func (p *phase) sumFor(truth *Truth) *sum {
 	if truth.Spared {
-		return &p.spared
+		return &p.Spared
 	}
-	return &p.struck
+	return &p.Struck
 }
 
 // NewCollector returns a collector without members.
 func NewCollector(cfg Config) *Collector {
 	c := &Collector{cfg: cfg, weighed: true, byName: map[string]*member{}, open: map[uint64]*openBlock{}}
 	for _, p := range cfg.Phases {
-		c.phases = append(c.phases, &phase{name: p.Name, expect: p.Expect.Bounds(), mixed: len(p.Attacks) > 0 && p.Share < 1})
+		c.phases = append(c.phases, &phase{Name: p.Name, expect: p.Expect.Bounds(), mixed: len(p.Attacks) > 0 && p.Share < 1})
 	}
 	c.bound = sync.OnceValues(func() (*int, string) { return recoveryBound(cfg.Layout, cfg.Sampling) })
 	return c
@@ -111,27 +115,27 @@ func (c *Collector) Enrol(m Member) {
 	defer c.mu.Unlock()
 	known := c.byName[m.Name]
 	if known == nil {
-		known = c.newMember(m, c.lights)
+		known = c.admit(member{Member: m, Number: c.lights})
 		if m.Role == report.LightNode {
 			c.lights++
 		}
-		c.byName[m.Name] = known
-		c.members = append(c.members, known)
 	}
-	c.setLastSlot(known, math.MaxUint64)
+	c.setSlot(&known.LastSlot, math.MaxUint64)
 }
 
-func (c *Collector) newMember(m Member, number int) *member {
-	known := &member{Member: m, number: number}
+func (c *Collector) admit(m member) *member {
 	if id, err := hex.DecodeString(m.ID); err == nil && len(id) == sha256.Size {
-		known.groups = c.cfg.Custody.Of([sha256.Size]byte(id))
+		m.groups = c.cfg.Custody.Of([sha256.Size]byte(id))
 	}
-	return known
+	c.byName[m.Name] = &m
+	c.members = append(c.members, &m)
+	return &m
 }
 
-func (c *Collector) setLastSlot(m *member, slot uint64) {
-	if m.lastSlot != slot {
-		m.lastSlot = slot
+// setSlot changes the first or the last slot that a member owes.
+func (c *Collector) setSlot(bound *uint64, slot uint64) {
+	if *bound != slot {
+		*bound = slot
 		for _, t := range c.open {
 			t.cached = nil
 		}
@@ -200,7 +204,7 @@ func (c *Collector) Advance(now time.Time) {
 		c.close(slot)
 	}
 	c.members = slices.DeleteFunc(c.members, func(m *member) bool {
-		gone := m.lastSlot < c.closed
+		gone := m.LastSlot < c.closed
 		if gone {
 			delete(c.byName, m.Name)
 		}
@@ -211,18 +215,25 @@ func (c *Collector) Advance(now time.Time) {
 // Finish makes all blocks final. If the run was interrupted, those that had not
 // settled are left out: their rejections come sooner than their acceptances.
 func (c *Collector) Finish(interrupted bool) *report.Report {
-	c.mu.Lock()
-	for _, slot := range c.slots() {
-		if t := c.open[slot]; interrupted && !c.settled(t) {
-			t.truth = nil
-		}
-		c.close(slot)
-	}
-	c.mu.Unlock()
+	c.closeAll(interrupted)
 	result := c.Report()
 	result.Partial = interrupted
 	result.Passed = result.Passed && !interrupted
 	return result
+}
+
+// Seal makes all blocks final, so that nothing which happens later changes their figures.
+func (c *Collector) Seal() { c.closeAll(false) }
+
+func (c *Collector) closeAll(onlySettled bool) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	for _, slot := range c.slots() {
+		if t := c.open[slot]; onlySettled && !c.settled(t) {
+			t.truth = nil
+		}
+		c.close(slot)
+	}
 }
 
 func (c *Collector) slots() []uint64 { return slices.Sorted(maps.Keys(c.open)) }
@@ -236,9 +247,9 @@ func (c *Collector) openBlock(slot uint64) *openBlock {
 }
 
 func (c *Collector) phase(name string) *phase {
-	i := slices.IndexFunc(c.phases, func(p *phase) bool { return p.name == name })
+	i := slices.IndexFunc(c.phases, func(p *phase) bool { return p.Name == name })
 	if i < 0 {
-		i, c.phases = len(c.phases), append(c.phases, &phase{name: name})
+		i, c.phases = len(c.phases), append(c.phases, &phase{Name: name})
 	}
 	return c.phases[i]
 }

@@ -1,6 +1,7 @@
 package collector
 
 import (
+	"cmp"
 	"time"
 
 	"github.com/pcmtnet/pcmtnet/internal/config/figures"
@@ -33,13 +34,11 @@ func (t *openBlock) sum(cfg *Config, members []*member) *sum {
 	}
 	truth := t.truthFor(cfg, members)
 	c := count{cfg: cfg, truth: truth, strict: cfg.RealClock && truth.Punctual, tally: Tally{Draws: t.draws}}
+	var silent witness
 	// Full nodes come first: a false alarm depends on when they decoded.
 	for _, role := range []report.Role{report.FullNode, report.LightNode} {
 		for _, m := range members {
-			w := t.witnesses[m]
-			if w == nil {
-				w = &witness{}
-			}
+			w := cmp.Or(t.witnesses[m], &silent)
 			if m.Role == role && t.recorded() && (m.owes(t.truth.Slot) || w.Verdict != "") {
 				c.add(m, w)
 			}
@@ -164,7 +163,7 @@ func (c *count) addForecast(m *member, w *witness) {
 	c.tally.Foresee(p, v)
 	c.tally.Strategy = max(c.tally.Strategy, m.Strategy)
 	if c.anyLate = c.anyLate || p.Late; !p.Late {
-		c.prompt = max(c.prompt, m.number+1)
+		c.prompt = max(c.prompt, m.Number+1)
 	}
 	short := w.Refused || c.truth.refuses(w.Missing) > m.Tolerate || p.Unserved && !w.Few
 	mustReject := c.truth.Forecast == AllReject || c.truth.Forecast == ByDraw && !p.Late && short
@@ -178,7 +177,7 @@ func (c *count) unserved(m *member) bool {
 	if !c.truth.Relayed || c.truth.Accomplices == 0 {
 		return c.truth.Relayed
 	}
-	_, linked := c.cfg.Accomplice(m.number, c.truth.Accomplices)
+	_, linked := c.cfg.Accomplice(m.Number, c.truth.Accomplices)
 	return !linked
 }
 

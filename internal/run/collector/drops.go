@@ -8,14 +8,14 @@ const maxStrays = 1024
 func (c *Collector) countDrop(peer string) {
 	for _, t := range c.open {
 		if t.truth != nil && slices.Contains(t.truth.Rogues, peer) {
-			c.phase(t.truth.Phase).dropped++
+			c.phase(t.truth.Phase).Dropped++
 			return
 		}
 	}
 	if t := c.open[c.latest]; t != nil {
 		p := c.phase(t.truth.Phase)
-		p.dropped++
-		p.strays = append(p.strays[max(0, len(p.strays)+1-maxStrays):], peer)
+		p.Dropped++
+		p.Strays = append(p.Strays[max(0, len(p.Strays)+1-maxStrays):], peer)
 	}
 }
 
@@ -25,9 +25,9 @@ func (c *Collector) claimDrops(owner *phase, rogues []string) {
 		return
 	}
 	for _, p := range c.phases {
-		before := len(p.strays)
-		p.strays = slices.DeleteFunc(p.strays, func(peer string) bool { return slices.Contains(rogues, peer) })
-		p.dropped -= int64(before - len(p.strays))
-		owner.dropped += int64(before - len(p.strays))
+		before := len(p.Strays)
+		p.Strays = slices.DeleteFunc(p.Strays, func(peer string) bool { return slices.Contains(rogues, peer) })
+		p.Dropped -= int64(before - len(p.Strays))
+		owner.Dropped += int64(before - len(p.Strays))
 	}
 }

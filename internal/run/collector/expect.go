@@ -13,37 +13,37 @@ import (
 // Significance is the p-value below which a rate disagrees with its prediction.
 const Significance = 0.0001
 
-// checkPhase checks nothing in a phase that has not begun.
-func checkPhase(bounds map[string]*scenario.Bound, p *report.Phase) []report.Check {
-	checks := []report.Check{}
-	if p.Blocks > 0 {
-		checks = append(checks, checkFigures("", bounds, &p.Figures, p.PeersDropped)...)
-	}
-	if p.Honest != nil && p.Honest.Blocks > 0 {
-		checks = append(checks, checkFigures("honest.", bounds, p.Honest, p.PeersDropped)...)
-	}
-	return checks
-}
-
-func checkFigures(prefix string, bounds map[string]*scenario.Bound, f *report.Figures, dropped int64) (checks []report.Check) {
-	check := func(key string, got int64) {
-		if bound := bounds[prefix+key]; bound != nil {
-			checks = append(checks, checkRange(prefix+key, bound, float64(got)))
+// checkPhase fills in a phase's expectations, of which it checks none before its first block. It returns notes on those that show little.
+func checkPhase(bounds map[string]*scenario.Bound, p *report.Phase) (notes []string) {
+	p.Expectations = []report.Check{}
+	for _, g := range figures.Groups(&report.Report{Phases: []report.Phase{*p}}) {
+		var prefix string
+		if g.Spared {
+			prefix = "honest."
+		}
+		check := func(key string, got int64) {
+			if bound := bounds[prefix+key]; bound != nil {
+				p.Expectations = append(p.Expectations, checkRange(prefix+key, bound, float64(got)))
+			}
+		}
+		for _, count := range figures.All {
+			if count.Expected {
+				check(count.Key(), count.Of(&g.Figures))
+			}
+		}
+		check("peers_dropped", p.PeersDropped)
+		rate, miss := prefix+"detection_rate", prefix+"miss"
+		if bound := bounds[rate]; bound != nil {
+			p.Expectations = append(p.Expectations, checkRate(rate, bound, g.Detection))
+			if doubt := gateDoubt(bound, &g.Figures, "expect."+miss); doubt != "" {
+				notes = append(notes, fmt.Sprintf("%s%s in %q asks for %s, but %s", weakGate, rate, p.Name, bound, doubt))
+			}
+		}
+		if bound := bounds[miss]; bound != nil {
+			p.Expectations = append(p.Expectations, checkMiss(miss, bound, g.Detection))
 		}
 	}
-	for _, count := range figures.All {
-		if count.Expected {
-			check(count.Key(), count.Of(f))
-		}
-	}
-	check("peers_dropped", dropped)
-	if bound := bounds[prefix+"detection_rate"]; bound != nil {
-		checks = append(checks, checkRate(prefix+"detection_rate", bound, f.Detection))
-	}
-	if bound := bounds[prefix+"miss"]; bound != nil {
-		checks = append(checks, checkMiss(prefix+"miss", bound, f.Detection))
-	}
-	return checks
+	return notes
 }
 
 func checkRange(key string, bound *scenario.Bound, got float64) report.Check {

@@ -8,25 +8,12 @@ import (
 	"github.com/pcmtnet/pcmtnet/report"
 )
 
-// gateNotes says where a bound on a phase's detection rate asks more than its verdicts can show.
-func gateNotes(bounds map[string]*scenario.Bound, p *report.Phase) (notes []string) {
-	add := func(prefix string, f *report.Figures) {
-		bound := bounds[prefix+"detection_rate"]
-		if bound == nil || f == nil || f.Light.Verdicts() == 0 {
-			return
-		}
-		if doubt := gateDoubt(bound, f, "expect."+prefix+"miss"); doubt != "" {
-			notes = append(notes, fmt.Sprintf("%s%sdetection_rate in %q asks for %s, but %s", weakGate, prefix, p.Name, bound, doubt))
-		}
-	}
-	add("", &p.Figures)
-	add("honest.", p.Honest)
-	return notes
-}
-
+// gateDoubt says where a bound on the detection rate asks more than the verdicts can show.
 func gateDoubt(bound *scenario.Bound, f *report.Figures, missKey string) string {
 	d, verdicts := f.Detection, f.Light.Verdicts()
 	switch {
+	case verdicts == 0:
+		return ""
 	case d.Predicted == nil && tooFine(bound, verdicts):
 		return fmt.Sprintf("%s cannot show such odds, and there is no prediction for %s to check; add nodes or blocks",
 			words.Plural(int(verdicts), "verdict"), missKey)

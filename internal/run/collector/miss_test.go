@@ -37,7 +37,7 @@ func TestTheStoredMissKeepsItsDigits(t *testing.T) {
 func TestBlocksOfAnEarlierReleaseLeaveTheMissUnknown(t *testing.T) {
 	c := fourSymbols(t, false, "miss: {max: 1}")
 	addWithheld(c, 100)
-	c.phase("p").struck.Forecast.Miss = missSum{}
+	c.phase("p").Struck.Forecast.Miss = missSum{}
 	addWithheld(c, 100)
 	p := c.Report().Phases[0]
 	if check := p.Expectations[0]; p.Detection.Miss != nil || check.Held || !strings.Contains(check.Wanted, "an earlier release") {

@@ -22,7 +22,7 @@ func (c *Collector) SetState(state NodeState) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	if m := c.byName[state.Name]; m != nil {
-		m.up, m.traffic = state.Up, state.Traffic
+		m.Up, m.Traffic = state.Up, state.Traffic
 	}
 }
 
@@ -32,7 +32,7 @@ func (c *Collector) Nodes() []NodeState {
 	defer c.mu.Unlock()
 	states := make([]NodeState, len(c.members))
 	for i, m := range c.members {
-		states[i] = NodeState{Name: m.Name, Role: m.Role, Up: m.up, Traffic: m.traffic}
+		states[i] = NodeState{Name: m.Name, Role: m.Role, Up: m.Up, Traffic: m.Traffic}
 	}
 	return states
 }
@@ -55,7 +55,7 @@ func (c *Collector) overhead() *report.Overhead {
 	var o report.Overhead
 	var uploaded, payload, received int64
 	for _, m := range c.members {
-		for _, t := range m.traffic {
+		for _, t := range m.Traffic {
 			o.Duplicates, o.DuplicateBytes, received = o.Duplicates+t.Duplicates, o.DuplicateBytes+t.DuplicateBytes, received+t.Received
 			if m.Role == report.Producer {
 				uploaded, payload = uploaded+t.Sent, payload+t.Payload
@@ -75,7 +75,7 @@ func (c *Collector) traffic() []report.Traffic {
 	nodes, totals := map[report.Role]int{}, map[report.Role][]node.Traffic{}
 	for _, m := range c.members {
 		nodes[m.Role]++
-		totals[m.Role] = AddTraffic(totals[m.Role], m.traffic)
+		totals[m.Role] = AddTraffic(totals[m.Role], m.Traffic)
 	}
 	all := []report.Traffic{}
 	for role, total := range totals {

@@ -87,7 +87,7 @@ func (t *openBlock) recordWitness(m *member, e node.Event) {
 		}
 		for _, position := range e.Positions {
 			if position >= 0 && position < len(t.draws) {
-				t.draws[position] = min(t.draws[position], m.number)
+				t.draws[position] = min(t.draws[position], m.Number)
 			}
 		}
 	case node.Kept:

@@ -49,12 +49,3 @@ func (t *openBlock) awaits(m *member, best node.Event) bool {
 	hears := m.Role == report.FullNode || best.Verdict == node.Fraud && (t.truth == nil || !t.truth.Unlinked)
 	return hears && best.Overrides(node.Event{Verdict: w.Verdict, Reason: w.Reason})
 }
-
-// Seal makes all blocks final, so that nothing which happens later changes their figures.
-func (c *Collector) Seal() {
-	c.mu.Lock()
-	defer c.mu.Unlock()
-	for _, slot := range c.slots() {
-		c.close(slot)
-	}
-}

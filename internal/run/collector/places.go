@@ -52,16 +52,13 @@ func (s *placeSums) add(parts ...placeSum) {
 // cohorts sums the places by region and by class. It leaves out those without a verdict.
 func (s placeSums) cohorts(places Places) (regions, classes []report.Cohort) {
 	sum := func(all []report.Cohort, name string, takes func(Place) bool) []report.Cohort {
-		var total placeSum
-		taken := false
-		for _, part := range s {
-			if takes(part.Place) {
-				total.add(part)
-				taken = true
-			}
-		}
-		if !taken {
+		parts := slices.DeleteFunc(slices.Clone(s), func(part placeSum) bool { return !takes(part.Place) })
+		if len(parts) == 0 {
 			return all
+		}
+		var total placeSum
+		for _, part := range parts {
+			total.add(part)
 		}
 		return append(all, report.Cohort{Name: name, Light: total.light(), Full: total.Full, Times: total.Timings.times()})
 	}

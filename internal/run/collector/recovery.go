@@ -44,7 +44,7 @@ func (r recoverySum) figures(allBlocks int) *report.Recovery {
 
 func judgeRecovery(layout scheme.Layout, truth *Truth, t *Tally) recoverySum {
 	r := recoverySum{Blocks: 1, Disclosing: truth.Disclosing, NoBound: whyNoBound(truth, t)}
-	f := newForwarding(layout, truth, t.Draws)
+	f := forwarding{layout, truth.Fault, t.Draws, sets.Of(truth.Refused, len(t.Draws)), sets.Of(truth.RefusedFull, scheme.Symbols(layout))}
 	// A full node may also owe its verdict to the producer's late answers, or to a second header.
 	otherwise := truth.Relents || t.Reasons.Equivocation > 0 || truth.Fraud == node.Equivocation
 	switch {
@@ -80,13 +80,6 @@ type forwarding struct {
 	fault                *scheme.Fault
 	draws                Draws
 	refused, refusedFull []bool
-}
-
-func newForwarding(layout scheme.Layout, truth *Truth, draws Draws) *forwarding {
-	return &forwarding{
-		layout: layout, fault: truth.Fault, draws: draws,
-		refused: sets.Of(truth.Refused, len(draws)), refusedFull: sets.Of(truth.RefusedFull, scheme.Symbols(layout)),
-	}
 }
 
 // needed returns how many of the first nodes it takes to end the stall: by their samples or,

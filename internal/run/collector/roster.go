@@ -17,9 +17,20 @@ func (c *Collector) Latest() uint64 {
 func (c *Collector) AnnouncedBy(moment time.Time) uint64 {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	highest := c.closed
+	return max(c.closed, c.highest(moment, func(*openBlock) bool { return true }))
+}
+
+// RecordedBy returns the highest open slot that was announced by a moment and that full
+// nodes are told of, or 0. In a side chain they hear only of what the ledger recorded.
+func (c *Collector) RecordedBy(moment time.Time) uint64 {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	return c.highest(moment, (*openBlock).recorded)
+}
+
+func (c *Collector) highest(announcedBy time.Time, counts func(*openBlock) bool) (highest uint64) {
 	for slot, t := range c.open {
-		if t.truth != nil && !t.truth.Announced.After(moment) {
+		if t.truth != nil && counts(t) && !t.truth.Announced.After(announcedBy) {
 			highest = max(highest, slot)
 		}
 	}
@@ -31,10 +42,7 @@ func (c *Collector) Excuse(name string, lastSlot uint64) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	if m := c.byName[name]; m != nil && m.FromSlot <= lastSlot {
-		m.FromSlot = lastSlot + 1
-		for _, t := range c.open {
-			t.cached = nil
-		}
+		c.setSlot(&m.FromSlot, lastSlot+1)
 	}
 }
 
@@ -47,7 +55,7 @@ func (c *Collector) Dismiss(name string, lastSlot uint64) {
 	if m == nil {
 		return
 	}
-	c.setLastSlot(m, lastSlot)
+	c.setSlot(&m.LastSlot, lastSlot)
 	for slot, t := range c.open {
 		if slot > lastSlot {
 			delete(t.witnesses, m)
@@ -62,7 +70,7 @@ func (c *Collector) Rename(name, newName string) {
 	defer c.mu.Unlock()
 	if m := c.byName[name]; m != nil {
 		delete(c.byName, name)
-		m.Name, m.up, c.byName[newName] = newName, false, m
+		m.Name, m.Up, c.byName[newName] = newName, false, m
 	}
 }
 

@@ -10,7 +10,6 @@ import (
 
 	"github.com/pcmtnet/pcmtnet/internal/config/figures"
 	"github.com/pcmtnet/pcmtnet/node"
-	"github.com/pcmtnet/pcmtnet/report"
 	"github.com/pcmtnet/pcmtnet/sampling"
 	"github.com/pcmtnet/pcmtnet/scheme"
 )
@@ -28,26 +27,14 @@ type saved struct {
 	Closed  uint64                `json:"closed"`
 	Members []savedMember         `json:"members"`
 	Open    map[uint64]savedBlock `json:"trials"`
-	Phases  []savedPhase          `json:"phases"`
+	Phases  []phase               `json:"phases"`
 	// Weighed says that the producer's traffic came with the size of its payloads.
 	Weighed bool `json:"weighed,omitempty"`
 }
 
 type savedMember struct {
-	Name     string         `json:"name"`
-	Role     report.Role    `json:"role"`
-	Sampling savedSampling  `json:"sampling"`
-	Strategy string         `json:"strategy,omitempty"`
-	Tolerate int            `json:"tolerate,omitempty"`
-	Decoder  scheme.Decoder `json:"decoder,omitempty"`
-	ID       string         `json:"id,omitempty"`
-	Place    Place          `json:"place,omitzero"`
-	FromSlot uint64         `json:"from_slot"`
-	Joined   time.Time      `json:"joined"`
-	Number   int            `json:"number"`
-	LastSlot uint64         `json:"last_slot"`
-	Up       bool           `json:"up"`
-	Traffic  []node.Traffic `json:"traffic"`
+	member
+	Sampling savedSampling `json:"sampling"`
 }
 
 type savedSampling struct {
@@ -67,27 +54,19 @@ type savedBlock struct {
 	Dispersed *int64      `json:"dispersed,omitempty"`
 }
 
-type savedPhase struct {
-	Name    string   `json:"name"`
-	Struck  sum      `json:"struck"`
-	Spared  sum      `json:"spared"`
-	Dropped int64    `json:"dropped"`
-	Strays  []string `json:"strays,omitempty"`
-}
-
 // Save returns all that the collector has learnt, as JSON for Restore.
 func (c *Collector) Save() ([]byte, error) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	s := saved{Format: savedFormat, Now: c.now, Lights: c.lights, Latest: c.latest, Closed: c.closed, Weighed: c.weighed, Open: map[uint64]savedBlock{}}
 	for _, m := range c.members {
-		s.Members = append(s.Members, savedMember{m.Name, m.Role, savedSampling(m.Sampling), m.Strategy, m.Tolerate, m.Decoder, m.ID, m.Place, m.FromSlot, m.Joined, m.number, m.lastSlot, m.up, m.traffic})
+		s.Members = append(s.Members, savedMember{*m, savedSampling(m.Sampling)})
 	}
 	for slot, t := range c.open {
 		s.Open[slot] = t.save(c.members)
 	}
 	for _, p := range c.phases {
-		s.Phases = append(s.Phases, savedPhase{p.name, p.struck, p.spared, p.dropped, p.strays})
+		s.Phases = append(s.Phases, *p)
 	}
 	return json.Marshal(s)
 }
@@ -103,12 +82,8 @@ func (c *Collector) Restore(encoded []byte) error {
 	c.now, c.lights, c.latest, c.closed = s.Now, s.Lights, s.Latest, s.Closed
 	c.weighed = s.Weighed || s.Latest == 0
 	for _, m := range s.Members {
-		restored := c.newMember(Member{
-			Name: m.Name, Role: m.Role, Sampling: sampling.Plan(m.Sampling), Strategy: m.Strategy, Tolerate: m.Tolerate, ID: m.ID, Place: m.Place,
-			Decoder: m.Decoder, FromSlot: m.FromSlot, Joined: m.Joined,
-		}, m.Number)
-		restored.lastSlot, restored.up, restored.traffic = m.LastSlot, m.Up, m.Traffic
-		c.members, c.byName[m.Name] = append(c.members, restored), restored
+		m.member.Sampling = sampling.Plan(m.Sampling)
+		c.admit(m.member)
 	}
 	for slot, t := range s.Open {
 		if c.open[slot], err = t.restore(c.members, scheme.Base(c.cfg.Layout).N); err != nil {
@@ -117,7 +92,8 @@ func (c *Collector) Restore(encoded []byte) error {
 	}
 	for _, p := range s.Phases {
 		restored := c.phase(p.Name)
-		restored.struck, restored.spared, restored.dropped, restored.strays = p.Struck, p.Spared, p.Dropped, p.Strays
+		p.expect, p.mixed = restored.expect, restored.mixed
+		*restored = p
 	}
 	return nil
 }

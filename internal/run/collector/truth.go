@@ -144,20 +144,20 @@ func (t *Truth) since(at time.Time) time.Duration { return at.Sub(t.Announced) +
 
 // Member is an honest node whose verdicts are due.
 type Member struct {
-	Name string
-	Role report.Role
+	Name string      `json:"name"`
+	Role report.Role `json:"role"`
 	// Sampling is how a light node draws.
-	Sampling sampling.Plan
-	Tolerate int
+	Sampling sampling.Plan `json:"-"`
+	Tolerate int           `json:"tolerate,omitempty"`
 	// ID is the SHA-256 of a light node's peer id, in hex, where its groups play a part.
-	ID    string
-	Place Place
+	ID    string `json:"id,omitempty"`
+	Place Place  `json:"place,omitzero"`
 	// Strategy names how it chooses the positions, unless it draws them uniformly.
-	Strategy string
+	Strategy string `json:"strategy,omitempty"`
 	// Decoder is a full node's, and empty for peeling.
-	Decoder scheme.Decoder
+	Decoder scheme.Decoder `json:"decoder,omitempty"`
 	// FromSlot is the first slot on which it owes a verdict. Earlier ones count if it gives them.
-	FromSlot uint64
+	FromSlot uint64 `json:"from_slot"`
 	// Joined keeps the blocks announced before it out of the times.
-	Joined time.Time
+	Joined time.Time `json:"joined"`
 }

@@ -16,16 +16,15 @@ func (c *Collector) Report() *report.Report {
 	var all sum
 	for _, final := range c.phases {
 		p := c.withSettled(final)
-		phase := report.Phase{Name: p.name, Figures: c.figures(&p.struck), PeersDropped: p.dropped}
-		if p.mixed || p.spared.Blocks > 0 {
-			phase.Honest = new(c.figures(&p.spared))
+		phase := report.Phase{Name: p.Name, Figures: c.figures(&p.Struck), PeersDropped: p.Dropped}
+		if p.mixed || p.Spared.Blocks > 0 {
+			phase.Honest = new(c.figures(&p.Spared))
 		}
-		phase.Expectations = checkPhase(p.expect, &phase)
+		result.Notes = append(result.Notes, checkPhase(p.expect, &phase)...)
 		result.Passed = result.Passed && !slices.ContainsFunc(phase.Expectations, func(c report.Check) bool { return !c.Held })
 		result.Phases = append(result.Phases, phase)
-		result.Notes = append(result.Notes, gateNotes(p.expect, &phase)...)
-		add(&all, &p.struck)
-		add(&all, &p.spared)
+		add(&all, &p.Struck)
+		add(&all, &p.Spared)
 	}
 	for _, note := range []string{all.Held.note(), all.Races.note()} {
 		if note != "" {
@@ -43,11 +42,11 @@ func (c *Collector) Report() *report.Report {
 
 // withSettled adds to a phase's final blocks those that have settled but may still change.
 func (c *Collector) withSettled(final *phase) *phase {
-	p := &phase{name: final.name, expect: final.expect, mixed: final.mixed, dropped: final.dropped}
-	add(&p.struck, &final.struck)
-	add(&p.spared, &final.spared)
+	p := &phase{Name: final.Name, expect: final.expect, mixed: final.mixed, Dropped: final.Dropped}
+	add(&p.Struck, &final.Struck)
+	add(&p.Spared, &final.Spared)
 	for _, slot := range c.slots() {
-		if t := c.open[slot]; t.truth != nil && t.truth.Phase == p.name && c.settled(t) {
+		if t := c.open[slot]; t.truth != nil && t.truth.Phase == p.Name && c.settled(t) {
 			add(p.sumFor(t.truth), c.sum(t))
 		}
 	}
@@ -77,18 +76,10 @@ func (c *Collector) Progress() Progress {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	var progress Progress
-	for _, p := range c.phases {
-		light, blocks := p.struck.Light, p.struck.Blocks+p.spared.Blocks
-		for _, t := range c.open {
-			if t.truth != nil && t.truth.Phase == p.name && c.settled(t) {
-				blocks++
-				if !t.truth.Spared {
-					add(&light, &c.sum(t).Light)
-				}
-			}
-		}
-		if blocks > 0 {
-			progress = Progress{Settled: progress.Settled + blocks, Phase: p.name, Rejected: light.Rejected, FalseAlarms: light.FalseAlarms, Verdicts: light.Verdicts()}
+	for _, final := range c.phases {
+		p := c.withSettled(final)
+		if light, blocks := p.Struck.Light, p.Struck.Blocks+p.Spared.Blocks; blocks > 0 {
+			progress = Progress{Settled: progress.Settled + blocks, Phase: p.Name, Rejected: light.Rejected, FalseAlarms: light.FalseAlarms, Verdicts: light.Verdicts()}
 		}
 	}
 	return progress

@@ -18,14 +18,6 @@ type Axis struct {
 
 // ParseAxis reads KEY=VALUES, where VALUES is a list of values and ranges.
 func ParseAxis(text string) (Axis, error) {
-	axis, err := parseAxis(text)
-	if err != nil {
-		return Axis{}, fmt.Errorf("--vary %.200q: %w", text, err)
-	}
-	return axis, nil
-}
-
-func parseAxis(text string) (Axis, error) {
 	key, list, _ := strings.Cut(text, "=")
 	axis := Axis{Key: strings.TrimSpace(key)}
 	if axis.Key == "" || strings.TrimSpace(list) == "" {

@@ -79,16 +79,6 @@ func (b Builtin) under(r Request) Request {
 // decoderKey is the scenario's.
 const decoderKey = "decoder"
 
-// withBothDecoders reports false if the sweep is not one of those.
-func (b *Builtin) withBothDecoders() (Builtin, bool) {
-	if b == nil || !b.BothDecoders {
-		return Builtin{}, false
-	}
-	both := *b
-	both.Vary = append([]string{decoderKey + "=peeling,elimination"}, b.Vary...)
-	return both, true
-}
-
 func keyOf(pair string) string {
 	key, _, _ := strings.Cut(pair, "=")
 	return strings.TrimSpace(key)

@@ -36,8 +36,12 @@ func (c cell) exactMiss() (odds float64, known bool) {
 // It is nil where it cannot.
 func missCurve(cells []cell) (curve []chart.Point) {
 	const mostKnots = 200
-	at := exactCurve(cells)
-	if at == nil {
+	inexact := func(c cell) bool {
+		_, known := c.exactMiss()
+		return !known || c.Draw != cells[0].Draw
+	}
+	at := cells[0].Draw.Miss
+	if slices.ContainsFunc(cells, inexact) {
 		at = fittedCurve(cells)
 	}
 	if at == nil {
@@ -50,16 +54,6 @@ func missCurve(cells []cell) (curve []chart.Point) {
 		curve = append(curve, chart.Point{X: float64(samples), Y: at(samples)})
 	}
 	return append(curve, chart.Point{X: float64(last), Y: at(last)})
-}
-
-func exactCurve(cells []cell) func(samples int) float64 {
-	if slices.ContainsFunc(cells, func(c cell) bool {
-		_, known := c.exactMiss()
-		return !known || c.Draw != cells[0].Draw
-	}) {
-		return nil
-	}
-	return cells[0].Draw.Miss
 }
 
 // fittedCurve is for results without a draw. The logarithm of the odds is nearly straight, so a spline through it errs least.

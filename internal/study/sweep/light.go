@@ -26,51 +26,46 @@ func rangeReading(r collector.Range, factor float64) (chart.Point, bool) {
 	return chart.Point{Y: r.Mean * factor, Low: r.Min * factor, High: r.Max * factor}, r.Runs > 0
 }
 
-func nodesFooled() subject {
-	return subject{
-		file: "nodes-fooled", title: "Nodes fooled", y: fromZero("share of nodes fooled", figures.Share), measured: "measured", theory: bundle.Predicted, fromMiss: identity,
-		caption: "They accept a block that is fraudulent, or that no full node can decode. " + meanOfRuns, table: pointLightFile, matters: varies,
-		read: func(c cell) (chart.Point, bool) {
-			r, ok := rangeReading(c.FooledShare, 1)
-			// The prediction is of rejections. The rest are fooled only if no block is available.
-			if p := c.Detection.Predicted; p != nil && c.Stalling.Rate == 1 && c.Light.Fooled == c.Light.Accepted {
-				r.Theory = cmp.Or(c.Detection.Miss, new(1-*p))
-			}
-			return r, ok
-		},
-	}
-}
-
-func falseAlarms() subject {
-	return subject{
-		file: "false-alarms", title: "False alarms", y: fromZero("false alarm rate", figures.Share),
-		caption: "Light nodes reject a block that is valid and available. " + meanOfRuns, table: pointLightFile, matters: aboveZero,
-		read: func(c cell) (chart.Point, bool) { return rangeReading(c.FalseAlarmShare, 1) },
-	}
-}
-
-func timeUntilSampled() subject {
-	read := func(times func(*collector.Sampled) collector.Range) func(cell) (chart.Point, bool) {
-		return func(c cell) (chart.Point, bool) {
-			switch {
-			case c.Sampled == nil:
-				return chart.Point{}, false
-			case c.Sampled.Never > 0:
-				return chart.Point{Y: math.Inf(1)}, true
-			}
-			return rangeReading(times(c.Sampled), 1e-3)
+var nodesFooled = subject{
+	file: "nodes-fooled", title: "Nodes fooled", y: fromZero("share of nodes fooled", figures.Share), measured: "measured", theory: bundle.Predicted, fromMiss: identity,
+	caption: "They accept a block that is fraudulent, or that no full node can decode. " + meanOfRuns, table: pointLightFile, matters: varies,
+	read: func(c cell) (chart.Point, bool) {
+		r, ok := rangeReading(c.FooledShare, 1)
+		// The prediction is of rejections. The rest are fooled only if no block is available.
+		if p := c.Detection.Predicted; p != nil && c.Stalling.Rate == 1 && c.Light.Fooled == c.Light.Accepted {
+			r.Theory = cmp.Or(c.Detection.Miss, new(1-*p))
 		}
+		return r, ok
+	},
+}
+
+var falseAlarms = subject{
+	file: "false-alarms", title: "False alarms", y: fromZero("false alarm rate", figures.Share),
+	caption: "Light nodes reject a block that is valid and available. " + meanOfRuns, table: pointLightFile, matters: aboveZero,
+	read: func(c cell) (chart.Point, bool) { return rangeReading(c.FalseAlarmShare, 1) },
+}
+
+var timeUntilSampled = subject{
+	file: sampledFile, title: "Time until 99% have their samples", y: chart.Axis{Label: "time until 99% have samples", Unit: chart.Seconds, Include: []float64{0}},
+	caption: "It is 99% of all light nodes, so one that gives up counts as slower than any other. " + meanOfRuns +
+		" Without the build, time runs from the block's announcement.",
+	table: pointLightFile, infinite: "in some run, over 1% of the nodes never got all their samples",
+	part: "with the build", read: func(c cell) (chart.Point, bool) { return sampledReading(c.Sampled, false) },
+	beside:  []part{{"without the build", func(c cell) (chart.Point, bool) { return sampledReading(c.Sampled, true) }}},
+	matters: func(all []chart.Point) bool { return slices.ContainsFunc(all, finite) },
+	marks:   timeoutMark,
+}
+
+func sampledReading(s *collector.Sampled, afterBuild bool) (chart.Point, bool) {
+	switch {
+	case s == nil:
+		return chart.Point{}, false
+	case s.Never > 0:
+		return chart.Point{Y: math.Inf(1)}, true
+	case afterBuild:
+		return rangeReading(s.AfterBuild, 1e-3)
 	}
-	return subject{
-		file: sampledFile, title: "Time until 99% have their samples", y: chart.Axis{Label: "time until 99% have samples", Unit: chart.Seconds, Include: []float64{0}},
-		caption: "It is 99% of all light nodes, so one that gives up counts as slower than any other. " + meanOfRuns +
-			" Without the build, time runs from the block's announcement.",
-		table: pointLightFile, infinite: "in some run, over 1% of the nodes never got all their samples",
-		part: "with the build", read: read(func(s *collector.Sampled) collector.Range { return s.WithBuild }),
-		beside:  []part{{"without the build", read(func(s *collector.Sampled) collector.Range { return s.AfterBuild })}},
-		matters: func(all []chart.Point) bool { return slices.ContainsFunc(all, finite) },
-		marks:   timeoutMark,
-	}
+	return rangeReading(s.WithBuild, 1e-3)
 }
 
 // timeoutMark shows the timeout that all points share, unless it is so generous that it would flatten the plot.
@@ -88,9 +83,9 @@ func timeoutMark(cells []cell) []chart.Mark {
 // lightTable has no rows unless it adds to the phase's counts: with times, or with how runs differ.
 func (r *Result) lightTable(cells []cell) chart.Table {
 	repeated := r.Repeats > 1
-	fooled, alarmed := repeated && nodesFooled().mattersIn(cells), repeated && falseAlarms().mattersIn(cells)
+	fooled, alarmed := repeated && nodesFooled.mattersIn(cells), repeated && falseAlarms.mattersIn(cells)
 	// That nobody has the samples of a withheld block is no news, but of a good block it is.
-	timed := timeUntilSampled().mattersIn(cells) || slices.ContainsFunc(cells, func(c cell) bool { return c.Sampled != nil && c.Light.FalseAlarms > 0 })
+	timed := timeUntilSampled.mattersIn(cells) || slices.ContainsFunc(cells, func(c cell) bool { return c.Sampled != nil && c.Light.FalseAlarms > 0 })
 	if !fooled && !alarmed && !timed {
 		return chart.Table{}
 	}

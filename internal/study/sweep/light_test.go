@@ -126,7 +126,7 @@ func TestFooledNodesArePredictedOnlyForBlocksThatStall(t *testing.T) {
 	for stalled, want := range map[float64]bool{1: true, 0.5: false, 0: false} {
 		c := cell{Pooled: collector.Pooled{FooledShare: collector.Range{Runs: 1}}}
 		c.Stalling.Rate, c.Detection.Predicted = stalled, new(0.75)
-		if r, _ := nodesFooled().read(c); (r.Theory != nil) != want || want && *r.Theory != 0.25 {
+		if r, _ := nodesFooled.read(c); (r.Theory != nil) != want || want && *r.Theory != 0.25 {
 			t.Errorf("with %v of the blocks stalled, the prediction is %v", stalled, r.Theory)
 		}
 	}

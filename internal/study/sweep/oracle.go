@@ -8,20 +8,14 @@ import (
 	"github.com/pcmtnet/pcmtnet/internal/view/chart"
 )
 
-func commits() subject {
-	return ledgerRate("committed", "Commits", "blocks that stay committed", "The trials are blocks. The others were refused or revoked.",
-		func(p collector.Pooled) (int64, int64) { return p.Oracle.Committed, int64(p.Blocks) })
-}
+var commits = ledgerRate("committed", "Commits", "blocks that stay committed", "The trials are blocks. The others were refused or revoked.",
+	func(p collector.Pooled) (int64, int64) { return p.Oracle.Committed, int64(p.Blocks) })
 
-func retrieval() subject {
-	return ledgerRate("retrievable", "Retrieval", "committed blocks that are rebuilt", "The trials are committed blocks, which full nodes rebuild from oracle nodes alone.",
-		func(p collector.Pooled) (int64, int64) { return p.Oracle.Retrievable, p.Oracle.Committed })
-}
+var retrieval = ledgerRate("retrievable", "Retrieval", "committed blocks that are rebuilt", "The trials are committed blocks, which full nodes rebuild from oracle nodes alone.",
+	func(p collector.Pooled) (int64, int64) { return p.Oracle.Retrievable, p.Oracle.Committed })
 
-func fooling() subject {
-	return ledgerRate("fooled", "A fooled ledger", "blocks wrongly committed", "The trials are blocks. These stay committed, though they are fraudulent or not retrievable.",
-		func(p collector.Pooled) (int64, int64) { return p.Oracle.Fooled, int64(p.Blocks) })
-}
+var fooling = ledgerRate("fooled", "A fooled ledger", "blocks wrongly committed", "The trials are blocks. These stay committed, though they are fraudulent or not retrievable.",
+	func(p collector.Pooled) (int64, int64) { return p.Oracle.Fooled, int64(p.Blocks) })
 
 // ledgerRate is a share of a side chain's blocks.
 func ledgerRate(file, title, label, caption string, count func(collector.Pooled) (blocks, of int64)) subject {
@@ -37,17 +31,15 @@ func ledgerRate(file, title, label, caption string, count func(collector.Pooled)
 	}
 }
 
-func dispersal() subject {
-	return subject{
-		file: "dispersal", title: "Dispersal", y: bundle.DispersalAxis(), measured: "measured", theory: bundle.Formula,
-		caption: bundle.DispersalCaption, matters: exist,
-		read: func(p cell) (r chart.Point, ok bool) {
-			if p.Oracle == nil {
-				return r, false
-			}
-			return bundle.DispersalPoint(0, p.Oracle, p.FormulaBytes), true
-		},
-	}
+var dispersal = subject{
+	file: "dispersal", title: "Dispersal", y: bundle.DispersalAxis(), measured: "measured", theory: bundle.Formula,
+	caption: bundle.DispersalCaption, matters: exist,
+	read: func(p cell) (r chart.Point, ok bool) {
+		if p.Oracle == nil {
+			return r, false
+		}
+		return bundle.DispersalPoint(0, p.Oracle, p.FormulaBytes), true
+	},
 }
 
 // hasOracle reports whether tables need the columns of a side chain.

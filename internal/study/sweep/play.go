@@ -55,7 +55,7 @@ func (s *Sweep) Play(ctx context.Context, o Options) (*Result, error) {
 	var mu sync.Mutex
 	var broke []error
 	err := schedule(ctx, todo, o.Jobs, o.Memory, func(ctx context.Context, run int) error {
-		r, err := s.playAndKeep(ctx, run, cores, o.Store)
+		r, err := o.Store.keep(func(events io.Writer) (record, error) { return s.play(ctx, run, cores, events) })
 		mu.Lock()
 		defer mu.Unlock()
 		switch {
@@ -94,13 +94,6 @@ func schedule(ctx context.Context, tasks []task, jobs int, memory int64, do func
 		})
 	}
 	return group.Wait()
-}
-
-func (s *Sweep) playAndKeep(ctx context.Context, run, cores int, store *Store) (record, error) {
-	if store == nil {
-		return s.play(ctx, run, cores, nil)
-	}
-	return store.keep(func(events io.Writer) (record, error) { return s.play(ctx, run, cores, events) })
 }
 
 // play runs one run, and writes its events unless w is nil.

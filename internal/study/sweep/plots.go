@@ -109,19 +109,11 @@ func (p *plotter) plot(s subject, parts []part, curves [][]cell) chart.Plot {
 	if lacking > 0 {
 		plot.LeaveOut("%s at which %s", words.Plural(lacking, "point"), cmp.Or(s.undefined, "there was nothing to measure"))
 	}
-	if alarmed := falseAlarmPoints(cells); alarmed > 0 && s.withoutFalseAlarms {
-		plot.LeaveOut("the false alarms at %s, which are no detections; the figure %s has them", words.Plural(alarmed, "point"), falseAlarms().file)
+	alarmed := len(slices.DeleteFunc(slices.Clone(cells), func(c cell) bool { return c.Light.FalseAlarms == 0 }))
+	if alarmed > 0 && s.detects {
+		plot.LeaveOut("the false alarms at %s, which are no detections; the figure %s has them", words.Plural(alarmed, "point"), falseAlarms.file)
 	}
 	return plot
-}
-
-func falseAlarmPoints(cells []cell) (points int) {
-	for _, c := range cells {
-		if c.Light.FalseAlarms > 0 {
-			points++
-		}
-	}
-	return points
 }
 
 // setting describes the shapes and the network of some cells, and their attacks if they are of one phase.

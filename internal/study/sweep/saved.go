@@ -101,7 +101,8 @@ func (r record) recallAttacks() error {
 	if !slices.ContainsFunc(r.Trials, func(t collector.Trials) bool { return t.Attacks == nil }) {
 		return nil
 	}
-	attacks, _, err := bundle.ReadAttacks(io.NewSectionReader(r.lines, 0, r.lines.Size()))
+	attacks := bundle.Attacks{}
+	err := attacks.Read(io.NewSectionReader(r.lines, 0, r.lines.Size()))
 	for i, t := range r.Trials {
 		r.Trials[i].Attacks = attacks[figures.Group{Phase: t.Phase, Spared: t.Spared}.Name()]
 	}

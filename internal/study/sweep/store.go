@@ -122,7 +122,11 @@ func (st *Store) Done() int { return len(st.earlier.records) }
 func (st *Store) Finished() bool { return st.dir == nil }
 
 // keep journals a run whose events play writes. They wait in a scratch file, since runs overlap.
+// A nil store only plays it.
 func (st *Store) keep(play func(events io.Writer) (record, error)) (record, error) {
+	if st == nil {
+		return play(nil)
+	}
 	scratch, err := st.dir.Scratch()
 	if err != nil {
 		return record{}, diskError{err}

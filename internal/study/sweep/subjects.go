@@ -43,16 +43,14 @@ type subject struct {
 	matters func([]chart.Point) bool
 	// columns show a rate in tables. Other subjects have none.
 	columns []string
-	// more, if set, gives the cells of the columns after the rate, its interval and theory's value.
-	more func(cell) []string
-	// withoutFalseAlarms says that it counts rejections, but not those.
-	withoutFalseAlarms bool
+	// detects says that it counts rejections but no false alarms, and that tables add the odds of a miss.
+	detects bool
 }
 
 // subjects lists what a sweep shows of each phase. To show more, add a line.
 func subjects() []subject {
 	all := []subject{
-		recovery(), stalling(), detection(), miss(), nodesFooled(), falseAlarms(), download(), commits(), retrieval(), fooling(), dispersal(), timeUntilSampled(),
+		recovery, stalling, detection, miss, nodesFooled, falseAlarms, download, commits, retrieval, fooling, dispersal, timeUntilSampled,
 	}
 	for _, t := range figures.Times {
 		if t.Plot != "" {
@@ -73,79 +71,69 @@ func fromZero(label string, unit figures.Unit) chart.Axis {
 	return axis
 }
 
-func detection() subject {
-	return subject{
-		file: "detection", title: "Detection", y: bundle.DetectionAxis(), measured: bundle.WithInterval, theory: bundle.Predicted,
-		caption: "The interval's trials are light nodes' verdicts, or blocks where the verdicts on one move together. " +
-			"The prediction is for the blocks as they were published.",
-		columns: []string{"detected", "95% interval", "predicted", "miss"}, more: missWords, withoutFalseAlarms: true,
-		read:     func(c cell) (chart.Point, bool) { return bundle.DetectionPoint(c.Figures()) },
-		fromMiss: func(miss float64) float64 { return 1 - miss }, matters: aboveZero,
-	}
+var detection = subject{
+	file: "detection", title: "Detection", y: bundle.DetectionAxis(), measured: bundle.WithInterval, theory: bundle.Predicted,
+	caption: "The interval's trials are light nodes' verdicts, or blocks where the verdicts on one move together. " +
+		"The prediction is for the blocks as they were published.",
+	columns: []string{"detected", "95% interval", "predicted", "miss"}, detects: true,
+	read:     func(c cell) (chart.Point, bool) { return bundle.DetectionPoint(c.Figures()) },
+	fromMiss: func(miss float64) float64 { return 1 - miss }, matters: aboveZero,
 }
 
-func miss() subject {
-	return subject{
-		file: bundle.MissFigure, title: bundle.MissTitle, y: bundle.MissAxis(), measured: bundle.WithInterval, theory: bundle.Predicted,
-		caption: bundle.MissCaption, zero: bundle.NoMiss, undefined: bundle.NothingToMiss,
-		read: func(c cell) (chart.Point, bool) {
-			r, ok := bundle.MissPoint(c.Figures())
-			if exact, known := c.exactMiss(); known && c.Detection.Miss == nil {
-				r.Theory = &exact
-			}
-			return r, ok
-		},
-		fromMiss: identity, matters: aboveZero,
-	}
+var miss = subject{
+	file: bundle.MissFigure, title: bundle.MissTitle, y: bundle.MissAxis(), measured: bundle.WithInterval, theory: bundle.Predicted,
+	caption: bundle.MissCaption, zero: bundle.NoMiss, undefined: bundle.NothingToMiss,
+	read: func(c cell) (chart.Point, bool) {
+		r, ok := bundle.MissPoint(c.Figures())
+		if exact, known := c.exactMiss(); known && c.Detection.Miss == nil {
+			r.Theory = &exact
+		}
+		return r, ok
+	},
+	fromMiss: identity, matters: aboveZero,
 }
 
 func identity(v float64) float64 { return v }
 
-func stalling() subject {
-	return subject{
-		file: "stalling", title: "Stalling", y: bundle.RateAxis("blocks that no full node decodes"),
-		measured: bundle.WithInterval, theory: "ideal code, same rate",
-		caption: "The trials are blocks. An ideal code stalls only when more base symbols are lost than the layer has parity symbols.",
-		columns: []string{"stalled", "95% interval", "ideal code"}, undefined: "stalling only mirrors recovery or retrieval",
-		read: func(p cell) (chart.Point, bool) {
-			// In a side chain, stalling only mirrors retrieval; where every block needed light nodes, recovery.
-			return blockReading(p.Stalling), p.Oracle == nil && (p.Recovering == nil || p.Recovering.Of < p.Stalling.Of)
-		},
-		matters: varies,
-	}
+var stalling = subject{
+	file: "stalling", title: "Stalling", y: bundle.RateAxis("blocks that no full node decodes"),
+	measured: bundle.WithInterval, theory: "ideal code, same rate",
+	caption: "The trials are blocks. An ideal code stalls only when more base symbols are lost than the layer has parity symbols.",
+	columns: []string{"stalled", "95% interval", "ideal code"}, undefined: "stalling only mirrors recovery or retrieval",
+	read: func(p cell) (chart.Point, bool) {
+		// In a side chain, stalling only mirrors retrieval; where every block needed light nodes, recovery.
+		return blockReading(p.Stalling), p.Oracle == nil && (p.Recovering == nil || p.Recovering.Of < p.Stalling.Of)
+	},
+	matters: varies,
 }
 
-func recovery() subject {
-	return subject{
-		file: "recovery", title: "Recovery", y: bundle.RateAxis("blocks recovered from samples"),
-		measured: bundle.WithInterval, theory: "guaranteed bound",
-		caption: "The trials are blocks that need light nodes' samples. The guarantee is the odds that these leave too few " +
-			"positions unseen to hide a stopping set, wherever they lie; most larger gaps can be decoded too.",
-		columns: []string{"recovered", "95% interval", "guaranteed"}, undefined: "no block depended on light nodes' samples",
-		read: func(p cell) (chart.Point, bool) {
-			if p.Recovering == nil {
-				return chart.Point{}, false
-			}
-			r := blockReading(*p.Recovering)
-			if r.Theory != nil {
-				// The guarantee rounds to 1 long before recovery is certain.
-				r.Theory = new(min(*r.Theory, math.Nextafter(1, 0)))
-			}
-			return r, true
-		},
-		matters: exist,
-	}
+var recovery = subject{
+	file: "recovery", title: "Recovery", y: bundle.RateAxis("blocks recovered from samples"),
+	measured: bundle.WithInterval, theory: "guaranteed bound",
+	caption: "The trials are blocks that need light nodes' samples. The guarantee is the odds that these leave too few " +
+		"positions unseen to hide a stopping set, wherever they lie; most larger gaps can be decoded too.",
+	columns: []string{"recovered", "95% interval", "guaranteed"}, undefined: "no block depended on light nodes' samples",
+	read: func(p cell) (chart.Point, bool) {
+		if p.Recovering == nil {
+			return chart.Point{}, false
+		}
+		r := blockReading(*p.Recovering)
+		if r.Theory != nil {
+			// The guarantee rounds to 1 long before recovery is certain.
+			r.Theory = new(min(*r.Theory, math.Nextafter(1, 0)))
+		}
+		return r, true
+	},
+	matters: exist,
 }
 
-func download() subject {
-	return subject{
-		file: "download", title: "Download", y: fromZero("download per node and block", figures.Bytes),
-		caption: "The mean size of the sample replies.",
-		read: func(p cell) (chart.Point, bool) {
-			return chart.Point{Y: float64(p.Light.DownloadBytes)}, p.Light.Verdicts() > 0
-		},
-		matters: differs,
-	}
+var download = subject{
+	file: "download", title: "Download", y: fromZero("download per node and block", figures.Bytes),
+	caption: "The mean size of the sample replies.",
+	read: func(p cell) (chart.Point, bool) {
+		return chart.Point{Y: float64(p.Light.DownloadBytes)}, p.Light.Verdicts() > 0
+	},
+	matters: differs,
 }
 
 // timeCaveats says what the plots of some times leave out.

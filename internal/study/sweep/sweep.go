@@ -62,7 +62,9 @@ func New(ctx context.Context, r Request) (*Sweep, error) {
 	if err != nil {
 		return nil, err
 	}
-	if both, ok := b.withBothDecoders(); ok {
+	if b != nil && b.BothDecoders {
+		both := *b
+		both.Vary = append([]string{decoderKey + "=peeling,elimination"}, b.Vary...)
 		// The user may have set a scheme, or a shape, that only peels.
 		if s, err := newSweep(ctx, r, &both); err == nil {
 			return s, nil
@@ -131,7 +133,7 @@ func (s *Sweep) readAxes(r Request) error {
 		axis, err := ParseAxis(text)
 		switch {
 		case err != nil:
-			return err
+			return fmt.Errorf("--vary %.200q: %w", text, err)
 		case hasKey(r.Vary[:i], axis.Key):
 			return fmt.Errorf("--vary: %s is given twice; put all its values in one list", axis.Key)
 		case hasKey(r.Sets, axis.Key):

@@ -38,24 +38,18 @@ func (r *Result) phaseTable(cells []cell) chart.Table {
 
 func (s subject) words(c cell) []string {
 	cells := []string{"-", "-", "-"}
-	nothingToDetect := s.withoutFalseAlarms && collector.OnlyFalseAlarms(c.Light)
+	nothingToDetect := s.detects && collector.OnlyFalseAlarms(c.Light)
 	if r, ok := s.read(c); ok && !nothingToDetect {
 		cells[0], cells[1] = table.Percent(r.Y), table.Interval(r.Low, r.High)
 		if r.Theory != nil {
 			cells[2] = table.Odds(*r.Theory)
 		}
 	}
-	if s.more != nil {
-		cells = append(cells, s.more(c)...)
+	if s.detects {
+		miss := c.Detection.Miss
+		cells = append(cells, table.OrDash(miss != nil, words.Fraction(*cmp.Or(miss, new(0.0)))))
 	}
 	return cells
-}
-
-func missWords(c cell) []string {
-	if c.Detection.Miss == nil {
-		return []string{"-"}
-	}
-	return []string{words.Fraction(*c.Detection.Miss)}
 }
 
 // spanned is the mean of some runs and their range, in words.

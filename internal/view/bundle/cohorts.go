@@ -46,7 +46,7 @@ func CohortCells(c figures.Cohort) Row {
 
 func cohortPlot(by figures.Split) string { return "times-by-" + string(by) + ".svg" }
 
-func cohortsPart(r *playedRun) (Part, error) {
+func (r *playedRun) cohortsPart() Part {
 	part := Part{Section: chart.Section{Title: "Regions and classes"}, Tables: []Table{Cohorts(r.Report)}}
 	caption := "One verdict per honest node and block."
 	if len(Times(r.Report)) > 0 {
@@ -60,7 +60,7 @@ func cohortsPart(r *playedRun) (Part, error) {
 	if plots := r.cohortFigures(); len(plots) > 0 {
 		part.Blocks = slices.Insert(part.Blocks, 0, chart.Block(plots))
 	}
-	return part, nil
+	return part
 }
 
 func (r *savedRun) cohortFigures() (plots chart.Figures) {

@@ -8,7 +8,7 @@ import (
 )
 
 // commitmentsPart is empty for a scheme without commitments.
-func commitmentsPart(r *playedRun) (Part, error) {
+func (r *playedRun) commitmentsPart() (Part, error) {
 	const mostListed, linesEach = 12, 3
 	t := chart.Table{
 		Header: []string{"slot", "phase", "distinct commitments"}, Words: []int{1, 2},

@@ -126,12 +126,9 @@ func eachBlock(events io.Reader, visit func(blockLine)) error {
 // Attacks describes the attacks of each group of blocks, by the group's name. A group without any has an empty list.
 type Attacks map[string][]string
 
-// ReadAttacks finds them in the events of one run, and counts its blocks.
-func ReadAttacks(events io.Reader) (attacks Attacks, blocks int, err error) {
-	attacks = Attacks{}
-	err = eachBlock(events, func(b blockLine) {
-		attacks[figures.Group{Phase: b.Phase, Spared: b.Spared}.Name()] = append([]string{}, b.Attacks...)
-		blocks++
-	})
-	return attacks, blocks, err
+func (a Attacks) note(b blockLine) {
+	a[figures.Group{Phase: b.Phase, Spared: b.Spared}.Name()] = append([]string{}, b.Attacks...)
 }
+
+// Read finds them in the events of one run.
+func (a Attacks) Read(events io.Reader) error { return eachBlock(events, a.note) }

@@ -24,7 +24,7 @@ const VerdictsCaption = "One verdict per honest node and block. " +
 	"Fooled: accepted a block that is fraudulent, or that was attacked and no honest full node could decode. " +
 	"A false alarm rejects a valid block that was available, and is not counted as detected."
 
-func verdictsPart(r *playedRun) (Part, error) {
+func (r *playedRun) verdictsPart() (Part, error) {
 	block := func(b blockLine) Row { return b.row(r.Oracle, storedBlocks) }
 	part := Part{Section: chart.Section{Title: "Verdicts"}, Tables: []Table{
 		Phases(r.Report),
@@ -45,11 +45,11 @@ func verdictsPart(r *playedRun) (Part, error) {
 	return part, err
 }
 
-func timesPart(r *playedRun) (Part, error) {
+func (r *playedRun) timesPart() Part {
 	times := Times(r.Report)
 	part := Part{Section: chart.Section{Title: "Times"}, Tables: []Table{NewTable(TimesFile, times, TimeRow)}}
 	if len(times) == 0 {
-		return part, nil
+		return part
 	}
 	clock := "in virtual time: links and timeouts take time, and computing takes none"
 	if r.plan.Setting.RealClock {
@@ -59,13 +59,13 @@ func timesPart(r *playedRun) (Part, error) {
 	}
 	caption := fmt.Sprintf("From %s, %s.", table.Origin(r.Run), clock)
 	part.Blocks = []chart.Block{chart.Figures{r.timesFigure()}, pageTable(table.Times(r.Report), caption)}
-	return part, nil
+	return part
 }
 
 // DuplicatesCaption defines a duplicate.
 const DuplicatesCaption = "A duplicate is a gossiped message that reached a node which had it already. Its bytes are part of those received."
 
-func trafficPart(r *playedRun) (Part, error) {
+func (r *playedRun) trafficPart() Part {
 	part := Part{Section: chart.Section{Title: "Traffic"}, Tables: []Table{
 		NewTable(TrafficFile, Traffic(r.Report), TrafficRow), NewTable(OverheadFile, Overheads(r.Report), OverheadRow),
 	}}
@@ -75,7 +75,7 @@ func trafficPart(r *playedRun) (Part, error) {
 	if len(r.Traffic) > 0 {
 		part.Blocks = append(part.Blocks, pageTable(table.Traffic(r.Report), "Over the whole run, without libp2p's own overhead. "+DuplicatesCaption))
 	}
-	return part, nil
+	return part
 }
 
 // RepeatTitle is that of the section with the scenario. It promises less if verdicts hung on a race.
@@ -86,8 +86,7 @@ func RepeatTitle(racy bool) string {
 	return "Repeat it"
 }
 
-func repeatPart(r *playedRun) (Part, error) {
-	scenario, err := r.scenario()
+func (r *playedRun) repeatPart(scenario string) Part {
 	promise := "The same version gives the same verdicts wherever timing plays no part."
 	if collector.MayNotRepeat(r.Run) {
 		promise = "This run may not repeat: some verdicts hung on a race, so the same seed can give other counts."
@@ -95,5 +94,5 @@ func repeatPart(r *playedRun) (Part, error) {
 	return Part{Section: chart.Section{Title: RepeatTitle(collector.MayNotRepeat(r.Run)), Blocks: []chart.Block{
 		chart.Text("Save this as " + ScenarioFile + ". " + promise),
 		chart.Pre(scenario),
-	}}}, err
+	}}}
 }

@@ -103,18 +103,7 @@ func (r *Recorder) Finish(p *plan.Plan, result *report.Report) error {
 // playedRun is what the parts of a run's result are made from.
 type playedRun struct {
 	savedRun
-	plan          *plan.Plan
-	payloadDigest string
-}
-
-// runParts lists the sections of the page, with their tables. To add one, add its line.
-var runParts = []func(*playedRun) (Part, error){
-	verdictsPart,
-	timesPart,
-	cohortsPart,
-	trafficPart,
-	commitmentsPart,
-	repeatPart,
+	plan *plan.Plan
 }
 
 // storedReport is the report with what else it takes to repeat the run.
@@ -126,11 +115,12 @@ type storedReport struct {
 }
 
 func (r *playedRun) bundle() (Bundle, error) {
-	var digestErr error
-	r.payloadDigest, digestErr = PayloadDigest(r.plan)
-	scenario, err := r.scenario()
-	err = errors.Join(digestErr, err)
-	stored := storedReport{Format, r.command(), r.payloadDigest, r.Report}
+	digest, digestErr := PayloadDigest(r.plan)
+	resolved, scenarioErr := r.plan.Resolved().Marshal()
+	verdicts, verdictsErr := r.verdictsPart()
+	commitments, commitmentsErr := r.commitmentsPart()
+	scenario := Preamble(r.Version, r.command(), r.Partial, collector.MayNotRepeat(r.Run), digest) + string(resolved)
+	stored := storedReport{Format, r.command(), digest, r.Report}
 	b := Bundle{
 		Title: r.Scenario, Version: r.Version, Partial: r.Partial,
 		Lead: fmt.Sprintf("%s Engine %s, seed %d; %s; %s, %d full nodes%s.",
@@ -138,12 +128,9 @@ func (r *playedRun) bundle() (Bundle, error) {
 			strings.Join(slices.Insert(table.Choices(r.Run), 0, ""), "; ")),
 		Files: []File{{ReportFile, func(w io.Writer) error { return outdir.WriteJSON(w, stored) }}, TextFile(ScenarioFile, scenario)},
 		Also:  []string{EventsFile},
+		Parts: []Part{verdicts, r.timesPart(), r.cohortsPart(), r.trafficPart(), commitments, r.repeatPart(scenario)},
 	}
-	for _, makePart := range runParts {
-		part, partErr := makePart(r)
-		b.Parts, err = append(b.Parts, part), errors.Join(err, partErr)
-	}
-	return b, err
+	return b, errors.Join(digestErr, scenarioErr, verdictsErr, commitmentsErr)
 }
 
 func (r *playedRun) checkers() string {
@@ -176,12 +163,6 @@ func (r *playedRun) command() string {
 		words = append(words, "--clock", string(engine.Real))
 	}
 	return Command(words...)
-}
-
-// scenario is the resolved scenario, under comments that say how it was run.
-func (r *playedRun) scenario() (string, error) {
-	text, err := r.plan.Resolved().Marshal()
-	return Preamble(r.Version, r.command(), r.Partial, collector.MayNotRepeat(r.Run), r.payloadDigest) + string(text), err
 }
 
 // Preamble is the comments at the top of a stored scenario. Racy says that verdicts hung on a race.

@@ -99,13 +99,11 @@ type savedRun struct {
 func (r *savedRun) groups() []figures.Group { return figures.Groups(r.Report) }
 
 func (r *savedRun) survey() error {
-	file, err := os.Open(r.events)
-	if err != nil {
-		return err
-	}
-	defer file.Close()
-	r.attacks, r.blocks, err = ReadAttacks(file)
-	return err
+	r.attacks = Attacks{}
+	return r.eachBlock(func(b blockLine) {
+		r.attacks.note(b)
+		r.blocks++
+	})
 }
 
 // eachBlock reads the blocks back from the stream, so that none is held in memory.

@@ -2,7 +2,6 @@ package bundle
 
 import (
 	"io"
-	"math"
 	"slices"
 	"strconv"
 
@@ -38,11 +37,13 @@ func NewTable[T any](file string, items []T, row func(T) Row) Table {
 }
 
 // WriteCSV writes the table. Columns that a later release added go last, so that the others keep their numbers.
-func (t Table) WriteCSV(w io.Writer) error {
+// Every row ends with the cells of last.
+func (t Table) WriteCSV(w io.Writer, last ...Cell) error {
 	var words []string
 	inOrder := func(row Row, word func(Cell) string) []string {
 		words = words[:0]
-		for _, cell := range slices.SortedStableFunc(slices.Values(row), func(a, b Cell) int { return a.since - b.since }) {
+		sorted := slices.SortedStableFunc(slices.Values(row), func(a, b Cell) int { return a.since - b.since })
+		for _, cell := range append(sorted, last...) {
 			words = append(words, word(cell))
 		}
 		return words
@@ -52,14 +53,6 @@ func (t Table) WriteCSV(w io.Writer) error {
 		return err
 	}
 	return csv.Flush()
-}
-
-func (t Table) write(w io.Writer, partial bool) error {
-	last := Since(math.MaxInt, Row{Bool("partial", partial)})
-	marked := func(row Row) Row { return slices.Concat(row, last) }
-	return Table{Blank: marked(t.Blank), Fill: func(add func(Row)) error {
-		return t.Fill(func(row Row) { add(marked(row)) })
-	}}.WriteCSV(w)
 }
 
 // routesRelease is the one that added routes, regions and duplicates.

@@ -13,6 +13,7 @@ import (
 	"github.com/pcmtnet/pcmtnet/internal/config/registry"
 	"github.com/pcmtnet/pcmtnet/internal/config/scenario"
 	"github.com/pcmtnet/pcmtnet/internal/run/collector"
+	"github.com/pcmtnet/pcmtnet/internal/view/bundle"
 	"github.com/pcmtnet/pcmtnet/scheme"
 )
 
@@ -78,15 +79,15 @@ func Handler(cfg Config) http.Handler {
 		"/api/report":         func(w http.ResponseWriter, _ *http.Request) { writeJSON(w, cfg.Collector.Report()) },
 		"/api/blocks":         func(w http.ResponseWriter, _ *http.Request) { writeJSON(w, s.series.Points()) },
 		"/api/nodes":          func(w http.ResponseWriter, _ *http.Request) { writeJSON(w, cfg.Collector.Nodes()) },
-		"/api/phases.csv":     s.phasesCSV,
-		"/api/blocks.csv":     s.blocksCSV,
-		"/api/cohorts.csv":    s.cohortsCSV,
-		"/api/nodes.csv":      s.nodesCSV,
+		"/api/phases.csv":     download(func() bundle.Table { return bundle.Phases(cfg.Collector.Report()) }),
+		"/api/blocks.csv":     download(s.blocksCSV),
+		"/api/cohorts.csv":    download(func() bundle.Table { return bundle.Cohorts(cfg.Collector.Report()) }),
+		"/api/nodes.csv":      download(s.nodesCSV),
 		"/api/attack":         s.getAttack,
 		"/view/state":         s.state,
 		"/view/square":        func(w http.ResponseWriter, _ *http.Request) { encode(w, s.square, "") },
-		"/view/block/{slot}":  s.block,
-		"/view/groups/{slot}": s.groups,
+		"/view/block/{slot}":  ofBlock(s.series, s.block),
+		"/view/groups/{slot}": ofBlock(s.series, groupsOf),
 	} {
 		mux.Handle("GET "+route, cfg.Access.guardReads(handler))
 	}

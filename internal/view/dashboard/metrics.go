@@ -48,19 +48,14 @@ var (
 
 func metricsHandler(c *collector.Collector) http.Handler {
 	registry := prometheus.NewRegistry()
-	registry.MustRegister(metrics{c})
+	registry.MustRegister(prometheus.CollectorFunc(func(out chan<- prometheus.Metric) { gauges{out: out}.all(c) }))
 	return promhttp.HandlerFor(registry, promhttp.HandlerOpts{})
 }
 
-type metrics struct{ collector *collector.Collector }
-
-// Describe sends nothing, since the series come and go with the phases.
-func (metrics) Describe(chan<- *prometheus.Desc) {}
-
-func (m metrics) Collect(out chan<- prometheus.Metric) {
-	g, r := gauges{out: out}, m.collector.Report()
+func (g gauges) all(c *collector.Collector) {
+	r := c.Report()
 	g.set(runInfo, 1, r.Scenario, r.Tree.Scheme, r.Engine, r.Version)
-	for _, load := range collector.Loads(m.collector.Nodes()) {
+	for _, load := range collector.Loads(c.Nodes()) {
 		g.count(nodeCount, int64(load.Up), string(load.Role), "up")
 		g.count(nodeCount, int64(load.Nodes-load.Up), string(load.Role), "down")
 	}

@@ -156,28 +156,26 @@ type blockView struct {
 	Commitments []string `json:"commitments,omitempty"`
 }
 
-// detail finds the block that a request names, or else answers it.
-func (s *server) detail(w http.ResponseWriter, r *http.Request) (collector.Detail, bool) {
-	slot, err := strconv.ParseUint(r.PathValue("slot"), 10, 64)
-	detail, ok := s.series.Detail(slot)
-	if err != nil || !ok {
-		http.Error(w, "no such block is kept; /api/blocks lists those that are", http.StatusNotFound)
-		return detail, false
+// ofBlock answers with a view of the block that a request names.
+func ofBlock[T any](series *collector.Series, view func(collector.Detail) T) http.HandlerFunc {
+	return func(w http.ResponseWriter, r *http.Request) {
+		slot, err := strconv.ParseUint(r.PathValue("slot"), 10, 64)
+		detail, ok := series.Detail(slot)
+		if err != nil || !ok {
+			http.Error(w, "no such block is kept; /api/blocks lists those that are", http.StatusNotFound)
+			return
+		}
+		encode(w, view(detail), "")
 	}
-	return detail, true
 }
 
-func (s *server) block(w http.ResponseWriter, r *http.Request) {
-	detail, ok := s.detail(w, r)
-	if !ok {
-		return
-	}
-	encode(w, blockView{
+func (s *server) block(detail collector.Detail) blockView {
+	return blockView{
 		blockRow: rowOf(collector.Point{Block: detail.Block}),
 		Fault:    detail.Fault, Forecast: detail.Forecast, Disclosing: detail.Disclosing,
 		RefusedLight: len(detail.Refused), StalledOn: detail.StalledOn, Missing: append([]int{}, detail.Missing...),
 		Layers: detail.Picture(s.Layout), Width: s.square.Width, Miscodable: s.miscodable, Commitments: detail.Committed,
-	}, "")
+	}
 }
 
 // groupsView is one block, group by group. It has none on other routes than custody.
@@ -186,10 +184,8 @@ type groupsView struct {
 	Groups []collector.Group `json:"groups"`
 }
 
-func (s *server) groups(w http.ResponseWriter, r *http.Request) {
-	if detail, ok := s.detail(w, r); ok {
-		encode(w, groupsView{rowOf(collector.Point{Block: detail.Block}), append([]collector.Group{}, detail.Groups...)}, "")
-	}
+func groupsOf(detail collector.Detail) groupsView {
+	return groupsView{rowOf(collector.Point{Block: detail.Block}), append([]collector.Group{}, detail.Groups...)}
 }
 
 // square lays out a layer in two dimensions. It has a route of its own, since it takes megabytes and never changes.
