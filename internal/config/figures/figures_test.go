@@ -47,3 +47,25 @@ func TestEveryCountIsReadWhereJSONHasIt(t *testing.T) {
 		}
 	}
 }
+
+// A field of another type, or a time without a role, would be in the JSON and in no view.
+func TestEveryFieldIsDeclared(t *testing.T) {
+	for _, part := range []*Part{Light, Reasons, Full, Oracle} {
+		for field := range part.in(&report.Figures{}).Type().Elem().Fields() {
+			listed := slices.ContainsFunc(Counts(part), func(c Count) bool { return c.field == field.Index[0] })
+			if !listed && field.Name != "Reasons" && field.Name != "StalledOn" {
+				t.Errorf("%s.%s is no int64", part.Path, field.Name)
+			}
+		}
+	}
+	for _, time := range Times {
+		if !time.ofCohorts() && time.Roles[report.Ledger] == "" {
+			t.Errorf("no role is timed to %s", time.Name)
+		}
+	}
+	for _, o := range Overheads {
+		if o.Doc == "" && o.Metric != "-" || (o.Plot == "") != (o.Title == "") {
+			t.Errorf("%s lacks its doc, or half of its plot", o.Name)
+		}
+	}
+}

@@ -48,14 +48,13 @@ var (
 
 func metricsHandler(c *collector.Collector) http.Handler {
 	registry := prometheus.NewRegistry()
-	registry.MustRegister(prometheus.CollectorFunc(func(out chan<- prometheus.Metric) { gauges{out: out}.all(c) }))
+	registry.MustRegister(prometheus.CollectorFunc(func(out chan<- prometheus.Metric) { gauges{out: out}.all(c.Report(), c.Nodes()) }))
 	return promhttp.HandlerFor(registry, promhttp.HandlerOpts{})
 }
 
-func (g gauges) all(c *collector.Collector) {
-	r := c.Report()
+func (g gauges) all(r *report.Report, nodes []collector.NodeState) {
 	g.set(runInfo, 1, r.Scenario, r.Tree.Scheme, r.Engine, r.Version)
-	for _, load := range collector.Loads(c.Nodes()) {
+	for _, load := range collector.Loads(nodes) {
 		g.count(nodeCount, int64(load.Up), string(load.Role), "up")
 		g.count(nodeCount, int64(load.Nodes-load.Up), string(load.Role), "down")
 	}
