@@ -18,6 +18,9 @@ func add[T any](total, more *T) {
 }
 
 func addValue(total, more reflect.Value) {
+	if more.IsZero() && more.Kind() != reflect.Map {
+		return // as most of one block's figures are
+	}
 	var field any
 	if total.CanInterface() { // an embedded struct is not, though its fields are
 		field = total.Addr().Interface()
@@ -30,7 +33,7 @@ func addValue(total, more reflect.Value) {
 	case *float64:
 		*field += more.Float()
 	case *bool:
-		*field = *field || more.Bool()
+		*field = true
 	case *string:
 		*field = cmp.Or(*field, more.String())
 	case *[]string:

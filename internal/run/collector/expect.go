@@ -32,7 +32,8 @@ func checkPhase(bounds map[string]*scenario.Bound, p *report.Phase) (notes []str
 			}
 		}
 		check("peers_dropped", p.PeersDropped)
-		rate, miss := prefix+"detection_rate", prefix+"miss"
+		rate := prefix + "detection_rate"
+		miss := prefix + "miss"
 		if bound := bounds[rate]; bound != nil {
 			p.Expectations = append(p.Expectations, checkRate(rate, bound, g.Detection))
 			if doubt := gateDoubt(bound, &g.Figures, "expect."+miss); doubt != "" {

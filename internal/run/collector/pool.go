@@ -162,7 +162,8 @@ func poolGroup(runs []played) Pooled {
 			p.FalseAlarmShare.Add(float64(run.Light.FalseAlarms) / due)
 		}
 	}
-	f, blocks := total.figures(), int64(total.Blocks)
+	f := total.figures()
+	blocks := int64(total.Blocks)
 	p.Blocks, p.Light, p.Full, p.Detection, p.Recovery, p.Oracle = f.Blocks, f.Light, f.Full, f.Detection, f.Recovery, f.Oracle
 	p.Stalling = NewBlockRate(stalled, blocks, new(float64(hopeless)/float64(blocks)))
 	if r := total.Recovery; r.Blocks > 0 {
@@ -176,7 +177,8 @@ func poolGroup(runs []played) Pooled {
 
 // sum recovers what the run's figures were made of, which a sweep does not store.
 func (run played) sum() *sum {
-	t, blocks := run.trials, int64(run.Blocks)
+	t := run.trials
+	blocks := int64(run.Blocks)
 	s := &sum{Blocks: run.Blocks, verdictSum: verdictsOf(run.Light, run.Full), Scatter: t.Scatter, Forecast: forecastSum{
 		Unknown: run.Light.Verdicts() > 0 && run.Detection.Predicted == nil, Why: run.Detection.NoPrediction, foreseen: foreseen(t.loggedForeseen),
 	}}

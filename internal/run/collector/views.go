@@ -62,7 +62,7 @@ func (c *Collector) figures(s *sum) report.Figures {
 	return f
 }
 
-// Progress is a cheap look at a run: its settled blocks, and the phase of the latest of them.
+// Progress is a brief look at a run: its settled blocks, and the phase of the latest of them.
 type Progress struct {
 	Settled int
 	Phase   string
@@ -78,7 +78,8 @@ func (c *Collector) Progress() Progress {
 	var progress Progress
 	for _, final := range c.phases {
 		p := c.withSettled(final)
-		if light, blocks := p.Struck.Light, p.Struck.Blocks+p.Spared.Blocks; blocks > 0 {
+		light := p.Struck.Light
+		if blocks := p.Struck.Blocks + p.Spared.Blocks; blocks > 0 {
 			progress = Progress{Settled: progress.Settled + blocks, Phase: p.Name, Rejected: light.Rejected, FalseAlarms: light.FalseAlarms, Verdicts: light.Verdicts()}
 		}
 	}

@@ -83,7 +83,8 @@ func timeoutMark(cells []cell) []chart.Mark {
 // lightTable has no rows unless it adds to the phase's counts: with times, or with how runs differ.
 func (r *Result) lightTable(cells []cell) chart.Table {
 	repeated := r.Repeats > 1
-	fooled, alarmed := repeated && nodesFooled.mattersIn(cells), repeated && falseAlarms.mattersIn(cells)
+	fooled := repeated && nodesFooled.mattersIn(cells)
+	alarmed := repeated && falseAlarms.mattersIn(cells)
 	// That nobody has the samples of a withheld block is no news, but of a good block it is.
 	timed := timeUntilSampled.mattersIn(cells) || slices.ContainsFunc(cells, func(c cell) bool { return c.Sampled != nil && c.Light.FalseAlarms > 0 })
 	if !fooled && !alarmed && !timed {

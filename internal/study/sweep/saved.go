@@ -30,7 +30,8 @@ func OpenSaved(dir string) (bundle.Saved, error) {
 	if saved.Add(r.byPhaseFigures()...); len(r.Axes) == 0 {
 		return saved, nil
 	}
-	topics, all := append(r.phaseTopics(), r.runTopics()...), allSubjects()
+	topics := append(r.phaseTopics(), r.runTopics()...)
+	all := allSubjects()
 	place := func(p bundle.SavedPlot) int {
 		return slices.IndexFunc(all, func(s subject) bool { return s.file == p.Figure })
 	}

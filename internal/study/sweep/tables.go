@@ -28,7 +28,8 @@ func (r *Result) phaseTable(cells []cell) chart.Table {
 		}
 		f := c.Figures()
 		for _, count := range figures.Shown() {
-			applies, n := count.Applies(f), count.Of(f)
+			applies := count.Applies(f)
+			n := count.Of(f)
 			row.AddIf(applies && (!count.Rare || n > 0), count.Heading, table.OrDash(applies && (count.Unit != figures.Bytes || n > 0), table.Value(count.Unit, n)))
 		}
 		formula := *cmp.Or(c.FormulaBytes, new(int64))

@@ -43,7 +43,8 @@ func (r *Result) runTopics() []topic {
 func allSubjects() []subject { return slices.Concat(subjects(), costSubjects(), runSubjects()) }
 
 func (r *Result) phaseSheets(cells []cell) []sheet {
-	title, caption := "phase "+cells[0].heading(), bundle.VerdictsCaption
+	title := "phase " + cells[0].heading()
+	caption := bundle.VerdictsCaption
 	if cells[0].Oracle != nil {
 		caption = bundle.OracleCaption
 	}

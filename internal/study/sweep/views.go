@@ -87,7 +87,8 @@ func (l *log) bundle() bundle.Bundle {
 	plots := r.plotter()
 	// Costs and overhead have few plots, which many phases must not crowd out.
 	wholeRuns := plots.parts(r.runTopics())
-	phases, status := plots.parts(r.phaseTopics()), append(r.verdict(), r.notes()...)
+	phases := plots.parts(r.phaseTopics())
+	status := append(r.verdict(), r.notes()...)
 	if plots.total > mostPlots {
 		status = append(status, fmt.Sprintf("only the first %d of %d plots are drawn; 'pcmtnet plot' draws the others", mostPlots, plots.total))
 	}

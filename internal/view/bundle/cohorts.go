@@ -22,7 +22,8 @@ func Cohorts(r *report.Report) Table { return NewTable(CohortsFile, figures.Coho
 func CohortRow(c figures.Cohort) Row {
 	row := CohortCells(c)
 	for _, t := range figures.CohortTimes {
-		name, p := t.Column, cmp.Or(*t.In(&c.Times), &report.Percentiles{})
+		name := t.Column
+		p := cmp.Or(*t.In(&c.Times), &report.Percentiles{})
 		row = append(row, Since(t.Since, If(p.Count > 0, Count(name+"_count", p.Count),
 			Number(name+"_p50_ms", p.P50), Number(name+"_p90_ms", p.P90), Number(name+"_p99_ms", p.P99), Number(name+"_max_ms", p.Max)))...)
 	}

@@ -13,7 +13,8 @@ import (
 
 // Cohort adds the cells of a region or class, of one run or of several.
 func (r *Row) Cohort(by figures.Split, c report.Cohort) {
-	judged, detected := c.Light.Verdicts() > 0, collector.DetectedShare(c.Light)
+	judged := c.Light.Verdicts() > 0
+	detected := collector.DetectedShare(c.Light)
 	r.Words(string(by), c.Name)
 	r.AddIf(judged, "verdicts", OrDash(judged, strconv.FormatInt(c.Light.Verdicts(), 10)))
 	r.AddIf(detected != nil, "detected", OrDash(detected != nil, Percent(*cmp.Or(detected, new(0.0)))))
@@ -26,7 +27,8 @@ func (r *Row) Cohort(by figures.Split, c report.Cohort) {
 			r.AddIf(judged, count.Heading, OrDash(judged, Value(count.Unit, n)))
 		}
 	}
-	samples, decode := c.Times.Samples, c.Times.Decode
+	samples := c.Times.Samples
+	decode := c.Times.Decode
 	r.AddIf(samples != nil, "to samples", median(samples))
 	r.AddIf(samples != nil, "99%", OrDash(samples != nil, duration(cmp.Or(samples, &report.Percentiles{}).P99)))
 	r.AddIf(decode != nil, "to decode", median(decode))
