@@ -1,8 +1,10 @@
 package collector
 
 import (
+	"cmp"
 	"time"
 
+	"github.com/pcmtnet/pcmtnet/internal/config/figures"
 	"github.com/pcmtnet/pcmtnet/internal/config/registry"
 	"github.com/pcmtnet/pcmtnet/node"
 	"github.com/pcmtnet/pcmtnet/report"
@@ -32,13 +34,11 @@ func (t *openBlock) sum(cfg *Config, members []*member) *sum {
 	}
 	truth := t.truthFor(cfg, members)
 	c := count{cfg: cfg, truth: truth, strict: cfg.RealClock && truth.Punctual, tally: Tally{Draws: t.draws}}
+	var silent witness
 	// Full nodes come first: a false alarm depends on when they decoded.
 	for _, role := range []report.Role{report.FullNode, report.LightNode} {
 		for _, m := range members {
-			w := t.witnesses[m]
-			if w == nil {
-				w = &witness{}
-			}
+			w := cmp.Or(t.witnesses[m], &silent)
 			if m.Role == role && t.recorded() && (m.owes(t.truth.Slot) || w.Verdict != "") {
 				c.add(m, w)
 			}
@@ -76,10 +76,12 @@ func (c *count) add(m *member, w *witness) {
 	}
 }
 
-func (c *count) addTimes(t *Tally, m *member, w *witness, timed ...moment) {
-	for _, moment := range timed {
-		if at := w.Moments[moment]; !at.IsZero() && !m.Joined.After(c.truth.Announced) {
-			t.timings.add(moment, c.truth.since(at))
+// addTimes takes the moments that are timed for a node's role.
+func (c *count) addTimes(t *Tally, m *Member, w *witness) {
+	for _, timed := range figures.Times {
+		name := moment(timed.Name)
+		if at := w.Moments[name]; !at.IsZero() && timed.Roles[m.Role] != "" && !m.Joined.After(c.truth.Announced) {
+			t.timings.add(name, c.truth.since(at))
 		}
 	}
 }
@@ -115,7 +117,7 @@ func (c *count) addFull(t *Tally, m *member, w *witness) {
 	default:
 		full.Undecided++
 	}
-	c.addTimes(t, m, w, toDecode)
+	c.addTimes(t, &m.Member, w)
 }
 
 func (c *count) addLight(t *Tally, m *member, w *witness) {
@@ -125,7 +127,7 @@ func (c *count) addLight(t *Tally, m *member, w *witness) {
 	}
 	switch {
 	case c.strict && c.tooLate(m, w):
-		t.late++
+		t.Late++
 		t.Undecided++
 	case w.Verdict == node.Accepted:
 		t.Accepted++
@@ -135,13 +137,13 @@ func (c *count) addLight(t *Tally, m *member, w *witness) {
 			t.AfterDecode++
 		}
 		if proof := w.Moments[toProof]; !w.Accepted.IsZero() && !proof.IsZero() {
-			t.acceptedFirst++
+			t.AcceptedFirst++
 			t.timings.add(acceptedFor, proof.Sub(w.Accepted))
 		}
 	default:
 		t.Undecided++
 	}
-	c.addTimes(t, m, w, toHeader, toSamples, toProof, toVerdict)
+	c.addTimes(t, &m.Member, w)
 }
 
 // addForecast holds a light node's verdict against what theory makes of its draw, its links, and of when it began.
@@ -161,7 +163,7 @@ func (c *count) addForecast(m *member, w *witness) {
 	c.tally.Foresee(p, v)
 	c.tally.Strategy = max(c.tally.Strategy, m.Strategy)
 	if c.anyLate = c.anyLate || p.Late; !p.Late {
-		c.prompt = max(c.prompt, m.number+1)
+		c.prompt = max(c.prompt, m.Number+1)
 	}
 	short := w.Refused || c.truth.refuses(w.Missing) > m.Tolerate || p.Unserved && !w.Few
 	mustReject := c.truth.Forecast == AllReject || c.truth.Forecast == ByDraw && !p.Late && short
@@ -175,7 +177,7 @@ func (c *count) unserved(m *member) bool {
 	if !c.truth.Relayed || c.truth.Accomplices == 0 {
 		return c.truth.Relayed
 	}
-	_, linked := c.cfg.Accomplice(m.number, c.truth.Accomplices)
+	_, linked := c.cfg.Accomplice(m.Number, c.truth.Accomplices)
 	return !linked
 }
 

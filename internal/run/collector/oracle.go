@@ -1,10 +1,8 @@
 package collector
 
 import (
-	"math"
 	"slices"
 
-	"github.com/pcmtnet/pcmtnet/internal/config/figures"
 	"github.com/pcmtnet/pcmtnet/node"
 	"github.com/pcmtnet/pcmtnet/report"
 )
@@ -26,19 +24,11 @@ type oracleSum struct {
 	Dispersals    int64 `json:"dispersals"`
 }
 
-func (o *oracleSum) add(other oracleSum) {
-	figures.Add(&o.Oracle, &other.Oracle)
-	o.Blocks += other.Blocks
-	o.Dispersals += other.Dispersals
-}
-
 func (o oracleSum) figures() *report.Oracle {
 	if o.Blocks == 0 {
 		return nil
 	}
-	if o.Dispersals > 0 {
-		o.DispersedBytes = int64(math.Round(float64(o.DispersedBytes) / float64(o.Dispersals)))
-	}
+	o.DispersedBytes = mean(o.DispersedBytes, o.Dispersals)
 	return &o.Oracle
 }
 
@@ -77,11 +67,6 @@ func (t *openBlock) recorded() bool {
 func (c *count) addLedger(t *openBlock) {
 	intact := !slices.ContainsFunc(c.digests, func(digest string) bool { return digest != c.truth.Payload })
 	c.tally.Record = &Record{Verdict: t.ledger.Verdict, Intact: intact, Dispersed: t.dispersed}
-	if at := t.ledger.Moments[toCommit]; !at.IsZero() {
-		c.tally.timings.add(toCommit, c.truth.since(at))
-	}
-	if at := t.ledger.Moments[toProof]; !at.IsZero() {
-		c.tally.timings.add(toProof, c.truth.since(at))
-	}
+	c.addTimes(&c.tally, &Member{Role: report.Ledger}, &t.ledger)
 	c.lagging = c.lagging || c.strict && len(c.truth.Attacks) == 0 && (t.ledger.Verdict != node.Committed || c.tally.Full.Stalled > 0)
 }

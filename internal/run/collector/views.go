@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/pcmtnet/pcmtnet/internal/config/figures"
 	"github.com/pcmtnet/pcmtnet/report"
 )
 
@@ -14,48 +13,41 @@ func (c *Collector) Report() *report.Report {
 	defer c.mu.Unlock()
 	result := &report.Report{Run: c.cfg.Run, Passed: true, Warnings: []string{}, Phases: []report.Phase{}, Traffic: c.traffic(), Overhead: c.overhead()}
 	result.Notes = append([]string{}, result.Notes...)
-	lagging, late := 0, int64(0)
-	var raced races
-	var held heldUp
+	var all sum
 	for _, final := range c.phases {
 		p := c.withSettled(final)
-		phase := report.Phase{Name: p.name, Figures: c.figures(&p.struck), PeersDropped: p.dropped}
-		if p.mixed || p.spared.Blocks > 0 {
-			phase.Honest = new(c.figures(&p.spared))
+		phase := report.Phase{Name: p.Name, Figures: c.figures(&p.Struck), PeersDropped: p.Dropped}
+		if p.mixed || p.Spared.Blocks > 0 {
+			phase.Honest = new(c.figures(&p.Spared))
 		}
-		phase.Expectations = checkPhase(p.expect, &phase)
+		result.Notes = append(result.Notes, checkPhase(p.expect, &phase)...)
 		result.Passed = result.Passed && !slices.ContainsFunc(phase.Expectations, func(c report.Check) bool { return !c.Held })
 		result.Phases = append(result.Phases, phase)
-		result.Notes = append(result.Notes, gateNotes(p.expect, &phase)...)
-		raced.add(p.struck.Races)
-		raced.add(p.spared.Races)
-		held.add(p.struck.Held)
-		held.add(p.spared.Held)
-		lagging += p.struck.Lagging + p.spared.Lagging
-		late += p.struck.Light.Late + p.spared.Light.Late
+		add(&all, &p.Struck)
+		add(&all, &p.Spared)
 	}
-	for _, note := range []string{held.note(), raced.note()} {
+	for _, note := range []string{all.Held.note(), all.Races.note()} {
 		if note != "" {
 			result.Notes = append(result.Notes, note)
 		}
 	}
-	if lagging > 0 {
+	if all.Lagging > 0 {
 		result.Passed = false
 		result.Warnings = append(result.Warnings, fmt.Sprintf(
 			"this machine could not keep up with the clock on %d blocks; %d late verdicts count as undecided. "+
-				"Use fewer nodes, a longer timing.block_time and timing.sample_timeout, or pcmtnet run --engine sim", lagging, late))
+				"Use fewer nodes, a longer timing.block_time and timing.sample_timeout, or pcmtnet run --engine sim", all.Lagging, all.Light.Late))
 	}
 	return result
 }
 
 // withSettled adds to a phase's final blocks those that have settled but may still change.
 func (c *Collector) withSettled(final *phase) *phase {
-	p := &phase{name: final.name, expect: final.expect, mixed: final.mixed, dropped: final.dropped}
-	p.struck.add(&final.struck)
-	p.spared.add(&final.spared)
+	p := &phase{Name: final.Name, expect: final.expect, mixed: final.mixed, Dropped: final.Dropped}
+	add(&p.Struck, &final.Struck)
+	add(&p.Spared, &final.Spared)
 	for _, slot := range c.slots() {
-		if t := c.open[slot]; t.truth != nil && t.truth.Phase == p.name && c.settled(t) {
-			p.sumFor(t.truth).add(c.sum(t))
+		if t := c.open[slot]; t.truth != nil && t.truth.Phase == p.Name && c.settled(t) {
+			add(p.sumFor(t.truth), c.sum(t))
 		}
 	}
 	return p
@@ -70,7 +62,7 @@ func (c *Collector) figures(s *sum) report.Figures {
 	return f
 }
 
-// Progress is a cheap look at a run: its settled blocks, and the phase of the latest of them.
+// Progress is a brief look at a run: its settled blocks, and the phase of the latest of them.
 type Progress struct {
 	Settled int
 	Phase   string
@@ -84,18 +76,11 @@ func (c *Collector) Progress() Progress {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	var progress Progress
-	for _, p := range c.phases {
-		light, blocks := p.struck.Light, p.struck.Blocks+p.spared.Blocks
-		for _, t := range c.open {
-			if t.truth != nil && t.truth.Phase == p.name && c.settled(t) {
-				blocks++
-				if !t.truth.Spared {
-					figures.Add(&light, &c.sum(t).Light)
-				}
-			}
-		}
-		if blocks > 0 {
-			progress = Progress{Settled: progress.Settled + blocks, Phase: p.name, Rejected: light.Rejected, FalseAlarms: light.FalseAlarms, Verdicts: light.Verdicts()}
+	for _, final := range c.phases {
+		p := c.withSettled(final)
+		light := p.Struck.Light
+		if blocks := p.Struck.Blocks + p.Spared.Blocks; blocks > 0 {
+			progress = Progress{Settled: progress.Settled + blocks, Phase: p.Name, Rejected: light.Rejected, FalseAlarms: light.FalseAlarms, Verdicts: light.Verdicts()}
 		}
 	}
 	return progress

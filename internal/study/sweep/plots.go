@@ -81,7 +81,7 @@ func (p *plotter) plots(s subject, cells []cell) (plots []bundle.SavedPlot) {
 func (p *plotter) others(c cell, describe func(key, value string) string) (parts []string) {
 	for i, axis := range p.Axes {
 		if i != p.x.index && len(axis.Values) > 1 {
-			parts = append(parts, describe(axis.Key, c.values[i]))
+			parts = append(parts, describe(axis.Key, c.Values[i]))
 		}
 	}
 	return parts
@@ -109,19 +109,11 @@ func (p *plotter) plot(s subject, parts []part, curves [][]cell) chart.Plot {
 	if lacking > 0 {
 		plot.LeaveOut("%s at which %s", words.Plural(lacking, "point"), cmp.Or(s.undefined, "there was nothing to measure"))
 	}
-	if alarmed := falseAlarmPoints(cells); alarmed > 0 && s.withoutFalseAlarms {
-		plot.LeaveOut("the false alarms at %s, which are no detections; the figure %s has them", words.Plural(alarmed, "point"), falseAlarms().file)
+	alarmed := len(slices.DeleteFunc(slices.Clone(cells), func(c cell) bool { return c.Light.FalseAlarms == 0 }))
+	if alarmed > 0 && s.detects {
+		plot.LeaveOut("the false alarms at %s, which are no detections; the figure %s has them", words.Plural(alarmed, "point"), falseAlarms.file)
 	}
 	return plot
-}
-
-func falseAlarmPoints(cells []cell) (points int) {
-	for _, c := range cells {
-		if c.Light.FalseAlarms > 0 {
-			points++
-		}
-	}
-	return points
 }
 
 // setting describes the shapes and the network of some cells, and their attacks if they are of one phase.
@@ -174,13 +166,14 @@ func (p *plotter) series(s subject, figure part, curve []cell, place, of int) ch
 	case s.theory == "":
 		series.Look = chart.MarkedLine
 	}
-	at := func(c cell) float64 { return p.x.places[c.values[p.x.index]] }
+	at := func(c cell) float64 { return p.x.places[c.Values[p.x.index]] }
 	curve = slices.SortedFunc(slices.Values(curve), func(a, b cell) int { return cmp.Compare(at(a), at(b)) })
 	predicted := 0
 	for _, c := range curve {
 		if r, ok := figure.read(c); ok {
-			series.Points = append(series.Points, chart.Point{X: at(c) + shift, Y: r.value, Low: r.low, High: r.high, Theory: r.theory})
-			if r.theory != nil {
+			r.X = at(c) + shift
+			series.Points = append(series.Points, r)
+			if r.Theory != nil {
 				predicted++
 			}
 		}

@@ -30,11 +30,11 @@ type Result struct {
 
 // Point is the pooled repeats of one point. Values follow the order of the axes.
 type Point struct {
-	Values []string      `json:"values"`
-	Phases []PooledPhase `json:"phases"`
-	// Overhead is nil where no bytes were moved.
-	Overhead *collector.PooledOverhead `json:"overhead,omitempty"`
-	Cost     Cost                      `json:"light_cost,omitzero"`
+	Values []string           `json:"values"`
+	Phases []collector.Pooled `json:"phases"`
+	// Overhead is empty where no bytes were moved.
+	Overhead collector.PooledOverhead `json:"overhead,omitempty"`
+	Cost     Cost                     `json:"light_cost,omitzero"`
 
 	run report.Run // the first
 }
@@ -64,7 +64,7 @@ func (l *log) result() *Result {
 	}
 	for point, runs := range repeats {
 		if len(runs) > 0 {
-			r.Points = append(r.Points, Point{d.values(point), poolPhases(runs), collector.PoolOverhead(runs), poolCost(runs), runs[0].Report.Run})
+			r.Points = append(r.Points, Point{d.values(point), collector.Pool(runs), collector.PoolOverhead(runs), poolCost(runs), runs[0].Report.Run})
 		}
 	}
 	return r
@@ -162,13 +162,10 @@ func (r *Result) runsWith(kind func(note string) bool) (runs int) {
 	return runs
 }
 
-// cell is the figures of one phase at one point, or else the overhead or cost of all its phases.
+// cell is the figures of one phase at one point. It has no phase where it stands for the point's whole runs.
 type cell struct {
-	values []string
-	PooledPhase
-	run      report.Run
-	overhead *collector.PooledOverhead
-	cost     Cost
+	Point
+	collector.Pooled
 }
 
 func (c cell) phase() string { return figures.Group{Phase: c.Phase, Spared: c.Spared}.Name() }
@@ -182,7 +179,17 @@ func (c cell) heading() string { return strings.TrimPrefix(c.phase(), "phase ") 
 func (r *Result) cells() (cells []cell) {
 	for _, point := range r.Points {
 		for _, pooled := range point.Phases {
-			cells = append(cells, cell{values: point.Values, PooledPhase: pooled, run: point.run})
+			cells = append(cells, cell{point, pooled})
+		}
+	}
+	return cells
+}
+
+// wholeRuns has a cell for each point that has some figure.
+func (r *Result) wholeRuns(has func(cell) bool) (cells []cell) {
+	for _, point := range r.Points {
+		if c := (cell{Point: point}); has(c) {
+			cells = append(cells, c)
 		}
 	}
 	return cells

@@ -9,6 +9,7 @@ import (
 
 	"github.com/pcmtnet/pcmtnet/internal/config/figures"
 	"github.com/pcmtnet/pcmtnet/internal/run/collector"
+	"github.com/pcmtnet/pcmtnet/internal/view/table"
 	"github.com/pcmtnet/pcmtnet/node"
 	"github.com/pcmtnet/pcmtnet/report"
 	"github.com/pcmtnet/pcmtnet/scheme"
@@ -28,6 +29,9 @@ type pageState struct {
 	Presets []preset         `json:"presets"`
 	Columns []column         `json:"columns"`
 	Cohorts []cohortRow      `json:"cohorts"`
+	Moments []moment         `json:"moments"`
+	// MoreOverhead ends the sentence on the overhead.
+	MoreOverhead string `json:"more_overhead,omitempty"`
 }
 
 // cohortRow is a region or class in one phase.
@@ -44,6 +48,12 @@ func cohortRows(r *report.Report) []cohortRow {
 		rows = append(rows, cohortRow{c, collector.DetectionRate(c.Light), collector.DetectedShare(c.Light)})
 	}
 	return rows
+}
+
+// moment is a row of the page's times.
+type moment struct {
+	Name    string `json:"name"`
+	Heading string `json:"heading"`
 }
 
 // column is a count in the page's table of phases. Path leads to it in a phase's figures.
@@ -64,7 +74,7 @@ func columnsFor(r *report.Report) (columns []column) {
 		met := slices.ContainsFunc(groups, func(g figures.Group) bool { return count.Of(&g.Figures) > 0 })
 		if count.Applies(kind) && (met || !count.Rare || count.Part == figures.Light) {
 			heading := strings.ToUpper(count.Heading[:1]) + count.Heading[1:]
-			columns = append(columns, column{heading, append(strings.Split(count.Part.Path, "."), count.Name), count.Bytes})
+			columns = append(columns, column{heading, append(strings.Split(count.Part.Path, "."), count.Name), count.Unit == figures.Bytes})
 		}
 	}
 	return columns
@@ -110,6 +120,10 @@ func (s *server) state(w http.ResponseWriter, _ *http.Request) {
 	state.Report = s.Collector.Report()
 	state.Columns, state.Cohorts = columnsFor(state.Report), cohortRows(state.Report)
 	state.Seed, state.Preset = state.Report.Seed, s.presetOf(state.Attack)
+	state.MoreOverhead = table.MoreOverhead(state.Report.Overhead)
+	for _, t := range figures.TimesOf(state.Report.Run) {
+		state.Moments = append(state.Moments, moment{t.Name, t.Heading})
+	}
 	for _, point := range s.series.Points() {
 		state.Blocks = append(state.Blocks, rowOf(point))
 	}
@@ -142,28 +156,26 @@ type blockView struct {
 	Commitments []string `json:"commitments,omitempty"`
 }
 
-// detail finds the block that a request names, or else answers it.
-func (s *server) detail(w http.ResponseWriter, r *http.Request) (collector.Detail, bool) {
-	slot, err := strconv.ParseUint(r.PathValue("slot"), 10, 64)
-	detail, ok := s.series.Detail(slot)
-	if err != nil || !ok {
-		http.Error(w, "no such block is kept; /api/blocks lists those that are", http.StatusNotFound)
-		return detail, false
+// ofBlock answers with a view of the block that a request names.
+func ofBlock[T any](series *collector.Series, view func(collector.Detail) T) http.HandlerFunc {
+	return func(w http.ResponseWriter, r *http.Request) {
+		slot, err := strconv.ParseUint(r.PathValue("slot"), 10, 64)
+		detail, ok := series.Detail(slot)
+		if err != nil || !ok {
+			http.Error(w, "no such block is kept; /api/blocks lists those that are", http.StatusNotFound)
+			return
+		}
+		encode(w, view(detail), "")
 	}
-	return detail, true
 }
 
-func (s *server) block(w http.ResponseWriter, r *http.Request) {
-	detail, ok := s.detail(w, r)
-	if !ok {
-		return
-	}
-	encode(w, blockView{
+func (s *server) block(detail collector.Detail) blockView {
+	return blockView{
 		blockRow: rowOf(collector.Point{Block: detail.Block}),
 		Fault:    detail.Fault, Forecast: detail.Forecast, Disclosing: detail.Disclosing,
 		RefusedLight: len(detail.Refused), StalledOn: detail.StalledOn, Missing: append([]int{}, detail.Missing...),
 		Layers: detail.Picture(s.Layout), Width: s.square.Width, Miscodable: s.miscodable, Commitments: detail.Committed,
-	}, "")
+	}
 }
 
 // groupsView is one block, group by group. It has none on other routes than custody.
@@ -172,10 +184,8 @@ type groupsView struct {
 	Groups []collector.Group `json:"groups"`
 }
 
-func (s *server) groups(w http.ResponseWriter, r *http.Request) {
-	if detail, ok := s.detail(w, r); ok {
-		encode(w, groupsView{rowOf(collector.Point{Block: detail.Block}), append([]collector.Group{}, detail.Groups...)}, "")
-	}
+func groupsOf(detail collector.Detail) groupsView {
+	return groupsView{rowOf(collector.Point{Block: detail.Block}), append([]collector.Group{}, detail.Groups...)}
 }
 
 // square lays out a layer in two dimensions. It has a route of its own, since it takes megabytes and never changes.
