@@ -11,7 +11,7 @@ import (
 
 func (r *recovery) Fetch(from peer.ID, symbols []int, then func()) {
 	routing := &r.n.routing
-	routing.requireSymbols(symbols)
+	symbols = routing.checked(symbols)
 	if r.pulling[from] {
 		routing.spend()
 	} else {

@@ -60,7 +60,7 @@ func (b *routedBlock) After(d time.Duration, f func()) route.Timer {
 func (b *routedBlock) Batch(symbols []int, then func([]int, []byte)) {
 	n, r := b.n, &b.n.routing
 	r.spend()
-	r.requireSymbols(symbols)
+	symbols = r.checked(symbols)
 	asking := b.slot.child(nil)
 	answered := func(reply Reply, err error) {
 		asking.end()

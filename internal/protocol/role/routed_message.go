@@ -39,6 +39,8 @@ type CacheKey struct {
 
 // deliver is the only way from a route's messages to the symbols that a node holds.
 func (n *Node) deliver(in *scope, s *slot, v Verified, then func(Verified, error)) {
+	// The route could otherwise name other symbols once these are verified.
+	v.Symbols = slices.Clone(v.Symbols)
 	n.verify(in, len(v.Symbols), func() (err error) {
 		v, err = n.verifyDelivery(s.header, v)
 		return err

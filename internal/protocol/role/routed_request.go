@@ -52,7 +52,7 @@ func (r *routedRequest) Symbols() []int   { return r.symbols }
 func (r *routedRequest) Open() bool       { return r.x.live() && !r.ending }
 
 func (r *routedRequest) List(symbols []int) {
-	r.n.routing.requireSymbols(symbols)
+	symbols = r.n.routing.checked(symbols)
 	if r.Open() {
 		r.n.routing.require(r.served == 0, "it answers one request with both Send and List")
 		r.ending = true
@@ -62,7 +62,7 @@ func (r *routedRequest) List(symbols []int) {
 
 func (r *routedRequest) Send(part []int) {
 	r.n.routing.spend()
-	r.n.routing.requireSymbols(part)
+	part = r.n.routing.checked(part)
 	if !r.Open() || len(part) == 0 {
 		return
 	}

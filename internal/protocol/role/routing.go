@@ -93,10 +93,12 @@ func (r *routing) refuse(err error) {
 	panic(err)
 }
 
-func (r *routing) requireSymbols(symbols []int) {
+// checked returns a copy of a list of the route's, which it cannot change after the check.
+func (r *routing) checked(symbols []int) []int {
 	if err := sets.CheckList(symbols, scheme.Symbols(r.n.scheme)); err != nil {
 		r.refuse(err)
 	}
+	return slices.Clone(symbols)
 }
 
 // spend counts a call that causes work. A loop of timers would hold virtual time still, and fill the memory in real time.
@@ -184,6 +186,7 @@ func (r *routing) Join(t route.Topics) {
 		r.refuse(fmt.Errorf("%q needs a Count from 1 to %d, a Keep that ascends below it, and Copies of 0 or more", t.Name, mostTopics))
 	}
 	t.Copies = max(1, t.Copies)
+	t.Keep = slices.Clone(t.Keep)
 	if r.role == route.Producer {
 		t.Keep = sets.Upto(t.Count)
 	}

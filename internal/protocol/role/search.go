@@ -50,16 +50,17 @@ func (s *search) Request(from peer.ID, exchange string, parts [][]int, then func
 	r.requireName(exchange)
 	s.slot.routed.noteRequest(from)
 	r.require(len(parts) > 0 && !slices.ContainsFunc(parts, func(part []int) bool { return len(part) == 0 }), "it requests no symbols, or an empty part")
-	for _, part := range parts {
-		r.requireSymbols(part)
+	due := make([][]int, len(parts))
+	for i, part := range parts {
+		due[i] = r.checked(part)
 	}
-	symbols := slices.Concat(parts...)
+	symbols := slices.Concat(due...)
 	slices.Sort(symbols)
-	r.requireSymbols(symbols)
+	r.checked(symbols) // no two parts overlap
 	s.n.ask(s.scope, from, wire.Protocol(exchange), func(x *Exchange) {
 		x.send(symbolsOf(s.slot.header.ID(), symbols), func() {
 			x.mayEnd = true
-			s.receiveParts(x, slices.Clone(parts))
+			s.receiveParts(x, due)
 		})
 	}, func(error) { r.call(then) })
 }

@@ -13,9 +13,6 @@
 //	                                              eighth of the block, whichever is more.
 //	await     light node, full node               Symbols, answered once the block is decoded
 //	offer     light node, full node               Symbols held, Symbols wanted, Batch
-//	slice     full node, producer or full node    On relay: Symbols with a block's id, then the Symbols
-//	                                              that the peer has to give
-//	custody   light node, light or full node      On custody: Symbols, then a Batch for each group
 //	sync      any                                 Inventory, then an Item for each header or proof
 //	                                              lacking, newest first
 //	tell      any                                 One Item, which the receiver gossips if it is news
@@ -25,6 +22,13 @@
 //	                                              the process. A request that is not empty lists, in at
 //	                                              most 512 bytes, the addresses at which its key was
 //	                                              seen.
+//
+// A route names its own exchanges, each of one of three forms:
+//
+//	Form        Example             Messages
+//	A list      slice, on relay     Symbols with a block's id, then the Symbols that the peer lists
+//	A request   custody             Symbols, then a Batch for each part that the peer holds
+//	A message                       One Batch without numbers, whose data is a block's id and the route's data
 //
 // A short or empty Batch is a refusal. A reset stream is not, and is retried.
 package wire
