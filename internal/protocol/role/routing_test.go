@@ -159,9 +159,9 @@ func TestARouteCannotRenameWhatWasVerified(t *testing.T) {
 	light := playScripted(t, scripted{want: func(_ *route.Env, b route.Block, s route.Search) {
 		drawn = s.Missing()
 		symbols := slices.DeleteFunc([]int{0, 1, 2, 3, 4, 5, 6, 7}, func(symbol int) bool { return slices.Contains(drawn, symbol) })[:samples]
+		// The first delivery ends between the job of the second and its end.
+		b.Deliver(nil, nil, func(error) { copy(symbols, drawn) })
 		b.Deliver(symbols, must(newBlock(honest, 1).block.Batch(symbols)), nil)
-		// This rings between the job and its end.
-		b.After(0, func() { copy(symbols, drawn) })
 	}})
 	if got := light.verdict(1); got != "rejected withheld" {
 		t.Errorf("%s, with none of %v verified", got, drawn)
