@@ -67,7 +67,11 @@ func (s *peerDAS) Build(payload []byte) (scheme.Block, error) {
 	if err != nil {
 		return nil, err
 	}
-	return s.memo.build(blobs, s.extend), nil
+	b, err := s.memo.build(blobs, s.extend)
+	if err != nil {
+		return nil, err
+	}
+	return b, nil
 }
 
 type pool struct {

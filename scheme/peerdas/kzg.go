@@ -1,6 +1,7 @@
 package peerdas
 
 import (
+	"cmp"
 	"fmt"
 	"sync"
 
@@ -48,19 +49,19 @@ func (b *block) setBlob(blob int, c *cells, p *proofs) {
 	}
 }
 
-// extend computes the commitments, cells and proofs of blobs that toBlobs has checked.
-func (s *peerDAS) extend(blobs []kzg.Blob) *block {
-	b := s.newBlock()
+// extend computes the commitments, cells and proofs of some blobs.
+func (s *peerDAS) extend(blobs []kzg.Blob) (*block, error) {
+	b, errs := s.newBlock(), make([]error, len(blobs))
 	parallel.Each(len(blobs), blobWork, func(i int) {
 		commitment, err := setUp().BlobToKZGCommitment(&blobs[i], oneCore)
-		must(err)
-		c, p, err := setUp().ComputeCellsAndKZGProofs(&blobs[i], oneCore)
-		must(err)
-		copy(b.root[i*pointSize:], commitment[:])
-		b.setBlob(i, &c, &p)
-		s.memo.keepProofs(commitment, &p)
+		c, p, extending := setUp().ComputeCellsAndKZGProofs(&blobs[i], oneCore)
+		if errs[i] = cmp.Or(err, extending); errs[i] == nil {
+			copy(b.root[i*pointSize:], commitment[:])
+			b.setBlob(i, &c, &p)
+			s.memo.keepProofs(commitment, &p)
+		}
 	})
-	return b
+	return b, cmp.Or(errs...)
 }
 
 // rebuild recovers a whole block from at least half of its columns, all verified.

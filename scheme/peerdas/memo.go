@@ -45,7 +45,7 @@ func newCache[K comparable, V any](size int) *lru.Cache[K, V] {
 	return cache
 }
 
-func (m *memo) build(blobs []kzg.Blob, extend func([]kzg.Blob) *block) *block {
+func (m *memo) build(blobs []kzg.Blob, extend func([]kzg.Blob) (*block, error)) (*block, error) {
 	if m == nil {
 		return extend(blobs)
 	}
@@ -54,12 +54,14 @@ func (m *memo) build(blobs []kzg.Blob, extend func([]kzg.Blob) *block) *block {
 		digest.Write(blobs[i][:])
 	}
 	key := [sha256.Size]byte(digest.Sum(nil))
-	b, known := m.built.Get(key)
-	if !known {
-		b = extend(blobs)
+	if b, known := m.built.Get(key); known {
+		return b, nil
+	}
+	b, err := extend(blobs)
+	if err == nil {
 		m.built.Add(key, b)
 	}
-	return b
+	return b, err
 }
 
 func (m *memo) keepProofs(commitment kzg.KZGCommitment, p *proofs) {
