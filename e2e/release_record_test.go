@@ -12,10 +12,10 @@ import (
 	"testing"
 )
 
-// released holds what the released binaries wrote. See docs/architecture.md.
+// released has a directory for each release, named after its commit, with what its binaries wrote.
 const released = repoRoot + "/testdata/released"
 
-var recordFrom = flag.String("record", "", "write testdata/released anew from the release that is checked out in this `directory`")
+var recordOf = flag.String("record", "", "write the directory in testdata/released for this `commit`")
 
 const quickTiming = "timing: {block_time: 250ms, sample_timeout: 2s, fraud_window: 1s}\nnetwork: {latency: 1ms}\n"
 
@@ -42,7 +42,7 @@ phases: [{name: calm}, {name: miscoded, attacks: [miscode]}]`,
 var (
 	helpPages = []string{
 		"producer", "fullnode", "lightnode", "oraclenode", "ledger", "pcmtnet", "pcmtnet run", "pcmtnet check", "pcmtnet sweep", "pcmtnet sweep merge",
-		"pcmtnet scenarios", "pcmtnet design", "pcmtnet compare", "pcmtnet init", "pcmtnet observe", "pcmtnet health",
+		"pcmtnet scenarios", "pcmtnet design", "pcmtnet compare", "pcmtnet init", "pcmtnet observe", "pcmtnet health", "pcmtnet plot",
 	}
 	routes = []string{"/metrics", "/api/report", "/api/blocks", "/api/nodes", "/api/attack", "/api/phases.csv", "/api/blocks.csv", "/api/nodes.csv"}
 )
@@ -67,7 +67,7 @@ func writeOutputs(w workplace) {
 		w.write(strings.Join(words, "-")+".help", w.must(words[0], append(words[1:], "--help")...))
 	}
 	w.write("design.json", w.must("pcmtnet", "design", "--block-size=20KB", "--json"))
-	w.write("compare.json", w.must("pcmtnet", "compare", "--k=32", "--symbol-size=64", "--json"))
+	w.write("compare.json", w.must("pcmtnet", "compare", "--k=32", "--symbol-size=64", "--json", "--out=compare-saved"))
 	for name, text := range keptScenarios {
 		file := name + ".yaml"
 		w.write(file, []byte(text+"\n"))
@@ -78,6 +78,9 @@ func writeOutputs(w workplace) {
 		w.must("pcmtnet", "sweep", "merge", name+"-shard1", name+"-shard2", "--out", name+"-sweep")
 		w.must("pcmtnet", "init", file, "--dir", name+"-net")
 		w.writeRoutes(name, file)
+	}
+	for _, n := range keptNetworks {
+		n.init(w)
 	}
 	node := w.start("fullnode", anyPort, "--dir=sampled-net", "--producer=")
 	w.writeAnswer("fullnode", node.url(), "/metrics")
@@ -112,29 +115,38 @@ func (w workplace) writeAnswer(name, url, route string) {
 }
 
 func TestRecordARelease(t *testing.T) {
-	if *recordFrom == "" {
-		t.Skip("give -record to replace testdata/released")
+	if *recordOf == "" {
+		t.Skip("give -record to add a release to testdata/released")
 	}
-	bin := t.TempDir()
-	build := exec.Command("go", "build", "-buildvcs=false", "-o", bin, "./cmd/...")
-	build.Dir = *recordFrom
+	checkout, bin := t.TempDir(), t.TempDir()
+	build := exec.Command("sh", "-ec", `git archive "$1" | tar -x -C "$2"; cd "$2"; go build -o "$3" ./cmd/...`, "sh", *recordOf, checkout, bin)
+	build.Dir = repoRoot
 	if out, err := build.CombinedOutput(); err != nil {
 		t.Fatalf("%v\n%s", err, out)
 	}
 
 	w := workplace{t: t, dir: t.TempDir(), bin: bin}
 	writeOutputs(w)
-	w.write("schema.json", workplace{t: t, dir: *recordFrom}.read("scenarios/schema.json"))
+	var packs []func()
+	for _, n := range keptNetworks {
+		packs = append(packs, n.record(w))
+	}
+	w.write("schema.json", workplace{t: t, dir: checkout}.read("scenarios/schema.json"))
 	for line := range strings.Lines(string(w.must("pcmtnet", "scenarios"))) {
 		name, engine := strings.Fields(line)[0], "sim"
 		if bytes.Contains(w.must("pcmtnet", "scenarios", name), []byte("unlinkable: true")) {
 			engine = "model"
+		} else if name == "peerdas" || name == "celestia" {
+			engine = "thin"
 		}
 		var report bytes.Buffer
 		if err := json.Compact(&report, w.must("pcmtnet", "run", name, "--engine", engine, "--json")); err != nil {
 			t.Fatal(err)
 		}
 		w.write(name+".report", append(report.Bytes(), '\n'))
+	}
+	for _, pack := range packs {
+		pack()
 	}
 
 	// Pages and plots are for people, and large. Their names stay.
@@ -146,10 +158,11 @@ func TestRecordARelease(t *testing.T) {
 			}
 		}
 	}
-	if err := os.RemoveAll(released); err != nil {
+	dir := filepath.Join(released, *recordOf)
+	if err := os.RemoveAll(dir); err != nil {
 		t.Fatal(err)
 	}
-	if err := os.CopyFS(released, os.DirFS(w.dir)); err != nil {
+	if err := os.CopyFS(dir, os.DirFS(w.dir)); err != nil {
 		t.Fatal(err)
 	}
 }

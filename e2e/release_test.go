@@ -83,21 +83,43 @@ func mustHaveAll(t *testing.T, where string, got, want []string) {
 	}
 }
 
+// eachRelease runs a subtest in a copy of what each release wrote.
+func eachRelease(t *testing.T, test func(t *testing.T, then workplace)) {
+	releases, err := os.ReadDir(released)
+	if err != nil || len(releases) == 0 {
+		t.Fatalf("no release is kept: %v", err)
+	}
+	for _, release := range releases {
+		t.Run(release.Name(), func(t *testing.T) {
+			then := workplace{t: t, dir: t.TempDir()}
+			if err := os.CopyFS(then.dir, os.DirFS(path.Join(released, release.Name()))); err != nil {
+				t.Fatal(err)
+			}
+			test(t, then)
+		})
+	}
+}
+
 func TestReleasedFlagsFieldsColumnsAndMetricsAreKept(t *testing.T) {
 	t.Parallel()
-	then, now, kept := workplace{t: t, dir: released}, workplace{t: t, dir: t.TempDir()}, 0
-	writeOutputs(now)
-	err := fs.WalkDir(os.DirFS(released), ".", func(file string, entry fs.DirEntry, err error) error {
-		if err == nil && !entry.IsDir() && file != "schema.json" && path.Ext(file) != ".report" {
-			want := namesIn(t, file, then.read(file))
-			mustHaveAll(t, file, namesIn(t, file, now.read(file)), want)
-			kept += len(want)
+	today := t.TempDir()
+	writeOutputs(workplace{t: t, dir: today})
+	eachRelease(t, func(t *testing.T, then workplace) {
+		now := workplace{t: t, dir: today}
+		kept := 0
+		err := fs.WalkDir(os.DirFS(then.dir), ".", func(file string, entry fs.DirEntry, err error) error {
+			onlyRecorded := file == "schema.json" || path.Ext(file) == ".report" || path.Ext(file) == ".zip"
+			if err == nil && !entry.IsDir() && !onlyRecorded {
+				want := namesIn(t, file, then.read(file))
+				mustHaveAll(t, file, namesIn(t, file, now.read(file)), want)
+				kept += len(want)
+			}
+			return err
+		})
+		if err != nil || kept < 1000 {
+			t.Errorf("compared only %d names: %v", kept, err)
 		}
-		return err
 	})
-	if err != nil || kept < 1000 {
-		t.Errorf("compared only %d names: %v", kept, err)
-	}
 }
 
 // keysIn lists a schema's keys with their words and defaults.
@@ -140,11 +162,14 @@ func keysIn(t *testing.T, text []byte) (keys []string) {
 }
 
 func TestReleasedScenarioKeysAreKept(t *testing.T) {
-	want := keysIn(t, workplace{t: t, dir: released}.read("schema.json"))
-	if !slices.Contains(want, `.phases[].attacks[].withhold.pattern: "random"`) {
-		t.Fatalf("the keys were not found: %q", want)
-	}
-	mustHaveAll(t, "the schema", keysIn(t, workplace{t: t, dir: repoRoot}.read("scenarios/schema.json")), want)
+	got := keysIn(t, workplace{t: t, dir: repoRoot}.read("scenarios/schema.json"))
+	eachRelease(t, func(t *testing.T, then workplace) {
+		want := keysIn(t, then.read("schema.json"))
+		if !slices.Contains(want, `.phases[].attacks[].withhold.pattern: "random"`) {
+			t.Fatalf("the keys were not found: %q", want)
+		}
+		mustHaveAll(t, "the schema", got, want)
+	})
 }
 
 // countsIn lists the verdicts and other counts of a stored result.
@@ -166,12 +191,12 @@ func countsIn(t *testing.T, text []byte) (counts []string) {
 	return counts
 }
 
-func TestWhatTheReleaseStoredStillOpens(t *testing.T) {
+func TestWhatTheReleasesSavedStillOpens(t *testing.T) {
 	t.Parallel()
-	w := workplace{t: t, dir: t.TempDir()}
-	if err := os.CopyFS(w.dir, os.DirFS(released)); err != nil {
-		t.Fatal(err)
-	}
+	eachRelease(t, savedResultsOpen)
+}
+
+func savedResultsOpen(t *testing.T, w workplace) {
 	for name := range keptScenarios {
 		same := func(what string, got []byte, file string) {
 			if got, want := countsIn(t, got), countsIn(t, w.read(name+file)); !slices.Equal(got, want) {

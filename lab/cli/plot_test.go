@@ -8,12 +8,14 @@ import (
 	"testing"
 )
 
-// inScratch moves to an empty directory that has copies of some released results.
+const releases = "../../testdata/released/"
+
+// inScratch moves to an empty directory that has copies of some results of the first release.
 func inScratch(t *testing.T, released ...string) {
 	t.Helper()
 	dir := t.TempDir()
 	for _, name := range released {
-		if err := os.CopyFS(filepath.Join(dir, name), os.DirFS("../../testdata/released/"+name)); err != nil {
+		if err := os.CopyFS(filepath.Join(dir, name), os.DirFS(releases+"2ef71d0/"+name)); err != nil {
 			t.Fatal(err)
 		}
 	}
@@ -46,9 +48,25 @@ func write(t *testing.T, path, content string) {
 	}
 }
 
-func TestEveryPlotOfTheReleaseIsDrawnAgain(t *testing.T) {
-	dirs := []string{"sampled-run", "sampled-sweep", "sampled-shard2", "side-chain-run", "side-chain-sweep"}
-	inScratch(t, dirs...)
+func TestEveryPlotOfTheReleasesIsDrawnAgain(t *testing.T) {
+	kept, err := os.ReadDir(releases)
+	if err != nil {
+		t.Fatal(err)
+	}
+	for _, release := range kept {
+		t.Run(release.Name(), func(t *testing.T) {
+			dir := t.TempDir()
+			if err := os.CopyFS(dir, os.DirFS(releases+release.Name())); err != nil {
+				t.Fatal(err)
+			}
+			t.Chdir(dir)
+			drawEveryPlot(t)
+		})
+	}
+}
+
+func drawEveryPlot(t *testing.T) {
+	dirs := []string{"sampled-run", "sampled-sweep", "sampled-shard2", "side-chain-run", "side-chain-sweep", "compare-saved"}
 	for _, dir := range dirs {
 		before := filesIn(dir)
 		for name := range before {

@@ -2,9 +2,7 @@ package engine
 
 import (
 	"encoding/json"
-	"errors"
 	"fmt"
-	"io/fs"
 	"os"
 	"path/filepath"
 	"slices"
@@ -51,35 +49,43 @@ func TestBuiltInScenariosMeetTheirExpectations(t *testing.T) {
 	}
 }
 
-const releasedReports = "../../../testdata/released/"
+// releasedReports matches the directories of all releases.
+const releasedReports = "../../../testdata/released/*/"
+
+// corrected are the scenarios that were put right after a release, so that its verdicts no longer hold.
+var corrected = map[string][]string{"a1d80ee": {"peerdas", "celestia"}}
 
 func TestReleasedScenariosAreStillBuiltIn(t *testing.T) {
 	files, _ := filepath.Glob(releasedReports + "*.report") // the pattern is well formed
 	if len(files) == 0 {
-		t.Fatal("no report of the release is kept")
+		t.Fatal("no report of a release is kept")
 	}
 	for _, file := range files {
 		if name := strings.TrimSuffix(filepath.Base(file), ".report"); !slices.Contains(scenario.BuiltinNames(), name) {
 			t.Errorf("the scenario %s is gone", name)
 		}
+		readWhole(t, file)
 	}
+}
+
+func readWhole(t *testing.T, path string) *report.Report {
+	t.Helper()
+	file, err := os.Open(path)
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer file.Close()
+	var r report.Report
+	decoder := json.NewDecoder(file)
+	decoder.DisallowUnknownFields()
+	if err := decoder.Decode(&r); err != nil {
+		t.Fatalf("a report has lost a field of %s: %v", path, err)
+	}
+	return &r
 }
 
 func mustKeepReleasedVerdicts(t *testing.T, name string, got *report.Report) {
 	t.Helper()
-	file, err := os.Open(releasedReports + name + ".report")
-	if errors.Is(err, fs.ErrNotExist) {
-		return // the scenario is newer
-	} else if err != nil {
-		t.Fatal(err)
-	}
-	defer file.Close()
-	var want report.Report
-	decoder := json.NewDecoder(file)
-	decoder.DisallowUnknownFields()
-	if err := decoder.Decode(&want); err != nil {
-		t.Fatalf("a report has lost a field: %v", err)
-	}
 	verdicts := func(r *report.Report) (lines string) {
 		for _, g := range figures.Groups(r) {
 			g.Light.DownloadBytes = 0 // it depends on timing
@@ -92,7 +98,14 @@ func mustKeepReleasedVerdicts(t *testing.T, name string, got *report.Report) {
 		}
 		return lines
 	}
-	if engine, got, want := got.Engine, verdicts(got), verdicts(&want); got != want {
-		t.Errorf("on %s the verdicts are\n%sand were released as\n%s", engine, got, want)
+	files, _ := filepath.Glob(releasedReports + name + ".report") // none, if the scenario is newer
+	for _, file := range files {
+		release := filepath.Base(filepath.Dir(file))
+		if slices.Contains(corrected[release], name) {
+			continue
+		}
+		if want := verdicts(readWhole(t, file)); verdicts(got) != want {
+			t.Errorf("on %s the verdicts are\n%sand %s gave\n%s", got.Engine, verdicts(got), release, want)
+		}
 	}
 }
