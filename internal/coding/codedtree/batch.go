@@ -1,23 +1,11 @@
 package codedtree
 
 import (
-	"fmt"
 	"slices"
 
+	"github.com/pcmtnet/pcmtnet/internal/coding/sets"
 	"github.com/pcmtnet/pcmtnet/scheme"
 )
-
-func (s *Shape) checkList(symbols []int) error {
-	for i, symbol := range symbols {
-		if symbol < 0 || symbol >= s.symbols {
-			return fmt.Errorf("symbol %d is not in the tree, which has symbols 0 to %d", symbol, s.symbols-1)
-		}
-		if i > 0 && symbol <= symbols[i-1] {
-			return fmt.Errorf("symbol %d follows %d, but a batch's symbols must be strictly ascending", symbol, symbols[i-1])
-		}
-	}
-	return nil
-}
 
 // batchOpening reveals the symbols of a checked list, their paths, and the
 // companions of those in the base layer.
@@ -47,7 +35,7 @@ func (s *Shape) batchOpening(m *scratch, symbols []int) opening {
 // BatchSize implements [scheme.Scheme]. It ignores order, repeats and
 // numbers that name no symbol.
 func (s *Shape) BatchSize(symbols []int) int {
-	if s.checkList(symbols) != nil {
+	if sets.CheckList(symbols, s.symbols) != nil {
 		symbols = slices.DeleteFunc(slices.Compact(slices.Sorted(slices.Values(symbols))), func(symbol int) bool {
 			return symbol < 0 || symbol >= s.symbols
 		})
@@ -59,7 +47,7 @@ func (s *Shape) BatchSize(symbols []int) int {
 
 // readBatch verifies a batch and returns all that it reveals.
 func (s *Shape) readBatch(root []byte, symbols []int, batch []byte, m *scratch) (opening, [][]byte, error) {
-	if err := s.checkList(symbols); err != nil {
+	if err := sets.CheckList(symbols, s.symbols); err != nil {
 		return opening{}, nil, err
 	}
 	o := s.batchOpening(m, symbols)

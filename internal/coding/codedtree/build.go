@@ -5,6 +5,7 @@ import (
 	"fmt"
 
 	"github.com/pcmtnet/pcmtnet/internal/coding/parallel"
+	"github.com/pcmtnet/pcmtnet/internal/coding/sets"
 	"github.com/pcmtnet/pcmtnet/scheme"
 )
 
@@ -104,7 +105,7 @@ func (t *tree) Batch(symbols []int) ([]byte, error) { return t.AppendBatch(nil, 
 
 // AppendBatch is Batch into memory that the caller may reuse.
 func (t *tree) AppendBatch(to []byte, symbols []int) ([]byte, error) {
-	if err := t.shape.checkList(symbols); err != nil {
+	if err := sets.CheckList(symbols, t.shape.symbols); err != nil {
 		return nil, err
 	}
 	m := spareScratch.Get().(*scratch)

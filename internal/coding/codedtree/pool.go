@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"fmt"
 
+	"github.com/pcmtnet/pcmtnet/internal/coding/sets"
 	"github.com/pcmtnet/pcmtnet/scheme"
 )
 
@@ -72,7 +73,7 @@ func (p *pool) Has(symbol int) bool { return p.Symbol(symbol) != nil }
 func (p *pool) Batch(symbols []int) ([]byte, error) { return p.AppendBatch(nil, symbols) }
 
 func (p *pool) AppendBatch(to []byte, symbols []int) ([]byte, error) {
-	if err := p.shape.checkList(symbols); err != nil {
+	if err := sets.CheckList(symbols, p.shape.symbols); err != nil {
 		return nil, err
 	}
 	for _, symbol := range symbols {

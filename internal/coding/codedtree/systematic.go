@@ -25,7 +25,7 @@ func Systematic(g *graph.Graph, k int) (Code, []int32, error) {
 	for _, e := range solved {
 		isData[e.pivot] = false
 	}
-	if free := len(sets.Members(isData)); free < k {
+	if free := sets.Count(isData); free < k {
 		return Code{}, nil, fmt.Errorf("its checks leave only %d symbols free for data", free)
 	}
 	// If some checks follow from others, more than k seeds are free. The surplus is set to zero.
@@ -161,10 +161,8 @@ func pivotSums(g *graph.Graph, steps []graph.Step, solved []equation, isData []b
 	}
 	for _, e := range solved {
 		sum := elimination.Sum{Target: number[e.pivot]}
-		for check := range g.Checks() {
-			if e.leftovers.Has(check) {
-				sum.Sources = append(sum.Sources, temporary(check))
-			}
+		for check := range e.leftovers.Members() {
+			sum.Sources = append(sum.Sources, temporary(check))
 		}
 		sums = append(sums, sum)
 	}

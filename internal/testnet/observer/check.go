@@ -9,6 +9,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/pcmtnet/pcmtnet/internal/coding/sets"
 	"github.com/pcmtnet/pcmtnet/internal/config/registry"
 	"github.com/pcmtnet/pcmtnet/internal/config/strictyaml"
 	"github.com/pcmtnet/pcmtnet/internal/run/collector"
@@ -213,12 +214,8 @@ func (r rules) checkTruth(t *collector.Truth) error {
 }
 
 func checkList(name string, numbers []int, limit int) error {
-	last := -1
-	for _, number := range numbers {
-		if number <= last || number >= limit {
-			return fmt.Errorf("%s: the numbers must ascend from 0 and stay below %d", name, limit)
-		}
-		last = number
+	if sets.CheckList(numbers, limit) != nil {
+		return fmt.Errorf("%s: the numbers must ascend from 0 and stay below %d", name, limit)
 	}
 	return nil
 }
