@@ -2,12 +2,11 @@ package transfer
 
 import (
 	"crypto/ed25519"
-	"runtime"
 	"slices"
-	"sync"
 	"sync/atomic"
 
 	"github.com/pcmtnet/pcmtnet/chain"
+	"github.com/pcmtnet/pcmtnet/internal/coding/parallel"
 )
 
 // Spend is a record with the owner of the coin that it spends.
@@ -26,29 +25,18 @@ func FirstForged(genesis chain.Hash, spends []Spend) (Spend, bool) {
 	return spends[i], true
 }
 
-// firstFailure calls try on all cores and returns the least i below n for which it
-// failed, or n. Indices are handed out in order, so none below a failure is skipped.
+// firstFailure calls try on all cores and returns the least i below n for which it failed, or n.
 func firstFailure(n int, try func(i int) bool) int {
-	var (
-		next    atomic.Int64
-		failed  atomic.Bool
-		workers sync.WaitGroup
-	)
-	failures := slices.Repeat([]int{n}, runtime.GOMAXPROCS(0))
-	for worker := range min(n, len(failures)) {
-		workers.Go(func() {
-			for !failed.Load() {
-				i := int(next.Add(1) - 1)
-				if i >= n {
-					return
-				}
-				if !try(i) {
-					failures[worker] = i
-					failed.Store(true)
-				}
-			}
-		})
-	}
-	workers.Wait()
-	return slices.Min(failures)
+	failed := make([]bool, n+1)
+	failed[n] = true
+	// Nothing above a known failure needs trying.
+	var known atomic.Int64
+	known.Store(int64(n))
+	parallel.Each(n, parallel.MinBytes, func(i int) {
+		if int64(i) < known.Load() && !try(i) {
+			failed[i] = true
+			known.Store(int64(i))
+		}
+	})
+	return slices.Index(failed, true)
 }

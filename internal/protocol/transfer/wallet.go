@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/pcmtnet/pcmtnet/chain"
+	"github.com/pcmtnet/pcmtnet/internal/coding/parallel"
 )
 
 const (
@@ -48,11 +49,10 @@ func (w *Wallet) Coins() []chain.Coin {
 // the genesis, or a Payload of the same count. Their memos hold the slot.
 func (w *Wallet) Payload(c *chain.Chain, height, slot uint64, count int) []byte {
 	payload := make([]byte, max(count, 0)*Size)
-	firstFailure(len(payload)/Size, func(i int) bool {
+	parallel.Each(len(payload)/Size, parallel.MinBytes, func(i int) {
 		at := Position{height, uint32(i)}
 		input := laneInput(at, count)
 		copy(payload[i*Size:], New(c.ID(), w.key(input), input, w.coin(at), slot)[:])
-		return true
 	})
 	return payload
 }
