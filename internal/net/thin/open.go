@@ -18,7 +18,7 @@ const (
 	acceptBytes = 3*frameOverhead + multistreamHeader
 )
 
-// NewStream opens a stream without a protocol, which the peer resets unless its network has a handler.
+// NewStream opens a stream without a protocol, which the peer resets.
 func (c *conn) NewStream(context.Context) (network.Stream, error) {
 	s, err := c.open("", nil)
 	if err != nil {
@@ -124,11 +124,8 @@ func (o *opening) Arrive() {
 }
 
 func (o *opening) serve() {
-	s, h := o.to, o.to.conn.host
-	id, handle := h.mux.find(o.proposals)
-	if o.proposals == nil {
-		handle = h.swarm.fallbackHandler()
-	}
+	s := o.to
+	id, handle := s.conn.host.mux.find(o.proposals)
 	if handle == nil {
 		s.reset(network.ErrReset, multistream.ErrNotSupported[protocol.ID]{Protos: o.proposals})
 		return

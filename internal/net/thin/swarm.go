@@ -25,8 +25,6 @@ type swarm struct {
 	byPeer map[peer.ID][]*conn
 	// notifiees is replaced, never changed.
 	notifiees []network.Notifiee
-	// fallback takes the streams that have no protocol.
-	fallback network.StreamHandler
 }
 
 // admit has shut close a connection that begins its handshake.
@@ -178,17 +176,8 @@ func (s *swarm) StopNotify(n network.Notifiee) {
 	s.notifiees = slices.DeleteFunc(slices.Clone(s.notifiees), func(other network.Notifiee) bool { return other == n })
 }
 
-func (s *swarm) SetStreamHandler(handler network.StreamHandler) {
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	s.fallback = handler
-}
-
-func (s *swarm) fallbackHandler() network.StreamHandler {
-	s.mu.RLock()
-	defer s.mu.RUnlock()
-	return s.fallback
-}
+// SetStreamHandler has nothing to hand over, since a stream comes with its protocol or is reset.
+func (*swarm) SetStreamHandler(network.StreamHandler) {}
 
 func (*swarm) Listen(...ma.Multiaddr) error {
 	return errors.New("a thin host listens at its own address only")
