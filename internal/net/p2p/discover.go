@@ -205,11 +205,7 @@ func probe(ctx context.Context, h host.Host, addr multiaddr.Multiaddr) (peer.ID,
 		return "", fmt.Errorf("this host cannot dial %s", addr)
 	}
 	// A fresh name each time, since connections are limited by peer.
-	key, _, err := ed25519.GenerateKey(nil)
-	if err != nil {
-		return "", err
-	}
-	nobody, err := peerid.Of(key)
+	nobody, err := peerid.Of(peerid.NewKey().Public().(ed25519.PublicKey))
 	if err != nil {
 		return "", err
 	}

@@ -10,6 +10,12 @@ import (
 	"github.com/libp2p/go-libp2p/core/peer"
 )
 
+// NewKey returns a random key.
+func NewKey() ed25519.PrivateKey {
+	_, key, _ := ed25519.GenerateKey(nil) // the system's generator never fails
+	return key
+}
+
 // Of returns the peer ID of the host that has this key.
 func Of(key ed25519.PublicKey) (peer.ID, error) {
 	public, err := crypto.UnmarshalEd25519PublicKey(key)

@@ -12,7 +12,7 @@ func Sleep(ctx context.Context, d time.Duration) bool {
 	return Until(ctx, nil, d)
 }
 
-// Until waits for a channel to close, for at most d. It reports whether the context still holds.
+// Until waits to receive from a channel, for at most d. It reports whether the context still holds.
 func Until(ctx context.Context, done <-chan struct{}, d time.Duration) bool {
 	timer := time.NewTimer(d)
 	defer timer.Stop()

@@ -120,11 +120,9 @@ func (f *Flags) Run(cmd *cobra.Command, role Role) (err error) {
 }
 
 // identify gives the node its key and name, and a sender under that name.
-func (d *daemon) identify() (err error) {
+func (d *daemon) identify() error {
 	if d.role.Key == nil {
-		if _, d.role.Key, err = ed25519.GenerateKey(nil); err != nil {
-			return err
-		}
+		d.role.Key = peerid.NewKey()
 	}
 	id, err := peerid.Of(d.role.Key.Public().(ed25519.PublicKey))
 	if err != nil {
@@ -242,13 +240,9 @@ func (d *daemon) reveal(truth collector.Truth) {
 }
 
 func (d *daemon) newHost() (host.Host, error) {
-	_, key, err := ed25519.GenerateKey(nil)
-	if err != nil {
-		return nil, err
-	}
 	var listen []multiaddr.Multiaddr
 	for _, addr := range d.listen.List {
 		listen = append(listen, multiaddr.Join(addr[:1], multiaddr.StringCast("/tcp/0")))
 	}
-	return p2p.NewTCP(p2p.Config{Key: key, Peers: d.maxPeers, Logger: d.log}, multiaddr.Unique(listen)...)
+	return p2p.NewTCP(p2p.Config{Key: peerid.NewKey(), Peers: d.maxPeers, Logger: d.log}, multiaddr.Unique(listen)...)
 }

@@ -18,6 +18,7 @@ import (
 
 	"github.com/pcmtnet/pcmtnet/internal/net/p2p"
 	"github.com/pcmtnet/pcmtnet/internal/net/peerid"
+	"github.com/pcmtnet/pcmtnet/internal/net/wait"
 	"github.com/pcmtnet/pcmtnet/internal/protocol/wire"
 	"github.com/pcmtnet/pcmtnet/node"
 	"github.com/pcmtnet/pcmtnet/report"
@@ -101,13 +102,7 @@ func (f *finder) run(ctx context.Context, setPeers func(node.Peers)) {
 	for _, p := range f.places {
 		searching.Go(func() { f.follow(ctx, p, changed) })
 	}
-	for len(f.places) > 0 {
-		select {
-		case <-ctx.Done():
-			return
-		case <-changed:
-		case <-time.After(lookTime):
-		}
+	for len(f.places) > 0 && wait.Until(ctx, changed, lookTime) {
 		setPeers(f.peers())
 	}
 }
@@ -141,10 +136,8 @@ func (f *finder) follow(ctx context.Context, p *place, changed chan<- struct{}) 
 // rest waits for a pause, or until a link breaks. It reports whether the context still holds.
 func (f *finder) rest(ctx context.Context, found []peer.AddrInfo, pause time.Duration) bool {
 	for ; pause > 0; pause -= lookTime {
-		select {
-		case <-ctx.Done():
+		if !wait.Sleep(ctx, lookTime) {
 			return false
-		case <-time.After(lookTime):
 		}
 		if slices.ContainsFunc(found, func(info peer.AddrInfo) bool { return !f.linked(info.ID) }) {
 			break

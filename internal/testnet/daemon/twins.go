@@ -2,7 +2,6 @@ package daemon
 
 import (
 	"context"
-	"crypto/ed25519"
 	"crypto/rand"
 	"errors"
 	"fmt"
@@ -22,6 +21,7 @@ import (
 	"go.uber.org/zap"
 
 	"github.com/pcmtnet/pcmtnet/internal/net/p2p"
+	"github.com/pcmtnet/pcmtnet/internal/net/peerid"
 )
 
 const (
@@ -53,15 +53,15 @@ type twinWatch struct {
 	log     *zap.Logger
 	process processID
 	probes  event.Subscription
-	wake    chan struct{}
+	checks  sync.WaitGroup
 
 	mu sync.Mutex
 	// sightings are the addresses at which each peer was lately probed.
 	sightings map[peer.ID][]sighting
-	due       map[peer.ID]bool
-	checking  map[peer.ID]bool
-	warned    map[peer.ID]bool // in this remindTime
-	reported  bool             // likewise, by a peer
+	// due has the peers that are being checked, and is true for those that need it once more.
+	due      map[peer.ID]bool
+	warned   map[peer.ID]bool // in this remindTime
+	reported bool             // likewise, by a peer
 }
 
 type sighting struct {
@@ -91,8 +91,8 @@ func newTwinWatch(h host.Host, log *zap.Logger) (*twinWatch, error) {
 		return nil, err
 	}
 	w := &twinWatch{
-		host: h, log: log, probes: probes, wake: make(chan struct{}, 1),
-		sightings: map[peer.ID][]sighting{}, due: map[peer.ID]bool{}, checking: map[peer.ID]bool{}, warned: map[peer.ID]bool{},
+		host: h, log: log, probes: probes,
+		sightings: map[peer.ID][]sighting{}, due: map[peer.ID]bool{}, warned: map[peer.ID]bool{},
 	}
 	_, _ = rand.Read(w.process[:]) // never fails
 	h.SetStreamHandler(processProtocol, w.answer)
@@ -100,36 +100,30 @@ func newTwinWatch(h host.Host, log *zap.Logger) (*twinWatch, error) {
 }
 
 func (w *twinWatch) run(ctx context.Context) {
-	var checks sync.WaitGroup
-	defer checks.Wait()
+	defer w.checks.Wait()
 	defer w.probes.Close()
-	notify := &network.NotifyBundle{ConnectedF: func(_ network.Network, conn network.Conn) { w.suspect(conn.RemotePeer()) }}
+	notify := &network.NotifyBundle{ConnectedF: func(_ network.Network, conn network.Conn) { w.suspect(ctx, conn.RemotePeer()) }}
 	w.host.Network().Notify(notify)
 	defer w.host.Network().StopNotify(notify)
 	remind := time.NewTicker(remindTime)
 	defer remind.Stop()
-	w.startOver()
+	w.startOver(ctx)
 	for {
 		select {
 		case <-ctx.Done():
 			return
 		case <-remind.C:
-			w.startOver()
+			w.startOver(ctx)
 		case e := <-w.probes.Out():
-			w.sighted(e.(p2p.Probed))
-		case <-w.wake:
-			for _, id := range w.takeDue() {
-				checks.Go(func() {
-					defer w.checked(id)
-					w.check(ctx, id)
-				})
-			}
+			probed := e.(p2p.Probed)
+			w.sighted(probed)
+			w.suspect(ctx, probed.ID)
 		}
 	}
 }
 
 // startOver lets the twins that are still there be warned of again.
-func (w *twinWatch) startOver() {
+func (w *twinWatch) startOver(ctx context.Context) {
 	w.mu.Lock()
 	clear(w.warned)
 	w.reported = false
@@ -141,55 +135,41 @@ func (w *twinWatch) startOver() {
 	}
 	w.mu.Unlock()
 	for _, id := range w.host.Network().Peers() {
-		w.suspect(id)
+		w.suspect(ctx, id)
 	}
 }
 
 func (w *twinWatch) sighted(p p2p.Probed) {
 	w.mu.Lock()
+	defer w.mu.Unlock()
 	if !slices.ContainsFunc(w.sightings[p.ID], func(s sighting) bool { return s.addr.Equal(p.Addr) }) {
 		w.sightings[p.ID] = append(w.sightings[p.ID], sighting{addr: p.Addr, at: time.Now()})
 	}
-	w.mu.Unlock()
-	w.suspect(p.ID)
 }
 
-// suspect has a peer checked soon. It never waits.
-func (w *twinWatch) suspect(id peer.ID) {
+// suspect has a peer checked soon, by one goroutine at a time. It never waits.
+func (w *twinWatch) suspect(ctx context.Context, id peer.ID) {
 	w.mu.Lock()
 	defer w.mu.Unlock()
+	if _, checking := w.due[id]; !checking {
+		w.checks.Go(func() {
+			for w.takeDue(id) {
+				w.check(ctx, id)
+			}
+		})
+	}
 	w.due[id] = true
-	w.rouse()
 }
 
-func (w *twinWatch) rouse() {
-	select {
-	case w.wake <- struct{}{}:
-	default:
-	}
-}
-
-// takeDue keeps to one check of a peer at a time.
-func (w *twinWatch) takeDue() (ids []peer.ID) {
+func (w *twinWatch) takeDue(id peer.ID) bool {
 	w.mu.Lock()
 	defer w.mu.Unlock()
-	for id := range w.due {
-		if w.checking[id] {
-			continue
-		}
-		if delete(w.due, id); !w.warned[id] {
-			w.checking[id] = true
-			ids = append(ids, id)
-		}
+	if !w.due[id] || w.warned[id] {
+		delete(w.due, id)
+		return false
 	}
-	return ids
-}
-
-func (w *twinWatch) checked(id peer.ID) {
-	w.mu.Lock()
-	defer w.mu.Unlock()
-	delete(w.checking, id)
-	w.rouse()
+	w.due[id] = false
+	return true
 }
 
 // check sends nothing unless the peer was met in two places.
@@ -242,11 +222,7 @@ func (w *twinWatch) takeUnvisited(id peer.ID, conns []network.Conn) (addrs []mul
 // visit connects a new host to addr. The node's own would dial neither its own
 // id nor a peer that it is linked to, and must not gain a link by a check.
 func visit(ctx context.Context, id peer.ID, addr multiaddr.Multiaddr) (host.Host, error) {
-	_, key, err := ed25519.GenerateKey(nil)
-	if err != nil {
-		return nil, err
-	}
-	visitor, err := p2p.NewTCP(p2p.Config{Key: key})
+	visitor, err := p2p.NewTCP(p2p.Config{Key: peerid.NewKey()})
 	if err != nil {
 		return nil, err
 	}
