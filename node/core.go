@@ -11,6 +11,7 @@ import (
 	"github.com/libp2p/go-libp2p/core/host"
 	"go.uber.org/zap"
 
+	"github.com/pcmtnet/pcmtnet/internal/protocol/event"
 	"github.com/pcmtnet/pcmtnet/internal/protocol/role"
 	"github.com/pcmtnet/pcmtnet/internal/protocol/routes"
 	"github.com/pcmtnet/pcmtnet/internal/protocol/wire"
@@ -218,9 +219,9 @@ func (d driver) Run(j *role.Job) (stopper role.Stopper) {
 	return stopper
 }
 
-func (d driver) Emit(e Event) {
+func (d driver) Emit(e event.Event) {
 	if d.onEvent != nil {
-		d.onEvent(e)
+		d.onEvent(eventOf(e))
 	}
 }
 

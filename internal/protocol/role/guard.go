@@ -11,8 +11,8 @@ import (
 	"golang.org/x/time/rate"
 
 	"github.com/pcmtnet/pcmtnet/chain"
+	"github.com/pcmtnet/pcmtnet/internal/protocol/event"
 	"github.com/pcmtnet/pcmtnet/internal/protocol/wire"
-	"github.com/pcmtnet/pcmtnet/node/event"
 	"github.com/pcmtnet/pcmtnet/scheme"
 )
 

@@ -9,7 +9,7 @@ import (
 	"time"
 
 	"github.com/pcmtnet/pcmtnet/chain"
-	"github.com/pcmtnet/pcmtnet/node/event"
+	"github.com/pcmtnet/pcmtnet/internal/protocol/event"
 )
 
 var (

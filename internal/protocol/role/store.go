@@ -7,7 +7,7 @@ import (
 	"google.golang.org/protobuf/proto"
 
 	"github.com/pcmtnet/pcmtnet/fraudproof"
-	"github.com/pcmtnet/pcmtnet/node/event"
+	"github.com/pcmtnet/pcmtnet/internal/protocol/event"
 )
 
 // Store is node.Store. Only Start and jobs call it.

@@ -1,10 +1,9 @@
-// Package event is what nodes tell of their work. Package node has the same names for all of it.
-package event
+package node
 
 import (
 	"time"
 
-	"github.com/pcmtnet/pcmtnet/fraudproof"
+	"github.com/pcmtnet/pcmtnet/internal/protocol/event"
 )
 
 // Event is something that a node saw or concluded. A restarted node repeats its
@@ -41,12 +40,12 @@ type EventKind string
 
 // The kinds of event.
 const (
-	HeaderSeen  EventKind = "header"
-	Sampled     EventKind = "sampled"   // sampling ended, well or not
-	Dispersed   EventKind = "dispersed" // all shares of a block are sent, or given up
-	Kept        EventKind = "kept"      // on the route custody, the wait for a node's groups has ended
-	Judged      EventKind = "verdict"
-	PeerDropped EventKind = "peer-dropped"
+	HeaderSeen  = EventKind(event.HeaderSeen)
+	Sampled     = EventKind(event.Sampled)   // sampling ended, well or not
+	Dispersed   = EventKind(event.Dispersed) // all shares of a block are sent, or given up
+	Kept        = EventKind(event.Kept)      // on a route with groups, the wait for a node's groups has ended
+	Judged      = EventKind(event.Judged)
+	PeerDropped = EventKind(event.PeerDropped)
 )
 
 // Verdict is a node's word on a slot.
@@ -54,20 +53,20 @@ type Verdict string
 
 // The verdicts of light nodes, of full nodes, of an oracle node, and of a ledger.
 const (
-	Accepted Verdict = "accepted"
-	Rejected Verdict = "rejected"
+	Accepted = Verdict(event.Accepted)
+	Rejected = Verdict(event.Rejected)
 
-	Stalled Verdict = "stalled"
+	Stalled = Verdict(event.Stalled)
 	// Unchecked is a decoded block whose transfers cite an ancestor that is not to be had.
-	Unchecked Verdict = "unchecked"
-	Decoded   Verdict = "decoded"
-	Fraud     Verdict = "fraud"
+	Unchecked = Verdict(event.Unchecked)
+	Decoded   = Verdict(event.Decoded)
+	Fraud     = Verdict(event.Fraud)
 
-	Voted Verdict = "voted"
+	Voted = Verdict(event.Voted)
 
-	Refused   Verdict = "refused"
-	Committed Verdict = "committed"
-	Revoked   Verdict = "revoked"
+	Refused   = Verdict(event.Refused)
+	Committed = Verdict(event.Committed)
+	Revoked   = Verdict(event.Revoked)
 )
 
 // Reason is why a block was rejected or found fraudulent.
@@ -75,46 +74,26 @@ type Reason string
 
 // The reasons, strongest first.
 const (
-	IncorrectCoding    = Reason(fraudproof.IncorrectCoding)
-	InvalidTransaction = Reason(fraudproof.InvalidTransaction)
-	Equivocation       = Reason(fraudproof.Equivocation)
+	IncorrectCoding    = Reason(event.IncorrectCoding)
+	InvalidTransaction = Reason(event.InvalidTransaction)
+	Equivocation       = Reason(event.Equivocation)
 
-	Withheld Reason = "withheld"
+	Withheld = Reason(event.Withheld)
 )
 
 // Overrides reports whether this verdict replaces an earlier one of the same node
 // and slot. Verdicts only ever get stronger, so their order of arrival plays no part.
 // A stall overrides one on an earlier layer.
-func (e Event) Overrides(earlier Event) bool {
-	if e.Verdict == Stalled && earlier.Verdict == Stalled {
-		return e.Layer > earlier.Layer
-	}
-	return e.strength() > earlier.strength()
+func (e Event) Overrides(earlier Event) bool { return e.ranked().Overrides(earlier.ranked()) }
+
+func (e Event) ranked() event.Event {
+	return event.Event{Verdict: event.Verdict(e.Verdict), Reason: event.Reason(e.Reason), Layer: e.Layer}
 }
 
-func (e Event) strength() uint32 {
-	switch e.Verdict {
-	case Accepted, Stalled, Voted, Refused:
-		return 1
-	case Unchecked:
-		return 2
-	case Decoded, Committed:
-		return 3
-	case Rejected, Fraud, Revoked:
-		return 4 + e.Reason.Rank()
+// eventOf gives a machine's event the type that this package has released.
+func eventOf(e event.Event) Event {
+	return Event{
+		Kind: EventKind(e.Kind), Slot: e.Slot, At: e.At, Verdict: Verdict(e.Verdict), Reason: Reason(e.Reason), Layer: e.Layer, SHA256: e.SHA256,
+		Positions: e.Positions, Missing: e.Missing, Bytes: e.Bytes, Groups: e.Groups, Rebuilt: e.Rebuilt, Peer: e.Peer,
 	}
-	return 0
-}
-
-// Rank orders proofs, and is 0 for a reason that has none.
-func (r Reason) Rank() uint32 {
-	switch r {
-	case IncorrectCoding:
-		return 3
-	case InvalidTransaction:
-		return 2
-	case Equivocation:
-		return 1
-	}
-	return 0
 }
