@@ -303,7 +303,7 @@ func (l *life) Close(x *role.Exchange, reset bool) {
 
 func (l *life) Publish(topic role.Topic, data []byte) {
 	l.say("publish %s", l.net.describeGossip(topic, data))
-	l.seen[fmt.Sprint(topic, data)] = true
+	l.seen[fmt.Sprint(topic, " ", string(data))] = true
 	l.forward(topic, data, "")
 }
 
@@ -348,7 +348,7 @@ func (l *life) takeGossip(from *member, topic role.Topic, data []byte) {
 			admitted = m.AdmitRouted(from.id, 1)
 		}
 	}))
-	if key := fmt.Sprint(topic, data); admitted && (!l.seen[key] || l.net.chance(l.net.chaos.repeat)) {
+	if key := fmt.Sprint(topic, " ", string(data)); admitted && (!l.seen[key] || l.net.chance(l.net.chaos.repeat)) {
 		l.seen[key] = true
 		l.step(from.name+" gossips "+l.net.describeGossip(topic, data), &role.Gossip{From: from.id, Topic: topic, Data: data})
 	}

@@ -65,9 +65,8 @@ func (p *Producer) Sign(proposal Proposal, then func(*chain.Header, error)) {
 func (p *Producer) Announce(header *chain.Header) {
 	p.Driver.Publish(Headers, header.Bytes())
 	if s := p.table.byBlock[header.ID()]; s != nil && s.server != nil {
-		// Each announcement may send all of it anew.
 		if s.routed != nil {
-			clear(s.routed.sent)
+			s.routed.repeats++
 		}
 		p.inRoute(s, route.Handler.Have)
 	}

@@ -26,6 +26,8 @@ type routedBlock struct {
 	sent       map[destination]int
 	asked      map[peer.ID]int
 	askedSince time.Time
+	// repeats counts the producer's further announcements, each of which may send all of it anew.
+	repeats int
 }
 
 type destination struct {
@@ -64,7 +66,9 @@ func (b *routedBlock) Batch(symbols []int, then func([]int, []byte)) {
 	asking := b.slot.child(nil)
 	answered := func(reply Reply, err error) {
 		asking.end()
-		if err != nil {
+		// An attack's server may give anything, and the route is not to be blamed for that.
+		_, strayed := wire.Subset(wire.Pack(reply.Symbols), symbols)
+		if err != nil || strayed != nil || len(reply.Batch) == 0 || len(reply.Batch) > len(reply.Symbols)*n.scheme.MaxSampleSize() {
 			reply = Reply{}
 		}
 		r.call(func() { then(reply.Symbols, reply.Batch) })
@@ -93,7 +97,7 @@ func (b *routedBlock) frame(kind route.Kind, to destination, data []byte) []byte
 		b.sent = map[destination]int{}
 	}
 	b.sent[to]++
-	if b.sent[to] > kind.PerBlock {
+	if b.sent[to] > kind.PerBlock*(1+b.repeats) {
 		r.refuse(fmt.Errorf("it floods: for one block it sends %q more often than its PerBlock of %d", kind.Name, kind.PerBlock))
 	}
 	return wire.PackRouted(b.slot.header.ID(), data)

@@ -34,7 +34,7 @@ type routing struct {
 	kinds     map[string]route.Kind
 	exchanges []route.Exchange
 
-	// calls counts those that it has made since a moment, with no block or message to cause them.
+	// calls counts those that it has made since a moment, with no block, message or lull to cause them.
 	calls      int
 	callsSince time.Time
 }
@@ -108,7 +108,7 @@ func (r *routing) spend() {
 	}
 	r.calls++
 	if most := 1<<16 + 8*scheme.Symbols(r.n.scheme); r.calls > most {
-		r.refuse(fmt.Errorf("it floods: it made more than %d calls within a block time, with no block or message to cause them", most))
+		r.refuse(fmt.Errorf("it floods: it made more than %d calls within a block time, with no block, message or lull to cause them", most))
 	}
 }
 

@@ -1,6 +1,7 @@
 package role_test
 
 import (
+	"context"
 	"errors"
 	"slices"
 	"strings"
@@ -8,6 +9,7 @@ import (
 	"time"
 
 	"github.com/pcmtnet/pcmtnet/chain"
+	"github.com/pcmtnet/pcmtnet/internal/protocol/role"
 	"github.com/pcmtnet/pcmtnet/route"
 )
 
@@ -84,7 +86,7 @@ func TestARouteThatBreaksARuleStopsItsNodeByName(t *testing.T) {
 				b.Publish(0, []byte{1})
 			}
 		},
-		"with no block or message to cause them": func(_ *route.Env, _ route.Block, s route.Search) {
+		"calls within a block time": func(_ *route.Env, _ route.Block, s route.Search) {
 			var again func()
 			again = func() { s.After(0, again) }
 			again()
@@ -165,5 +167,36 @@ func TestARouteCannotRenameWhatWasVerified(t *testing.T) {
 	}})
 	if got := light.verdict(1); got != "rejected withheld" {
 		t.Errorf("%s, with none of %v verified", got, drawn)
+	}
+}
+
+type serverFunc func(role.Request) role.Reply
+
+func (f serverFunc) Answer(_ context.Context, r role.Request) (role.Reply, error) { return f(r), nil }
+
+func TestAnOddProducerDoesNotGetItsRouteBlamed(t *testing.T) {
+	block := newBlock(honest, 1)
+	for name, server := range map[string]role.Server{
+		"honest":        block,
+		"no bytes":      serverFunc(func(r role.Request) role.Reply { return role.Reply{Symbols: r.Symbols} }),
+		"far too many":  serverFunc(func(r role.Request) role.Reply { return role.Reply{Symbols: r.Symbols, Batch: make([]byte, 1<<20)} }),
+		"other symbols": serverFunc(func(role.Request) role.Reply { return role.Reply{Symbols: []int{-1}, Batch: []byte{1}} }),
+	} {
+		n := newNetwork(t, 1, chain.Subnets, 0)
+		for _, line := range []string{"start producer", "start full1 dials producer", "run 3s"} {
+			n.play(strings.Fields(line))
+		}
+		producer := n.member("producer")
+		p := producer.life.role.(*role.Producer)
+		producer.life.step("sign", role.Call(func() {
+			p.Sign(role.Proposal{Slot: 1, PayloadLength: 3, Root: block.block.Root(), Server: server}, func(header *chain.Header, _ error) {
+				p.Announce(header)
+				p.Announce(header)
+			})
+		}))
+		n.run(10 * time.Second)
+		if got := n.member("full1").verdict(1); producer.failure != nil || (got == "decoded") != (name == "honest") {
+			t.Errorf("%s: the producer failed with %v, and the full node says %q", name, producer.failure, got)
+		}
 	}
 }

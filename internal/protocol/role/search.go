@@ -34,6 +34,9 @@ func (s *search) Promise(pending func() bool) { s.pending = pending }
 
 func (s *search) tellLull(lull route.Lull) {
 	if s.onLull != nil {
+		// Lulls come at the node's own pace, and peers can cause many.
+		s.n.routing.excuse()
+		clear(s.slot.routed.asked)
 		s.n.routing.call(func() { s.onLull(lull) })
 	}
 }
