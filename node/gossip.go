@@ -138,13 +138,20 @@ func (n *core) validate(from peer.ID, topic role.Topic, m *pubsub.Message) pubsu
 		return pubsub.ValidationAccept
 	}
 	g, settled := &role.Gossip{From: from, Topic: topic, Data: m.Data}, make(chan role.Validation, 1)
-	n.spawn(n.stepOn(func() role.Input {
+	tasks := n.stepOn(func() role.Input {
 		if n.ctx.Err() != nil {
 			return nil
 		}
 		n.gossip.settling[g] = settled
 		return g
-	}))
+	})
+	// The one task of a header or proof is its check, which this goroutine would only wait for.
+	if topic < 0 && len(tasks) == 1 {
+		n.give(tasks[0]())
+		n.running.Done()
+	} else {
+		n.spawn(tasks)
+	}
 	validation := role.Ignore
 	select {
 	case validation = <-settled:

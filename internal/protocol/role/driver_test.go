@@ -65,7 +65,7 @@ func (l *life) give(input string, in role.Input) {
 }
 
 // routine timers would bury the others.
-var routine = []string{"look for a pause", "look at gossip", "look at the links", "give up", "watch a link", "wait for a sync", "break a tie"}
+var routine = []string{"begin a round", "look for a pause", "look at gossip", "look at the links", "give up", "watch a link", "wait for a sync", "break a tie"}
 
 func (l *life) SetTimer(t *role.Timer) role.Stopper {
 	if !slices.Contains(routine, t.Name) {

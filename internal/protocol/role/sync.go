@@ -61,9 +61,13 @@ func (n *Node) noteNews(from origin) {
 	}
 }
 
+// requestSync takes a timer, so that links which come up in one instant are asked in one round.
 func (n *Node) requestSync() {
-	n.syncer.wanted = true
-	n.soon(n.life, n.syncIfDue)
+	s := &n.syncer
+	if !s.wanted && !s.running {
+		n.after(n.life, "begin a round", 0, n.syncIfDue)
+	}
+	s.wanted = true
 }
 
 // unsettle notes that gossip may have been missed, and may be for a moment yet, and asks at once.
