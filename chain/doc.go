@@ -59,15 +59,16 @@
 //	                       payloads are transfers; with none,
 //	                       they are opaque bytes.
 //	oracle                 The committee of a side chain.
-//	route                  relay or custody; left out for the  not beside oracle
-//	                       direct route.
+//	route                  relay, custody or an extension's;   not beside oracle
+//	                       left out for the direct route.
+//	route_keys             That route's keys, as JSON text.
 //	custody                groups, per_node and copies. The    up to 1,024 groups, and no more than base
 //	                       route custody needs it, and the     symbols
 //	                       strategy custody takes its groups
 //	                       from it.
 //
-// Only ask_after, coins, oracle, route and custody may be left out. A key that is unknown, repeated
-// or in the wrong case is an error, and so are null and a file over 1 MiB.
+// Only ask_after, coins, oracle, route, route_keys and custody may be left out. A key that is unknown,
+// repeated or in the wrong case is an error, and so are null and a file over 1 MiB.
 //
 // The genesis ID hashes the values, so "2s" and "2000ms" give the same one:
 //
@@ -77,8 +78,8 @@
 // Numbers take 8 bytes and keys 32. Text is led by its length. Times are in nanoseconds, start since
 // 1970, and rate is an IEEE 754 double. An optional section is hashed last, led by its name and only
 // if present, so a genesis without it keeps its ID. A scheme's keys come after oracle in that way, as
-// text, then shares as its name alone, framing as a number, route as text, custody as its three
-// numbers and ask_after as a number.
+// text, then shares as its name alone, framing as a number, route and route_keys as text, custody
+// as its three numbers and ask_after as a number.
 //
 // # The genesis of a side chain
 //

@@ -51,6 +51,8 @@ type Genesis struct {
 	Oracle *Oracle
 	// Route is how symbols travel otherwise.
 	Route Route
+	// RouteKeys are its keys as JSON, if it has any.
+	RouteKeys string
 	// Custody is set if light nodes keep groups of symbols, or sample them.
 	Custody *Custody
 }
@@ -91,6 +93,7 @@ func (g Genesis) validate() error {
 		g.checkShares(),
 		g.Oracle.validate(g.Producer),
 		g.validateRoute(),
+		g.Custody.validate(),
 	)
 	if err != nil {
 		return fmt.Errorf("genesis: %w", err)
@@ -101,7 +104,7 @@ func (g Genesis) validate() error {
 func checkShape(s scheme.Spec) error {
 	return cmp.Or(
 		checkName("shape.scheme", s.Scheme),
-		checkKeys(s.Keys),
+		checkKeys("shape.keys", s.Keys),
 		checkRange("shape.k", s.K, 1, maxK),
 		checkRange("shape.rate", s.Rate, 0, 1),
 		checkRange("shape.q", s.Q, 0, maxK),
@@ -118,9 +121,9 @@ func (g Genesis) checkShares() error {
 	return nil
 }
 
-func checkKeys(keys string) error {
+func checkKeys(field, keys string) error {
 	if !utf8.ValidString(keys) {
-		return fmt.Errorf("shape.keys: %.40q is not UTF-8", keys)
+		return fmt.Errorf("%s: %.40q is not UTF-8", field, keys)
 	}
 	return nil
 }

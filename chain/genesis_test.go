@@ -79,7 +79,7 @@ func TestEveryValueIsInTheIDAndTheFile(t *testing.T) {
 	seen := map[chain.Hash]bool{chainOf(genesis()).ID(): true}
 	genesis := func() chain.Genesis {
 		g := genesis()
-		g.Custody = &chain.Custody{Groups: 8, PerNode: 2, Copies: 2}
+		g.Route, g.Custody = "dht", &chain.Custody{Groups: 8, PerNode: 2, Copies: 2}
 		return g
 	}
 	seen[chainOf(genesis()).ID()] = true
@@ -141,8 +141,8 @@ var badGenesisEdits = []struct{ old, edited, want string }{
 	{`"2s"`, `"0s"`, "timing.block_time: 0s is not between"},
 	{`"6s"`, `"9000h"`, "timing.sample_timeout"},
 	{`"4.5s"`, `"-1s"`, "timing.fraud_window"},
-	{`"history": 64`, `"history": 64, "route": "dht"`, `route: "dht" is unknown`},
-	{`"history": 64`, `"history": 64, "route": "custody"`, "custody: is missing"},
+	{`"history": 64`, `"history": 64, "route": "d\nht"`, `route: "d\nht" is not a name`},
+	{`"history": 64`, `"history": 64, "route_keys": "{}"`, "route_keys: there is no route"},
 	{`"history": 64`, `"history": 64, "custody": {"groups": 4, "per_node": 5, "copies": 1}`, "custody.per_node: 5 is not between 1 and 4"},
 	{`"history": 64`, `"history": 64, "custody": {"groups": 4, "per_node": 1}`, `key "copies" is missing`},
 	{`"history": 64`, `"history": 0`, "history: 0 is not between"},

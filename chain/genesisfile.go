@@ -21,17 +21,18 @@ const (
 // An optional section is a pointer to a struct with omitempty; it also takes a line
 // in Marshal, ParseGenesis, validate, clone and id.
 type genesisFile struct {
-	Format   int         `json:"format"`
-	Network  string      `json:"network"`
-	Start    instant     `json:"start"`
-	Producer hexKey      `json:"producer"`
-	Shape    scheme.Spec `json:"shape"`
-	Timing   timingFile  `json:"timing"`
-	History  int         `json:"history"`
-	Coins    []coinFile  `json:"coins,omitempty"`
-	Oracle   *oracleFile `json:"oracle,omitempty"`
-	Route    Route       `json:"route,omitempty"`
-	Custody  *Custody    `json:"custody,omitempty"`
+	Format    int         `json:"format"`
+	Network   string      `json:"network"`
+	Start     instant     `json:"start"`
+	Producer  hexKey      `json:"producer"`
+	Shape     scheme.Spec `json:"shape"`
+	Timing    timingFile  `json:"timing"`
+	History   int         `json:"history"`
+	Coins     []coinFile  `json:"coins,omitempty"`
+	Oracle    *oracleFile `json:"oracle,omitempty"`
+	Route     Route       `json:"route,omitempty"`
+	RouteKeys string      `json:"route_keys,omitempty"`
+	Custody   *Custody    `json:"custody,omitempty"`
 }
 
 type timingFile struct {
@@ -60,16 +61,17 @@ func (g Genesis) Marshal() ([]byte, error) {
 		return nil, err
 	}
 	file := genesisFile{
-		Format:   genesisFormat,
-		Network:  g.Network,
-		Start:    instant(g.Start),
-		Producer: hexKey(g.Producer),
-		Shape:    g.Shape,
-		Timing:   g.Timing.file(),
-		History:  g.History,
-		Oracle:   g.Oracle.file(),
-		Route:    g.Route,
-		Custody:  g.Custody,
+		Format:    genesisFormat,
+		Network:   g.Network,
+		Start:     instant(g.Start),
+		Producer:  hexKey(g.Producer),
+		Shape:     g.Shape,
+		Timing:    g.Timing.file(),
+		History:   g.History,
+		Oracle:    g.Oracle.file(),
+		Route:     g.Route,
+		RouteKeys: g.RouteKeys,
+		Custody:   g.Custody,
 	}
 	for _, coin := range g.Coins {
 		file.Coins = append(file.Coins, coinFile{hexKey(coin.Owner), coin.Amount})
@@ -89,15 +91,16 @@ func ParseGenesis(text []byte) (Genesis, error) {
 		return Genesis{}, fmt.Errorf("genesis: %w", err)
 	}
 	g := Genesis{
-		Network:  file.Network,
-		Start:    time.Time(file.Start).UTC(),
-		Producer: []byte(file.Producer),
-		Shape:    file.Shape,
-		Timing:   file.Timing.timing(),
-		History:  file.History,
-		Oracle:   file.Oracle.oracle(),
-		Route:    file.Route,
-		Custody:  file.Custody,
+		Network:   file.Network,
+		Start:     time.Time(file.Start).UTC(),
+		Producer:  []byte(file.Producer),
+		Shape:     file.Shape,
+		Timing:    file.Timing.timing(),
+		History:   file.History,
+		Oracle:    file.Oracle.oracle(),
+		Route:     file.Route,
+		RouteKeys: file.RouteKeys,
+		Custody:   file.Custody,
 	}
 	for _, coin := range file.Coins {
 		g.Coins = append(g.Coins, Coin{[]byte(coin.Owner), coin.Amount})

@@ -6,10 +6,10 @@ import (
 	"fmt"
 )
 
-// Route is how the symbols of a block travel to light nodes.
+// Route names how the symbols of a block travel to light nodes. A program may know more than these.
 type Route string
 
-// The routes.
+// The built-in routes.
 const (
 	// Direct has every node ask the producer.
 	Direct Route = ""
@@ -33,19 +33,24 @@ type Custody struct {
 
 func (g Genesis) validateRoute() error {
 	switch {
-	case g.Route != Direct && g.Route != Relay && g.Route != Subnets:
-		return fmt.Errorf("route: %.40q is unknown; write %q or %q, or leave it out", g.Route, Relay, Subnets)
-	case g.Route != Direct && g.Oracle != nil:
+	case g.Route == "" && g.RouteKeys != "":
+		return errors.New("route_keys: there is no route to take them; name one, or leave them out")
+	case g.Route == "":
+		return nil
+	case g.Oracle != nil:
 		return errors.New("route: a side chain's symbols travel through its oracle; leave one of them out")
-	case g.Custody == nil && g.Route == Subnets:
-		return errors.New("custody: is missing, and the route needs it")
-	case g.Custody == nil:
+	}
+	return cmp.Or(checkName("route", string(g.Route)), checkKeys("route_keys", g.RouteKeys))
+}
+
+func (c *Custody) validate() error {
+	if c == nil {
 		return nil
 	}
 	return cmp.Or(
-		checkRange("custody.groups", g.Custody.Groups, 1, MaxGroups),
-		checkRange("custody.per_node", g.Custody.PerNode, 1, g.Custody.Groups),
-		checkRange("custody.copies", g.Custody.Copies, 1, MaxGroups),
+		checkRange("custody.groups", c.Groups, 1, MaxGroups),
+		checkRange("custody.per_node", c.PerNode, 1, c.Groups),
+		checkRange("custody.copies", c.Copies, 1, MaxGroups),
 	)
 }
 
@@ -58,8 +63,11 @@ func (c *Custody) fits(positions int) error {
 }
 
 func (g Genesis) appendRoute(b []byte) []byte {
-	if g.Route != Direct {
+	if g.Route != "" {
 		b = appendText(appendText(b, "route"), string(g.Route))
+	}
+	if g.RouteKeys != "" {
+		b = appendText(appendText(b, "route_keys"), g.RouteKeys)
 	}
 	if c := g.Custody; c != nil {
 		b = appendNumbers(appendText(b, "custody"), c.Groups, c.PerNode, c.Copies)
