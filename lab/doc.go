@@ -1,4 +1,4 @@
-// Package lab runs scenarios from Go, and adds your own schemes, attacks and sampling strategies.
+// Package lab runs scenarios from Go, and adds your own schemes, attacks, sampling strategies and routes.
 //
 // # Keys
 //
@@ -21,4 +21,5 @@
 // time. But an extension may not wait on the network, on a channel or WaitGroup that was made
 // outside the run, or on a mutex whose holder sleeps: the clock would stop, and the run end with an error.
 // Goroutines that it starts must end with the run, and a panic in one ends the process.
+// A route may not sleep or start goroutines at all: see package route.
 package lab

@@ -10,15 +10,16 @@ import (
 	"github.com/pcmtnet/pcmtnet/internal/run/attacks"
 	"github.com/pcmtnet/pcmtnet/internal/run/engine"
 	"github.com/pcmtnet/pcmtnet/report"
+	"github.com/pcmtnet/pcmtnet/route"
 	"github.com/pcmtnet/pcmtnet/sampling"
 	"github.com/pcmtnet/pcmtnet/scheme"
 )
 
-// Lab is the built-in schemes, attacks and strategies, and those that were added.
+// Lab is the built-in schemes, attacks, strategies and routes, and those that were added.
 // Make one with [New]. It is safe for concurrent use.
 type Lab registry.Registry
 
-// Extension is a scheme, attack or strategy under its name: up to 40 lower-case letters, digits, _ and -.
+// Extension is a scheme, attack, strategy or route under its name: up to 40 lower-case letters, digits, _ and -.
 type Extension struct{ entry registry.Entry }
 
 // New returns a lab with these extensions. It refuses a name that is taken, and keys that no scenario could give.
@@ -44,6 +45,11 @@ func Attack[K attack.Attack](key string) Extension { return Extension{attacks.En
 // Strategy adds a way to sample, which a scenario chooses with sampling: {strategy: key}, or {strategy: {key: {keys}}}.
 func Strategy[K sampling.Strategy](key string) Extension {
 	return Extension{registry.NewEntry[K](registry.Strategies, key)}
+}
+
+// Route adds a way to spread symbols, which a scenario chooses with route: name, or route: {name: {keys}}.
+func Route[K route.Route](name string) Extension {
+	return Extension{registry.NewEntry[K](registry.Routes, name)}
 }
 
 // Scenario is a scenario that a lab has read. It can be run any number of times, also at once.

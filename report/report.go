@@ -31,7 +31,7 @@ type Run struct {
 	Tolerate int `json:"tolerate,omitempty"`
 	// Decoder is that of the full nodes. It is empty for peeling.
 	Decoder string `json:"decoder,omitempty"`
-	// Route is how symbols travel. It is empty for direct.
+	// Route is how symbols travel, with its keys. It is empty for direct.
 	Route   string     `json:"route,omitempty"`
 	Custody *Custody   `json:"custody,omitempty"`
 	Compute *Compute   `json:"compute,omitempty"`
@@ -42,7 +42,7 @@ type Run struct {
 	Extensions []Extension `json:"extensions,omitempty"`
 }
 
-// Extension is a scheme, attack or strategy that is not built in, and the module that it comes from.
+// Extension is a scheme, attack, strategy or route that is not built in, and the module that it comes from.
 type Extension struct {
 	Kind    string `json:"kind"`
 	Name    string `json:"name"`

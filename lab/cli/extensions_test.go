@@ -12,6 +12,7 @@ import (
 	"github.com/pcmtnet/pcmtnet/internal/config/registry"
 	"github.com/pcmtnet/pcmtnet/internal/text/command"
 	"github.com/pcmtnet/pcmtnet/lab"
+	"github.com/pcmtnet/pcmtnet/route/relay"
 	"github.com/pcmtnet/pcmtnet/scheme"
 	"github.com/pcmtnet/pcmtnet/scheme/rs2d"
 )
@@ -44,9 +45,15 @@ func (f first) Apply(e *attack.Effects) error {
 	return nil
 }
 
+// tuned is the route relay with a key.
+type tuned struct {
+	relay.Route
+	Level int `default:"1" min:"1" doc:"How finely it is tuned."`
+}
+
 func runExtended(t *testing.T, args ...string) (status int, output string) {
 	t.Helper()
-	l, err := lab.New(lab.Scheme("wide", wide), lab.Attack[first]("first"),
+	l, err := lab.New(lab.Scheme("wide", wide), lab.Attack[first]("first"), lab.Route[tuned]("tuned"),
 		lab.Scheme("broken", func(scheme.Spec, struct{}) (scheme.Scheme, error) { panic("oops") }))
 	if err != nil {
 		t.Fatal(err)
@@ -73,6 +80,10 @@ func TestCommandsTakeExtensions(t *testing.T) {
 		{[]string{"compare", "--k=16", "--symbol-size=64"}, 1, `the scheme "broken" failed`},
 		{[]string{"schema"}, 0, `"description": "Hide the first symbols."`},
 		{[]string{"schema"}, 0, `"description": "Bytes added to each symbol."`},
+		{[]string{"schema"}, 0, `"description": "How finely it is tuned."`},
+		{[]string{"run", "withhold", "--engine=thin", "--set=nodes.light=2", "--set=phases=[{}]", "--set=route=tuned"}, 0, `route {tuned: {"level":1}}`},
+		{[]string{"sweep", "withhold", "--engine=thin", "--set=nodes.light=2", "--set=phases=[{}]", "--vary=route.tuned.level=1,2", "--json"}, 0, `{tuned: {\"level\":2}}`},
+		{[]string{"sweep", "withhold", "--engine=thin", "--vary=route.tuned.level=0,1"}, 2, "--vary route.tuned.level=0: route.tuned.level: must be at least 1"},
 		{[]string{"sweep", "withhold", "--engine=model", "--set=phases=[{attacks: [first]}]", "--vary=phases.0.attacks.first.symbols=0,1"}, 2,
 			"--vary phases.0.attacks.first.symbols=0: phases[0].attacks[0].first.symbols: must be at least 1"},
 	} {

@@ -1,8 +1,11 @@
 package registry
 
 import (
+	"cmp"
+	"reflect"
 	"strings"
 
+	"github.com/pcmtnet/pcmtnet/internal/protocol/routes"
 	"github.com/pcmtnet/pcmtnet/sampling"
 	"github.com/pcmtnet/pcmtnet/scheme"
 	"github.com/pcmtnet/pcmtnet/scheme/celestia"
@@ -31,7 +34,7 @@ func builtin() []Entry {
 	// Its groups are the network's, so it has no keys.
 	custody := NewEntry[struct{}](Strategies, Custody)
 	custody.doc = "Take the node's own groups: public, and the same for every block."
-	return []Entry{
+	all := []Entry{
 		plain(Default, "polar tree", polar.NewPruned, "The polar tree with pruned graphs: the paper's PrPCMT."),
 		plain("pcmt", "unpruned polar tree", polar.NewUnpruned, "The same codes with their whole graphs."),
 		plain("pcmt-naive", "naive polar tree", polar.NewNaive, "Polar codes with naive freezing."),
@@ -43,6 +46,10 @@ func builtin() []Entry {
 		uniform,
 		custody,
 	}
+	for _, r := range routes.All {
+		all = append(all, Entry{kind: Routes, name: cmp.Or(string(r.Name), routes.Default), doc: r.Doc, keys: reflect.TypeOf(r.Route)})
+	}
+	return all
 }
 
 // plain is a scheme without keys of its own.

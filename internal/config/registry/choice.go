@@ -14,7 +14,7 @@ import (
 	"github.com/pcmtnet/pcmtnet/scheme"
 )
 
-// Choice is a scheme or a strategy as it is written: a word, or {name: {keys}}.
+// Choice is a scheme, strategy or route as it is written: a word, or {name: {keys}}.
 type Choice struct{ strictyaml.Open }
 
 // Name is empty for the zero Choice.
@@ -69,13 +69,19 @@ func (Scheme) Unknown(name string, known []string) error {
 type Strategy struct{ Choice }
 
 // Unknown implements strictyaml.Vocabulary.
-func (Strategy) Unknown(name string, known []string) error {
-	return fmt.Errorf("unknown strategy %.40q; %s", name, words.Suggest(name, known, "write "+words.Or(known)))
+func (Strategy) Unknown(name string, known []string) error { return unknown(Strategies, name, known) }
+
+func unknown(kind Kind, name string, known []string) error {
+	return fmt.Errorf("unknown %s %.40q; %s", kind, name, words.Suggest(name, known, "write "+words.Or(known)))
 }
 
-// Sections gives the keys of Scheme and Strategy.
+// Sections gives the keys of Scheme, Strategy and Route.
 func (r *Registry) Sections() strictyaml.Sections {
-	return strictyaml.Sections{reflect.TypeFor[Scheme](): r.Section(Schemes), reflect.TypeFor[Strategy](): r.Section(Strategies)}
+	return strictyaml.Sections{
+		reflect.TypeFor[Scheme]():   r.Section(Schemes),
+		reflect.TypeFor[Strategy](): r.Section(Strategies),
+		reflect.TypeFor[Route]():    r.Section(Routes),
+	}
 }
 
 // ParseScheme reads a scheme as a scenario has it. Source names where the text comes from.
@@ -91,8 +97,8 @@ func (r *Registry) NewScheme(spec scheme.Spec) (scheme.Scheme, error) {
 	if !ok {
 		return nil, &keyed.Error{Key: "scheme", Err: Scheme{}.Unknown(spec.Scheme, r.Names(Schemes))}
 	}
-	keys := reflect.New(e.keys).Interface()
-	if err := strictyaml.Read("the keys of "+e.name, []byte(cmp.Or(spec.Keys, "{}")), nil, keys); err != nil {
+	keys, err := e.readKeys(spec.Keys)
+	if err != nil {
 		return nil, &keyed.Error{Key: "scheme", Err: err}
 	}
 	if spec.Keys = canonical(keys); !e.foreign {

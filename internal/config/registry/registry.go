@@ -1,4 +1,4 @@
-// Package registry finds schemes, strategies and attacks by name. A Registry is a
+// Package registry finds schemes, strategies, routes and attacks by name. A Registry is a
 // value that is handed down, so programs with different extensions can share a process.
 package registry
 
@@ -28,10 +28,11 @@ type Kind string
 const (
 	Schemes    Kind = "scheme"
 	Strategies Kind = "strategy"
+	Routes     Kind = "route"
 	Attacks    Kind = "attack"
 )
 
-// Entry is a scheme, strategy or attack under its name.
+// Entry is a scheme, strategy, route or attack under its name.
 type Entry struct {
 	kind      Kind
 	name, doc string
@@ -46,7 +47,7 @@ type Entry struct {
 	foreign bool
 }
 
-// NewEntry describes a strategy or an attack, whose type K is its keys.
+// NewEntry describes a strategy, a route or an attack, whose type K is its keys.
 func NewEntry[K any](kind Kind, name string) Entry {
 	keys := reflect.TypeFor[K]()
 	if keys.Kind() == reflect.Pointer {
@@ -81,7 +82,7 @@ type Registry struct {
 	parent  *Registry
 }
 
-// Builtin returns the built-in schemes and strategies, with the attacks given.
+// Builtin returns the built-in schemes, strategies and routes, with the attacks given.
 func Builtin(attacks ...Entry) *Registry {
 	r := &Registry{entries: slices.Concat(builtin(), attacks)}
 	for i := range r.entries {
@@ -96,6 +97,12 @@ func (e *Entry) findDoc() {
 	}
 }
 
+// readKeys returns a pointer to the keys that a genesis gives as text.
+func (e Entry) readKeys(text string) (any, error) {
+	keys := reflect.New(e.keys).Interface()
+	return keys, strictyaml.Read("the keys of "+e.name, []byte(cmp.Or(text, "{}")), nil, keys)
+}
+
 func (e Entry) hasFormat() bool {
 	return reflect.PointerTo(e.keys).Implements(reflect.TypeFor[scheme.Format]())
 }
@@ -108,7 +115,7 @@ func (r *Registry) With(extensions ...Entry) (*Registry, error) {
 	with := r.Fork()
 	for _, e := range extensions {
 		if e.keys == nil {
-			return nil, errors.New("an extension is empty; make it with Scheme, Attack or Strategy")
+			return nil, errors.New("an extension is empty; make it with Scheme, Attack, Strategy or Route")
 		}
 		err := with.admit(e)
 		if err == nil {

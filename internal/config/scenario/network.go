@@ -48,7 +48,7 @@ type Class struct {
 type Topology struct {
 	FullLinks  int  `default:"2" min:"0" max:"10_000" doc:"Full nodes that each light node dials; all of them if there are fewer."`
 	LightLinks int  `default:"2" min:"0" max:"10_000" doc:"Other light nodes that each light node dials."`
-	GroupLinks *int `min:"0" max:"100" doc:"On the route custody: other keepers of each of its groups that a light node is linked to. By default, 3."`
+	GroupLinks *int `min:"0" max:"100" doc:"On a route with groups: other keepers of each of its groups that a light node is linked to. By default, what the route asks for, which is 3 on custody."`
 }
 
 // LinkOf returns the link of a role's nodes: producer, full, light or oracle. The class is

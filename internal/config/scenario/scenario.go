@@ -20,21 +20,21 @@ import (
 // Scenario is a checked file with its defaults filled in. A pointer is nil, and
 // a field that says so is zero, where the file leaves the choice to the run.
 type Scenario struct {
-	Name        string   `doc:"What reports call the scenario. By default, the file's name without its extension."`
-	Description string   `unit:"text" doc:"What the scenario shows."`
-	Seed        *uint64  `min:"0" max:"18446744073709551615" doc:"Fixes every random choice. By default, one is drawn and printed."`
-	Tree        Tree     `doc:"The coding scheme and its shape."`
-	Decoder     string   `enum:"peeling,elimination" doc:"How full nodes recover missing symbols. By default, peeling. Elimination stands far more random loss, and is for the polar schemes and lcmt."`
-	Payload     Payload  `doc:"What blocks hold."`
-	Nodes       Nodes    `doc:"The honest nodes, besides the producer."`
-	Sampling    Sampling `doc:"How light nodes draw."`
-	Route       string   `enum:"direct,relay,custody" doc:"How symbols travel: from the producer, through full nodes, or by gossip among the nodes that keep them. By default, direct."`
-	Custody     Custody  `doc:"The groups of symbols that light nodes keep, for the route and the strategy custody."`
-	Oracle      *Oracle  `doc:"Makes the network a side chain, whose blocks oracle nodes vouch for in place of light nodes."`
-	Timing      Timing   `doc:"The protocol's deadlines. Those left out are chosen to suit the network."`
-	Network     Network  `doc:"The links between nodes."`
-	Compute     Compute  `doc:"The virtual time that building, decoding and verifying take. By default, none."`
-	Phases      []Phase  `is:"required,nonempty" doc:"Stretches of blocks, played in order."`
+	Name        string         `doc:"What reports call the scenario. By default, the file's name without its extension."`
+	Description string         `unit:"text" doc:"What the scenario shows."`
+	Seed        *uint64        `min:"0" max:"18446744073709551615" doc:"Fixes every random choice. By default, one is drawn and printed."`
+	Tree        Tree           `doc:"The coding scheme and its shape."`
+	Decoder     string         `enum:"peeling,elimination" doc:"How full nodes recover missing symbols. By default, peeling. Elimination stands far more random loss, and is for the polar schemes and lcmt."`
+	Payload     Payload        `doc:"What blocks hold."`
+	Nodes       Nodes          `doc:"The honest nodes, besides the producer."`
+	Sampling    Sampling       `doc:"How light nodes draw."`
+	Route       registry.Route `is:"word" doc:"How symbols travel: a word, or {name: {keys}} for one that has keys. By default, direct."`
+	Custody     Custody        `doc:"The groups of symbols that light nodes keep, for the route and the strategy custody."`
+	Oracle      *Oracle        `doc:"Makes the network a side chain, whose blocks oracle nodes vouch for in place of light nodes."`
+	Timing      Timing         `doc:"The protocol's deadlines. Those left out are chosen to suit the network."`
+	Network     Network        `doc:"The links between nodes."`
+	Compute     Compute        `doc:"The virtual time that building, decoding and verifying take. By default, none."`
+	Phases      []Phase        `is:"required,nonempty" doc:"Stretches of blocks, played in order."`
 
 	source   *strictyaml.Document
 	registry *registry.Registry

@@ -2,7 +2,7 @@ package attacks
 
 import (
 	"context"
-	"errors"
+	"fmt"
 	"time"
 
 	"github.com/libp2p/go-libp2p/core/network"
@@ -30,8 +30,8 @@ func (a Accomplices) Apply(e *attack.Effects) error {
 	if err := needs(e, report.LightNode); err != nil {
 		return err
 	}
-	if all(e).Plan().Route.Unsampled() == nil {
-		return errors.New("on the route direct, light nodes ask the producer itself; use route: relay or custody")
+	if r := all(e).Plan().Route; r.Links.Producer {
+		return fmt.Errorf("on the route %s, light nodes ask the producer itself; use route: relay or custody", r.Name)
 	}
 	all(e).AddAccomplices(a.Nodes, answerAsProducer)
 	return needsReach(e)

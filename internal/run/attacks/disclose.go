@@ -31,7 +31,7 @@ func (d Disclose) String() string {
 // Apply implements attack.Attack.
 func (d Disclose) Apply(e *attack.Effects) error {
 	all(e).Disclose(effects.Disclose{To: *cmp.Or(d.To, new(int)), Adaptive: d.To == nil})
-	return all(e).Plan().Route.Unsampled()
+	return all(e).Plan().Unsampled()
 }
 
 // CheckAgainst implements scenario.Fitted.

@@ -4,7 +4,6 @@ import (
 	"errors"
 
 	"github.com/pcmtnet/pcmtnet/attack"
-	"github.com/pcmtnet/pcmtnet/report"
 )
 
 // Equivocate signs two blocks for one slot.
@@ -18,7 +17,7 @@ func (Equivocate) Doc() string {
 // Apply implements attack.Attack.
 func (Equivocate) Apply(e *attack.Effects) error {
 	switch p := all(e).Plan(); {
-	case p.Route.Publisher() == report.Ledger:
+	case p.SideChain():
 		return errors.New("a side chain's ledger takes one header per slot, so there are no halves to show two to")
 	case p.PayloadBytes == 0:
 		return errors.New("two blocks cannot differ while the payload is empty")

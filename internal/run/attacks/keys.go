@@ -5,7 +5,6 @@ import (
 	"fmt"
 
 	"github.com/pcmtnet/pcmtnet/attack"
-	"github.com/pcmtnet/pcmtnet/chain"
 	"github.com/pcmtnet/pcmtnet/internal/run/effects"
 	"github.com/pcmtnet/pcmtnet/internal/text/keyed"
 	"github.com/pcmtnet/pcmtnet/internal/text/words"
@@ -17,19 +16,19 @@ import (
 func all(e *attack.Effects) *effects.Effects { return (*effects.Effects)(e) }
 
 // needs refuses an attack on nodes that the network does not have.
-func needs(e *attack.Effects, role report.Role) error { return all(e).Plan().Route.Lacks(role) }
+func needs(e *attack.Effects, role report.Role) error { return all(e).Plan().Lacks(role) }
 
 // needsReach refuses a dishonest node that works only by its links to light nodes, where it cannot find any.
 func needsReach(e *attack.Effects) error {
-	if p := all(e).Plan(); p.Setting.Processes && p.Route.Name() != chain.Direct {
-		return fmt.Errorf("on the route %s, a producer that runs as a process knows no light node to link its nodes to; play it with pcmtnet run", p.Route.Name())
+	if p := all(e).Plan(); p.Setting.Processes && !p.Route.Links.Producer {
+		return fmt.Errorf("on the route %s, a producer that runs as a process knows no light node to link its nodes to; play it with pcmtnet run", p.Route.Name)
 	}
 	return nil
 }
 
 // needsAudience refuses a key that tells light nodes from full nodes, where only one kind asks the producer.
 func needsAudience(e *attack.Effects, key string, a effects.Audience) error {
-	if err := all(e).Plan().Route.Unsampled(); err != nil && a != effects.Everyone {
+	if err := all(e).Plan().Unsampled(); err != nil && a != effects.Everyone {
 		return &keyed.Error{Key: key, Err: err}
 	}
 	return nil

@@ -12,6 +12,7 @@ import (
 	"time"
 
 	"github.com/pcmtnet/pcmtnet/chain"
+	"github.com/pcmtnet/pcmtnet/internal/config/registry"
 	"github.com/pcmtnet/pcmtnet/internal/config/scenario"
 	"github.com/pcmtnet/pcmtnet/node"
 	"github.com/pcmtnet/pcmtnet/report"
@@ -29,6 +30,7 @@ type Config struct {
 	History      int
 	// Sampling is the scenario's draw, for the bound on recovery.
 	Sampling sampling.Plan
+	Route    registry.Routing
 	// Custody is the groups that light nodes keep or sample, if they do.
 	Custody sampling.Custody
 	Places  Places

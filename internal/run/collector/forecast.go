@@ -45,7 +45,7 @@ func (m *missSum) add(other missSum) {
 }
 
 func forecast(truth *Truth, t *Tally) forecastSum {
-	if truth.Forecast == "" {
+	if truth.Forecast == "" || truth.NoForecast != "" {
 		return forecastSum{Unknown: true, Why: truth.NoForecast}
 	}
 	f := forecastSum{Deviations: t.Deviations}

@@ -6,13 +6,13 @@ import (
 
 	"github.com/libp2p/go-libp2p/core/peer"
 
-	"github.com/pcmtnet/pcmtnet/chain"
 	"github.com/pcmtnet/pcmtnet/internal/coding/sets"
+	"github.com/pcmtnet/pcmtnet/internal/config/registry"
 	"github.com/pcmtnet/pcmtnet/internal/net/peerid"
 	"github.com/pcmtnet/pcmtnet/report"
 )
 
-// GroupState is what became of a group on the route custody.
+// GroupState is what became of a group on a route with keepers.
 type GroupState string
 
 // The states.
@@ -41,9 +41,12 @@ type Group struct {
 // IDOf returns the ID of a Member.
 func IDOf(id peer.ID) string { return fmt.Sprintf("%x", peerid.NodeID(id)) }
 
-// groups describes each group of a block. It returns nil on other routes than custody.
+// Route is the one that the network uses.
+func (c *Collector) Route() registry.Routing { return c.cfg.Route }
+
+// groups describes each group of a block. It returns nil on a route without keepers.
 func (c *Collector) groups(t *openBlock) []Group {
-	if chain.Route(c.cfg.Run.Route) != chain.Subnets || t.witnesses == nil {
+	if c.cfg.Route.Links.Keepers == 0 || t.witnesses == nil {
 		return t.groups
 	}
 	custody := c.cfg.Custody

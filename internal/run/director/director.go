@@ -15,6 +15,7 @@ import (
 
 	"github.com/pcmtnet/pcmtnet/chain"
 	"github.com/pcmtnet/pcmtnet/internal/config/scenario"
+	"github.com/pcmtnet/pcmtnet/internal/net/peerid"
 	"github.com/pcmtnet/pcmtnet/internal/net/wait"
 	"github.com/pcmtnet/pcmtnet/internal/protocol/transfer"
 	"github.com/pcmtnet/pcmtnet/internal/run/attacks"
@@ -43,7 +44,6 @@ type Config struct {
 type Director struct {
 	Config
 	wallet *transfer.Wallet
-	route  route
 	briber effects.Producer
 
 	// These belong to Play.
@@ -71,9 +71,14 @@ func New(cfg Config) (*Director, error) {
 	}
 	d := &Director{Config: cfg, wallet: plan.Wallet(cfg.Key)}
 	d.briber = effects.Producer{Plan: d.Plan, Host: d.Host, Key: d.Key, Logger: d.Logger}
-	var err error
-	if d.route, err = d.chooseRoute(); err != nil {
-		return nil, err
+	if o := d.Chain.SharedGenesis().Oracle; o != nil {
+		for _, key := range o.Nodes {
+			id, err := peerid.Of(key)
+			if err != nil {
+				return nil, err
+			}
+			d.briber.OracleNodes = append(d.briber.OracleNodes, id)
+		}
 	}
 	return d, d.resume()
 }
@@ -233,7 +238,7 @@ func (d *Director) produce(ctx context.Context, e *effects.Effects, block plan.S
 	if !block.Spared {
 		d.rogues.act(header)
 	}
-	stands, err := d.route.publish(ctx, e, header, blocks)
+	stands, err := d.publish(ctx, e, header, blocks)
 	if stands && err == nil {
 		d.advance(e, header)
 	}

@@ -1,6 +1,8 @@
 package director
 
 import (
+	"crypto/sha256"
+	"fmt"
 	"time"
 
 	"github.com/pcmtnet/pcmtnet/chain"
@@ -25,7 +27,9 @@ func (d *Director) make(e *effects.Effects, parent *chain.Header, announced time
 	if err != nil {
 		return m, err
 	}
-	m.digest = d.route.digest(payload)
+	if d.Plan.SideChain() {
+		m.digest = fmt.Sprintf("%x", sha256.Sum256(payload))
+	}
 	_, equivocates := e.Equivocates()
 	if m.proposal, err = d.propose(e, parent, announced, payload); err != nil || !equivocates {
 		return m, err

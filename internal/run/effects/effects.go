@@ -140,7 +140,7 @@ func (e *Effects) Target() ([]int, error) {
 // Hide keeps symbols from full nodes, and from everyone else unless it is for full nodes alone.
 func (e *Effects) Hide(from Audience, symbols []int) {
 	if e.hides = true; from == FullNodes {
-		e.fromFull, e.err = true, cmp.Or(e.err, e.plan.Route.Unsampled())
+		e.fromFull, e.err = true, cmp.Or(e.err, e.plan.Unsampled())
 	}
 	for _, symbol := range symbols {
 		if symbol < 0 || symbol >= len(e.hidden) {

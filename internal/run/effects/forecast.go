@@ -37,7 +37,7 @@ func (e *Effects) Exposure() Exposure { return e.exposure() }
 
 func (e *Effects) expose() Exposure {
 	layout, timeout := e.plan.Scheme, e.plan.Timing.SampleTimeout
-	x := Exposure{Refused: e.plan.Route.Refuse(e.refused[:scheme.Base(layout).N]), RefusedFull: e.refusedFull, Disclosing: e.disclose != nil}
+	x := Exposure{Refused: e.plan.Refuse(e.refused[:scheme.Base(layout).N]), RefusedFull: e.refusedFull, Disclosing: e.disclose != nil}
 	silence := func(to Audience) {
 		if to.Reaches(false) {
 			x.Refused, x.Disclosing, x.silenced = sets.All(len(x.Refused)), false, true
@@ -85,7 +85,7 @@ func (e *Effects) Truth(block plan.ScriptedBlock) collector.Truth {
 		Fraud: e.Fraud(), Fault: e.fault, Hidden: sets.Members(e.hiddenFromFull),
 		Refused: sets.Members(x.Refused), RefusedFull: sets.Members(x.RefusedFull),
 		Disclosing: x.Disclosing, Recoverable: x.Recoverable, Unlinkable: x.Disclosing && e.plan.Scenario.Sampling.Unlinkable,
-		Relents: relents, Relayed: e.plan.Route.Relayed(), Accomplices: e.accomplices, Building: e.plan.Compute.Build, Unlinked: e.plan.Unlinked(),
+		Relents: relents, Relayed: e.plan.Relayed(), Accomplices: e.accomplices, Building: e.plan.Compute.Build, Unlinked: e.plan.Unlinked(),
 		Punctual: !relents && !e.plan.SmallShares,
 	}
 	if x.Disclosing {
@@ -106,8 +106,23 @@ func (e *Effects) Truth(block plan.ScriptedBlock) collector.Truth {
 	} else if e.delay > timeout/4 {
 		truth.Overtime += min(e.delay, 2*timeout)
 	}
-	e.plan.Route.Forecast(&truth)
+	switch {
+	case e.plan.SideChain():
+		// Full nodes begin only once the ledger has decided.
+		truth.Forecast, truth.NoForecast, truth.Varies, truth.Recoverable, truth.Overtime = "", "", false, false, timeout
+	case e.plan.Route.Supply == "":
+		dropForecast(&truth, "the route "+e.plan.Route.Name+" does not say what light nodes can get")
+	}
 	return truth
+}
+
+// dropForecast leaves only what holds on any route.
+func dropForecast(t *collector.Truth, why string) {
+	t.NoForecast, t.Varies, t.Recoverable, t.Punctual = why, true, false, false
+	// This is what marks a block as intact, so that accepting it fools nobody.
+	if t.Forecast != collector.AllAccept || len(t.Hidden)+len(t.Refused)+len(t.RefusedFull) > 0 {
+		t.Forecast = ""
+	}
 }
 
 // Fraud is the strongest reason that could be proven against the block, or empty if it is valid.
@@ -191,7 +206,7 @@ func (e *Effects) disclosesTooLittle(x Exposure) bool {
 func (e *Effects) freed(x Exposure) (after time.Duration) {
 	timeout := e.plan.Timing.SampleTimeout
 	switch {
-	case !x.silenced && e.plan.Route.Unsampled() == nil:
+	case !x.silenced && e.plan.Unsampled() == nil:
 		return e.release
 	case e.plan.Unlinked() || e.spoiled.Reaches(true):
 		return 0

@@ -47,7 +47,7 @@ func bareCost(b *testing.B, p *plan.Plan, load bareLoad) cost {
 func (n *bareNetwork) play(load bareLoad, mark func()) {
 	ctx, stop := context.WithCancel(context.Background())
 	hubs, newHost := 1+n.plan.Scenario.Nodes.Full, sim.transport(n.plan).newHost
-	reply := make([]byte, load.streamBytes/(1+n.plan.Route.FullLinks()))
+	reply := make([]byte, load.streamBytes/(1+n.plan.FullLinks()))
 	hosts := make([]host.Host, hubs+n.plan.LightNodes())
 	for i := range hosts {
 		cfg := p2p.Config{Key: n.plan.Key(uint64(i)), Peers: 32}

@@ -73,7 +73,7 @@ func checkEffort(p *plan.Plan) error {
 	if !p.Setting.RealClock {
 		beats := length / min(p.Heartbeat(), time.Minute).Seconds()
 		effort += secondsPerHeartbeat * beats * float64(1+p.Scenario.Nodes.Full+p.Samplers())
-		if p.Route.Gossiped() > 0 {
+		if p.Estimate.GossipedBytes > 0 {
 			effort += secondsPerMesh * beats * float64(p.Scenario.Nodes.Full*p.Custody.Groups+p.Samplers()*p.Custody.PerNode)
 		}
 	}

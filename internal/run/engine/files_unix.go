@@ -8,10 +8,12 @@ import (
 )
 
 // openFileLimit is the soft limit, which Go has already raised to the hard one.
-func openFileLimit() int {
+func openFileLimit() int { return int(min(softLimit(syscall.RLIMIT_NOFILE), math.MaxInt32)) }
+
+func softLimit(resource int) uint64 {
 	var limit syscall.Rlimit
-	if syscall.Getrlimit(syscall.RLIMIT_NOFILE, &limit) != nil {
-		return math.MaxInt32
+	if syscall.Getrlimit(resource, &limit) != nil {
+		return math.MaxUint64
 	}
-	return int(min(limit.Cur, math.MaxInt32))
+	return uint64(limit.Cur) //nolint:unconvert // it is signed on FreeBSD
 }

@@ -55,7 +55,7 @@ func TuneMemory(needed int64) (restore func()) { return tuneMemory(needed, math.
 // TuneMemory is that of a process which plays only this run.
 func (r *Run) TuneMemory() (restore func()) {
 	needed := r.Needs().Memory
-	if r.Plan.Route.Gossiped() == 0 {
+	if r.Plan.Estimate.GossipedBytes == 0 {
 		return TuneMemory(needed)
 	}
 	// The copies of gossiped groups would fill any room, which costs much memory and saves no time.

@@ -35,7 +35,7 @@ func links(s *scenario.Scenario) []keyedLink {
 
 // fullNodesOf returns the full nodes that a light node dials. They take turns, so that each has as many.
 func fullNodesOf(p *plan.Plan, light int) []int {
-	chosen := make([]int, p.Route.FullLinks())
+	chosen := make([]int, p.FullLinks())
 	for i := range chosen {
 		chosen[i] = (light + i) % p.Scenario.Nodes.Full
 	}
@@ -57,7 +57,7 @@ func lightNodesOf(p *plan.Plan, light, among int) []int {
 // linkKeepers has the light nodes from the first on dial others that keep one of their groups. In each
 // group the links form random cycles and a matching, so that all have as many and news spreads fast.
 func linkKeepers(p *plan.Plan, light []*member, first int) {
-	wanted := p.Route.GroupLinks()
+	wanted := p.GroupLinks()
 	if wanted == 0 {
 		return
 	}
@@ -92,8 +92,8 @@ func linkKeepers(p *plan.Plan, light []*member, first int) {
 // honestLinks counts those of a network with so many light nodes.
 func honestLinks(p *plan.Plan, light int) int {
 	full := p.Scenario.Nodes.Full
-	count := light*(p.Route.FullLinks()+min(p.Scenario.Network.Topology.LightLinks, light-1)) + full*(full+1)/2
-	if p.Route.Unsampled() == nil {
+	count := light*(p.FullLinks()+min(p.Scenario.Network.Topology.LightLinks, light-1)) + full*(full+1)/2
+	if p.Unsampled() == nil {
 		count += light
 	}
 	keepers := float64(p.Custody.PerNode) * linkedKeepers(p, light)
@@ -104,7 +104,7 @@ func honestLinks(p *plan.Plan, light int) int {
 // linkedKeepers is how many other keepers of one group a light node is linked to: no more than chance gives the group.
 func linkedKeepers(p *plan.Plan, light int) float64 {
 	others := float64((light-1)*p.Custody.PerNode) / float64(p.Custody.Groups)
-	return min(float64(p.Route.GroupLinks()), others)
+	return min(float64(p.GroupLinks()), others)
 }
 
 // linkCount counts the links of the network at its largest.

@@ -46,7 +46,7 @@ func playLive(ctx context.Context, r *Run, t transport) (err error) {
 	if err != nil {
 		return err
 	}
-	l := &live{Run: r, net: net, roomy: r.Plan.Roomy() && !r.Plan.Lossy() && r.Plan.Route.FullLinks() > 0}
+	l := &live{Run: r, net: net, roomy: r.Plan.Roomy() && !r.Plan.Lossy() && r.Plan.FullLinks() > 0}
 	ctx, stop := context.WithCancel(ctx)
 	defer func() {
 		stop()

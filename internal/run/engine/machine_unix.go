@@ -20,14 +20,6 @@ func memoryUlimit() uint64 {
 	return min(space, softLimit(syscall.RLIMIT_DATA))
 }
 
-func softLimit(resource int) uint64 {
-	var limit syscall.Rlimit
-	if syscall.Getrlimit(resource, &limit) != nil {
-		return math.MaxUint64
-	}
-	return uint64(limit.Cur) //nolint:unconvert // it is signed on FreeBSD
-}
-
 // reservedSpace is the address space that the heap can never have. Go's runtime
 // sets about 1.2 GB aside as it starts. It is 0 where there is no /proc to tell.
 var reservedSpace = sync.OnceValue(func() uint64 {

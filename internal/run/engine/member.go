@@ -16,6 +16,7 @@ import (
 	"github.com/pcmtnet/pcmtnet/internal/net/p2p"
 	"github.com/pcmtnet/pcmtnet/internal/run/attacks"
 	"github.com/pcmtnet/pcmtnet/internal/run/collector"
+	"github.com/pcmtnet/pcmtnet/internal/run/plan"
 	"github.com/pcmtnet/pcmtnet/node"
 	"github.com/pcmtnet/pcmtnet/report"
 	"github.com/pcmtnet/pcmtnet/sampling"
@@ -61,6 +62,7 @@ func (n *network) boot(m *member) error {
 	h.Network().Notify(n.countLinks)
 	started, err := n.newRole(m, h)
 	if err != nil {
+		n.plan.Registry.BlameRoute(err)
 		return errors.Join(fmt.Errorf("starting %s: %w", m.name, err), h.Close())
 	}
 	m.mu.Lock()
@@ -93,6 +95,8 @@ func (n *network) newRole(m *member, h host.Host) (role, error) {
 	}}
 	cfg.Compute, cfg.Groups = node.Compute{Decode: n.plan.Compute.Decode, Rebuild: n.plan.Compute.Rebuild, Verify: n.plan.Compute.Verify}, &n.groups
 	cfg.Heartbeat, cfg.Lag = n.plan.Heartbeat(), n.plan.Lag()
+	cfg.Route, cfg.OnStop = n.plan.Route.Route, n.plan.Registry.BlameRoute
+	cfg.Random = n.plan.Random(plan.Routing, n.plan.KeyIndex(m.role, m.number))
 	if n.carried != nil {
 		cfg.Carried = func(to peer.ID) int64 { return n.carried(m.index, n.indexOf(to)) }
 	}

@@ -8,6 +8,7 @@ import (
 	"math"
 	"sync/atomic"
 
+	"github.com/pcmtnet/pcmtnet/internal/config/registry"
 	"github.com/pcmtnet/pcmtnet/internal/run/collector"
 	"github.com/pcmtnet/pcmtnet/internal/run/effects"
 	"github.com/pcmtnet/pcmtnet/internal/run/plan"
@@ -30,6 +31,10 @@ func (model) setting(o Options) (plan.Setting, error) {
 
 func (model) check(p *plan.Plan) error {
 	s := p.Scenario
+	// Nothing tells it what a user's route has light nodes download.
+	if p.Registry.Foreign(registry.Routes, p.Route.Name) {
+		return unmodelled(p, "route", "the route "+p.Route.Name)
+	}
 	var errs []error
 	refuse := func(key, what string) { errs = append(errs, unmodelled(p, key, what)) }
 	for _, link := range links(s) {
@@ -40,7 +45,7 @@ func (model) check(p *plan.Plan) error {
 	if len(errs) == 0 && !p.Roomy() {
 		refuse("timing", "timing so tight that messages may miss their deadlines")
 	}
-	if p.Route.FullLinks() == 0 {
+	if p.FullLinks() == 0 {
 		refuse("network.topology.full_links", "light nodes without a full node")
 	}
 	for i, struck := range phaseEffects(p) {

@@ -9,7 +9,6 @@ import (
 
 	"github.com/pcmtnet/pcmtnet/internal/run/attacks"
 	"github.com/pcmtnet/pcmtnet/internal/run/collector"
-	"github.com/pcmtnet/pcmtnet/internal/run/plan"
 )
 
 // modelRun plays several blocks at once. Attacks act on them in order, and
@@ -36,7 +35,7 @@ func (model) play(ctx context.Context, r *Run) error {
 	p := r.Plan
 	ctx, stop := context.WithCancel(ctx)
 	m := &modelRun{Run: r, tallyOf: (*modelBlock).tallyDirect, ids: lightNodeIDs(ctx, r), nodes: p.Scenario.Nodes.Light, committed: map[sharesBlock][]string{}}
-	if _, ok := p.Route.(plan.SideChain); ok {
+	if p.SideChain() {
 		m.tallyOf = (*modelBlock).tallySideChain
 	}
 	defer func() {

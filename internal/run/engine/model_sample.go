@@ -13,6 +13,7 @@ import (
 
 	"github.com/pcmtnet/pcmtnet/internal/coding/parallel"
 	"github.com/pcmtnet/pcmtnet/internal/coding/sets"
+	"github.com/pcmtnet/pcmtnet/internal/protocol/wire"
 	"github.com/pcmtnet/pcmtnet/internal/run/collector"
 	"github.com/pcmtnet/pcmtnet/internal/run/effects"
 	"github.com/pcmtnet/pcmtnet/internal/run/plan"
@@ -58,7 +59,7 @@ func (b *modelBlock) kindOf(node, refused int) (kind nodeKind) {
 	if b.plan.PublicDraws() {
 		kind.refused = refused
 	}
-	if b.plan.Route.Relayed() {
+	if b.plan.Relayed() {
 		_, linked := b.plan.Accomplice(node, b.effects.Accomplices())
 		kind.unserved = !linked
 	}
@@ -197,7 +198,7 @@ func (b *modelBlock) samplePart(first, end int) *sampled {
 	p := b.plan
 	draws, tolerate := part.draws, p.Sampling.Tolerate
 	// Most runs have one kind of node, and are spared a map for each.
-	alike, all := !b.placed && !p.PublicDraws() && !p.Route.Relayed(), collector.Verdicts{}
+	alike, all := !b.placed && !p.PublicDraws() && !p.Relayed(), collector.Verdicts{}
 	b.eachDraw(first, end, func(node int, positions []int) {
 		if tolerate > 0 && p.Sampling.Replacement {
 			positions = distinct(positions)
@@ -233,7 +234,7 @@ func (b *modelBlock) firstAnswer(asked []int, kind nodeKind) answer {
 	switch {
 	case kind.unserved:
 		return answer{asked: asked, unanswered: true}
-	case b.plan.Route.Gossiped() > 0:
+	case b.plan.WholeGroups():
 		// Full nodes pass on no junk.
 		got := sets.Without(asked, b.exposure.Refused)
 		return answer{asked: asked, sent: got, got: got}
@@ -344,15 +345,26 @@ func (b *modelBlock) weigh(strata map[int]*stratum, decoded bool) int64 {
 func (b *modelBlock) replyBytes(answers []answer, decoded bool) (bytes int64) {
 	for _, a := range answers {
 		if !a.unanswered {
-			bytes += int64(b.plan.Route.ReplyBytes(a.sent))
+			bytes += b.replySize(a.sent)
 		}
 		if decoded && len(a.got) < len(a.asked) {
 			rest := slices.DeleteFunc(slices.Clone(a.asked), func(position int) bool {
 				_, got := slices.BinarySearch(a.got, position)
 				return got
 			})
-			bytes += int64(b.plan.Route.ReplyBytes(rest))
+			bytes += b.replySize(rest)
 		}
+	}
+	return bytes
+}
+
+// replySize is what a light node downloads for some positions from one source. A group is a reply of its own.
+func (b *modelBlock) replySize(positions []int) (bytes int64) {
+	if !b.plan.WholeGroups() {
+		return int64(wire.SampleReplySize(b.plan.Scheme, positions))
+	}
+	for _, group := range b.plan.Custody.Split(positions) {
+		bytes += int64(wire.SampleReplySize(b.plan.Scheme, group))
 	}
 	return bytes
 }

@@ -22,7 +22,10 @@ type Needs struct {
 func thisMachine() Needs { return Needs{Memory: MachineMemory(), Files: openFileLimit()} }
 
 func (n Needs) fit(p *plan.Plan, engine string, machine Needs) error {
-	key := p.Route.SamplersKey()
+	key := "nodes.light"
+	if p.SideChain() {
+		key = "oracle.nodes"
+	}
 	if n.Memory > machine.Memory {
 		var instead string
 		if others := enginesWithin(p, machine.Memory); len(others) > 0 {
@@ -88,12 +91,12 @@ func liveMemory(p *plan.Plan, cost hostCost) int64 {
 	}
 	// What a node notes of each sample outweighs a small symbol.
 	perSample := 250.0
-	if p.Route.Stores() {
+	if p.SideChain() {
 		waiting = kept // the shares in the stores
 		perSample = 25 // few are being verified at a time
 	}
 	network := cost.perHost*(light+full) + cost.perLink*float64(linkCount(p))
-	if gossiped := float64(p.Route.Gossiped()); gossiped > 0 {
+	if gossiped := float64(p.Estimate.GossipedBytes); gossiped > 0 {
 		// Each link has a second gossipsub, and some copies of each group are under way at once.
 		network += cost.perLink*float64(linkCount(p))/2 + light*gossiped*cost.copies
 		if p.Limited() {

@@ -101,7 +101,7 @@ func newNetwork(r *Run, t transport) (*network, error) {
 }
 
 func (n *network) newMembers(role report.Role) (members []*member, err error) {
-	members = make([]*member, n.plan.Route.Nodes(role))
+	members = make([]*member, n.plan.Nodes(role))
 	for number := range members {
 		if members[number], err = n.newMember(role, number, 1); err != nil {
 			return nil, err
@@ -199,14 +199,18 @@ func (n *network) start(ctx context.Context) error {
 	if err := n.addLightNodes(ctx, n.plan.Scenario.Nodes.Light, 1); err != nil {
 		return err
 	}
+	publisher := report.Producer
+	if n.plan.SideChain() {
+		publisher = report.Ledger
+	}
 	err := n.await(ctx, hubs, func(m *member, s node.Status) bool {
-		return s.Ready && (m.role != n.plan.Route.Publisher() || s.FullNodes == len(n.full))
+		return s.Ready && (m.role != publisher || s.FullNodes == len(n.full))
 	})
 	work := n.run.work
 	work.starting.finish()
 	work.linking.finish()
 	defer work.meshing.finish()
-	if err == nil && n.plan.Setting.RealClock && n.plan.Route.Gossiped() > 0 {
+	if err == nil && n.plan.Setting.RealClock && n.plan.Estimate.GossipedBytes > 0 {
 		// No status shows that the meshes of groups stand, since a full node's may have no room.
 		wait.Sleep(ctx, n.plan.MeshTime())
 	}
@@ -253,7 +257,7 @@ func (n *network) bringUp(ctx context.Context, members []*member) error {
 		n.link(wave)
 		// On the real clock the next wave waits, or handshakes would time out in the queue for a core.
 		linked := func(_ *member, s node.Status) bool {
-			return !n.plan.Setting.RealClock || s.Links > n.plan.Route.FullLinks() || s.Ready
+			return !n.plan.Setting.RealClock || s.Links > n.plan.FullLinks() || s.Ready
 		}
 		if !wait.Sleep(ctx, wavePause) {
 			return ctx.Err()
@@ -270,6 +274,9 @@ func (n *network) await(ctx context.Context, members []*member, ready func(*memb
 	poll := max(readyPoll, n.plan.LinkingTime()/100)
 	for _, m := range members {
 		for !ready(m, m.running().Status()) {
+			if err := n.plan.Registry.Failure(); err != nil {
+				return err
+			}
 			if time.Now().After(limit) {
 				return fmt.Errorf("the network did not come up: %s is not linked to all its peers", m.name)
 			}

@@ -24,7 +24,7 @@ func (n *network) peersFor(m *member) (peers node.Peers) {
 	case report.FullNode:
 		// One end of each pair dials; the other learns of it from the call.
 		peers.Full = infos(n.full[:m.number])
-		if n.plan.Route.Publisher() == report.Producer {
+		if !n.plan.SideChain() {
 			peers.Producer = n.producer.info().Addrs
 		}
 	case report.OracleNode:

@@ -147,7 +147,7 @@ func (g *generated) conditionsOf(b collector.Block) conditions {
 		c.reachable = c.reachable && e.Partition == nil
 		c.served = c.served && e.Partition == nil && e.Eclipse == nil && (e.Churn != nil || len(e.Group().Full) == 0)
 	}
-	if p.Route.Unsampled() != nil {
+	if p.Unsampled() != nil {
 		c.reachable = c.served
 	}
 	return c

@@ -112,13 +112,16 @@ func (p *Plan) decodingTime() time.Duration {
 	return p.Compute.Decode + p.verifyingTime(scheme.Symbols(p.Scheme))
 }
 
+// verified counts the symbols that a light node verifies for one block.
+func (p *Plan) verified() int { return p.Sampling.Count + p.Estimate.GossipedSymbols }
+
 func (p *Plan) verifyingTime(symbols int) time.Duration {
 	return bounded(float64(symbols) * p.Compute.Verify.Seconds())
 }
 
 // chargedTime is what is charged for one block on its way from the header to a light node, at worst.
 func (p *Plan) chargedTime() time.Duration {
-	return p.decodingTime() + max(0, p.Compute.Rebuild-p.Compute.Decode) + p.verifyingTime(p.Route.verified())
+	return p.decodingTime() + max(0, p.Compute.Rebuild-p.Compute.Decode) + p.verifyingTime(p.verified())
 }
 
 func (p *Plan) charges() *report.Compute {
@@ -136,7 +139,7 @@ func (p *Plan) costlyTime() (building, checking time.Duration) {
 	seconds := positions * costs.Verify.Seconds()
 	if p.Setting.Processes {
 		// They share no work, but may well share a machine.
-		seconds = float64(p.Scenario.Nodes.Full)*(seconds+costs.Rebuild.Seconds()) + float64(p.Samplers()*p.Route.verified())*costs.Verify.Seconds()
+		seconds = float64(p.Scenario.Nodes.Full)*(seconds+costs.Rebuild.Seconds()) + float64(p.Samplers()*p.verified())*costs.Verify.Seconds()
 	}
 	return costs.Build, bounded(seconds)
 }

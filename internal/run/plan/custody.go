@@ -36,17 +36,15 @@ func (p *Plan) chooseCustody() error {
 func (p *Plan) PublicDraws() bool { return p.Scenario.Sampling.Strategy.Name() == registry.Custody }
 
 // HasGroups reports whether light nodes keep groups, or sample them.
-func (p *Plan) HasGroups() bool { return p.Route.Name() == chain.Subnets || p.PublicDraws() }
+func (p *Plan) HasGroups() bool { return p.Route.Links.Keepers > 0 || p.PublicDraws() }
 
 // genesisCustody is nil where no node needs to know of groups.
 func (p *Plan) genesisCustody() *chain.Custody {
 	if !p.HasGroups() {
 		return nil
 	}
-	return &chain.Custody{Groups: p.Custody.Groups, PerNode: p.Custody.PerNode, Copies: p.copies()}
+	return &chain.Custody{Groups: p.Custody.Groups, PerNode: p.Custody.PerNode, Copies: cmp.Or(p.Scenario.Custody.Copies, defaultCopies)}
 }
-
-func (p *Plan) copies() int { return cmp.Or(p.Scenario.Custody.Copies, defaultCopies) }
 
 // KeyIndex gives the index of a node's Key in a run. Those of dishonest nodes come after all light nodes'.
 func (p *Plan) KeyIndex(role report.Role, number int) uint64 {
@@ -54,7 +52,7 @@ func (p *Plan) KeyIndex(role report.Role, number int) uint64 {
 		if earlier == role {
 			break
 		}
-		number += p.Route.Nodes(earlier)
+		number += p.Nodes(earlier)
 	}
 	return uint64(number)
 }

@@ -10,6 +10,7 @@ import (
 	"github.com/pcmtnet/pcmtnet/internal/config/scenario"
 	"github.com/pcmtnet/pcmtnet/internal/net/memnet"
 	"github.com/pcmtnet/pcmtnet/internal/protocol/wire"
+	"github.com/pcmtnet/pcmtnet/route"
 	"github.com/pcmtnet/pcmtnet/scheme"
 )
 
@@ -73,7 +74,7 @@ func bounded(seconds float64) time.Duration {
 
 // workTime is how long one block keeps links and processors busy, at worst.
 func (p *Plan) workTime() time.Duration {
-	return p.sendingTime() + p.congestionTime(p.Route.transfers()...) + p.chargedTime()
+	return p.sendingTime() + p.congestionTime(p.Estimate.Transfers...) + p.chargedTime()
 }
 
 // SampleBytes is about the size of one light node's samples of a block.
@@ -86,45 +87,35 @@ func (p *Plan) CodedBytes() int { return p.Scheme.BatchSize(sets.Upto(scheme.Sym
 
 // sendingTime is how long the busiest link needs for one block, at worst.
 func (p *Plan) sendingTime() time.Duration {
-	_, most := p.Route.loads()
-	return p.busiest(most...).time
-}
-
-// mostLoads lists the producer, full nodes, light nodes and oracle nodes, in this order.
-func (r Direct) mostLoads() []load {
-	p := r.plan
 	light, full := float64(p.Samplers()), float64(p.Scenario.Nodes.Full)
 	samples := float64(p.Sampling.Count * p.Scheme.MaxSampleSize())
 	block := float64(p.CodedBytes())
 	gossip := float64(p.Scheme.MaxProofSize() + 2*p.Scheme.RootSize())
-	fullLinks := float64(p.Route.FullLinks())
+	fullLinks := float64(p.FullLinks())
 	chatter := (fullLinks + float64(p.LightLinks())) * gossip
 	perFull := light*fullLinks/full*(samples+gossip) + full*block
 
-	return []load{
-		{"producer", light*samples + full*block, 0},
-		{"full", perFull, perFull},
-		{"light", fullLinks*samples + chatter, samples + chatter},
-		{"oracle", fullLinks*samples + chatter, samples + chatter},
+	most := p.Estimate.Extra
+	most.Producer.Up += full * block
+	if p.Route.Links.Producer {
+		most.Producer.Up += light * samples
 	}
-}
-
-// honestLoad finds the link that needs longest for the bytes that no honest block does without.
-func (p *Plan) honestLoad() bottleneck {
-	least, _ := p.Route.loads()
-	return p.busiest(least...)
-}
-
-// leastLoads is for a producer that sends all samples, and so much to all full nodes, of which each must get so much.
-func (r Direct) leastLoads(sent, received float64) []load {
-	samples := float64(r.plan.SampleBytes())
-	return []load{{"producer", float64(r.plan.Samplers())*samples + sent, 0}, {"full", 0, received}, {"light", 0, samples}, {"oracle", 0, samples}}
+	most.Full.Up += perFull
+	most.Full.Down += perFull
+	most.Light.Up += fullLinks*samples + chatter
+	most.Light.Down += samples + chatter
+	return p.busiest(most).time
 }
 
 // load is the bytes that one node of a role sends and receives.
 type load struct {
-	role     string
-	up, down float64
+	role string
+	route.Load
+}
+
+// byRole gives oracle nodes the load of the light nodes whose place they take.
+func byRole(l route.Loads) []load {
+	return []load{{"producer", l.Producer}, {"full", l.Full}, {"light", l.Light}, {"oracle", l.Light}}
 }
 
 // bottleneck is the link that needs longest for its load.
@@ -134,7 +125,7 @@ type bottleneck struct {
 	time            time.Duration
 }
 
-func (p *Plan) busiest(loads ...load) (worst bottleneck) {
+func (p *Plan) busiest(loads route.Loads) (worst bottleneck) {
 	consider := func(role, direction string, bytes, rate float64) {
 		if rate == 0 {
 			return
@@ -143,10 +134,10 @@ func (p *Plan) busiest(loads ...load) (worst bottleneck) {
 			worst = bottleneck{role, direction, bytes, needs}
 		}
 	}
-	for _, load := range loads {
+	for _, load := range byRole(loads) {
 		for _, link := range p.links(load.role) {
-			consider(load.role, "up", load.up, *link.Up)
-			consider(load.role, "down", load.down, *link.Down)
+			consider(load.role, "up", load.Up, *link.Up)
+			consider(load.role, "down", load.Down, *link.Down)
 		}
 	}
 	return worst
@@ -169,8 +160,8 @@ func (p *Plan) relayTime() time.Duration {
 	const headerAndRequests = 3
 	parts := 1 + (scheme.Base(p.Scheme).N-1)/wire.PartSymbols(p.Scheme) + 1
 	trips := headerAndRequests + float64(parts)*roundTrips(p.CodedBytes()/parts) + roundTrips(max(p.SampleBytes(), p.Scheme.MaxProofSize()))
-	// The direct route has two transfers, which are counted above.
-	for _, bytes := range p.Route.transfers()[2:] {
+	// Those count as the first two of the route's transfers.
+	for _, bytes := range p.Estimate.Transfers[min(2, len(p.Estimate.Transfers)):] {
 		trips += roundTrips(bytes)
 	}
 	return time.Duration(2 * trips * float64(p.longestDelay()))
@@ -180,14 +171,14 @@ func (p *Plan) relayTime() time.Duration {
 func (p *Plan) LinkingTime() time.Duration {
 	const delays, perLink = 20, 8e3
 	hub := perLink * float64(p.Samplers()+p.Scenario.Nodes.Full)
-	leaf := perLink * float64(2+p.Route.FullLinks()+p.LightLinks())
-	sending := p.busiest(load{"producer", hub, hub}, load{"full", hub, hub}, load{"light", leaf, leaf}, load{"oracle", leaf, leaf})
+	leaf := perLink * float64(2+p.FullLinks()+p.LightLinks())
+	sending := p.busiest(route.Loads{Producer: route.Load{Up: hub, Down: hub}, Full: route.Load{Up: hub, Down: hub}, Light: route.Load{Up: leaf, Down: leaf}})
 	return delays*p.longestDelay() + sending.time + p.congestionTime(slices.Repeat([]int{0}, delays/2)...)
 }
 
 // LightLinks is about how many other light nodes each is linked to, whichever of them dials.
 func (p *Plan) LightLinks() int {
-	return 2*p.Scenario.Network.Topology.LightLinks + min(p.LightNodes(), p.Custody.PerNode*p.Route.GroupLinks())
+	return 2*p.Scenario.Network.Topology.LightLinks + min(p.LightNodes(), p.Custody.PerNode*p.GroupLinks())
 }
 
 // computingTime is a cautious guess at one block's work for all nodes, on two cores.
@@ -202,7 +193,7 @@ func (p *Plan) computingTime() time.Duration {
 	hashed := time.Duration(scheme.Base(p.Scheme).Variables * p.Scheme.Spec().SymbolSize)
 	work := light*(perLightNode+perSentByte*time.Duration(p.SampleBytes())) +
 		coders*(perHashByte*hashed+perSentByte*time.Duration(p.CodedBytes()))
-	work += light * wire.Mesh * perSentByte * time.Duration(p.Route.Gossiped())
+	work += light * wire.Mesh * perSentByte * time.Duration(p.Estimate.GossipedBytes)
 	if transfers := p.Scenario.Payload.Transfers; transfers != nil {
 		work += coders * perSignature * time.Duration(*transfers)
 	}

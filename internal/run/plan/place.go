@@ -13,7 +13,7 @@ import (
 func (p *Plan) Place(role report.Role, number int) collector.Place {
 	network := &p.Scenario.Network
 	// Shares apply to each batch of nodes, so that those who join later move nobody into another class or region.
-	total, joins := p.Route.Nodes(role), false
+	total, joins := p.Nodes(role), false
 	for i := 0; number >= total; i++ {
 		number, total, joins = number-total, p.Scenario.Phases[i].Join.Light, true
 	}

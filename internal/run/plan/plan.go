@@ -13,6 +13,7 @@ import (
 	"github.com/pcmtnet/pcmtnet/internal/run/collector"
 	"github.com/pcmtnet/pcmtnet/internal/text/command"
 	"github.com/pcmtnet/pcmtnet/report"
+	"github.com/pcmtnet/pcmtnet/route"
 	"github.com/pcmtnet/pcmtnet/sampling"
 	"github.com/pcmtnet/pcmtnet/scheme"
 )
@@ -23,7 +24,9 @@ type Plan struct {
 	// Registry is the scenario's, and tells of the failures of this plan's extensions.
 	Registry *registry.Registry
 	Setting  Setting
-	Route    Route
+	Route    registry.Routing
+	// Estimate is what a block costs on it.
+	Estimate route.Estimate
 	Seed     uint64
 	// Scheme decodes as the scenario says, and peeling is the same with its own decoder.
 	Scheme, peeling scheme.Scheme
@@ -68,12 +71,12 @@ func DrawSeed() uint64 { return rand.Uint64N(1_000_000_000) }
 // New makes a plan. Its errors are the user's to mend, and name the place in the file.
 func New(s *scenario.Scenario, setting Setting) (*Plan, error) {
 	p := &Plan{Scenario: s, Registry: s.Registry().Fork(), Setting: setting, Seed: DrawSeed()}
-	p.Route = routeOf(p)
 	if s.Seed != nil {
 		p.Seed = *s.Seed
 	}
 	for _, step := range []func() error{
-		p.sizePayload, p.checkShares, p.chooseScheme, p.chooseDecoder, p.chooseCustody, p.Route.chooseSampling, p.chooseCompute, p.memoize, p.chooseTiming,
+		p.sizePayload, p.checkShares, p.chooseScheme, p.chooseDecoder, p.chooseCustody, p.chooseRoute,
+		p.chooseSampling, p.chooseCompute, p.memoize, p.estimate, p.chooseTiming,
 	} {
 		err := step()
 		if failure := p.Registry.Failure(); err == nil && failure != nil {
@@ -113,7 +116,7 @@ func (p *Plan) Resolved() *scenario.Scenario {
 func (p *Plan) Genesis(producer ed25519.PrivateKey, start time.Time) chain.Genesis {
 	genesis := chain.Genesis{
 		Network: "pcmtnet", Start: start, Producer: producer.Public().(ed25519.PublicKey),
-		Shape: p.Scheme.Spec(), Timing: p.Timing, History: p.History, Route: p.Route.Name(), Custody: p.genesisCustody(),
+		Shape: p.Scheme.Spec(), Timing: p.Timing, History: p.History, Route: p.Route.InGenesis(), RouteKeys: p.Route.Keys, Custody: p.genesisCustody(),
 	}
 	if p.Scenario.Payload.Transfers != nil {
 		genesis.Coins = Wallet(producer).Coins()
@@ -133,10 +136,11 @@ func (p *Plan) Adopt(genesis chain.Genesis) error {
 	if (p.Scenario.Payload.Transfers != nil) != (len(genesis.Coins) > 0) {
 		return p.Scenario.Errorf("payload", "only one of the scenario and the genesis has transfers; make a genesis from this scenario")
 	}
-	if !p.Route.fits(genesis.Oracle) {
+	if !p.fitsOracle(genesis.Oracle) {
 		return p.Scenario.Errorf("oracle", "the scenario and the genesis have different oracles; make a genesis from this scenario")
 	}
-	if own := p.genesisCustody(); p.Route.Name() != genesis.Route || own != nil && (genesis.Custody == nil || *own != *genesis.Custody) {
+	otherRoute := p.Route.InGenesis() != genesis.Route || p.Route.Keys != genesis.RouteKeys
+	if own := p.genesisCustody(); otherRoute || own != nil && (genesis.Custody == nil || *own != *genesis.Custody) {
 		return p.Scenario.Errorf("route", "the scenario and the genesis have different routes or groups; make a genesis from this scenario")
 	}
 	if c := genesis.Custody; c != nil {
@@ -151,15 +155,15 @@ func (p *Plan) Measuring(engine string) collector.Config {
 	return collector.Config{
 		Run: report.Run{
 			Scenario: p.Scenario.Name, Seed: p.Seed, Engine: engine, Version: command.Version(),
-			Tree: p.Scheme.Spec(), Samples: p.Sampling.Count, Notes: p.Notes, Oracle: p.Route.committee(),
+			Tree: p.Scheme.Spec(), Samples: p.Sampling.Count, Notes: p.Notes, Oracle: p.committee(),
 			Strategy: p.Scenario.Sampling.Strategy.Custom(), Extensions: p.Registry.Extensions(),
-			Decoder: string(p.Decoder()), Route: string(p.Route.Name()), Custody: (*report.Custody)(p.genesisCustody()), Tolerate: p.Sampling.Tolerate, Compute: p.charges(),
+			Decoder: string(p.Decoder()), Route: p.Route.Custom(), Custody: (*report.Custody)(p.genesisCustody()), Tolerate: p.Sampling.Tolerate, Compute: p.charges(),
 			Timing: report.Timing{
 				BlockTime: p.Timing.BlockTime.Seconds(), SampleTimeout: p.Timing.SampleTimeout.Seconds(), FraudWindow: p.Timing.FraudWindow.Seconds(),
 				AskAfter: p.Timing.AskAfter.Seconds(),
 			},
 		},
 		Layout: p.Scheme, OtherDecoder: p.otherDecoder(), Timing: p.Timing, History: p.History, Sampling: p.Sampling.Plan, Phases: p.Scenario.Phases,
-		Custody: p.Custody, Places: p.Places(), Accomplice: p.Accomplice,
+		Route: p.Route, Custody: p.Custody, Places: p.Places(), Accomplice: p.Accomplice,
 	}
 }

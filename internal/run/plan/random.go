@@ -23,6 +23,7 @@ const (
 	Beacons
 	Accomplices
 	Keepers
+	Routing
 )
 
 // Random returns the stream of a purpose for one slot, or for one node.

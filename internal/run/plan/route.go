@@ -1,150 +1,122 @@
 package plan
 
 import (
+	"cmp"
 	"errors"
-	"time"
+	"fmt"
+	"math"
+	"slices"
 
-	"github.com/pcmtnet/pcmtnet/chain"
+	"github.com/pcmtnet/pcmtnet/internal/coding/sets"
+	"github.com/pcmtnet/pcmtnet/internal/config/registry"
 	"github.com/pcmtnet/pcmtnet/internal/protocol/wire"
-	"github.com/pcmtnet/pcmtnet/internal/run/collector"
+	"github.com/pcmtnet/pcmtnet/internal/text/catch"
 	"github.com/pcmtnet/pcmtnet/report"
+	"github.com/pcmtnet/pcmtnet/route"
+	"github.com/pcmtnet/pcmtnet/scheme"
 )
 
-// Route is how symbols travel: which roles there are, whom they dial, what their
-// links carry, and what follows for the forecast. Package node has its counterpart.
-type Route interface {
-	// Name is the route in the genesis.
-	Name() chain.Route
-	// Unsampled says why no light node asks the producer, or returns nil if they do.
-	Unsampled() error
-	// Relayed reports whether light nodes get nothing of a block that full nodes cannot decode, but from accomplices.
-	Relayed() bool
-	// Refuse returns the base positions that light nodes cannot get if the producer refuses some.
-	Refuse([]bool) []bool
-	// ReplyBytes is what a light node downloads for some positions from one source.
-	ReplyBytes(positions []int) int
-	// GroupLinks is how many other keepers of each of its groups a light node is linked to.
-	GroupLinks() int
-	// Gossiped is the bytes of the groups that a light node gets for each block.
-	Gossiped() int
-	// Nodes counts the honest nodes of a role that are there from the start.
-	Nodes(report.Role) int
-	// Lacks says why there are no nodes of a role for an attack to strike, or returns nil.
-	Lacks(report.Role) error
-	// Publisher is the role that announces headers, and the one that full nodes dial.
-	Publisher() report.Role
-	// SamplersKey is the key that counts the nodes which get Sampling.Count symbols of each block.
-	SamplersKey() string
-	// FullLinks is how many full nodes each of those dials.
-	FullLinks() int
-	// Stores reports whether they keep their symbols for the whole history.
-	Stores() bool
-	// Forecast corrects a truth that was worked out for light nodes which ask the producer.
-	Forecast(*collector.Truth)
-
-	chooseSampling() error
-	// loads are the bytes of one block that no honest one does without, and those at worst.
-	loads() (least, most []load)
-	// transfers sizes the replies that follow each other, on one connection each, until a light node has its samples.
-	transfers() []int
-	// detour is how long a full node may wait before it turns to its last source.
-	detour() time.Duration
-	// verified counts the symbols that a light node verifies for one block.
-	verified() int
-	committee() *report.Committee
-	fits(*chain.Oracle) bool
-}
-
-func routeOf(p *Plan) Route {
-	if o := p.Scenario.Oracle; o != nil {
-		return SideChain{Direct{p}, o}
+func (p *Plan) chooseRoute() (err error) {
+	asked := p.Scenario.Route
+	if p.Route, err = p.Registry.NewRoute(asked.Name(), asked.Keys()); err != nil {
+		return p.Scenario.Errorf("route", "%v", err)
 	}
-	switch name := chain.Route(p.Scenario.Route); name {
-	case chain.Relay:
-		return Relay{indirect{Direct{p}, name}}
-	case chain.Subnets:
-		return Subnets{indirect{Direct{p}, name}}
-	default:
-		return Direct{p}
-	}
-}
-
-// Direct is the route on which everyone asks the producer first.
-type Direct struct{ plan *Plan }
-
-// Name implements Route.
-func (Direct) Name() chain.Route { return chain.Direct }
-
-// Unsampled implements Route.
-func (r Direct) Unsampled() error { return r.plan.Route.Lacks(report.LightNode) }
-
-// Relayed implements Route.
-func (Direct) Relayed() bool { return false }
-
-// Refuse implements Route.
-func (Direct) Refuse(positions []bool) []bool { return positions }
-
-// ReplyBytes implements Route.
-func (r Direct) ReplyBytes(positions []int) int {
-	return wire.SampleReplySize(r.plan.Scheme, positions)
-}
-
-// GroupLinks implements Route.
-func (Direct) GroupLinks() int { return 0 }
-
-// Gossiped implements Route.
-func (Direct) Gossiped() int { return 0 }
-
-// Nodes implements Route.
-func (r Direct) Nodes(role report.Role) int {
-	switch role {
-	case report.Producer:
-		return 1
-	case report.FullNode:
-		return r.plan.Scenario.Nodes.Full
-	case report.LightNode:
-		return r.plan.Scenario.Nodes.Light
-	default:
-		return 0
-	}
-}
-
-// Lacks implements Route.
-func (Direct) Lacks(role report.Role) error {
-	if role == report.OracleNode {
-		return errors.New("there is no oracle; add an oracle section")
+	if !p.Route.Links.Producer && p.Unlinked() {
+		return p.Scenario.Errorf("network.topology.full_links", "on the route %s, a light node without a full node hears of no block; use 1 or more", p.Route.Name)
 	}
 	return nil
 }
 
-// Publisher implements Route.
-func (Direct) Publisher() report.Role { return report.Producer }
-
-// SamplersKey implements Route.
-func (Direct) SamplersKey() string { return "nodes.light" }
-
-// FullLinks implements Route.
-func (r Direct) FullLinks() int {
-	return min(r.plan.Scenario.Network.Topology.FullLinks, r.Nodes(report.FullNode))
+// estimate asks the route what a block costs.
+func (p *Plan) estimate() error {
+	network := route.Network{
+		Scheme: p.Scheme, FullNodes: p.Scenario.Nodes.Full, LightNodes: p.Samplers(), BlockBytes: p.CodedBytes(), SampleBytes: p.SampleBytes(),
+	}
+	if custody := p.genesisCustody(); custody != nil {
+		network.Custody = *custody
+	}
+	estimate := generousEstimate
+	if estimator, ok := p.Route.Route.(route.Estimator); ok {
+		estimate = estimator.Estimate
+	}
+	err := catch.Panic(func() { p.Estimate = estimate(network) })
+	if err = cmp.Or(err, checkEstimate(p.Estimate)); err != nil {
+		return p.Scenario.Errorf("route", "%v", p.Registry.Fail(registry.Routes, p.Route.Name, err))
+	}
+	if p.SideChain() {
+		p.Estimate.Least = dispersalLoads(network)
+	}
+	return nil
 }
 
-// Stores implements Route.
-func (Direct) Stores() bool { return false }
-
-// Forecast implements Route.
-func (Direct) Forecast(*collector.Truth) {}
-
-func (r Direct) loads() (least, most []load) {
-	block := float64(r.plan.CodedBytes())
-	return r.leastLoads(float64(r.Nodes(report.FullNode))*block, block), r.mostLoads()
+// generousEstimate has every node get the whole block from each peer of a mesh, and send it to each.
+func generousEstimate(n route.Network) route.Estimate {
+	const hops = 6
+	bytes := float64(wire.LargestMesh) * float64(n.BlockBytes)
+	flooded := route.Load{Up: bytes, Down: bytes}
+	return route.Estimate{
+		Extra:     route.Loads{Producer: route.Load{Up: bytes}, Full: flooded, Light: flooded},
+		Transfers: append(slices.Repeat([]int{n.BlockBytes}, hops), n.SampleBytes),
+		Lulls:     3, GossipedSymbols: scheme.Symbols(n.Scheme), GossipedBytes: n.BlockBytes,
+	}
 }
 
-func (r Direct) transfers() []int { return []int{r.plan.CodedBytes(), r.plan.SampleBytes()} }
+func checkEstimate(e route.Estimate) error {
+	least := float64(slices.Min(slices.Concat(e.Transfers, []int{e.Lulls, e.GossipedSymbols, e.GossipedBytes})))
+	for _, load := range slices.Concat(byRole(e.Least), byRole(e.Extra)) {
+		least = min(least, load.Up, load.Down)
+	}
+	if least < 0 || math.IsNaN(least) {
+		return errors.New("its Estimate has a number that is negative or NaN")
+	}
+	return nil
+}
 
-func (r Direct) detour() time.Duration { return r.plan.firstLull() }
+// Unsampled says why no light node asks the producer, or returns nil if they do.
+func (p *Plan) Unsampled() error {
+	if !p.Route.Links.Producer {
+		return fmt.Errorf("on the route %s, light nodes never ask the producer, so it cannot treat them apart; use route: direct", p.Route.Name)
+	}
+	return p.Lacks(report.LightNode)
+}
 
-func (r Direct) verified() int { return r.plan.Sampling.Count }
+// Relayed reports whether light nodes get nothing of a block that full nodes cannot decode, but from accomplices.
+func (p *Plan) Relayed() bool { return p.Route.Supply == route.Nothing }
 
-func (Direct) committee() *report.Committee { return nil }
+// WholeGroups reports whether a group travels whole or not at all.
+func (p *Plan) WholeGroups() bool { return p.Route.Supply == route.Groups }
 
-func (Direct) fits(o *chain.Oracle) bool { return o == nil }
+// Refuse returns the base positions that light nodes cannot get if the producer refuses some.
+func (p *Plan) Refuse(positions []bool) []bool {
+	if !p.WholeGroups() {
+		return positions
+	}
+	refused := make([]bool, p.Custody.Groups)
+	for _, position := range sets.Members(positions) {
+		refused[p.Custody.Group(position)] = true
+	}
+	return sets.Of(p.Custody.Positions(len(positions), sets.Members(refused)...), len(positions))
+}
+
+// GroupLinks is how many other keepers of each of its groups a light node is linked to.
+func (p *Plan) GroupLinks() int {
+	if asked := p.Scenario.Network.Topology.GroupLinks; asked != nil && p.Route.Links.Keepers > 0 {
+		return *asked
+	}
+	return p.Route.Links.Keepers
+}
+
+// Accomplice returns which of so many accomplices a light node is linked to. It is as
+// likely to be linked to one as if it had drawn its full nodes from them and the honest ones.
+func (p *Plan) Accomplice(number, accomplices int) (accomplice int, linked bool) {
+	if accomplices == 0 {
+		return 0, false
+	}
+	random, all := p.Random(Accomplices, uint64(number)), p.Scenario.Nodes.Full+accomplices
+	for drawn := range min(p.Scenario.Network.Topology.FullLinks, all) {
+		if chosen := random.IntN(all - drawn); chosen < accomplices {
+			return chosen, true
+		}
+	}
+	return 0, false
+}

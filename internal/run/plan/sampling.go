@@ -12,8 +12,10 @@ import (
 // Unproven stands in the note on a threshold that is not exact, in every release.
 const Unproven = "is only an upper bound"
 
-func (r Direct) chooseSampling() (err error) {
-	p := r.plan
+func (p *Plan) chooseSampling() (err error) {
+	if p.SideChain() {
+		return p.chooseShare()
+	}
 	asked := p.Scenario.Sampling
 	p.Sampling.Plan = sampling.Plan{Positions: scheme.Base(p.Scheme).N, Count: asked.Count, Replacement: asked.Replacement}
 	p.Sampling.Tolerate = asked.Tolerate

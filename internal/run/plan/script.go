@@ -54,11 +54,34 @@ func Struck(phase *scenario.Phase) int { return int(math.Round(phase.Share * flo
 // LightNodes counts the light nodes, those that join included.
 func (p *Plan) LightNodes() int { return p.Scenario.LightNodesAfter(len(p.Scenario.Phases)) }
 
+// Nodes counts the honest nodes of a role that are there from the start.
+func (p *Plan) Nodes(role report.Role) int {
+	switch {
+	case role == report.Producer, role == report.Ledger && p.SideChain():
+		return 1
+	case role == report.FullNode:
+		return p.Scenario.Nodes.Full
+	case role == report.LightNode:
+		return p.Scenario.Nodes.Light
+	case role == report.OracleNode && p.SideChain():
+		return p.Scenario.Oracle.Nodes
+	}
+	return 0
+}
+
 // OracleNodes counts the committee, and is 0 without one.
-func (p *Plan) OracleNodes() int { return p.Route.Nodes(report.OracleNode) }
+func (p *Plan) OracleNodes() int { return p.Nodes(report.OracleNode) }
 
 // Samplers counts the nodes that get Sampling.Count symbols of each block: light nodes, or oracle nodes.
 func (p *Plan) Samplers() int { return p.LightNodes() + p.OracleNodes() }
 
+// FullLinks is how many full nodes each of them dials. An oracle node dials all.
+func (p *Plan) FullLinks() int {
+	if p.SideChain() {
+		return p.Scenario.Nodes.Full
+	}
+	return min(p.Scenario.Network.Topology.FullLinks, p.Scenario.Nodes.Full)
+}
+
 // Unlinked reports whether light nodes have no full node, to get proofs and samples from or to forward samples to.
-func (p *Plan) Unlinked() bool { return p.Route.FullLinks() == 0 && !p.Setting.Processes }
+func (p *Plan) Unlinked() bool { return p.FullLinks() == 0 && !p.Setting.Processes }

@@ -8,69 +8,49 @@ import (
 	"github.com/pcmtnet/pcmtnet/chain"
 	"github.com/pcmtnet/pcmtnet/internal/coding/formulas"
 	"github.com/pcmtnet/pcmtnet/internal/config/design"
-	"github.com/pcmtnet/pcmtnet/internal/config/scenario"
 	"github.com/pcmtnet/pcmtnet/internal/protocol/committee"
-	"github.com/pcmtnet/pcmtnet/internal/run/collector"
 	"github.com/pcmtnet/pcmtnet/report"
+	"github.com/pcmtnet/pcmtnet/route"
 	"github.com/pcmtnet/pcmtnet/sampling"
 	"github.com/pcmtnet/pcmtnet/scheme"
 )
 
-// SideChain is the route on which the producer disperses each block to oracle
-// nodes, and full nodes rebuild what the ledger records from their shares.
-type SideChain struct {
-	Direct
-	Oracle *scenario.Oracle
-}
+// SideChain reports whether the producer disperses each block to oracle nodes,
+// and full nodes rebuild what the ledger records from their shares.
+func (p *Plan) SideChain() bool { return p.Scenario.Oracle != nil }
 
-// Nodes implements Route.
-func (r SideChain) Nodes(role report.Role) int {
-	switch role {
-	case report.Ledger:
-		return 1
-	case report.OracleNode:
-		return r.Oracle.Nodes
-	default:
-		return r.Direct.Nodes(role)
-	}
-}
-
-// Lacks implements Route.
-func (SideChain) Lacks(role report.Role) error {
-	if role == report.LightNode {
+// Lacks says why there are no nodes of a role for an attack to strike, or returns nil.
+func (p *Plan) Lacks(role report.Role) error {
+	switch {
+	case role == report.OracleNode && !p.SideChain():
+		return errors.New("there is no oracle; add an oracle section")
+	case role == report.LightNode && p.SideChain():
 		return errors.New("a side chain has no light nodes, and its full nodes never ask the producer")
 	}
 	return nil
 }
 
-// Publisher implements Route.
-func (SideChain) Publisher() report.Role { return report.Ledger }
-
-// SamplersKey implements Route.
-func (SideChain) SamplersKey() string { return "oracle.nodes" }
-
-// FullLinks implements Route. An oracle node dials all.
-func (r SideChain) FullLinks() int { return r.Nodes(report.FullNode) }
-
-// Stores implements Route.
-func (SideChain) Stores() bool { return true }
-
-// Forecast implements Route. Full nodes begin only once the ledger has decided.
-func (r SideChain) Forecast(t *collector.Truth) {
-	t.Forecast, t.NoForecast, t.Varies, t.Recoverable, t.Overtime = "", "", false, false, r.plan.Timing.SampleTimeout
+// dispersalLoads is what no honest block of a side chain does without.
+func dispersalLoads(n route.Network) route.Loads {
+	share := float64(n.SampleBytes)
+	return route.Loads{
+		Producer: route.Load{Up: float64(n.LightNodes) * share},
+		Full:     route.Load{Down: float64(n.Scheme.Spec().Capacity())},
+		Light:    route.Load{Down: share},
+	}
 }
 
-func (r SideChain) loads() (least, most []load) {
-	return r.leastLoads(0, float64(r.plan.Scheme.Spec().Capacity())), r.mostLoads()
+func (p *Plan) fitsOracle(o *chain.Oracle) bool {
+	own := p.Scenario.Oracle
+	if own == nil || o == nil {
+		return own == nil && o == nil
+	}
+	return len(o.Nodes) == own.Nodes && o.Quorum == own.Quorum() && o.Symbols == p.Sampling.Count
 }
 
-func (r SideChain) fits(o *chain.Oracle) bool {
-	return o != nil && len(o.Nodes) == r.Oracle.Nodes && o.Quorum == r.Oracle.Quorum() && o.Symbols == r.plan.Sampling.Count
-}
-
-// chooseSampling sizes the share of an oracle node, which takes the place of a light node's draw.
-func (r SideChain) chooseSampling() error {
-	p, o, positions := r.plan, r.Oracle, scheme.Base(r.plan.Scheme).N
+// chooseShare sizes the share of an oracle node, which takes the place of a light node's draw.
+func (p *Plan) chooseShare() error {
+	o, positions := p.Scenario.Oracle, scheme.Base(p.Scheme).N
 	floor, exact := scheme.Floor(p.Scheme)
 	needed, err := design.Oracle{Nodes: o.Nodes, Beta: o.Beta, Gamma: o.Gamma, Failure: o.Failure}.Symbols(positions, floor)
 	if err != nil {
@@ -105,8 +85,11 @@ func (p *Plan) Beacon(slot uint64) [committee.BeaconSize]byte {
 	return [committee.BeaconSize]byte(p.Bytes(Beacons, slot, committee.BeaconSize))
 }
 
-func (r SideChain) committee() *report.Committee {
-	p, o := r.plan, r.Oracle
+func (p *Plan) committee() *report.Committee {
+	o := p.Scenario.Oracle
+	if o == nil {
+		return nil
+	}
 	summary := &report.Committee{Nodes: o.Nodes, Beta: o.Beta, Gamma: o.Gamma, Quorum: o.Quorum(), Symbols: p.Sampling.Count}
 	spec := p.Scheme.Spec()
 	if f, ok := formulas.Of(p.Scheme, spec); ok {

@@ -5,7 +5,6 @@ import (
 	"sync"
 	"sync/atomic"
 
-	"github.com/pcmtnet/pcmtnet/chain"
 	"github.com/pcmtnet/pcmtnet/internal/coding/parallel"
 	"github.com/pcmtnet/pcmtnet/internal/coding/sets"
 	"github.com/pcmtnet/pcmtnet/internal/coding/stalling"
@@ -53,7 +52,7 @@ func (p *Plan) stallingSets() (all []stallingSet) {
 	for _, symbols := range tried {
 		if stalling.Stalls(p.Scheme, symbols) {
 			unservable := p.Scheme.Unservable(sets.Of(symbols, scheme.Symbols(p.Scheme)))
-			all = append(all, stallingSet{symbols, p.Route.Refuse(unservable[:scheme.Base(p.Scheme).N])})
+			all = append(all, stallingSet{symbols, p.Refuse(unservable[:scheme.Base(p.Scheme).N])})
 		}
 	}
 	if len(all) == 0 {
@@ -112,7 +111,7 @@ func (p *Plan) searchTarget() []int {
 	if p.PublicDraws() {
 		target.Nodes = make([][]int, min(p.Scenario.Nodes.Light, mostTargets))
 		parallel.Each(len(target.Nodes), BytesPerID, func(number int) { target.Nodes[number] = p.Custody.Of(p.LightID(number)) })
-	} else if p.Route.Name() != chain.Subnets {
+	} else if !p.WholeGroups() {
 		// Private draws meet single positions, so a search by groups is only the last resort.
 		if set := p.stoppingSymbols(p.lowestFloor()); stalling.Stalls(p.Scheme, set) {
 			return set

@@ -33,11 +33,11 @@ func (p *Plan) chooseTiming() error {
 		p.Notes = append(p.Notes, fmt.Sprintf(Warning+"timing.ask_after is no shorter than the sample timeout of %s, so light nodes never turn to a second source in time",
 			units.FormatDuration(p.Timing.SampleTimeout)))
 	}
-	if worst := p.honestLoad(); worst.time > p.Timing.BlockTime {
+	if worst := p.busiest(p.Estimate.Least); worst.time > p.Timing.BlockTime {
 		p.Notes = append(p.Notes, fmt.Sprintf(Warning+"the links cannot carry a block every %s: network.%s.%s needs %s for the %s of each",
 			units.FormatDuration(p.Timing.BlockTime), worst.role, worst.direction, units.RoundDuration(worst.time), units.RoundSize(int64(worst.bytes))))
 	}
-	if slowest := max(p.Compute.Build, p.decodingTime(), p.verifyingTime(p.Route.verified())); slowest > p.Timing.BlockTime {
+	if slowest := max(p.Compute.Build, p.decodingTime(), p.verifyingTime(p.verified())); slowest > p.Timing.BlockTime {
 		p.Notes = append(p.Notes, fmt.Sprintf(Warning+"nodes cannot keep up with a block every %s: compute charges one of them %s for each",
 			units.FormatDuration(p.Timing.BlockTime), units.RoundDuration(slowest)))
 	}
@@ -94,8 +94,8 @@ func (p *Plan) Roomy() bool {
 	t, delay, sending, relay := p.Timing, p.longestDelay(), p.workTime(), p.relayTime()
 	needed := max(tripsPerTimeout/4*delay, relay*4/3, time.Duration(8*roundTrips(p.SampleBytes())*float64(delay))) + workPerTimeout/2*sending
 	// A light node may have to wait for its own first source, and then for its full node's.
-	needed = max(needed, p.Route.detour()+2*t.AskAfter)
-	proving := p.Route.detour() + relay + p.chargedTime()
+	needed = max(needed, p.detour()+2*t.AskAfter)
+	proving := p.detour() + relay + p.chargedTime()
 	return t.SampleTimeout >= needed && t.FraudWindow >= max(t.SampleTimeout/2, proving) && t.BlockTime >= sending
 }
 
@@ -116,6 +116,11 @@ func (p *Plan) patience() time.Duration { return wire.Patience(2*p.longestDelay(
 
 // firstLull is how long it waits for its first source.
 func (p *Plan) firstLull() time.Duration { return cmp.Or(p.Timing.AskAfter, p.patience()) }
+
+// detour is how long a full node may wait before it turns to its last source.
+func (p *Plan) detour() time.Duration {
+	return p.firstLull() + time.Duration(max(0, p.Estimate.Lulls-1))*p.patience()
+}
 
 // AsksEarly reports whether a fixed wait has nodes ask for what is still on its way. What they download then hangs on a race.
 func (p *Plan) AsksEarly() bool { return p.Timing.AskAfter > 0 && p.Timing.AskAfter < p.patience() }

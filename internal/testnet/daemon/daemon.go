@@ -155,9 +155,16 @@ func (d *daemon) identify() (err error) {
 }
 
 func (d *daemon) serve(ctx context.Context, listener net.Listener) error {
+	route, err := d.Registry.RouteOf(d.role.Chain.SharedGenesis())
+	if err != nil {
+		return err
+	}
 	announce(d.host, membership{d.role.Chain.ID().String(), d.role.Name})
 	n, err := d.role.Start(Env{
-		Config:  node.Config{Host: narrowHost{d.host}, Chain: d.role.Chain, Store: d.store, Logger: d.log, OnEvent: d.onEvent},
+		Config: node.Config{
+			Host: narrowHost{d.host}, Chain: d.role.Chain, Route: route.Route, Store: d.store,
+			Logger: d.log, OnEvent: d.onEvent, OnStop: d.Registry.BlameRoute,
+		},
 		Reveal:  d.reveal,
 		NewHost: d.newHost,
 		Linked:  d.linked,

@@ -18,7 +18,6 @@ import (
 	"github.com/pcmtnet/pcmtnet/internal/config/registry"
 	"github.com/pcmtnet/pcmtnet/internal/config/scenario"
 	"github.com/pcmtnet/pcmtnet/internal/run/plan"
-	"github.com/pcmtnet/pcmtnet/report"
 )
 
 // ErrOther says that the directory holds the network of another scenario.
@@ -101,7 +100,7 @@ func scriptFiles(p *plan.Plan) (files []file, err error) {
 	if decoder := p.Decoder(); decoder != "" {
 		files = append(files, jsonFile(DecodingFile, Decoding{decoder}))
 	}
-	if p.Route.Lacks(report.LightNode) == nil {
+	if !p.SideChain() {
 		files = append(files, jsonFile(SamplingFile, Sampling{
 			Samples: p.Sampling.Count, Replacement: p.Sampling.Replacement, Strategy: resolved.Sampling.Strategy.Custom(), Tolerate: p.Sampling.Tolerate,
 		}))

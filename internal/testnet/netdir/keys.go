@@ -72,7 +72,7 @@ func (d Dir) addKey(file string) (ed25519.PrivateKey, error) {
 
 // addCommittee returns nil for a plan without an oracle.
 func (d Dir) addCommittee(p *plan.Plan) (*chain.Oracle, error) {
-	files := slices.Repeat([]string{LedgerKeyFile}, p.Route.Nodes(report.Ledger))
+	files := slices.Repeat([]string{LedgerKeyFile}, p.Nodes(report.Ledger))
 	for number := range p.OracleNodes() {
 		files = append(files, OracleKeyFile(number))
 	}

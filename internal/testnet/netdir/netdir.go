@@ -94,6 +94,9 @@ func parseChain(r *registry.Registry, text []byte) (*chain.Chain, error) {
 	if err != nil {
 		return nil, err
 	}
+	if _, err := r.RouteOf(genesis); err != nil {
+		return nil, err
+	}
 	s, err := r.NewScheme(genesis.Shape)
 	if err != nil {
 		return nil, fmt.Errorf("genesis: shape: %w", err)

@@ -164,3 +164,19 @@ func TestEachOfACommitteeHasItsOwnKey(t *testing.T) {
 		}
 	}
 }
+
+func TestAGenesisNamesARouteThatTheProgramHas(t *testing.T) {
+	d, _ := made(t)
+	text := contents(t, d)[GenesisFile]
+	for added, want := range map[string]string{
+		`"route": "dht"`:     `genesis: route: unknown route "dht"; write direct, relay or custody`,
+		`"route": "direct"`:  "is the default; leave it out",
+		`"route": "custody"`: "genesis: custody: is missing",
+		`"route": "relay", "route_keys": "{\"hops\":2}"`: `unknown key "hops"`,
+	} {
+		edited := strings.Replace(text, `"history"`, added+`, "history"`, 1)
+		if _, err := parseChain(attacks.Registry(), []byte(edited)); !strings.Contains(fmt.Sprint(err), want) {
+			t.Errorf("%s: got %v, want %s", added, err, want)
+		}
+	}
+}

@@ -6,7 +6,6 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/pcmtnet/pcmtnet/chain"
 	"github.com/pcmtnet/pcmtnet/internal/config/registry"
 	"github.com/pcmtnet/pcmtnet/internal/testnet/daemon"
 	"github.com/pcmtnet/pcmtnet/internal/testnet/netdir"
@@ -65,13 +64,16 @@ func (f *lightNodeFlags) run(cmd *cobra.Command) error {
 	if c.Genesis().Oracle != nil {
 		return command.BadInput(fmt.Errorf("%s is a side chain's, which has oracle nodes in place of light nodes; see 'oraclenode --help'", f.Dir.Path(netdir.GenesisFile)))
 	}
-	genesis := c.SharedGenesis()
+	route, err := f.Registry.RouteOf(c.SharedGenesis())
+	if err != nil {
+		return command.BadInput(err)
+	}
 	// Not an error, so that one command line serves every route.
-	if genesis.Route != chain.Direct {
+	if !route.Links.Producer {
 		f.producer.List = nil
 	}
 	// It cannot tell which nodes keep its groups before it dials, so it dials more.
-	if genesis.Route == chain.Subnets && !cmd.Flags().Changed("light-links") {
+	if route.Links.Keepers > 0 && !cmd.Flags().Changed("light-links") {
 		f.lightLinks = custodyLinks
 	}
 	draw, err := f.sampling.Draw(cmd, f.Registry, f.Dir, c)

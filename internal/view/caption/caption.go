@@ -68,7 +68,7 @@ func Network(runs []report.Run, lightNodes []int) (facts []chart.Fact) {
 		around("", counted(span(committees, func(c report.Committee) int { return c.Symbols }, design.Count), "symbol"), " each"),
 		shared(runs, func(r report.Run) string { return around("strategy ", value(r.Strategy), "") }),
 		shared(runs, func(r report.Run) string { return around("tolerating ", nonzero(r.Tolerate), "") }),
-		shared(runs, func(r report.Run) string { return around("route ", r.Route, "") }),
+		shared(runs, func(r report.Run) string { return around("route ", value(r.Route), "") }),
 		shared(runs, func(r report.Run) string { return around("decoding by ", r.Decoder, "") }),
 	)
 	if text != "" {

@@ -86,7 +86,7 @@ func Category(key, text string) string {
 
 func assignment(key string, n *yaml.Node) string {
 	t := termOf(key)
-	switch choice := t.key == "tree.scheme" || t.key == "sampling.strategy" || t.key == "attacks"; {
+	switch choice := t.key == "tree.scheme" || t.key == "sampling.strategy" || t.key == "route" || t.key == "attacks"; {
 	case n.Kind == yaml.ScalarNode && n.Value == "null":
 		return "default " + t.name
 	case n.Kind == yaml.ScalarNode && t.phrase != nil:

@@ -100,7 +100,7 @@ func playablePresets(t *testing.T, sets ...string) (ids []string) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	for _, preset := range presetsFor(p.Scheme, p.Measuring("sim").Run) {
+	for _, preset := range presetsFor(p.Scheme, p.Measuring("sim").Run, p.Route) {
 		list, err := scenario.ParseAttacks(attacks.Registry(), []byte(preset.YAML))
 		if err == nil {
 			_, err = attacks.Apply(p, 1, list)

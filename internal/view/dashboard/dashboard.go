@@ -67,7 +67,7 @@ type server struct {
 func Handler(cfg Config) http.Handler {
 	s := &server{
 		Config: cfg, series: cfg.Collector.Follow(),
-		presets: append(presetsFor(cfg.Layout, cfg.Collector.Report().Run), extensionPresets(cfg.Registry)...), square: squareOf(cfg.Layout),
+		presets: append(presetsFor(cfg.Layout, cfg.Collector.Report().Run, cfg.Collector.Route()), extensionPresets(cfg.Registry)...), square: squareOf(cfg.Layout),
 		miscodable: miscodable(cfg.Layout),
 	}
 	mux := http.NewServeMux()

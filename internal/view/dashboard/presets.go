@@ -6,10 +6,10 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/pcmtnet/pcmtnet/chain"
 	"github.com/pcmtnet/pcmtnet/internal/config/registry"
 	"github.com/pcmtnet/pcmtnet/internal/config/scenario"
 	"github.com/pcmtnet/pcmtnet/report"
+	"github.com/pcmtnet/pcmtnet/route"
 	"github.com/pcmtnet/pcmtnet/scheme"
 )
 
@@ -22,9 +22,9 @@ type preset struct {
 }
 
 // presetsFor returns the attacks that make sense for a layout and a route, whatever the payload.
-func presetsFor(layout scheme.Layout, run report.Run) []preset {
+func presetsFor(layout scheme.Layout, run report.Run, r registry.Routing) []preset {
 	const stoppingSet = "- withhold: {layer: base, pattern: stopping-set}"
-	committee, route := run.Oracle, chain.Route(run.Route)
+	committee, wholeGroups := run.Oracle, r.Supply == route.Groups
 	base, lightNodes := len(layout.Layers()), committee == nil
 	var presets []preset
 	offer := func(possible bool, id, label, about, yaml string) {
@@ -34,20 +34,20 @@ func presetsFor(layout scheme.Layout, run report.Run) []preset {
 	}
 	offer(true, "honest", "Honest", "Serve every symbol of a valid block.", "[]")
 	offer(true, "withhold", "Hide a stopping set", "Hide the fewest base symbols that stop every decoder.", stoppingSet)
-	if route == chain.Subnets {
+	if wholeGroups {
 		half := (run.Custody.Groups + 1) / 2
 		offer(true, "group", "Hide a group", "Publish every group but the first. Full nodes rebuild it if they can decode the block.", withholdGroups(1))
 		offer(half > 1, "groups", "Hide half the groups", fmt.Sprintf("Publish none of the first %d groups.", half), withholdGroups(half))
 	}
-	// On custody, the revealed symbol would mostly be held back with its group.
-	offer(lightNodes && route != chain.Subnets && scheme.Base(layout).Threshold > 1, "one-short", "Hide one too few",
+	// There, the revealed symbol would mostly be held back with its group.
+	offer(lightNodes && !wholeGroups && scheme.Base(layout).Threshold > 1, "one-short", "Hide one too few",
 		"Reveal one symbol of the stopping set, and full nodes recover the rest.",
 		"- withhold: {layer: base, pattern: stopping-set, spare: 1}")
 	offer(base > 1, "upper-layer", "Hide higher up", "Hide a stopping set of an upper layer, and every symbol whose proof would reveal it.",
 		fmt.Sprintf("- withhold: {layer: %d, pattern: stopping-set}", (base+1)/2))
 	offer(lightNodes, "random", "Hide 25% at random", "Hide a quarter of the base layer, chosen afresh for each block.",
 		"- withhold: {layer: base, pattern: random, fraction: 0.25}")
-	offer(lightNodes && route == chain.Direct, "disclose", "Disclose selectively", "Hide a stopping set, but answer light nodes for as long as the block stays undecodable.",
+	offer(lightNodes && r.Links.Producer, "disclose", "Disclose selectively", "Hide a stopping set, but answer light nodes for as long as the block stays undecodable.",
 		stoppingSet+"\n- disclose: {adaptive: true}")
 	offer(miscodable(layout), "miscode", "Miscode", "Commit to a wrong parity symbol.",
 		"- miscode: {layer: base, symbol: parity}")

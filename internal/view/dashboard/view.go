@@ -11,6 +11,7 @@ import (
 	"github.com/pcmtnet/pcmtnet/internal/run/collector"
 	"github.com/pcmtnet/pcmtnet/node"
 	"github.com/pcmtnet/pcmtnet/report"
+	"github.com/pcmtnet/pcmtnet/route"
 	"github.com/pcmtnet/pcmtnet/scheme"
 )
 
@@ -28,6 +29,9 @@ type pageState struct {
 	Presets []preset         `json:"presets"`
 	Columns []column         `json:"columns"`
 	Cohorts []cohortRow      `json:"cohorts"`
+	// Supply and Keepers are the route's.
+	Supply  route.Supply `json:"supply"`
+	Keepers int          `json:"keepers"`
 }
 
 // cohortRow is a region or class in one phase.
@@ -108,6 +112,7 @@ func (s *server) state(w http.ResponseWriter, _ *http.Request) {
 	// Ended is asked first, so that it never comes with figures from before the end.
 	state := pageState{Ended: s.ended(), Blocks: []blockRow{}, Nodes: []nodeRow{}, Attack: s.attackState(), Presets: s.presets}
 	state.Report = s.Collector.Report()
+	state.Supply, state.Keepers = s.Collector.Route().Supply, s.Collector.Route().Links.Keepers
 	state.Columns, state.Cohorts = columnsFor(state.Report), cohortRows(state.Report)
 	state.Seed, state.Preset = state.Report.Seed, s.presetOf(state.Attack)
 	for _, point := range s.series.Points() {

@@ -4,6 +4,7 @@ import (
 	"fmt"
 
 	"github.com/pcmtnet/pcmtnet/chain"
+	"github.com/pcmtnet/pcmtnet/internal/protocol/routes"
 	"github.com/pcmtnet/pcmtnet/internal/text/words"
 	"github.com/pcmtnet/pcmtnet/report"
 )
@@ -18,7 +19,8 @@ func Choices(r report.Run) (choices []string) {
 	}
 	if c := r.Custody; c != nil {
 		groups := fmt.Sprintf("%s, %d per light node", words.Plural(c.Groups, "group"), c.PerNode)
-		if chain.Route(r.Route) == chain.Subnets {
+		// A report does not say what a user's route does with the copies.
+		if known, ok := routes.Builtin[chain.Route(r.Route)]; !ok || known.Links().Keepers > 0 {
 			groups += ", " + copies(c.Copies)
 		}
 		choices = append(choices, groups)

@@ -36,19 +36,19 @@ const frauds = {
   equivocation: () => 'It signed two blocks for this slot, and showed each to half of the network.',
 };
 
-/** On custody, the symbols that share a group with a withheld one are marked as spoiled too. */
-function spoiling(block, {route}) {
-  if (route !== 'custody' || !total(block, 'hidden')) return 'Its answers were junk, or came after the deadline.';
+/** Where groups travel whole, the symbols that share a group with a withheld one are marked as spoiled too. */
+function spoiling(block, supply) {
+  if (supply !== 'groups' || !total(block, 'hidden')) return 'Its answers were junk, or came after the deadline.';
   if (block.attacks?.length > 1) return 'Other symbols went unpublished with their groups, or were junk or late.';
   return `A group is published whole or not at all, so ${plural(total(block, 'spoiled'), `more ${unit(block)}`)} went unpublished.`;
 }
 
 /** What the producer did. */
-export function deed(block, report) {
+export function deed(block, {supply}) {
   const sentences = [
     frauds[block.fraud]?.(block),
     ...hiding(block),
-    total(block, 'spoiled') > 0 && spoiling(block, report),
+    total(block, 'spoiled') > 0 && spoiling(block, supply),
   ].filter(Boolean);
   if (block.attacks?.length > 1 && sentences.length) sentences.push(`In all: ${list(block.attacks)}.`);
   if (sentences.length) return sentences.join(' ');
@@ -119,11 +119,11 @@ function aftermath({oracle, settled, fraud}) {
   return settled && oracle.fooled > 0 && `So the ledger was fooled: it holds a block that ${fraud ? 'is fraudulent' : 'no full node could retrieve'}.`;
 }
 
-const relaying = ({full}, {route}) => route === 'relay' && full.stalled > 0 && 'On this route, a full node serves no samples of a block that it cannot decode.';
+const relaying = ({full}, supply) => supply === 'nothing' && full.stalled > 0 && 'On this route, a full node serves no samples of a block that it cannot decode.';
 
 /** What the nodes made of it. */
-export function outcome(block, report) {
+export function outcome(block, {report, supply}) {
   const sentences = block.oracle ? [ledger(block, report.oracle), fullNodes(block), aftermath(block)] :
-    [fullNodes(block), relaying(block, report), lightNodes(block, report)];
+    [fullNodes(block), relaying(block, supply), lightNodes(block, report)];
   return sentences.filter(Boolean).join(' ');
 }

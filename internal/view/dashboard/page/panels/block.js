@@ -13,13 +13,13 @@ function hint(block) {
   return square ? 'The data is at the top left. Each row and each column is a codeword.' : 'Point at a symbol to see what happened to it.';
 }
 
-const key = (block, {route}) => legend([
+const key = (block, {supply}) => legend([
   [swatch('data'), 'served data'],
   block.layers.some(layer => layer.n > layer.k) && [swatch('parity'), 'served parity'],
   !block.oracle && [swatch('parity', 'sampled'), 'sampled'],
   [swatch('hidden'), 'hidden'],
   block.layers.length > 1 && [swatch('refused'), 'refused: its proof would reveal a hidden one'],
-  block.layers.some(layer => layer.counts.spoiled) && [swatch('spoiled'), route === 'custody' ? 'spoiled: unpublished with its group, junk or late' : 'spoiled: junk or late'],
+  block.layers.some(layer => layer.counts.spoiled) && [swatch('spoiled'), supply === 'groups' ? 'spoiled: unpublished with its group, junk or late' : 'spoiled: junk or late'],
   block.layers.some(layer => layer.counts.lost) && [swatch('lost'), 'lost: not withheld, but full nodes could not get it'],
   [swatch('recovered'), 'withheld, but recovered'],
   (block.miscodable || block.fault) && [swatch('miscoded'), 'miscoded'],
@@ -44,8 +44,8 @@ function mount({title, tools, body}, page) {
       tree.replaceChildren(...views.map(view => view.element));
     }
     show(title, `Inside block ${block.slot} `, html('span', {class: 'faint small'}, name(block.phase)));
-    show(story, html('p', {}, html('b', {}, 'The producer. '), deed(block, page.state.report)), html('p', {}, html('b', {}, 'The nodes. '), outcome(block, page.state.report)));
-    show(keys, key(block, page.state.report));
+    show(story, html('p', {}, html('b', {}, 'The producer. '), deed(block, page.state)), html('p', {}, html('b', {}, 'The nodes. '), outcome(block, page.state)));
+    show(keys, key(block, page.state));
     if (!tree.matches(':hover, :focus-within')) show(readout, hint(block));
     commitments.draw(block);
     drawnWidth = widthOf(body);

@@ -50,4 +50,4 @@ function mount({title, body}, page) {
   };
 }
 
-export default {id: 'groups', title: 'Groups', place: 'left', when: ({report}) => report.route === 'custody', mount};
+export default {id: 'groups', title: 'Groups', place: 'left', when: ({keepers}) => keepers > 0, mount};

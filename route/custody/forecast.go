@@ -1,0 +1,39 @@
+package custody
+
+import (
+	"github.com/pcmtnet/pcmtnet/internal/protocol/wire"
+	"github.com/pcmtnet/pcmtnet/route"
+	"github.com/pcmtnet/pcmtnet/sampling"
+	"github.com/pcmtnet/pcmtnet/scheme"
+)
+
+// Supply implements route.Predictor. A group travels whole or not at all.
+func (Route) Supply() route.Supply { return route.Groups }
+
+// Estimate implements route.Estimator.
+func (Route) Estimate(n route.Network) route.Estimate {
+	largest := sampling.Custody{Groups: n.Custody.Groups}.Positions(scheme.Base(n.Scheme).N, 0)
+	group := n.Scheme.BatchSize(largest)
+	all := n.Custody.Groups * group
+	own := n.Custody.PerNode * group
+	published := min(n.Custody.Copies, n.FullNodes) * all
+	share := published / n.FullNodes
+	mesh := float64(min(wire.LargestMesh, n.FullNodes+n.LightNodes))
+	return route.Estimate{
+		Least: route.Loads{
+			Producer: route.Load{Up: float64(published)},
+			Full:     route.Load{Down: float64(n.Scheme.Spec().Capacity())},
+			Light:    route.Load{Down: float64(max(own, n.SampleBytes))},
+		},
+		Extra: route.Loads{
+			Producer: route.Load{Up: float64(published)},
+			Full:     route.Load{Up: mesh * float64(all), Down: mesh * float64(all)},
+			Light:    route.Load{Up: mesh * float64(own), Down: mesh * float64(own)},
+		},
+		// A group reaches its keepers over a few links, each of which carries some other groups too.
+		Transfers:       []int{share, share, own / 2, own / 2, own / 2, n.SampleBytes},
+		Lulls:           2,
+		GossipedSymbols: n.Custody.PerNode * len(largest),
+		GossipedBytes:   own,
+	}
+}
