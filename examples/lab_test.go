@@ -1,9 +1,12 @@
 package examples
 
 import (
+	"slices"
 	"testing"
 
 	"github.com/pcmtnet/pcmtnet/lab"
+	"github.com/pcmtnet/pcmtnet/report"
+	"github.com/pcmtnet/pcmtnet/route/routetest"
 	"github.com/pcmtnet/pcmtnet/scheme"
 	"github.com/pcmtnet/pcmtnet/scheme/schemetest"
 )
@@ -29,6 +32,32 @@ func TestACombFindsEveryBurst(t *testing.T) {
 		}
 		if light := r.Phases[1].Light; !r.Passed || (light.Fooled > 0) != foolsSome {
 			t.Errorf("%s: passed is %t, with %+v", strategy, r.Passed, light)
+		}
+	}
+}
+
+func TestBroadcastDoesTheJobOfARoute(t *testing.T) {
+	routetest.Run(t, Broadcast{})
+	routetest.Run(t, Broadcast{Pieces: 256})
+}
+
+func TestBroadcastBringsEveryLightNodeTheWholeBlock(t *testing.T) {
+	const nodes, payload = 10, 20_000
+	l := Lab()
+	s, err := l.Load("withhold", "route=broadcast", "nodes.light=10", "payload={random: 20000}", "phases=[{expect: {accepted: 10, decoded: 3}}]")
+	if err != nil {
+		t.Fatal(err)
+	}
+	for _, engine := range []string{"sim", "thin", "tcp"} {
+		r, err := l.Run(t.Context(), s, lab.Options{Engine: engine})
+		if err != nil {
+			t.Fatal(err)
+		}
+		gossiped := slices.ContainsFunc(r.Traffic, func(row report.Traffic) bool {
+			return row.Role == report.LightNode && row.Message == "piece" && row.Received-row.DuplicateBytes > 2*nodes*payload
+		})
+		if !r.Passed || !gossiped {
+			t.Errorf("%s: %+v, with the traffic %+v", engine, r.Phases, r.Traffic)
 		}
 	}
 }
