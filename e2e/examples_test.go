@@ -49,7 +49,7 @@ func TestTheExamplesProgramsMakeATestnet(t *testing.T) {
 
 func TestTheExamplesRouteRunsAsProcesses(t *testing.T) {
 	stock, own, _ := buildExamples(t)
-	own.must("pcmtnet", "init", "withhold", "--set=route.broadcast.pieces=4", "--set=phases=[{name: honest, blocks: 1000}]",
+	own.must("pcmtnet", "init", "withhold", "--set=route.broadcast.pieces=2", "--set=phases=[{name: honest, blocks: 1000}]",
 		"--set=timing={block_time: 500ms, sample_timeout: 3s, fraud_window: 1s}")
 	if out, status := stock.run("lightnode", anyPort); status != 2 || !strings.Contains(out, `genesis: route: unknown route "broadcast"`) {
 		t.Errorf("a node without the extension ends with status %d: %s", status, out)
@@ -63,7 +63,7 @@ func TestTheExamplesRouteRunsAsProcesses(t *testing.T) {
 		p := phaseNamed(r, "honest")
 		return unless(gossiped && p.Light.Accepted > 2 && p.Full.Decoded > 2, "%+v, %+v", r.Phases, r.Traffic)
 	})
-	if r.Route != `{broadcast: {"pieces":4}}` || !strings.Contains(r.Phases[0].Detection.NoPrediction, "broadcast") || r.Phases[0].PeersDropped > 0 {
+	if r.Route != `{broadcast: {"pieces":2}}` || !strings.Contains(r.Phases[0].Detection.NoPrediction, "broadcast") || r.Phases[0].PeersDropped > 0 {
 		t.Errorf("%+v", r)
 	}
 	wantAnswer(t, http.StatusOK, "miscode", http.MethodPut, n.observer.url()+"/api/attack", "[miscode]")

@@ -2,6 +2,7 @@ package examples
 
 import (
 	"errors"
+	"slices"
 
 	"github.com/pcmtnet/pcmtnet/route"
 	"github.com/pcmtnet/pcmtnet/scheme"
@@ -9,7 +10,7 @@ import (
 
 // Broadcast gossips the whole block to every node, in pieces.
 type Broadcast struct {
-	Pieces int `default:"16" min:"1" max:"256" doc:"How many messages a block is cut into."`
+	Pieces int `default:"4" min:"1" max:"256" doc:"How many messages a block is cut into. Each repeats some proofs."`
 }
 
 // Links implements route.Route. The usual ones are enough.
@@ -61,7 +62,7 @@ func (s *spread) Have() {
 	}
 	for number, symbols := range s.pieces {
 		s.block.Batch(symbols, func(held []int, batch []byte) {
-			if len(held) == len(symbols) {
+			if slices.Equal(held, symbols) {
 				s.block.Publish(0, append([]byte{byte(number)}, batch...))
 			}
 		})

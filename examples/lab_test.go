@@ -44,7 +44,8 @@ func TestBroadcastDoesTheJobOfARoute(t *testing.T) {
 func TestBroadcastBringsEveryLightNodeTheWholeBlock(t *testing.T) {
 	const nodes, payload = 10, 20_000
 	l := Lab()
-	s, err := l.Load("withhold", "route=broadcast", "nodes.light=10", "payload={random: 20000}", "phases=[{expect: {accepted: 10, decoded: 3}}]")
+	s, err := l.Load("withhold", "route=broadcast", "nodes.light=10", "payload={random: 20000}",
+		"timing={sample_timeout: 3s, fraud_window: 1s}", "phases=[{expect: {accepted: 10, decoded: 3}}]")
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -180,9 +180,10 @@ func pushedBytes(r *report.Report) (sent, received int64) {
 }
 
 func TestAUsersRouteRunsOnEveryEngineWithLinks(t *testing.T) {
+	t.Parallel()
 	once, _ := pushedBytes(mustRunRoute(t, "thin", "route=push"))
 	for _, engine := range []string{"sim", "thin", "tcp"} {
-		r := mustRunRoute(t, engine, "route.push.copies=2", "timing={sample_timeout: 10s, fraud_window: 100ms}")
+		r := mustRunRoute(t, engine, "route.push.copies=2", "timing={sample_timeout: 2s, fraud_window: 100ms}")
 		p := r.Phases[0]
 		if p.Light.Accepted != 16 || p.Light.Fooled != 0 || p.Full.Decoded != 4 || p.PeersDropped != 0 {
 			t.Errorf("%s: %+v", engine, p)
@@ -222,6 +223,13 @@ func TestARouteThatDoesWhatABuiltInDoesGetsItsFigures(t *testing.T) {
 	}
 }
 
+func TestDishonestNodesJoinAUsersRoute(t *testing.T) {
+	r := mustRunRoute(t, "thin", "route=push", "phases.0.attacks=[false_proofs, flood, junk_samples, drop_proofs, accomplices]")
+	if p := r.Phases[0]; p.Light.Accepted != 16 || p.PeersDropped == 0 {
+		t.Errorf("%+v", p)
+	}
+}
+
 func TestJunkFromARouteIsNeverAccepted(t *testing.T) {
 	if p := mustRunRoute(t, "thin", "route.push.flaw=junk").Phases[0]; p.Light.Accepted != 0 || p.Light.FalseAlarms != 16 || p.Full.Decoded != 4 {
 		t.Errorf("%+v", p.Figures)
@@ -229,6 +237,7 @@ func TestJunkFromARouteIsNeverAccepted(t *testing.T) {
 }
 
 func TestAFailingRouteIsNamed(t *testing.T) {
+	t.Parallel()
 	const panicked = `panic at .*route_test.go:\d+: oops`
 	for _, c := range []struct{ engines, route, flaw, want string }{
 		{"model sim", "push", "Links", panicked},
@@ -244,16 +253,18 @@ func TestAFailingRouteIsNamed(t *testing.T) {
 		{"sim thin tcp", "push", "Want", panicked},
 		{"thin", "push", "Receive", panicked},
 		{"thin", "push", "timer", panicked},
-		{"thin", "push", "send", ".*pushed"},
-		{"thin", "push", "publish", ".*noise"},
-		{"thin tcp", "push", "spin", ""},
-		{"thin", "push", "kept", ""},
+		{"thin", "push", "send", `it floods: .* "pushed"`},
+		{"thin", "push", "publish", `it floods: .* "noise"`},
+		{"thin", "push", "spin", "it floods"},
+		{"thin", "push", "kept", "it reports kept groups"},
 	} {
 		want := regexp.MustCompile(fmt.Sprintf("the route %q failed: %s", c.route, c.want))
 		for engine := range strings.FieldsSeq(c.engines) {
-			if r, err := runRoute(t, engine, fmt.Sprintf("route.%s.flaw=%s", c.route, c.flaw)); r != nil || !want.MatchString(fmt.Sprint(err)) {
-				t.Errorf("%s on %s: got %v with the report %v, want %s", c.flaw, engine, err, r, want)
-			}
+			t.Run(c.flaw+" on "+engine, func(t *testing.T) {
+				if r, err := runRoute(t, engine, fmt.Sprintf("route.%s.flaw=%s", c.route, c.flaw)); r != nil || !want.MatchString(fmt.Sprint(err)) {
+					t.Errorf("got %v with a report: %t, want %s", err, r != nil, want)
+				}
+			})
 		}
 	}
 }

@@ -2,6 +2,7 @@ package routetest_test
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 	"testing"
 
@@ -22,6 +23,9 @@ func TestRelay(t *testing.T) { routetest.Run(t, relay.Route{}) }
 
 func TestCustody(t *testing.T) { routetest.Run(t, custody.Route{}) }
 
+// hellos is enough for a peer that rejects them to drop the sender.
+const hellos = 10
+
 // broken has light nodes ask full nodes, but for its flaw.
 type broken struct {
 	Flaw string `enum:"idle,panic,forgetful,rude,boastful"`
@@ -37,7 +41,7 @@ func (b broken) Supply() route.Supply {
 }
 
 func (b broken) Start(env *route.Env) route.Node {
-	env.Listen(route.Kind{Name: "hello", MaxSize: 1})
+	env.Listen(route.Kind{Name: "hello", MaxSize: 1, PerBlock: hellos})
 	return brokenNode{flaw: b.Flaw, env: env}
 }
 
@@ -54,7 +58,7 @@ func (n brokenNode) Open(b route.Block) route.Handler {
 
 func (n brokenNode) Have() {
 	if n.flaw == "rude" && n.env.Role == route.Full {
-		for _, id := range n.env.FullNodes() {
+		for _, id := range slices.Repeat(n.env.FullNodes(), hellos) {
 			n.block.Send(id, "hello", []byte{1})
 		}
 	}

@@ -39,6 +39,9 @@ func (r Routing) InGenesis() chain.Route {
 	return chain.Route(r.Name)
 }
 
+// Unpredicted reports whether it is a route that does not say what light nodes can get.
+func (r Routing) Unpredicted() bool { return r.Route != nil && r.Supply == "" }
+
 // Custom is the route with its keys, as reports give it. It is empty for the default.
 func (r Routing) Custom() string { return Written(string(r.InGenesis()), r.Keys) }
 

@@ -81,7 +81,7 @@ func (c *count) missedMessage(m *member, w *witness) bool {
 	case c.truth.Forecast == AllAccept || c.truth.Forecast == AllReject:
 		return true
 	}
-	return !c.unserved(m) && c.truth.refuses(w.Missing) <= m.Tolerate
+	return !c.cfg.Route.Unpredicted() && !c.unserved(m) && c.truth.refuses(w.Missing) <= m.Tolerate
 }
 
 // samplesWereClose reports whether they came just in time, or were to be had just after the node gave up.

@@ -110,7 +110,7 @@ func (e *Effects) Truth(block plan.ScriptedBlock) collector.Truth {
 	case e.plan.SideChain():
 		// Full nodes begin only once the ledger has decided.
 		truth.Forecast, truth.NoForecast, truth.Varies, truth.Recoverable, truth.Overtime = "", "", false, false, timeout
-	case e.plan.Route.Supply == "":
+	case e.plan.Route.Unpredicted():
 		dropForecast(&truth, "the route "+e.plan.Route.Name+" does not say what light nodes can get")
 	}
 	return truth

@@ -52,12 +52,15 @@ func (p *Plan) estimate() error {
 // generousEstimate has every node get the whole block from each peer of a mesh, and send it to each.
 func generousEstimate(n route.Network) route.Estimate {
 	const hops = 6
-	bytes := float64(wire.LargestMesh) * float64(n.BlockBytes)
+	// A block that is cut into messages repeats some proofs in each.
+	const growth = 4
+	gossiped := growth * n.BlockBytes
+	bytes := float64(wire.LargestMesh) * float64(gossiped)
 	flooded := route.Load{Up: bytes, Down: bytes}
 	return route.Estimate{
 		Extra:     route.Loads{Producer: route.Load{Up: bytes}, Full: flooded, Light: flooded},
 		Transfers: append(slices.Repeat([]int{n.BlockBytes}, hops), n.SampleBytes),
-		Lulls:     3, GossipedSymbols: scheme.Symbols(n.Scheme), GossipedBytes: n.BlockBytes,
+		Lulls:     3, GossipedSymbols: scheme.Symbols(n.Scheme), GossipedBytes: gossiped,
 	}
 }
 

@@ -52,7 +52,7 @@ type rules struct {
 	layout    scheme.Layout
 	timeout   time.Duration
 	sideChain bool
-	// groups is 0 on a route without keepers.
+	// groups is 0 where nodes know of none.
 	groups int
 }
 

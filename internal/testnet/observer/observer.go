@@ -62,7 +62,7 @@ func New(cfg Config) (*Observer, error) {
 		timing: genesis.Timing, history: uint64(genesis.History), collector: o.Collector, notes: cfg.Measuring.Run.Notes,
 		decoder: scheme.Decoder(cfg.Measuring.Run.Decoder), rosterState: rosterState{Nodes: map[string]*entry{}},
 	}
-	if cfg.Measuring.Route.Links.Keepers > 0 {
+	if genesis.Custody != nil {
 		o.roster.rules.groups = genesis.Custody.Groups
 	}
 	if err := o.journal.restore(&o.roster); err != nil {
