@@ -30,16 +30,8 @@ func OpenSaved(dir string) (bundle.Saved, error) {
 	if saved.Add(r.byPhaseFigures()...); len(r.Axes) == 0 {
 		return saved, nil
 	}
-	type topic struct {
-		subjects []subject
-		cells    []cell
-	}
-	var topics []topic
-	for _, cells := range r.byPhase() {
-		topics = append(topics, topic{subjects(), cells})
-	}
-	topics = append(topics, topic{costSubjects(), r.costCells()}, topic{runSubjects(), r.overheads()})
-	all := slices.Concat(subjects(), costSubjects(), runSubjects())
+	topics := append(r.phaseTopics(), r.runTopics()...)
+	all := allSubjects()
 	place := func(p bundle.SavedPlot) int {
 		return slices.IndexFunc(all, func(s subject) bool { return s.file == p.Figure })
 	}
@@ -110,7 +102,8 @@ func (r record) recallAttacks() error {
 	if !slices.ContainsFunc(r.Trials, func(t collector.Trials) bool { return t.Attacks == nil }) {
 		return nil
 	}
-	attacks, _, err := bundle.ReadAttacks(io.NewSectionReader(r.lines, 0, r.lines.Size()))
+	attacks := bundle.Attacks{}
+	err := attacks.Read(io.NewSectionReader(r.lines, 0, r.lines.Size()))
 	for i, t := range r.Trials {
 		r.Trials[i].Attacks = attacks[figures.Group{Phase: t.Phase, Spared: t.Spared}.Name()]
 	}
