@@ -1,7 +1,7 @@
 package attacks
 
 import (
-	"errors"
+	"fmt"
 
 	"github.com/pcmtnet/pcmtnet/attack"
 	"github.com/pcmtnet/pcmtnet/report"
@@ -22,8 +22,8 @@ func (a Accomplices) Apply(e *attack.Effects) error {
 	if err := needs(e, report.LightNode); err != nil {
 		return err
 	}
-	if all(e).Plan().Route.Unsampled() == nil {
-		return errors.New("on the route direct, light nodes ask the producer itself; use route: relay or custody")
+	if r := all(e).Plan().Route; r.Links.Producer {
+		return fmt.Errorf("on the route %s, light nodes ask the producer itself; use route: relay or custody", r.Name)
 	}
 	all(e).AddAccomplices(a.Nodes)
 	return needsReach(e)

@@ -44,7 +44,7 @@ type missSum struct {
 }
 
 func forecast(truth *Truth, t *Tally) forecastSum {
-	if truth.Forecast == "" {
+	if truth.Forecast == "" || truth.NoForecast != "" {
 		return forecastSum{Unknown: true, Why: truth.NoForecast}
 	}
 	f := forecastSum{foreseen: foreseen{Deviations: t.Deviations}}

@@ -53,7 +53,7 @@ type rules struct {
 	layout    scheme.Layout
 	timeout   time.Duration
 	sideChain bool
-	// groups is 0 on other routes than custody.
+	// groups is 0 where nodes know of none.
 	groups int
 }
 

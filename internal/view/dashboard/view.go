@@ -12,6 +12,7 @@ import (
 	"github.com/pcmtnet/pcmtnet/internal/view/table"
 	"github.com/pcmtnet/pcmtnet/node"
 	"github.com/pcmtnet/pcmtnet/report"
+	"github.com/pcmtnet/pcmtnet/route"
 	"github.com/pcmtnet/pcmtnet/scheme"
 )
 
@@ -29,7 +30,10 @@ type pageState struct {
 	Presets []preset         `json:"presets"`
 	Columns []column         `json:"columns"`
 	Cohorts []cohortRow      `json:"cohorts"`
-	Moments []moment         `json:"moments"`
+	// Supply and Keepers are the route's.
+	Supply  route.Supply `json:"supply"`
+	Keepers int          `json:"keepers"`
+	Moments []moment     `json:"moments"`
 	// MoreOverhead ends the sentence on the overhead.
 	MoreOverhead string `json:"more_overhead,omitempty"`
 }
@@ -118,6 +122,7 @@ func (s *server) state(w http.ResponseWriter, _ *http.Request) {
 	// Ended is asked first, so that it never comes with figures from before the end.
 	state := pageState{Ended: s.ended(), Blocks: []blockRow{}, Nodes: []nodeRow{}, Attack: s.attackState(), Presets: s.presets}
 	state.Report = s.Collector.Report()
+	state.Supply, state.Keepers = s.Collector.Route().Supply, s.Collector.Route().Links.Keepers
 	state.Columns, state.Cohorts = columnsFor(state.Report), cohortRows(state.Report)
 	state.Seed, state.Preset = state.Report.Seed, s.presetOf(state.Attack)
 	state.MoreOverhead = table.MoreOverhead(state.Report.Overhead)
