@@ -255,7 +255,7 @@ func TestAFailingRouteIsNamed(t *testing.T) {
 		{"thin", "push", "timer", panicked},
 		{"thin", "push", "send", `it floods: .* "pushed"`},
 		{"thin", "push", "publish", `it floods: .* "noise"`},
-		{"thin", "push", "spin", "it floods"},
+		{"thin tcp", "push", "spin", "it floods"},
 		{"thin", "push", "kept", "it reports kept groups"},
 	} {
 		want := regexp.MustCompile(fmt.Sprintf("the route %q failed: %s", c.route, c.want))

@@ -56,6 +56,8 @@ type Core interface {
 	// Patience is how long an answer may take from the farthest of some peers, or from a usual one.
 	Patience(...Peer) time.Duration
 
+	// A node declares at most 16 names by the next three.
+
 	// Join sets up gossip. A node calls it at most once.
 	Join(Topics)
 	// Listen declares a kind of message that goes from one node to another. Sender and receiver both call it.

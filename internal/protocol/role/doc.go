@@ -69,7 +69,8 @@
 // route.Error if the route panics, breaks a rule of that package, or floods. It floods if it
 //
 //   - sends a kind of message more often for one block than it has declared;
-//   - asks one peer about one block, within a heartbeat and with no lull, four times as often as the peer allows for a slot; or
+//   - asks one peer about one block, within a heartbeat and with no lull, four times as often as the peer allows for a slot;
+//   - sets 1,024 timers of no duration, each from the last; or
 //   - makes 65,536 calls and 8 for each symbol within a block time, with no block, message or lull to cause them.
 //
 // # Gossip and catching up

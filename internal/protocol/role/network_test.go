@@ -64,8 +64,9 @@ type network struct {
 	links []*link
 	// blocks has the server of each slot's block, for a producer that restarts.
 	blocks map[uint64]role.Server
-	random *rand.Rand
-	chaos  chaos
+	// draws are apart from all else, so that a transcript keeps its positions when a node sends one message more.
+	random, draws *rand.Rand
+	chaos         chaos
 	// shown are the nodes whose steps go into the log.
 	shown []string
 	log   strings.Builder
@@ -115,7 +116,10 @@ func newNetwork(t *testing.T, seed uint64, name chain.Route, oracleNodes int) *n
 			genesis.Oracle.Nodes = append(genesis.Oracle.Nodes, publicOf(fmt.Sprint("oracle", i+1)))
 		}
 	}
-	return &network{t: t, chain: must(chain.New(genesis, coding)), route: r, now: epoch, blocks: map[uint64]role.Server{}, random: rand.New(rand.NewPCG(seed, 0))}
+	return &network{
+		t: t, chain: must(chain.New(genesis, coding)), route: r, now: epoch, blocks: map[uint64]role.Server{},
+		random: rand.New(rand.NewPCG(seed, 0)), draws: rand.New(rand.NewPCG(seed, 1)),
+	}
 }
 
 func (n *network) at(at time.Time, f func()) *happening {
@@ -176,7 +180,7 @@ func (m *member) build(cfg role.Config) (role.Role, error) {
 		return role.NewPoser(cfg, nil)
 	}
 	// Each call gives another draw, so that a second one would show.
-	return role.NewLight(cfg, role.LightConfig{Samples: samples, Strategy: sampling.Uniform{}, Random: func(uint64) rand.Source { return m.net.random }})
+	return role.NewLight(cfg, role.LightConfig{Samples: samples, Strategy: sampling.Uniform{}, Random: func(uint64) rand.Source { return m.net.draws }})
 }
 
 func (m *member) start() {

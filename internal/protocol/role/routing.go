@@ -30,6 +30,7 @@ type routing struct {
 
 	// What the route has declared while it was starting.
 	starting  bool
+	names     []string
 	topics    *route.Topics
 	kinds     map[string]route.Kind
 	exchanges []route.Exchange
@@ -37,6 +38,8 @@ type routing struct {
 	// calls counts those that it has made since a moment, with no block, message or lull to cause them.
 	calls      int
 	callsSince time.Time
+	// chained counts the timers of no duration that have led to the present call.
+	chained int
 }
 
 // startRoute asks the route for its part of the node. A side chain has none.
@@ -123,7 +126,18 @@ func (t routeTimer) Stop() { t.end() }
 
 func (r *routing) after(in *scope, d time.Duration, f func()) route.Timer {
 	r.spend()
-	return routeTimer{r.n.after(in, "the route's", d, r.guarded(f))}
+	// In real time, such a loop is too slow for spend to notice.
+	const longestChain = 1024
+	chained := 0
+	if d <= 0 {
+		chained = r.chained + 1
+	}
+	r.require(chained <= longestChain, "it floods: it sets timers of no duration, each from the last, without end")
+	return routeTimer{r.n.after(in, "the route's", d, func() {
+		r.chained = chained
+		r.call(f)
+		r.chained = 0
+	})}
 }
 
 func (r *routing) Now() time.Time                     { return r.n.now }
@@ -162,9 +176,14 @@ func (r *routing) requireName(name string) {
 func (r *routing) declare(name string) {
 	r.require(r.starting, "it may call Join, Listen and Answer only from Start")
 	r.requireName(name)
-	_, taken := r.kinds[name]
-	if taken || r.topics != nil && r.topics.Name == name || slices.ContainsFunc(r.exchanges, func(e route.Exchange) bool { return e.Name == name }) {
+	if slices.Contains(r.names, name) {
 		r.refuse(fmt.Errorf("it declares %q twice", name))
+	}
+	r.names = append(r.names, name)
+	// Each is a row of traffic, and an observer takes only so many.
+	const mostNames = 16
+	if len(r.names) > mostNames {
+		r.refuse(fmt.Errorf("it declares more than %d names", mostNames))
 	}
 }
 

@@ -88,6 +88,11 @@ func TestARouteThatBreaksARuleStopsItsNodeByName(t *testing.T) {
 		},
 		"calls within a block time": func(_ *route.Env, _ route.Block, s route.Search) {
 			var again func()
+			again = func() { s.After(time.Nanosecond, again) }
+			again()
+		},
+		"timers of no duration": func(_ *route.Env, _ route.Block, s route.Search) {
+			var again func()
 			again = func() { s.After(0, again) }
 			again()
 		},
@@ -110,7 +115,12 @@ func TestARouteThatBreaksARuleStopsItsNodeByName(t *testing.T) {
 		"message of every node": func(env *route.Env, b route.Block, _ route.Search) { b.List(env.Producer, "sync", nil) },
 	}
 	cases := map[string]scripted{
-		`"note" twice`:    {start: func(env *route.Env) { env.Answer(route.Exchange{Name: "note"}) }},
+		`"note" twice`: {start: func(env *route.Env) { env.Answer(route.Exchange{Name: "note"}) }},
+		"more than 16 names": {start: func(env *route.Env) {
+			for _, name := range "abcdefghijklmno" {
+				env.Answer(route.Exchange{Name: string(name)})
+			}
+		}},
 		"is no name":      {start: func(env *route.Env) { env.Answer(route.Exchange{Name: "<b>"}) }},
 		"needs a MaxSize": {start: func(env *route.Env) { env.Listen(route.Kind{Name: "any"}) }},
 	}

@@ -83,7 +83,7 @@ func (d *Director) startRogue(kind effects.RogueKind) (r *rogue, err error) {
 	if kind.Accomplice {
 		servers = func(block chain.Hash) role.Server { return producersServer{d.Producer, block} }
 	}
-	r.node, err = node.NewDishonest(node.Config{Host: r.host, Chain: d.Chain}, func(c role.Config) (_ role.Role, err error) {
+	r.node, err = node.NewDishonest(node.Config{Host: r.host, Chain: d.Chain, Route: d.Plan.Route.Route}, func(c role.Config) (_ role.Role, err error) {
 		if kind.Full {
 			r.machine, err = role.NewPoser(c, servers)
 		} else {
