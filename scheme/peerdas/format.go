@@ -8,6 +8,7 @@ import (
 
 	kzg "github.com/crate-crypto/go-eth-kzg"
 
+	"github.com/pcmtnet/pcmtnet/internal/coding/sets"
 	"github.com/pcmtnet/pcmtnet/scheme"
 )
 
@@ -44,13 +45,13 @@ func (k Keys) Fit(asked scheme.Spec, payloadBytes int) (scheme.Spec, error) {
 	case asked.SymbolSize < 0 || asked.SymbolSize > largestSymbol:
 		return asked, scheme.KeyErrorf("symbol_size", "%d is out of range; a column has %d bytes for each blob", asked.SymbolSize, cellSize)
 	}
-	given, perBlob := ceilDiv(cmp.Or(asked.K, dataColumns)*asked.SymbolSize, blobSize), blobSize
+	given, perBlob := sets.CeilDiv(cmp.Or(asked.K, dataColumns)*asked.SymbolSize, blobSize), blobSize
 	if !asked.Shares {
 		perBlob -= dataColumns * cellFraming
 	} else if err := checkLength(payloadBytes); err != nil {
 		return asked, err
 	}
-	blobs := max(1, ceilDiv(payloadBytes, perBlob))
+	blobs := max(1, sets.CeilDiv(payloadBytes, perBlob))
 	exact := given > 0 && asked.SymbolSize == given*cellSize
 	if exact && (given < blobs || asked.Shares && given != blobs) {
 		return asked, scheme.KeyErrorf("symbol_size", "%d gives a block %d of the %d blobs that the payload takes; write %d, or leave it out",
@@ -76,8 +77,6 @@ func (k Keys) shape(asked scheme.Spec, blobs int) (scheme.Spec, error) {
 	}
 	return spec, nil
 }
-
-func ceilDiv(n, by int) int { return (n + by - 1) / by }
 
 func checkLength(length int) error {
 	if rest := length % blobSize; rest > 0 {

@@ -37,7 +37,7 @@ func (s *Shape) BuildMiscoded(payload []byte, fault scheme.Fault) (scheme.Block,
 func (s *Shape) build(payload []byte, fault scheme.Fault) (scheme.Block, error) {
 	if len(payload) > s.spec.Capacity() {
 		return nil, fmt.Errorf("the payload has %d bytes, but %d symbols of %d hold only %d; symbols of %d would do",
-			len(payload), s.spec.K, s.spec.SymbolSize, s.spec.Capacity(), ceilDiv(len(payload), s.spec.K))
+			len(payload), s.spec.K, s.spec.SymbolSize, s.spec.Capacity(), sets.CeilDiv(len(payload), s.spec.K))
 	}
 	t := &tree{shape: s, root: make([]byte, s.RootSize()), layers: make([][][]byte, len(s.layers))}
 	t.layers[s.base()] = newSymbols(int(s.layers[s.base()].n), s.spec.SymbolSize, payload)

@@ -10,6 +10,7 @@ import (
 
 	"github.com/pcmtnet/pcmtnet/internal/coding/formulas"
 	"github.com/pcmtnet/pcmtnet/internal/coding/parallel"
+	"github.com/pcmtnet/pcmtnet/internal/coding/sets"
 	"github.com/pcmtnet/pcmtnet/internal/text/keyed"
 	"github.com/pcmtnet/pcmtnet/scheme"
 )
@@ -59,7 +60,7 @@ func New(spec scheme.Spec, family Family) (*Shape, error) {
 	}
 	symbolSize := spec.SymbolSize
 	for j, d := range slices.Backward(found) {
-		slots := ceilDiv(d.Graph.Variables(), ks[j])
+		slots := sets.CeilDiv(d.Graph.Variables(), ks[j])
 		s.layers[j] = layer{
 			design: d, k: int32(ks[j+1]), n: int32(d.Graph.Symbols()), offset: int32(s.symbols),
 			symbolSize: symbolSize, parents: int32(ks[j]), slots: int32(slots),

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"sync"
 
+	"github.com/pcmtnet/pcmtnet/internal/coding/sets"
 	"github.com/pcmtnet/pcmtnet/internal/coding/sha256x2"
 )
 
@@ -26,20 +27,18 @@ type strips struct{ size, count, workers int }
 
 func cutIntoStrips(size, cores int) strips {
 	workers := min(cores, size/(stripsPerWorker*narrowestStrip))
-	return strips{size, workers * max(stripsPerWorker, ceilDiv(size, workers*widestStrip)), workers}
+	return strips{size, workers * max(stripsPerWorker, sets.CeilDiv(size, workers*widestStrip)), workers}
 }
 
-func (s strips) blocks() int { return ceilDiv(s.size, sha256.BlockSize) }
+func (s strips) blocks() int { return sets.CeilDiv(s.size, sha256.BlockSize) }
 
-func (s strips) widest() int { return ceilDiv(s.blocks(), s.count) * sha256.BlockSize }
+func (s strips) widest() int { return sets.CeilDiv(s.blocks(), s.count) * sha256.BlockSize }
 
 // start is where a strip begins, and so where the one before it ends. The longer
 // ones come first, since the last has the work of finishing the hashes.
 func (s strips) start(strip int) int {
 	return min(s.size, (s.blocks()/s.count*strip+min(strip, s.blocks()%s.count))*sha256.BlockSize)
 }
-
-func ceilDiv(a, b int) int { return (a + b - 1) / b }
 
 // runInStrips keeps a running hash for each variable, so that the dropped ones never
 // exist whole. A hash must see its strips in order, so every worker runs a little
@@ -49,7 +48,7 @@ func ceilDiv(a, b int) int { return (a + b - 1) / b }
 //	worker 1    strip 1 ======== strip 3 ========
 func (p *program) runInStrips(values [][]byte, size int, sink digestSink) int {
 	r := &relay{program: p, strips: cutIntoStrips(size, runtime.GOMAXPROCS(0)), values: values, sink: sink}
-	r.legs, r.streams = p.cutIntoLegs(ceilDiv(batonBytes, r.widest())), make([]sha256x2.Stream, len(p.ops))
+	r.legs, r.streams = p.cutIntoLegs(sets.CeilDiv(batonBytes, r.widest())), make([]sha256x2.Stream, len(p.ops))
 	batons := make([]chan struct{}, r.workers)
 	for i := range batons {
 		batons[i] = make(chan struct{}, len(r.legs))

@@ -16,7 +16,10 @@ type Bits []uint64
 func NewBits(size int) Bits { return make(Bits, Words(size)) }
 
 // Words is the length of such a set.
-func Words(size int) int { return (size + WordBits - 1) / WordBits }
+func Words(size int) int { return CeilDiv(size, WordBits) }
+
+// CeilDiv is how many parts of a size hold so many things.
+func CeilDiv(things, size int) int { return (things + size - 1) / size }
 
 // Has reports whether a bit is set.
 func (v Bits) Has(i int) bool { return v[i/WordBits]>>(i%WordBits)&1 == 1 }

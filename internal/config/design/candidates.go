@@ -7,6 +7,7 @@ import (
 
 	"github.com/pcmtnet/pcmtnet/internal/coding/codedtree"
 	"github.com/pcmtnet/pcmtnet/internal/coding/formulas"
+	"github.com/pcmtnet/pcmtnet/internal/coding/sets"
 	"github.com/pcmtnet/pcmtnet/internal/text/keyed"
 	"github.com/pcmtnet/pcmtnet/scheme"
 )
@@ -39,7 +40,7 @@ func candidates(maker Maker, req Request) ([]candidate, error) {
 	}
 	// A small shape tells whether the scheme has layers, and how dense its graphs are.
 	probe, err := maker(scheme.Spec{
-		Scheme: req.Scheme, Keys: req.Keys, K: rate.Num * ceilDiv(64, rate.Num), Rate: simple, Layers: 1, SymbolSize: leastFlatSymbol,
+		Scheme: req.Scheme, Keys: req.Keys, K: rate.Num * sets.CeilDiv(64, rate.Num), Rate: simple, Layers: 1, SymbolSize: leastFlatSymbol,
 	})
 	if err != nil {
 		return nil, err
@@ -78,7 +79,7 @@ func flatCandidates(req Request, coded bool) []candidate {
 // treeShapes lists the trees whose layers come out whole. Unless fine, it keeps to
 // the usual q and to top layers that double.
 func treeShapes(req Request, rate codedtree.Fraction, fine bool) []scheme.Spec {
-	usualQ := rate.Den * ceilDiv(2, rate.Num) // the least that shrinks layers by a whole factor
+	usualQ := rate.Den * sets.CeilDiv(2, rate.Num) // the least that shrinks layers by a whole factor
 	leastQ, mostQ, digits, limit := rate.Den/rate.Num+1, max(mostShrink*rate.Den/rate.Num, usualQ), 5, mostK
 	if !fine {
 		leastQ, mostQ, digits, limit = usualQ, usualQ, 1, mostCoarseK
@@ -108,7 +109,7 @@ func (req Request) mostK(leastSymbol, limit int) int {
 
 // fit gives a shape the smallest symbols that hold the block.
 func (req Request) fit(spec scheme.Spec) scheme.Spec {
-	spec.SymbolSize = max(ceilDiv(req.BlockSize, spec.K), 1)
+	spec.SymbolSize = max(sets.CeilDiv(req.BlockSize, spec.K), 1)
 	return spec
 }
 

@@ -7,6 +7,7 @@ import (
 	"fmt"
 
 	"github.com/pcmtnet/pcmtnet/internal/coding/formulas"
+	"github.com/pcmtnet/pcmtnet/internal/coding/sets"
 	"github.com/pcmtnet/pcmtnet/internal/protocol/wire"
 	"github.com/pcmtnet/pcmtnet/internal/text/keyed"
 	"github.com/pcmtnet/pcmtnet/sampling"
@@ -176,7 +177,7 @@ func meanReply(s scheme.Scheme, count int) int {
 // get fewer draws. It fails only if size does.
 func MeanOverDraws(s scheme.Layout, count int, size func(symbols []int) (int, error)) (int, error) {
 	const mostDraws, mostSamples = 64, 4096
-	draws, total := min(ceilDiv(mostSamples, count), mostDraws), 0
+	draws, total := min(sets.CeilDiv(mostSamples, count), mostDraws), 0
 	for node := range draws {
 		stream := sampling.Stream(0, uint64(node), 0)
 		bytes, err := size(sampling.Plan{Positions: scheme.Base(s).N, Count: count}.Draw(&stream))

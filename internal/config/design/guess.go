@@ -6,6 +6,7 @@ import (
 
 	"github.com/pcmtnet/pcmtnet/internal/coding/codedtree"
 	"github.com/pcmtnet/pcmtnet/internal/coding/formulas"
+	"github.com/pcmtnet/pcmtnet/internal/coding/sets"
 	"github.com/pcmtnet/pcmtnet/scheme"
 )
 
@@ -54,7 +55,7 @@ func (g *guesser) guess(spec scheme.Spec, rate codedtree.Fraction, req Request) 
 	for j, layer := range layers[:spec.Layers-1] {
 		// Each sample brings a data and a parity symbol, but a batch has each only once.
 		distinct := func(of int) float64 { return float64(of) * -math.Expm1(-samples/float64(of)) }
-		hashes := float64(ceilDiv(layers[j+1].Variables, layer.K))
+		hashes := float64(sets.CeilDiv(layers[j+1].Variables, layer.K))
 		download += sha256.Size * (distinct(layer.K)*(hashes-1) + distinct(layer.N-layer.K)*(hashes-1))
 	}
 	return download, true

@@ -32,5 +32,3 @@ func Evaluate(f formulas.Formulas, symbolSize int, goal Goal) (Paper, error) {
 		DispersalBytes:   goal.Oracle.Nodes * dispersed * sample,
 	}, nil
 }
-
-func ceilDiv(a, b int) int { return (a + b - 1) / b }

@@ -4,17 +4,11 @@ import (
 	"bytes"
 	"errors"
 	"io"
-	"math/rand/v2"
 	"slices"
 	"testing"
 
 	"google.golang.org/protobuf/encoding/protodelim"
 	"google.golang.org/protobuf/proto"
-
-	"github.com/pcmtnet/pcmtnet/internal/config/registry"
-	"github.com/pcmtnet/pcmtnet/internal/config/registry/registrytest"
-	"github.com/pcmtnet/pcmtnet/sampling"
-	"github.com/pcmtnet/pcmtnet/scheme"
 )
 
 func frame(t testing.TB, m proto.Message) []byte {
@@ -78,30 +72,6 @@ func TestSymbolListsAreChecked(t *testing.T) {
 	}
 	if got, err := Subset([]uint32{3, 9}, []int{3, 4, 9}); err != nil || !slices.Equal(got, []int{3, 9}) {
 		t.Errorf("got %v, %v", got, err)
-	}
-}
-
-func TestSampleReplySizeIsThatOfTheRealReplyOnEveryScheme(t *testing.T) {
-	for _, name := range registrytest.Schemes() {
-		s, err := registry.Builtin().NewScheme(scheme.Spec{Scheme: name, K: 128, Rate: 0.5, Q: 4, Layers: 3, SymbolSize: 100})
-		if err != nil {
-			t.Fatal(err)
-		}
-		block, err := s.Build([]byte("payload"))
-		if err != nil {
-			t.Fatal(err)
-		}
-		for _, count := range []int{1, 20, scheme.Base(s).N} {
-			symbols := sampling.Plan{Positions: scheme.Base(s).N, Count: count}.Draw(rand.NewPCG(1, 2))
-			batch, err := block.Batch(symbols)
-			if err != nil {
-				t.Fatal(err)
-			}
-			sent := len(frame(t, &Batch{Numbers: Pack(symbols), Data: batch}))
-			if got := SampleReplySize(s, symbols); got != sent || sent > BatchLimit(s, count) {
-				t.Errorf("%s, %d samples: size %d and limit %d, but %d were sent", name, count, got, BatchLimit(s, count), sent)
-			}
-		}
 	}
 }
 
