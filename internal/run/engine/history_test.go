@@ -58,8 +58,9 @@ func TestCatchingUpGrowsWithTheBlocksAndNoFaster(t *testing.T) {
 		s := corner(t, "history-growth", "route=direct", "nodes.light=3", fmt.Sprintf("phases=[{blocks: %d, events: [crash: {full: 2}]}]", blocks))
 		return float64(traffic(play(t, s, onThin), report.LightNode, "sync").Sent)
 	}
-	// Growth with the square would give 9.
-	if growth := synced(600) / synced(200); growth > 4.5 {
+	// Growth with the square would give 9. Below some hundreds of blocks, the producer has told the full
+	// nodes all before a light node is asked. That step, to one copy from each, is no growth.
+	if growth := synced(1800) / synced(600); growth > 4.5 {
 		t.Errorf("three times the blocks take %.1f times the bytes", growth)
 	}
 }

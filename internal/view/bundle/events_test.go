@@ -31,10 +31,10 @@ func mentions(text, name string) bool { return strings.Contains(text, "`"+name+"
 
 func TestTheManualListsEveryKindOfEventThatIsDeclared(t *testing.T) {
 	section, rows := manualOnEvents()
-	declared := regexp.MustCompile(`(?m)^\t\w+ +(EventKind|Verdict) += "([\w-]+)"`).FindAllStringSubmatch(read(repository, "node/event.go"), -1)
+	declared := regexp.MustCompile(`(?m)^\t\w+ +(Kind|Verdict) += "([\w-]+)"`).FindAllStringSubmatch(read(repository, "internal/protocol/event/event.go"), -1)
 	want := []string{"start", "end", "event", "truth", "block", "sweep", "run"}
 	for _, constant := range declared {
-		if constant[1] == "EventKind" {
+		if constant[1] == "Kind" {
 			want = append(want, constant[2])
 		} else if !mentions(section, constant[2]) {
 			t.Errorf("the manual lacks the verdict %s", constant[2])
