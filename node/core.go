@@ -257,7 +257,7 @@ func (n *core) Status() Status {
 	status := Status{Deaf: s.Deaf, Links: len(n.host.Network().Peers()), FullNodes: len(s.FullNodes), LatestSlot: s.LatestSlot, LatestVerdict: s.LatestVerdict}
 	switch tier := n.machine.Tier; tier {
 	case role.Source:
-		status.FullNodes = len(n.gossip.headers.ListPeers())
+		status.FullNodes = len(n.gossip.topics[role.Headers].ListPeers())
 		status.Ready = s.Linked && (!s.Publishes || status.FullNodes > 0)
 	case role.Leaf, role.Hub:
 		// A leaf takes a mesh that is full without its full nodes.

@@ -21,9 +21,8 @@ var errRefusedGossip = errors.New("the peer is over its allowance")
 
 // gossip spreads headers, proofs and the route's messages, each settled by the machine before it is passed on.
 type gossip struct {
-	headers *pubsub.Topic
-	topics  map[role.Topic]*pubsub.Topic
-	watch   *gossipWatch
+	topics map[role.Topic]*pubsub.Topic
+	watch  *gossipWatch
 	// routed is the gossipsub of the route's topics, or nil.
 	routed *pubsub.PubSub
 	// started holds the node's own messages back until all of the above is set.
@@ -60,7 +59,6 @@ func (n *core) startGossip() error {
 	if err := n.join(ps, role.Proofs, wire.Proofs.Topic(id), inline); err != nil {
 		return err
 	}
-	n.gossip.headers = n.gossip.topics[role.Headers]
 	if err := n.joinRouted(); err != nil {
 		return err
 	}

@@ -13,6 +13,7 @@ import (
 
 	"github.com/pcmtnet/pcmtnet/internal/net/wait"
 	"github.com/pcmtnet/pcmtnet/internal/protocol/role"
+	"github.com/pcmtnet/pcmtnet/internal/protocol/wire"
 )
 
 // Gossipsub tells a peer its subscriptions once, and forgets the peer's whenever a
@@ -53,7 +54,8 @@ func (n *core) closeIfDead(old, fresh network.Conn) {
 	// The fresh connection shows how long an answer takes.
 	n.do(func() role.Input {
 		const margin = 4
-		if began := time.Now(); answers(ctx, fresh) && wait.Sleep(ctx, margin*time.Since(began)+n.machine.Heartbeat/2+role.ShortestPause) {
+		spare := wire.RelinkPause(n.machine.Heartbeat) + role.ShortestPause
+		if began := time.Now(); answers(ctx, fresh) && wait.Sleep(ctx, margin*time.Since(began)+spare) {
 			giveUp()
 		}
 		return nil

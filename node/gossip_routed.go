@@ -50,7 +50,7 @@ func (n *core) routedOptions(topics *route.Topics, names []string) []pubsub.Opti
 		pubsub.WithGossipSubParams(params),
 		pubsub.WithFloodPublish(false),
 		// A message that is forgotten while peers still offer it would be fetched again.
-		pubsub.WithSeenMessagesTTL(max(pubsub.TimeCacheDuration, 2*n.machine.Chain.SharedGenesis().Timing.SampleTimeout)),
+		pubsub.WithSeenMessagesTTL(max(pubsub.TimeCacheDuration, wire.ExchangeTime(n.machine.Chain.SharedGenesis().Timing))),
 		pubsub.WithPeerOutboundQueueSize(queue),
 		pubsub.WithValidateQueueSize(wire.LargestMesh*queue/4),
 		pubsub.WithValidateWorkers(1),

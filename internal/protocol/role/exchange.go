@@ -132,9 +132,7 @@ func (n *Node) handle(protocol wire.Protocol, serve func(*Exchange)) {
 	}
 }
 
-// exchangeTimeout ends an exchange that a peer leaves hanging, or that has no answer. Full nodes still
-// take symbols after the light nodes' deadline, so it is longer than that.
-func (n *Node) exchangeTimeout() time.Duration { return 2 * n.timing.SampleTimeout }
+func (n *Node) exchangeTimeout() time.Duration { return wire.ExchangeTime(n.timing) }
 
 // transferTimeout ends a large reply that stands still. It is long, since on a crowded
 // link a second try would only queue the same bytes behind the first.
@@ -282,5 +280,17 @@ func (x *Exchange) requestBatch(block chain.Hash, asked []int, then func(served 
 			return
 		}
 		then(served, batch.Data)
+	})
+}
+
+// offer is the other end of requestBatch: it lists the symbols held, and gives those that the peer wants, if any.
+func (x *Exchange) offer(block chain.Hash, held []int, then func(wanted []int)) {
+	converse(x, symbolsOf(block, held), &wire.Symbols{}, wire.SymbolsLimit(len(held)), func(reply *wire.Symbols) {
+		wanted, err := wire.Subset(reply.Numbers, held)
+		if err != nil || len(wanted) == 0 {
+			x.finish(err)
+			return
+		}
+		then(wanted)
 	})
 }

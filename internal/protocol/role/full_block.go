@@ -35,7 +35,7 @@ type fullBlock struct {
 	// verifying is taken by the batch that is being verified.
 	verifying quota
 
-	// Once it is decoded, source has every symbol, and changes no more.
+	// source is the pool, or the block as built from the store. Once decoded, it has every symbol and changes no more.
 	decoded bool
 	source  scheme.Source
 	payload []byte
@@ -46,7 +46,7 @@ type fullBlock struct {
 }
 
 func (f *Full) newBlock(s *slot, pool scheme.Pool) *fullBlock {
-	b := &fullBlock{n: f.Node, slot: s, pool: pool, dirty: true, access: quota{left: writing}, verifying: quota{left: 1}}
+	b := &fullBlock{n: f.Node, slot: s, pool: pool, source: pool, dirty: true, access: quota{left: writing}, verifying: quota{left: 1}}
 	b.needs = s.child(func() {
 		f.set(&b.settled)
 		f.set(&b.asked)
@@ -151,14 +151,7 @@ func (f *Full) answer(in *scope, s *slot, request Request, then func(Reply, erro
 	b := s.block
 	var reply Reply
 	var err error
-	f.claim(f.life, &b.access, reading, func(access *scope) {
-		source := b.source
-		if !b.decoded {
-			source = b.pool
-		}
-		f.run(access, "encode symbols", func() { reply, err = Answer(f.scheme, source, request) }, func() {
-			access.end()
-			f.soon(in, func() { then(reply, err) })
-		})
+	f.runWith(&b.access, reading, "encode symbols", func() { reply, err = Answer(f.scheme, b.source, request) }, func() {
+		f.soon(in, func() { then(reply, err) })
 	})
 }

@@ -33,19 +33,15 @@ func (l *Light) offer(s *slot, reply Reply, memory *wire.Lease) {
 }
 
 func (o *offer) send(x *Exchange) {
-	converse(x, symbolsOf(o.header.ID(), o.Symbols), &wire.Symbols{}, wire.SymbolsLimit(len(o.Symbols)), func(reply *wire.Symbols) {
-		wanted, err := wire.Subset(reply.Numbers, o.Symbols)
-		if err != nil || len(wanted) == 0 {
-			x.finish(err)
-			return
-		}
+	x.offer(o.header.ID(), o.Symbols, func(wanted []int) {
 		var batch []byte
+		var err error
 		o.n.runWith(&o.encoding, 1, "encode symbols", func() { batch, err = o.encode(wanted) }, func() {
 			if err != nil {
 				x.finish(err)
 				return
 			}
-			x.send(&wire.Batch{Numbers: reply.Numbers, Data: batch}, x.close)
+			x.send(Reply{wanted, batch}.message(), x.close)
 		})
 	})
 }

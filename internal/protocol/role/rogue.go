@@ -109,12 +109,7 @@ func (a Act) Send(to peer.ID, protocol wire.Protocol, m proto.Message, then func
 // Offer offers a full node some symbols, and sends what batch makes of those that it wants.
 func (a Act) Offer(to peer.ID, block chain.Hash, symbols []int, batch func(wanted []int) []byte) {
 	a.r.ask(a.in, to, wire.Offer, func(x *Exchange) {
-		converse(x, symbolsOf(block, symbols), &wire.Symbols{}, wire.SymbolsLimit(len(symbols)), func(reply *wire.Symbols) {
-			wanted, err := wire.Subset(reply.Numbers, symbols)
-			if err != nil || len(wanted) == 0 {
-				x.close()
-				return
-			}
+		x.offer(block, symbols, func(wanted []int) {
 			x.send(Reply{wanted, batch(wanted)}.message(), func() { a.drain(x) })
 		})
 	}, nil)

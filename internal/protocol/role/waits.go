@@ -56,8 +56,7 @@ func (n *Node) patience(peers ...peer.ID) time.Duration {
 // settleTime is how long gossip takes to flow over a new link.
 func (n *Node) settleTime() time.Duration { return wire.SettleTime(n.Heartbeat, n.patience()) }
 
-// relinkPause lies between two looks at a link that is down.
-func (n *Node) relinkPause() time.Duration { return n.Heartbeat / 2 }
+func (n *Node) relinkPause() time.Duration { return wire.RelinkPause(n.Heartbeat) }
 
 // relinkTime is how long a link that has broken may take to be dialled again and to settle.
 func (n *Node) relinkTime() time.Duration { return 2 * n.settleTime() }

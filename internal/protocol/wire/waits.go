@@ -28,11 +28,18 @@ func Patience(roundTrip, lag time.Duration) time.Duration {
 // SettleTime is how long gossip takes to flow over a new link.
 func SettleTime(heartbeat, patience time.Duration) time.Duration { return 2*heartbeat + patience }
 
+// RelinkPause lies between two looks at a link that is down.
+func RelinkPause(heartbeat time.Duration) time.Duration { return heartbeat / 2 }
+
 // RetryPause is how long a node waits before it repeats a request that has been in vain for so long.
 // The pause grows by half with each try up to half a second, and later is an eighth of that time.
 func RetryPause(patience, inVain time.Duration) time.Duration {
 	return max(patience, min(inVain/2, time.Second/2), inVain/8)
 }
+
+// ExchangeTime ends an exchange that a peer leaves hanging, or that has no answer. Full nodes still
+// take symbols after the light nodes' deadline, so it is longer than that.
+func ExchangeTime(t chain.Timing) time.Duration { return 2 * t.SampleTimeout }
 
 // RetryTime is how long after the last new symbol a full node keeps asking for a block.
 func RetryTime(t chain.Timing) time.Duration { return 3 * t.SampleTimeout }
