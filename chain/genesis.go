@@ -55,6 +55,10 @@ type Genesis struct {
 	RouteKeys string
 	// Custody is set if light nodes keep groups of symbols, or sample them.
 	Custody *Custody
+	// Gossip is set if the route's topics are not gossiped as by [DefaultGossip].
+	Gossip *Gossip
+	// Peers, unless it is 0, is about how many links each node has. Headers and proofs then travel by mesh.
+	Peers int
 }
 
 // Timing is the pace of a network.
@@ -94,6 +98,7 @@ func (g Genesis) validate() error {
 		g.Oracle.validate(g.Producer),
 		g.validateRoute(),
 		g.Custody.validate(),
+		g.validateGossip(),
 	)
 	if err != nil {
 		return fmt.Errorf("genesis: %w", err)
@@ -174,6 +179,9 @@ func (g Genesis) clone() Genesis {
 	if g.Custody != nil {
 		g.Custody = new(*g.Custody)
 	}
+	if g.Gossip != nil {
+		g.Gossip = new(*g.Gossip)
+	}
 	g.Coins = slices.Clone(g.Coins)
 	for i := range g.Coins {
 		g.Coins[i].Owner = slices.Clone(g.Coins[i].Owner)
@@ -210,7 +218,7 @@ func (g Genesis) id() Hash {
 	if g.Timing.AskAfter != 0 {
 		b = appendNumbers(appendText(b, "ask_after"), g.Timing.AskAfter)
 	}
-	return sha256.Sum256(b)
+	return sha256.Sum256(g.appendGossip(b))
 }
 
 func appendNumbers[T ~int | ~int64 | ~uint64](b []byte, numbers ...T) []byte {

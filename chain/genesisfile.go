@@ -33,6 +33,8 @@ type genesisFile struct {
 	Route     Route       `json:"route,omitempty"`
 	RouteKeys string      `json:"route_keys,omitempty"`
 	Custody   *Custody    `json:"custody,omitempty"`
+	Gossip    *gossipFile `json:"gossip,omitempty"`
+	Peers     int         `json:"peers,omitempty"`
 }
 
 type timingFile struct {
@@ -72,6 +74,8 @@ func (g Genesis) Marshal() ([]byte, error) {
 		Route:     g.Route,
 		RouteKeys: g.RouteKeys,
 		Custody:   g.Custody,
+		Gossip:    g.Gossip.file(),
+		Peers:     g.Peers,
 	}
 	for _, coin := range g.Coins {
 		file.Coins = append(file.Coins, coinFile{hexKey(coin.Owner), coin.Amount})
@@ -101,6 +105,8 @@ func ParseGenesis(text []byte) (Genesis, error) {
 		Route:     file.Route,
 		RouteKeys: file.RouteKeys,
 		Custody:   file.Custody,
+		Gossip:    file.Gossip.gossip(),
+		Peers:     file.Peers,
 	}
 	for _, coin := range file.Coins {
 		g.Coins = append(g.Coins, Coin{[]byte(coin.Owner), coin.Amount})

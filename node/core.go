@@ -254,14 +254,8 @@ func (n *core) Close() error {
 func (n *core) Status() Status {
 	var s role.Status
 	n.call(func() { s = n.machine.Status() })
-	status := Status{Deaf: s.Deaf, Links: len(n.host.Network().Peers()), FullNodes: len(s.FullNodes), LatestSlot: s.LatestSlot, LatestVerdict: s.LatestVerdict}
-	switch tier := n.machine.Tier; tier {
-	case role.Source:
-		status.FullNodes = len(n.gossip.topics[role.Headers].ListPeers())
-		status.Ready = s.Linked && (!s.Publishes || status.FullNodes > 0)
-	case role.Leaf, role.Hub:
-		// A leaf takes a mesh that is full without its full nodes.
-		status.Ready = s.Linked && n.gossip.watch.meshed(s.FullNodes, tier == role.Leaf)
+	return Status{
+		Ready: s.Ready(n.gossip.watch), Deaf: s.Deaf, Links: len(n.host.Network().Peers()), FullNodes: s.FullLinks(n.gossip.watch),
+		LatestSlot: s.LatestSlot, LatestVerdict: s.LatestVerdict,
 	}
-	return status
 }

@@ -9,13 +9,9 @@ import (
 	"github.com/libp2p/go-libp2p/core/peer"
 	"go.uber.org/zap"
 
-	"github.com/pcmtnet/pcmtnet/fraudproof"
 	"github.com/pcmtnet/pcmtnet/internal/protocol/role"
 	"github.com/pcmtnet/pcmtnet/internal/protocol/wire"
 )
-
-// gossipQueue replaces queues of 32, which lose messages that come in a burst.
-const gossipQueue = 256
 
 var errRefusedGossip = errors.New("the peer is over its allowance")
 
@@ -66,34 +62,13 @@ func (n *core) startGossip() error {
 	return nil
 }
 
-func (n *core) gossipParams() pubsub.GossipSubParams {
-	params := pubsub.DefaultGossipSubParams()
-	params.HeartbeatInterval = n.machine.Heartbeat
-	params.Connectors = 0 // they serve peer exchange, which is off
-	return params
-}
-
 func (n *core) gossipOptions() []pubsub.Option {
-	c, params := n.machine.Chain, n.gossipParams()
-	// Declining a header takes as many messages as getting it twice. For proofs it pays.
-	params.IDontWantMessageThreshold = c.MaxHeaderSize() + 1
-	if n.machine.Tier == role.Hub {
-		// A light node with one honest full node then gets every proof, not just probably.
-		const everyPeer = 1 << 20
-		params.Dlo, params.D, params.Dhi, params.Dlazy = everyPeer, everyPeer, everyPeer, everyPeer
-	}
-	others := outsiders{core: n}
-	if topics := n.machine.Topics(); topics != nil {
-		others.with = topics.NewsWith
-	}
-	return append(wire.GossipOptions(fraudproof.MaxSize(c)),
-		pubsub.WithGossipSubParams(params),
-		pubsub.WithFloodPublish(true),
-		pubsub.WithPeerOutboundQueueSize(gossipQueue),
-		pubsub.WithValidateQueueSize(gossipQueue),
+	c, router := n.machine.Chain, n.machine.NewsRouter()
+	return append(router.Options(),
+		pubsub.WithValidateQueueSize(router.Queue),
 		pubsub.WithValidateWorkers(1),
 		pubsub.WithSubscriptionFilter(pubsub.NewAllowlistSubscriptionFilter(wire.Headers.Topic(c.ID()), wire.Proofs.Topic(c.ID()))),
-		pubsub.WithBlacklist(others),
+		pubsub.WithBlacklist(outsiders{n, n.machine.NewsFilter()}),
 		n.inspector(func(from peer.ID, rpc *pubsub.RPC) bool {
 			return n.machine.AdmitNews(from, len(rpc.Publish), n.gossip.watch.hasProof(rpc))
 		}),

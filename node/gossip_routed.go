@@ -11,6 +11,9 @@ import (
 	"github.com/pcmtnet/pcmtnet/route"
 )
 
+// mostValidating bounds a queue that gossipsub allocates whole.
+const mostValidating = 1 << 16
+
 // joinRouted gives the route's topics a gossipsub of their own: a full node sends headers and
 // proofs to all its peers, and could not do so with every symbol. Nor do proofs then queue behind them.
 func (n *core) joinRouted() (err error) {
@@ -36,26 +39,16 @@ func (n *core) joinRouted() (err error) {
 }
 
 func (n *core) routedOptions(topics *route.Topics, names []string) []pubsub.Option {
-	params := n.gossipParams()
-	params.Dlo, params.D, params.Dhi = wire.LeastMesh, wire.Mesh, wire.LargestMesh
-	if n.machine.Tier == role.Source {
-		// Each message then leaves just so many times, and nobody is offered more. No other Dout passes gossipsub's check.
-		params.Dlo, params.D, params.Dhi, params.Dscore, params.Dout = topics.Copies, topics.Copies, topics.Copies, 0, -1
-		params.Dlazy, params.GossipFactor = 0, 0
-	}
-	// A block's messages come in one burst, and may meet those of the last.
-	queue := max(gossipQueue, 4*topics.PerBlock*len(names))
+	router := n.machine.TopicsRouter()
 	counted := n.traffic.of(wire.Protocol(topics.Name))
-	return append(wire.GroupOptions(wire.RoutedLimit(topics.MaxSize)),
-		pubsub.WithGossipSubParams(params),
-		pubsub.WithFloodPublish(false),
-		// A message that is forgotten while peers still offer it would be fetched again.
-		pubsub.WithSeenMessagesTTL(max(pubsub.TimeCacheDuration, wire.ExchangeTime(n.machine.Chain.SharedGenesis().Timing))),
-		pubsub.WithPeerOutboundQueueSize(queue),
-		pubsub.WithValidateQueueSize(wire.LargestMesh*queue/4),
+	// One block's messages may come from every peer of a mesh at once.
+	validating := min(router.MeshHigh*n.machine.TopicsBurst()/4, mostValidating)
+	return append(router.Options(),
+		wire.GroupProtocol(),
+		pubsub.WithValidateQueueSize(max(validating, n.machine.TopicsBurst())),
 		pubsub.WithValidateWorkers(1),
 		pubsub.WithSubscriptionFilter(pubsub.NewAllowlistSubscriptionFilter(names...)),
-		pubsub.WithBlacklist(outsiders{n, topics.With}),
+		pubsub.WithBlacklist(outsiders{n, n.machine.TopicsFilter()}),
 		n.inspector(func(from peer.ID, rpc *pubsub.RPC) bool { return n.machine.AdmitRouted(from, len(rpc.Publish)) }),
 		pubsub.WithRawTracer(routedWatch{newTrafficWatch(n, func(string) *counter { return counted })}),
 		pubsub.WithLogger(slog.New(slog.DiscardHandler)),

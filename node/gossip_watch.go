@@ -8,6 +8,7 @@ import (
 	pb "github.com/libp2p/go-libp2p-pubsub/pb"
 	"github.com/libp2p/go-libp2p/core/peer"
 
+	"github.com/pcmtnet/pcmtnet/internal/protocol/role"
 	"github.com/pcmtnet/pcmtnet/internal/protocol/wire"
 )
 
@@ -34,18 +35,24 @@ func newGossipWatch(n *core) *gossipWatch {
 	}
 }
 
-// meshed reports whether the peers are in both meshes. If orFull, a mesh that takes no more will do.
-func (w *gossipWatch) meshed(peers []peer.ID, orFull bool) bool {
+// Subscribers and Mesh make it a role.Meshes, outside a step.
+func (w *gossipWatch) Subscribers(topic role.Topic) int {
+	return len(w.node.gossip.topics[topic].ListPeers())
+}
+
+func (w *gossipWatch) Mesh(topic role.Topic, among []peer.ID) (size, found int) {
 	w.mu.Lock()
 	defer w.mu.Unlock()
-	for _, mesh := range []map[peer.ID]bool{w.headerMesh, w.proofMesh} {
-		for _, id := range peers {
-			if !mesh[id] && (!orFull || len(mesh) < pubsub.GossipSubDlo) {
-				return false
-			}
+	mesh := w.headerMesh
+	if topic == role.Proofs {
+		mesh = w.proofMesh
+	}
+	for _, id := range among {
+		if mesh[id] {
+			found++
 		}
 	}
-	return true
+	return len(mesh), found
 }
 
 func (w *gossipWatch) mesh(topic string) map[peer.ID]bool {

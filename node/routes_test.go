@@ -58,7 +58,7 @@ func (w *world) serving(block scheme.Block, positions []int) Server {
 
 // gossiper returns what has a bare host send any bytes as a group, and what it has been sent on each topic.
 func (w *world) gossiper(h host.Host, subscribe bool) (send func(group int, data []byte), heard func(group int) [][]byte) {
-	ps := must(pubsub.NewGossipSub(w.Context(), h, append(wire.GroupOptions(1<<20), pubsub.WithFloodPublish(true), pubsub.WithPeerOutboundQueueSize(4096))...))
+	ps := must(pubsub.NewGossipSub(w.Context(), h, append(append(wire.GossipOptions(1<<20), wire.GroupProtocol()), pubsub.WithFloodPublish(true), pubsub.WithPeerOutboundQueueSize(4096))...))
 	var topics []*pubsub.Topic
 	var subscriptions []*pubsub.Subscription
 	for group := range testGroups.Groups {

@@ -77,7 +77,7 @@ type Kind struct {
 	PerBlock int
 }
 
-// Topics are numbered from 0. Each has a mesh of about 8 of the nodes that keep it.
+// Topics are numbered from 0. Each has a mesh, by default of about 8 of the nodes that keep it.
 type Topics struct {
 	Kind
 	Count int

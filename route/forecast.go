@@ -36,6 +36,9 @@ type Network struct {
 	FullNodes, LightNodes int
 	// Custody is as in [Env].
 	Custody chain.Custody
+	// Gossip is how Topics are gossiped. Peers is as in the genesis.
+	Gossip chain.Gossip
+	Peers  int
 	// BlockBytes is the size of all symbols with their proofs, and SampleBytes about that of a light node's samples.
 	BlockBytes, SampleBytes int
 }

@@ -15,6 +15,8 @@ type Route interface {
 
 // Links are those that a route needs beyond the usual ones. On every route, full nodes dial the
 // producer and each other, and a light node dials some full nodes and some light nodes.
+// With Peers in the genesis, a route that has Keepers gets a network without hubs: a node may then have no
+// full node, and a full node no link to the producer.
 type Links struct {
 	// Producer has light nodes dial the producer, and says that they ask it for their samples.
 	Producer bool

@@ -1,7 +1,7 @@
 package custody
 
 import (
-	"github.com/pcmtnet/pcmtnet/internal/protocol/wire"
+	"github.com/pcmtnet/pcmtnet/chain"
 	"github.com/pcmtnet/pcmtnet/route"
 	"github.com/pcmtnet/pcmtnet/sampling"
 	"github.com/pcmtnet/pcmtnet/scheme"
@@ -16,9 +16,10 @@ func (Route) Estimate(n route.Network) route.Estimate {
 	group := n.Scheme.BatchSize(largest)
 	all := n.Custody.Groups * group
 	own := n.Custody.PerNode * group
-	published := min(n.Custody.Copies, n.FullNodes) * all
-	share := published / n.FullNodes
-	mesh := float64(min(wire.LargestMesh, n.FullNodes+n.LightNodes))
+	copies, links := producerLinks(n)
+	published := copies * all
+	share := published / links
+	mesh := float64(min(max(n.Gossip.MeshHigh, chain.DefaultGossip().MeshHigh), n.FullNodes+n.LightNodes))
 	return route.Estimate{
 		Least: route.Loads{
 			Producer: route.Load{Up: float64(published)},
@@ -36,4 +37,19 @@ func (Route) Estimate(n route.Network) route.Estimate {
 		GossipedSymbols: n.Custody.PerNode * len(largest),
 		GossipedBytes:   own,
 	}
+}
+
+// producerLinks is about how often the producer sends each group, and over how many links.
+func producerLinks(n route.Network) (copies, links int) {
+	keepers, links := n.FullNodes, n.FullNodes
+	if nodes := n.FullNodes + n.LightNodes; n.Peers > 0 {
+		links = min(n.Peers, nodes)
+		// One of its links is always to a full node.
+		allKeepers := n.FullNodes + n.LightNodes*n.Custody.PerNode/n.Custody.Groups
+		keepers = min(links, 1+links*allKeepers/nodes)
+	}
+	if n.Gossip.FloodPublish {
+		return keepers, links
+	}
+	return min(n.Custody.Copies, keepers), links
 }

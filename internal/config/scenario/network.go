@@ -20,7 +20,7 @@ type Network struct {
 	Oracle   Link     `doc:"The link of oracle nodes, where it differs from the common one."`
 	Classes  []Class  `doc:"Links for some nodes of a role. Classes take nodes in order, from 0."`
 	Regions  Regions  `preset:"world" doc:"Where nodes are, and the delays between those places."`
-	Topology Topology `doc:"Whom each light node dials, besides the producer."`
+	Topology Topology `doc:"Who is linked to whom."`
 }
 
 // Link is a node's access to the network. Nil inherits. Up and Down are in bytes
@@ -44,11 +44,12 @@ type Class struct {
 	Link
 }
 
-// Topology says whom each light node dials, besides the producer.
+// Topology says who is linked to whom.
 type Topology struct {
+	Peers      int  `min:"2" max:"10_000" doc:"About how many links every node has, to nodes of any role. Headers and proofs then travel by mesh. By default, light nodes hang on full nodes."`
 	FullLinks  int  `default:"2" min:"0" max:"10_000" doc:"Full nodes that each light node dials; all of them if there are fewer."`
-	LightLinks int  `default:"2" min:"0" max:"10_000" doc:"Other light nodes that each light node dials."`
-	GroupLinks *int `min:"0" max:"100" doc:"On a route with groups: other keepers of each of its groups that a light node is linked to. By default, what the route asks for, which is 3 on custody."`
+	LightLinks int  `default:"2" min:"0" max:"10_000" doc:"Other light nodes that each light node dials. Not with peers, which replaces it."`
+	GroupLinks *int `min:"0" max:"100" doc:"On a route with groups: other keepers of each of its groups that a light node is linked to. By default, what the route asks for, which is 3 on custody; with peers, gossip.mesh."`
 }
 
 // LinkOf returns the link of a role's nodes: producer, full, light or oracle. The class is

@@ -30,6 +30,7 @@ type Scenario struct {
 	Sampling    Sampling       `doc:"How light nodes draw."`
 	Route       registry.Route `is:"word" doc:"How symbols travel: a word, or {name: {keys}} for one that has keys. By default, direct."`
 	Custody     Custody        `doc:"The groups of symbols that light nodes keep, for the route and the strategy custody."`
+	Gossip      Gossip         `doc:"How groups are gossiped, on every engine with links and in testnets."`
 	Oracle      *Oracle        `doc:"Makes the network a side chain, whose blocks oracle nodes vouch for in place of light nodes."`
 	Timing      Timing         `doc:"The protocol's deadlines. Those left out are chosen to suit the network."`
 	Network     Network        `doc:"The links between nodes."`
@@ -46,6 +47,7 @@ func (s *Scenario) Registry() *registry.Registry { return s.registry }
 // Check names the phases that have no name, and applies the rules that span sections.
 func (s *Scenario) Check(at strictyaml.Scope) {
 	s.checkOracle(at)
+	s.checkGossip(at)
 	s.Network.checkClasses(at.At("network.classes"), s.Nodes)
 	s.Network.checkRegions(at.At("network"))
 	names, nodes := map[string]int{}, s.Nodes

@@ -69,7 +69,7 @@ func (g *Gossip) apply(n *Node) {
 // AdmitNews applies a peer's allowance to some headers and proofs, seen before or not, before they count as
 // seen. Any later, and a peer over its allowance could bury a real proof by sending it first.
 func (n *Node) AdmitNews(from peer.ID, count int, hasProof bool) bool {
-	source := slices.Contains(n.gossipSources(), from)
+	source := n.meshed || slices.Contains(n.gossipSources(), from)
 	if !n.admit(from, count) {
 		if source && !n.banned(n.peer(from)) {
 			n.DoubtGossip()
@@ -79,7 +79,8 @@ func (n *Node) AdmitNews(from peer.ID, count int, hasProof bool) bool {
 	if source {
 		n.deafness = deafness{heard: n.now}
 		n.noteNews(gossiped) // also if a poll was faster, or polling would never end
-		if !hasProof {
+		// In a mesh, a peer may send headers and yet no proofs.
+		if !hasProof && !n.meshed {
 			n.peer(from).hearing.noteHeader(n.now)
 		}
 	}
@@ -88,10 +89,12 @@ func (n *Node) AdmitNews(from peer.ID, count int, hasProof bool) bool {
 
 // GossipsWith reports whether the node's tier takes a peer. It needs no Call, and reads only IsFull.
 func (n *Node) GossipsWith(id peer.ID) bool {
-	switch n.Tier {
-	case Leaf:
+	switch {
+	case n.meshed:
+		return true
+	case n.Tier == Leaf:
 		return !n.IsSource(id)
-	case Source:
+	case n.Tier == Source:
 		// That spares two streams for every light node.
 		return n.Driver.IsFull(id)
 	default:
@@ -101,14 +104,20 @@ func (n *Node) GossipsWith(id peer.ID) bool {
 
 // gossipSources are the peers whose gossip brings the node its proofs, and a hub its headers.
 func (n *Node) gossipSources() []peer.ID {
+	if n.meshed {
+		return n.links.all
+	}
 	if n.Tier == Hub {
 		return append(n.links.full, n.publisher)
 	}
 	return n.links.full
 }
 
-// hasAllFullNodes reports whether gossip from them can be relied on.
-func (n *Node) hasAllFullNodes() bool {
+// hasGossipSources reports whether enough of them are linked for gossip to be relied on.
+func (n *Node) hasGossipSources() bool {
+	if n.meshed {
+		return len(n.links.all) > 0
+	}
 	full := n.links.full
 	return n.Tier == Hub || len(full) > 0 && len(n.linked(full)) == len(full)
 }

@@ -79,7 +79,7 @@ func (n *Node) SetPeers(peers Peers) []peer.ID {
 		l.wanted = append(l.wanted, added...)
 		return added
 	}
-	if peers.Producer && n.routing.dialsProducer {
+	if peers.Producer && (n.routing.dialsProducer || n.meshed) {
 		want(n.producer)
 	}
 	if peers.Ledger && n.side != nil {
@@ -186,6 +186,14 @@ func (d Dialed) apply(n *Node) {
 	}
 	// Also after a success, or a peer that hangs up at once would be dialled in a tight loop.
 	n.after(n.life, "dial again", n.relinkPause(), func() { n.dial(p) })
+}
+
+func (n *Node) linkedFullNodes() []peer.ID {
+	if n.Tier == Source {
+		// It dials nobody.
+		return slices.DeleteFunc(slices.Clone(n.links.all), func(id peer.ID) bool { return !n.Driver.IsFull(id) })
+	}
+	return n.linked(n.links.full)
 }
 
 func (n *Node) allLinked() bool {

@@ -86,6 +86,8 @@ type Node struct {
 	side *sideChain
 	// keepsAncestors is set where transfers cite earlier blocks, and the node holds blocks or shares.
 	keepsAncestors bool
+	// meshed says that news travels by mesh, from any peer, and that hubs promise nobody all of it.
+	meshed bool
 	// fromSlot is the first slot that the node cares about.
 	fromSlot uint64
 
@@ -115,7 +117,7 @@ func newNode(cfg Config, c conduct, tier Tier) (*Node, error) {
 	}
 	n := &Node{
 		Config: cfg, Tier: tier, conduct: c, scheme: cfg.Chain.Scheme(), timing: genesis.Timing, history: uint64(genesis.History),
-		producer: producer, publisher: producer, keepsAncestors: len(genesis.Coins) > 0, fromSlot: 1,
+		producer: producer, publisher: producer, keepsAncestors: len(genesis.Coins) > 0, meshed: genesis.Peers > 0, fromSlot: 1,
 		life: &scope{}, handlers: map[wire.Protocol]func(*Exchange){}, table: newSlotTable(), guard: newGuard(genesis, cfg.Lag),
 	}
 	return n, n.joinSideChain()
@@ -177,13 +179,17 @@ type Status struct {
 	Linked, Publishes, Deaf   bool
 	FullNodes                 []peer.ID
 	LatestSlot, LatestVerdict uint64
+
+	tier   Tier
+	meshed bool
 }
 
 // Status returns the node's state.
 func (n *Node) Status() Status {
 	return Status{
+		tier: n.Tier, meshed: n.meshed,
 		Linked: n.allLinked(), Publishes: n.Self == n.publisher, Deaf: n.deafSince(time.Time{}),
-		FullNodes: n.linked(n.links.full), LatestSlot: n.table.latest, LatestVerdict: n.table.latestVerdict,
+		FullNodes: n.linkedFullNodes(), LatestSlot: n.table.latest, LatestVerdict: n.table.latestVerdict,
 	}
 }
 

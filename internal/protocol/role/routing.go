@@ -146,13 +146,7 @@ func (r *routing) RoundTrip(id peer.ID) time.Duration { return r.n.Driver.RoundT
 
 func (r *routing) Patience(peers ...peer.ID) time.Duration { return r.n.patience(peers...) }
 
-func (r *routing) FullNodes() []peer.ID {
-	if r.role == route.Producer {
-		// It dials nobody.
-		return slices.DeleteFunc(slices.Clone(r.n.links.all), func(id peer.ID) bool { return !r.IsFull(id) })
-	}
-	return r.n.linked(r.n.links.full)
-}
+func (r *routing) FullNodes() []peer.ID { return r.n.linkedFullNodes() }
 
 func (r *routing) LightNodes() []peer.ID {
 	full := r.FullNodes()
@@ -228,8 +222,23 @@ func (r *routing) Answer(e route.Exchange) {
 // Topics returns the route's, or nil. Keep lists those that the node joins. It needs no Call.
 func (n *Node) Topics() *route.Topics { return n.routing.topics }
 
-// Takes asks a filter of the route's Topics about a peer.
+// NewsFilter returns the route's, for Takes, or nil. It needs no Call.
+func (n *Node) NewsFilter() func(peer.ID) bool {
+	// The filter thins out links that a route has beyond the usual ones, and a mesh has no others.
+	if n.routing.topics == nil || n.meshed {
+		return nil
+	}
+	return n.routing.topics.NewsWith
+}
+
+// TopicsFilter is the same for the route's Topics, which the node must have.
+func (n *Node) TopicsFilter() func(peer.ID) bool { return n.routing.topics.With }
+
+// Takes asks such a filter about a peer. The producer keeps no topic, and may publish to all.
 func (n *Node) Takes(filter func(peer.ID) bool, id peer.ID) (takes bool) {
+	if n.IsSource(id) && n.meshed {
+		return true
+	}
 	n.routing.call(func() { takes = filter(id) })
 	return takes
 }

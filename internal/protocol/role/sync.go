@@ -133,7 +133,7 @@ func (n *Node) mustPoll(received int64) bool {
 	switch silence := n.since(s.heard); {
 	case silence < n.syncPeriod():
 		return false
-	case !n.hasAllFullNodes(), s.missed.After(s.heard) && n.since(s.missed) < n.quietTime():
+	case !n.hasGossipSources(), s.missed.After(s.heard) && n.since(s.missed) < n.quietTime():
 		return true
 	case received > packet:
 		// News may be on its way over a slow link, and asking would bring it once more from each peer.
@@ -155,8 +155,7 @@ func (n *Node) syncRound() {
 	s.next.waiting = nil
 	var sources []peer.ID
 	if n.Tier.listens() {
-		light := n.linked(n.links.light)
-		sources = slices.Concat(n.linked(append(n.links.full, n.publisher)), light[:min(len(light), lightSources)])
+		sources = append(n.linked(append(n.links.full, n.publisher)), n.lightPeersToAsk()...)
 	}
 	n.syncWithAll(n.life, sources, n.now, func(answered bool) {
 		s.unanswered = !answered && n.Tier.listens()
@@ -168,6 +167,25 @@ func (n *Node) syncRound() {
 		s.running = false
 		n.soon(n.life, n.syncIfDue)
 	})
+}
+
+// lightPeersToAsk takes those that the node dials. In a mesh it may dial none, and then takes callers.
+func (n *Node) lightPeersToAsk() (light []peer.ID) {
+	candidates := [][]peer.ID{n.links.light}
+	if n.meshed {
+		candidates = append(candidates, n.links.all)
+	}
+	for _, ids := range candidates {
+		for _, id := range ids {
+			if len(light) == lightSources {
+				return light
+			}
+			if n.isLinked(id) && !n.IsSource(id) && !slices.Contains(n.links.full, id) && !slices.Contains(light, id) {
+				light = append(light, id)
+			}
+		}
+	}
+	return light
 }
 
 // syncWithAll says whether any of the peers answered.

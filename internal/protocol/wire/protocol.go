@@ -64,14 +64,12 @@ func (p Protocol) Topic(genesis chain.Hash) string {
 
 // GossipOptions are those on which all nodes of a network must agree.
 func GossipOptions(maxPayload int) []pubsub.Option {
-	const controlRoom = 64 << 10
 	return []pubsub.Option{
 		// Headers and proofs vouch for themselves, and need no author.
 		pubsub.WithMessageSignaturePolicy(pubsub.StrictNoSign),
 		pubsub.WithNoAuthor(),
 		pubsub.WithMessageIdFn(messageID),
-		// Larger messages would vanish without an error.
-		pubsub.WithMaxMessageSize(maxPayload + controlRoom),
+		pubsub.WithMaxMessageSize(Router{MaxPayload: maxPayload}.MaxRPC()),
 	}
 }
 

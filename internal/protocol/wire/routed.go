@@ -12,22 +12,15 @@ import (
 	"github.com/pcmtnet/pcmtnet/chain"
 )
 
-// The peers that a node passes a route's message on to, as in Ethereum.
-const (
-	LeastMesh   = 6
-	Mesh        = 8
-	LargestMesh = 12
-)
-
 // GroupGossip is the protocol of the gossipsub that carries a route's topics. Hosts know gossip by its prefix.
 const GroupGossip protocol.ID = "/meshsub/pcmtnet-groups/1"
 
-// GroupOptions is GossipOptions for that gossipsub, which has the features of version 1.2.
-func GroupOptions(maxPayload int) []pubsub.Option {
+// GroupProtocol has a gossipsub speak it, with the features of version 1.2.
+func GroupProtocol() pubsub.Option {
 	features := func(feature pubsub.GossipSubFeature, id protocol.ID) bool {
 		return id == GroupGossip && pubsub.GossipSubDefaultFeatures(feature, pubsub.GossipSubID_v12)
 	}
-	return append(GossipOptions(maxPayload), pubsub.WithGossipSubProtocols([]protocol.ID{GroupGossip}, features))
+	return pubsub.WithGossipSubProtocols([]protocol.ID{GroupGossip}, features)
 }
 
 // Numbered is one of a route's topics, which has this name.

@@ -6,7 +6,6 @@ import (
 	"strings"
 
 	"github.com/pcmtnet/pcmtnet/chain"
-	"github.com/pcmtnet/pcmtnet/internal/protocol/wire"
 	"github.com/pcmtnet/pcmtnet/internal/run/effects"
 	"github.com/pcmtnet/pcmtnet/internal/run/plan"
 	"github.com/pcmtnet/pcmtnet/internal/text/units"
@@ -104,7 +103,7 @@ func liveMemory(p *plan.Plan, cost hostCost) int64 {
 			const soonCarried = 512 << 10
 			// Each takes memory at both ends of its link. The factor is measured.
 			const perMeshPeer = 2.5
-			queuedCopies := perMeshPeer * min(linkedKeepers(p, p.LightNodes()), wire.Mesh)
+			queuedCopies := perMeshPeer * min(linkedKeepers(p, p.LightNodes()), float64(p.Gossip().Mesh))
 			network += light * max(0, gossiped-soonCarried) * max(0, queuedCopies-cost.copies)
 		}
 	}

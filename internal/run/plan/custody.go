@@ -8,13 +8,12 @@ import (
 
 	"github.com/pcmtnet/pcmtnet/chain"
 	"github.com/pcmtnet/pcmtnet/internal/config/registry"
+	"github.com/pcmtnet/pcmtnet/internal/config/scenario"
 	"github.com/pcmtnet/pcmtnet/internal/net/peerid"
 	"github.com/pcmtnet/pcmtnet/report"
 	"github.com/pcmtnet/pcmtnet/sampling"
 	"github.com/pcmtnet/pcmtnet/scheme"
 )
-
-const defaultCopies = 2
 
 // chooseCustody settles the groups. Every plan has some, since attacks can name them on any route.
 func (p *Plan) chooseCustody() error {
@@ -43,7 +42,7 @@ func (p *Plan) genesisCustody() *chain.Custody {
 	if !p.HasGroups() {
 		return nil
 	}
-	return &chain.Custody{Groups: p.Custody.Groups, PerNode: p.Custody.PerNode, Copies: cmp.Or(p.Scenario.Custody.Copies, defaultCopies)}
+	return &chain.Custody{Groups: p.Custody.Groups, PerNode: p.Custody.PerNode, Copies: cmp.Or(p.Scenario.Custody.Copies, scenario.DefaultCopies)}
 }
 
 // KeyIndex gives the index of a node's Key in a run. Those of dishonest nodes come after all light nodes'.

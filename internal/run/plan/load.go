@@ -94,9 +94,14 @@ func (p *Plan) sendingTime() time.Duration {
 	fullLinks := float64(p.FullLinks())
 	chatter := (fullLinks + float64(p.LightLinks())) * gossip
 	perFull := light*fullLinks/full*(samples+gossip) + full*block
+	fetchers := full
+	if peers := float64(p.Peers()); p.Flat() {
+		fetchers = min(full, float64(p.FullLinks()+1))
+		perFull = min(peers, light)*(samples+gossip) + fetchers*block
+	}
 
 	most := p.Estimate.Extra
-	most.Producer.Up += full * block
+	most.Producer.Up += fetchers * block
 	if p.Route.Links.Producer {
 		most.Producer.Up += light * samples
 	}
@@ -172,12 +177,18 @@ func (p *Plan) LinkingTime() time.Duration {
 	const delays, perLink = 20, 8e3
 	hub := perLink * float64(p.Samplers()+p.Scenario.Nodes.Full)
 	leaf := perLink * float64(2+p.FullLinks()+p.LightLinks())
+	if p.Flat() {
+		hub = leaf
+	}
 	sending := p.busiest(route.Loads{Producer: route.Load{Up: hub, Down: hub}, Full: route.Load{Up: hub, Down: hub}, Light: route.Load{Up: leaf, Down: leaf}})
 	return delays*p.longestDelay() + sending.time + p.congestionTime(slices.Repeat([]int{0}, delays/2)...)
 }
 
 // LightLinks is about how many other light nodes each is linked to, whichever of them dials.
 func (p *Plan) LightLinks() int {
+	if p.Peers() > 0 {
+		return min(p.Peers(), p.LightNodes())
+	}
 	return 2*p.Scenario.Network.Topology.LightLinks + min(p.LightNodes(), p.Custody.PerNode*p.GroupLinks())
 }
 
@@ -193,7 +204,7 @@ func (p *Plan) computingTime() time.Duration {
 	hashed := time.Duration(scheme.Base(p.Scheme).Variables * p.Scheme.Spec().SymbolSize)
 	work := light*(perLightNode+perSentByte*time.Duration(p.SampleBytes())) +
 		coders*(perHashByte*hashed+perSentByte*time.Duration(p.CodedBytes()))
-	work += light * wire.Mesh * perSentByte * time.Duration(p.Estimate.GossipedBytes)
+	work += light * time.Duration(p.Gossip().Mesh) * perSentByte * time.Duration(p.Estimate.GossipedBytes)
 	if transfers := p.Scenario.Payload.Transfers; transfers != nil {
 		work += coders * perSignature * time.Duration(*transfers)
 	}

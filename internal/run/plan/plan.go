@@ -50,6 +50,8 @@ type Plan struct {
 	onlyFile     []byte
 	// shares are the raw bytes that the file of payload.shares stands for.
 	shares []byte
+	// graph draws the links of a network with Peers, once.
+	graph func() *graph
 	// Notes tell the user what was chosen or ignored.
 	Notes []string
 }
@@ -76,7 +78,7 @@ func New(s *scenario.Scenario, setting Setting) (*Plan, error) {
 	}
 	for _, step := range []func() error{
 		p.sizePayload, p.checkShares, p.chooseScheme, p.chooseDecoder, p.chooseCustody, p.chooseRoute,
-		p.chooseSampling, p.chooseCompute, p.memoize, p.estimate, p.chooseTiming,
+		p.chooseSampling, p.chooseCompute, p.memoize, p.estimate, p.chooseLinks, p.chooseTiming,
 	} {
 		err := step()
 		if failure := p.Registry.Failure(); err == nil && failure != nil {
@@ -117,6 +119,7 @@ func (p *Plan) Genesis(producer ed25519.PrivateKey, start time.Time) chain.Genes
 	genesis := chain.Genesis{
 		Network: "pcmtnet", Start: start, Producer: producer.Public().(ed25519.PublicKey),
 		Shape: p.Scheme.Spec(), Timing: p.Timing, History: p.History, Route: p.Route.InGenesis(), RouteKeys: p.Route.Keys, Custody: p.genesisCustody(),
+		Gossip: p.genesisGossip(), Peers: p.Peers(),
 	}
 	if p.Scenario.Payload.Transfers != nil {
 		genesis.Coins = Wallet(producer).Coins()
@@ -142,6 +145,9 @@ func (p *Plan) Adopt(genesis chain.Genesis) error {
 	otherRoute := p.Route.InGenesis() != genesis.Route || p.Route.Keys != genesis.RouteKeys
 	if own := p.genesisCustody(); otherRoute || own != nil && (genesis.Custody == nil || *own != *genesis.Custody) {
 		return p.Scenario.Errorf("route", "the scenario and the genesis have different routes or groups; make a genesis from this scenario")
+	}
+	if !p.fitsLinks(genesis) {
+		return p.Scenario.Errorf("gossip", "the scenario and the genesis differ in gossip or in network.topology.peers; make a genesis from this scenario")
 	}
 	if c := genesis.Custody; c != nil {
 		p.Custody = sampling.Custody{Groups: c.Groups, PerNode: c.PerNode}

@@ -24,6 +24,8 @@ const (
 	Accomplices
 	Keepers
 	Routing
+	Links
+	Routers
 )
 
 // Random returns the stream of a purpose for one slot, or for one node.

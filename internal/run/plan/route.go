@@ -7,9 +7,9 @@ import (
 	"math"
 	"slices"
 
+	"github.com/pcmtnet/pcmtnet/chain"
 	"github.com/pcmtnet/pcmtnet/internal/coding/sets"
 	"github.com/pcmtnet/pcmtnet/internal/config/registry"
-	"github.com/pcmtnet/pcmtnet/internal/protocol/wire"
 	"github.com/pcmtnet/pcmtnet/internal/text/catch"
 	"github.com/pcmtnet/pcmtnet/report"
 	"github.com/pcmtnet/pcmtnet/route"
@@ -31,6 +31,7 @@ func (p *Plan) chooseRoute() (err error) {
 func (p *Plan) estimate() error {
 	network := route.Network{
 		Scheme: p.Scheme, FullNodes: p.Scenario.Nodes.Full, LightNodes: p.Samplers(), BlockBytes: p.CodedBytes(), SampleBytes: p.SampleBytes(),
+		Gossip: p.Gossip(), Peers: p.Peers(),
 	}
 	if custody := p.genesisCustody(); custody != nil {
 		network.Custody = *custody
@@ -55,7 +56,7 @@ func generousEstimate(n route.Network) route.Estimate {
 	// A block that is cut into messages repeats some proofs in each.
 	const growth = 4
 	gossiped := growth * n.BlockBytes
-	bytes := float64(wire.LargestMesh) * float64(gossiped)
+	bytes := float64(max(n.Gossip.MeshHigh, chain.DefaultGossip().MeshHigh)) * float64(gossiped)
 	flooded := route.Load{Up: bytes, Down: bytes}
 	return route.Estimate{
 		Extra:     route.Loads{Producer: route.Load{Up: bytes}, Full: flooded, Light: flooded},
@@ -105,6 +106,9 @@ func (p *Plan) Refuse(positions []bool) []bool {
 func (p *Plan) GroupLinks() int {
 	if asked := p.Scenario.Network.Topology.GroupLinks; asked != nil && p.Route.Links.Keepers > 0 {
 		return *asked
+	}
+	if p.Flat() {
+		return p.Gossip().Mesh
 	}
 	return p.Route.Links.Keepers
 }

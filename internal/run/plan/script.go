@@ -80,6 +80,10 @@ func (p *Plan) FullLinks() int {
 	if p.SideChain() {
 		return p.Scenario.Nodes.Full
 	}
+	if full := p.Scenario.Nodes.Full; p.Flat() {
+		// That is left to chance, and this is the mean, rounded up.
+		return min(full, 1+p.Peers()*full/(full+p.Scenario.Nodes.Light+1))
+	}
 	return min(p.Scenario.Network.Topology.FullLinks, p.Scenario.Nodes.Full)
 }
 

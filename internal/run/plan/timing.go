@@ -126,11 +126,11 @@ func (p *Plan) detour() time.Duration {
 func (p *Plan) AsksEarly() bool { return p.Timing.AskAfter > 0 && p.Timing.AskAfter < p.patience() }
 
 // MeshTime is how long gossip takes to flow between nodes that have just begun to dial each other.
-func (p *Plan) MeshTime() time.Duration { return 2*p.Heartbeat() + p.LinkingTime() }
+func (p *Plan) MeshTime() time.Duration { return 2*p.slowestHeartbeat() + p.LinkingTime() }
 
 // RejoinTime is how long a node needs to redial, be meshed again and trust its gossip.
 func (p *Plan) RejoinTime() time.Duration {
-	return max(4*time.Second, time.Second+wire.SettleTime(p.Heartbeat(), max(p.patience(), p.Lag()))+p.LinkingTime())
+	return max(4*time.Second, time.Second+wire.SettleTime(p.slowestHeartbeat(), max(p.patience(), p.Lag()))+p.LinkingTime())
 }
 
 // LongestSilence is how long nodes that still have work may go without a word. It is longer than their routine catching up.
