@@ -1,6 +1,10 @@
 package memnet
 
-import "time"
+import (
+	"time"
+
+	"github.com/pcmtnet/pcmtnet/internal/net/timeline"
+)
 
 // Linux lets a connection's buffers grow to these sizes by default (tcp_wmem and tcp_rmem).
 const (
@@ -18,7 +22,9 @@ type sendBuffer struct {
 	// backlog is what a line was given and has no room for. A connection's writer waits instead.
 	backlog segments
 	// freeing rings with the next acknowledgement, while the buffer is full.
-	freeing alarm
+	freeing timeline.Event
+	// firstAcks spares most pipes an allocation.
+	firstAcks [2]ack
 }
 
 type ack struct {
@@ -29,9 +35,12 @@ type ack struct {
 // free is how many bytes fit into the buffer.
 func (p *pipe) free() int {
 	b := &p.buffer
-	for len(b.acks) > 0 && b.acks[0].at <= p.net.now {
+	for len(b.acks) > 0 && b.acks[0].at <= p.net.now() {
 		b.held -= b.acks[0].bytes
 		b.acks = b.acks[1:]
+	}
+	if len(b.acks) == 0 {
+		b.acks = b.firstAcks[:0]
 	}
 	return SendBufferSize - b.held
 }
@@ -39,7 +48,7 @@ func (p *pipe) free() int {
 // acknowledge frees bytes that have arrived, once word of that has travelled back.
 func (p *pipe) acknowledge(bytes int) {
 	b, full := &p.buffer, p.free() == 0
-	at := p.net.now + p.latency
+	at := p.net.now() + p.latency
 	if last := len(b.acks) - 1; last >= 0 && b.acks[last].at == at {
 		b.acks[last].bytes += bytes
 	} else {
@@ -52,18 +61,23 @@ func (p *pipe) acknowledge(bytes int) {
 
 func (p *pipe) awaitAck() {
 	if b := &p.buffer; len(b.acks) > 0 {
-		p.net.alarms.set(&b.freeing, b.acks[0].at)
+		p.net.clock.Set(&b.freeing, b.acks[0].at)
 	}
 }
+
+// freeing is a pipe as the handler of that event.
+type freeing pipe
+
+func (f *freeing) Ring() { (*pipe)(f).refill() }
 
 // refill sends as much of the backlog as fits, and wakes a writer.
 func (p *pipe) refill() {
 	b := &p.buffer
 	for b.backlog.head != nil && p.free() > 0 {
-		p.send(b.backlog.cut(min(b.backlog.head.size, p.free())))
+		p.send(p.cut(&b.backlog, min(b.backlog.head.size, p.free())))
 	}
 	if b.backlog.head != nil {
 		p.awaitAck()
 	}
-	p.writable.Broadcast()
+	p.wakeWriter()
 }

@@ -28,6 +28,7 @@ type conn struct {
 // connect returns the two ends of a new connection.
 func connect(a, b *Endpoint) (atA, atB *conn) {
 	there, back := newPipes(a, b)
+	there.byteStream, back.byteStream = newByteStream(&a.net.mu), newByteStream(&a.net.mu)
 	return &conn{net: a.net, local: a.addr, remote: b.addr, in: back, out: there},
 		&conn{net: a.net, local: b.addr, remote: a.addr, in: there, out: back}
 }

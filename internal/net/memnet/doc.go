@@ -1,6 +1,7 @@
 // Package memnet is a network in memory: ordered byte streams and lines of packets,
 // with latency, jitter, loss and shared bandwidth, and a libp2p transport over the
 // streams. It runs on the real clock and in virtual time alike, and opens no port.
+// Its [Model] is the links alone, for a simulation that brings its own clock.
 //
 // Every host hangs on its own access link. Bytes first take their turn on the
 // sender's uplink and the receiver's downlink, then travel for the larger of

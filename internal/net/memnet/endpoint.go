@@ -2,7 +2,6 @@ package memnet
 
 import (
 	"context"
-	"encoding/binary"
 	"errors"
 	"fmt"
 	"net"
@@ -64,11 +63,9 @@ func Addr(index int) (ma.Multiaddr, error) {
 // Endpoint is a host's place in a network. It is a manet.Listener that can
 // also dial.
 type Endpoint struct {
-	net      *Network
-	index    int
-	addr     *address
-	link     Link
-	up, down *shaper
+	net    *Network
+	access *Access
+	addr   *address
 
 	// carried counts the bytes that have left for each other endpoint, by its index.
 	carried map[int]*int64
@@ -82,18 +79,19 @@ type Endpoint struct {
 // endpoint frees the address.
 func (n *Network) Attach(index int, link Link) (*Endpoint, error) {
 	addr, err := addressOf(index)
-	if err := errors.Join(err, link.check()); err != nil {
+	if err != nil {
 		return nil, err
 	}
 	n.lock()
 	defer n.unlock()
-	if err := n.checkRegion(link.Region); err != nil {
+	access, err := n.model.NewAccess(index, link)
+	if err != nil {
 		return nil, err
 	}
 	if old := n.endpoints[addr.ip]; old != nil && !old.closed {
 		return nil, fmt.Errorf("memnet: host %d is attached already; close it first", index)
 	}
-	e := &Endpoint{net: n, index: index, addr: addr, link: link, up: newShaper(n, link.Up), down: newShaper(n, link.Down), carried: map[int]*int64{}}
+	e := &Endpoint{net: n, access: access, addr: addr, carried: map[int]*int64{}}
 	e.dialled.L = &n.mu
 	n.endpoints[addr.ip] = e
 	return e, nil
@@ -149,24 +147,26 @@ func (e *Endpoint) reach(ctx context.Context, to ma.Multiaddr, join func(other *
 func (e *Endpoint) dialTime(to netip.Addr) time.Duration {
 	e.net.lock()
 	defer e.net.unlock()
-	far := Link{Region: e.link.Region}
+	var far *Access
 	if other := e.net.endpoints[to]; other != nil {
-		far = other.link
+		far = other.access
 	}
-	took := e.net.latency(e.link, far) + e.net.latency(far, e.link)
-	if loss := max(e.link.Loss, far.Loss); loss > 0 {
-		ip := to.As4()
-		pair := mix(e.net.seed, uint64(e.index)<<32|uint64(binary.BigEndian.Uint32(ip[:])))
-		took += synDelay(mix(pair, uint64(e.net.now)), loss)
-	}
-	return took
+	ip := to.As4()
+	return e.access.DialTime(int(ip[0]&0x0f)<<16|int(ip[1])<<8|int(ip[2]), far)
 }
 
-// countDial numbers the connections from one index to another, so that each has losses of its own.
-func (n *Network) countDial(from, to int) uint64 {
-	pair := [2]int{from, to}
-	n.dials[pair]++
-	return n.dials[pair]
+// newPipes returns the two directions of a connection that a has dialled.
+func newPipes(a, b *Endpoint) (there, back *pipe) {
+	there, back = &pipe{carried: a.carriedTo(b)}, &pipe{carried: b.carriedTo(a)}
+	joinPipes(there, back, a.access, b.access)
+	return there, back
+}
+
+func (e *Endpoint) carriedTo(other *Endpoint) *int64 {
+	if e.carried[other.access.index] == nil {
+		e.carried[other.access.index] = new(int64)
+	}
+	return e.carried[other.access.index]
 }
 
 // Accept returns the next connection that was dialled to e.

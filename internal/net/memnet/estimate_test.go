@@ -17,10 +17,10 @@ func extraTimes(t *testing.T, link Link, size, count int) (times []time.Duration
 				t.Fatal(err)
 			}
 			n.lock()
-			began := n.now
+			began := n.alarms.Now()
 			n.timerAt = 0 // no timer, so that one call catches up with all events, which is much faster
 			n.unlock()
-			line.Send(arrival(func() { times = append(times, n.now-began-link.Latency) }), size)
+			line.Send(arrival(func() { times = append(times, n.alarms.Now()-began-link.Latency) }), size)
 			time.Sleep(24 * time.Hour)
 			n.ring()
 		}

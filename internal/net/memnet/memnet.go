@@ -7,6 +7,7 @@ import (
 	"sync"
 	"time"
 
+	"github.com/pcmtnet/pcmtnet/internal/net/timeline"
 	"github.com/pcmtnet/pcmtnet/internal/net/wait"
 )
 
@@ -49,35 +50,28 @@ func (l Link) check() error {
 // Network joins endpoints. It must be used from one clock only: the real one
 // or a single bubble's.
 //
-// It is a discrete-event simulation behind one lock and one timer, with no
-// goroutine of its own, so an idle network costs nothing.
+// It is a Model behind one lock and one timer, with no goroutine of its own, so an idle network costs nothing.
 type Network struct {
-	seed uint64
-
 	mu        sync.Mutex // never held while time passes
+	model     *Model
 	endpoints map[netip.Addr]*Endpoint
-	regions   [][]time.Duration
-	dials     map[[2]int]uint64
 	epoch     time.Time
-	// now is the time of the event being handled. On the real clock timers
-	// ring late; handling each event as of its due time keeps the lateness
-	// from adding up to lost bandwidth.
-	now     time.Duration
-	alarms  queue[time.Duration]
+	// On the real clock timers ring late. Handling each of the alarms as of its
+	// due time keeps the lateness from adding up to lost bandwidth.
+	alarms  timeline.Queue
 	timer   *time.Timer
 	timerAt time.Duration
-	stagger stagger
 }
 
-// alarm is an event on the network's clock.
-type alarm = entry[time.Duration]
-
 // never is the timerAt of a timer that is not running.
-const never = time.Duration(math.MaxInt64)
+const never = timeline.Never
 
 // New returns an empty network whose jitter and losses follow from seed.
 func New(seed uint64) *Network {
-	return &Network{seed: seed, endpoints: make(map[netip.Addr]*Endpoint), dials: make(map[[2]int]uint64), timerAt: never}
+	n := &Network{endpoints: make(map[netip.Addr]*Endpoint), timerAt: never}
+	n.model = NewModel(seed, &n.alarms)
+	n.model.stagger = &stagger{}
+	return n
 }
 
 // lock takes the network and brings it up to the present.
@@ -90,13 +84,7 @@ func (n *Network) catchUp() {
 	if n.epoch.IsZero() {
 		n.epoch = time.Now() // not in New, which may be called outside the bubble
 	}
-	present := time.Since(n.epoch)
-	for next := n.alarms.first(); next != nil && next.key <= present; next = n.alarms.first() {
-		n.now = next.key
-		n.alarms.remove(next)
-		next.run()
-	}
-	n.now = present
+	n.alarms.Advance(time.Since(n.epoch))
 }
 
 // unlock releases the network, with the timer set for its next event.
@@ -114,17 +102,17 @@ func (n *Network) wait(cond *sync.Cond, deadline time.Time) {
 }
 
 func (n *Network) arm() {
-	next := n.alarms.first()
-	if next == nil || next.key >= n.timerAt {
+	next, waiting := n.alarms.Next()
+	if !waiting || next >= n.timerAt {
 		return
 	}
-	n.timerAt = next.key
+	n.timerAt = next
 	// Not Reset: moving a pending timer makes the runtime walk all the timers
 	// of a bubble, which at every packet is quadratic in the number of hosts.
 	if n.timer != nil {
 		n.timer.Stop()
 	}
-	n.timer = time.AfterFunc(next.key-n.now, n.ring)
+	n.timer = time.AfterFunc(next-n.alarms.Now(), n.ring)
 }
 
 func (n *Network) ring() {

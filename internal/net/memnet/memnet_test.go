@@ -173,8 +173,8 @@ func TestBufferIsBoundedAndFreed(t *testing.T) {
 		_, err = io.CopyN(io.Discard, far, (SendBufferSize + receiveBufferSize))
 		wantError(t, "read", err, nil)
 		p := near.(*conn).out
-		if p.size != 0 || p.queued != (segments{}) || p.flying != (segments{}) || p.arrived != (segments{}) || len(n.alarms) != 0 {
-			t.Errorf("an idle connection holds %d bytes and %d alarms", p.size, len(n.alarms))
+		if p.size != 0 || p.queued != (segments{}) || p.flying != (segments{}) || p.arrived != (segments{}) || n.alarms.Len() != 0 {
+			t.Errorf("an idle connection holds %d bytes and %d alarms", p.size, n.alarms.Len())
 		}
 	})
 }

@@ -7,14 +7,16 @@ import (
 )
 
 // Reading implements meter.Meter.
-func (c *conn) Reading() meter.Reading { return c.out.reading() }
+func (c *conn) Reading() meter.Reading { return Line{c.net, c.out}.Reading() }
 
 // Reading implements meter.Meter, for the end that sends on the line.
-func (l Line) Reading() meter.Reading { return l.pipe.reading() }
+func (l Line) Reading() meter.Reading {
+	l.net.lock()
+	defer l.net.unlock()
+	return l.pipe.reading()
+}
 
 func (p *pipe) reading() meter.Reading {
-	p.net.lock()
-	defer p.net.unlock()
 	return meter.Reading{Received: p.reverse.delivered(), Written: p.written, Delivered: p.delivered()}
 }
 
@@ -26,7 +28,7 @@ func (p *pipe) delivered() int64 {
 }
 
 func (p *pipe) partlyLanded() float64 {
-	now := p.net.now
+	now := p.net.now()
 	if s := p.flying.head; s != nil {
 		if s.due == never || s.due-now >= s.took {
 			return 0
@@ -39,7 +41,7 @@ func (p *pipe) partlyLanded() float64 {
 	}
 	var left float64
 	for i := range p.lanes {
-		left = max(left, p.lanes[i].link.left(&p.lanes[i].turn))
+		left = max(left, p.lanes[i].link.left(&p.lanes[i]))
 	}
 	return (float64(p.turnSize) - left) * (1 - float64(p.latency)/float64(sending))
 }
@@ -49,5 +51,5 @@ func (p *pipe) turnTime() time.Duration {
 	if len(p.lanes) == 0 {
 		return 0
 	}
-	return p.net.now - p.turnBegan
+	return p.net.now() - p.turnBegan
 }

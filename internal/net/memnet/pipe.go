@@ -1,12 +1,12 @@
 package memnet
 
 import (
-	"io"
 	"math/rand/v2"
-	"sync"
 	"time"
 
 	pool "github.com/libp2p/go-buffer-pool"
+
+	"github.com/pcmtnet/pcmtnet/internal/net/timeline"
 )
 
 const (
@@ -29,19 +29,22 @@ type segment struct {
 	next      *segment
 }
 
-// spareSegments spares the garbage collector, each of whose runs scans the stacks of all hosts.
-var spareSegments = sync.Pool{New: func() any { return new(segment) }}
-
-func newSegment(value segment) *segment {
-	s := spareSegments.Get().(*segment)
+func (m *Model) newSegment(value segment) *segment {
+	s := m.spare
+	if s == nil {
+		s = new(segment)
+	}
+	m.spare = s.next
 	*s = value
 	return s
 }
 
-func (s *segment) free() {
-	pool.Put(s.buf)
-	*s = segment{}
-	spareSegments.Put(s)
+func (m *Model) free(s *segment) {
+	if s.buf != nil {
+		pool.Put(s.buf)
+	}
+	*s = segment{next: m.spare}
+	m.spare = s
 }
 
 // segments is a FIFO list, which holds no memory when empty.
@@ -65,13 +68,13 @@ func (l *segments) pop() *segment {
 	return s
 }
 
-// cut removes so many bytes, which must lie within the first segment.
-func (l *segments) cut(size int) *segment {
+// cut removes so many bytes from a list, which must lie within its first segment.
+func (p *pipe) cut(l *segments, size int) *segment {
 	rest := l.head
 	if size == rest.size {
 		return l.pop()
 	}
-	front := newSegment(segment{size: size})
+	front := p.net.newSegment(segment{size: size})
 	if rest.size -= size; rest.buf != nil {
 		front.buf = pool.Get(size)
 		rest.read += copy(front.buf, rest.buf[rest.read:])
@@ -79,76 +82,68 @@ func (l *segments) cut(size int) *segment {
 	return front
 }
 
-// pipe is one direction of a connection. The network's lock guards it.
+// pipe is one direction of a connection. In a Network, its lock guards it.
 //
 //	write -> queued -(window, bandwidth)-> flying -(latency, loss)-> arrived -> read
 type pipe struct {
-	net             *Network
+	net             *Model
 	reverse         *pipe
 	latency, jitter time.Duration
 	jitterKey       uint64
 	lanes           []lane
-	carried         *int64
+	bothLanes       [2]lane
+	carried         *int64  // may be nil
 	sender          *sender // nil without loss and slow start
+	*byteStream             // nil for a line
 
-	queued, flying, arrived segments
-	size                    int // bytes in all three
-	turnsLeft               int // lanes that the head of queued is still in
-	landing                 alarm
-	buffer                  sendBuffer
+	queued, flying segments
+	turnsLeft      int // lanes that the head of queued is still in
+	landing        timeline.Event
+	buffer         sendBuffer
 
 	// These are for the meter. The turn under way, or else the last, began at turnBegan.
 	written, landed, metered int64
 	turnBegan                time.Duration
 	turnSize                 int
 
-	readable, writable sync.Cond
-	readerClosed       bool
-	writerClosed       bool
-	broken             bool // the writer has learnt that the reader is gone
-	truncated          bool // bytes were written that will never arrive
-	ended              bool // the end of the stream has arrived
+	writerClosed bool
+	broken       bool // the writer has learnt that the reader is gone
+	truncated    bool // bytes were written that will never arrive
+	ended        bool // the end of the stream has arrived
 }
 
-// lane is a pipe's place on a link with limited bandwidth.
-type lane struct {
-	link *shaper
-	turn turn
-}
-
-func newPipes(a, b *Endpoint) (there, back *pipe) {
-	there, back = newPipe(a, b), newPipe(b, a)
-	there.reverse, back.reverse = back, there
+// joinPipes makes two pipes the directions of a connection that a has dialled.
+func joinPipes(there, back *pipe, a, b *Access) {
+	there.join(back, a, b)
+	back.join(there, b, a)
 	if a.link.Loss > 0 || b.link.Loss > 0 || a.link.SlowStart || b.link.SlowStart {
 		// Two hosts may dial each other at once, so each counts its own dials.
-		key := mix(there.jitterKey, a.net.countDial(a.index, b.index))
+		key := mix(there.jitterKey, a.model.countDial(a.index, b.index))
 		roundTrip := there.latency + back.latency + there.jitter // jitter's mean, both ways
 		there.sender = newSender(there, a.link, b.link, roundTrip, mix(key, 0))
 		back.sender = newSender(back, b.link, a.link, roundTrip, mix(key, 1))
 	}
-	return there, back
 }
 
-func newPipe(from, to *Endpoint) *pipe {
-	if from.carried[to.index] == nil {
-		from.carried[to.index] = new(int64)
-	}
-	p := &pipe{
-		carried:   from.carried[to.index],
-		net:       from.net,
-		latency:   from.net.latency(from.link, to.link),
-		jitter:    max(from.link.Jitter, to.link.Jitter),
-		jitterKey: mix(from.net.seed, uint64(from.index)<<32|uint64(to.index)),
-	}
+func (p *pipe) join(reverse *pipe, from, to *Access) {
+	p.net, p.reverse = from.model, reverse
+	p.latency = p.net.latency(from.link, to.link)
+	p.jitter = max(from.link.Jitter, to.link.Jitter)
+	p.jitterKey = mix(p.net.seed, uint64(from.index)<<32|uint64(to.index))
+	p.lanes = p.bothLanes[:0]
 	for _, link := range []*shaper{from.up, to.down} {
 		if link != nil {
-			p.lanes = append(p.lanes, lane{link: link, turn: turn{run: p.finishTurn}})
+			p.lanes = append(p.lanes, lane{link: link, pipe: p})
 		}
 	}
-	p.landing.run, p.buffer.freeing.run = p.land, p.refill
-	p.readable.L, p.writable.L = &p.net.mu, &p.net.mu
-	return p
+	p.landing.Handler = (*landing)(p)
+	p.buffer.freeing.Handler = (*freeing)(p)
 }
+
+// landing is a pipe as the handler of that event.
+type landing pipe
+
+func (l *landing) Ring() { (*pipe)(l).land() }
 
 func mix(a, b uint64) uint64 {
 	source := rand.NewPCG(a, b)
@@ -164,7 +159,7 @@ func (p *pipe) delay() time.Duration {
 	if p.jitter == 0 {
 		return p.latency
 	}
-	return p.latency + time.Duration(mix(p.jitterKey, uint64(p.net.now))%uint64(p.jitter+1))
+	return p.latency + time.Duration(mix(p.jitterKey, uint64(p.net.now()))%uint64(p.jitter+1))
 }
 
 // longestSegment is the most bytes in one.
@@ -173,19 +168,6 @@ func (p *pipe) longestSegment() int {
 		return frameSize
 	}
 	return segmentSize
-}
-
-// room is how many bytes may be written.
-func (p *pipe) room() int {
-	return min(p.free(), SendBufferSize+receiveBufferSize-p.size)
-}
-
-// put takes one segment's worth of b, or less if the pipe is nearly full.
-func (p *pipe) put(b []byte) int {
-	buf := pool.Get(min(len(b), p.longestSegment(), p.room()))
-	p.size += copy(buf, b)
-	p.send(newSegment(segment{size: len(buf), buf: buf}))
-	return len(buf)
 }
 
 func (p *pipe) send(s *segment) {
@@ -210,9 +192,9 @@ func (p *pipe) send(s *segment) {
 // share of the faster goes to other connections.
 func (p *pipe) startTurns(size int) {
 	p.turnsLeft = len(p.lanes)
-	p.turnBegan, p.turnSize = p.net.now, size
+	p.turnBegan, p.turnSize = p.net.now(), size
 	for i := range p.lanes {
-		p.lanes[i].link.add(&p.lanes[i].turn, size)
+		p.lanes[i].link.add(&p.lanes[i], size)
 	}
 }
 
@@ -237,24 +219,26 @@ func (p *pipe) launch(s *segment) {
 
 // hold puts a segment on its way, but neither it nor a later one arrives until it is scheduled.
 func (p *pipe) hold(s *segment) {
-	*p.carried += int64(s.size)
+	if p.carried != nil {
+		*p.carried += int64(s.size)
+	}
 	s.due, s.took = never, p.turnTime()
 	p.flying.push(s)
 }
 
 func (p *pipe) schedule(s *segment) {
-	s.due = p.net.now + p.delay()
-	if s.packet != nil {
+	s.due = p.net.now() + p.delay()
+	if s.packet != nil && p.net.stagger != nil {
 		s.due = p.net.stagger.place(s.due)
 	}
 	if p.flying.head == s {
-		p.net.alarms.set(&p.landing, s.due)
+		p.net.clock.Set(&p.landing, s.due)
 	}
 }
 
 // land delivers what is due. A segment never overtakes an earlier one.
 func (p *pipe) land() {
-	for p.flying.head != nil && p.flying.head.due <= p.net.now {
+	for p.flying.head != nil && p.flying.head.due <= p.net.now() {
 		s := p.flying.pop()
 		p.landed += int64(s.size)
 		p.acknowledge(s.size)
@@ -270,43 +254,12 @@ func (p *pipe) land() {
 		if s.packet != nil {
 			s.packet.Arrive()
 		}
-		s.free()
+		p.net.free(s)
 	}
 	if p.flying.head != nil && p.flying.head.due != never {
-		p.net.alarms.set(&p.landing, p.flying.head.due)
+		p.net.clock.Set(&p.landing, p.flying.head.due)
 	}
-	if p.readerClosed {
-		p.drop(&p.arrived)
-	}
-	p.readable.Broadcast()
-}
-
-// take moves bytes that have arrived into b.
-func (p *pipe) take(b []byte) int {
-	n := 0
-	for n < len(b) && p.arrived.head != nil {
-		s := p.arrived.head
-		copied := copy(b[n:], s.buf[s.read:])
-		n += copied
-		if s.read += copied; s.read == len(s.buf) {
-			p.release(p.arrived.pop())
-		}
-	}
-	return n
-}
-
-// endError is what a reader gets after the last byte.
-func (p *pipe) endError() error {
-	if p.truncated {
-		return ErrReset
-	}
-	return io.EOF
-}
-
-func (p *pipe) closeReader() {
-	p.readerClosed = true
-	p.drop(&p.arrived)
-	p.readable.Broadcast()
+	p.wakeReader()
 }
 
 func (p *pipe) closeWriter(notice Packet) {
@@ -319,7 +272,7 @@ func (p *pipe) dropQueued() {
 	p.drop(&p.buffer.backlog)
 	if p.queued.head != nil {
 		for i := range p.lanes {
-			p.lanes[i].link.remove(&p.lanes[i].turn)
+			p.lanes[i].link.remove(&p.lanes[i])
 		}
 		p.truncated = true
 		p.drop(&p.queued)
@@ -327,7 +280,7 @@ func (p *pipe) dropQueued() {
 			p.sender.dropped()
 		}
 	}
-	p.writable.Broadcast()
+	p.wakeWriter()
 }
 
 func (p *pipe) drop(l *segments) {
@@ -340,6 +293,6 @@ func (p *pipe) release(s *segment) {
 	if s.buf != nil {
 		p.size -= s.size
 	}
-	s.free()
-	p.writable.Broadcast()
+	p.net.free(s)
+	p.wakeWriter()
 }

@@ -15,28 +15,33 @@ func (n *Network) SetRegions(oneWay [][]time.Duration) {
 	if len(n.endpoints) > 0 {
 		panic("memnet: SetRegions after Attach")
 	}
-	n.regions = nil
+	n.model.SetRegions(oneWay)
+}
+
+// SetRegions is that of a Network.
+func (m *Model) SetRegions(oneWay [][]time.Duration) {
+	m.regions = nil
 	for _, row := range oneWay {
-		n.regions = append(n.regions, slices.Clone(row))
+		m.regions = append(m.regions, slices.Clone(row))
 	}
 }
 
-func (n *Network) checkRegion(region int) error {
-	if last := max(len(n.regions)-1, 0); region < 0 || region > last {
+func (m *Model) checkRegion(region int) error {
+	if last := max(len(m.regions)-1, 0); region < 0 || region > last {
 		return fmt.Errorf("memnet: region %d is outside 0 to %d", region, last)
 	}
-	for i, row := range n.regions {
-		if len(row) != len(n.regions) || slices.Min(row) < 0 {
-			return fmt.Errorf("memnet: region %d has the latencies %v; give %d, none of them negative", i, row, len(n.regions))
+	for i, row := range m.regions {
+		if len(row) != len(m.regions) || slices.Min(row) < 0 {
+			return fmt.Errorf("memnet: region %d has the latencies %v; give %d, none of them negative", i, row, len(m.regions))
 		}
 	}
 	return nil
 }
 
 // latency is one-way, without jitter.
-func (n *Network) latency(from, to Link) time.Duration {
-	if n.regions == nil {
+func (m *Model) latency(from, to Link) time.Duration {
+	if m.regions == nil {
 		return max(from.Latency, to.Latency)
 	}
-	return n.regions[from.Region][to.Region] + from.Latency + to.Latency
+	return m.regions[from.Region][to.Region] + from.Latency + to.Latency
 }

@@ -4,6 +4,8 @@ import (
 	"math"
 	"slices"
 	"time"
+
+	"github.com/pcmtnet/pcmtnet/internal/net/timeline"
 )
 
 // The figures are Linux's.
@@ -53,7 +55,7 @@ type sender struct {
 	urgent   bool
 	timedOut bool
 	backoffs int
-	wake     alarm
+	wake     timeline.Event
 }
 
 type piece struct {
@@ -89,7 +91,7 @@ func newSender(p *pipe, from, to Link, roundTrip time.Duration, key uint64) *sen
 		s.congestion = settled(roundTrip, s.loss)
 	}
 	s.nextLost = s.lostAfter(-1)
-	s.wake.run = s.advance
+	s.wake.Handler = timeline.Func(s.advance)
 	return s
 }
 
@@ -120,7 +122,7 @@ func synDelay(key uint64, loss float64) (delay time.Duration) {
 // packetsIn rounds up.
 func packetsIn(bytes int64) int64 { return (bytes + payload - 1) / payload }
 
-func (s *sender) now() time.Duration { return s.pipe.net.now }
+func (s *sender) now() time.Duration { return s.pipe.net.now() }
 
 // send queues a segment. Those of one instant share packets, so it does not matter how many writes make up a message.
 func (s *sender) send(segment *segment) {
@@ -149,7 +151,7 @@ func (s *sender) restartIfIdle() {
 // dropped hears that the pipe's queue was emptied, and its turns cancelled. What had left is still repaired.
 func (s *sender) dropped() {
 	s.waiting, s.piece = 0, piece{}
-	s.pipe.net.alarms.set(&s.wake, s.now())
+	s.pipe.net.clock.Set(&s.wake, s.now())
 }
 
 // advance does all that is due, and sets the alarm for what comes next. There
@@ -166,18 +168,18 @@ func (s *sender) advance() {
 			}
 		case s.acknowledge():
 		case s.waiting == 0 && len(s.holes) == 0:
-			s.pipe.net.alarms.remove(&s.wake)
+			s.pipe.net.clock.Remove(&s.wake)
 			return
 		default:
 			next := s.nextEvent()
 			if next > s.now() {
-				s.pipe.net.alarms.set(&s.wake, next)
+				s.pipe.net.clock.Set(&s.wake, next)
 				return
 			}
 			s.timeOut()
 		}
 	}
-	s.pipe.net.alarms.remove(&s.wake)
+	s.pipe.net.clock.Remove(&s.wake)
 }
 
 // choosePiece reports whether anything may leave.
@@ -222,7 +224,7 @@ func (s *sender) departFirst() {
 	packets := int(packetsIn(s.offset+int64(size)) - packetsIn(s.offset))
 	s.offset, s.waiting = s.offset+int64(size), s.waiting-size
 
-	segment := s.pipe.queued.cut(size)
+	segment := s.pipe.cut(&s.pipe.queued, size)
 	if !lost {
 		s.pipe.launch(segment)
 		s.fly(packets, payload, nil)

@@ -206,8 +206,8 @@ func TestNoByteIsLostOrReordered(t *testing.T) {
 			carried := n.Carried(0, 1)
 			n.lock()
 			defer n.unlock()
-			if p := near.(*conn).out; p.size != 0 || len(p.sender.holes) != 0 || len(n.alarms) != 0 || carried != 900_000 {
-				t.Errorf("%+v: %d bytes, %d holes and %d alarms are left, and %d bytes carried", link, p.size, len(p.sender.holes), len(n.alarms), carried)
+			if p := near.(*conn).out; p.size != 0 || len(p.sender.holes) != 0 || n.alarms.Len() != 0 || carried != 900_000 {
+				t.Errorf("%+v: %d bytes, %d holes and %d alarms are left, and %d bytes carried", link, p.size, len(p.sender.holes), n.alarms.Len(), carried)
 			}
 		})
 	}
@@ -275,8 +275,8 @@ func TestCloseRepairsWhatHadLeftAndDropsTheRest(t *testing.T) {
 				time.Sleep(time.Hour)
 				n.lock()
 				defer n.unlock()
-				if got != carried || got < 10*payload || got > 20*payload || len(n.alarms) != 0 {
-					t.Errorf("read %d bytes of the %d that had left, and %d alarms remain", got, carried, len(n.alarms))
+				if got != carried || got < 10*payload || got > 20*payload || n.alarms.Len() != 0 {
+					t.Errorf("read %d bytes of the %d that had left, and %d alarms remain", got, carried, n.alarms.Len())
 				}
 			})
 		}

@@ -3,81 +3,140 @@ package memnet
 import (
 	"math"
 	"time"
+
+	"github.com/pcmtnet/pcmtnet/internal/net/timeline"
 )
 
 // longestTurn keeps an absurdly slow link from overflowing the clock.
 const longestTurn = 365 * 24 * time.Hour
 
-// turn is a segment's passage through a shaper. Its key is the reading of
-// served at which it is through.
-type turn = entry[float64]
+// lane is a pipe's place on a link with limited bandwidth.
+type lane struct {
+	link *shaper
+	pipe *pipe
+	// place is the index of its turn in the link's heap plus one, and 0 without a turn.
+	place int
+}
+
+// turn is a segment's passage through a shaper. It is through when served reaches end.
+type turn struct {
+	end  float64
+	lane *lane
+}
 
 // shaper is one direction of an access link. It serves all its turns at once,
 // each at an equal share of the rate, so a small message is never stuck behind
 // bulk: it only takes as long as its share needs. A step costs O(log turns).
 type shaper struct {
-	net   *Network
-	rate  float64 // bytes per second
-	turns queue[float64]
+	clock *timeline.Queue
+	rate  float64 // bytes per nanosecond
+	// turns is a heap, the first to end on top. It is the hottest code of a large run, so it does without container/heap.
+	turns []turn
 	// served is what a turn present since the link was last idle would have
 	// been given by the time asOf, in bytes.
 	served float64
 	asOf   time.Duration
-	next   alarm
+	next   timeline.Event
+	// ringing puts off the setting of next, since a turn that ends is mostly followed by another.
+	ringing bool
 }
 
 // newShaper returns nil for an unlimited link.
-func newShaper(net *Network, rate float64) *shaper {
+func newShaper(m *Model, rate float64) *shaper {
 	if rate == 0 || math.IsInf(rate, 1) {
 		return nil
 	}
-	s := &shaper{net: net, rate: rate}
-	s.next.run = s.finishFirst
+	s := &shaper{clock: m.clock, rate: rate / float64(time.Second)}
+	s.next.Handler = s
 	return s
 }
 
-func (s *shaper) add(t *turn, bytes int) {
+func (s *shaper) add(l *lane, bytes int) {
 	s.account()
-	s.turns.set(t, s.served+float64(bytes))
+	s.turns = append(s.turns, turn{})
+	s.settle(len(s.turns)-1, turn{s.served + float64(bytes), l})
 	s.plan()
 }
 
-func (s *shaper) remove(t *turn) {
+func (s *shaper) remove(l *lane) {
+	if l.place == 0 {
+		return
+	}
 	s.account()
-	s.turns.remove(t)
+	at, last := l.place-1, len(s.turns)-1
+	moved := s.turns[last]
+	s.turns[last] = turn{}
+	s.turns = s.turns[:last]
+	l.place = 0
+	if at < last {
+		s.settle(at, moved)
+	}
 	s.plan()
 }
 
-func (s *shaper) finishFirst() {
-	t := s.turns.first()
-	s.remove(t)
-	t.run()
+// settle puts a turn into the heap, starting from a free place.
+func (s *shaper) settle(at int, t turn) {
+	put := func(t turn) {
+		s.turns[at] = t
+		t.lane.place = at + 1
+	}
+	for at > 0 && t.end < s.turns[(at-1)/2].end {
+		put(s.turns[(at-1)/2])
+		at = (at - 1) / 2
+	}
+	for child := 2*at + 1; child < len(s.turns); child = 2*at + 1 {
+		if child+1 < len(s.turns) && s.turns[child+1].end < s.turns[child].end {
+			child++
+		}
+		if s.turns[child].end >= t.end {
+			break
+		}
+		put(s.turns[child])
+		at = child
+	}
+	put(t)
+}
+
+// Ring ends the first turn.
+func (s *shaper) Ring() {
+	l := s.turns[0].lane
+	s.ringing = true
+	s.remove(l)
+	l.pipe.finishTurn()
+	s.ringing = false
+	s.plan()
 }
 
 func (s *shaper) account() {
-	if len(s.turns) > 0 {
-		s.served += (s.net.now - s.asOf).Seconds() * s.share()
+	now := s.clock.Now()
+	if len(s.turns) == 0 {
+		s.served = 0
+	} else {
+		s.served += s.since(now)
 	}
-	s.asOf = s.net.now
+	s.asOf = now
 }
 
-// left is the bytes that a turn has yet to move.
-func (s *shaper) left(t *turn) float64 {
-	if t.place == 0 {
+// since is what each turn has been given since asOf. The conversion keeps a processor from fusing it with a sum, which would round otherwise.
+func (s *shaper) since(now time.Duration) float64 { return float64(float64(now-s.asOf) * s.share()) }
+
+// left is the bytes that a lane's turn has yet to move.
+func (s *shaper) left(l *lane) float64 {
+	if l.place == 0 {
 		return 0
 	}
-	return max(0, t.key-s.served-(s.net.now-s.asOf).Seconds()*s.share())
+	return max(0, s.turns[l.place-1].end-s.served-s.since(s.clock.Now()))
 }
 
 func (s *shaper) share() float64 { return s.rate / float64(len(s.turns)) }
 
 func (s *shaper) plan() {
-	t := s.turns.first()
-	if t == nil {
-		s.served = 0
-		s.net.alarms.remove(&s.next)
-		return
+	switch {
+	case s.ringing:
+	case len(s.turns) == 0:
+		s.clock.Remove(&s.next)
+	default:
+		left := math.Round((s.turns[0].end - s.served) / s.share())
+		s.clock.Set(&s.next, s.asOf+time.Duration(min(max(left, 0), float64(longestTurn))))
 	}
-	left := math.Round((t.key - s.served) / s.share() * float64(time.Second))
-	s.net.alarms.set(&s.next, s.net.now+time.Duration(min(max(left, 0), float64(longestTurn))))
 }

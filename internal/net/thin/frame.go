@@ -7,13 +7,6 @@ import (
 	"github.com/libp2p/go-libp2p/core/protocol"
 )
 
-const (
-	// frameOverhead is yamux's header, and noise's length and tag.
-	frameOverhead = 30
-	// longestFrame is the data that a real host puts into 64 KiB.
-	longestFrame = 64<<10 - frameOverhead
-)
-
 // frame is a packet of a stream. It does one of the things that its fields stand for.
 type frame struct {
 	to *stream

@@ -12,19 +12,8 @@ import (
 	"github.com/libp2p/go-libp2p/core/protocol"
 	ma "github.com/multiformats/go-multiaddr"
 
+	"github.com/pcmtnet/pcmtnet/internal/net/framing"
 	"github.com/pcmtnet/pcmtnet/internal/net/memnet"
-)
-
-// What a real host sends in each of its turns on a new connection, in bytes. The dialler begins.
-const (
-	multistreamBytes = 28
-	noiseFirstBytes  = 34
-	noiseSecondBytes = 218
-	// noiseThirdBytes includes yamux's ping and the request for identify.
-	noiseThirdBytes = 312
-	// The answers to identify are without their lists of protocols.
-	listenerIdentifyBytes = 479
-	diallerIdentifyBytes  = 383
 )
 
 var (
@@ -77,7 +66,7 @@ func (s *swarm) dialAddr(ctx context.Context, id peer.ID, addr ma.Multiaddr) (*c
 	}
 	go func() {
 		if c.heard(context.Background()) {
-			c.identify(diallerIdentifyBytes)
+			c.identify(framing.DiallerIdentify)
 			c.learn()
 		}
 	}()
@@ -89,12 +78,12 @@ func (c *conn) call(ctx context.Context, want peer.ID) error {
 	if !c.host.swarm.admit(c) {
 		return errConnClosed
 	}
-	for _, size := range []int{multistreamBytes, noiseFirstBytes} {
+	for _, size := range []int{framing.Multistream, framing.NoiseFirst} {
 		began := time.Now()
 		if c.line.Send(turn{c.far}, size); !c.heard(ctx) {
 			return errors.Join(errPeerHungUp, ctx.Err())
 		}
-		if size == multistreamBytes {
+		if size == framing.Multistream {
 			c.setRoundTrip(time.Since(began))
 		}
 	}
@@ -104,7 +93,7 @@ func (c *conn) call(ctx context.Context, want peer.ID) error {
 	if !c.host.Allows(want) {
 		return errGated
 	}
-	c.line.Send(turn{c.far}, noiseThirdBytes)
+	c.line.Send(turn{c.far}, framing.NoiseThird)
 	return c.establish()
 }
 
@@ -114,7 +103,7 @@ func (c *conn) answer() error {
 	if !c.host.swarm.admit(c) {
 		return errConnClosed
 	}
-	for _, size := range []int{multistreamBytes, noiseSecondBytes} {
+	for _, size := range []int{framing.Multistream, framing.NoiseSecond} {
 		if !c.heard(ctx) {
 			return errPeerHungUp
 		}
@@ -129,7 +118,7 @@ func (c *conn) answer() error {
 	if err := c.establish(); err != nil {
 		return err
 	}
-	if c.identify(listenerIdentifyBytes); !c.heard(ctx) {
+	if c.identify(framing.ListenerIdentify); !c.heard(ctx) {
 		return errPeerHungUp
 	}
 	c.learn()
@@ -176,7 +165,7 @@ func (c *conn) identify(size int) {
 // sendProtocols needs the swarm's lock, which keeps an old list from following a new one.
 func (c *conn) sendProtocols(size int) {
 	ids := c.host.mux.shared()
-	c.line.Send(protocolList{c.far, ids, c.told}, size+protocolBytes(ids...))
+	c.line.Send(protocolList{c.far, ids, c.told}, size+framing.Names(ids...))
 	c.told = true
 }
 
@@ -219,12 +208,4 @@ func (c *conn) learn() {
 
 func without(ids, others []protocol.ID) []protocol.ID {
 	return slices.DeleteFunc(slices.Clone(ids), func(id protocol.ID) bool { return slices.Contains(others, id) })
-}
-
-// protocolBytes is what naming protocols takes, in identify and in multistream alike.
-func protocolBytes(ids ...protocol.ID) (size int) {
-	for _, id := range ids {
-		size += len(id) + 2
-	}
-	return size
 }

@@ -19,6 +19,7 @@ import (
 	"github.com/libp2p/go-libp2p/p2p/host/peerstore/pstoremem"
 	ma "github.com/multiformats/go-multiaddr"
 
+	"github.com/pcmtnet/pcmtnet/internal/net/framing"
 	"github.com/pcmtnet/pcmtnet/internal/net/memnet"
 )
 
@@ -128,7 +129,7 @@ func (h *Host) announce() {
 	_ = h.peers.SetProtocols(h.id, h.mux.shared()...) // it refuses an overlong list, as a real host's does
 	for c := range h.swarm.all {
 		if c.told {
-			c.sendProtocols(diallerIdentifyBytes)
+			c.sendProtocols(framing.DiallerIdentify)
 		}
 	}
 }

@@ -8,15 +8,12 @@ import (
 	"github.com/libp2p/go-libp2p/core/network"
 	"github.com/libp2p/go-libp2p/core/protocol"
 	"github.com/multiformats/go-multistream"
+
+	"github.com/pcmtnet/pcmtnet/internal/net/framing"
 )
 
-// What opening a stream takes a real host, without the protocols' names.
-const (
-	multistreamHeader = 20
-	multistreamBuffer = 4096
-	// acceptBytes are three frames: yamux's acknowledgement, multistream's header, and the protocol.
-	acceptBytes = 3*frameOverhead + multistreamHeader
-)
+// multistreamBuffer is what a real host gathers before it sends its proposal.
+const multistreamBuffer = 4096
 
 // NewStream opens a stream without a protocol, which the peer resets.
 func (c *conn) NewStream(context.Context) (network.Stream, error) {
@@ -60,7 +57,7 @@ func (c *conn) propose(ctx context.Context, ids []protocol.ID) (*stream, error) 
 }
 
 func (c *conn) open(known protocol.ID, proposals []protocol.ID) (*stream, error) {
-	proposal := multistreamHeader + protocolBytes(proposals...)
+	proposal := framing.Proposal(proposals...)
 	near := newStreams(c, proposal)
 	if known != "" {
 		near.protocol, near.firstWrite = known, max(0, multistreamBuffer-proposal)
@@ -71,7 +68,7 @@ func (c *conn) open(known protocol.ID, proposals []protocol.ID) (*stream, error)
 	if err != nil {
 		return nil, err
 	}
-	c.line.Send(&opening{near.far, proposals, known == ""}, frameOverhead+proposal)
+	c.line.Send(&opening{near.far, proposals, known == ""}, framing.Overhead+proposal)
 	return near, nil
 }
 
@@ -88,7 +85,7 @@ func (c *conn) list(s *stream) error {
 	}
 	c.streams = append(c.streams, s)
 	s.place, s.opened = len(c.streams), time.Now()
-	s.window.since = s.opened
+	s.window = framing.NewWindow(0, framing.FirstWindow-s.credit)
 	return nil
 }
 
@@ -135,7 +132,7 @@ func (o *opening) serve() {
 	s.conn.mu.Unlock()
 	// The answer is left out where it takes no time and nobody waits for it, which saves a packet on most streams.
 	if o.waiting || s.conn.line.Limited() {
-		s.sendSized(frame{chosen: id}, acceptBytes+protocolBytes(id))
+		s.sendSized(frame{chosen: id}, framing.Acceptance(id))
 	}
 	handle(s)
 }

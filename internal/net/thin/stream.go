@@ -13,12 +13,13 @@ import (
 	"github.com/libp2p/go-libp2p/core/network"
 	"github.com/libp2p/go-libp2p/core/protocol"
 
+	"github.com/pcmtnet/pcmtnet/internal/net/framing"
 	"github.com/pcmtnet/pcmtnet/internal/net/memnet"
 	"github.com/pcmtnet/pcmtnet/internal/net/wait"
 )
 
 // mostUnderWay is a connection's send buffer, and the 64 frames that yamux queues for it.
-const mostUnderWay = memnet.SendBufferSize + 64*longestFrame
+const mostUnderWay = memnet.SendBufferSize + 64*framing.LongestFrame
 
 var errWriteClosed = errors.New("the stream is closed for writing")
 
@@ -35,7 +36,7 @@ type stream struct {
 
 	unread       frames
 	readFinished bool
-	window       window
+	window       framing.Window
 
 	// credit is what may be written.
 	credit int
@@ -55,12 +56,12 @@ func newStreams(c *conn, used int) *stream {
 	for i := range ends {
 		s := &ends[i]
 		s.far, s.changed.L = &ends[1-i], c.mu
-		s.window, s.credit = window{size: firstWindow, read: used}, firstWindow-used
+		s.credit = framing.FirstWindow - used
 	}
 	return &ends[0]
 }
 
-func (s *stream) send(content frame) { s.sendSized(content, frameOverhead+len(content.data)) }
+func (s *stream) send(content frame) { s.sendSized(content, framing.Overhead+len(content.data)) }
 
 func (s *stream) sendSized(content frame, size int) {
 	f := spareFrames.Get().(*frame)
@@ -96,7 +97,7 @@ func (s *stream) take(b []byte) (n, credit int, err error) {
 	if f.data = f.data[n:]; len(f.data) == 0 {
 		s.unread.drop()
 	}
-	return n, s.window.consume(n, s.conn.roundTrip), nil
+	return n, s.window.Consume(n, time.Since(s.opened), s.conn.roundTrip), nil
 }
 
 func (s *stream) Write(b []byte) (written int, err error) {
@@ -109,8 +110,8 @@ func (s *stream) Write(b []byte) (written int, err error) {
 		buffer := pool.Get(size)
 		written += copy(buffer, b[written:])
 		rest := buffer
-		for ; len(rest) > longestFrame; rest = rest[longestFrame:] {
-			s.send(frame{data: rest[:longestFrame]})
+		for ; len(rest) > framing.LongestFrame; rest = rest[framing.LongestFrame:] {
+			s.send(frame{data: rest[:framing.LongestFrame]})
 		}
 		s.send(frame{data: rest, buffer: buffer})
 	}

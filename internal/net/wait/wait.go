@@ -7,11 +7,6 @@ import (
 	"time"
 )
 
-// Sleep reports whether the time passed before the context ended.
-func Sleep(ctx context.Context, d time.Duration) bool {
-	return Until(ctx, nil, d)
-}
-
 // Until waits to receive from a channel, for at most d. It reports whether the context still holds.
 func Until(ctx context.Context, done <-chan struct{}, d time.Duration) bool {
 	timer := time.NewTimer(d)

@@ -36,7 +36,7 @@ func NewFull(cfg Config) (f *Full, err error) {
 }
 
 func (f *Full) onSlot(s *slot) {
-	pool, err := f.scheme.NewPool(s.header.Root())
+	pool, err := f.Memo.newPool(f.scheme, s.header)
 	if err != nil {
 		f.Logger.Error("cannot collect a block", zap.Uint64("slot", s.header.Slot()), zap.Error(err))
 		// Its header and proofs stay in the table, but peers that ask for the block find none.

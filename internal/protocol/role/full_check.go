@@ -62,7 +62,7 @@ func (f *Full) checkTransfers(b *fullBlock, incomplete func(unchecked event.Even
 	b.checking = true
 	var c transferCheck
 	block := b.contents()
-	f.run(&b.slot.scope, "check transfers", func() { c = runTransferCheck(f.Chain, block, atHand) }, func() {
+	f.run(&b.slot.scope, "check transfers", func() { c = f.Memo.checkTransfers(f.Chain, block, atHand) }, func() {
 		b.checking = false
 		b.lacking = c.lacking
 		unchecked := event.Event{Verdict: event.Unchecked, SHA256: c.digest}

@@ -26,9 +26,10 @@ type Config struct {
 	Route  route.Route
 	Random rand.Source
 	Logger *zap.Logger
-	// Store and Cache may be nil.
+	// Store, Cache and Memo may be nil.
 	Store          Store
 	Cache          Cache
+	Memo           *Memo
 	Compute        Compute
 	Heartbeat, Lag time.Duration
 }

@@ -60,6 +60,13 @@ func (n *Node) verifyDelivery(header *chain.Header, v Verified) (_ Verified, err
 	if err := sets.CheckList(v.Symbols, scheme.Symbols(n.scheme)); err != nil {
 		return v, err
 	}
+	if n.Memo != nil {
+		known, err := n.Memo.block(n.scheme, header).verify(v.Symbols, v.batch)
+		if err == nil {
+			v.Symbols, v.source = known.symbols, known.pool
+		}
+		return v, err
+	}
 	key := CacheKey{header.Slot(), header.ID(), v.Symbols[0], len(v.Symbols)}
 	if n.Cache != nil {
 		known := n.Cache.Find(key)

@@ -97,7 +97,9 @@ func (n *Node) sendBatch(x *Exchange, block chain.Hash, request Request, serves 
 // prepareReply has the role answer, in memory that is the peer's until sent is called.
 func (n *Node) prepareReply(x *Exchange, s *slot, request Request, then func(reply Reply, sent func())) {
 	request.Peer = x.Peer
-	request.Memory = &wire.Lease{}
+	if n.Memo == nil {
+		request.Memory = &wire.Lease{}
+	}
 	n.reserve(x, len(request.Symbols), func(held *scope) {
 		n.conduct.answer(held, s, request, func(reply Reply, err error) {
 			if err != nil {

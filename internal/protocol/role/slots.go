@@ -118,7 +118,7 @@ func (n *Node) takeParsed(header *chain.Header, from origin) (bool, error) {
 func (n *Node) takeProof(in *scope, encoded []byte, from origin, then func(news bool, err error)) {
 	var proof *fraudproof.Proof
 	var err error
-	n.run(in, "verify a proof", func() { proof, err = fraudproof.Verify(n.Chain, encoded) }, func() {
+	n.run(in, "verify a proof", func() { proof, err = n.Memo.verifyProof(n.Chain, encoded) }, func() {
 		if err != nil {
 			then(false, invalid(err))
 			return

@@ -63,11 +63,16 @@ func readFrame(r io.Reader, limit int, buffer func(size int) []byte) ([]byte, er
 		return nil, err
 	}
 	if size > uint64(limit) {
-		return nil, fmt.Errorf("%w: %d bytes, where at most %d fit", ErrInvalid, size, limit)
+		return nil, TooLong(size, limit)
 	}
 	body := buffer(int(size))
 	_, err = io.ReadFull(r, body)
 	return body, midMessage(err)
+}
+
+// TooLong is the error for a message beyond its limit.
+func TooLong(size uint64, limit int) error {
+	return fmt.Errorf("%w: %d bytes, where at most %d fit", ErrInvalid, size, limit)
 }
 
 func readLength(r io.Reader) (uint64, error) {

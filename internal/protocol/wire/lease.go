@@ -18,8 +18,11 @@ type Lease struct {
 	buffers [][]byte
 }
 
-// Free gives the buffers back. Nothing may read them any more.
+// Free gives the buffers back. Nothing may read them any more. A nil lease has none.
 func (l *Lease) Free() {
+	if l == nil {
+		return
+	}
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	for _, buffer := range l.buffers {

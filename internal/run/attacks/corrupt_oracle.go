@@ -4,18 +4,13 @@ import (
 	"cmp"
 	"context"
 	"fmt"
-	"io"
-	"sync"
 
-	"github.com/libp2p/go-libp2p/core/host"
-	"github.com/libp2p/go-libp2p/core/network"
-	"github.com/libp2p/go-libp2p/core/peer"
 	"go.uber.org/zap"
 	"google.golang.org/protobuf/types/known/wrapperspb"
 
 	"github.com/pcmtnet/pcmtnet/attack"
+	"github.com/pcmtnet/pcmtnet/internal/net/wait"
 	"github.com/pcmtnet/pcmtnet/internal/protocol/role"
-	"github.com/pcmtnet/pcmtnet/internal/protocol/wire"
 	"github.com/pcmtnet/pcmtnet/internal/run/effects"
 	"github.com/pcmtnet/pcmtnet/internal/text/words"
 	"github.com/pcmtnet/pcmtnet/report"
@@ -55,32 +50,13 @@ func (c CorruptOracle) Apply(e *attack.Effects) error {
 }
 
 func pay(ctx context.Context, p effects.Producer, b role.Behaviour, nodes int, slot uint64) {
-	ctx, cancel := context.WithTimeout(ctx, p.Plan.DialTime())
-	defer cancel()
-	var bribing sync.WaitGroup
+	bribing := wait.Group{Clock: wait.ClockOf(ctx)}
 	for number, id := range p.OracleNodes[:nodes] {
 		bribing.Go(func() {
-			if err := sendBribe(ctx, p.Host, id, b, slot); err != nil {
+			if err := p.Send(ctx, id, b.Bribe(), wrapperspb.UInt64(slot), p.Plan.DialTime()); err != nil {
 				p.Logger.Warn("an oracle node takes no bribe: it is down, or not corruptible", zap.Int("node", number), zap.Error(err))
 			}
 		})
 	}
 	bribing.Wait()
-}
-
-// sendBribe goes behind the honest producer's back, and waits for the node to hang up.
-func sendBribe(ctx context.Context, h host.Host, to peer.ID, b role.Behaviour, slot uint64) error {
-	s, err := h.NewStream(network.WithNoDial(ctx, "oracle nodes dial the producer"), to, b.Bribe().ID())
-	if err != nil {
-		return err
-	}
-	defer context.AfterFunc(ctx, func() { _ = s.Reset() })()
-	if _, err = wire.Write(s, wrapperspb.UInt64(slot)); err == nil {
-		_, err = io.Copy(io.Discard, s)
-	}
-	if err != nil {
-		_ = s.Reset()
-		return err
-	}
-	return s.Close()
 }

@@ -10,7 +10,6 @@ import (
 	"sync"
 	"time"
 
-	"github.com/libp2p/go-libp2p/core/host"
 	"go.uber.org/zap"
 
 	"github.com/pcmtnet/pcmtnet/chain"
@@ -30,8 +29,9 @@ type Config struct {
 	Plan     *plan.Plan
 	Chain    *chain.Chain
 	Key      ed25519.PrivateKey
-	Host     host.Host
-	Producer *node.Producer
+	Producer Producer
+	// Clock is that of the context of Play.
+	Clock wait.Clock
 	// Store is the producer's, and may be nil. Logger may be nil too.
 	Store  node.Store
 	Logger *zap.Logger
@@ -50,7 +50,7 @@ type Director struct {
 	slot, scripted uint64 // blocks so far: all, and those of the script
 	rogues         *rogueSet
 	roguesPhase    *scenario.Phase
-	running        sync.WaitGroup
+	running        wait.Group
 
 	mu       sync.Mutex
 	tip      *chain.Header // the last honest block
@@ -69,8 +69,8 @@ func New(cfg Config) (*Director, error) {
 	if cfg.Logger == nil {
 		cfg.Logger = zap.NewNop()
 	}
-	d := &Director{Config: cfg, wallet: plan.Wallet(cfg.Key)}
-	d.briber = effects.Producer{Plan: d.Plan, Host: d.Host, Key: d.Key, Logger: d.Logger}
+	d := &Director{Config: cfg, wallet: plan.Wallet(cfg.Key), running: wait.Group{Clock: cfg.Clock}}
+	d.briber = effects.Producer{Plan: d.Plan, Key: d.Key, Logger: d.Logger, Send: d.Env.Send}
 	if o := d.Chain.SharedGenesis().Oracle; o != nil {
 		for _, key := range o.Nodes {
 			id, err := peerid.Of(key)
@@ -103,7 +103,7 @@ func (d *Director) Play(ctx context.Context, loop bool, cues Cues) error {
 		}
 		// Nodes refuse slots that run ahead of the clock.
 		due := d.Chain.SharedGenesis().Start.Add(time.Duration(d.slot) * d.Plan.Timing.BlockTime)
-		if !wait.Sleep(ctx, time.Until(due)) {
+		if !wait.SleepUntil(ctx, due) {
 			return ctx.Err()
 		}
 		firstSlot := e.Slot() - uint64(block.Index)
@@ -112,7 +112,7 @@ func (d *Director) Play(ctx context.Context, loop bool, cues Cues) error {
 				return err
 			}
 		}
-		next := time.Now().Add(d.Plan.Timing.BlockTime)
+		next := d.Clock.Now().Add(d.Plan.Timing.BlockTime)
 		if err := d.produce(ctx, e, block, scripted); err != nil {
 			return fmt.Errorf("slot %d: %w", e.Slot(), err)
 		}
@@ -121,7 +121,7 @@ func (d *Director) Play(ctx context.Context, loop bool, cues Cues) error {
 				return err
 			}
 		}
-		if !wait.Sleep(ctx, time.Until(next)) {
+		if !wait.SleepUntil(ctx, next) {
 			return ctx.Err()
 		}
 	}
@@ -215,13 +215,13 @@ func (d *Director) produce(ctx context.Context, e *effects.Effects, block plan.S
 	if build := d.Plan.Compute.Build; build > 0 && !wait.Sleep(ctx, build) {
 		return ctx.Err()
 	}
-	blocks, err := d.make(e, d.tip, time.Now())
+	blocks, err := d.make(e, d.tip, d.Clock.Now())
 	if err != nil {
 		return err
 	}
 	e.PayBribes(ctx, d.briber)
 	truth := e.Truth(block)
-	truth.Announced, truth.Payload, truth.Committed = time.Now(), blocks.digest, blocks.commitments(d.Plan)
+	truth.Announced, truth.Payload, truth.Committed = d.Clock.Now(), blocks.digest, blocks.commitments(d.Plan)
 	if !block.Spared {
 		truth.Rogues = d.rogues.ids()
 	}

@@ -1,17 +1,58 @@
 package director
 
 import (
+	"context"
 	"math"
 	"sync"
+	"time"
 
-	"github.com/libp2p/go-libp2p/core/host"
 	"github.com/libp2p/go-libp2p/core/peer"
+	"google.golang.org/protobuf/proto"
+
+	"github.com/pcmtnet/pcmtnet/chain"
+	"github.com/pcmtnet/pcmtnet/internal/protocol/role"
+	"github.com/pcmtnet/pcmtnet/internal/protocol/wire"
+	"github.com/pcmtnet/pcmtnet/node"
 )
+
+// Producer is a node.Producer, or its like on another driver.
+type Producer interface {
+	Sign(node.Proposal) (*chain.Header, error)
+	Announce(*chain.Header)
+	Tell(context.Context, peer.ID, *chain.Header) error
+	Serve(*chain.Header, node.Server)
+	Server(chain.Hash) node.Server
+	Headers() []*chain.Header
+	Register(context.Context, *chain.Header) (beacon []byte, err error)
+	Disperse(ctx context.Context, header *chain.Header, beacon []byte, server node.Server) ([]node.Vote, error)
+	Certify(context.Context, *chain.Header, []node.Vote) error
+}
+
+// Hosts are the producer's, and those of dishonest nodes.
+type Hosts interface {
+	// Peers lists the producer's, ascending, and among them the full nodes and those that only listen.
+	Peers() (all []peer.ID, full, light []peer.AddrInfo)
+	// Send is that of an effects.Producer.
+	Send(ctx context.Context, to peer.ID, protocol wire.Protocol, m proto.Message, limit time.Duration) error
+	// StartRogue starts a machine on a new host.
+	StartRogue(node.Config, func(role.Config) (role.Role, error)) (RogueNode, error)
+}
+
+// RogueNode is a dishonest node with its host.
+type RogueNode interface {
+	Info() peer.AddrInfo
+	// Call runs a function within a step of its machine.
+	Call(func())
+	// Connect dials a peer once. One that is down is a target fewer.
+	Connect(ctx context.Context, to peer.AddrInfo, limit time.Duration)
+	// Close stops the node, and Unplug then closes its links.
+	Close() error
+	Unplug()
+}
 
 // Env is what the attacker gets from the place where it runs.
 type Env struct {
-	// NewHost makes the host of a dishonest node.
-	NewHost func() (host.Host, error)
+	Hosts
 	// LightNumber, if set, gives a light node's number, so that "the first N" are the
 	// same nodes in every run. Otherwise they are the first to ask for a block.
 	LightNumber func(peer.ID) (int, bool)

@@ -31,7 +31,7 @@ func (d *Director) publish(ctx context.Context, e *effects.Effects, header *chai
 	if err != nil {
 		return true, err
 	}
-	peers := d.Host.Network().Peers()
+	peers, _, _ := d.Env.Peers()
 	// Where only full nodes link to the producer, a single one gets both.
 	if len(peers) == 1 && d.Plan.Unsampled() != nil {
 		peers = append(peers, peers[0])
@@ -42,7 +42,6 @@ func (d *Director) publish(ctx context.Context, e *effects.Effects, header *chai
 
 // showHalves hands each of two headers to every second peer, in place of gossip.
 func (d *Director) showHalves(ctx context.Context, peers []peer.ID, twins [2]*chain.Header) {
-	slices.Sort(peers)
 	for i, id := range peers {
 		d.running.Go(func() { _ = d.Producer.Tell(ctx, id, twins[i%2]) })
 	}

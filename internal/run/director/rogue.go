@@ -6,14 +6,11 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/libp2p/go-libp2p/core/host"
 	"github.com/libp2p/go-libp2p/core/peer"
-	"golang.org/x/sync/errgroup"
 
 	"github.com/pcmtnet/pcmtnet/chain"
 	"github.com/pcmtnet/pcmtnet/internal/net/wait"
 	"github.com/pcmtnet/pcmtnet/internal/protocol/role"
-	"github.com/pcmtnet/pcmtnet/internal/protocol/wire"
 	"github.com/pcmtnet/pcmtnet/internal/run/effects"
 	"github.com/pcmtnet/pcmtnet/node"
 )
@@ -31,8 +28,7 @@ type rogueSet struct{ nodes []*rogue }
 type rogue struct {
 	effects.Rogue
 	kind    effects.RogueKind
-	host    host.Host
-	node    *node.Dishonest
+	node    RogueNode
 	machine *role.Rogue
 }
 
@@ -42,10 +38,11 @@ func (d *Director) startRogues(ctx context.Context, kinds []effects.RogueKind) (
 	if len(kinds) == 0 {
 		return s, nil
 	}
-	full, light := d.targets()
+	// Dishonest nodes do not dial the producer.
+	_, full, light := d.Env.Peers()
 	var posers, accomplices []peer.AddrInfo
-	var dialing errgroup.Group
-	dialing.SetLimit(dialingRogues)
+	dialing := wait.Group{Clock: d.Clock}
+	defer dialing.Wait()
 	for i, kind := range kinds {
 		r, err := d.startRogue(kind)
 		if err != nil {
@@ -59,16 +56,18 @@ func (d *Director) startRogues(ctx context.Context, kinds []effects.RogueKind) (
 			targets = slices.Concat(full, rotated(light, i*MaxRogueTargets, MaxRogueTargets))
 		}
 		if kind.Accomplice {
-			accomplices = append(accomplices, *host.InfoFromHost(r.host))
+			accomplices = append(accomplices, r.node.Info())
 		} else if kind.Full {
-			posers = append(posers, *host.InfoFromHost(r.host))
+			posers = append(posers, r.node.Info())
 		}
-		dialing.Go(func() error {
-			dial(ctx, r, targets)
-			return nil
-		})
+		for _, target := range targets {
+			dialing.Go(func() { r.node.Connect(ctx, target, d.Plan.DialTime()) })
+		}
+		if (i+1)%dialingRogues == 0 {
+			dialing.Wait()
+		}
 	}
-	_ = dialing.Wait()
+	dialing.Wait()
 	d.Env.introduce(posers, accomplices)
 	wait.Sleep(ctx, d.Plan.MeshTime())
 	return s, nil
@@ -76,14 +75,11 @@ func (d *Director) startRogues(ctx context.Context, kinds []effects.RogueKind) (
 
 func (d *Director) startRogue(kind effects.RogueKind) (r *rogue, err error) {
 	r = &rogue{kind: kind}
-	if r.host, err = d.Env.NewHost(); err != nil {
-		return nil, err
-	}
 	var servers func(chain.Hash) role.Server
 	if kind.Accomplice {
 		servers = func(block chain.Hash) role.Server { return producersServer{d.Producer, block} }
 	}
-	r.node, err = node.NewDishonest(node.Config{Host: r.host, Chain: d.Chain, Route: d.Plan.Route.Route}, func(c role.Config) (_ role.Role, err error) {
+	r.node, err = d.Env.StartRogue(node.Config{Chain: d.Chain, Route: d.Plan.Route.Route}, func(c role.Config) (_ role.Role, err error) {
 		if kind.Full {
 			r.machine, err = role.NewPoser(c, servers)
 		} else {
@@ -91,25 +87,7 @@ func (d *Director) startRogue(kind effects.RogueKind) (r *rogue, err error) {
 		}
 		return r.machine, err
 	})
-	if err != nil {
-		return nil, errors.Join(err, r.host.Close())
-	}
-	return r, nil
-}
-
-// targets sorts the producer's peers by what they serve. Dishonest nodes do not dial it.
-func (d *Director) targets() (full, light []peer.AddrInfo) {
-	peers := d.Host.Network().Peers()
-	slices.Sort(peers)
-	for _, id := range peers {
-		protocols, _ := d.Host.Peerstore().GetProtocols(id)
-		if slices.Contains(protocols, wire.Await.ID()) {
-			full = append(full, d.Host.Peerstore().PeerInfo(id))
-		} else if slices.Contains(protocols, wire.Tell.ID()) {
-			light = append(light, d.Host.Peerstore().PeerInfo(id))
-		}
-	}
-	return full, light
+	return r, err
 }
 
 // rotated takes up to count peers, beginning at first and wrapping round.
@@ -120,19 +98,9 @@ func rotated(peers []peer.AddrInfo, first, count int) (some []peer.AddrInfo) {
 	return some
 }
 
-func dial(ctx context.Context, r *rogue, targets []peer.AddrInfo) {
-	ctx, cancel := context.WithTimeout(ctx, r.Plan.DialTime())
-	defer cancel()
-	var dials errgroup.Group
-	for _, target := range targets {
-		dials.Go(func() error { return r.host.Connect(ctx, target) })
-	}
-	_ = dials.Wait() // a node that is down is one target fewer
-}
-
 // producersServer answers an accomplice's light nodes as the producer would.
 type producersServer struct {
-	producer *node.Producer
+	producer Producer
 	block    chain.Hash
 }
 
@@ -147,7 +115,7 @@ func (s producersServer) Answer(ctx context.Context, request role.Request) (role
 
 func (s *rogueSet) ids() (ids []string) {
 	for _, r := range s.nodes {
-		ids = append(ids, r.host.ID().String())
+		ids = append(ids, r.node.Info().ID.String())
 	}
 	return ids
 }
@@ -163,6 +131,6 @@ func (s *rogueSet) act(header *chain.Header) {
 func (s *rogueSet) close() {
 	for _, r := range s.nodes {
 		_ = r.node.Close()
-		_ = r.host.Close()
+		r.node.Unplug()
 	}
 }

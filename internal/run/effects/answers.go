@@ -44,8 +44,9 @@ type answers struct {
 	delay            time.Duration
 	// release is when withholding ends; 0 is never.
 	release time.Duration
-	// opaque is an attack whose wrapper may do anything.
-	opaque string
+	// opaque is an attack whose wrapper may do anything, and opaqueAt its index.
+	opaque   string
+	opaqueAt int
 }
 
 // Spoil has a wrapper make all answers to an audience useless.
@@ -81,7 +82,7 @@ func (e *Effects) Release(after time.Duration) {
 func (e *Effects) Wrap(wrap func(node.Server) node.Server) {
 	e.needsLiveNodes()
 	name := e.attack
-	e.opaque = name
+	e.opaque, e.opaqueAt = name, e.index()
 	guard := func(f func()) error {
 		if panicked := catch.Panic(f); panicked != nil {
 			return e.plan.Registry.Fail(registry.Attacks, name, panicked)
@@ -107,6 +108,9 @@ func (e *Effects) Wrap(wrap func(node.Server) node.Server) {
 	})
 }
 
+// Wraps reports whether an attack has called Wrap, and gives the index of the last that has.
+func (e *Effects) Wraps() (attack int, does bool) { return e.opaqueAt, e.opaque != "" }
+
 // Server returns what answers for a block that was announced at a time. LightNumber
 // numbers the light nodes, from 0, and is asked only if the producer discloses.
 func (e *Effects) Server(block scheme.Block, announced time.Time, lightNumber func(peer.ID) int) (server node.Server, err error) {
@@ -125,14 +129,14 @@ func (e *Effects) withholding(honest node.Server, announced time.Time, number fu
 
 	return func(ctx context.Context, request node.Request) (node.Reply, error) {
 		switch {
-		case e.release > 0 && time.Since(announced) >= e.release:
+		case e.release > 0 && wait.ClockOf(ctx).Since(announced) >= e.release:
 		case request.Full:
 			request.Symbols = sets.Without(request.Symbols, e.refusedFull)
 		case disclosure != nil:
 			lightNode := number(request.Peer)
 			if _, adaptive := disclosure.Limit(); adaptive {
 				// It takes the requests in the nodes' order once all are in, so that the seed fixes who is answered.
-				wait.Sleep(ctx, max(0, time.Until(announced.Add(e.plan.RequestTime())))+min(time.Duration(lightNode), time.Millisecond))
+				wait.Sleep(ctx, max(0, e.plan.RequestTime()-wait.ClockOf(ctx).Since(announced))+min(time.Duration(lightNode), time.Millisecond))
 			}
 			request.Symbols = disclosure.Answer(lightNode, request.Symbols)
 		default:

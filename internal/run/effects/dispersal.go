@@ -3,14 +3,16 @@ package effects
 import (
 	"context"
 	"crypto/ed25519"
+	"time"
 
-	"github.com/libp2p/go-libp2p/core/host"
 	"github.com/libp2p/go-libp2p/core/peer"
 	"go.uber.org/zap"
+	"google.golang.org/protobuf/proto"
 
 	"github.com/pcmtnet/pcmtnet/chain"
 	"github.com/pcmtnet/pcmtnet/internal/coding/sets"
 	"github.com/pcmtnet/pcmtnet/internal/protocol/committee"
+	"github.com/pcmtnet/pcmtnet/internal/protocol/wire"
 	"github.com/pcmtnet/pcmtnet/internal/run/plan"
 	"github.com/pcmtnet/pcmtnet/node"
 )
@@ -28,10 +30,11 @@ type bribes struct {
 // Producer is what an attack on the committee acts through.
 type Producer struct {
 	Plan        *plan.Plan
-	Host        host.Host
 	Key         ed25519.PrivateKey
 	Logger      *zap.Logger
 	OracleNodes []peer.ID
+	// Send goes behind the honest producer's back, and waits for the peer to hang up, for some time at most.
+	Send func(ctx context.Context, to peer.ID, protocol wire.Protocol, m proto.Message, limit time.Duration) error
 }
 
 // Bribe has the first so many oracle nodes keep nothing. Pay wins them over before each block.

@@ -60,10 +60,10 @@ func churnMemory(p *plan.Plan) (most float64) {
 }
 
 // checkEffort refuses a run that looks small and would never end, or would exhaust memory.
-func checkEffort(p *plan.Plan) error {
+func checkEffort(p *plan.Plan, cost hostCost) error {
 	var effort float64
 	for _, c := range churnings(p) {
-		effort += secondsPerRestart * c.restarts
+		effort += cost.pace * secondsPerRestart * c.restarts
 		if machine := MachineMemory(); c.memory > float64(machine) || effort > refusedChurn {
 			return p.Scenario.Errorf(c.key, "it restarts nodes %.3g times, which takes about %s and %s of memory, and the machine has %s; "+
 				"make every longer, or the event shorter", c.restarts, estimate(effort), units.RoundSize(int64(min(c.memory, 1e18))), units.RoundSize(machine))
@@ -72,9 +72,10 @@ func checkEffort(p *plan.Plan) error {
 	length := runLength(p)
 	if !p.Setting.RealClock {
 		beats := length / min(p.Heartbeat(), time.Minute).Seconds()
-		effort += secondsPerHeartbeat * beats * float64(1+p.Scenario.Nodes.Full+p.Samplers())
+		effort += cost.pace * secondsPerHeartbeat * beats * float64(1+p.Scenario.Nodes.Full+p.Samplers())
 		if p.Estimate.GossipedBytes > 0 {
-			effort += secondsPerMesh * beats * float64(p.Scenario.Nodes.Full*p.Custody.Groups+p.Samplers()*p.Custody.PerNode)
+			beats = length / min(p.TopicsHeartbeat(), time.Minute).Seconds()
+			effort += cost.pace * secondsPerMesh * beats * float64(p.Scenario.Nodes.Full*p.Custody.Groups+p.Samplers()*p.Custody.PerNode)
 		}
 	}
 	// A Duration holds 292 years, and a virtual clock less.

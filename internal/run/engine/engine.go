@@ -15,6 +15,7 @@ import (
 	"github.com/pcmtnet/pcmtnet/internal/run/attacks"
 	"github.com/pcmtnet/pcmtnet/internal/run/collector"
 	"github.com/pcmtnet/pcmtnet/internal/run/director"
+	"github.com/pcmtnet/pcmtnet/internal/run/discrete"
 	"github.com/pcmtnet/pcmtnet/internal/run/plan"
 	"github.com/pcmtnet/pcmtnet/node"
 	"github.com/pcmtnet/pcmtnet/report"
@@ -32,7 +33,7 @@ type engine interface {
 	play(context.Context, *Run) error
 }
 
-var engines = []engine{sim, thin, tcp{}, model{}}
+var engines = []engine{sim, thin, discreteEngine{}, tcp{}, model{}}
 
 // Names lists the engines, the default first.
 func Names() (names []string) {
@@ -66,6 +67,8 @@ type Options struct {
 	// OnEvent and OnTruth get the collector's input, from several goroutines. The model has no events.
 	OnEvent func(name string, role report.Role, e node.Event)
 	OnTruth func(collector.Truth)
+	// OnMessage gets each message that crosses a link. Only the discrete engine has any.
+	OnMessage func(discrete.Message)
 	// OnBlock gets each block's final figures, in order.
 	OnBlock func(collector.Block)
 }
@@ -76,9 +79,11 @@ type Run struct {
 	// Collector may be read while the run plays.
 	Collector *collector.Collector
 
-	engine   engine
-	options  Options
-	work     work
+	engine  engine
+	options Options
+	work    work
+	// reached says that the links give every light node a way to its samples.
+	reached  bool
 	director atomic.Pointer[director.Director]
 }
 
@@ -92,6 +97,9 @@ func Prepare(s *scenario.Scenario, options Options) (*Run, error) {
 		return nil, fmt.Errorf("unknown clock %q; there are %s and %s", options.Clock, Virtual, Real)
 	}
 	e := engines[i]
+	if options.OnMessage != nil && e.name() != Discrete {
+		return nil, fmt.Errorf("the %s engine cannot trace its messages; use --engine %s", e.name(), Discrete)
+	}
 	setting, err := e.setting(options)
 	if err != nil {
 		return nil, err
@@ -105,16 +113,17 @@ func Prepare(s *scenario.Scenario, options Options) (*Run, error) {
 			return nil, err
 		}
 	}
-	measuring := p.Measuring(e.name())
 	if err := cmp.Or(e.needs(p).fit(p, e.name(), thisMachine()), p.Registry.Failure()); err != nil {
 		return nil, err
 	}
 
+	reached := p.WarnOfReach()
+	measuring := p.Measuring(e.name())
 	measuring.RealClock, measuring.OnBlock = setting.RealClock, options.OnBlock
 	if options.Loop {
 		measuring.MaxDigests = collector.EndlessDigests
 	}
-	return &Run{Plan: p, Collector: collector.NewCollector(measuring), engine: e, options: options, work: e.work(p)}, nil
+	return &Run{Plan: p, Collector: collector.NewCollector(measuring), engine: e, options: options, work: e.work(p), reached: reached}, nil
 }
 
 // Needs estimates what the run takes of the machine.

@@ -3,6 +3,7 @@ package engine
 import (
 	"cmp"
 	"context"
+	"maps"
 	"slices"
 	"time"
 
@@ -33,7 +34,7 @@ type faults struct {
 }
 
 func newFaults(net *network, phase *scenario.Phase) *faults {
-	f := &faults{net: net, began: time.Now(), cuts: map[int]cut{}, farEnds: map[int][]func(){}}
+	f := &faults{net: net, began: net.clock.Now(), cuts: map[int]cut{}, farEnds: map[int][]func(){}}
 	for i, e := range phase.Events {
 		start, end := net.plan.Span(phase, e)
 		switch {
@@ -56,7 +57,7 @@ func newFaults(net *network, phase *scenario.Phase) *faults {
 // play takes the steps up to a time.
 func (f *faults) play(ctx context.Context, until time.Duration) error {
 	for ; len(f.steps) > 0 && f.steps[0].at <= until; f.steps = f.steps[1:] {
-		if !wait.Sleep(ctx, time.Until(f.began.Add(f.steps[0].at))) {
+		if !wait.SleepUntil(ctx, f.began.Add(f.steps[0].at)) {
 			return ctx.Err()
 		}
 		if err := f.steps[0].do(); err != nil {
@@ -141,7 +142,7 @@ func (f *faults) closeFarEndsOf(event int) {
 
 // closeFarEnds leaves no connection behind if the run is interrupted.
 func (f *faults) closeFarEnds() {
-	for event := range f.farEnds {
+	for _, event := range slices.Sorted(maps.Keys(f.farEnds)) {
 		f.closeFarEndsOf(event)
 	}
 }
@@ -156,7 +157,7 @@ func (f *faults) crash(group []*member) error {
 	for _, m := range group {
 		m.outages++
 	}
-	return shutDown(group, &stage{})
+	return f.net.shutDown(group, &stage{})
 }
 
 func (f *faults) restart(group []*member) error {

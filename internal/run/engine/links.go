@@ -3,12 +3,14 @@ package engine
 import (
 	"slices"
 
+	"github.com/pcmtnet/pcmtnet/internal/coding/sets"
 	"github.com/pcmtnet/pcmtnet/internal/config/scenario"
 	"github.com/pcmtnet/pcmtnet/internal/net/peerid"
 	"github.com/pcmtnet/pcmtnet/internal/run/attacks"
 	"github.com/pcmtnet/pcmtnet/internal/run/director"
 	"github.com/pcmtnet/pcmtnet/internal/run/effects"
 	"github.com/pcmtnet/pcmtnet/internal/run/plan"
+	"github.com/pcmtnet/pcmtnet/report"
 )
 
 // keyedLink is a key that shapes a link. If it makes time decide verdicts, limit says by what.
@@ -40,6 +42,33 @@ func fullNodesOf(p *plan.Plan, light int) []int {
 		chosen[i] = (light + i) % p.Scenario.Nodes.Full
 	}
 	return chosen
+}
+
+// chooseLightPeers says which light nodes those from the first on dial.
+func chooseLightPeers(p *plan.Plan, light []*member, first int) {
+	for _, m := range light[first:] {
+		if p.Peers() > 0 {
+			m.lightPeers = p.Dials(m.role, m.number).Light
+		} else {
+			m.lightPeers = lightNodesOf(p, m.number, len(light))
+		}
+	}
+	if p.Peers() == 0 {
+		linkKeepers(p, light, first)
+	}
+}
+
+// hubsOf says whether a full or light node dials the producer, and which full nodes.
+func hubsOf(p *plan.Plan, m *member) (producer bool, full []int) {
+	switch {
+	case p.Flat():
+		dialled := p.Dials(m.role, m.number)
+		return dialled.Producer, dialled.Full
+	case m.role == report.FullNode:
+		// One end of each pair dials; the other learns of it from the call.
+		return !p.SideChain(), sets.Upto(m.number)
+	}
+	return p.Route.Links.Producer, fullNodesOf(p, m.number)
 }
 
 // lightNodesOf returns the light nodes that one dials, drawn from the first so many.
@@ -92,6 +121,11 @@ func linkKeepers(p *plan.Plan, light []*member, first int) {
 // honestLinks counts those of a network with so many light nodes.
 func honestLinks(p *plan.Plan, light int) int {
 	full := p.Scenario.Nodes.Full
+	if peers := min(p.Peers(), light+full); p.Flat() {
+		return (1 + full + light) * peers / 2
+	} else if peers > 0 {
+		return light*(peers+p.FullLinks()+1)/2 + full*(full+1)/2
+	}
 	count := light*(p.FullLinks()+min(p.Scenario.Network.Topology.LightLinks, light-1)) + full*(full+1)/2
 	if p.Unsampled() == nil {
 		count += light

@@ -5,7 +5,6 @@ import (
 	"errors"
 	"math"
 	"slices"
-	"sync"
 	"time"
 
 	"github.com/pcmtnet/pcmtnet/internal/config/scenario"
@@ -17,14 +16,14 @@ import (
 
 const tick = 250 * time.Millisecond
 
-func checkLive(p *plan.Plan) error {
+func checkLive(p *plan.Plan, cost hostCost) error {
 	if p.Scenario.Sampling.Unlinkable {
 		return p.Scenario.Errorf("sampling.unlinkable", "real nodes cannot hide whose request is whose; use --engine model")
 	}
 	if !p.Roomy() {
 		p.Notes = append(p.Notes, "the timing is tight for these links, so honest messages may miss their deadlines")
 	}
-	return checkEffort(p)
+	return checkEffort(p, cost)
 }
 
 // live is a run with real nodes, on any transport and clock.
@@ -37,30 +36,34 @@ type live struct {
 	faulty    bool      // the phase has events
 	disturbed bool      // since the last block was sealed, something may have kept nodes from their work
 	decided   time.Time // by when all blocks so far should have their final verdicts
-	faults    chan error
-	running   sync.WaitGroup
+	// faulting plays the events of a phase, and leaves its error in faultErr.
+	faulting, observing wait.Group
+	faultErr            error
 }
 
-func playLive(ctx context.Context, r *Run, t transport) (err error) {
-	net, err := newNetwork(r, t)
+func playLive(ctx context.Context, r *Run, on platform) (err error) {
+	clock := wait.ClockOf(ctx)
+	net, err := newNetwork(r, on, clock)
 	if err != nil {
 		return err
 	}
-	l := &live{Run: r, net: net, roomy: r.Plan.Roomy() && !r.Plan.Lossy() && r.Plan.FullLinks() > 0}
+	l := &live{Run: r, net: net, roomy: r.Plan.Roomy() && !r.Plan.Lossy() && r.Plan.FullLinks() > 0 && r.reached}
+	l.faulting.Clock, l.observing.Clock = clock, clock
 	ctx, stop := context.WithCancel(ctx)
 	defer func() {
 		stop()
 		if d := r.Director(); d != nil {
 			d.Wait()
 		}
-		l.running.Wait()
+		l.faulting.Wait()
+		l.observing.Wait()
 		l.observe()
 		err = errors.Join(err, net.close())
 	}()
 	if err := net.start(ctx); err != nil {
 		return err
 	}
-	l.running.Go(func() {
+	l.observing.Go(func() {
 		for wait.Sleep(ctx, max(tick, r.Plan.Timing.BlockTime)) {
 			if l.observe(); r.Plan.Registry.Failure() != nil {
 				stop()
@@ -79,7 +82,7 @@ func playLive(ctx context.Context, r *Run, t transport) (err error) {
 }
 
 func (l *live) observe() {
-	l.Collector.Advance(time.Now())
+	l.Collector.Advance(l.net.clock.Now())
 	for _, m := range l.net.members() {
 		l.Collector.SetState(m.state())
 	}
@@ -88,7 +91,7 @@ func (l *live) observe() {
 func (l *live) reveal(truth collector.Truth) {
 	p := l.Plan
 	// Dishonest nodes take their share of a link before they are dropped.
-	crowded := len(truth.Rogues) > 0 && l.net.carried != nil
+	crowded := len(truth.Rogues) > 0 && p.Limited()
 	truth.Punctual = truth.Punctual && l.roomy && !l.faulty
 	truth.Disturbed = !l.roomy || l.faulty || crowded
 	l.expect(truth.Announced.Add(p.VerdictTime() + truth.Overtime))
@@ -137,20 +140,21 @@ func (l *live) beforePhase(ctx context.Context, phase *scenario.Phase, _ uint64)
 		return err
 	}
 	f := newFaults(l.net, phase)
-	l.faulty, l.faults = true, make(chan error, 1)
+	l.faulty = true
 	// Those that start with the first block come before it.
 	err := f.play(ctx, 0)
-	l.running.Go(func() {
+	l.faulting.Go(func() {
 		defer f.closeFarEnds()
-		l.faults <- f.play(ctx, math.MaxInt64)
+		l.faultErr = f.play(ctx, math.MaxInt64)
 	})
 	return err
 }
 
 func (l *live) afterPhase(ctx context.Context, phase *scenario.Phase, firstSlot uint64) error {
 	if l.faulty {
-		if err := <-l.faults; err != nil {
-			return err
+		l.faulting.Wait()
+		if l.faultErr != nil {
+			return l.faultErr
 		}
 		l.faulty = false
 		l.awaitReturn(ctx)
@@ -158,7 +162,7 @@ func (l *live) afterPhase(ctx context.Context, phase *scenario.Phase, firstSlot 
 	// In a loop, each phase's nodes join once.
 	if phase.Join.Light > 0 && len(l.net.lights()) < l.Plan.LightNodes() {
 		// By then gossip has forgotten the proofs, so joiners must ask for them.
-		if !wait.Sleep(ctx, time.Until(l.decided)) {
+		if !wait.SleepUntil(ctx, l.decided) {
 			return ctx.Err()
 		}
 		if err := l.net.addLightNodes(ctx, phase.Join.Light, firstSlot); err != nil {
@@ -168,7 +172,7 @@ func (l *live) afterPhase(ctx context.Context, phase *scenario.Phase, firstSlot 
 		l.awaitReturn(ctx)
 	}
 	// The next phase's blocks would share the links with these. On a real clock the wait is not worth it while there is room.
-	if l.disturbed || !l.Plan.Setting.RealClock {
+	if l.disturbed || !l.Plan.Setting.RealClock && !l.Plan.Setting.Watched {
 		return l.seal(ctx)
 	}
 	return ctx.Err()
@@ -177,7 +181,7 @@ func (l *live) afterPhase(ctx context.Context, phase *scenario.Phase, firstSlot 
 // awaitReturn gives nodes that were away the time to link up again.
 func (l *live) awaitReturn(ctx context.Context) {
 	wait.Sleep(ctx, l.Plan.RejoinTime())
-	l.expect(time.Now().Add(l.Plan.VerdictTime()))
+	l.expect(l.net.clock.Now().Add(l.Plan.VerdictTime()))
 }
 
 // seal waits for the verdicts on all blocks so far, for as long as nodes work on them, and makes them final.
@@ -186,12 +190,12 @@ func (l *live) seal(ctx context.Context) error {
 	if l.decided.IsZero() {
 		return nil
 	}
-	wait.Sleep(ctx, time.Until(l.decided))
+	wait.SleepUntil(ctx, l.decided)
 	for patience := p.LongestSilence(); ctx.Err() == nil; wait.Sleep(ctx, max(tick, p.Timing.SampleTimeout/16)) {
-		silence := time.Since(time.Unix(0, l.net.lastEvent.Load()))
+		silence := l.net.clock.Since(time.Unix(0, l.net.lastEvent.Load()))
 		// What a node that was held up has just done may still change the verdicts of others.
 		settled := !l.disturbed || silence >= p.Timing.SampleTimeout
-		if settled && l.Collector.Outstanding() == 0 || min(silence, time.Since(l.decided)) >= patience {
+		if settled && l.Collector.Outstanding() == 0 || min(silence, l.net.clock.Since(l.decided)) >= patience {
 			l.Collector.Seal()
 			l.decided, l.disturbed = time.Time{}, false
 			break

@@ -45,6 +45,9 @@ func (model) check(p *plan.Plan) error {
 	if len(errs) == 0 && !p.Roomy() {
 		refuse("timing", "timing so tight that messages may miss their deadlines")
 	}
+	if p.Flat() {
+		refuse("network.topology.peers", "a network without hubs")
+	}
 	if p.FullLinks() == 0 {
 		refuse("network.topology.full_links", "light nodes without a full node")
 	}

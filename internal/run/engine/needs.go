@@ -63,11 +63,14 @@ type hostCost struct {
 	copies float64
 	// linkingBlocks is how long it takes to link the nodes, in blocks.
 	linkingBlocks float64
+	// pace scales the times of effort.go.
+	pace float64
 }
 
 var (
-	libp2pCost = hostCost{perHost: 150e3, perLink: 200e3, copies: 4, linkingBlocks: 6}
-	thinCost   = hostCost{perHost: 100e3, perLink: 50e3, copies: 1.5, linkingBlocks: 2}
+	libp2pCost   = hostCost{perHost: 150e3, perLink: 200e3, copies: 4, linkingBlocks: 6, pace: 1}
+	thinCost     = hostCost{perHost: 100e3, perLink: 50e3, copies: 1.5, linkingBlocks: 2, pace: 1}
+	discreteCost = hostCost{perHost: 20e3, perLink: 3e3, copies: 1, linkingBlocks: 2, pace: 0.02}
 )
 
 // liveMemory estimates the live heap and stacks of a run with real nodes.
@@ -134,3 +137,5 @@ func choosingMemory(p *plan.Plan) int64 {
 	}
 	return perPosition * int64(p.OracleNodes()) * int64(p.Sampling.Count)
 }
+
+func discreteMemory(p *plan.Plan) int64 { return liveMemory(p, discreteCost) / 100 }

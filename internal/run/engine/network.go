@@ -10,13 +10,10 @@ import (
 	"sync/atomic"
 	"time"
 
-	"github.com/libp2p/go-libp2p/core/host"
-	inet "github.com/libp2p/go-libp2p/core/network"
 	"github.com/libp2p/go-libp2p/core/peer"
 
 	"github.com/pcmtnet/pcmtnet/chain"
 	"github.com/pcmtnet/pcmtnet/internal/config/scenario"
-	"github.com/pcmtnet/pcmtnet/internal/net/p2p"
 	"github.com/pcmtnet/pcmtnet/internal/net/peerid"
 	"github.com/pcmtnet/pcmtnet/internal/net/wait"
 	"github.com/pcmtnet/pcmtnet/internal/protocol/store"
@@ -38,26 +35,18 @@ const (
 	readyTimeouts = 4
 )
 
-// transport is what an engine's nodes run on.
-type transport struct {
-	// newHost makes a host. No two live hosts share an index.
-	newHost func(cfg p2p.Config, index int, link scenario.Link) (host.Host, error)
-	// carried gives the bytes that have left one host for another. It is nil if no link holds any back.
-	carried func(from, to int) int64
-}
-
 // network is the honest nodes of a run.
 type network struct {
-	run   *Run
-	plan  *plan.Plan
-	chain *chain.Chain
-	transport
-	rogues int
-	faulty bool // some phase has events
+	run      *Run
+	plan     *plan.Plan
+	chain    *chain.Chain
+	platform platform
+	clock    wait.Clock
+	rogues   int
+	faulty   bool // some phase has events
 	// lastEvent is when a node last emitted one, in nanoseconds since 1970.
-	lastEvent  atomic.Int64
-	countLinks inet.Notifiee
-	groups     node.GroupCache
+	lastEvent atomic.Int64
+	groups    node.GroupCache
 
 	producer *member
 	full     []*member
@@ -72,11 +61,10 @@ type network struct {
 	indices             map[peer.ID]int // of all hosts so far, the dishonest too
 }
 
-func newNetwork(r *Run, t transport) (*network, error) {
+func newNetwork(r *Run, on platform, clock wait.Clock) (*network, error) {
 	p := r.Plan
-	n := &network{run: r, plan: p, transport: t, rogues: mostRogues(p), indices: map[peer.ID]int{}, byID: map[peer.ID]*member{}}
+	n := &network{run: r, plan: p, platform: on, clock: clock, rogues: mostRogues(p), indices: map[peer.ID]int{}, byID: map[peer.ID]*member{}}
 	n.faulty = slices.ContainsFunc(p.Scenario.Phases, func(phase scenario.Phase) bool { return len(phase.Events) > 0 })
-	n.countLinks = &inet.NotifyBundle{ConnectedF: func(inet.Network, inet.Conn) { r.work.linking.advance(1) }}
 	var err error
 	if n.producer, err = n.newMember(report.Producer, 0, 1); err != nil {
 		return nil, err
@@ -94,11 +82,13 @@ func newNetwork(r *Run, t transport) (*network, error) {
 	for _, m := range slices.Concat(n.ledger, n.oracle) {
 		keys = append(keys, m.publicKey())
 	}
-	genesis := p.Genesis(n.producer.key, time.Now())
+	genesis := p.Genesis(n.producer.key, n.clock.Now())
 	genesis.Oracle = p.Committee(keys)
 	n.chain, err = chain.New(genesis, p.Scheme)
 	return n, err
 }
+
+func (n *network) countLink() { n.run.work.linking.advance(1) }
 
 func (n *network) newMembers(role report.Role) (members []*member, err error) {
 	members = make([]*member, n.plan.Nodes(role))
@@ -136,14 +126,14 @@ func (n *network) newMember(role report.Role, number int, fromSlot uint64) (m *m
 		return nil, err
 	}
 	if n.faulty {
-		m.gate = p2p.NewGate()
+		m.gate = n.platform.newGate()
 	}
 	if role == report.OracleNode || n.crashes(role) {
 		m.store = store.NewMemory()
 	}
 	enrolled := collector.Member{
 		Name: m.name, Role: role, Sampling: p.Sampling.Plan, Tolerate: p.Sampling.Tolerate, Strategy: p.Scenario.Sampling.Strategy.Custom(),
-		Place: place, FromSlot: fromSlot, Joined: time.Now(),
+		Place: place, FromSlot: fromSlot, Joined: n.clock.Now(),
 	}
 	if role == report.LightNode && p.HasGroups() {
 		enrolled.ID = collector.IDOf(m.id)
@@ -204,13 +194,13 @@ func (n *network) start(ctx context.Context) error {
 		publisher = report.Ledger
 	}
 	err := n.await(ctx, hubs, func(m *member, s node.Status) bool {
-		return s.Ready && (m.role != publisher || s.FullNodes == len(n.full))
+		return s.Ready && (m.role != publisher || n.plan.Flat() || s.FullNodes == len(n.full))
 	})
 	work := n.run.work
 	work.starting.finish()
 	work.linking.finish()
 	defer work.meshing.finish()
-	if err == nil && n.plan.Setting.RealClock && n.plan.Estimate.GossipedBytes > 0 {
+	if err == nil && n.plan.Setting.RealClock && (n.plan.Estimate.GossipedBytes > 0 || n.plan.Peers() > 0) {
 		// No status shows that the meshes of groups stand, since a full node's may have no room.
 		wait.Sleep(ctx, n.plan.MeshTime())
 	}
@@ -227,13 +217,11 @@ func (n *network) start(ctx context.Context) error {
 func (n *network) addLightNodes(ctx context.Context, count int, fromSlot uint64) error {
 	first := len(n.lights())
 	for number := first; number < first+count; number++ {
-		m, err := n.newMember(report.LightNode, number, fromSlot)
-		if err != nil {
+		if _, err := n.newMember(report.LightNode, number, fromSlot); err != nil {
 			return err
 		}
-		m.lightPeers = lightNodesOf(n.plan, number, first+count)
 	}
-	linkKeepers(n.plan, n.lights(), first)
+	chooseLightPeers(n.plan, n.lights(), first)
 	return n.bringUp(ctx, n.lights()[first:])
 }
 
@@ -270,14 +258,14 @@ func (n *network) bringUp(ctx context.Context, members []*member) error {
 }
 
 func (n *network) await(ctx context.Context, members []*member, ready func(*member, node.Status) bool) error {
-	limit := time.Now().Add(time.Minute + readyTimeouts*(n.plan.Timing.SampleTimeout+n.plan.MeshTime()))
+	limit := n.clock.Now().Add(time.Minute + readyTimeouts*(n.plan.Timing.SampleTimeout+n.plan.MeshTime()))
 	poll := max(readyPoll, n.plan.LinkingTime()/100)
 	for _, m := range members {
 		for !ready(m, m.running().Status()) {
 			if err := n.plan.Registry.Failure(); err != nil {
 				return err
 			}
-			if time.Now().After(limit) {
+			if n.clock.Now().After(limit) {
 				return fmt.Errorf("the network did not come up: %s is not linked to all its peers", m.name)
 			}
 			if !wait.Sleep(ctx, poll) {
@@ -289,24 +277,23 @@ func (n *network) await(ctx context.Context, members []*member, ready func(*memb
 }
 
 func (n *network) directorConfig(onTruth func(collector.Truth)) director.Config {
+	producer, hosts := n.platform.forDirector(n)
 	return director.Config{
-		Plan: n.plan, Chain: n.chain, Key: n.producer.key, Host: n.producer.host, Producer: n.producer.running().(*node.Producer),
+		Plan: n.plan, Chain: n.chain, Key: n.producer.key, Producer: producer, Clock: n.clock,
 		Logger: n.logger(n.producer.name), OnTruth: onTruth,
-		Env: director.Env{NewHost: n.newRogueHost, LightNumber: n.lightNumber, Introduce: n.introduce},
+		Env: director.Env{Hosts: hosts, LightNumber: n.lightNumber, Introduce: n.introduce},
 	}
 }
 
-func (n *network) newRogueHost() (host.Host, error) {
+// newRogue gives a dishonest node its key, and the link of a full node.
+func (n *network) newRogue() (m *member, err error) {
 	p := n.plan
-	index, key, _, err := n.newIdentity(p.KeyIndex(report.LightNode, p.LightNodes()) + n.rogueKeys)
-	n.rogueKeys++
-	if err != nil {
-		return nil, err
-	}
-	place := p.Place(report.FullNode, int(n.rogueKeys-1)%len(n.full))
+	place := p.Place(report.FullNode, int(n.rogueKeys)%len(n.full))
 	place.Class = -1
-	cfg := p2p.Config{Key: key, Peers: n.plan.Samplers() + len(n.full)}
-	return n.newHost(cfg, index, p.Link(report.FullNode, place))
+	m = &member{name: fmt.Sprintf("dishonest-%d", n.rogueKeys), link: p.Link(report.FullNode, place)}
+	m.index, m.key, m.id, err = n.newIdentity(p.KeyIndex(report.LightNode, p.LightNodes()) + n.rogueKeys)
+	n.rogueKeys++
+	return m, err
 }
 
 func (n *network) lightNumber(id peer.ID) (int, bool) {
@@ -327,25 +314,27 @@ func (n *network) close() error {
 	work := n.run.work
 	work.blocks.finish()
 	defer work.stopping.finish()
-	return shutDown(n.members(), work.stopping)
+	n.platform.end()
+	return n.shutDown(n.members(), work.stopping)
 }
 
 // shutDown stops all nodes before any host, so that none redials one that is closing.
-func shutDown(members []*member, progress *stage) error {
+func (n *network) shutDown(members []*member, progress *stage) error {
 	var errs []error
-	var hosts []host.Host
+	var hosts []func()
 	for _, m := range members {
-		h, err := m.stop()
-		if errs = append(errs, err); h != nil {
-			hosts = append(hosts, h)
+		unplug, err := m.stop()
+		errs = append(errs, err)
+		if unplug != nil {
+			hosts = append(hosts, unplug)
 		}
 		progress.advance(1)
 	}
-	var closing sync.WaitGroup
+	closing := wait.Group{Clock: n.clock}
 	for wave := range slices.Chunk(hosts, dialWave) {
 		closing.Go(func() {
-			for _, h := range wave {
-				_ = h.Close()
+			for _, unplug := range wave {
+				unplug()
 				progress.advance(1)
 			}
 		})

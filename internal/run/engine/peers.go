@@ -21,34 +21,37 @@ func (n *network) peersFor(m *member) (peers node.Peers) {
 		peers.Ledger = ledger.info().Addrs
 	}
 	switch m.role {
-	case report.FullNode:
-		// One end of each pair dials; the other learns of it from the call.
-		peers.Full = infos(n.full[:m.number])
-		if !n.plan.SideChain() {
-			peers.Producer = n.producer.info().Addrs
-		}
 	case report.OracleNode:
 		peers.Producer, peers.Full = n.producer.info().Addrs, infos(n.full)
+	case report.FullNode:
+		n.addHubs(&peers, m)
 	case report.LightNode:
 		return n.peersForLight(m)
 	}
 	return peers
 }
 
-func (n *network) peersForLight(m *member) node.Peers {
+func (n *network) addHubs(peers *node.Peers, m *member) {
+	producer, full := hubsOf(n.plan, m)
+	if producer {
+		peers.Producer = n.producer.info().Addrs
+	}
+	for _, number := range full {
+		peers.Full = append(peers.Full, n.full[number].info())
+	}
+}
+
+func (n *network) peersForLight(m *member) (peers node.Peers) {
 	n.mu.Lock()
 	light, posers, accomplices := n.light, n.posers, n.accomplices
 	n.mu.Unlock()
-	peers := node.Peers{Producer: n.producer.info().Addrs}
 	if len(posers) > 0 {
 		peers.Full = append(peers.Full, posers[m.number%len(posers)])
 	}
 	if which, linked := n.plan.Accomplice(m.number, len(accomplices)); linked {
 		peers.Full = append(peers.Full, accomplices[which])
 	}
-	for _, number := range fullNodesOf(n.plan, m.number) {
-		peers.Full = append(peers.Full, n.full[number].info())
-	}
+	n.addHubs(&peers, m)
 	for _, number := range m.lightPeers {
 		peers.Light = append(peers.Light, light[number].info())
 	}

@@ -71,7 +71,7 @@ func (e simulated) check(p *plan.Plan) error {
 	if nodes := p.Samplers(); e.advice != "" && (nodes >= largeNetwork || float64(nodes)*float64(p.Blocks()) >= manyVerdicts) {
 		p.Notes = append(p.Notes, e.advice)
 	}
-	return checkLive(p)
+	return checkLive(p, e.cost)
 }
 
 func (e simulated) needs(p *plan.Plan) Needs { return Needs{Memory: liveMemory(p, e.cost)} }
@@ -90,19 +90,22 @@ func (e simulated) play(ctx context.Context, r *Run) error {
 	return err
 }
 
-func (e simulated) transport(p *plan.Plan) (t transport) {
-	net := memnet.New(p.Seed)
-	regions := p.Scenario.Network.Regions
-	net.SetRegions(regions.Latencies())
+func (e simulated) transport(p *plan.Plan) *transport {
+	t, net := &transport{}, memnet.New(p.Seed)
+	net.SetRegions(p.Scenario.Network.Regions.Latencies())
 	newHost := e.hosts(net)
 	t.newHost = func(cfg p2p.Config, index int, link scenario.Link) (host.Host, error) {
-		return newHost(cfg, index, memnet.Link{
-			Latency: *link.Latency, Jitter: *link.Jitter, Up: *link.Up, Down: *link.Down,
-			Loss: link.Lost(), SlowStart: link.StartsSlowly(), Region: max(0, regions.Index(link.Region)),
-		})
+		return newHost(cfg, index, memnetLink(p, link))
 	}
 	if p.Limited() {
 		t.carried = net.Carried
 	}
 	return t
+}
+
+func memnetLink(p *plan.Plan, link scenario.Link) memnet.Link {
+	return memnet.Link{
+		Latency: *link.Latency, Jitter: *link.Jitter, Up: *link.Up, Down: *link.Down,
+		Loss: link.Lost(), SlowStart: link.StartsSlowly(), Region: max(0, p.Scenario.Network.Regions.Index(link.Region)),
+	}
 }

@@ -28,7 +28,7 @@ func (tcp) check(p *plan.Plan) error {
 	if slices.ContainsFunc(links(p.Scenario), func(l keyedLink) bool { return p.Scenario.Written(l.key) }) {
 		p.Notes = append(p.Notes, "the tcp engine runs at the speed of loopback, and ignores latency, jitter, bandwidth, loss, slow start and regions")
 	}
-	return checkLive(p)
+	return checkLive(p, libp2pCost)
 }
 
 func (tcp) needs(p *plan.Plan) Needs {
@@ -41,5 +41,5 @@ func (tcp) needs(p *plan.Plan) Needs {
 func (tcp) work(p *plan.Plan) work { return liveWork(p, libp2pCost) }
 
 func (tcp) play(ctx context.Context, r *Run) error {
-	return playLive(ctx, r, transport{newHost: func(cfg p2p.Config, _ int, _ scenario.Link) (host.Host, error) { return p2p.NewTCP(cfg) }})
+	return playLive(ctx, r, &transport{newHost: func(cfg p2p.Config, _ int, _ scenario.Link) (host.Host, error) { return p2p.NewTCP(cfg) }})
 }

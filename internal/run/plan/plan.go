@@ -65,6 +65,8 @@ type Setting struct {
 	Watched bool
 	// Processes says that nodes run apart, and make their own links.
 	Processes bool
+	// Repeats says that the seed fixes all that happens, also who wins a race.
+	Repeats bool
 }
 
 // DrawSeed keeps a seed short, and exact in JSON readers that have only floats.

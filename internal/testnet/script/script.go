@@ -40,8 +40,8 @@ func Start(env daemon.Env, p *plan.Plan, key ed25519.PrivateKey, loop bool) (*Pl
 		return nil, err
 	}
 	d, err := director.New(director.Config{
-		Plan: p, Chain: env.Chain, Key: key, Host: env.Host, Producer: producer, Store: env.Store, Logger: env.Logger,
-		Env: director.Env{NewHost: env.NewHost}, OnTruth: env.Reveal,
+		Plan: p, Chain: env.Chain, Key: key, Producer: producer, Store: env.Store, Logger: env.Logger,
+		Env: director.Env{Hosts: director.Libp2p{Host: env.Host, NewHost: env.NewHost}}, OnTruth: env.Reveal,
 	})
 	if err != nil {
 		return nil, errors.Join(err, producer.Close())

@@ -1,0 +1,156 @@
+package role
+
+import (
+	"bytes"
+	"maps"
+	"slices"
+
+	"github.com/pcmtnet/pcmtnet/chain"
+	"github.com/pcmtnet/pcmtnet/fraudproof"
+	"github.com/pcmtnet/pcmtnet/internal/coding/sets"
+	"github.com/pcmtnet/pcmtnet/scheme"
+)
+
+// memoSlots is how far back a Memo reaches. Nodes keep what they hold of older blocks alive themselves.
+const memoSlots = 16
+
+// Memo lets the nodes of one thread do equal work once: verifying equal bytes, decoding a block, and checking its
+// transfers. Each is still charged the time. Such nodes also hand each other messages as they are, so they reuse
+// the memory of none. The zero value is empty and ready.
+type Memo struct {
+	blocks map[string]*blockMemo // by root
+	latest uint64
+	proofs []proofMemo // the latest last
+}
+
+// blockMemo is the work that has been done under one root.
+type blockMemo struct {
+	scheme scheme.Scheme
+	root   []byte
+	slot   uint64
+
+	batches map[batchKey][]*batchMemo
+	count   int
+	// decoded is nil until some node has. The attempts that have ended otherwise are kept meanwhile, the latest last.
+	decoded  *attempt
+	attempts []*attempt
+	checks   map[checkKey]transferCheck
+}
+
+type batchKey struct{ first, symbols, bytes int }
+
+// batchMemo is a batch that has been verified.
+type batchMemo struct {
+	number  int
+	symbols []int
+	batch   []byte
+	pool    scheme.Pool
+	// brings lists all that the pool has, once a full node has asked.
+	brings []int
+}
+
+// attempt is a pool that has been told to decode, and changes no more.
+type attempt struct {
+	batches []int // by number, ascending
+	pool    scheme.Pool
+	result  scheme.Result
+}
+
+type proofMemo struct {
+	encoded []byte
+	proof   *fraudproof.Proof
+	err     error
+}
+
+// checkKey names a block, and by their places those of its ancestors that were at hand.
+type checkKey struct {
+	block  chain.Hash
+	atHand [chain.AncestorWindow]bool
+}
+
+func (m *Memo) block(s scheme.Scheme, header *chain.Header) *blockMemo {
+	b := m.blocks[string(header.Root())]
+	if b == nil {
+		if m.blocks == nil {
+			m.blocks = map[string]*blockMemo{}
+		}
+		b = &blockMemo{scheme: s, root: header.Root(), batches: map[batchKey][]*batchMemo{}, checks: map[checkKey]transferCheck{}}
+		m.blocks[string(b.root)] = b
+	}
+	b.slot = max(b.slot, header.Slot())
+	if b.slot > m.latest {
+		m.latest = b.slot
+		maps.DeleteFunc(m.blocks, func(_ string, old *blockMemo) bool { return old.slot+memoSlots < m.latest })
+	}
+	return b
+}
+
+// verify checks a batch for real, unless just the same one has passed.
+func (b *blockMemo) verify(symbols []int, batch []byte) (*batchMemo, error) {
+	key := batchKey{symbols: len(symbols), bytes: len(batch)}
+	if len(symbols) > 0 {
+		key.first = symbols[0]
+	}
+	for _, known := range b.batches[key] {
+		if slices.Equal(known.symbols, symbols) && bytes.Equal(known.batch, batch) {
+			return known, nil
+		}
+	}
+	pool, err := b.scheme.NewPool(b.root)
+	if err != nil {
+		return nil, err
+	}
+	if err := pool.Add(symbols, batch); err != nil {
+		return nil, err
+	}
+	b.count++
+	verified := &batchMemo{number: b.count, symbols: slices.Clone(symbols), batch: batch, pool: pool}
+	b.batches[key] = append(b.batches[key], verified)
+	return verified, nil
+}
+
+// heldBy lists all that a pool has.
+func (b *blockMemo) heldBy(pool scheme.Pool) []int {
+	return slices.Clip(slices.DeleteFunc(sets.Upto(scheme.Symbols(b.scheme)), func(symbol int) bool { return !pool.Has(symbol) }))
+}
+
+// verifyProof is for jobs. The memo may be nil, here and below.
+func (m *Memo) verifyProof(c *chain.Chain, encoded []byte) (*fraudproof.Proof, error) {
+	const kept = 64
+	if m == nil {
+		return fraudproof.Verify(c, encoded)
+	}
+	for _, known := range slices.Backward(m.proofs) {
+		if bytes.Equal(known.encoded, encoded) {
+			return known.proof, known.err
+		}
+	}
+	proof, err := fraudproof.Verify(c, encoded)
+	m.proofs = append(m.proofs[max(0, len(m.proofs)-kept):], proofMemo{encoded, proof, err})
+	return proof, err
+}
+
+func (m *Memo) checkTransfers(c *chain.Chain, b fraudproof.Block, atHand map[chain.Hash]fraudproof.Block) transferCheck {
+	if m == nil {
+		return runTransferCheck(c, b, atHand)
+	}
+	key := checkKey{block: b.Header.ID()}
+	for i, id := range b.Header.Ancestors() {
+		_, key.atHand[i] = atHand[id]
+	}
+	checks := m.block(c.Scheme(), b.Header).checks
+	if _, done := checks[key]; !done {
+		checks[key] = runTransferCheck(c, b, atHand)
+	}
+	return checks[key]
+}
+
+// newPool makes a full node's.
+func (m *Memo) newPool(s scheme.Scheme, header *chain.Header) (scheme.Pool, error) {
+	pool, err := s.NewPool(header.Root())
+	if m == nil || err != nil {
+		return pool, err
+	}
+	b := m.block(s, header)
+	return &memoPool{block: b, held: sets.Of(b.heldBy(pool), scheme.Symbols(s)), own: pool}, nil
+}

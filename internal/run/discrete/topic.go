@@ -1,0 +1,144 @@
+package discrete
+
+import (
+	"cmp"
+	"slices"
+	"time"
+
+	"github.com/pcmtnet/pcmtnet/internal/protocol/role"
+)
+
+// topic is what a router knows of one.
+type topic struct {
+	id role.Topic
+	// subscribers begin with those in the mesh, or in the fan-out of a router that has not joined.
+	subscribers []subscriber
+	meshed      int
+	// seen ascends by id.
+	seen []sighting
+	// declined are the messages that peers have said they have, and that the node has not passed on yet.
+	declined []decline
+	counter  *counter
+	nameSize int
+
+	// places finds a subscriber among many. It is nil while there are few.
+	places map[*gossipPeer]int
+	// published is when the fan-out was last used.
+	published time.Duration
+}
+
+type subscriber struct {
+	peer *gossipPeer
+	// backoff is until when neither end may graft the other, or 0.
+	backoff time.Duration
+}
+
+type sighting struct {
+	id uint32
+	// cachedAt counts the heartbeats before the message was passed on, and is notCached until then.
+	cachedAt int32
+	at       time.Duration
+}
+
+const notCached = -1
+
+type decline struct {
+	peer *gossipPeer
+	id   uint32
+	beat int32
+}
+
+func (t *topic) mesh() []subscriber { return t.subscribers[:t.meshed] }
+
+// find returns -1 for a peer that does not subscribe.
+func (t *topic) find(p *gossipPeer) int {
+	if t.places == nil {
+		return slices.IndexFunc(t.subscribers, func(s subscriber) bool { return s.peer == p })
+	}
+	if at, found := t.places[p]; found {
+		return at
+	}
+	return -1
+}
+
+func (t *topic) meshes(p *gossipPeer) bool {
+	at := t.find(p)
+	return at >= 0 && at < t.meshed
+}
+
+func (t *topic) subscribe(s subscriber) {
+	const few = 128
+	t.subscribers = append(t.subscribers, s)
+	switch {
+	case t.places != nil:
+		t.places[s.peer] = len(t.subscribers) - 1
+	case len(t.subscribers) > few:
+		t.places = map[*gossipPeer]int{}
+		for at, s := range t.subscribers {
+			t.places[s.peer] = at
+		}
+	}
+}
+
+func (t *topic) unsubscribe(at int) {
+	if at < t.meshed {
+		at = t.unmesh(at)
+	}
+	last := len(t.subscribers) - 1
+	t.swap(at, last)
+	delete(t.places, t.subscribers[last].peer)
+	t.subscribers = slices.Delete(t.subscribers, last, last+1)
+}
+
+func (t *topic) swap(i, j int) {
+	s := t.subscribers
+	s[i], s[j] = s[j], s[i]
+	if t.places != nil {
+		t.places[s[i].peer], t.places[s[j].peer] = i, j
+	}
+}
+
+func (t *topic) enmesh(at int) {
+	t.swap(at, t.meshed)
+	t.meshed++
+}
+
+// unmesh returns the subscriber's new place.
+func (t *topic) unmesh(at int) int {
+	t.meshed--
+	t.swap(at, t.meshed)
+	return t.meshed
+}
+
+// sighting returns nil for a message that the node has not seen since a time, and otherwise stays valid until the next is seen.
+func (t *topic) sighting(id uint32, since time.Duration) *sighting {
+	at, found := t.search(id)
+	if !found || t.seen[at].at < since {
+		return nil
+	}
+	return &t.seen[at]
+}
+
+func (t *topic) search(id uint32) (at int, found bool) {
+	// Nearly all that comes is the latest message, or a new one.
+	switch last := len(t.seen) - 1; {
+	case last < 0 || t.seen[last].id < id:
+		return last + 1, false
+	case t.seen[last].id == id:
+		return last, true
+	}
+	return slices.BinarySearchFunc(t.seen, id, func(s sighting, id uint32) int { return cmp.Compare(s.id, id) })
+}
+
+// see notes a message that has no sighting since a time, and forgets those from before.
+func (t *topic) see(id uint32, now, since time.Duration) *sighting {
+	for len(t.seen) > 0 && t.seen[0].at < since {
+		t.seen = t.seen[1:]
+	}
+	at, found := t.search(id)
+	if !found {
+		t.seen = slices.Insert(t.seen, at, sighting{})
+	}
+	t.seen[at] = sighting{id: id, cachedAt: notCached, at: now}
+	return &t.seen[at]
+}
