@@ -44,6 +44,9 @@ type Config struct {
 	MaxDigests int
 	// OnBlock, if set, gets each block in order once it is final. It must not call the Collector.
 	OnBlock func(Block)
+	// OnVerdict, if set, gets the verdicts on a block just before that: the ledger's, the full nodes' and the
+	// light nodes', each in the order of their enrolment. A block that is added whole has none. It must not call the Collector.
+	OnVerdict func(NodeVerdict)
 }
 
 // EndlessDigests is the MaxDigests of a network that loops.
@@ -138,9 +141,14 @@ func (c *Collector) admit(m member) *member {
 func (c *Collector) setSlot(bound *uint64, slot uint64) {
 	if *bound != slot {
 		*bound = slot
-		for _, t := range c.open {
-			t.cached = nil
-		}
+		c.forgetSums()
+	}
+}
+
+// forgetSums must follow any change of the members, or a block's figures would depend on when someone last looked at them.
+func (c *Collector) forgetSums() {
+	for _, t := range c.open {
+		t.cached = nil
 	}
 }
 
@@ -209,6 +217,7 @@ func (c *Collector) Advance(now time.Time) {
 		gone := m.LastSlot < c.closed
 		if gone {
 			delete(c.byName, m.Name)
+			c.forgetSums()
 		}
 		return gone
 	})
@@ -258,6 +267,7 @@ func (c *Collector) phase(name string) *phase {
 
 func (c *Collector) close(slot uint64) {
 	if t := c.open[slot]; t.truth != nil {
+		c.tellVerdicts(t)
 		c.finalise(t.truth, c.sum(t))
 	}
 	delete(c.open, slot)

@@ -2,6 +2,7 @@ package collector
 
 import (
 	"cmp"
+	"iter"
 	"time"
 
 	"github.com/pcmtnet/pcmtnet/internal/config/figures"
@@ -28,21 +29,37 @@ type count struct {
 	anyLate bool
 }
 
+func (t *openBlock) newCount(cfg *Config, members []*member) *count {
+	truth := t.truthFor(cfg, members)
+	return &count{cfg: cfg, truth: truth, strict: cfg.RealClock && truth.Punctual, tally: Tally{Draws: t.draws}}
+}
+
+// counted yields the nodes whose verdicts count, given or not.
+// Full nodes come first: a false alarm depends on when they decoded.
+func (t *openBlock) counted(members []*member) iter.Seq2[*member, *witness] {
+	return func(yield func(*member, *witness) bool) {
+		var silent witness
+		for _, role := range []report.Role{report.FullNode, report.LightNode} {
+			for _, m := range members {
+				if m.Role != role || !t.recorded() {
+					continue
+				}
+				w := cmp.Or(t.witnesses[m], &silent)
+				if (m.owes(t.truth.Slot) || w.Verdict != "") && !yield(m, w) {
+					return
+				}
+			}
+		}
+	}
+}
+
 func (t *openBlock) sum(cfg *Config, members []*member) *sum {
 	if t.cached != nil {
 		return t.cached
 	}
-	truth := t.truthFor(cfg, members)
-	c := count{cfg: cfg, truth: truth, strict: cfg.RealClock && truth.Punctual, tally: Tally{Draws: t.draws}}
-	var silent witness
-	// Full nodes come first: a false alarm depends on when they decoded.
-	for _, role := range []report.Role{report.FullNode, report.LightNode} {
-		for _, m := range members {
-			w := cmp.Or(t.witnesses[m], &silent)
-			if m.Role == role && t.recorded() && (m.owes(t.truth.Slot) || w.Verdict != "") {
-				c.add(m, w)
-			}
-		}
+	c := t.newCount(cfg, members)
+	for m, w := range t.counted(members) {
+		c.add(m, w)
 	}
 	if t.truth.viaLedger() {
 		c.addLedger(t)
@@ -51,7 +68,7 @@ func (t *openBlock) sum(cfg *Config, members []*member) *sum {
 	if c.anyLate {
 		c.tally.FirstLate = max(c.prompt, 1)
 	}
-	s := judge(cfg.Layout, truth, &c.tally)
+	s := judge(cfg.Layout, c.truth, &c.tally)
 	if s.Digests = distinct(c.digests); c.lagging || s.Light.Late > 0 {
 		s.Lagging = 1
 	}
@@ -80,7 +97,7 @@ func (c *count) add(m *member, w *witness) {
 func (c *count) addTimes(t *Tally, m *Member, w *witness) {
 	for _, timed := range figures.Times {
 		name := moment(timed.Name)
-		if at := w.Moments[name]; !at.IsZero() && timed.Roles[m.Role] != "" && !m.Joined.After(c.truth.Announced) {
+		if at := w.Moments[name]; !at.IsZero() && timed.Roles[m.Role] != "" && !m.joinedAfter(c.truth) {
 			t.timings.add(name, c.truth.since(at))
 		}
 	}

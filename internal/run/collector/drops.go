@@ -4,10 +4,10 @@ import "slices"
 
 const maxStrays = 1024
 
-// countDrop charges the phase that brought the peer in, or else the current one.
+// countDrop charges the phase in which the peer was last at work, or else the current one.
 func (c *Collector) countDrop(peer string) {
-	for _, t := range c.open {
-		if t.truth != nil && slices.Contains(t.truth.Rogues, peer) {
+	for _, slot := range slices.Backward(c.slots()) {
+		if t := c.open[slot]; t.truth != nil && slices.Contains(t.truth.Rogues, peer) {
 			c.phase(t.truth.Phase).Dropped++
 			return
 		}

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"slices"
 
+	"github.com/pcmtnet/pcmtnet/internal/config/figures"
 	"github.com/pcmtnet/pcmtnet/report"
 )
 
@@ -15,6 +16,30 @@ type Places struct{ Regions, Classes []string }
 
 // Any reports whether there are some.
 func (p Places) Any() bool { return len(p.Regions)+len(p.Classes) > 0 }
+
+// classNames are those of the tables: one for each class, and then one for the nodes that no class takes.
+type classNames []report.Cohort
+
+func (p Places) classNames() classNames {
+	if len(p.Classes) == 0 {
+		return nil
+	}
+	var all figures.Group
+	for _, name := range append(slices.Clone(p.Classes), unclassed) {
+		all.Classes = append(all.Classes, report.Cohort{Name: name})
+	}
+	return all.Cohorts(figures.ByClass)
+}
+
+func (names classNames) of(place Place) string {
+	switch {
+	case len(names) == 0:
+		return ""
+	case place.Class < 0:
+		return names[len(names)-1].Name
+	}
+	return names[place.Class].Name
+}
 
 // Place is a node's region and class, as indices into Places. The class is -1 for a node without one.
 type Place struct {

@@ -85,8 +85,8 @@ func (c *Collector) Restore(encoded []byte) error {
 		m.member.Sampling = sampling.Plan(m.Sampling)
 		c.admit(m.member)
 	}
-	for slot, t := range s.Open {
-		if c.open[slot], err = t.restore(c.members, scheme.Base(c.cfg.Layout).N); err != nil {
+	for _, slot := range slices.Sorted(maps.Keys(s.Open)) {
+		if c.open[slot], err = s.Open[slot].restore(c.members, scheme.Base(c.cfg.Layout).N); err != nil {
 			return fmt.Errorf("slot %d: %w", slot, err)
 		}
 	}
@@ -129,6 +129,7 @@ func (s saved) moments() (names []moment) {
 	for _, p := range s.Phases {
 		names = slices.AppendSeq(slices.AppendSeq(names, maps.Keys(p.Struck.Timings)), maps.Keys(p.Spared.Timings))
 	}
+	slices.Sort(names)
 	return names
 }
 
@@ -152,17 +153,17 @@ func (s savedBlock) restore(members []*member, positions int) (*openBlock, error
 		truth: s.Truth, witnesses: map[*member]*witness{}, draws: NewDraws(positions),
 		stall: s.Stall, ledger: s.Ledger, dispersed: s.Dispersed,
 	}
-	for i, w := range s.Witnesses {
+	for _, i := range slices.Sorted(maps.Keys(s.Witnesses)) {
 		if i < 0 || i >= len(members) {
 			return nil, fmt.Errorf("there is no member %d", i)
 		}
-		t.witnesses[members[i]] = &w
+		t.witnesses[members[i]] = new(s.Witnesses[i])
 	}
-	for position, first := range s.Draws {
+	for _, position := range slices.Sorted(maps.Keys(s.Draws)) {
 		if position < 0 || position >= positions {
 			return nil, fmt.Errorf("there is no position %d", position)
 		}
-		t.draws[position] = first
+		t.draws[position] = s.Draws[position]
 	}
 	return t, nil
 }

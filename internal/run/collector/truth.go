@@ -161,3 +161,5 @@ type Member struct {
 	// Joined keeps the blocks announced before it out of the times.
 	Joined time.Time `json:"joined"`
 }
+
+func (m *Member) joinedAfter(truth *Truth) bool { return m.Joined.After(truth.Announced) }

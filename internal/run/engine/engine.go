@@ -68,6 +68,8 @@ type Options struct {
 	OnTruth func(collector.Truth)
 	// OnBlock gets each block's final figures, in order.
 	OnBlock func(collector.Block)
+	// OnVerdict gets each node's part in them, just before. The model has no nodes.
+	OnVerdict func(collector.NodeVerdict)
 }
 
 // Run is a scenario that has passed all checks.
@@ -111,6 +113,7 @@ func Prepare(s *scenario.Scenario, options Options) (*Run, error) {
 	}
 
 	measuring.RealClock, measuring.OnBlock = setting.RealClock, options.OnBlock
+	measuring.OnVerdict = options.OnVerdict
 	if options.Loop {
 		measuring.MaxDigests = collector.EndlessDigests
 	}
