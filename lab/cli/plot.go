@@ -34,6 +34,7 @@ Nothing is run. The plotted values go into a CSV file of the same name.
 A length is a number with mm, cm, in or pt. The words column and page stand for
 84mm and 178mm, the widths in a paper of two columns.`,
 		Example: `  pcmtnet plot results --figure miss --out miss.pdf
+  pcmtnet plot results --figure cdf --out cdf.png
   pcmtnet plot results --list
   pcmtnet plot results --no-title --width page --height 8cm --rename 'polar tree=PrPCMT'`,
 		Args:              needs(1, 1, "the directory that run, sweep or compare wrote with --out"),
@@ -43,8 +44,8 @@ A length is a number with mm, cm, in or pt. The words column and page stand for
 	flags := cmd.Flags()
 	flags.SortFlags = false
 	flags.BoolVar(&f.list, "list", false, "list the figures in DIR, and draw none")
-	command.WordVar(cmd, &f.figure, "figure", "", "`NAME` of the figure, such as detection or miss (default: the first)")
-	flags.StringVar(&f.phase, "phase", "", "`NAME` of the phase, where a sweep has a figure for each (default: the first)")
+	command.WordVar(cmd, &f.figure, "figure", "", "`NAME` of the figure, such as detection, miss or cdf (default: the first)")
+	flags.StringVar(&f.phase, "phase", "", "`NAME` of the phase, where a sweep has a figure for each (default: the first), or of the only one in a cdf")
 	flags.StringVar(&f.out, "out", "", "`FILE` to write: .pdf, .svg or .png, or .csv for the values alone (default: the figure's name, as PDF)")
 	flags.BoolVar(&f.force, "force", false, "replace the files if they exist")
 	flags.Var(&f.style.Width, "width", "`LENGTH` of the whole picture's width")
@@ -78,7 +79,11 @@ func (f *plotFlags) run(cmd *cobra.Command, dir string) error {
 		return command.BadInput(errors.New("--y-min: a logarithmic axis ends above 0; write a value such as 1e-9"))
 	}
 	unlessGiven(cmd, "out", &f.out, chosen.Name+"."+string(chart.PDF))
-	drawing, err := f.style.Draw(f.relabel(cmd, chosen.Plot), saved.Partial, f.out)
+	plot, err := chosen.Load()
+	if err != nil {
+		return command.BadInput(err)
+	}
+	drawing, err := f.style.Draw(f.relabel(cmd, plot), saved.Partial, f.out)
 	if err != nil {
 		return command.BadInput(err)
 	}

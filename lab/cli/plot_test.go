@@ -162,6 +162,8 @@ func TestPlotRefusals(t *testing.T) {
 		"plot sampled-shard1":                           "format 2",
 		"plot sampled-run --figure detektion":           `did you mean "detection"?`,
 		"plot side-chain-run --figure miss":             "they have ledger, dispersal and times",
+		"plot sampled-run --figure cdf":                 "needs the verdicts.csv",
+		"plot sampled-sweep --figure cdf":               "needs the verdicts.csv",
 		"plot sampled-run --phase calm":                 "not drawn for single phases",
 		"plot sampled-sweep --figure miss --phase calm": `write "withheld" or "miscoded"`,
 		"plot sampled-run --out a.jpg":                  "ends in .pdf",
@@ -175,6 +177,32 @@ func TestPlotRefusals(t *testing.T) {
 		"plot sampled-run --figure miss --y-min 0":      "above 0",
 		"plot sampled-run --rename a=b":                 `"predicted"`,
 	})
+}
+
+func TestTheCDFOfARun(t *testing.T) {
+	inScratch(t)
+	write(t, "s.yaml", `{seed: 1, tree: {k: 32}, nodes: {light: 4, full: 1}, phases: [{name: calm}, {name: hidden, attacks: [withhold]}]}`)
+	succeed(t, "run s.yaml --out r")
+	if output := succeed(t, "plot r --figure cdf"); strings.Contains(output, "more of this figure") {
+		t.Errorf("the plot has all phases, but the output is\n%s", output)
+	}
+	succeed(t, "plot r --figure cdf-decode --phase hidden --rename hidden=mine --out one.svg")
+	files := filesIn(".")
+	if all := files["cdf.csv"]; !strings.Contains(all, "\ncalm,4000,1,") || !strings.Contains(all, "\nhidden,4000,0,") {
+		t.Errorf("at the deadline:\n%s", all)
+	}
+	if one := files["one.svg"]; strings.Contains(one, "calm") || !strings.Contains(one, ">mine: 100.0% never") || !strings.Contains(one, ">deadline<") {
+		t.Errorf("one phase:\n%s", one)
+	}
+
+	write(t, "r/verdicts.csv", "")
+	succeed(t, "plot r --figure times")
+	wantRefusals(t, map[string]string{
+		"plot r --figure cdf":              "verdicts.csv is damaged",
+		"plot r --figure cdf --phase none": `write "calm" or "hidden"`,
+	})
+	succeed(t, "run s.yaml --engine model --out r --force")
+	wantRefusals(t, map[string]string{"plot r --figure cdf": "needs the verdicts.csv"})
 }
 
 func TestAComparisonIsKeptAndPlotted(t *testing.T) {

@@ -9,6 +9,7 @@ import (
 	"path/filepath"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/pcmtnet/pcmtnet/internal/study/compare"
 	"github.com/pcmtnet/pcmtnet/internal/study/sweep"
@@ -53,10 +54,16 @@ func Choose(saved bundle.Saved, figure, phase string) (chosen bundle.SavedPlot, 
 		if figure == bundle.MissFigure {
 			hint = "it needs a phase in which light nodes should have rejected every block; " + hint
 		}
+		if strings.HasPrefix(figure, bundle.CDFFigure) && !slices.Contains(known, bundle.CDFFigure) {
+			hint = "it needs the " + bundle.VerdictsFile + " of 'pcmtnet run --out', which the engine model, sweeps and earlier releases do not write; " + hint
+		}
 		return chosen, nil, fmt.Errorf("--figure: these results have no figure %q; %s", figure, hint)
 	}
 	phases := distinct(plots, func(p bundle.SavedPlot) string { return p.Phase })
 	switch plots = where(plots, func(p bundle.SavedPlot) bool { return phase == "" || p.Phase == phase }); {
+	case len(plots) > 0 && plots[0].Phase == "":
+		// It covers all phases, so those of single phases add nothing.
+		return plots[0], where(plots[1:], func(p bundle.SavedPlot) bool { return p.Figure == plots[0].Figure && p.Phase == "" }), nil
 	case len(plots) > 0:
 		return plots[0], where(plots[1:], func(p bundle.SavedPlot) bool { return p.Figure == plots[0].Figure }), nil
 	case len(phases) == 0:

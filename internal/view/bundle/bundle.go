@@ -72,7 +72,7 @@ func (b Bundle) files() []File {
 	}
 	for _, part := range b.Parts {
 		for _, table := range part.Tables {
-			files = append(files, File{table.File, func(w io.Writer) error { return table.WriteCSV(w, Bool("partial", b.Partial)) }})
+			files = append(files, File{table.File, func(w io.Writer) error { return table.WriteCSV(w, Bool(partialColumn, b.Partial)) }})
 		}
 		for _, block := range part.Blocks {
 			figures, _ := block.(chart.Figures)

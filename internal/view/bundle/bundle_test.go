@@ -104,8 +104,10 @@ func TestFilesAgreeWithTheReport(t *testing.T) {
 	}
 
 	keep(t.Context(), dir, engine.Options{Engine: "model"})
-	if _, err := os.Stat(filepath.Join(dir, timesPlot)); err == nil {
-		t.Error("a plot of the earlier result is left")
+	for _, name := range []string{timesPlot, cdfPlot, VerdictsFile} {
+		if outdir.Has(dir, name) {
+			t.Errorf("%s of the earlier result is left", name)
+		}
 	}
 }
 

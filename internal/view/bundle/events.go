@@ -94,11 +94,16 @@ func writeLine[T any](e *Events, line T) {
 	}
 }
 
-// EachLine visits the lines that end in a newline, of any length, until visit fails.
+// EachLine visits the lines that end in a newline, of any length, until visit fails. A line is valid only during its visit.
 func EachLine(r io.Reader, visit func(line []byte) error) error {
 	lines := bufio.NewReaderSize(r, 64<<10)
 	for {
-		line, err := lines.ReadBytes('\n')
+		line, err := lines.ReadSlice('\n')
+		if errors.Is(err, bufio.ErrBufferFull) {
+			start := bytes.Clone(line)
+			line, err = lines.ReadBytes('\n')
+			line = append(start, line...)
+		}
 		if errors.Is(err, io.EOF) {
 			return nil
 		}

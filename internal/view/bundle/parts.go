@@ -58,7 +58,7 @@ func (r *playedRun) timesPart() Part {
 		clock = "in virtual time: links and timeouts take time, and computing takes what is charged for it"
 	}
 	caption := fmt.Sprintf("From %s, %s.", table.Origin(r.Run), clock)
-	part.Blocks = []chart.Block{chart.Figures{r.timesFigure()}, pageTable(table.Times(r.Report), caption)}
+	part.Blocks = []chart.Block{append(chart.Figures{r.timesFigure()}, r.cdfFigures()...), pageTable(table.Times(r.Report), caption)}
 	return part
 }
 

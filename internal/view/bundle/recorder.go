@@ -26,13 +26,16 @@ type Recorder struct {
 	dir    *outdir.Dir
 	file   *outdir.File
 	events *Events
+	// The collector's lock guards these while the run plays.
+	verdicts *verdictLog
+	arrivals runArrivals
 }
 
 // Record claims a directory, and adds itself to the options' callbacks. Its errors are the user's to mend.
 func Record(path string, force bool, options *engine.Options) (*Recorder, error) {
 	dir, err := outdir.Claim(path, force, PageFile, ScenarioFile, EventsFile, ReportFile,
-		phasesFile, blocksFile, TimesFile, TrafficFile, OverheadFile, CohortsFile,
-		detectionPlot, missPlot, blocksPlot, timesPlot, ledgerPlot, dispersalPlot, cohortPlot(figures.ByRegion), cohortPlot(figures.ByClass))
+		phasesFile, blocksFile, TimesFile, TrafficFile, OverheadFile, CohortsFile, VerdictsFile,
+		detectionPlot, missPlot, blocksPlot, timesPlot, cdfPlot, ledgerPlot, dispersalPlot, cohortPlot(figures.ByRegion), cohortPlot(figures.ByClass))
 	if err != nil {
 		return nil, err
 	}
@@ -41,7 +44,13 @@ func Record(path string, force bool, options *engine.Options) (*Recorder, error)
 		dir.Close()
 		return nil, err
 	}
-	r := &Recorder{dir: dir, file: file, events: NewEvents(file, 0)}
+	verdicts, err := newVerdictLog(dir)
+	if err != nil {
+		file.Discard()
+		dir.Close()
+		return nil, fmt.Errorf("writing %s: %w", dir.Path(VerdictsFile), err)
+	}
+	r := &Recorder{dir: dir, file: file, events: NewEvents(file, 0), verdicts: verdicts, arrivals: newRunArrivals()}
 	writeLine(r.events, struct {
 		Tag
 		Format int `json:"format"`
@@ -54,7 +63,13 @@ func Record(path string, force bool, options *engine.Options) (*Recorder, error)
 		}
 	}
 	options.OnTruth, options.OnBlock = both(r.events.Truth, options.OnTruth), both(r.events.Block, options.OnBlock)
+	options.OnVerdict = both(r.addVerdict, options.OnVerdict)
 	return r, nil
+}
+
+func (r *Recorder) addVerdict(v collector.NodeVerdict) {
+	r.verdicts.add(v)
+	r.arrivals.add(v)
 }
 
 func both[T any](first, second func(T)) func(T) {
@@ -69,6 +84,7 @@ func both[T any](first, second func(T)) func(T) {
 func (r *Recorder) Abort() {
 	_ = r.events.Close()
 	r.file.Discard()
+	r.verdicts.discard()
 	r.dir.Close()
 }
 
@@ -89,7 +105,7 @@ func (r *Recorder) Finish(p *plan.Plan, result *report.Report) error {
 	if err := r.dir.Finish(); err != nil {
 		return err
 	}
-	run := &playedRun{savedRun: savedRun{Report: result, events: r.dir.Path(EventsFile)}, plan: p}
+	run := &playedRun{savedRun: savedRun{Report: result, events: r.dir.Path(EventsFile)}, plan: p, verdicts: r.verdicts, arrivals: r.arrivals}
 	if err := run.survey(); err != nil {
 		return err
 	}
@@ -103,8 +119,13 @@ func (r *Recorder) Finish(p *plan.Plan, result *report.Report) error {
 // playedRun is what the parts of a run's result are made from.
 type playedRun struct {
 	savedRun
-	plan *plan.Plan
+	plan     *plan.Plan
+	verdicts *verdictLog
+	arrivals runArrivals
 }
+
+// hasNodes is false for the engine that only counts.
+func (r *playedRun) hasNodes() bool { return r.Engine != "model" }
 
 // storedReport is the report with what else it takes to repeat the run.
 type storedReport struct {
@@ -129,6 +150,9 @@ func (r *playedRun) bundle() (Bundle, error) {
 		Files: []File{{ReportFile, func(w io.Writer) error { return outdir.WriteJSON(w, stored) }}, TextFile(ScenarioFile, scenario)},
 		Also:  []string{EventsFile},
 		Parts: []Part{verdicts, r.timesPart(), r.cohortsPart(), r.trafficPart(), commitments, r.repeatPart(scenario)},
+	}
+	if r.hasNodes() {
+		b.Files = append(b.Files, File{VerdictsFile, func(w io.Writer) error { return r.verdicts.copyTo(w, r.Partial) }})
 	}
 	return b, errors.Join(digestErr, scenarioErr, verdictsErr, commitmentsErr)
 }

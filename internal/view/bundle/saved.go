@@ -14,6 +14,7 @@ import (
 	"github.com/pcmtnet/pcmtnet/internal/text/words"
 	"github.com/pcmtnet/pcmtnet/internal/view/caption"
 	"github.com/pcmtnet/pcmtnet/internal/view/chart"
+	"github.com/pcmtnet/pcmtnet/internal/view/outdir"
 	"github.com/pcmtnet/pcmtnet/report"
 )
 
@@ -30,6 +31,17 @@ type SavedPlot struct {
 	Name, Figure string
 	// Phase is empty if the plot covers all.
 	Phase string
+
+	// load is set if the values take long to read. Plot then has only its title.
+	load func() (chart.Plot, error)
+}
+
+// Load returns the plot with its values.
+func (p SavedPlot) Load() (chart.Plot, error) {
+	if p.load == nil {
+		return p.Plot, nil
+	}
+	return p.load()
 }
 
 // Add takes figures of which there is one each.
@@ -85,6 +97,9 @@ func OpenRun(dir string) (Saved, error) {
 		drawn = append(drawn, r.timesFigure())
 	}
 	saved.Add(append(drawn, r.cohortFigures()...)...)
+	if outdir.Has(dir, VerdictsFile) {
+		saved.Plots = append(saved.Plots, r.savedCDFs(filepath.Join(dir, VerdictsFile))...)
+	}
 	return saved, err
 }
 

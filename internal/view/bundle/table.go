@@ -36,24 +36,53 @@ func NewTable[T any](file string, items []T, row func(T) Row) Table {
 	}}
 }
 
-// WriteCSV writes the table. Columns that a later release added go last, so that the others keep their numbers.
-// Every row ends with the cells of last.
+// WriteCSV writes the table. Every row ends with the cells of last.
 func (t Table) WriteCSV(w io.Writer, last ...Cell) error {
-	var words []string
-	inOrder := func(row Row, word func(Cell) string) []string {
-		words = words[:0]
-		sorted := slices.SortedStableFunc(slices.Values(row), func(a, b Cell) int { return a.since - b.since })
-		for _, cell := range append(sorted, last...) {
-			words = append(words, word(cell))
-		}
-		return words
-	}
-	csv := outdir.NewCSV(w, inOrder(t.Blank, func(c Cell) string { return c.Column })...)
-	if err := t.Fill(func(row Row) { csv.Row(inOrder(row, func(c Cell) string { return c.Value })...) }); err != nil {
+	rows := newRowWriter(w, t.Blank, last...)
+	if err := t.Fill(rows.add); err != nil {
 		return err
 	}
-	return csv.Flush()
+	return rows.flush()
 }
+
+// rowWriter puts the columns that a later release added last, so that the others keep their numbers.
+type rowWriter struct {
+	csv  *outdir.CSV
+	last Row
+	// These are used again for each row.
+	sorted Row
+	values []string
+}
+
+func newRowWriter(w io.Writer, blank Row, last ...Cell) *rowWriter {
+	r := &rowWriter{last: last}
+	var header []string
+	for _, cell := range r.inOrder(blank) {
+		header = append(header, cell.Column)
+	}
+	r.csv = outdir.NewCSV(w, header...)
+	return r
+}
+
+func (r *rowWriter) inOrder(row Row) Row {
+	r.sorted = append(r.sorted[:0], row...)
+	slices.SortStableFunc(r.sorted, func(a, b Cell) int { return a.since - b.since })
+	r.sorted = append(r.sorted, r.last...)
+	return r.sorted
+}
+
+func (r *rowWriter) add(row Row) {
+	r.values = r.values[:0]
+	for _, cell := range r.inOrder(row) {
+		r.values = append(r.values, cell.Value)
+	}
+	r.csv.Row(r.values...)
+}
+
+func (r *rowWriter) flush() error { return r.csv.Flush() }
+
+// partialColumn is the last of every stored table.
+const partialColumn = "partial"
 
 // routesRelease is the one that added routes, regions and duplicates.
 const routesRelease = 3

@@ -37,6 +37,7 @@ func (m marks) Plot(c draw.Canvas, axes *plot.Plot) {
 		label.YAlign = draw.YTop
 		if c.Max.X-at < lineHeight {
 			label.YAlign = draw.YBottom
+			at -= gap
 		}
 		c.FillText(label, vg.Point{X: at, Y: c.Min.Y + gap}, shorten(mark.Label, label, c.Size().Y-gap))
 	}

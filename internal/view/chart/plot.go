@@ -76,6 +76,7 @@ const (
 	Markers                // for measured points
 	MarkedLine             // for a curve known only at its points
 	Bars                   // for amounts by category
+	Steps                  // for a value that holds from each point to the next, and beyond the last
 )
 
 // Names lists what Rename can change.

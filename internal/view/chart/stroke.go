@@ -105,6 +105,10 @@ func (s stroke) Plot(c draw.Canvas, axes *plot.Plot) {
 		s.bars(c, axes)
 		return
 	}
+	if s.Look == Steps {
+		s.steps(c, axes)
+		return
+	}
 	x, y := axes.Transforms(&c)
 	points := make([]vg.Point, len(s.Points))
 	for i, p := range s.Points {
@@ -126,6 +130,22 @@ func (s stroke) Plot(c draw.Canvas, axes *plot.Plot) {
 	case s.Look != Line:
 		s.mark(c, thin(points, 0.7))
 	}
+}
+
+func (s stroke) steps(c draw.Canvas, axes *plot.Plot) {
+	if len(s.Points) == 0 {
+		return
+	}
+	x, y := axes.Transforms(&c)
+	var line []vg.Point
+	level := y(s.Points[0].Y)
+	for _, p := range s.Points {
+		line = append(line, vg.Point{X: x(p.X), Y: level})
+		level = y(p.Y)
+		line = append(line, vg.Point{X: x(p.X), Y: level})
+	}
+	line = append(line, vg.Point{X: c.Max.X, Y: level})
+	c.StrokeLines(s.line, thin(line, 0.3))
 }
 
 // within keeps a value on its axis: a logarithmic one has no place for zero.

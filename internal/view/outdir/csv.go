@@ -67,8 +67,13 @@ var (
 	formula = regexp.MustCompile(`^([\t\r\n]|[\s\pZ]*[-+=@－＋＝＠])`)
 )
 
+// ReadBack is what package csv reads from the cell for a text.
+func ReadBack(text string) string { return strings.ReplaceAll(defuse(text), "\r\n", "\n") }
+
 func defuse(cell string) string {
-	if formula.MatchString(cell) && !number.MatchString(cell) {
+	// Most cells start like this, and a table may have millions.
+	plain := cell == "" || cell[0] >= '0' && cell[0] <= '9' || cell[0] >= 'a' && cell[0] <= 'z'
+	if !plain && formula.MatchString(cell) && !number.MatchString(cell) {
 		cell = "'" + cell
 	}
 	return strings.ToValidUTF8(cell, "\uFFFD")
