@@ -71,6 +71,8 @@ type Options struct {
 	OnMessage func(discrete.Message)
 	// OnBlock gets each block's final figures, in order.
 	OnBlock func(collector.Block)
+	// OnVerdict gets each node's part in them, just before. The model has no nodes.
+	OnVerdict func(collector.NodeVerdict)
 }
 
 // Run is a scenario that has passed all checks.
@@ -120,6 +122,7 @@ func Prepare(s *scenario.Scenario, options Options) (*Run, error) {
 	reached := p.WarnOfReach()
 	measuring := p.Measuring(e.name())
 	measuring.RealClock, measuring.OnBlock = setting.RealClock, options.OnBlock
+	measuring.OnVerdict = options.OnVerdict
 	if options.Loop {
 		measuring.MaxDigests = collector.EndlessDigests
 	}
