@@ -13,34 +13,50 @@ const (
 	SendBufferSize = 4 << 20
 	// receiveBufferSize bounds those that wait for their reader.
 	receiveBufferSize = 6 << 20
+	// littleHeld is so far from a full buffer that one acknowledgement, the latest, can stand for all.
+	littleHeld = SendBufferSize / 32
 )
 
 // sendBuffer holds a pipe's bytes until they are acknowledged.
 type sendBuffer struct {
-	held int
-	acks []ack // on their way, in order
+	held  int
+	first ack
+	// busy is nil until the buffer has held more than a little.
+	busy *busyBuffer
+}
+
+type busyBuffer struct {
+	acks []ack // on their way after the first, in order
 	// backlog is what a line was given and has no room for. A connection's writer waits instead.
 	backlog segments
 	// freeing rings with the next acknowledgement, while the buffer is full.
 	freeing timeline.Event
-	// firstAcks spares most pipes an allocation.
-	firstAcks [2]ack
 }
 
+// ack is none if it has no bytes.
 type ack struct {
 	at    time.Duration
 	bytes int
 }
 
+func (p *pipe) busyBuffer() *busyBuffer {
+	if p.buffer.busy == nil {
+		p.buffer.busy = &busyBuffer{freeing: timeline.Event{Handler: timeline.Func(p.refill)}}
+	}
+	return p.buffer.busy
+}
+
+func (b *sendBuffer) backlogged() bool { return b.busy != nil && b.busy.backlog.head != nil }
+
 // free is how many bytes fit into the buffer.
 func (p *pipe) free() int {
 	b := &p.buffer
-	for len(b.acks) > 0 && b.acks[0].at <= p.net.now() {
-		b.held -= b.acks[0].bytes
-		b.acks = b.acks[1:]
-	}
-	if len(b.acks) == 0 {
-		b.acks = b.firstAcks[:0]
+	for b.first.bytes > 0 && b.first.at <= p.net.now() {
+		b.held -= b.first.bytes
+		b.first = ack{}
+		if b.busy != nil && len(b.busy.acks) > 0 {
+			b.first, b.busy.acks = b.busy.acks[0], b.busy.acks[1:]
+		}
 	}
 	return SendBufferSize - b.held
 }
@@ -49,34 +65,44 @@ func (p *pipe) free() int {
 func (p *pipe) acknowledge(bytes int) {
 	b, full := &p.buffer, p.free() == 0
 	at := p.net.now() + p.latency
-	if last := len(b.acks) - 1; last >= 0 && b.acks[last].at == at {
-		b.acks[last].bytes += bytes
-	} else {
-		b.acks = append(b.acks, ack{at, bytes})
+	last := &b.first
+	if b.busy != nil && len(b.busy.acks) > 0 {
+		last = &b.busy.acks[len(b.busy.acks)-1]
 	}
-	if full || b.backlog.head != nil {
+	if last.bytes == 0 || last.at == at || b.held <= littleHeld {
+		*last = ack{at, last.bytes + bytes}
+	} else if bytes > 0 {
+		busy := p.busyBuffer()
+		busy.acks = append(busy.acks, ack{at, bytes})
+	}
+	if full || b.backlogged() {
 		p.awaitAck()
 	}
 }
 
 func (p *pipe) awaitAck() {
-	if b := &p.buffer; len(b.acks) > 0 {
-		p.net.clock.Set(&b.freeing, b.acks[0].at)
+	if first := p.buffer.first; first.bytes > 0 {
+		p.net.clock.Set(&p.busyBuffer().freeing, first.at)
 	}
 }
 
-// freeing is a pipe as the handler of that event.
-type freeing pipe
-
-func (f *freeing) Ring() { (*pipe)(f).refill() }
+// offer sends a line's segment, or keeps it until it fits.
+func (p *pipe) offer(s *segment) {
+	if !p.buffer.backlogged() && s.size <= p.free() {
+		p.send(s)
+		return
+	}
+	p.busyBuffer().backlog.push(s)
+	p.refill()
+}
 
 // refill sends as much of the backlog as fits, and wakes a writer.
 func (p *pipe) refill() {
-	b := &p.buffer
-	for b.backlog.head != nil && p.free() > 0 {
-		p.send(p.cut(&b.backlog, min(b.backlog.head.size, p.free())))
+	backlog := &p.buffer.busy.backlog
+	for backlog.head != nil && p.free() > 0 {
+		p.send(p.cut(backlog, min(backlog.head.size, p.free())))
 	}
-	if b.backlog.head != nil {
+	if backlog.head != nil {
 		p.awaitAck()
 	}
 	p.wakeWriter()

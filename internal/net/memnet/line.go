@@ -47,10 +47,9 @@ func (p *pipe) sendPacket(packet Packet, size int) {
 		return
 	}
 	for longest := p.longestSegment(); size > longest; size -= longest {
-		p.buffer.backlog.push(p.net.newSegment(segment{size: longest}))
+		p.offer(p.net.newSegment(segment{size: longest}))
 	}
-	p.buffer.backlog.push(p.net.newSegment(segment{size: max(size, 1), packet: packet}))
-	p.refill()
+	p.offer(p.net.newSegment(segment{size: max(size, 1), packet: packet}))
 }
 
 // Close drops the packets that wait for bandwidth or the window, as a connection's Close does. The notice follows those under way.

@@ -106,6 +106,7 @@ type pipe struct {
 	turnBegan                time.Duration
 	turnSize                 int
 
+	coarse       bool // it is a Wire
 	writerClosed bool
 	broken       bool // the writer has learnt that the reader is gone
 	truncated    bool // bytes were written that will never arrive
@@ -137,7 +138,6 @@ func (p *pipe) join(reverse *pipe, from, to *Access) {
 		}
 	}
 	p.landing.Handler = (*landing)(p)
-	p.buffer.freeing.Handler = (*freeing)(p)
 }
 
 // landing is a pipe as the handler of that event.
@@ -164,7 +164,7 @@ func (p *pipe) delay() time.Duration {
 
 // longestSegment is the most bytes in one.
 func (p *pipe) longestSegment() int {
-	if len(p.lanes) == 0 {
+	if len(p.lanes) == 0 || p.coarse && p.sender == nil {
 		return frameSize
 	}
 	return segmentSize
@@ -181,10 +181,35 @@ func (p *pipe) send(s *segment) {
 		p.launch(s)
 		return
 	}
+	if p.coarse && p.turnsLeft == 0 && p.slip(s) {
+		return
+	}
 	p.queued.push(s)
 	if p.turnsLeft == 0 {
 		p.startTurns(s.size)
 	}
+}
+
+// slip sends a single packet without turns if it is through the links in so little time that their shares will hardly change meanwhile.
+func (p *pipe) slip(s *segment) bool {
+	const shareOfLatency = 32
+	if s.size > payload {
+		return false
+	}
+	var took time.Duration
+	for _, l := range p.lanes {
+		took = max(took, l.link.slipTime(s.size))
+	}
+	if took > p.latency/shareOfLatency {
+		return false
+	}
+	for _, l := range p.lanes {
+		l.link.slip(s.size)
+	}
+	p.hold(s)
+	s.took = took
+	p.scheduleAfter(s, took)
+	return true
 }
 
 // startTurns sends so many bytes through the uplink and the downlink at the
@@ -226,8 +251,10 @@ func (p *pipe) hold(s *segment) {
 	p.flying.push(s)
 }
 
-func (p *pipe) schedule(s *segment) {
-	s.due = p.net.now() + p.delay()
+func (p *pipe) schedule(s *segment) { p.scheduleAfter(s, 0) }
+
+func (p *pipe) scheduleAfter(s *segment, leaving time.Duration) {
+	s.due = p.net.now() + leaving + p.delay()
 	if s.packet != nil && p.net.stagger != nil {
 		s.due = p.net.stagger.place(s.due)
 	}
@@ -269,7 +296,9 @@ func (p *pipe) closeWriter(notice Packet) {
 }
 
 func (p *pipe) dropQueued() {
-	p.drop(&p.buffer.backlog)
+	if p.buffer.backlogged() {
+		p.drop(&p.buffer.busy.backlog)
+	}
 	if p.queued.head != nil {
 		for i := range p.lanes {
 			p.lanes[i].link.remove(&p.lanes[i])

@@ -37,6 +37,9 @@ type shaper struct {
 	served float64
 	asOf   time.Duration
 	next   timeline.Event
+	// Segments that take no turn follow each other until slipping. The turns have yet to make up for so many bytes of them.
+	slipping time.Duration
+	slipped  float64
 	// ringing puts off the setting of next, since a turn that ends is mostly followed by another.
 	ringing bool
 }
@@ -53,8 +56,13 @@ func newShaper(m *Model, rate float64) *shaper {
 
 func (s *shaper) add(l *lane, bytes int) {
 	s.account()
+	end := s.served + float64(bytes)
+	if len(s.turns) == 0 {
+		// It waits for what is still slipping through the idle link.
+		end += float64(float64(max(0, s.slipping-s.asOf)) * s.rate)
+	}
 	s.turns = append(s.turns, turn{})
-	s.settle(len(s.turns)-1, turn{s.served + float64(bytes), l})
+	s.settle(len(s.turns)-1, turn{end, l})
 	s.plan()
 }
 
@@ -97,6 +105,17 @@ func (s *shaper) settle(at int, t turn) {
 	put(t)
 }
 
+// slipTime is how long so many bytes would take beside the present turns.
+func (s *shaper) slipTime(bytes int) time.Duration {
+	took := min(float64(bytes*(len(s.turns)+1))/s.rate, float64(longestTurn))
+	return max(0, s.slipping-s.clock.Now()) + time.Duration(took)
+}
+
+func (s *shaper) slip(bytes int) {
+	s.slipping = s.clock.Now() + s.slipTime(bytes)
+	s.slipped += float64(bytes)
+}
+
 // Ring ends the first turn.
 func (s *shaper) Ring() {
 	l := s.turns[0].lane
@@ -112,8 +131,9 @@ func (s *shaper) account() {
 	if len(s.turns) == 0 {
 		s.served = 0
 	} else {
-		s.served += s.since(now)
+		s.served += s.since(now) - s.slipped/float64(len(s.turns))
 	}
+	s.slipped = 0
 	s.asOf = now
 }
 

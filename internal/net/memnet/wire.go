@@ -7,6 +7,9 @@ import (
 )
 
 // Wire is a [Line] of a [Model]. A packet's Arrive may use the model. It must not be copied once it is joined.
+//
+// It takes fewer events than a Line. Up to 64 KiB take one turn on the links, and a
+// small packet that would be through them within a 32nd of its latency takes none.
 type Wire struct {
 	pipe pipe
 	to   *Access
@@ -19,6 +22,7 @@ type Wire struct {
 func Join(there, back *Wire, a, b *Access) {
 	joinPipes(&there.pipe, &back.pipe, a, b)
 	there.to, back.to = b, a
+	there.pipe.coarse, back.pipe.coarse = true, true
 }
 
 // Limited is that of a Line.
@@ -50,7 +54,7 @@ func (a *Access) Received() int64 {
 		p := &w.pipe
 		a.received += p.delivered() - w.counted
 		w.counted = p.metered
-		w.listed = p.flying.head != nil || p.queued.head != nil || p.buffer.backlog.head != nil
+		w.listed = p.flying.head != nil || p.queued.head != nil || p.buffer.backlogged()
 		return !w.listed
 	})
 	return a.received

@@ -41,8 +41,6 @@ const (
 	digitBits = 6
 	digits    = 1 << digitBits
 	levels    = (64 + digitBits - 1) / digitBits
-	// keptItems bounds the room that an empty bucket keeps. All timers of a large network pass through some at once.
-	keptItems = 1 << 12
 )
 
 // Queue is a radix heap: an item's bucket is named by the highest digit in which its time differs from the
@@ -58,11 +56,20 @@ type Queue struct {
 	usedLevels  uint16
 	usedBuckets [levels]uint64
 	buckets     [levels][digits]bucket
+	spare       *chunk
 }
 
+// bucket is a list of chunks, so that all share one store of memory however the load moves among them.
 type bucket struct {
-	items    []item
+	first, last *chunk
+	// filled counts the items in the last.
+	filled   int
 	earliest item
+}
+
+type chunk struct {
+	next  *chunk
+	items [21]item // that makes 512 bytes
 }
 
 // Now is the time of the event that is running, or that which the queue was last advanced to.
@@ -95,12 +102,30 @@ func (q *Queue) place(i item) {
 	level := (bits.Len64(uint64(i.at^q.base)) - 1) / digitBits
 	digit := uint64(i.at) >> (level * digitBits) % digits
 	b := &q.buckets[level][digit]
-	if len(b.items) == 0 || i.at < b.earliest.at {
+	switch {
+	case b.first == nil:
+		b.first = q.newChunk()
+		b.last, b.filled, b.earliest = b.first, 0, i
+		q.usedBuckets[level] |= 1 << digit
+		q.usedLevels |= 1 << level
+	case b.filled == len(b.last.items):
+		b.last.next = q.newChunk()
+		b.last, b.filled = b.last.next, 0
+	}
+	if i.at < b.earliest.at {
 		b.earliest = i
 	}
-	b.items = append(b.items, i)
-	q.usedBuckets[level] |= 1 << digit
-	q.usedLevels |= 1 << level
+	b.last.items[b.filled] = i
+	b.filled++
+}
+
+func (q *Queue) newChunk() *chunk {
+	c := q.spare
+	if c == nil {
+		return new(chunk)
+	}
+	q.spare, c.next = c.next, nil
+	return c
 }
 
 // first finds the bucket with the earliest item. There must be one.
@@ -109,19 +134,27 @@ func (q *Queue) first() (level, digit int) {
 	return level, bits.TrailingZeros64(q.usedBuckets[level])
 }
 
-// empty takes the items out of a bucket. They are valid until something is placed there.
-func (q *Queue) empty(level, digit int) []item {
-	b := &q.buckets[level][digit]
-	items := b.items
-	b.items = items[:0]
-	if cap(items) > keptItems {
-		b.items = nil
-	}
+// spread places a bucket's items anew, in their order. With sift, it drops those that are stale.
+func (q *Queue) spread(level, digit int, sift bool) {
+	b := q.buckets[level][digit]
+	q.buckets[level][digit].first = nil
 	q.usedBuckets[level] &^= 1 << digit
 	if q.usedBuckets[level] == 0 {
 		q.usedLevels &^= 1 << level
 	}
-	return items
+	for c := b.first; c != nil; {
+		items, next := c.items[:], c.next
+		if next == nil {
+			items = items[:b.filled]
+		}
+		for _, i := range items {
+			if !sift || !i.stale() {
+				q.place(i)
+			}
+		}
+		c.next, q.spare = q.spare, c
+		c = next
+	}
 }
 
 // Step runs the next event, and reports whether there was one by the limit.
@@ -131,7 +164,6 @@ func (q *Queue) Step(limit time.Duration) bool {
 			i := q.due[q.taken]
 			q.taken++
 			if !i.stale() {
-				q.now = i.at
 				q.Remove(i.event)
 				i.event.Handler.Ring()
 				return true
@@ -148,9 +180,7 @@ func (q *Queue) Step(limit time.Duration) bool {
 		}
 		q.base = earliest
 		q.now = max(q.now, earliest)
-		for _, i := range q.empty(level, digit) {
-			q.place(i)
-		}
+		q.spread(level, digit, false)
 	}
 }
 
@@ -174,11 +204,6 @@ func (q *Queue) Next() (time.Duration, bool) {
 		if earliest := q.buckets[level][digit].earliest; !earliest.stale() {
 			return earliest.at, true
 		}
-		// They return to the same bucket, each no further on than it was.
-		for _, i := range q.empty(level, digit) {
-			if !i.stale() {
-				q.place(i)
-			}
-		}
+		q.spread(level, digit, true)
 	}
 }

@@ -159,7 +159,7 @@ func (n *Node) ask(in *scope, id peer.ID, protocol wire.Protocol, talk func(*Exc
 	if protocol == wire.Await {
 		n.soon(&x.scope, open)
 	} else {
-		n.claim(&x.scope, &p.requests, 1, func(*scope) { open() })
+		n.claim(&x.scope, &p.dealings().requests, 1, func(*scope) { open() })
 	}
 	return x
 }

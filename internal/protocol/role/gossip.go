@@ -81,7 +81,7 @@ func (n *Node) AdmitNews(from peer.ID, count int, hasProof bool) bool {
 		n.noteNews(gossiped) // also if a poll was faster, or polling would never end
 		// In a mesh, a peer may send headers and yet no proofs.
 		if !hasProof && !n.meshed {
-			n.peer(from).hearing.noteHeader(n.now)
+			n.peer(from).dealings().hearing.noteHeader(n.now)
 		}
 	}
 	return true

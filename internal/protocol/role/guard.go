@@ -13,6 +13,7 @@ import (
 	"github.com/pcmtnet/pcmtnet/chain"
 	"github.com/pcmtnet/pcmtnet/internal/protocol/event"
 	"github.com/pcmtnet/pcmtnet/internal/protocol/wire"
+	"github.com/pcmtnet/pcmtnet/route"
 	"github.com/pcmtnet/pcmtnet/scheme"
 )
 
@@ -67,33 +68,57 @@ type guard struct {
 	peers          map[peer.ID]*peerState
 }
 
-// peerState is all that a node knows of a peer.
+// peerState is all that a node knows of a peer. A large network has millions, so what few peers need is made when they do.
 type peerState struct {
 	id   peer.ID
 	used time.Time
+	// record is nil while the peer has done no wrong.
+	record *record
+	// topics is the account for the messages on the route's topics.
+	topics kindAccount
 	link
-	hearing hearing
 	// groups are those that it keeps, once they have been worked out.
-	groups []int
+	groups    []int
+	allowance *rate.Limiter
+	// dealt is nil until the two have had an exchange, or the peer has mattered as a source.
+	dealt *dealings
+}
+
+// dealings is what a node knows of a peer that does more than gossip with it.
+type dealings struct {
+	hearing hearing
 	// lostAt is the pace, in bytes a second, of the source that it last lost a trial to.
 	lostAt float64
 
-	allowance         *rate.Limiter
 	batches, requests quota
 	waits             int
-	// kinds holds an account for each kind of a route's messages.
+	// kinds holds an account for each kind of message that the route sends.
 	kinds map[string]*kindAccount
 	// draws are its recent requests for samples over the present link. A node that restarts rightly repeats them.
-	draws       []*draw
-	penalty     float64
-	penalised   time.Time
-	bannedUntil time.Time
+	draws []*draw
+	// probed wakes the watch on its link.
+	probed latch
+}
+
+func (p *peerState) dealings() *dealings {
+	if p.dealt == nil {
+		p.dealt = &dealings{batches: quota{left: maxBatchBytes}, requests: quota{left: maxRequests}}
+	}
+	return p.dealt
+}
+
+// record is a peer's conduct.
+type record struct {
+	penalty                float64
+	penalised, bannedUntil time.Time
 }
 
 // kindAccount bounds the messages of a kind that a peer sends, and those of them that wait to be settled.
 type kindAccount struct {
-	allowance *rate.Limiter
+	allowance rate.Limiter
 	room      int
+	// opened is false until the first comes.
+	opened bool
 }
 
 type draw struct {
@@ -107,14 +132,24 @@ func newGuard(genesis chain.Genesis, lag time.Duration) guard {
 	return guard{perSlot: allowancePerSlot(genesis.Timing, lag), slots: genesis.History + slackSlots, peers: map[peer.ID]*peerState{}}
 }
 
-func (n *Node) newAllowance(perSlot int) *rate.Limiter {
-	return rate.NewLimiter(rate.Limit(float64(perSlot)/n.timing.BlockTime.Seconds()), perSlot*n.guard.slots)
+// fill sets an allowance up as one that has never been drawn on.
+func (n *Node) fill(allowance *rate.Limiter, perSlot int) {
+	allowance.SetLimitAt(time.Time{}, rate.Limit(float64(perSlot)/n.timing.BlockTime.Seconds()))
+	allowance.SetBurstAt(time.Time{}, perSlot*n.guard.slots)
+}
+
+func (n *Node) allowanceOf(p *peerState) *rate.Limiter {
+	if p.allowance == nil {
+		p.allowance = &rate.Limiter{}
+		n.fill(p.allowance, n.guard.perSlot)
+	}
+	return p.allowance
 }
 
 func (n *Node) peer(id peer.ID) *peerState {
 	p := n.guard.peers[id]
 	if p == nil {
-		p = &peerState{id: id, allowance: n.newAllowance(n.guard.perSlot), batches: quota{left: maxBatchBytes}, requests: quota{left: maxRequests}}
+		p = &peerState{id: id}
 		n.guard.peers[id] = p
 	}
 	p.used = n.now
@@ -128,47 +163,59 @@ func (n *Node) sweep() {
 	})
 }
 
-func (n *Node) banned(p *peerState) bool { return n.now.Before(p.bannedUntil) }
+func (n *Node) banned(p *peerState) bool {
+	return p.record != nil && n.now.Before(p.record.bannedUntil)
+}
 
-// accountOf allows a peer twice the messages that are due for each block.
-func (n *Node) accountOf(id peer.ID, kind string, perBlock int) *kindAccount {
+// opened allows a peer twice the messages that are due for each block.
+func (n *Node) opened(account *kindAccount, perBlock int) *kindAccount {
 	const waitingBlocks = 4
-	p := n.peer(id)
-	if p.kinds == nil {
-		p.kinds = map[string]*kindAccount{}
+	if !account.opened {
+		n.fill(&account.allowance, 2*perBlock)
+		account.room = waitingBlocks * perBlock
+		account.opened = true
 	}
-	if p.kinds[kind] == nil {
-		p.kinds[kind] = &kindAccount{n.newAllowance(2 * perBlock), waitingBlocks * perBlock}
+	return account
+}
+
+func (n *Node) accountOf(p *peerState, kind route.Kind) *kindAccount {
+	d := p.dealings()
+	if d.kinds == nil {
+		d.kinds = map[string]*kindAccount{}
 	}
-	return p.kinds[kind]
+	if d.kinds[kind.Name] == nil {
+		d.kinds[kind.Name] = &kindAccount{}
+	}
+	return n.opened(d.kinds[kind.Name], kind.PerBlock)
 }
 
 // admit charges a peer for some requests, and reports whether to serve them.
 func (n *Node) admit(id peer.ID, requests int) bool {
-	return n.admitOn(n.peer(id).allowance, id, requests)
+	p := n.peer(id)
+	return n.admitOn(n.allowanceOf(p), p, requests)
 }
 
-func (n *Node) admitOn(allowance *rate.Limiter, id peer.ID, count int) bool {
-	if n.banned(n.peer(id)) {
+func (n *Node) admitOn(allowance *rate.Limiter, p *peerState, count int) bool {
+	if n.banned(p) {
 		return false
 	}
 	if allowance.AllowN(n.now, count) {
 		return true
 	}
-	n.blame(id, errFlood)
+	n.blame(p.id, errFlood)
 	return false
 }
 
 // bill takes so many symbols served from a peer's allowance.
 func (n *Node) bill(id peer.ID, symbols int) {
-	n.peer(id).allowance.ReserveN(n.now, wholeBlockCost*symbols/scheme.Symbols(n.scheme))
+	n.allowanceOf(n.peer(id)).ReserveN(n.now, wholeBlockCost*symbols/scheme.Symbols(n.scheme))
 }
 
 // admitDraw ends a request that repeats others more often than a light node would. The allowance
 // alone is spent only as fast as replies leave, so on a slow link it stops nobody. A request is not
 // counted if it ends and may rightly be repeated.
 func (n *Node) admitDraw(x *Exchange, block chain.Hash, most int, mayRepeat func() bool) bool {
-	p := n.peer(x.Peer)
+	p := n.peer(x.Peer).dealings()
 	p.draws = slices.DeleteFunc(p.draws, func(d *draw) bool { return n.since(d.at) >= n.timing.SampleTimeout/8 })
 	repeats := 0
 	for _, d := range p.draws {
@@ -192,12 +239,12 @@ func (n *Node) admitDraw(x *Exchange, block chain.Hash, most int, mayRepeat func
 
 // reserve waits until a peer's share of memory has room for a batch of so many symbols.
 func (n *Node) reserve(x *Exchange, symbols int, then func(held *scope)) {
-	n.claim(&x.scope, &n.peer(x.Peer).batches, min(wire.BatchLimit(n.scheme, symbols), maxBatchBytes), then)
+	n.claim(&x.scope, &n.peer(x.Peer).dealings().batches, min(wire.BatchLimit(n.scheme, symbols), maxBatchBytes), then)
 }
 
 // mayWait returns until when a peer's request may wait. That is now if the peer has too many waiting.
 func (n *Node) mayWait(x *Exchange) time.Time {
-	p := n.peer(x.Peer)
+	p := n.peer(x.Peer).dealings()
 	if p.waits >= maxWaits {
 		return n.now
 	}
@@ -225,12 +272,16 @@ func (n *Node) blame(id peer.ID, err error) {
 	if n.IsSource(id) || n.banned(p) {
 		return
 	}
-	p.penalty = max(0, p.penalty-fadePerSecond*n.since(p.penalised).Seconds()) + penalty
-	p.penalised = n.now
-	if p.penalty < penaltyLimit {
+	if p.record == nil {
+		p.record = &record{}
+	}
+	r := p.record
+	r.penalty = max(0, r.penalty-fadePerSecond*n.since(r.penalised).Seconds()) + penalty
+	r.penalised = n.now
+	if r.penalty < penaltyLimit {
 		return
 	}
-	p.bannedUntil = n.now.Add(banTime)
+	r.bannedUntil = n.now.Add(banTime)
 	n.Logger.Warn("dropped a peer", zap.Stringer("peer", id), zap.Error(err))
 	n.emit(event.Event{Kind: event.PeerDropped, Peer: id.String()})
 	// Its messages may have crowded others out of the queues.

@@ -48,10 +48,10 @@ func (h *hearing) upToDate(moment time.Time) bool {
 func (n *Node) confirm(in *scope, then func()) {
 	lately := n.now.Add(-n.timing.FraudWindow / 4)
 	relinkTime := n.relinkTime()
-	upToDate := func(id peer.ID) bool { return n.peer(id).hearing.upToDate(lately) }
+	upToDate := func(id peer.ID) bool { return n.peer(id).dealings().hearing.upToDate(lately) }
 	restarting := func(id peer.ID) bool {
 		p := n.peer(id)
-		return !p.linked && !n.banned(p) && n.since(p.hearing.unlinked) < relinkTime
+		return !p.linked && !n.banned(p) && n.since(p.dealings().hearing.unlinked) < relinkTime
 	}
 	var waited time.Duration
 	var ask func(since time.Time)
@@ -109,7 +109,7 @@ func (n *Node) deafTime() time.Duration { return 2*n.timing.BlockTime + n.timing
 func (n *Node) restartMuteLinks() {
 	for _, id := range n.gossipSources() {
 		p := n.peer(id)
-		if n.deafSince(p.opened) && p.hearing.upToDate(n.now.Add(-n.deafTime())) {
+		if n.deafSince(p.opened) && p.dealings().hearing.upToDate(n.now.Add(-n.deafTime())) {
 			n.RestartGossip(id, "it answers, but its gossip does not come")
 		}
 	}

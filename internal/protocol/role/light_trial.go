@@ -26,7 +26,7 @@ func (c *sourceChoice) worthATrial(left, pace float64) bool {
 // tryAnother begins the trial of a waiting source, unless one at about this pace has been lost before.
 func (c *sourceChoice) tryAnother(pace float64) {
 	promising := func(lostAt float64) bool { return lostAt == 0 || lostAt > trialMargin*pace }
-	i := slices.IndexFunc(c.waiting, func(other *candidate) bool { return !other.tried && promising(c.n.peer(other.id).lostAt) })
+	i := slices.IndexFunc(c.waiting, func(other *candidate) bool { return !other.tried && promising(c.n.peer(other.id).dealings().lostAt) })
 	if i < 0 || c.onTrial || !promising(c.light.linkFullAt) {
 		return
 	}
@@ -67,7 +67,7 @@ func (c *sourceChoice) outpaces(id, rival peer.ID, pace float64, then func(won b
 		case meanwhile < slowed*pace*sending:
 			c.light.linkFullAt = pace
 		default:
-			n.peer(id).lostAt = pace
+			n.peer(id).dealings().lostAt = pace
 		}
 		then(won)
 	}).within(roundTrip + time.Duration(size/pace*float64(time.Second)))

@@ -33,10 +33,9 @@ type link struct {
 	// opened is when the latest connection did.
 	opened    time.Time
 	dialLimit time.Duration
-	// asking counts the node's exchanges with the peer. watch lasts while it expects bytes, and probed wakes that.
+	// asking counts the node's exchanges with the peer. watch lasts while it expects bytes.
 	asking int
 	watch  *scope
-	probed latch
 }
 
 // LinkUp is a new connection to a peer.
@@ -126,7 +125,9 @@ func (up LinkUp) apply(n *Node) {
 	}
 	n.setLinked(p, true)
 	p.opened = n.now
-	p.draws = nil
+	if p.dealt != nil {
+		p.dealt.draws = nil
+	}
 	if p.wanted || n.side.holdsShares(p.id) {
 		n.unsettle()
 	}
@@ -136,7 +137,7 @@ func (down LinkDown) apply(n *Node) {
 	p := n.peer(down.Peer)
 	n.setLinked(p, p.linked && !down.Last)
 	if p.wanted {
-		p.hearing.noteUnlinked(n.now)
+		p.dealings().hearing.noteUnlinked(n.now)
 		n.keepLinked(p)
 	}
 }

@@ -5,9 +5,14 @@ import (
 	"maps"
 	"slices"
 
+	"github.com/libp2p/go-libp2p/core/peer"
+
 	"github.com/pcmtnet/pcmtnet/chain"
 	"github.com/pcmtnet/pcmtnet/fraudproof"
 	"github.com/pcmtnet/pcmtnet/internal/coding/sets"
+	"github.com/pcmtnet/pcmtnet/internal/net/peerid"
+	"github.com/pcmtnet/pcmtnet/internal/protocol/wire"
+	"github.com/pcmtnet/pcmtnet/sampling"
 	"github.com/pcmtnet/pcmtnet/scheme"
 )
 
@@ -20,6 +25,7 @@ const memoSlots = 16
 type Memo struct {
 	blocks map[string]*blockMemo // by root
 	latest uint64
+	groups map[peer.ID][]int
 	proofs []proofMemo // the latest last
 }
 
@@ -34,10 +40,19 @@ type blockMemo struct {
 	// decoded is nil until some node has. The attempts that have ended otherwise are kept meanwhile, the latest last.
 	decoded  *attempt
 	attempts []*attempt
+	// messages has the routed message for the bytes at an address. Nodes that publish one batch then share it.
+	messages map[*byte][]byte
 	checks   map[checkKey]transferCheck
 }
 
 type batchKey struct{ first, symbols, bytes int }
+
+func keyOf(symbols []int, size int) batchKey {
+	if len(symbols) == 0 {
+		return batchKey{}
+	}
+	return batchKey{symbols[0], len(symbols), size}
+}
 
 // batchMemo is a batch that has been verified.
 type batchMemo struct {
@@ -74,7 +89,7 @@ func (m *Memo) block(s scheme.Scheme, header *chain.Header) *blockMemo {
 		if m.blocks == nil {
 			m.blocks = map[string]*blockMemo{}
 		}
-		b = &blockMemo{scheme: s, root: header.Root(), batches: map[batchKey][]*batchMemo{}, checks: map[checkKey]transferCheck{}}
+		b = &blockMemo{scheme: s, root: header.Root(), batches: map[batchKey][]*batchMemo{}, messages: map[*byte][]byte{}, checks: map[checkKey]transferCheck{}}
 		m.blocks[string(b.root)] = b
 	}
 	b.slot = max(b.slot, header.Slot())
@@ -87,10 +102,7 @@ func (m *Memo) block(s scheme.Scheme, header *chain.Header) *blockMemo {
 
 // verify checks a batch for real, unless just the same one has passed.
 func (b *blockMemo) verify(symbols []int, batch []byte) (*batchMemo, error) {
-	key := batchKey{symbols: len(symbols), bytes: len(batch)}
-	if len(symbols) > 0 {
-		key.first = symbols[0]
-	}
+	key := keyOf(symbols, len(batch))
 	for _, known := range b.batches[key] {
 		if slices.Equal(known.symbols, symbols) && bytes.Equal(known.batch, batch) {
 			return known, nil
@@ -109,9 +121,37 @@ func (b *blockMemo) verify(symbols []int, batch []byte) (*batchMemo, error) {
 	return verified, nil
 }
 
+func (b *blockMemo) verifyDelivery(v Verified) (Verified, error) {
+	count := b.count
+	known, err := b.verify(v.Symbols, v.batch)
+	if err != nil {
+		return v, err
+	}
+	if b.count > count && len(v.batch) > 0 {
+		b.messages[&v.batch[0]] = v.Message
+	}
+	v.Symbols, v.source = known.symbols, known.pool
+	return v, nil
+}
+
+// encoded returns the batch for just these symbols, if one has been verified.
+func (b *blockMemo) encoded(symbols []int) []byte {
+	for _, known := range b.batches[keyOf(symbols, b.scheme.BatchSize(symbols))] {
+		if slices.Equal(known.symbols, symbols) {
+			return known.batch
+		}
+	}
+	return nil
+}
+
 // heldBy lists all that a pool has.
-func (b *blockMemo) heldBy(pool scheme.Pool) []int {
-	return slices.Clip(slices.DeleteFunc(sets.Upto(scheme.Symbols(b.scheme)), func(symbol int) bool { return !pool.Has(symbol) }))
+func (b *blockMemo) heldBy(pool scheme.Pool) (held []int) {
+	for symbol := range scheme.Symbols(b.scheme) {
+		if pool.Has(symbol) {
+			held = append(held, symbol)
+		}
+	}
+	return held
 }
 
 // verifyProof is for jobs. The memo may be nil, here and below.
@@ -143,6 +183,33 @@ func (m *Memo) checkTransfers(c *chain.Chain, b fraudproof.Block, atHand map[cha
 		checks[key] = runTransferCheck(c, b, atHand)
 	}
 	return checks[key]
+}
+
+func (m *Memo) groupsOf(custody sampling.Custody, id peer.ID) []int {
+	if m == nil {
+		return custody.Of(peerid.NodeID(id))
+	}
+	groups := m.groups[id]
+	if groups == nil {
+		if m.groups == nil {
+			m.groups = map[peer.ID][]int{}
+		}
+		groups = custody.Of(peerid.NodeID(id))
+		m.groups[id] = groups
+	}
+	return groups
+}
+
+// packRouted is wire.PackRouted.
+func (m *Memo) packRouted(s scheme.Scheme, header *chain.Header, data []byte) []byte {
+	id := header.ID()
+	if m != nil {
+		known := m.block(s, header).messages[&data[0]]
+		if len(known) == len(id)+len(data) && bytes.HasPrefix(known, id[:]) {
+			return known
+		}
+	}
+	return wire.PackRouted(id, data)
 }
 
 // newPool makes a full node's.

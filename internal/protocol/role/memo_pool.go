@@ -3,6 +3,7 @@ package role
 import (
 	"slices"
 
+	"github.com/pcmtnet/pcmtnet/internal/coding/sets"
 	"github.com/pcmtnet/pcmtnet/scheme"
 )
 
@@ -33,7 +34,7 @@ func (p *memoPool) Add(symbols []int, batch []byte) error {
 		return err
 	}
 	if verified.brings == nil {
-		verified.brings = slices.Clone(p.block.heldBy(verified.pool))
+		verified.brings = p.block.heldBy(verified.pool)
 	}
 	p.batches = append(p.batches, verified)
 	p.hold(verified.brings)
@@ -117,5 +118,14 @@ func (p *memoPool) source(symbols ...int) scheme.Pool {
 	return pool
 }
 
-func (p *memoPool) Batch(symbols []int) ([]byte, error) { return p.source(symbols...).Batch(symbols) }
-func (p *memoPool) Symbol(symbol int) []byte            { return p.source(symbol).Symbol(symbol) }
+// Batch may return bytes that others share. No role changes a batch.
+func (p *memoPool) Batch(symbols []int) ([]byte, error) {
+	if sets.CheckList(symbols, len(p.held)) == nil && !lacksAny(p, symbols) {
+		if known := p.block.encoded(symbols); known != nil {
+			return known, nil
+		}
+	}
+	return p.source(symbols...).Batch(symbols)
+}
+
+func (p *memoPool) Symbol(symbol int) []byte { return p.source(symbol).Symbol(symbol) }

@@ -100,7 +100,7 @@ func (b *routedBlock) frame(kind route.Kind, to destination, data []byte) []byte
 	if b.sent[to] > kind.PerBlock*(1+b.repeats) {
 		r.refuse(fmt.Errorf("it floods: for one block it sends %q more often than its PerBlock of %d", kind.Name, kind.PerBlock))
 	}
-	return wire.PackRouted(b.slot.header.ID(), data)
+	return b.n.Memo.packRouted(b.n.scheme, b.slot.header, data)
 }
 
 func (b *routedBlock) Publish(topic int, data []byte) {

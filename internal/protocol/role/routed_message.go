@@ -61,11 +61,7 @@ func (n *Node) verifyDelivery(header *chain.Header, v Verified) (_ Verified, err
 		return v, err
 	}
 	if n.Memo != nil {
-		known, err := n.Memo.block(n.scheme, header).verify(v.Symbols, v.batch)
-		if err == nil {
-			v.Symbols, v.source = known.symbols, known.pool
-		}
-		return v, err
+		return n.Memo.block(n.scheme, header).verifyDelivery(v)
 	}
 	key := CacheKey{header.Slot(), header.ID(), v.Symbols[0], len(v.Symbols)}
 	if n.Cache != nil {
@@ -91,12 +87,13 @@ func (n *Node) newPool(header *chain.Header, symbols []int, batch []byte) (schem
 
 // AdmitRouted is AdmitNews for messages on the route's topics.
 func (n *Node) AdmitRouted(from peer.ID, count int) bool {
-	return n.admitOn(n.topicsAccount(from).allowance, from, count)
+	p := n.peer(from)
+	return n.admitOn(&n.topicsAccount(p).allowance, p, count)
 }
 
-func (n *Node) topicsAccount(id peer.ID) *kindAccount {
+func (n *Node) topicsAccount(p *peerState) *kindAccount {
 	t := n.routing.topics
-	return n.accountOf(id, t.Name, t.PerBlock*len(t.Keep))
+	return n.opened(&p.topics, t.PerBlock*len(t.Keep))
 }
 
 func (n *Node) takeRouted(g *Gossip) {
@@ -105,12 +102,13 @@ func (n *Node) takeRouted(g *Gossip) {
 		g.Data = j.message
 		n.Driver.Settle(g, j.validation)
 	}
-	j.receive(n.routing.topics.Kind, int(g.Topic), n.topicsAccount(g.From))
+	j.receive(n.routing.topics.Kind, int(g.Topic), n.topicsAccount(n.peer(g.From)))
 }
 
 func (n *Node) serveMessage(x *Exchange, kind route.Kind) {
-	account := n.accountOf(x.Peer, kind.Name, kind.PerBlock)
-	if !n.admitOn(account.allowance, x.Peer, 1) {
+	p := n.peer(x.Peer)
+	account := n.accountOf(p, kind)
+	if !n.admitOn(&account.allowance, p, 1) {
 		x.end()
 		return
 	}

@@ -11,7 +11,6 @@ import (
 	"github.com/libp2p/go-libp2p/core/peer"
 
 	"github.com/pcmtnet/pcmtnet/internal/coding/sets"
-	"github.com/pcmtnet/pcmtnet/internal/net/peerid"
 	"github.com/pcmtnet/pcmtnet/internal/protocol/wire"
 	"github.com/pcmtnet/pcmtnet/internal/text/catch"
 	"github.com/pcmtnet/pcmtnet/route"
@@ -156,7 +155,7 @@ func (r *routing) LightNodes() []peer.ID {
 func (r *routing) Groups(id peer.ID) []int {
 	p := r.n.peer(id)
 	if p.groups == nil && r.custody.Groups > 0 {
-		p.groups = r.custody.Of(peerid.NodeID(id))
+		p.groups = r.n.Memo.groupsOf(r.custody, id)
 	}
 	return p.groups
 }

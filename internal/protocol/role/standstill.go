@@ -13,7 +13,7 @@ import (
 // Probed says that a peer has reacted to a probe.
 type Probed struct{ Peer peer.ID }
 
-func (p Probed) apply(n *Node) { n.wake(&n.peer(p.Peer).probed) }
+func (p Probed) apply(n *Node) { n.wake(&n.peer(p.Peer).dealings().probed) }
 
 // watchLink begins to expect bytes from a peer, and goes on while the node has requests out to it.
 // A link without a meter is left to its host's keep-alive.
@@ -34,7 +34,7 @@ func (n *Node) watchLink(p *peerState) {
 			return
 		}
 		p.watch.stopper = n.Driver.Probe(p.id)
-		n.await(p.watch, &p.probed, func() { n.watchOn(p) })
+		n.await(p.watch, &p.dealings().probed, func() { n.watchOn(p) })
 		n.awaitProbe(p, last, last.Written, half)
 	})
 }

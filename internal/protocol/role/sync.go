@@ -204,7 +204,7 @@ func (n *Node) syncWithAll(in *scope, sources []peer.ID, since time.Time, then f
 // one if none has. A sync that stands still is given up on but left running: on a crowded
 // link, each new one would queue the same proofs again.
 func (n *Node) syncSince(in *scope, id peer.ID, moment time.Time, then func(answered bool)) {
-	h := &n.peer(id).hearing
+	h := &n.peer(id).dealings().hearing
 	if answered := !h.answered.Before(moment); answered || !h.failed.Before(moment) {
 		then(answered)
 		return

@@ -60,7 +60,7 @@ func (n *Node) serveSync(x *Exchange) {
 		}
 		n.askBack(x.Peer, inventory)
 		items := n.newsFor(inventory)
-		n.peer(x.Peer).allowance.ReserveN(n.now, len(items))
+		n.allowanceOf(n.peer(x.Peer)).ReserveN(n.now, len(items))
 		sendItems(x, items)
 	})
 }
@@ -101,8 +101,11 @@ func names(held *wire.Held, s *slot) bool {
 // askBack fetches what a caller's inventory shows and the node lacks: a restarted
 // full node asks none of the light nodes, and they may be the only ones with a proof.
 func (n *Node) askBack(id peer.ID, inventory *wire.Inventory) {
-	h := &n.peer(id).hearing
-	if !n.Tier.listens() || h.askedBack || !n.lacksSome(inventory) {
+	if !n.Tier.listens() || !n.lacksSome(inventory) {
+		return
+	}
+	h := &n.peer(id).dealings().hearing
+	if h.askedBack {
 		return
 	}
 	h.askedBack = true

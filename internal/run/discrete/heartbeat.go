@@ -51,6 +51,7 @@ func (r *router) Ring() {
 	r.sendBuilt()
 	r.offer(beat)
 	r.sendBuilt()
+	r.forgetOffered(beat + 1)
 	if r.retend > 0 {
 		r.beatAt(r.retend)
 	}

@@ -21,6 +21,8 @@ type message struct {
 type messageTable struct {
 	ids  map[messageKey]*messageID
 	last uint32
+	// recent has the digests of the latest data by their addresses, since many nodes publish the very same bytes.
+	recent map[address][sha256.Size]byte
 	// order holds each publishing in its order, so that ids can be forgotten once all nodes have forgotten them.
 	order []publishing
 }
@@ -40,6 +42,23 @@ type publishing struct {
 	at  time.Duration
 }
 
+type address struct {
+	first *byte
+	size  int
+}
+
+func (t *messageTable) digest(data []byte) [sha256.Size]byte {
+	const kept = 1 << 11
+	if t.recent == nil || len(t.recent) >= kept {
+		t.recent = map[address][sha256.Size]byte{}
+	}
+	at := address{&data[0], len(data)}
+	if _, known := t.recent[at]; !known {
+		t.recent[at] = sha256.Sum256(data)
+	}
+	return t.recent[at]
+}
+
 // newMessage is for a router that remembers messages for so long.
 func (t *messageTable) newMessage(topic role.Topic, data []byte, now, seen time.Duration) *message {
 	// A message can take long to reach its last node, which then remembers it for as long again.
@@ -52,7 +71,7 @@ func (t *messageTable) newMessage(topic role.Topic, data []byte, now, seen time.
 	if t.ids == nil {
 		t.ids = map[messageKey]*messageID{}
 	}
-	key := messageKey{topic, sha256.Sum256(data)}
+	key := messageKey{topic, t.digest(data)}
 	known := t.ids[key]
 	if known == nil {
 		t.last++

@@ -16,6 +16,7 @@ type gossipPeer struct {
 	// router is nil if the node has no such gossipsub, and taken says that it gossips with the peer.
 	router *router
 	conn   *conn
+	far    *gossipPeer
 	taken  bool
 	credit int32
 	window framing.Window
@@ -40,8 +41,6 @@ type backoffKey struct {
 	topic role.Topic
 }
 
-func (p *gossipPeer) far() *gossipPeer { return &p.conn.far.peers[p.router.kind] }
-
 // startGossip opens a stream for each router that takes the peer, and returns the bytes of that and of their subscriptions.
 func (c *conn) startGossip() (bytes int) {
 	for kind, r := range c.host.routers {
@@ -50,7 +49,7 @@ func (c *conn) startGossip() (bytes int) {
 		}
 		proposal := framing.Proposal(wire.GroupGossip)
 		c.peers[kind] = gossipPeer{
-			router: r, conn: c, taken: r.takes(c.remote),
+			router: r, conn: c, far: &c.far.peers[kind], taken: r.takes(c.remote),
 			credit: int32(framing.FirstWindow - proposal), window: framing.NewWindow(r.now(), proposal),
 		}
 		if c.peers[kind].taken {
@@ -64,10 +63,10 @@ func (c *conn) startGossip() (bytes int) {
 func (c *conn) hearHellos(sent time.Duration) {
 	for kind := range c.peers {
 		p := &c.peers[kind]
-		if p.router == nil || !p.far().taken {
+		if p.router == nil || !p.far.taken {
 			continue
 		}
-		r, other := p.router, p.far().router
+		r, other := p.router, p.far.router
 		size := int64(other.helloSize())
 		other.control.sent += size
 		r.control.received += size
@@ -131,7 +130,7 @@ func (p *gossipPeer) send(out *rpc, urgent bool) {
 		r.host.net.freeRPC(out)
 		return
 	}
-	out.to, out.queued = p.far(), r.now()
+	out.from, out.to, out.queued = r, p.far, r.now()
 	out.measure()
 	b := p.backlog
 	switch {
@@ -159,7 +158,7 @@ func (p *gossipPeer) write(out *rpc, left int) bool {
 			p.conn.wire.Send(out, framing.Overhead+data)
 			return true
 		}
-		p.conn.wire.Send(&rpcFrame{p.far(), data}, framing.Overhead+data)
+		p.conn.wire.Send(&rpcFrame{p.far, data}, framing.Overhead+data)
 	}
 	if p.backlog == nil {
 		p.backlog = &backlog{}
@@ -183,7 +182,7 @@ func (p *gossipPeer) read(data int) bool {
 		return false
 	}
 	if bytes := p.window.Consume(data, p.router.now(), c.roundTrip); bytes > 0 {
-		c.wire.Send(&credit{p.far(), bytes}, framing.Overhead)
+		c.wire.Send(&credit{p.far, bytes}, framing.Overhead)
 	}
 	return true
 }

@@ -9,8 +9,7 @@ import (
 
 // Arrive takes an RPC that has been read whole.
 func (in *rpc) Arrive() {
-	p := in.to
-	from := p.far().router
+	p, from := in.to, in.from
 	from.count(in, func(c *counter, bytes int) { c.sent += int64(bytes) })
 	if p.read(in.lastFrame) {
 		p.router.receive(p, in)
@@ -28,15 +27,14 @@ func (r *router) count(in *rpc, add func(*counter, int)) {
 		add(r.counterOf(e.topicID()), len(e.message.data))
 		rest -= len(e.message.data)
 	}
-	add(r.control, rest)
+	add(&r.control, rest)
 }
 
-// counterOf needs no search: all of a route's topics have one counter.
 func (r *router) counterOf(id role.Topic) *counter {
 	if id == role.Headers {
-		return r.topics[1].counter
+		return &r.messages[1]
 	}
-	return r.topics[0].counter
+	return &r.messages[0]
 }
 
 func (r *router) receive(p *gossipPeer, in *rpc) {
@@ -116,8 +114,9 @@ func (r *router) take(from *gossipPeer, m *message) (duplicate bool) {
 	}
 	since := r.remembers()
 	if t.sighting(m.id, since) != nil {
-		t.counter.duplicates++
-		t.counter.duplicateBytes += int64(len(m.data))
+		c := r.counterOf(m.topic)
+		c.duplicates++
+		c.duplicateBytes += int64(len(m.data))
 		return true
 	}
 	t.see(m.id, r.now(), since)

@@ -1,7 +1,6 @@
 package discrete
 
 import (
-	"cmp"
 	"slices"
 	"time"
 
@@ -25,9 +24,14 @@ type router struct {
 	host *Host
 	*settings
 	// joined says that it subscribes to its topics. A source only publishes to them.
-	joined  bool
-	topics  []topic // ascending
-	control *counter
+	joined bool
+	// ids ascend, and have the places of their topics. fewIDs keeps those of most nodes at hand.
+	ids    []int32
+	fewIDs [8]int32
+	topics []topic
+	// messages counts those of the route's topics, or proofs and then headers. control counts the rest.
+	messages [2]counter
+	control  counter
 	// filter is the route's, and may be nil.
 	filter func(peer.ID) bool
 
@@ -83,27 +87,26 @@ func (h *Host) newRouter(kind int, chosen wire.Router, filter func(peer.ID) bool
 	}
 	r := &router{
 		host: h, settings: n.settings[key], joined: h.machine.Tier != role.Source, topics: make([]topic, 0, topics),
-		control: h.counterOf(wire.Control), filter: filter, started: n.clock.Now(),
+		filter: filter, started: n.clock.Now(),
 	}
+	r.ids = r.fewIDs[:0]
+	h.addCounter(&r.control, wire.Control)
 	r.heartbeat.Handler = r
 	h.routers[kind] = r
 	return r
 }
 
 func (r *router) addTopic(id role.Topic, counted wire.Protocol, name string) {
-	r.topics = append(r.topics, topic{id: id, nameSize: len(name), counter: r.host.counterOf(counted)})
+	r.ids = append(r.ids, int32(id))
+	r.topics = append(r.topics, topic{id: id, nameSize: len(name)})
+	if c := r.counterOf(id); c.protocol == "" {
+		r.host.addCounter(c, counted)
+	}
 }
 
 // topic returns nil for one that the node does not have.
 func (r *router) topic(id role.Topic) *topic {
-	if len(r.topics) == 0 {
-		return nil
-	}
-	// Most nodes with many topics have all.
-	if at := int(id - r.topics[0].id); at >= 0 && at < len(r.topics) && r.topics[at].id == id {
-		return &r.topics[at]
-	}
-	at, found := slices.BinarySearchFunc(r.topics, id, func(t topic, id role.Topic) int { return cmp.Compare(t.id, id) })
+	at, found := slices.BinarySearch(r.ids, int32(id))
 	if !found {
 		return nil
 	}

@@ -39,6 +39,7 @@ func (e entry) topicID() role.Topic { return role.Topic(e.topic) }
 
 // rpc is what one router writes to another in one piece. It is also the packet of its last frame.
 type rpc struct {
+	from    *router
 	to      *gossipPeer
 	entries []entry
 	first   [1]entry
@@ -63,7 +64,7 @@ func (n *Network) newRPC(control bool, entries ...entry) *rpc {
 func (n *Network) freeRPC(r *rpc) {
 	clear(r.entries)
 	r.entries = r.entries[:0]
-	r.to, r.next = nil, nil
+	r.from, r.to, r.next = nil, nil, nil
 	n.rpcs.put(r)
 }
 

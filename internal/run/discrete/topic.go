@@ -18,7 +18,6 @@ type topic struct {
 	seen []sighting
 	// declined are the messages that peers have said they have, and that the node has not passed on yet.
 	declined []decline
-	counter  *counter
 	nameSize int
 
 	// places finds a subscriber among many. It is nil while there are few.

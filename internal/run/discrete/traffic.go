@@ -18,21 +18,33 @@ func (h *Host) counterOf(protocol wire.Protocol) *counter {
 	if i := slices.IndexFunc(h.counters, func(c *counter) bool { return c.protocol == protocol }); i >= 0 {
 		return h.counters[i]
 	}
-	c := &counter{protocol: protocol}
+	c := &counter{}
 	if !protocol.IsBribe() {
-		h.counters = append(h.counters, c)
-		slices.SortFunc(h.counters, func(a, b *counter) int { return cmp.Compare(a.protocol, b.protocol) })
+		h.addCounter(c, protocol)
 	}
 	return c
 }
 
+// addCounter keeps them in the order of their protocols. Each router has its own for control.
+func (h *Host) addCounter(c *counter, protocol wire.Protocol) {
+	c.protocol = protocol
+	at, _ := slices.BinarySearchFunc(h.counters, protocol, func(c *counter, p wire.Protocol) int { return cmp.Compare(c.protocol, p) })
+	h.counters = slices.Insert(h.counters, at, c)
+}
+
 // Traffic returns the bytes moved since the node started, by message type.
 func (h *Host) Traffic() []node.Traffic {
-	all := make([]node.Traffic, len(h.counters))
+	all := make([]node.Traffic, 0, len(h.counters))
 	for i, c := range h.counters {
-		all[i] = node.Traffic{
-			Message: string(c.protocol), Sent: c.sent, Received: c.received, Duplicates: c.duplicates, DuplicateBytes: c.duplicateBytes, Payload: c.payload,
+		if i == 0 || c.protocol != h.counters[i-1].protocol {
+			all = append(all, node.Traffic{Message: string(c.protocol)})
 		}
+		t := &all[len(all)-1]
+		t.Sent += c.sent
+		t.Received += c.received
+		t.Duplicates += c.duplicates
+		t.DuplicateBytes += c.duplicateBytes
+		t.Payload += c.payload
 	}
 	return all
 }

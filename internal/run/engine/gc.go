@@ -32,6 +32,13 @@ func (o occupancy) gcPercent(atHand int64) int {
 	return int(min(max(garbage/max(o.paced/100, 1), frugalGCPercent), roomyGCPercent))
 }
 
+// leanGCPercent is frugal however much is at hand, but leaves a small heap some room.
+func (o occupancy) leanGCPercent(int64) int {
+	// Go takes a smaller heap for one of leastPaced.
+	const leastRoom, leastPaced = 48 << 20, 4 << 20
+	return max(frugalGCPercent, int(100*leastRoom/max(o.paced, leastPaced)))
+}
+
 func measureOccupancy() occupancy {
 	read := func(names ...string) (sum int64) {
 		for _, name := range names {
@@ -50,21 +57,27 @@ func measureOccupancy() occupancy {
 
 // TuneMemory has the garbage collector follow the memory at hand, unless the user has set it, and returns what undoes
 // that. It is for a whole process, which expects to need so many bytes.
-func TuneMemory(needed int64) (restore func()) { return tuneMemory(needed, math.MaxInt64) }
+func TuneMemory(needed int64) (restore func()) {
+	return tuneMemory(needed, math.MaxInt64, occupancy.gcPercent)
+}
 
 // TuneMemory is that of a process which plays only this run.
 func (r *Run) TuneMemory() (restore func()) {
 	needed := r.Needs().Memory
+	if r.engine.name() == Discrete {
+		// It leaves the collector a core, and has no stacks to scan.
+		return tuneMemory(needed, math.MaxInt64, occupancy.leanGCPercent)
+	}
 	if r.Plan.Estimate.GossipedBytes == 0 {
 		return TuneMemory(needed)
 	}
 	// The copies of gossiped groups would fill any room, which costs much memory and saves no time.
 	const leastRoom = 3 << 30
-	return tuneMemory(needed, max(leastRoom, needed*5/4))
+	return tuneMemory(needed, max(leastRoom, needed*5/4), occupancy.gcPercent)
 }
 
 // tuneMemory takes no more than so many bytes to be at hand.
-func tuneMemory(needed, most int64) (restore func()) {
+func tuneMemory(needed, most int64, policy func(occupancy, int64) int) (restore func()) {
 	if os.Getenv("GOMEMLIMIT") != "" || os.Getenv("GOGC") != "" {
 		return func() {}
 	}
@@ -73,10 +86,11 @@ func tuneMemory(needed, most int64) (restore func()) {
 	atHand := func() int64 { return min(machine, most, availableMemory()) }
 	ceiling := machine / 10 * 8
 	percent := debug.SetGCPercent(-1)
-	preferHugePages(min(needed*int64(100+occupancy{needed, needed}.gcPercent(atHand()))/100, ceiling))
+	gcPercent := func(o occupancy) int { return policy(o, atHand()) }
+	preferHugePages(min(needed*int64(100+gcPercent(occupancy{needed, needed}))/100, ceiling))
 	// The limit is only a last resort: to keep to it, Go returns pages that it must soon fault in again.
 	limit := debug.SetMemoryLimit(ceiling)
-	stop := followOccupancy(atHand)
+	stop := followOccupancy(gcPercent)
 	return func() {
 		stop()
 		debug.SetMemoryLimit(limit)
@@ -84,12 +98,12 @@ func tuneMemory(needed, most int64) (restore func()) {
 	}
 }
 
-func followOccupancy(atHand func() int64) (stop func()) {
-	set := measureOccupancy().gcPercent(atHand())
+func followOccupancy(gcPercent func(occupancy) int) (stop func()) {
+	set := gcPercent(measureOccupancy())
 	debug.SetGCPercent(set)
 	return wait.Every(followEvery, func() {
 		// Setting it stops the world, so small changes are ignored.
-		if want := measureOccupancy().gcPercent(atHand()); max(want-set, set-want) > set/16 {
+		if want := gcPercent(measureOccupancy()); max(want-set, set-want) > set/16 {
 			debug.SetGCPercent(want)
 			set = want
 		}

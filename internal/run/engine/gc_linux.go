@@ -32,7 +32,7 @@ func procSize(file, label string) (size int64, err error) {
 // slices that are advised and dropped. They are never touched, and so take no memory. The collector must be off.
 func preferHugePages(size int64) {
 	const (
-		worthIt = 1 << 30
+		worthIt = 1 << 27
 		// piece is small, because Go clears the whole of a slice that begins in used pages.
 		piece = 32 << 20
 	)

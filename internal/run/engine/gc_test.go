@@ -41,7 +41,7 @@ func TestTheCollectorFollowsWhatOtherProgramsLeave(t *testing.T) {
 	defer debug.SetGCPercent(int(currentGCSetting().percent))
 	synctest.Test(t, func(t *testing.T) {
 		var atHand atomic.Int64
-		defer followOccupancy(atHand.Load)()
+		defer followOccupancy(func(o occupancy) int { return o.gcPercent(atHand.Load()) })()
 		for _, c := range []struct{ atHand, want int64 }{{1 << 50, roomyGCPercent}, {1 << 10, frugalGCPercent}, {1 << 50, roomyGCPercent}} {
 			atHand.Store(c.atHand)
 			if time.Sleep(2 * followEvery); currentGCSetting().percent != c.want {

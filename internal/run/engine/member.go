@@ -114,7 +114,10 @@ func (m *member) state() collector.NodeState {
 	defer m.mu.Unlock()
 	state := collector.NodeState{Name: m.name, Role: m.role, Up: m.node != nil, Traffic: m.earlier}
 	if state.Up {
-		state.Traffic = collector.AddTraffic(m.earlier, m.node.Traffic())
+		state.Traffic = m.node.Traffic()
+	}
+	if state.Up && len(m.earlier) > 0 {
+		state.Traffic = collector.AddTraffic(m.earlier, state.Traffic)
 	}
 	return state
 }

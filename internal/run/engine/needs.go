@@ -138,4 +138,4 @@ func choosingMemory(p *plan.Plan) int64 {
 	return perPosition * int64(p.OracleNodes()) * int64(p.Sampling.Count)
 }
 
-func discreteMemory(p *plan.Plan) int64 { return liveMemory(p, discreteCost) / 100 }
+func discreteMemory(p *plan.Plan) int64 { return 128e6 + int64(p.Samplers())*100e3 }
