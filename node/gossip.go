@@ -70,7 +70,7 @@ func (n *core) gossipOptions() []pubsub.Option {
 		pubsub.WithSubscriptionFilter(pubsub.NewAllowlistSubscriptionFilter(wire.Headers.Topic(c.ID()), wire.Proofs.Topic(c.ID()))),
 		pubsub.WithBlacklist(outsiders{n, n.machine.NewsFilter()}),
 		n.inspector(func(from peer.ID, rpc *pubsub.RPC) bool {
-			return n.machine.AdmitNews(from, len(rpc.Publish), n.gossip.watch.hasProof(rpc))
+			return n.machine.AdmitNews(n.machine.Sender(from), len(rpc.Publish), n.gossip.watch.hasProof(rpc))
 		}),
 		pubsub.WithRawTracer(n.gossip.watch),
 		pubsub.WithLogger(slog.New(slog.DiscardHandler)),
@@ -110,11 +110,12 @@ func (n *core) validate(from peer.ID, topic role.Topic, m *pubsub.Message) pubsu
 	if from == n.host.ID() {
 		return pubsub.ValidationAccept
 	}
-	g, settled := &role.Gossip{From: from, Topic: topic, Data: m.Data}, make(chan role.Validation, 1)
+	g, settled := &role.Gossip{Topic: topic, Data: m.Data}, make(chan role.Validation, 1)
 	tasks := n.stepOn(func() role.Input {
 		if n.ctx.Err() != nil {
 			return nil
 		}
+		g.From = n.machine.Sender(from)
 		n.gossip.settling[g] = settled
 		return g
 	})

@@ -47,6 +47,9 @@ func (c Custody) Group(position int) int { return position % c.Groups }
 
 // Positions lists those of some groups in a base layer of a length. They ascend if the groups do.
 func (c Custody) Positions(length int, groups ...int) (positions []int) {
+	if length > 0 && c.Groups > 0 {
+		positions = slices.Grow(positions, len(groups)*(1+(length-1)/c.Groups))
+	}
 	for row := 0; row < length && c.Groups > 0; row += c.Groups {
 		for _, group := range groups {
 			if row+group < length {

@@ -30,7 +30,7 @@ func (f *outFlags) check() error {
 	case f.dir != "":
 	case f.cmd.Flags().Changed("out"):
 		return command.BadInput(errors.New("--out: needs the name of a directory"))
-	case f.force:
+	case f.force && !f.cmd.Flags().Changed("trace"):
 		return command.BadInput(errors.New("--force goes with --out DIR"))
 	}
 	return nil

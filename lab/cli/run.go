@@ -22,6 +22,7 @@ type runFlags struct {
 	details   bool
 	logs      command.LogFlags
 	out       outFlags
+	trace     traceFlags
 	dashboard dashboardFlags
 }
 
@@ -39,6 +40,7 @@ broke or was interrupted, and 2 for bad input.`,
   pcmtnet run withhold --set sampling.count=60 --seed 1 --json
   pcmtnet run withhold --engine model --set nodes.light=1_000_000
   pcmtnet run tour --out results
+  pcmtnet run tour --engine discrete --trace trace.csv.gz
   pcmtnet run testnet --dashboard --loop`,
 		Args: oneScenario,
 		RunE: func(cmd *cobra.Command, args []string) error { return flags.run(cmd, args[0]) },
@@ -48,6 +50,8 @@ broke or was interrupted, and 2 for bad input.`,
 	cmd.Flags().BoolVar(&flags.json, "json", false, "print the report as JSON")
 	cmd.Flags().BoolVar(&flags.details, "details", false, "also print verdicts, downloads, times, traffic, and the figures by region and class")
 	flags.out.register(cmd)
+	flags.trace.register(cmd)
+	cmd.Flags().Lookup("force").Usage = "replace earlier results in --out, and an earlier --trace"
 	flags.dashboard.register(cmd)
 	flags.logs.Register(cmd, "off")
 	return cmd
@@ -59,6 +63,9 @@ func (f *runFlags) run(cmd *cobra.Command, pathOrName string) error {
 		return err
 	}
 	options := engine.Options{Clock: engine.Clock(f.clock), Logger: logger, Watched: f.dashboard.show, Loop: f.dashboard.show && f.dashboard.loop}
+	if err := f.trace.check(cmd, f.out, pathOrName, &options); err != nil {
+		return err
+	}
 	saveResults, abortResults, err := f.out.open(&options)
 	if err != nil {
 		return err
@@ -73,6 +80,10 @@ func (f *runFlags) run(cmd *cobra.Command, pathOrName string) error {
 		return err
 	}
 	defer closePage()
+	ctx, finishTrace, err := f.trace.open(cmd.Context())
+	if err != nil {
+		return err
+	}
 	printNotes(cmd.ErrOrStderr(), run.Plan.Notes)
 	if run.Plan.Scenario.Seed == nil {
 		fmt.Fprintf(cmd.ErrOrStderr(), "note: drew the seed %d; --seed repeats it\n", run.Plan.Seed)
@@ -80,7 +91,8 @@ func (f *runFlags) run(cmd *cobra.Command, pathOrName string) error {
 	defer run.TuneMemory()()
 
 	stopProgress := showProgress(cmd.ErrOrStderr(), run)
-	result, broke := run.Play(cmd.Context())
+	result, broke := run.Play(ctx)
+	broke = errors.Join(broke, finishTrace())
 	stopProgress()
 	if result == nil {
 		return broke

@@ -34,12 +34,14 @@ func (g *groups) sample(need route.Search) {
 func (s *search) ask() {
 	var keepers map[int][]route.Peer
 	full := s.env.FullNodes()
-	missing := s.Split(s.Missing())
+	due := s.Missing()
+	if s.round == 0 && !s.block.Late() {
+		// Gossip is bringing its own groups.
+		due = slices.DeleteFunc(due, func(position int) bool { return s.keeps(s.Group(position)) })
+	}
+	missing := s.Split(due)
 	requests := map[route.Peer][][]int{}
 	for _, group := range slices.Sorted(maps.Keys(missing)) {
-		if s.round == 0 && s.keeps(group) && !s.block.Late() {
-			continue
-		}
 		if keepers == nil {
 			keepers = s.keepers()
 		}

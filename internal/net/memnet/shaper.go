@@ -118,10 +118,17 @@ func (s *shaper) slip(bytes int) {
 
 // Ring ends the first turn.
 func (s *shaper) Ring() {
-	l := s.turns[0].lane
+	first := s.turns[0]
 	s.ringing = true
-	s.remove(l)
-	l.pipe.finishTurn()
+	slipped := s.slipped
+	s.remove(first.lane)
+	// The turn ends on time, so what has slipped past it is made up for by those that follow.
+	if owed := slipped / float64(len(s.turns)+1); len(s.turns) > 0 {
+		s.slipped = owed
+	} else {
+		s.slipping = max(s.slipping, s.asOf+time.Duration(owed/s.rate))
+	}
+	first.lane.pipe.finishTurn()
 	s.ringing = false
 	s.plan()
 }

@@ -310,7 +310,7 @@ func (l *life) Publish(topic role.Topic, data []byte) {
 func (l *life) Settle(g *role.Gossip, v role.Validation) {
 	l.say("%s %s", []string{"ignore", "pass on", "reject"}[v], l.net.describeGossip(g.Topic, g.Data))
 	if v == role.Pass {
-		l.forward(g.Topic, g.Data, g.From)
+		l.forward(g.Topic, g.Data, g.From.ID())
 	}
 }
 
@@ -343,14 +343,14 @@ func (l *life) takeGossip(from *member, topic role.Topic, data []byte) {
 	m, admitted := l.role.Machine(), false
 	l.step("gossip from "+from.name, role.Call(func() {
 		if topic < 0 {
-			admitted = m.AdmitNews(from.id, 1, topic == role.Proofs)
+			admitted = m.AdmitNews(m.Sender(from.id), 1, topic == role.Proofs)
 		} else {
-			admitted = m.AdmitRouted(from.id, 1)
+			admitted = m.AdmitRouted(m.Sender(from.id), 1)
 		}
 	}))
 	if key := fmt.Sprint(topic, " ", string(data)); admitted && (!l.seen[key] || l.net.chance(l.net.chaos.repeat)) {
 		l.seen[key] = true
-		l.step(from.name+" gossips "+l.net.describeGossip(topic, data), &role.Gossip{From: from.id, Topic: topic, Data: data})
+		l.step(from.name+" gossips "+l.net.describeGossip(topic, data), &role.Gossip{From: m.Sender(from.id), Topic: topic, Data: data})
 	}
 }
 

@@ -21,11 +21,20 @@ const (
 
 // Gossip is a message that the node has not seen before. It waits for a Settle.
 type Gossip struct {
-	From  peer.ID
+	From  Sender
 	Topic Topic
 	// Data may be replaced by equal bytes that other nodes share.
 	Data []byte
 }
+
+// Sender is a peer as the node knows it. A driver may keep it while the peer is linked, which saves finding it for each message.
+type Sender struct{ state *peerState }
+
+// Sender returns a peer's.
+func (n *Node) Sender(id peer.ID) Sender { return Sender{n.peer(id)} }
+
+// ID is the peer's.
+func (s Sender) ID() peer.ID { return s.state.id }
 
 // Validation is what becomes of a gossiped message.
 type Validation int
@@ -54,10 +63,10 @@ func (g *Gossip) apply(n *Node) {
 		validation := Ignore
 		switch {
 		case errors.Is(err, wire.ErrInvalid):
-			n.blame(g.From, err)
+			n.blame(g.From.ID(), err)
 			validation = Reject
 		case errors.Is(err, errEarly):
-			n.Logger.Warn("a header comes from the future; is this machine's clock behind?", zap.Stringer("peer", g.From))
+			n.Logger.Warn("a header comes from the future; is this machine's clock behind?", zap.Stringer("peer", g.From.ID()))
 		case news:
 			n.noteNews(gossiped)
 			validation = Pass
@@ -68,10 +77,12 @@ func (g *Gossip) apply(n *Node) {
 
 // AdmitNews applies a peer's allowance to some headers and proofs, seen before or not, before they count as
 // seen. Any later, and a peer over its allowance could bury a real proof by sending it first.
-func (n *Node) AdmitNews(from peer.ID, count int, hasProof bool) bool {
-	source := n.meshed || slices.Contains(n.gossipSources(), from)
-	if !n.admit(from, count) {
-		if source && !n.banned(n.peer(from)) {
+func (n *Node) AdmitNews(from Sender, count int, hasProof bool) bool {
+	p := from.state
+	p.used = n.now
+	source := n.meshed || slices.Contains(n.gossipSources(), p.id)
+	if !n.admitOn(n.allowanceOf(p), p, count) {
+		if source && !n.banned(p) {
 			n.DoubtGossip()
 		}
 		return false
@@ -81,7 +92,7 @@ func (n *Node) AdmitNews(from peer.ID, count int, hasProof bool) bool {
 		n.noteNews(gossiped) // also if a poll was faster, or polling would never end
 		// In a mesh, a peer may send headers and yet no proofs.
 		if !hasProof && !n.meshed {
-			n.peer(from).dealings().hearing.noteHeader(n.now)
+			p.dealings().hearing.noteHeader(n.now)
 		}
 	}
 	return true

@@ -154,11 +154,11 @@ func decodeDraw(encoded []byte, limit int) ([]int, error) {
 
 func (l *Light) hold(_ *scope, s *slot, batch Verified, then func()) {
 	b := s.held
-	if !slices.ContainsFunc(b.kept, func(old Verified) bool { return !lacksAny(old.source, batch.Symbols) }) {
+	if !slices.ContainsFunc(b.kept, func(old Verified) bool { return old.names(batch.Symbols) }) {
 		b.kept = append(b.kept, batch)
 	}
 	if b.search != nil {
-		b.search.note(batch.Symbols)
+		b.search.note(batch.Symbols, batch.batch)
 	}
 	then()
 }

@@ -53,7 +53,7 @@ func (l *Light) attempt(slot *slot, c *samples, then func()) {
 		slot.held.search = s
 		l.after(s.scope, "end sampling", l.timing.SampleTimeout, s.finish)
 		for _, batch := range slot.held.kept {
-			s.note(batch.Symbols)
+			s.note(batch.Symbols, batch.batch)
 		}
 		l.inRoute(slot, func(h route.Handler) { h.Want(s) })
 		l.soon(s.scope, s.review)
@@ -83,25 +83,41 @@ func (s *sampleSearch) finish() {
 
 // strike takes verified symbols off the missing, and returns those that were among them.
 func (s *sampleSearch) strike(symbols []int) (struck []int) {
-	s.missing = slices.DeleteFunc(slices.Clone(s.missing), func(symbol int) bool {
-		_, served := slices.BinarySearch(symbols, symbol)
-		if served {
+	struck = make([]int, 0, min(len(symbols), len(s.missing)))
+	for _, symbol := range symbols {
+		if s.lacks(symbol) {
 			struck = append(struck, symbol)
 		}
-		return served
-	})
-	if len(struck) > 0 {
-		s.struckAt = s.n.now
 	}
+	if len(struck) == 0 {
+		return nil
+	}
+	// Requests that are under way keep the old list.
+	left, rest := make([]int, 0, len(s.missing)-len(struck)), struck
+	for _, symbol := range s.missing {
+		if len(rest) > 0 && rest[0] == symbol {
+			rest = rest[1:]
+		} else {
+			left = append(left, symbol)
+		}
+	}
+	s.missing = left
+	s.struckAt = s.n.now
 	return struck
 }
 
 // note takes verified symbols that the route has brought. They count as one reply, from wherever and however often they came.
-func (s *sampleSearch) note(symbols []int) {
-	if struck := s.strike(symbols); len(struck) > 0 {
+func (s *sampleSearch) note(symbols []int, batch []byte) {
+	struck := s.strike(symbols)
+	switch len(struck) {
+	case 0:
+		return
+	case len(symbols):
+		s.bytes += wire.ReplySize(struck, len(batch))
+	default:
 		s.bytes += wire.SampleReplySize(s.n.scheme, struck)
-		s.n.soon(s.scope, s.review)
 	}
+	s.n.soon(s.scope, s.review)
 }
 
 func (s *sampleSearch) lacks(position int) bool {
@@ -116,7 +132,7 @@ func (s *sampleSearch) takePart(in *scope, symbols []int, batch []byte, then fun
 	}
 	s.verify(in, symbols, batch, func(err error) {
 		if err == nil {
-			s.note(symbols)
+			s.note(symbols, batch)
 		}
 		then(err)
 	})

@@ -23,13 +23,13 @@ const memoSlots = 16
 // transfers. Each is still charged the time. Such nodes also hand each other messages as they are, so they reuse
 // the memory of none. The zero value is empty and ready.
 type Memo struct {
-	blocks map[string]*blockMemo // by root
+	blocks map[chain.Hash]*blockMemo
 	latest uint64
 	groups map[peer.ID][]int
 	proofs []proofMemo // the latest last
 }
 
-// blockMemo is the work that has been done under one root.
+// blockMemo is the work that has been done on one block.
 type blockMemo struct {
 	scheme scheme.Scheme
 	root   []byte
@@ -77,36 +77,38 @@ type proofMemo struct {
 	err     error
 }
 
-// checkKey names a block, and by their places those of its ancestors that were at hand.
-type checkKey struct {
-	block  chain.Hash
-	atHand [chain.AncestorWindow]bool
-}
+// checkKey says which of a block's ancestors were at hand.
+type checkKey [chain.AncestorWindow]bool
 
 func (m *Memo) block(s scheme.Scheme, header *chain.Header) *blockMemo {
-	b := m.blocks[string(header.Root())]
+	b := m.blocks[header.ID()]
 	if b == nil {
 		if m.blocks == nil {
-			m.blocks = map[string]*blockMemo{}
+			m.blocks = map[chain.Hash]*blockMemo{}
 		}
-		b = &blockMemo{scheme: s, root: header.Root(), batches: map[batchKey][]*batchMemo{}, messages: map[*byte][]byte{}, checks: map[checkKey]transferCheck{}}
-		m.blocks[string(b.root)] = b
+		b = &blockMemo{scheme: s, root: header.Root(), slot: header.Slot(), batches: map[batchKey][]*batchMemo{}, messages: map[*byte][]byte{}, checks: map[checkKey]transferCheck{}}
+		m.blocks[header.ID()] = b
 	}
-	b.slot = max(b.slot, header.Slot())
 	if b.slot > m.latest {
 		m.latest = b.slot
-		maps.DeleteFunc(m.blocks, func(_ string, old *blockMemo) bool { return old.slot+memoSlots < m.latest })
+		maps.DeleteFunc(m.blocks, func(_ chain.Hash, old *blockMemo) bool { return old.slot+memoSlots < m.latest })
 	}
 	return b
 }
 
+func (b *blockMemo) find(symbols []int, batch []byte) *batchMemo {
+	for _, known := range b.batches[keyOf(symbols, len(batch))] {
+		if slices.Equal(known.symbols, symbols) && bytes.Equal(known.batch, batch) {
+			return known
+		}
+	}
+	return nil
+}
+
 // verify checks a batch for real, unless just the same one has passed.
 func (b *blockMemo) verify(symbols []int, batch []byte) (*batchMemo, error) {
-	key := keyOf(symbols, len(batch))
-	for _, known := range b.batches[key] {
-		if slices.Equal(known.symbols, symbols) && bytes.Equal(known.batch, batch) {
-			return known, nil
-		}
+	if known := b.find(symbols, batch); known != nil {
+		return known, nil
 	}
 	pool, err := b.scheme.NewPool(b.root)
 	if err != nil {
@@ -116,6 +118,7 @@ func (b *blockMemo) verify(symbols []int, batch []byte) (*batchMemo, error) {
 		return nil, err
 	}
 	b.count++
+	key := keyOf(symbols, len(batch))
 	verified := &batchMemo{number: b.count, symbols: slices.Clone(symbols), batch: batch, pool: pool}
 	b.batches[key] = append(b.batches[key], verified)
 	return verified, nil
@@ -174,15 +177,23 @@ func (m *Memo) checkTransfers(c *chain.Chain, b fraudproof.Block, atHand map[cha
 	if m == nil {
 		return runTransferCheck(c, b, atHand)
 	}
-	key := checkKey{block: b.Header.ID()}
+	var key checkKey
 	for i, id := range b.Header.Ancestors() {
-		_, key.atHand[i] = atHand[id]
+		_, key[i] = atHand[id]
 	}
 	checks := m.block(c.Scheme(), b.Header).checks
 	if _, done := checks[key]; !done {
 		checks[key] = runTransferCheck(c, b, atHand)
 	}
 	return checks[key]
+}
+
+// known returns a delivery's batch if just the same one has been verified, and otherwise nil.
+func (m *Memo) known(s scheme.Scheme, header *chain.Header, v Verified) *batchMemo {
+	if m == nil {
+		return nil
+	}
+	return m.block(s, header).find(v.Symbols, v.batch)
 }
 
 func (m *Memo) groupsOf(custody sampling.Custody, id peer.ID) []int {

@@ -32,6 +32,8 @@ type Config struct {
 	Memo           *Memo
 	Compute        Compute
 	Heartbeat, Lag time.Duration
+	// NeverPaused says that every timer rings on time, so that the node need not look for pauses.
+	NeverPaused bool
 }
 
 // Tier is a node's place in the spreading of news.
@@ -152,8 +154,10 @@ func (n *Node) Start() error {
 		return err
 	}
 	n.startSync()
-	n.Woke()
-	n.every(n.life, "look for a pause", n.pausePeriod(), func() { n.Woke() })
+	if !n.NeverPaused {
+		n.Woke()
+		n.every(n.life, "look for a pause", n.pausePeriod(), func() { n.Woke() })
+	}
 	return nil
 }
 

@@ -18,6 +18,9 @@ func (n *Node) pausePeriod() time.Duration { return max(n.timing.SampleTimeout/4
 
 // Woke returns when the last pause ended. It looks for itself, since on waking all timers ring at once.
 func (n *Node) Woke() time.Time {
+	if n.NeverPaused {
+		return time.Time{}
+	}
 	last := n.pauses.looked
 	n.pauses.looked = n.now
 	// The monotonic clock stands still while a machine sleeps, and the wall clock does not.

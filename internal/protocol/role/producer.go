@@ -4,6 +4,7 @@ import (
 	"crypto/ed25519"
 	"errors"
 	"fmt"
+	"time"
 
 	"github.com/libp2p/go-libp2p/core/peer"
 
@@ -68,7 +69,8 @@ func (p *Producer) Announce(header *chain.Header) {
 		if s.routed != nil {
 			s.routed.repeats++
 		}
-		p.inRoute(s, route.Handler.Have)
+		// In virtual time, symbols would race the header to the links, and could hold it up there.
+		p.after(&s.scope, "break a tie", time.Nanosecond, func() { p.inRoute(s, route.Handler.Have) })
 	}
 }
 

@@ -23,6 +23,14 @@ type Verified struct {
 	source  scheme.Source
 }
 
+// names reports whether all of some symbols are among its own.
+func (v Verified) names(symbols []int) bool {
+	return !slices.ContainsFunc(symbols, func(symbol int) bool {
+		_, named := slices.BinarySearch(v.Symbols, symbol)
+		return !named
+	})
+}
+
 // Cache lets the nodes of one process verify equal messages once, and keep one copy of them. Only jobs call it.
 type Cache interface {
 	// Find returns the zero value if there is none.
@@ -39,6 +47,16 @@ type CacheKey struct {
 
 // deliver is the only way from a route's messages to the symbols that a node holds.
 func (n *Node) deliver(in *scope, s *slot, v Verified, then func(Verified, error)) {
+	if known := n.Memo.known(n.scheme, s.header, v); known != nil && n.Compute.Verify == 0 {
+		// A job would have nothing to do.
+		held := Verified{Symbols: known.symbols, Message: v.Message, batch: v.batch, source: known.pool}
+		n.soon(in, func() { n.conduct.hold(in, s, held, func() { then(held, nil) }) })
+		return
+	}
+	n.verifyAndHold(in, s, v, then)
+}
+
+func (n *Node) verifyAndHold(in *scope, s *slot, v Verified, then func(Verified, error)) {
 	// The route could otherwise name other symbols once these are verified.
 	v.Symbols = slices.Clone(v.Symbols)
 	n.verify(in, len(v.Symbols), func() (err error) {
@@ -86,8 +104,9 @@ func (n *Node) newPool(header *chain.Header, symbols []int, batch []byte) (schem
 }
 
 // AdmitRouted is AdmitNews for messages on the route's topics.
-func (n *Node) AdmitRouted(from peer.ID, count int) bool {
-	p := n.peer(from)
+func (n *Node) AdmitRouted(from Sender, count int) bool {
+	p := from.state
+	p.used = n.now
 	return n.admitOn(&n.topicsAccount(p).allowance, p, count)
 }
 
@@ -97,12 +116,8 @@ func (n *Node) topicsAccount(p *peerState) *kindAccount {
 }
 
 func (n *Node) takeRouted(g *Gossip) {
-	j := &judge{n: n, from: g.From, message: g.Data}
-	j.onEnd = func() {
-		g.Data = j.message
-		n.Driver.Settle(g, j.validation)
-	}
-	j.receive(n.routing.topics.Kind, int(g.Topic), n.topicsAccount(n.peer(g.From)))
+	j := &judge{n: n, from: g.From.ID(), message: g.Data, gossip: g}
+	j.receive(n.routing.topics.Kind, int(g.Topic), n.topicsAccount(g.From.state))
 }
 
 func (n *Node) serveMessage(x *Exchange, kind route.Kind) {
@@ -130,10 +145,14 @@ type judge struct {
 	validation Validation
 	// open counts the route's functions that may still settle it.
 	open int
+	// gossip is nil for a message that was sent, and account until it has taken some of its room.
+	gossip  *Gossip
+	account *kindAccount
 }
 
 func (j *judge) receive(kind route.Kind, topic int, account *kindAccount) {
 	n := j.n
+	j.onEnd = j.release
 	n.life.adopt(&j.scope)
 	id, data, err := wire.UnpackRouted(j.message, kind.MaxSize)
 	if err != nil {
@@ -144,7 +163,7 @@ func (j *judge) receive(kind route.Kind, topic int, account *kindAccount) {
 		return
 	}
 	account.room--
-	j.child(func() { account.room++ })
+	j.account = account
 	// A message can overtake its header, which takes other links.
 	n.awaitSlot(&j.scope, id, n.now.Add(n.timing.SampleTimeout), func(s *slot) {
 		if s == nil {
@@ -162,6 +181,16 @@ func (j *judge) receive(kind route.Kind, topic int, account *kindAccount) {
 		})
 		j.settle()
 	})
+}
+
+func (j *judge) release() {
+	if j.account != nil {
+		j.account.room++
+	}
+	if g := j.gossip; g != nil {
+		g.Data = j.message
+		j.n.Driver.Settle(g, j.validation)
+	}
 }
 
 func (j *judge) settle() {

@@ -29,6 +29,8 @@ type slot struct {
 	verdicts []event.Event
 	told     event.Verdict
 
+	// entry is nil until an inventory has listed it.
+	entry *wire.Held
 	// routed is nil until the route has heard of the block.
 	routed *routedBlock
 	// Each role keeps one of these.

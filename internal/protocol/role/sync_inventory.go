@@ -45,12 +45,21 @@ func (n *Node) inventoryFor(covered coverage) (*wire.Inventory, coverage) {
 	covered.lastSlot = latest
 
 	inventory := &wire.Inventory{FromSlot: from, Full: n.Tier == Hub}
-	for _, number := range n.table.from(from) {
-		s := n.table.slots[number]
-		id := s.header.ID()
-		inventory.Held = append(inventory.Held, &wire.Held{Slot: number, Header: id[:idPrefix], Proof: proofRank(s.proof)})
+	numbers := n.table.from(from)
+	inventory.Held = make([]*wire.Held, len(numbers))
+	for i, number := range numbers {
+		inventory.Held[i] = n.table.slots[number].listed()
 	}
 	return inventory, covered
+}
+
+// listed is the slot's entry in an inventory. It is made again only for a new proof, since every block brings a few syncs.
+func (s *slot) listed() *wire.Held {
+	if rank := proofRank(s.proof); s.entry == nil || s.entry.Proof != rank {
+		id := s.header.ID()
+		s.entry = &wire.Held{Slot: s.header.Slot(), Header: id[:idPrefix], Proof: rank}
+	}
+	return s.entry
 }
 
 func (n *Node) serveSync(x *Exchange) {

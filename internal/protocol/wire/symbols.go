@@ -60,12 +60,17 @@ func SampleReplySize(s scheme.Scheme, symbols []int) int {
 	if len(symbols) == 0 {
 		return protowire.SizeBytes(0)
 	}
+	return ReplySize(symbols, s.BatchSize(symbols))
+}
+
+// ReplySize is the same for some symbols whose batch has a known size.
+func ReplySize(symbols []int, batchSize int) int {
 	numbers := 0
 	for _, symbol := range symbols {
 		numbers += protowire.SizeVarint(uint64(symbol))
 	}
 	const tags = 2
-	return protowire.SizeBytes(tags + protowire.SizeBytes(numbers) + protowire.SizeBytes(s.BatchSize(symbols)))
+	return protowire.SizeBytes(tags + protowire.SizeBytes(numbers) + protowire.SizeBytes(batchSize))
 }
 
 // PartSymbols is the most that a full node is served at a time, so that no reply is another copy of a large block.

@@ -42,6 +42,8 @@ type Config struct {
 	RealClock bool
 	// MaxDigests keeps only the latest digests and commitments of a phase, for a network that runs for ever. 0 keeps all.
 	MaxDigests int
+	// Repeats says that the seed decides races too.
+	Repeats bool
 	// OnBlock, if set, gets each block in order once it is final. It must not call the Collector.
 	OnBlock func(Block)
 	// OnVerdict, if set, gets the verdicts on a block just before that: the ledger's, the full nodes' and the

@@ -10,16 +10,17 @@ import (
 // These begin the notes that follow from a run's figures, and so come only with its report.
 const (
 	mayNotRepeat = "this run may not repeat"
+	hungOnRaces  = "verdicts hung on races"
 	lateAccepts  = "acceptances came late"
 	weakGate     = "a bound on "
 )
 
 // IsMeasuredNote reports whether a note is one of those.
 func IsMeasuredNote(note string) bool {
-	return IsRaceNote(note) || IsLateNote(note) || IsGateNote(note)
+	return IsRaceNote(note) || strings.HasPrefix(note, hungOnRaces) || IsLateNote(note) || IsGateNote(note)
 }
 
-// IsRaceNote reports whether a note says that verdicts hung on a race.
+// IsRaceNote reports whether a note says that verdicts hung on a race which the seed does not decide.
 func IsRaceNote(note string) bool { return strings.HasPrefix(note, mayNotRepeat) }
 
 // IsLateNote reports whether a note says that nodes waited for their full nodes before they accepted.

@@ -18,8 +18,8 @@ type races struct {
 	Ordered int64 `json:"ordered,omitempty"`
 }
 
-// note is empty for a run with wide margins.
-func (r races) note() string {
+// note is empty for a run with wide margins. One that repeats decides its races alike each time.
+func (r races) note(repeats bool) string {
 	var causes []string
 	add := func(verdicts int64, cause string) {
 		if verdicts > 0 {
@@ -32,7 +32,10 @@ func (r races) note() string {
 	if len(causes) == 0 {
 		return ""
 	}
-	return fmt.Sprintf("%s, even with the same seed: %s", mayNotRepeat, words.And(causes))
+	if repeats {
+		return fmt.Sprintf("%s, which this seed decides and others may decide otherwise: %s", hungOnRaces, words.And(causes))
+	}
+	return fmt.Sprintf("%s, even with the same seed: %s; a run on --engine discrete does", mayNotRepeat, words.And(causes))
 }
 
 // erratic reports whether times vary widely from run to run, and not only by a few percent.

@@ -26,7 +26,7 @@ func (c *Collector) Report() *report.Report {
 		add(&all, &p.Struck)
 		add(&all, &p.Spared)
 	}
-	for _, note := range []string{all.Held.note(), all.Races.note()} {
+	for _, note := range []string{all.Held.note(), all.Races.note(c.cfg.Repeats)} {
 		if note != "" {
 			result.Notes = append(result.Notes, note)
 		}

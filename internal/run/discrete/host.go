@@ -67,6 +67,7 @@ func Start[R role.Role](n *Network, at Place, cfg node.Config, build func(role.C
 	machine, err = build(role.Config{
 		Driver: driver{h}, Self: at.ID, Chain: cfg.Chain, Route: cfg.Route, Random: cfg.Random, Logger: cmp.Or(cfg.Logger, silent), Store: cfg.Store,
 		Memo: &n.memo, Compute: role.Compute(cfg.Compute), Heartbeat: cmp.Or(cfg.Heartbeat, wire.Heartbeat(0)), Lag: cmp.Or(cfg.Lag, wire.VirtualLag),
+		NeverPaused: true,
 	})
 	if err != nil {
 		return nil, machine, err

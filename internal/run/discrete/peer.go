@@ -17,6 +17,7 @@ type gossipPeer struct {
 	router *router
 	conn   *conn
 	far    *gossipPeer
+	sender role.Sender
 	taken  bool
 	credit int32
 	window framing.Window
@@ -49,7 +50,7 @@ func (c *conn) startGossip() (bytes int) {
 		}
 		proposal := framing.Proposal(wire.GroupGossip)
 		c.peers[kind] = gossipPeer{
-			router: r, conn: c, far: &c.far.peers[kind], taken: r.takes(c.remote),
+			router: r, conn: c, far: &c.far.peers[kind], sender: c.host.machine.Sender(c.remote), taken: r.takes(c.remote),
 			credit: int32(framing.FirstWindow - proposal), window: framing.NewWindow(r.now(), proposal),
 		}
 		if c.peers[kind].taken {

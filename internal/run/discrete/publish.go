@@ -48,12 +48,18 @@ func (h *Host) flushGossip() {
 			batch = append(batch, pending{t.entry(publishEntry, m), to})
 		}
 	}
+	// Gossipsub queues a whole batch before any writer has taken from it.
+	queued := map[*gossipPeer]int{}
 	for len(batch) > 0 {
 		n.random.Shuffle(len(batch), func(i, j int) { batch[i], batch[j] = batch[j], batch[i] })
 		for i := range batch {
 			next := &batch[i]
-			next.to[0].send(n.newRPC(false, next.entry), false)
+			to := next.to[0]
 			next.to = next.to[1:]
+			queued[to]++
+			if queued[to] <= to.router.Queue {
+				to.send(n.newRPC(false, next.entry), false)
+			}
 		}
 		batch = slices.DeleteFunc(batch, func(p pending) bool { return len(p.to) == 0 })
 	}

@@ -81,7 +81,7 @@ func (r *router) admits(p *gossipPeer, messages []entry) bool {
 }
 
 func (a *admission) ask() {
-	r, from := a.peer.router, a.peer.conn.remote
+	r, from := a.peer.router, a.peer.sender
 	if r.kind == topicsRouter {
 		a.admitted = r.host.machine.AdmitRouted(from, len(a.messages))
 	} else {
@@ -127,9 +127,9 @@ func (r *router) take(from *gossipPeer, m *message) (duplicate bool) {
 			}
 		}
 	}
-	v := &validation{role.Gossip{From: from.conn.remote, Topic: m.topic, Data: m.data}, t, m, from}
+	v := &validation{role.Gossip{From: from.sender, Topic: m.topic, Data: m.data}, t, m, from}
 	n.settling[&v.gossip] = v
-	r.host.give(&v.gossip)
+	r.host.step(&v.gossip)
 	return false
 }
 

@@ -106,12 +106,13 @@ func (r *rpc) measure() {
 
 // helloSize is that of the RPC with a router's subscriptions, which is not sent if it has none.
 func (r *router) helloSize() (size int) {
-	const subscribeField = 2
+	// They say that it subscribes, and that it neither asks for partial messages nor sends any.
+	const flagFields = 3 * 2
 	if !r.joined {
 		return 0
 	}
 	for i := range r.topics {
-		size += field(subscribeField + field(r.topics[i].nameSize))
+		size += field(flagFields + field(r.topics[i].nameSize))
 	}
 	return size
 }

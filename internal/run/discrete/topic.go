@@ -10,16 +10,18 @@ import (
 
 // topic is what a router knows of one.
 type topic struct {
-	id role.Topic
+	// latest is the sighting with the highest id, or has none. Nearly all that comes is that message, or a new one.
+	latest sighting
+	id     role.Topic
 	// subscribers begin with those in the mesh, or in the fan-out of a router that has not joined.
 	subscribers []subscriber
 	meshed      int
-	// seen ascends by id.
-	seen []sighting
 	// declined are the messages that peers have said they have, and that the node has not passed on yet.
 	declined []decline
 	nameSize int
 
+	// earlier are the other sightings, ascending by id.
+	earlier []sighting
 	// places finds a subscriber among many. It is nil while there are few.
 	places map[*gossipPeer]int
 	// published is when the fan-out was last used.
@@ -111,33 +113,38 @@ func (t *topic) unmesh(at int) int {
 
 // sighting returns nil for a message that the node has not seen since a time, and otherwise stays valid until the next is seen.
 func (t *topic) sighting(id uint32, since time.Duration) *sighting {
-	at, found := t.search(id)
-	if !found || t.seen[at].at < since {
+	s := &t.latest
+	if id < s.id {
+		if at, found := t.search(id); found {
+			s = &t.earlier[at]
+		}
+	}
+	if s.id != id || s.at < since {
 		return nil
 	}
-	return &t.seen[at]
+	return s
 }
 
 func (t *topic) search(id uint32) (at int, found bool) {
-	// Nearly all that comes is the latest message, or a new one.
-	switch last := len(t.seen) - 1; {
-	case last < 0 || t.seen[last].id < id:
-		return last + 1, false
-	case t.seen[last].id == id:
-		return last, true
-	}
-	return slices.BinarySearchFunc(t.seen, id, func(s sighting, id uint32) int { return cmp.Compare(s.id, id) })
+	return slices.BinarySearchFunc(t.earlier, id, func(s sighting, id uint32) int { return cmp.Compare(s.id, id) })
 }
 
 // see notes a message that has no sighting since a time, and forgets those from before.
 func (t *topic) see(id uint32, now, since time.Duration) *sighting {
-	for len(t.seen) > 0 && t.seen[0].at < since {
-		t.seen = t.seen[1:]
+	for len(t.earlier) > 0 && t.earlier[0].at < since {
+		t.earlier = t.earlier[1:]
 	}
-	at, found := t.search(id)
-	if !found {
-		t.seen = slices.Insert(t.seen, at, sighting{})
+	s := &t.latest
+	switch {
+	case id < s.id:
+		at, found := t.search(id)
+		if !found {
+			t.earlier = slices.Insert(t.earlier, at, sighting{})
+		}
+		s = &t.earlier[at]
+	case id > s.id && s.id != 0:
+		t.earlier = append(t.earlier, *s)
 	}
-	t.seen[at] = sighting{id: id, cachedAt: notCached, at: now}
-	return &t.seen[at]
+	*s = sighting{id: id, cachedAt: notCached, at: now}
+	return s
 }

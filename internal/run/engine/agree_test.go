@@ -96,12 +96,13 @@ func mustAgree(t *testing.T, live, model *report.Report) {
 	}
 }
 
-// mustAllAgree holds sim and thin to the model, and returns sim's report.
+// mustAllAgree holds the engines with nodes to the model, and returns sim's report.
 func mustAllAgree(t *testing.T, s *scenario.Scenario) (onSim *report.Report) {
 	t.Helper()
 	model, onSim := play(t, s, onModel), play(t, s, Options{})
 	mustAgree(t, onSim, model)
-	mustAgree(t, play(t, s, Options{Engine: "thin"}), model)
+	mustAgree(t, play(t, s, onThin), model)
+	mustAgree(t, play(t, s, onDiscrete), model)
 	return onSim
 }
 
@@ -128,11 +129,11 @@ phases: [{blocks: 6, attacks: [withhold: {pattern: all}, disclose: {adaptive: tr
 func TestAnAnswerMayBeDelayedByTwiceTheTimeoutAndNoMore(t *testing.T) {
 	s := parse(t, `{seed: 1, tree: {k: 16}, nodes: {light: 2, full: 1}, sampling: {count: 2}, timing: {sample_timeout: 1s}, network: {latency: 25ms}, phases: [
 {blocks: 3, attacks: [delay: {by: 2001ms}], expect: {stalled: 3}}, {blocks: 100, attacks: [delay: {by: 2s}], expect: {decoded: 100}}]}`)
-	onSimAndThin(t, func(t *testing.T, options Options) { mustPass(t, play(t, s, options)) })
+	inVirtualTime(t, func(t *testing.T, options Options) { mustPass(t, play(t, s, options)) })
 	slowRequest := parse(t, `{seed: 1, tree: {k: 16}, nodes: {light: 2, full: 1}, timing: {sample_timeout: 1s}, network: {full: {up: 2Mbit}},
 phases: [{attacks: [delay: {by: 2s}], expect: {decoded: 1}}]}`)
 	t.Run("a slow request", func(t *testing.T) {
-		onSimAndThin(t, func(t *testing.T, options Options) { mustPass(t, play(t, slowRequest, options)) })
+		inVirtualTime(t, func(t *testing.T, options Options) { mustPass(t, play(t, slowRequest, options)) })
 	})
 }
 

@@ -55,13 +55,13 @@ func TestCornersMeetTheirExpectations(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
 			file, _, _ := strings.Cut(name, ",")
-			onSimAndThin(t, func(t *testing.T, on Options) { mustPass(t, play(t, corner(t, file, sets...), on)) })
+			inVirtualTime(t, func(t *testing.T, on Options) { mustPass(t, play(t, corner(t, file, sets...), on)) })
 		})
 	}
 }
 
 func TestAHalfOpenLinkLetsNoFraudThrough(t *testing.T) {
-	onSimAndThin(t, func(t *testing.T, on Options) {
+	inVirtualTime(t, func(t *testing.T, on Options) {
 		// The longest that a proof may take: at once where the link is repaired, or else once the far ends close.
 		for event, longest := range map[string]float64{
 			"{at: 500ms, for: 3s, half_open: {light: 3}}":  3000,
@@ -79,7 +79,7 @@ func TestAHalfOpenLinkLetsNoFraudThrough(t *testing.T) {
 
 func TestASlowProofLeavesGossipAlive(t *testing.T) {
 	t.Parallel()
-	onSimAndThin(t, func(t *testing.T, on Options) {
+	inVirtualTime(t, func(t *testing.T, on Options) {
 		core, logs := observer.New(zap.InfoLevel)
 		// A tenth of the nodes on a tenth of the link.
 		result := play(t, corner(t, "slow-proof-ends-gossip", "nodes.light=20", "network.full.up=500kbit"), Options{Engine: on.Engine, Logger: zap.New(core)})
@@ -96,7 +96,7 @@ func TestASlowProofLeavesGossipAlive(t *testing.T) {
 // The proof takes far longer than the fraud window. Asking again and again would bury it under its own copies.
 func TestASlowProofGetsThroughATightTiming(t *testing.T) {
 	t.Parallel()
-	onSimAndThin(t, func(t *testing.T, on Options) {
+	inVirtualTime(t, func(t *testing.T, on Options) {
 		result := play(t, corner(t, "slow-proof-ends-gossip", "nodes.light=20", "network.full.up=500kbit", "timing={block_time: 1s, sample_timeout: 4s}"), on)
 		miscoded, honest := result.Phases[0], result.Phases[1]
 		if miscoded.Light.Reasons.IncorrectCoding != 20 || miscoded.Light.AcceptedFirst != 0 || honest.Light.Accepted != 40 {
@@ -121,7 +121,7 @@ func TestOverloadIsFalseAlarmsAndIsWarnedOf(t *testing.T) {
 }
 
 func TestTrafficKeepsWithinTheLinks(t *testing.T) {
-	onSimAndThin(t, func(t *testing.T, on Options) {
+	inVirtualTime(t, func(t *testing.T, on Options) {
 		for name, s := range map[string]*scenario.Scenario{
 			"flood": corner(t, "traffic-beyond-the-link"),
 			// The producer writes 4 MB, of which the link carries a little before it breaks for good.

@@ -36,6 +36,13 @@ func (discreteEngine) setting(o Options) (plan.Setting, error) {
 }
 
 func (discreteEngine) check(p *plan.Plan) error {
+	if p.Scenario.Compute.Measured {
+		p.Notes = append(p.Notes, "compute is measured anew for each run, so times differ between runs; the scenario that --out keeps has the figures, and repeats")
+	}
+	return cmp.Or(checkWrappers(p), checkLive(p, discreteCost))
+}
+
+func checkWrappers(p *plan.Plan) error {
 	var errs []error
 	for i, struck := range phaseEffects(p) {
 		if j, wraps := struck.Wraps(); wraps {
@@ -43,10 +50,7 @@ func (discreteEngine) check(p *plan.Plan) error {
 				"the discrete engine cannot play %s: it calls WrapServer, and such a server may sleep on Go's clock; use --engine thin", p.Scenario.Phases[i].Attacks[j].Name()))
 		}
 	}
-	if p.Scenario.Compute.Measured {
-		p.Notes = append(p.Notes, "compute is measured anew for each run, so times differ between runs; the report has the figures to write down")
-	}
-	return cmp.Or(errors.Join(errs...), checkLive(p, discreteCost))
+	return errors.Join(errs...)
 }
 
 func (discreteEngine) needs(p *plan.Plan) Needs { return Needs{Memory: discreteMemory(p)} }

@@ -84,7 +84,7 @@ type Run struct {
 	engine  engine
 	options Options
 	work    work
-	// reached says that the links give every light node a way to its samples.
+	// reached says that links and queues give every light node a way to its samples.
 	reached  bool
 	director atomic.Pointer[director.Director]
 }
@@ -119,10 +119,10 @@ func Prepare(s *scenario.Scenario, options Options) (*Run, error) {
 		return nil, err
 	}
 
-	reached := p.WarnOfReach()
+	reached := p.WarnOfReach() && !p.ShortQueues()
 	measuring := p.Measuring(e.name())
 	measuring.RealClock, measuring.OnBlock = setting.RealClock, options.OnBlock
-	measuring.OnVerdict = options.OnVerdict
+	measuring.OnVerdict, measuring.Repeats = options.OnVerdict, setting.Repeats
 	if options.Loop {
 		measuring.MaxDigests = collector.EndlessDigests
 	}

@@ -28,17 +28,26 @@ type generator struct {
 	shares string
 	// loss is the lesser of the shares that are withheld at random.
 	loss string
+	// peers is 0 where light nodes hang on full nodes.
+	peers int
+	// later draws the keys that came after the others, so that each number keeps the rest of its scenario.
+	later *generator
 }
 
 func generate(seed uint64) string {
 	g := &generator{Rand: rand.New(rand.NewPCG(seed, 5))}
+	g.later = &generator{Rand: rand.New(rand.NewPCG(seed, 6))}
 	g.untimed, g.sideChain = g.chance(35), g.chance(20)
 	g.scheme = g.pick("prpcmt", "prpcmt", "prpcmt", "pcmt", "pcmt-naive", "lcmt", "rs2d", "uncoded")
 	g.deploy(seed)
 	g.route, g.regions = only(!g.sideChain, g.maybe(45, "relay", "custody")), g.chance(15)
 	g.light, g.full = 4+g.IntN(10), 1+g.IntN(3)
+	if !g.sideChain && g.later.chance(30) {
+		g.peers = []int{4, 6, 9, 30}[g.later.IntN(4)]
+	}
 	lines := []string{fmt.Sprintf("seed: %d", g.Uint32()), "tree: " + g.tree(), "payload: " + g.payload(), g.decoder(seed)}
 	lines = append(lines, g.nodes()...)
+	lines = append(lines, g.gossip(lines))
 	lines = append(lines, g.maybe(15, "compute: {build: 30ms, decode: 50ms, rebuild: 400ms, verify: 100us}", "compute: {decode: 3s}", "compute: {measured: false, build: 2s}"))
 	lines = append(lines, "timing: "+g.timing(seed), "network: "+g.network(), "phases:", "  - {name: calm}")
 	for range 2 + g.IntN(2) {
@@ -53,7 +62,7 @@ func (g *generator) deploy(seed uint64) {
 	switch {
 	case g.scheme == "rs2d" && seed%2 == 0:
 		g.scheme, g.shares = "celestia", only(seed%4 == 0, "{shares: testdata/square.shares}")
-	case g.scheme == "uncoded" && seed%4 == 0 && seed >= firstCostly:
+	case g.scheme == "uncoded" && seed%32 == 0 && seed >= firstCostly:
 		g.scheme = "{peerdas: {max_blobs: 30}}"
 	}
 }
@@ -129,6 +138,19 @@ func (g *generator) nodes() []string {
 	}
 }
 
+// gossip contradicts neither the peers nor the lines so far.
+func (g *generator) gossip(lines []string) string {
+	l := g.later
+	if g.sideChain || !l.chance(15) && (g.route != "custody" || l.chance(40)) {
+		return ""
+	}
+	namesCopies := slices.ContainsFunc(lines, func(line string) bool { return strings.Contains(line, "copies") })
+	return "gossip: " + mapping(l.maybe(50, "mesh: 1", "mesh: 3", "mesh: 4, mesh_low: 1, mesh_high: 4", "mesh: 2, mesh_low: 2, mesh_high: 20"),
+		l.maybe(30, "lazy: 0, factor: 0", "lazy: 1", "lazy: 2, factor: 1"), l.maybe(30, "heartbeat: 200ms", "heartbeat: 700ms", "heartbeat: 5s"),
+		l.maybe(30, "windows: 1", "windows: 6"), l.maybe(20, "queue: 1", "queue: 600"), l.maybe(40, "idontwant: never", "idontwant: 1B", "idontwant: 100KB"),
+		only(!namesCopies, l.maybe(30, "flood_publish: true")))
+}
+
 // timing takes ask_after from the seed and not from a draw, so that each number keeps the rest of its scenario.
 func (g *generator) timing(seed uint64) string {
 	askAfter := map[uint64]string{3: "ask_after: 0s", 7: "ask_after: 300ms", 12: "ask_after: 2s"}[seed%20]
@@ -161,7 +183,8 @@ func (g *generator) network() string {
 	return mapping(g.pick("latency: 1ms", "latency: 25ms", "latency: 25ms", "latency: 60ms", "latency: 0s", "latency: 3s"),
 		g.maybe(40, "jitter: 3ms", "jitter: 20ms"), slow(8), role("producer"), role("full"), role(samplers), g.maybe(15, "classes: ["+class+"]"),
 		only(g.regions, g.pick("regions: world", "regions: [{name: europe, share: 60%, latency: {europe: 10ms, asia: 120ms}}, {name: asia, share: 40%, latency: {asia: 20ms}}]")),
-		"topology: "+mapping(fmt.Sprintf("full_links: %d, light_links: %d", fullLinks, g.IntN(4)), only(!g.sideChain, g.maybe(30, "group_links: 0", "group_links: 2"))))
+		"topology: "+mapping(fmt.Sprintf("full_links: %d, light_links: %d", fullLinks, g.IntN(4)), only(!g.sideChain, g.maybe(30, "group_links: 0", "group_links: 2")),
+			only(g.peers > 0, fmt.Sprintf("peers: %d", g.peers))))
 }
 
 func (g *generator) phase() string {

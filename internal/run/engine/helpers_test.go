@@ -54,11 +54,11 @@ func play(t testing.TB, s *scenario.Scenario, options Options) *report.Report {
 	return result
 }
 
-// inMemory are the engines that play real nodes in virtual time.
+// inMemory are the engines that play nodes on libp2p in virtual time.
 var inMemory = []string{"sim", "thin"}
 
-func onSimAndThin(t *testing.T, f func(*testing.T, Options)) {
-	for _, engine := range inMemory {
+func inVirtualTime(t *testing.T, f func(*testing.T, Options)) {
+	for _, engine := range append([]string{Discrete}, inMemory...) {
 		t.Run(engine, func(t *testing.T) {
 			t.Parallel()
 			f(t, Options{Engine: engine})

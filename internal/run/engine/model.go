@@ -45,6 +45,9 @@ func (model) check(p *plan.Plan) error {
 	if len(errs) == 0 && !p.Roomy() {
 		refuse("timing", "timing so tight that messages may miss their deadlines")
 	}
+	if p.TunedGossip() {
+		refuse("gossip", "settings of gossip")
+	}
 	if p.Flat() {
 		refuse("network.topology.peers", "a network without hubs")
 	}

@@ -85,7 +85,7 @@ const sideChain = `{seed: 1, tree: {k: 32}, oracle: {nodes: 10, beta: 0.3}, node
 
 // Every oracle node is down when the full node comes back, so shares must come from their stores.
 func TestSharesOutlastACrashOfTheWholeCommittee(t *testing.T) {
-	onSimAndThin(t, func(t *testing.T, on Options) {
+	inVirtualTime(t, func(t *testing.T, on Options) {
 		mustPass(t, play(t, parse(t, sideChain, `phases.0={blocks: 3, expect: {decoded: 6, oracle: {retrievable: 3}},
 events: [{for: 8s, crash: {full: 2}}, {at: 5s, for: 4s, crash: {oracle: 10}}]}`), on))
 	})

@@ -47,7 +47,7 @@ func (r *readings) mustMove(t *testing.T, stage string, least int) {
 
 func TestProgressMovesInSetUpAndWithinABlock(t *testing.T) {
 	const light = 40
-	onSimAndThin(t, func(t *testing.T, on Options) {
+	inVirtualTime(t, func(t *testing.T, on Options) {
 		var r readings
 		var announced Progress
 		on.OnEvent = func(string, report.Role, node.Event) { r.take() }

@@ -3,6 +3,7 @@ package engine
 import (
 	"flag"
 	"fmt"
+	"maps"
 	"reflect"
 	"slices"
 	"sync"
@@ -18,7 +19,8 @@ import (
 )
 
 var (
-	randomScenarios = flag.Int("scenarios", 24, "how many generated scenarios to check")
+	randomScenarios = flag.Int("scenarios", 96, "how many generated scenarios to check")
+	onLibp2p        = flag.Int("libp2p", 6, "how many of them, from the first, sim and thin play too")
 	firstScenario   = flag.Int("first", 0, "the number of the first generated scenario")
 )
 
@@ -43,38 +45,63 @@ type generated struct {
 	run    *Run
 	report *report.Report
 	blocks []collector.Block
+	// trace is the digest of the messages on discrete.
+	trace uint64
 }
 
 func TestThreePromisesHoldInRandomScenarios(t *testing.T) {
 	// The engines make the same draws, so each has its own count of them.
-	var ofSim, ofThin census
+	var ofDiscrete, ofSim, ofThin census
 	t.Run("scenario", func(t *testing.T) {
-		for number := *firstScenario; number < *firstScenario+*randomScenarios; number++ {
+		for i := range *randomScenarios {
+			number := *firstScenario + i
 			t.Run(fmt.Sprint(number), func(t *testing.T) {
 				t.Parallel()
 				source := generate(uint64(number))
-				onSim, onThin := &generated{T: t, census: &ofSim}, &generated{T: t, census: &ofThin}
-				defer logIfFailed(t, source, onSim, onThin)
-				if onSim.check(source, "sim"); onSim.report == nil {
+				plays := map[string]*generated{Discrete: {T: t, census: &ofDiscrete}}
+				if i < *onLibp2p {
+					plays["sim"], plays["thin"] = &generated{T: t, census: &ofSim}, &generated{T: t, census: &ofThin}
+				}
+				defer logIfFailed(t, number, source, plays)
+				first := plays[Discrete]
+				if first.check(source, Discrete); first.report == nil {
 					return
 				}
-				onSim.checkWithoutLaterPhases()
-				if onThin.check(source, "thin"); onThin.report == nil {
-					t.Fatal("thin refuses what sim plays")
+				// Each of these plays the scenario once more, so they take turns.
+				if number%2 == 0 {
+					first.checkWithoutLaterPhases()
+				} else {
+					first.mustRepeat(source)
 				}
-				onThin.mustMatch(onSim.report, "on sim", &ofThin.matched)
+				for _, engine := range inMemory {
+					if g := plays[engine]; g != nil {
+						if g.check(source, engine); g.report != nil {
+							g.mustMatch(first.report, "on discrete", &g.matched)
+						}
+					}
+				}
 			})
 		}
 	})
-	ofSim.review(t, "sim", ofSim.cut, "played without the later ones")
-	ofThin.review(t, "thin", ofThin.matched, "compared with sim")
+	ofDiscrete.review(t, Discrete, *randomScenarios, ofDiscrete.cut, "played without the later ones")
+	ofSim.review(t, "sim", min(*onLibp2p, *randomScenarios), ofSim.matched, "compared with discrete")
+	ofThin.review(t, "thin", min(*onLibp2p, *randomScenarios), ofThin.matched, "compared with discrete")
 }
 
-func (c *census) review(t *testing.T, engine string, phases int, how string) {
+// mustRepeat holds a second play to the first one's bytes.
+func (g *generated) mustRepeat(source string) {
+	again := &generated{T: g.T, census: &census{}}
+	again.playOn(source, Discrete)
+	if again.trace != g.trace || !reflect.DeepEqual(again.report, g.report) {
+		g.Errorf("a second play gives another trace or report:\n%s", text(again.report))
+	}
+}
+
+func (c *census) review(t *testing.T, engine string, scenarios, phases int, how string) {
 	t.Logf("%s: %d valid, %d proven and %d withheld blocks, with %d of %d rejections where %.0f are predicted; "+
 		"%d scenarios compared with the model, %d held to their bandwidths, %d phases %s",
 		engine, c.valid, c.proven, c.withheld, c.rejected, c.trials, c.expected, c.compared, c.limited, phases, how)
-	if least := *randomScenarios / 8; min(c.valid, c.proven, c.withheld, c.compared, c.limited, phases) < least {
+	if least := scenarios / 8; min(c.valid, c.proven, c.withheld, c.compared, c.limited, phases) < least {
 		t.Errorf("%s: some check had fewer than %d cases", engine, least)
 	}
 	if p := sampling.BinomialTest(c.rejected, c.trials, c.expected/float64(max(c.trials, 1))); p < 0.001 {
@@ -82,19 +109,20 @@ func (c *census) review(t *testing.T, engine string, phases int, how string) {
 	}
 }
 
-func logIfFailed(t *testing.T, source string, plays ...*generated) {
+func logIfFailed(t *testing.T, number int, source string, plays map[string]*generated) {
 	if !t.Failed() {
 		return
 	}
-	for _, g := range plays {
-		if g.report != nil {
-			source += text(g.report)
+	for _, engine := range slices.Sorted(maps.Keys(plays)) {
+		if r := plays[engine].report; r != nil {
+			source += text(r)
 		}
 	}
-	t.Log("\n" + source)
+	t.Logf("\n%s\nThis replays it: go test ./internal/run/engine -run ThreePromises -first %d -scenarios 1 -libp2p %d", source, number, min(len(plays)-1, 1))
 }
 
-func (g *generated) check(source, engine string) {
+// playOn leaves the report nil if the scenario is refused.
+func (g *generated) playOn(source, engine string) {
 	s := parse(g, source)
 	options := Options{Engine: engine, OnBlock: func(b collector.Block) { g.blocks = append(g.blocks, b) }}
 	// Even a phase that no second play repeats must be final before the next one begins.
@@ -106,17 +134,35 @@ func (g *generated) check(source, engine string) {
 	if s.Sampling.Unlinkable {
 		options.Engine = "model"
 	}
+	var traced *traceCheck
+	if options.Engine == Discrete {
+		traced = newTraceCheck(g)
+		options.OnMessage = traced.add
+	}
 	var err error
 	if g.run, err = Prepare(s, options); err != nil {
 		g.Logf("refused: %v", err)
 		return
 	}
 	var links *meteredSim
-	if options.Engine == engine {
+	if slices.Contains(inMemory, options.Engine) {
 		links = meter(g.run)
 	}
 	if g.report, err = g.run.Play(g.Context()); err != nil {
 		g.Fatal(err)
+	}
+	if traced != nil {
+		g.trace = traced.digest.Sum64()
+		traced.mustMatch(g.report)
+	}
+	if links != nil && links.mustKeepWithinLinks(g, g.run) > 0 || traced != nil && traced.mustKeepWithinLinks(g.run.Plan) > 0 {
+		g.count(&g.limited)
+	}
+}
+
+func (g *generated) check(source, engine string) {
+	if g.playOn(source, engine); g.report == nil {
+		return
 	}
 	for _, b := range g.blocks {
 		if broken := g.brokenPromise(b); broken != "" {
@@ -124,9 +170,6 @@ func (g *generated) check(source, engine string) {
 		}
 	}
 	g.checkPhases()
-	if links != nil && links.mustKeepWithinLinks(g, g.run) > 0 {
-		g.count(&g.limited)
-	}
 	g.checkModel()
 }
 
@@ -142,11 +185,13 @@ func (g *generated) conditionsOf(b collector.Block) conditions {
 	p := g.run.Plan
 	phase := p.Block(b.Slot - 1).Phase
 	away := len(phase.Events) > 0 || phase.Join.Light > 0 || p.Unlinked()
-	c := conditions{timely: p.Roomy() && !p.Lossy() && (!away || p.History >= keptFor(p, phase)+2), reachable: true, served: !p.Unlinked()}
+	c := conditions{timely: p.Roomy() && !p.Lossy() && g.run.reached && (!away || p.History >= keptFor(p, phase)+2), reachable: true, served: !p.Unlinked()}
 	for _, e := range phase.Events {
 		c.reachable = c.reachable && e.Partition == nil
 		c.served = c.served && e.Partition == nil && e.Eclipse == nil && (e.Churn != nil || len(e.Group().Full) == 0)
 	}
+	// Without hubs, any node that is away may be the only way to a group.
+	c.served = c.served && (!p.Flat() || len(phase.Events) == 0)
 	if p.Unsampled() != nil {
 		c.reachable = c.served
 	}

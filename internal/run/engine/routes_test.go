@@ -18,6 +18,7 @@ import (
 var (
 	indirectRoutes = []string{"relay", "custody"}
 	onThin         = Options{Engine: "thin"}
+	onDiscrete     = Options{Engine: Discrete}
 )
 
 // routed has every attack in which timing plays no part, and that the routes relay and custody take.
@@ -177,7 +178,7 @@ topology: {light_links: 0}, classes: [{name: slow, count: 1, latency: 5ms, regio
 }
 
 func TestLossSlowsSamplesDownAndLosesNone(t *testing.T) {
-	onSimAndThin(t, func(t *testing.T, options Options) {
+	inVirtualTime(t, func(t *testing.T, options Options) {
 		var medians []float64
 		for _, link := range []string{"loss: 0", "slow_start: true", "slow_start: true, loss: 2%"} {
 			result := play(t, parse(t, `{seed: 1, tree: {k: 64}, payload: {random: 1MB}, nodes: {light: 9, full: 1}, sampling: {count: 12},

@@ -113,7 +113,7 @@ func TestSimSuggestsThinForALargeRun(t *testing.T) {
 }
 
 func TestTimesFollowFromTheLinks(t *testing.T) {
-	onSimAndThin(t, func(t *testing.T, on Options) {
+	inVirtualTime(t, func(t *testing.T, on Options) {
 		// The header takes two hops, and samples a round trip more.
 		times := play(t, parse(t, small, "network.latency=40ms"), on).Phases[0].Times
 		if times.Header.Max != 80 || times.Samples.Max != 160 {
@@ -130,7 +130,7 @@ func TestTimesFollowFromTheLinks(t *testing.T) {
 }
 
 func TestTrafficBalancesAndMatchesTheDownload(t *testing.T) {
-	onSimAndThin(t, func(t *testing.T, on Options) {
+	inVirtualTime(t, func(t *testing.T, on Options) {
 		result := play(t, parse(t, small), on)
 		balance := map[string]int64{}
 		var downloaded int64
@@ -186,7 +186,7 @@ func TestAnInterruptedRunReportsOnlySettledBlocks(t *testing.T) {
 }
 
 func TestALongerFraudWindowOutlastsAnEclipse(t *testing.T) {
-	onSimAndThin(t, func(t *testing.T, on Options) {
+	inVirtualTime(t, func(t *testing.T, on Options) {
 		for window, want := range map[string]int64{"6s": 4, "20s": 0} {
 			light := play(t, parse(t, small, "timing.fraud_window="+window,
 				"phases.0={blocks: 2, attacks: [miscode], events: [{for: 12s, eclipse: {light: 2}}]}"), on).Phases[0].Light
@@ -199,7 +199,7 @@ func TestALongerFraudWindowOutlastsAnEclipse(t *testing.T) {
 
 // Cut off after the header and before the samples, a node rejects a block that others decode.
 func TestAPartitionInMidSampleIsAFalseAlarm(t *testing.T) {
-	onSimAndThin(t, func(t *testing.T, on Options) {
+	inVirtualTime(t, func(t *testing.T, on Options) {
 		light := play(t, parse(t, small, "phases.0={events: [{at: 60ms, for: 10s, partition: {light: 2}}]}"), on).Phases[0].Light
 		if light.FalseAlarms != 2 || light.Accepted != 4 {
 			t.Errorf("%+v", light)
@@ -233,7 +233,7 @@ func TestThinKeepsRealTimeToo(t *testing.T) {
 }
 
 func TestProofsLargerThanOneMiBReachEveryNode(t *testing.T) {
-	onSimAndThin(t, func(t *testing.T, on Options) {
+	inVirtualTime(t, func(t *testing.T, on Options) {
 		result := play(t, parse(t, small, "tree={k: 4}", "payload={random: 3MB}", "sampling.count=1",
 			"phases.0={attacks: [miscode: {symbol: data}], expect: {reasons: {incorrect-coding: 6}, accepted_first: 0}}", "tree.scheme=rs2d"), on)
 		mustPass(t, result)
@@ -247,7 +247,7 @@ func TestProofsLargerThanOneMiBReachEveryNode(t *testing.T) {
 }
 
 func TestABurstOfBlocksLosesNone(t *testing.T) {
-	onSimAndThin(t, func(t *testing.T, on Options) {
+	inVirtualTime(t, func(t *testing.T, on Options) {
 		mustPass(t, play(t, parse(t, small, "timing.block_time=1ms", "phases.0={blocks: 200, expect: {accepted: 1200, decoded: 400}}"), on))
 	})
 }

@@ -3,6 +3,7 @@ package engine
 import (
 	"context"
 	"errors"
+	"fmt"
 	"time"
 
 	"github.com/libp2p/go-libp2p/core/host"
@@ -24,8 +25,6 @@ type simulated struct {
 	// hosts returns what makes them.
 	hosts func(*memnet.Network) hostMaker
 	cost  hostCost
-	// advice is a note for a large run.
-	advice string
 }
 
 // A run is large from so many nodes that sample, or so many of their verdicts: sim then takes ten seconds or more.
@@ -38,10 +37,7 @@ type hostMaker func(cfg p2p.Config, index int, link memnet.Link) (host.Host, err
 
 // sim has libp2p's own hosts, and thin those that only take their time.
 var (
-	sim = simulated{
-		label: "sim", hosts: libp2pHosts, cost: libp2pCost,
-		advice: "--engine thin gives the same verdicts for a run of this size, faster and in less memory",
-	}
+	sim  = simulated{label: "sim", hosts: libp2pHosts, cost: libp2pCost}
 	thin = simulated{label: "thin", hosts: thinHosts, cost: thinCost}
 )
 
@@ -68,10 +64,23 @@ func (simulated) setting(o Options) (plan.Setting, error) {
 }
 
 func (e simulated) check(p *plan.Plan) error {
-	if nodes := p.Samplers(); e.advice != "" && (nodes >= largeNetwork || float64(nodes)*float64(p.Blocks()) >= manyVerdicts) {
-		p.Notes = append(p.Notes, e.advice)
+	if nodes := p.Samplers(); nodes >= largeNetwork || float64(nodes)*float64(p.Blocks()) >= manyVerdicts {
+		if faster := e.faster(p); faster != "" {
+			p.Notes = append(p.Notes, fmt.Sprintf("--engine %s gives the same verdicts for a run of this size, faster and in less memory", faster))
+		}
 	}
 	return checkLive(p, e.cost)
+}
+
+// faster names the quickest engine with nodes that plays the plan too, unless that is this one.
+func (e simulated) faster(p *plan.Plan) string {
+	switch {
+	case checkWrappers(p) == nil && (!p.Setting.RealClock || p.Setting.Watched):
+		return Discrete
+	case e.label == thin.label:
+		return ""
+	}
+	return thin.label
 }
 
 func (e simulated) needs(p *plan.Plan) Needs { return Needs{Memory: liveMemory(p, e.cost)} }

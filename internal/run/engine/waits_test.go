@@ -115,7 +115,7 @@ func TestABusyLinkBringsNoSecondCopy(t *testing.T) {
 }
 
 func TestANodeThatCatchesUpGetsItsGroupsAtOnce(t *testing.T) {
-	onSimAndThin(t, func(t *testing.T, on Options) {
+	inVirtualTime(t, func(t *testing.T, on Options) {
 		result := play(t, corner(t, "custody-catch-up-waits"), on)
 		mustPass(t, result)
 		if samples := result.Phases[0].Times.Samples; samples.Max > 12_000 {
@@ -134,7 +134,7 @@ func TestLightNodesCatchUpInTheOrderOfTheirFullNodes(t *testing.T) {
 }
 
 func TestNoVerdictIsLostOnAHalfOpenLink(t *testing.T) {
-	onSimAndThin(t, func(t *testing.T, on Options) {
+	inVirtualTime(t, func(t *testing.T, on Options) {
 		phase := play(t, corner(t, "half-open-for-minutes"), on).Phases[0]
 		if phase.Light.Accepted != 450 || phase.Times.Verdict.Max > 15_000 {
 			t.Errorf("%+v, after %+v", phase.Light, phase.Times.Verdict)
@@ -172,7 +172,7 @@ func TestARebuildWaitsForTheSymbolsUnderWay(t *testing.T) {
 
 func TestNoDecodeIsFree(t *testing.T) {
 	t.Parallel()
-	onSimAndThin(t, func(t *testing.T, on Options) {
+	inVirtualTime(t, func(t *testing.T, on Options) {
 		type seen struct {
 			node string
 			slot uint64
@@ -200,7 +200,7 @@ func TestNoDecodeIsFree(t *testing.T) {
 }
 
 func TestTwinHeadersCountAsTheProducers(t *testing.T) {
-	onSimAndThin(t, func(t *testing.T, on Options) {
+	inVirtualTime(t, func(t *testing.T, on Options) {
 		result := play(t, corner(t, "twin-headers-uncounted"), on)
 		sent := traffic(result, report.Producer, "tell").Sent
 		received := traffic(result, report.FullNode, "tell").Received + traffic(result, report.LightNode, "tell").Received
@@ -211,7 +211,7 @@ func TestTwinHeadersCountAsTheProducers(t *testing.T) {
 }
 
 func TestAStallNamesTheLayerThatIsWithheld(t *testing.T) {
-	onSimAndThin(t, func(t *testing.T, on Options) {
+	inVirtualTime(t, func(t *testing.T, on Options) {
 		for _, set := range []string{"route=relay", "route=direct", "timing.sample_timeout=2s", "network={full: {down: 100kbit}}"} {
 			if stalls := play(t, corner(t, "wrong-stalled-layer", set), on).Phases[0].Full.StalledOn; len(stalls) != 1 || stalls[2] != 8 {
 				t.Errorf("%s: the stalls by layer are %v", set, stalls)
@@ -235,7 +235,7 @@ network: {latency: 70ms, jitter: 20ms}, phases: [{blocks: 60, attacks: [withhold
 }
 
 func TestTheLedgerBansNoOracleNodeForABribe(t *testing.T) {
-	onSimAndThin(t, func(t *testing.T, on Options) {
+	inVirtualTime(t, func(t *testing.T, on Options) {
 		result := play(t, corner(t, "ledger-bans-oracles"), on)
 		mustPass(t, result)
 		if proof := result.Phases[1].Times.Proof; proof.Count != 2 || proof.Max > 100 {

@@ -40,11 +40,23 @@ func (p *Plan) fitsLinks(genesis chain.Genesis) bool {
 	return *cmp.Or(genesis.Gossip, new(chain.DefaultGossip())) == p.Gossip() && genesis.Peers == p.Peers()
 }
 
-// chooseLinks says which keys the route has no use for.
+// TunedGossip reports whether the route gossips by other settings than the default ones.
+func (p *Plan) TunedGossip() bool { return p.genesisGossip() != nil && p.Estimate.GossipedBytes > 0 }
+
+// ShortQueues reports whether one block's groups can overflow a peer's queue.
+func (p *Plan) ShortQueues() bool {
+	queue := p.Gossip().Queue
+	return p.TunedGossip() && p.HasGroups() && queue > 0 && queue < p.Custody.Groups
+}
+
+// chooseLinks says which keys the route has no use for, and which may cost it messages.
 func (p *Plan) chooseLinks() error {
 	p.graph = sync.OnceValue(p.drawGraph)
 	if p.genesisGossip() != nil && p.Estimate.GossipedBytes == 0 {
 		p.Notes = append(p.Notes, fmt.Sprintf("gossip is ignored: the route %s gossips no groups", p.Route.Name))
+	}
+	if p.ShortQueues() {
+		p.Notes = append(p.Notes, fmt.Sprintf(Warning+"gossip.queue holds %d messages and a block has %d groups, so some may be dropped", p.Gossip().Queue, p.Custody.Groups))
 	}
 	if p.Peers() == 0 || p.Flat() {
 		return nil

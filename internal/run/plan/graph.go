@@ -67,10 +67,17 @@ func (p *Plan) drawGraph() *graph {
 	}
 	g.linkAtRandom()
 	for _, phase := range p.Scenario.Phases {
+		if phase.Join.Light == 0 {
+			continue
+		}
 		first := len(g.nodes)
 		p.addLightVertices(g, phase.Join.Light)
+		others := g.indices(g.firstLight)
+		if p.Flat() {
+			others = g.indices(1)
+		}
 		for joiner := first; joiner < len(g.nodes); joiner++ {
-			g.join(int32(joiner), p.GroupLinks(), p.Flat())
+			g.join(int32(joiner), p.GroupLinks(), others)
 		}
 	}
 	return g
@@ -169,7 +176,8 @@ func (g *graph) linkFullNodes(each int) {
 	}
 }
 
-// coverGroups gives the producer so many keepers of each group, as far as its links go.
+// coverGroups gives the producer so many keepers of each group, as far as its links go, and the rest of those
+// at random. It chooses before the keepers do, who may leave each other no room.
 func (g *graph) coverGroups(copies int) {
 	producer := &g.nodes[producerVertex]
 	for wanted := 1; wanted <= copies; wanted++ {
@@ -181,6 +189,13 @@ func (g *graph) coverGroups(copies int) {
 				g.link(keeper, producerVertex)
 			}
 		}
+	}
+	for others := g.indices(1); producer.room > 0; {
+		other, found := g.pick(producerVertex, others, hasRoom)
+		if !found {
+			return
+		}
+		g.link(other, producerVertex)
 	}
 }
 
@@ -224,7 +239,7 @@ func (g *graph) pairUp(among []int32, lacks func(*vertex) bool) (made bool) {
 }
 
 // join has a late node dial all its links. Those that it dials have no room left, and take it all the same.
-func (g *graph) join(joiner int32, keepers int, flat bool) {
+func (g *graph) join(joiner int32, keepers int, others []int32) {
 	v := &g.nodes[joiner]
 	dial := func(among []int32) bool {
 		other, found := g.pick(joiner, among, anyNode)
@@ -240,10 +255,6 @@ func (g *graph) join(joiner int32, keepers int, flat bool) {
 			}
 		}
 	}
-	first := g.firstLight
-	if flat {
-		first = 1
-	}
-	for others := g.indices(first); v.room > 0 && dial(others); {
+	for v.room > 0 && dial(others) {
 	}
 }

@@ -31,11 +31,17 @@ type Recorder struct {
 	arrivals runArrivals
 }
 
+// RunFiles lists those that a run may write.
+func RunFiles() []string {
+	return []string{
+		PageFile, ScenarioFile, EventsFile, ReportFile, phasesFile, blocksFile, TimesFile, TrafficFile, OverheadFile, CohortsFile, VerdictsFile,
+		detectionPlot, missPlot, blocksPlot, timesPlot, cdfPlot, ledgerPlot, dispersalPlot, cohortPlot(figures.ByRegion), cohortPlot(figures.ByClass),
+	}
+}
+
 // Record claims a directory, and adds itself to the options' callbacks. Its errors are the user's to mend.
 func Record(path string, force bool, options *engine.Options) (*Recorder, error) {
-	dir, err := outdir.Claim(path, force, PageFile, ScenarioFile, EventsFile, ReportFile,
-		phasesFile, blocksFile, TimesFile, TrafficFile, OverheadFile, CohortsFile, VerdictsFile,
-		detectionPlot, missPlot, blocksPlot, timesPlot, cdfPlot, ledgerPlot, dispersalPlot, cohortPlot(figures.ByRegion), cohortPlot(figures.ByClass))
+	dir, err := outdir.Claim(path, force, RunFiles()...)
 	if err != nil {
 		return nil, err
 	}

@@ -18,27 +18,34 @@ type Loose struct {
 // Check refuses to replace other content unless force is set, and to replace a part of a stored result even then.
 // Its errors are the user's to mend.
 func (l Loose) Check(force bool) error {
-	info, err := os.Stat(l.Path)
+	if info, err := os.Stat(l.Path); err == nil && info.Mode().IsRegular() {
+		if content, err := os.ReadFile(l.Path); err == nil && bytes.Equal(content, l.Content) {
+			return nil
+		}
+	}
+	return CheckReplacing(l.Path, force)
+}
+
+// CheckReplacing is Check for a file whose content is not known yet.
+func CheckReplacing(path string, force bool) error {
+	info, err := os.Stat(path)
 	switch {
 	case errors.Is(err, fs.ErrNotExist):
 		return nil
 	case err != nil:
 		return err
 	case !info.Mode().IsRegular():
-		return fmt.Errorf("%s is not a plain file; choose another name", l.Path)
+		return fmt.Errorf("%s is not a plain file; choose another name", path)
 	}
-	if content, err := os.ReadFile(l.Path); err == nil && bytes.Equal(content, l.Content) {
-		return nil
-	}
-	result := &Dir{path: filepath.Dir(l.Path), owned: map[string]bool{}}
+	result := &Dir{path: filepath.Dir(path), owned: map[string]bool{}}
 	if err := result.readManifest(); err != nil {
 		return err
 	}
-	if _, listed := result.owned[filepath.Base(l.Path)]; listed {
-		return fmt.Errorf("%s is part of the results in %s, so it is never replaced; choose another name", l.Path, result.path)
+	if _, listed := result.owned[filepath.Base(path)]; listed {
+		return fmt.Errorf("%s is part of the results in %s, so it is never replaced; choose another name", path, result.path)
 	}
 	if !force {
-		return fmt.Errorf("%s exists; choose another name, or pass --force to replace it", l.Path)
+		return fmt.Errorf("%s exists; choose another name, or pass --force to replace it", path)
 	}
 	return nil
 }
