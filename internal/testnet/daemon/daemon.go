@@ -24,6 +24,7 @@ import (
 	"github.com/pcmtnet/pcmtnet/internal/net/wait"
 	"github.com/pcmtnet/pcmtnet/internal/protocol/store"
 	"github.com/pcmtnet/pcmtnet/internal/run/collector"
+	"github.com/pcmtnet/pcmtnet/internal/testnet/neighbours"
 	"github.com/pcmtnet/pcmtnet/internal/testnet/observer"
 	"github.com/pcmtnet/pcmtnet/internal/text/command"
 	"github.com/pcmtnet/pcmtnet/node"
@@ -78,6 +79,7 @@ type daemon struct {
 	host   host.Host
 	sender *observer.Sender // nil without an observer
 	watch  *watch
+	rule   neighbours.Rule
 }
 
 // Run runs a role until the command's context ends, or the node fails.
@@ -86,8 +88,8 @@ func (f *Flags) Run(cmd *cobra.Command, role Role) (err error) {
 	if d.log, err = f.logs.Logger(cmd.ErrOrStderr()); err != nil {
 		return err
 	}
-	if f.maxPeers < 1 {
-		return command.BadInput(fmt.Errorf("--max-peers: %d leaves no room; use 1 or more", f.maxPeers))
+	if err := f.fitMaxPeers(role.Chain.SharedGenesis().Peers, cmd.Flags().Changed("max-peers")); err != nil {
+		return command.BadInput(err)
 	}
 	if f.DataDir != "" {
 		disk, openErr := store.Open(f.DataDir, string(role.Name), role.Chain.ID())
@@ -157,6 +159,7 @@ func (d *daemon) serve(ctx context.Context, listener net.Listener) error {
 	if err != nil {
 		return err
 	}
+	d.rule = ruleOf(d.role.Chain, route.Links)
 	announce(d.host, membership{d.role.Chain.ID().String(), d.role.Name})
 	n, err := d.role.Start(Env{
 		Config: node.Config{
@@ -173,7 +176,7 @@ func (d *daemon) serve(ctx context.Context, listener net.Listener) error {
 	d.logStart(listener.Addr())
 	switcher, _ := n.(observer.Switcher)
 	source := observer.Source{Switcher: switcher, Registry: d.Registry, State: func() observer.State {
-		return observer.State{Slot: n.Status().LatestSlot, Traffic: n.Traffic()}
+		return observer.State{Slot: n.Status().LatestSlot, Traffic: n.Traffic(), Unkept: d.unkeptGroups() > 0}
 	}}
 
 	ctx, stop := context.WithCancel(ctx)

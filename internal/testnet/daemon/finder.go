@@ -1,6 +1,7 @@
 package daemon
 
 import (
+	"cmp"
 	"context"
 	"crypto/ed25519"
 	"errors"
@@ -33,8 +34,12 @@ const (
 	remindTime = time.Minute
 )
 
-// All is the Most of a node that dials every peer it finds.
-const All = math.MaxInt
+const (
+	// All is the Most of a node that dials every peer it finds.
+	All = math.MaxInt
+	// Neighbours is that of one which dials those that the genesis's Peers gives it.
+	Neighbours = -1
+)
 
 // Seek says where a node looks for the peers of one role.
 type Seek struct {
@@ -54,6 +59,8 @@ type finder struct {
 	keys  map[report.Role]ed25519.PublicKey
 	seeks []Seek
 	log   *zap.Logger
+	// chooser is nil unless the node seeks Neighbours. It belongs to run.
+	chooser *chooser
 
 	mu     sync.Mutex
 	places []*place
@@ -62,8 +69,11 @@ type finder struct {
 // place is one address, which may stand for many nodes.
 type place struct {
 	Seek
-	addr  multiaddr.Multiaddr
-	found []peer.AddrInfo // under the finder's lock
+	addr multiaddr.Multiaddr
+
+	// These are under the finder's lock. The node dials found, and only a place of Neighbours has candidates.
+	found      []peer.AddrInfo
+	candidates map[peer.ID]*candidate
 
 	// These belong to the place's goroutine.
 	misfits  int
@@ -86,8 +96,11 @@ func (d *daemon) newFinder() *finder {
 		f.keys[report.Ledger] = genesis.Oracle.Ledger
 	}
 	for _, seek := range f.seeks {
+		if seek.Most == Neighbours {
+			f.chooser = newChooser(d.rule, d.self())
+		}
 		for _, addr := range seek.At.List {
-			if seek.Most > 0 {
+			if seek.Most != 0 {
 				f.places = append(f.places, &place{Seek: seek, addr: addr})
 			}
 		}
@@ -100,10 +113,24 @@ func (f *finder) run(ctx context.Context, setPeers func(node.Peers)) {
 	defer searching.Wait()
 	changed := make(chan struct{}, 1)
 	for _, p := range f.places {
-		searching.Go(func() { f.follow(ctx, p, changed) })
+		if p.Most == Neighbours {
+			searching.Go(func() { f.survey(ctx, p, changed) })
+		} else {
+			searching.Go(func() { f.follow(ctx, p, changed) })
+		}
 	}
 	for len(f.places) > 0 && wait.Until(ctx, changed, lookTime) {
+		if f.chooser != nil {
+			f.choose(ctx, &searching, changed)
+		}
 		setPeers(f.peers())
+	}
+}
+
+func signal(changed chan<- struct{}) {
+	select {
+	case changed <- struct{}{}:
+	default:
 	}
 }
 
@@ -119,10 +146,7 @@ func (f *finder) follow(ctx context.Context, p *place, changed chan<- struct{}) 
 			p.found = found
 		}
 		f.mu.Unlock()
-		select {
-		case changed <- struct{}{}:
-		default:
-		}
+		signal(changed)
 		f.tell(p, err)
 		if len(found) == 0 {
 			pause = min(pause, routineTime/4)
@@ -172,6 +196,11 @@ func (f *finder) vet(ctx context.Context, p *place, info peer.AddrInfo) error {
 	if err := f.host.Connect(ctx, info); err != nil {
 		return err
 	}
+	return cmp.Or(f.checkMember(p, info), f.checkKey(p, info))
+}
+
+// checkMember needs a link to the peer.
+func (f *finder) checkMember(p *place, info peer.AddrInfo) error {
 	m, announced := membershipOf(f.host, info.ID)
 	switch {
 	case announced && m.genesis != f.genesis:
@@ -179,7 +208,12 @@ func (f *finder) vet(ctx context.Context, p *place, info peer.AddrInfo) error {
 		return fmt.Errorf("the node at %s has another genesis (%.16q, not %.16q); give all nodes the same --dir", info.Addrs[0], m.genesis, f.genesis)
 	case announced && m.role != p.Role:
 		return fmt.Errorf("the node at %s has the role %.16q, not %q", info.Addrs[0], m.role, p.Role)
-	case f.keys[p.Role] == nil:
+	}
+	return nil
+}
+
+func (f *finder) checkKey(p *place, info peer.AddrInfo) error {
+	if f.keys[p.Role] == nil {
 		return nil
 	}
 	named, err := peerid.Of(f.keys[p.Role])

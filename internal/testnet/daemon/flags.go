@@ -52,7 +52,7 @@ func (f *Flags) Register(cmd *cobra.Command, listen string, maxPeers int) {
 	f.listen.Register(cmd, "listen", "`MULTIADDR` to listen on", listen)
 	flags.StringVar(&f.http, "http", "127.0.0.1:0", "`ADDRESS` for /health and /metrics; port 0 takes a free one")
 	flags.Var((*observerURL)(&f.observer), "observer", "`URL` of the observer to report to")
-	flags.IntVar(&f.maxPeers, "max-peers", maxPeers, "size the host's limits for `N` peers")
+	flags.IntVar(&f.maxPeers, "max-peers", maxPeers, "size the host's limits for `N` peers; unless given, for at least twice the genesis's peers")
 	f.logs.Register(cmd, "info")
 }
 

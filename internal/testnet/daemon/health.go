@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/pcmtnet/pcmtnet/chain"
+	"github.com/pcmtnet/pcmtnet/internal/text/words"
 	"github.com/pcmtnet/pcmtnet/node"
 	"github.com/pcmtnet/pcmtnet/report"
 )
@@ -96,7 +97,13 @@ func (d *daemon) health(n Node) Health {
 		h.Healthy, h.Detail = true, idler.Idle()
 		return h
 	}
-	h.Healthy, h.Detail = d.watch.judge(time.Now(), s.FullNodes > 0 || d.linked(report.Producer)+d.linked(report.OracleNode) > 0)
+	if unkept := d.unkeptGroups(); unkept > 0 {
+		h.Deaf = s.Deaf
+		h.Detail = fmt.Sprintf("linked to no keeper of %s that it samples", words.Plural(unkept, "group"))
+		return h
+	}
+	hasSource := d.livesOnKeepers() || s.FullNodes > 0 || d.linked(report.Producer)+d.linked(report.OracleNode) > 0
+	h.Healthy, h.Detail = d.watch.judge(time.Now(), hasSource)
 	if h.Deaf = s.Deaf; h.Deaf && h.Healthy {
 		h.Healthy, h.Detail = false, "deaf: blocks go on, but no gossip about them comes; "+h.Detail
 	}

@@ -9,6 +9,7 @@ import (
 	"github.com/libp2p/go-libp2p/core/peer"
 	"github.com/libp2p/go-libp2p/core/protocol"
 
+	"github.com/pcmtnet/pcmtnet/internal/testnet/neighbours"
 	"github.com/pcmtnet/pcmtnet/report"
 )
 
@@ -40,10 +41,20 @@ func membershipOf(h host.Host, id peer.ID) (membership, bool) {
 	return membership{}, false
 }
 
-func (d *daemon) linked(role report.Role) (peers int) {
-	wanted := membership{d.role.Chain.ID().String(), role}
+// members are the connected peers that say they belong to this network.
+func (d *daemon) members() (members []neighbours.Node) {
+	genesis := d.role.Chain.ID().String()
 	for _, id := range d.host.Network().Peers() {
-		if m, _ := membershipOf(d.host, id); m == wanted {
+		if m, _ := membershipOf(d.host, id); m.genesis == genesis {
+			members = append(members, neighbours.Node{ID: id, Role: m.role})
+		}
+	}
+	return members
+}
+
+func (d *daemon) linked(role report.Role) (peers int) {
+	for _, m := range d.members() {
+		if m.Role == role {
 			peers++
 		}
 	}

@@ -143,6 +143,34 @@ phases: [{}, {join: {light: 2}, events: [crash: {full: 1}, churn: {}]}]`, "").No
 	}
 }
 
+func TestGossipAndPeersGoIntoTheGenesis(t *testing.T) {
+	const keys = "route: custody\ngossip: {mesh: 4, heartbeat: 300ms, idontwant: never}\nnetwork: {topology: {peers: 6}}\nphases: [{}]"
+	d, p := Dir(t.TempDir()), planOf(t, keys, "")
+	_, err := d.Create(p, time.Now())
+	must(t, err)
+	c, err := d.Chain(attacks.Registry())
+	must(t, err)
+	if g := c.Genesis(); g.Peers != 6 || g.Gossip == nil || g.Gossip.Mesh != 4 || g.Gossip.Heartbeat != 300*time.Millisecond || g.Gossip.IDontWant != 0 {
+		t.Errorf("peers %d, gossip %+v", g.Peers, g.Gossip)
+	}
+	again, err := d.Plan(attacks.Registry(), "", c)
+	must(t, err)
+	if notes := fmt.Sprint(again.Notes); strings.Contains(notes, "topology") || strings.Contains(notes, "gossip") {
+		t.Errorf("keys that are played have notes: %s", notes)
+	}
+	for old, edited := range map[string]string{"peers: 6": "peers: 7", "mesh: 4": "mesh: 5"} {
+		path := d.Path("script/other.yaml")
+		must(t, os.WriteFile(path, []byte(small+strings.Replace(keys, old, edited, 1)), 0o600))
+		if _, err := d.Plan(attacks.Registry(), path, c); !strings.Contains(fmt.Sprint(err), "differ in gossip or in network.topology.peers") {
+			t.Errorf("%s: %v", edited, err)
+		}
+	}
+	notes := fmt.Sprint(planOf(t, "network: {topology: {peers: 6, full_links: 1}}\nphases: [{}]", "").Notes)
+	if !strings.Contains(notes, "network.topology (full_links, light_links, group_links) is not played") {
+		t.Errorf("full_links is not named in %s", notes)
+	}
+}
+
 func TestEachOfACommitteeHasItsOwnKey(t *testing.T) {
 	d, p := Dir(t.TempDir()), planOf(t, "oracle: {nodes: 4, beta: 0.25}\nphases: [{}]", "")
 	_, err := d.Create(p, time.Now())

@@ -61,8 +61,12 @@ func unplayed(s *scenario.Scenario) []string {
 	n := s.Network
 	add(len(n.Classes)+len(n.Regions) > 0 || cmp.Or(n.Link, n.Producer, n.Full, n.Light, n.Oracle) != scenario.Link{},
 		"network (latency, jitter, bandwidth, loss, regions, classes)", "links are as fast as the real ones")
-	add(n.Topology != scenario.Topology{FullLinks: DefaultLinks, LightLinks: DefaultLinks},
-		"network.topology", "give light nodes --full-links and --light-links")
+	topology := "network.topology"
+	if n.Topology.Peers > 0 {
+		topology += " (full_links, light_links, group_links)"
+	}
+	add(n.Topology != scenario.Topology{Peers: n.Topology.Peers, FullLinks: DefaultLinks, LightLinks: DefaultLinks},
+		topology, "give light nodes --full-links and --light-links")
 	add(s.Sampling.Unlinkable, "sampling.unlinkable", "real nodes cannot hide whose request is whose")
 	for i, phase := range s.Phases {
 		var events []string

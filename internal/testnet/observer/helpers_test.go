@@ -79,6 +79,7 @@ type fake struct {
 	slot    uint64
 	// dead does nothing, mute cannot reach the observer, cutOff hears of no block, and deaf gets no replies.
 	dead, mute, cutOff, deaf bool
+	unkept                   bool
 }
 
 func newWorld(t *testing.T, lights int) *world {
@@ -180,7 +181,7 @@ func (w *world) report() {
 
 func (w *world) send(f *fake, goodbye bool) {
 	b := batch{Identity: f.Identity, Run: fmt.Sprint("run", f.runs), Goodbye: goodbye}
-	b.State = State{Slot: f.slot, Traffic: []node.Traffic{{Message: "sample", Sent: 10}}}
+	b.State = State{Slot: f.slot, Unkept: f.unkept, Traffic: []node.Traffic{{Message: "sample", Sent: 10}}}
 	f.queue.fill(&b)
 	must(w.t, w.observer.roster.rules.checkBatch(&b))
 	r, err := w.observer.receive(&b, w.now)

@@ -47,6 +47,8 @@ type State struct {
 	Slot uint64 `json:"slot"`
 	// Traffic counts from the start of the process.
 	Traffic []node.Traffic `json:"traffic,omitempty"`
+	// Unkept says that a light node may sample a group which none of its peers keeps.
+	Unkept bool `json:"unkept,omitempty"`
 }
 
 type batch struct {

@@ -52,6 +52,8 @@ type rosterState struct {
 	// Lost counts the items that nodes had no room for, and Invalid those that were refused.
 	Lost    uint64 `json:"lost"`
 	Invalid uint64 `json:"invalid"`
+	// Unserved says that a block has come to a light node which was linked to no keeper of some group.
+	Unserved bool `json:"unserved,omitempty"`
 }
 
 type entry struct {
@@ -102,6 +104,9 @@ func (r *roster) take(b *batch, now time.Time) {
 	if b.First > e.Next && b.Dropped > 0 {
 		r.Lost += min(b.First-e.Next, b.Dropped)
 		r.disturb(e)
+	}
+	if e.Unkept && b.Unkept && b.Slot > e.Slot {
+		r.Unserved = true
 	}
 	e.State, e.Heard, e.Next = b.State, now, b.First+uint64(len(b.Items))
 	for _, i := range b.Items {
@@ -265,7 +270,7 @@ func (r *roster) tick(now time.Time, patience time.Duration) (retired []string) 
 			continue
 		}
 		down := since(e.Heard) > downAfter
-		if down || !e.InStep.Equal(e.Heard) {
+		if down || e.Unkept || !e.InStep.Equal(e.Heard) {
 			r.disturb(e)
 		}
 		if !down && since(e.Drained) <= patience && e.Drained.Before(complete) {
@@ -296,6 +301,10 @@ func (r *roster) allNotes() []string {
 	}
 	if r.Lost > 0 {
 		notes = append(notes, fmt.Sprintf("nodes dropped %d events that they could not send in time; verdicts among them count as undecided", r.Lost))
+	}
+	if r.Unserved {
+		notes = append(notes, "some light nodes were at times linked to no keeper of a group that they sample, and may have rejected honest blocks; "+
+			"raise network.topology.peers or custody.per_node, or start more full nodes")
 	}
 	if r.Invalid > 0 {
 		notes = append(notes, fmt.Sprintf("the observer refused %d invalid events", r.Invalid))

@@ -56,6 +56,32 @@ func TestLateNodeThatIsThereIsBlamedOnTheMachine(t *testing.T) {
 	}
 }
 
+func TestNodeWithoutKeepersIsNamedAndExcused(t *testing.T) {
+	w := newWorld(t, 2)
+	const want = "linked to no keeper"
+	// A node that has just started has no links for a moment.
+	w.light(0).unkept = true
+	w.run(1)
+	w.light(0).unkept = false
+	w.run(4)
+	if notes := fmt.Sprint(w.observer.Collector.Report().Notes); strings.Contains(notes, want) {
+		t.Errorf("after a moment without links: %s", notes)
+	}
+	w.light(0).unkept = true
+	w.light(1).judged += 3
+	w.run(5)
+	w.light(0).unkept = false
+	w.restart()
+	w.settle()
+	r := w.observer.Collector.Report()
+	if !strings.Contains(fmt.Sprint(r.Notes), want) {
+		t.Errorf("the notes %q lack %q", r.Notes, want)
+	}
+	if len(r.Warnings) > 0 {
+		t.Errorf("blocks that lacked links were held to their deadlines: %v", r.Warnings)
+	}
+}
+
 func TestGoodbyeLeavesNoHalfJudgedBlocks(t *testing.T) {
 	w := newWorld(t, 3)
 	w.run(10)

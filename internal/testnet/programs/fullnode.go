@@ -55,12 +55,20 @@ func (f *fullNodeFlags) run(cmd *cobra.Command) error {
 	); err != nil {
 		return command.BadInput(err)
 	}
+	route, err := f.Registry.RouteOf(c.SharedGenesis())
+	if err != nil {
+		return command.BadInput(err)
+	}
+	producers, fullNodes := 1, daemon.All
+	if daemon.Flat(c, route.Links) {
+		producers, fullNodes = daemon.Neighbours, daemon.Neighbours
+	}
 	return f.Run(cmd, daemon.Role{
 		Name: report.FullNode, Chain: c, Decoder: f.decoder.Custom(),
 		Seek: []daemon.Seek{
-			{Role: report.Producer, At: f.producer, Most: 1},
+			{Role: report.Producer, At: f.producer, Most: producers},
 			{Role: report.Ledger, At: f.ledger, Most: 1},
-			{Role: report.FullNode, At: f.full, Most: daemon.All},
+			{Role: report.FullNode, At: f.full, Most: fullNodes},
 		},
 		Work:  daemon.Work{Event: node.Judged, Done: "judged"},
 		Start: func(env daemon.Env) (daemon.Node, error) { return node.NewFull(env.Config) },

@@ -6,12 +6,14 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/pcmtnet/pcmtnet/chain"
 	"github.com/pcmtnet/pcmtnet/internal/config/registry"
 	"github.com/pcmtnet/pcmtnet/internal/testnet/daemon"
 	"github.com/pcmtnet/pcmtnet/internal/testnet/netdir"
 	"github.com/pcmtnet/pcmtnet/internal/text/command"
 	"github.com/pcmtnet/pcmtnet/node"
 	"github.com/pcmtnet/pcmtnet/report"
+	"github.com/pcmtnet/pcmtnet/route"
 )
 
 // custodyLinks leaves as many of a light node's places to those that dial it.
@@ -44,11 +46,11 @@ samples for a confidence of 99%.`,
 	}
 	f.Register(cmd, daemon.FreeAddr, daemon.LeafPeers)
 	f.sampling.Register(cmd)
-	f.producer.Register(cmd, "producer", "the producer's `MULTIADDR`, which the routes relay and custody ignore", daemon.ProducerAddr)
+	f.producer.Register(cmd, "producer", "the producer's `MULTIADDR`, which the route relay ignores, as does custody unless the genesis has peers", daemon.ProducerAddr)
 	f.full.Register(cmd, "full", "`MULTIADDR` of full nodes", daemon.FullNodeAddr)
 	f.light.Register(cmd, "light", "`MULTIADDR` of other light nodes, to gossip with")
-	cmd.Flags().IntVar(&f.fullLinks, "full-links", netdir.DefaultLinks, "dial at most `N` of the nodes behind each --full")
-	cmd.Flags().IntVar(&f.lightLinks, "light-links", netdir.DefaultLinks, "dial at most `N` of the nodes behind each --light; on the route custody, 24 unless given")
+	cmd.Flags().IntVar(&f.fullLinks, "full-links", netdir.DefaultLinks, "dial at most `N` of the nodes behind each --full; unless given, the genesis's peers may decide")
+	cmd.Flags().IntVar(&f.lightLinks, "light-links", netdir.DefaultLinks, "dial at most `N` of the nodes behind each --light; unless given, the genesis's peers decide, or it is 24 on the route custody")
 	f.Registry = r
 	return cmd
 }
@@ -68,28 +70,49 @@ func (f *lightNodeFlags) run(cmd *cobra.Command) error {
 	if err != nil {
 		return command.BadInput(err)
 	}
-	// Not an error, so that one command line serves every route.
-	if !route.Links.Producer {
-		f.producer.List = nil
-	}
-	// It cannot tell which nodes keep its groups before it dials, so it dials more.
-	if route.Links.Keepers > 0 && !cmd.Flags().Changed("light-links") {
-		f.lightLinks = custodyLinks
-	}
 	draw, err := f.sampling.Draw(cmd, f.Registry, f.Dir, c)
 	if err != nil {
 		return command.BadInput(err)
 	}
 	return f.Run(cmd, daemon.Role{
 		Name: report.LightNode, Chain: c, Draw: draw,
-		Seek: []daemon.Seek{
-			{Role: report.Producer, At: f.producer, Most: 1},
-			{Role: report.FullNode, At: f.full, Most: f.fullLinks, Callers: true},
-			{Role: report.LightNode, At: f.light, Most: f.lightLinks},
-		},
+		Seek: f.seeks(cmd.Flags().Changed, c, route.Links),
 		Work: daemon.Work{Event: node.Sampled, Done: "sampled"},
 		Start: func(env daemon.Env) (daemon.Node, error) {
 			return node.NewLight(env.Config, node.LightConfig{Samples: draw.Count, Replacement: draw.Replacement, Tolerate: draw.Tolerate, Strategy: draw.Strategy})
 		},
 	})
+}
+
+// seeks says how many nodes of each role the node dials. A number that the user gives holds, whatever the genesis says.
+func (f *lightNodeFlags) seeks(given func(flag string) bool, c *chain.Chain, links route.Links) []daemon.Seek {
+	// An address that is not needed is no error, so that one command line serves every route.
+	producers, full, light := 0, netdir.DefaultLinks, netdir.DefaultLinks
+	if links.Producer {
+		producers = 1
+	}
+	switch peers := c.SharedGenesis().Peers; {
+	case daemon.Flat(c, links):
+		full, light = daemon.Neighbours, daemon.Neighbours
+		if !links.Producer {
+			producers = daemon.Neighbours
+		}
+	case peers > 0:
+		full = max(1, min(full, peers-producers))
+		light = daemon.Neighbours
+	case links.Keepers > 0:
+		// It cannot tell which nodes keep its groups before it dials, so it dials more.
+		light = custodyLinks
+	}
+	if given("full-links") {
+		full = f.fullLinks
+	}
+	if given("light-links") {
+		light = f.lightLinks
+	}
+	return []daemon.Seek{
+		{Role: report.Producer, At: f.producer, Most: producers},
+		{Role: report.FullNode, At: f.full, Most: full, Callers: true},
+		{Role: report.LightNode, At: f.light, Most: light},
+	}
 }

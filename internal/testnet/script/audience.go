@@ -21,6 +21,13 @@ const (
 func (p *Player) awaitAudience(ctx context.Context, env daemon.Env) {
 	lack, committee := "no full node has called yet; the first block waits for one", 0
 	present := func() bool { return p.Status().Ready }
+	calmTime := gatherTime
+	if env.Chain.SharedGenesis().Peers > 0 {
+		// Gossip also reaches light nodes, which cannot do without a full node.
+		present = func() bool { return p.Status().Ready && env.Linked(report.FullNode) > 0 }
+		// Nodes go on finding each other after they have found the producer.
+		calmTime = daemon.NoticeTime
+	}
 	if o := env.Chain.Genesis().Oracle; o != nil {
 		lack, committee = "the first block waits for the ledger and a quorum of oracle nodes", len(o.Nodes)
 		present = func() bool { return env.Linked(report.Ledger) > 0 && env.Linked(report.OracleNode) >= o.Quorum }
@@ -35,7 +42,7 @@ func (p *Player) awaitAudience(ctx context.Context, env daemon.Env) {
 		}
 	}
 	began, grew, most := time.Now(), time.Now(), 0
-	gathering := func() bool { return time.Since(grew) < gatherTime || env.Linked(report.OracleNode) < committee }
+	gathering := func() bool { return time.Since(grew) < calmTime || env.Linked(report.OracleNode) < committee }
 	for gathering() && time.Since(began) < maxGatherTime && wait.Sleep(ctx, pollTime) {
 		if links := p.Status().Links; links > most {
 			most, grew = links, time.Now()

@@ -1,0 +1,108 @@
+// Package neighbours says whom a process dials if the genesis has Peers.
+//
+// Each node works out the links of all the nodes that it has found, from their ids alone, and makes
+// its own. Nodes that have found the same nodes thus agree without talking. Where they have not,
+// a node gives up links of its own for those that others make to it.
+package neighbours
+
+import (
+	"slices"
+
+	"github.com/libp2p/go-libp2p/core/peer"
+
+	"github.com/pcmtnet/pcmtnet/internal/coding/sets"
+	"github.com/pcmtnet/pcmtnet/internal/net/peerid"
+	"github.com/pcmtnet/pcmtnet/report"
+	"github.com/pcmtnet/pcmtnet/sampling"
+)
+
+// Node is a member of the network.
+type Node struct {
+	ID   peer.ID
+	Role report.Role
+}
+
+// Neighbour is the far end of one of a node's links.
+type Neighbour struct {
+	Node
+	// Needed says that callers cannot take its place, since blocks may reach them only this way.
+	Needed bool
+}
+
+// Rule is what all nodes of a network go by.
+type Rule struct {
+	// Peers is about how many links each node has, and Mesh how many of them it wants for each of its groups.
+	Peers, Mesh int
+	// Custody is zero on a route without keepers.
+	Custody sampling.Custody
+}
+
+// Groups returns those that a node keeps, ascending.
+func (r Rule) Groups(n Node) []int {
+	switch {
+	case r.Custody.Groups == 0 || n.Role == report.Producer:
+		return nil
+	case n.Role == report.FullNode:
+		return sets.Upto(r.Custody.Groups)
+	}
+	return r.Custody.Of(peerid.NodeID(n.ID))
+}
+
+// Of returns a node's neighbours among those that it has found, the first to be given up last.
+// Outside is how many links each node has to nodes that are not among them.
+func (r Rule) Of(self Node, found []Node, outside int) (neighbours []Neighbour) {
+	g := r.draw(append([]Node{self}, found...), r.Peers-outside)
+	own := g.nodes[0]
+	for _, p := range g.linksOf(own) {
+		neighbours = append(neighbours, Neighbour{p.other(own).Node, p.inRing})
+	}
+	if own.isLight() {
+		r.needKeepers(own.groups, neighbours)
+	}
+	return neighbours
+}
+
+// needKeepers marks one keeper of each group. Full nodes come last, or all would hang on them.
+func (r Rule) needKeepers(groups []int, neighbours []Neighbour) {
+	for _, role := range []report.Role{report.LightNode, report.FullNode} {
+		for i, n := range neighbours {
+			if left := r.Unkept(groups, []Node{n.Node}); n.Role == role && len(left) < len(groups) {
+				neighbours[i].Needed = true
+				groups = left
+			}
+		}
+	}
+}
+
+// Dials returns the neighbours that a node dials, given its other links and whom it has dialled so far.
+// It adds links up to Peers and keeps one more, or a link too many would be passed round for ever.
+func (r Rule) Dials(neighbours []Neighbour, others []peer.ID, before []Node) (dials []Node) {
+	links := map[peer.ID]bool{}
+	for _, id := range others {
+		links[id] = true
+	}
+	take := func(suits func(Neighbour) bool) {
+		for _, n := range neighbours {
+			if !slices.Contains(dials, n.Node) && suits(n) {
+				dials = append(dials, n.Node)
+				links[n.ID] = true
+			}
+		}
+	}
+	take(func(n Neighbour) bool { return n.Needed })
+	take(func(n Neighbour) bool {
+		return slices.Contains(before, n.Node) && (links[n.ID] || len(links) <= r.Peers)
+	})
+	take(func(n Neighbour) bool { return !links[n.ID] && len(links) < r.Peers })
+	return dials
+}
+
+// Unkept returns those of some groups that none of some nodes keeps.
+func (r Rule) Unkept(groups []int, nodes []Node) []int {
+	groups = slices.Clone(groups)
+	for _, n := range nodes {
+		keeper := vertex{groups: r.Groups(n)}
+		groups = slices.DeleteFunc(groups, keeper.keeps)
+	}
+	return groups
+}
