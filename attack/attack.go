@@ -47,4 +47,5 @@ func (e *Effects) Miscode(fault scheme.Fault) { e.all().Miscode(fault) }
 
 // WrapServer puts a server in front of the producer's, which already refuses what is hidden.
 // It is called concurrently, and on the sim and thin engines in virtual time; package lab says what it may not wait on.
+// The discrete and model engines refuse an attack that calls it.
 func (e *Effects) WrapServer(wrap func(inner node.Server) node.Server) { e.all().Wrap(wrap) }

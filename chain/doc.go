@@ -66,9 +66,13 @@
 //	                       route custody needs it, and the     symbols
 //	                       strategy custody takes its groups
 //	                       from it.
+//	gossip                 The fields of [Gossip], as mesh,    not beside oracle
+//	                       mesh_low and so on; left out for
+//	                       the defaults.
+//	peers                  About how many links a node has.    up to 10,000, and not beside oracle
 //
-// Only ask_after, coins, oracle, route, route_keys and custody may be left out. A key that is unknown,
-// repeated or in the wrong case is an error, and so are null and a file over 1 MiB.
+// Only ask_after, coins, oracle, route, route_keys, custody, gossip and peers may be left out. A key that
+// is unknown, repeated or in the wrong case is an error, and so are null and a file over 1 MiB.
 //
 // The genesis ID hashes the values, so "2s" and "2000ms" give the same one:
 //
@@ -79,7 +83,8 @@
 // 1970, and rate is an IEEE 754 double. An optional section is hashed last, led by its name and only
 // if present, so a genesis without it keeps its ID. A scheme's keys come after oracle in that way, as
 // text, then shares as its name alone, framing as a number, route and route_keys as text, custody
-// as its three numbers and ask_after as a number.
+// as its three numbers and ask_after as a number. Then come gossip, as mesh, mesh_low, mesh_high, lazy,
+// windows, queue, idontwant, factor and heartbeat, flood_publish as its name alone, and peers as a number.
 //
 // # The genesis of a side chain
 //

@@ -79,7 +79,7 @@ func TestProcessesRefuseAttacksThatNeedTheLightNodes(t *testing.T) {
 	t.Parallel()
 	w := workplace{t: t, dir: t.TempDir()}
 	for line, want := range map[string]string{
-		"init accomplices":                   "accomplices: on the route relay, a producer that runs as a process knows no light node",
+		"init accomplices":                   "accomplices: on the route relay, a producer that runs as a process does not know the light nodes",
 		"init drop-proofs --set=route=relay": "drop_proofs: on the route relay",
 		"init targeted":                      "pattern: a producer that runs as a process does not know the light nodes' ids",
 	} {

@@ -66,7 +66,7 @@ func (l *Lab) Load(pathOrName string, sets ...string) (*Scenario, error) {
 
 // Options says how to run a scenario. It may be left zero.
 type Options struct {
-	// Engine is sim (the default), thin, tcp or model.
+	// Engine is sim (the default), thin, discrete, tcp or model.
 	Engine string
 	// RealClock has sim or thin keep real time in place of virtual time.
 	RealClock bool

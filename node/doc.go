@@ -22,7 +22,7 @@
 //
 // # Gossip
 //
-// Headers and proofs travel by gossipsub. A full node keeps all its peers in its mesh.
+// Headers and proofs travel by gossipsub. A full node keeps all its peers in its mesh, unless the network has no hubs.
 //
 //   - A message's id is the hash of its topic and content. One proof from three full nodes floods
 //     once, and a forgery cannot shadow the real message.
@@ -32,7 +32,7 @@
 // A route's topics have a gossipsub of their own, as /meshsub/pcmtnet-groups/1, because its settings
 // cannot differ by topic. A message is the block's id and the route's data, on the topic /pcmtnet/G/NAME-N/1.
 //
-//   - Meshes have 8 peers, from 6 to 12, as in Ethereum.
+//   - Its settings are the genesis's Gossip. The defaults are these, with Ethereum's meshes of 8 peers.
 //   - The producer neither floods nor offers messages, and its fan-out is the route's Copies. By default
 //     it would send each to all its peers.
 //   - The messages of one step are published as one batch. Every first copy then leaves before any second one.

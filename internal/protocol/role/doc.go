@@ -3,7 +3,7 @@
 // A machine takes one [Input] at a time, with the time at which it happens, and returns at once. It
 // asks its [Driver] for all that takes a while: a timer, a job, a message. What comes of that is a
 // later input. So it has no goroutine, lock, clock or host, and the same inputs give the same outputs.
-// Package node is the driver for a libp2p host.
+// Package node is the driver for a libp2p host, and package discrete that for a queue of events.
 //
 // All roles are a [Node], which has the slots, the peers and catching up. A role says what to do with
 // a slot, its [Tier] how it takes part in gossip, and its route whom it asks for symbols. The honest
@@ -85,6 +85,9 @@
 //     down.
 //   - A node keeps one proof per slot, the strongest. Incorrect coding outranks an invalid transfer,
 //     and that an equivocation, so all nodes end on the same reason.
+//
+// With Peers in the genesis, a route that has keepers has no hubs. Every node then has a mesh of the
+// usual size, the producer too.
 //
 // A node asks its full nodes, the producer and two light peers for missed headers and proofs when a
 // link comes up, when it sees a gap in the slots, when gossip has been quiet for two block times and about

@@ -66,11 +66,13 @@ func (p *Producer) Sign(proposal Proposal, then func(*chain.Header, error)) {
 func (p *Producer) Announce(header *chain.Header) {
 	p.Driver.Publish(Headers, header.Bytes())
 	if s := p.table.byBlock[header.ID()]; s != nil && s.server != nil {
-		if s.routed != nil {
-			s.routed.repeats++
-		}
 		// In virtual time, symbols would race the header to the links, and could hold it up there.
-		p.after(&s.scope, "break a tie", time.Nanosecond, func() { p.inRoute(s, route.Handler.Have) })
+		p.after(&s.scope, "break a tie", time.Nanosecond, func() {
+			if s.routed != nil {
+				s.routed.repeats++
+			}
+			p.inRoute(s, route.Handler.Have)
+		})
 	}
 }
 

@@ -21,7 +21,7 @@ func needs(e *attack.Effects, role report.Role) error { return all(e).Plan().Lac
 // needsReach refuses a dishonest node that works only by its links to light nodes, where it cannot find any.
 func needsReach(e *attack.Effects) error {
 	if p := all(e).Plan(); p.Setting.Processes && !p.Route.Links.Producer {
-		return fmt.Errorf("on the route %s, a producer that runs as a process knows no light node to link its nodes to; play it with pcmtnet run", p.Route.Name)
+		return fmt.Errorf("on the route %s, a producer that runs as a process does not know the light nodes to link its nodes to; play it with pcmtnet run", p.Route.Name)
 	}
 	return nil
 }

@@ -57,7 +57,9 @@ func (discreteEngine) needs(p *plan.Plan) Needs { return Needs{Memory: discreteM
 
 func (discreteEngine) work(p *plan.Plan) work { return liveWork(p, discreteCost) }
 
-func (discreteEngine) play(ctx context.Context, r *Run) (err error) {
+func (e discreteEngine) play(ctx context.Context, r *Run) error { return e.host(ctx, r, playLive) }
+
+func (discreteEngine) host(ctx context.Context, r *Run, play player) (err error) {
 	p := r.Plan
 	clock := &timeline.Clock{Epoch: virtualEpoch, Paced: p.Setting.Watched}
 	if clock.Paced {
@@ -66,7 +68,7 @@ func (discreteEngine) play(ctx context.Context, r *Run) (err error) {
 	links := memnet.NewModel(p.Seed, &clock.Queue)
 	links.SetRegions(p.Scenario.Network.Regions.Latencies())
 	net := discrete.New(clock, links, p.Random(plan.Routers, 0), r.options.OnMessage)
-	stuck := clock.Run(ctx, func(ctx context.Context) { err = playLive(ctx, r, discretePlatform{net}) })
+	stuck := clock.Run(ctx, func(ctx context.Context) { err = play(ctx, r, discretePlatform{net}) })
 	return cmp.Or(stuck, err)
 }
 

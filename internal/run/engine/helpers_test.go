@@ -3,24 +3,17 @@ package engine
 import (
 	"bytes"
 	"context"
-	"crypto/ed25519"
-	"errors"
-	"maps"
-	"slices"
 	"sync"
 	"testing"
 	"time"
 
-	"github.com/libp2p/go-libp2p/core/host"
 	"go.uber.org/goleak"
 
 	"github.com/pcmtnet/pcmtnet/internal/config/scenario"
-	"github.com/pcmtnet/pcmtnet/internal/net/p2p"
-	"github.com/pcmtnet/pcmtnet/internal/net/peerid"
-	"github.com/pcmtnet/pcmtnet/internal/net/vclock"
+	"github.com/pcmtnet/pcmtnet/internal/net/wait"
 	"github.com/pcmtnet/pcmtnet/internal/run/attacks"
-	"github.com/pcmtnet/pcmtnet/internal/run/collector"
 	"github.com/pcmtnet/pcmtnet/internal/view/table"
+	"github.com/pcmtnet/pcmtnet/node"
 	"github.com/pcmtnet/pcmtnet/report"
 )
 
@@ -79,48 +72,51 @@ func mustPass(t testing.TB, r *report.Report) {
 	}
 }
 
-// meteredSim is sim or thin, and notes each host's link and how long the network was up.
-type meteredSim struct {
-	simulated
-	links   map[int]scenario.Link // by the host's index
-	ids     map[int]string
-	rogues  []string
-	elapsed time.Duration
+// hosting is an engine that plays in virtual time.
+type hosting interface {
+	engine
+	host(context.Context, *Run, player) error
 }
 
-func meter(r *Run) *meteredSim {
-	m := &meteredSim{simulated: r.engine.(simulated), links: map[int]scenario.Link{}, ids: map[int]string{}}
-	next := r.options.OnTruth
-	r.engine, r.options.OnTruth = m, func(truth collector.Truth) {
-		if m.rogues = append(m.rogues, truth.Rogues...); next != nil {
-			next(truth)
-		}
-	}
+// metered notes each honest node's link, and how long the network was up.
+type metered struct {
+	hosting
+	platform
+	mu      sync.Mutex
+	links   map[string]scenario.Link
+	elapsed time.Duration
+	// onStart is called before each node starts.
+	onStart func()
+}
+
+func meter(r *Run) *metered {
+	m := &metered{hosting: r.engine.(hosting), links: map[string]scenario.Link{}, onStart: func() {}}
+	r.engine = m
 	return m
 }
 
-func (m *meteredSim) play(ctx context.Context, r *Run) (err error) {
-	bubbleErr := vclock.RunContext(ctx, stuckAfter, func(ctx context.Context) {
-		t, began := m.transport(r.Plan), time.Now()
-		newHost := t.newHost
-		var mu sync.Mutex
-		t.newHost = func(cfg p2p.Config, index int, link scenario.Link) (host.Host, error) {
-			mu.Lock()
-			defer mu.Unlock()
-			m.links[index], m.ids[index] = link, must(peerid.Of(cfg.Key.Public().(ed25519.PublicKey))).String()
-			return newHost(cfg, index, link)
-		}
-		err = playLive(ctx, r, t)
-		m.elapsed = time.Since(began)
+func (m *metered) play(ctx context.Context, r *Run) error {
+	return m.host(ctx, r, func(ctx context.Context, r *Run, on platform) error {
+		clock := wait.ClockOf(ctx)
+		began := clock.Now()
+		m.platform = on
+		defer func() { m.elapsed = clock.Since(began) }()
+		return playLive(ctx, r, m)
 	})
-	return errors.Join(bubbleErr, err)
+}
+
+func (m *metered) start(n *network, who *member, cfg node.Config) (*instance, error) {
+	m.mu.Lock()
+	m.links[who.name] = who.link
+	m.mu.Unlock()
+	m.onStart()
+	return m.platform.start(n, who, cfg)
 }
 
 // mustKeepWithinLinks returns how many limits it checked.
-func (m *meteredSim) mustKeepWithinLinks(t testing.TB, r *Run) (limits int) {
+func (m *metered) mustKeepWithinLinks(t testing.TB, r *Run) (limits int) {
 	t.Helper()
-	honest := slices.DeleteFunc(slices.Sorted(maps.Keys(m.links)), func(index int) bool { return slices.Contains(m.rogues, m.ids[index]) })
-	for i, n := range r.Collector.Nodes() {
+	for _, n := range r.Collector.Nodes() {
 		check := func(verb string, bytes int64, rate float64) {
 			if rate == 0 {
 				return
@@ -130,8 +126,8 @@ func (m *meteredSim) mustKeepWithinLinks(t testing.TB, r *Run) (limits int) {
 			}
 		}
 		sent, received := n.Bytes()
-		check("sent", sent, *m.links[honest[i]].Up)
-		check("received", received, *m.links[honest[i]].Down)
+		check("sent", sent, *m.links[n.Name].Up)
+		check("received", received, *m.links[n.Name].Down)
 	}
 	return limits
 }

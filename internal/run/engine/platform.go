@@ -1,6 +1,7 @@
 package engine
 
 import (
+	"context"
 	"errors"
 
 	"github.com/libp2p/go-libp2p/core/host"
@@ -25,6 +26,9 @@ type platform interface {
 	// end is called before all nodes are stopped for good.
 	end()
 }
+
+// player plays a run on a platform, by the clock that the context carries.
+type player func(context.Context, *Run, platform) error
 
 // gate cuts a member off from chosen peers, across its restarts.
 type gate interface {

@@ -5,11 +5,7 @@ import (
 	"sync"
 	"testing"
 
-	"github.com/libp2p/go-libp2p/core/host"
-
 	"github.com/pcmtnet/pcmtnet/internal/config/scenario"
-	"github.com/pcmtnet/pcmtnet/internal/net/memnet"
-	"github.com/pcmtnet/pcmtnet/internal/net/p2p"
 	"github.com/pcmtnet/pcmtnet/internal/run/collector"
 	"github.com/pcmtnet/pcmtnet/node"
 	"github.com/pcmtnet/pcmtnet/report"
@@ -53,16 +49,7 @@ func TestProgressMovesInSetUpAndWithinABlock(t *testing.T) {
 		on.OnEvent = func(string, report.Role, node.Event) { r.take() }
 		on.OnTruth = func(collector.Truth) { announced = r.run.Progress() }
 		r.run = prepare(t, parse(t, small, "nodes.light=40", "phases.0.blocks=1"), on)
-		e := r.run.engine.(simulated)
-		hosts := e.hosts
-		e.hosts = func(net *memnet.Network) hostMaker {
-			newHost := hosts(net)
-			return func(cfg p2p.Config, index int, link memnet.Link) (host.Host, error) {
-				r.take()
-				return newHost(cfg, index, link)
-			}
-		}
-		r.run.engine = e
+		meter(r.run).onStart = r.take
 		mustPass(t, must(r.run.Play(t.Context())))
 		r.mustMove(t, "starting nodes", light)
 		r.mustMove(t, "", light)

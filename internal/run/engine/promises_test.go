@@ -144,8 +144,8 @@ func (g *generated) playOn(source, engine string) {
 		g.Logf("refused: %v", err)
 		return
 	}
-	var links *meteredSim
-	if slices.Contains(inMemory, options.Engine) {
+	var links *metered
+	if _, hosts := g.run.engine.(hosting); hosts {
 		links = meter(g.run)
 	}
 	if g.report, err = g.run.Play(g.Context()); err != nil {

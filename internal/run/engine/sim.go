@@ -87,12 +87,14 @@ func (e simulated) needs(p *plan.Plan) Needs { return Needs{Memory: liveMemory(p
 
 func (e simulated) work(p *plan.Plan) work { return liveWork(p, e.cost) }
 
-func (e simulated) play(ctx context.Context, r *Run) error {
+func (e simulated) play(ctx context.Context, r *Run) error { return e.host(ctx, r, playLive) }
+
+func (e simulated) host(ctx context.Context, r *Run, play player) error {
 	if r.Plan.Setting.RealClock {
-		return playLive(ctx, r, e.transport(r.Plan))
+		return play(ctx, r, e.transport(r.Plan))
 	}
 	var err error
-	bubbleErr := vclock.RunContext(ctx, stuckAfter, func(ctx context.Context) { err = playLive(ctx, r, e.transport(r.Plan)) })
+	bubbleErr := vclock.RunContext(ctx, stuckAfter, func(ctx context.Context) { err = play(ctx, r, e.transport(r.Plan)) })
 	if bubbleErr != nil {
 		return bubbleErr
 	}
