@@ -5,13 +5,16 @@ import (
 	"cmp"
 	"context"
 	"encoding/json"
+	"flag"
 	"fmt"
 	"io"
 	"net/http"
 	"os"
 	"os/exec"
 	"path/filepath"
+	"runtime"
 	"slices"
+	"strconv"
 	"strings"
 	"sync"
 	"testing"
@@ -42,6 +45,8 @@ func onExit(clean func()) {
 }
 
 func TestMain(m *testing.M) {
+	// Most of these wait for slots to pass, so more can run than there are cores. A flag still overrides it.
+	_ = flag.Set("test.parallel", strconv.Itoa(runtime.GOMAXPROCS(0)+1))
 	m.Run()
 	for _, clean := range atExit {
 		clean()

@@ -114,13 +114,36 @@ func BenchmarkAgainstTheRelease(b *testing.B) {
 	b.Run("model", func(b *testing.B) { compare(b, rebuiltSquares, "model") })
 }
 
-// BenchmarkCustody gossips blocks of 2.75 MB to 1,000 light nodes that keep 8 of 128 groups. A block's time includes its share of the start.
+// custodyBlocks gossips blocks to light nodes that keep 8 of 128 groups.
+func custodyBlocks(light, blocks int, size string) string {
+	return fmt.Sprintf(`{seed: 1, payload: {random: %s}, route: custody,
+sampling: {strategy: custody}, nodes: {light: %d, full: 10}, timing: {block_time: 12s, sample_timeout: 4s},
+network: {latency: 50ms, up: 50Mbit, down: 50Mbit, producer: {up: 100Mbit}, full: {up: 1Gbit, down: 1Gbit}},
+phases: [{blocks: %d, expect: {undecided: 0, rejected: 0, stalled: 0}}]}`, size, light, blocks)
+}
+
+// BenchmarkDiscrete compares it with thin on 1,000 light nodes, and with itself on ten times as many.
+func BenchmarkDiscrete(b *testing.B) {
+	today := buildToday(b)
+	thin := &timedRun{binary: today, engine: "thin", scenario: custodyBlocks(1000, 5, "2MB")}
+	small := &timedRun{binary: today, engine: "discrete", scenario: thin.scenario}
+	large := &timedRun{binary: today, engine: "discrete", scenario: custodyBlocks(10_000, 5, "2MB")}
+	playInTurn(b, map[string]*timedRun{"thin": thin, "1000": small, "10000": large}, "thin", "1000", "10000")
+	b.ReportMetric(thin.median()/small.median(), "x-speed")
+	b.ReportMetric(thin.peak/small.peak, "x-less-memory")
+	b.ReportMetric(large.median()/small.median(), "x-time")
+}
+
+// BenchmarkLargestNetwork has 100,000 light nodes judge one block on discrete.
+func BenchmarkLargestNetwork(b *testing.B) {
+	run := &timedRun{binary: buildToday(b), engine: "discrete", scenario: custodyBlocks(100_000, 1, "2MB")}
+	playInTurn(b, map[string]*timedRun{"100000": run}, "100000")
+}
+
+// BenchmarkCustody gossips blocks of 2.75 MB on thin. A block's time includes its share of the start.
 func BenchmarkCustody(b *testing.B) {
 	const blocks = 5
-	run := &timedRun{binary: buildToday(b), engine: "thin", scenario: fmt.Sprintf(`{seed: 1, payload: {random: 2.75MB}, route: custody,
-sampling: {strategy: custody}, nodes: {light: 1000, full: 10}, timing: {block_time: 12s, sample_timeout: 4s},
-network: {latency: 50ms, up: 50Mbit, down: 50Mbit, producer: {up: 100Mbit}, full: {up: 1Gbit, down: 1Gbit}},
-phases: [{blocks: %d, expect: {undecided: 0, rejected: 0, stalled: 0}}]}`, blocks)}
+	run := &timedRun{binary: buildToday(b), engine: "thin", scenario: custodyBlocks(1000, blocks, "2.75MB")}
 	playInTurn(b, map[string]*timedRun{"custody": run}, "custody")
 	b.ReportMetric(run.median()/blocks, "s/block")
 	b.ReportMetric(*run.report.Overhead.ProducerUpload, "x-upload")

@@ -49,7 +49,7 @@ func TestBroadcastBringsEveryLightNodeTheWholeBlock(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	for _, engine := range []string{"sim", "thin", "tcp"} {
+	for _, engine := range []string{"sim", "thin", "discrete", "tcp"} {
 		r, err := l.Run(t.Context(), s, lab.Options{Engine: engine})
 		if err != nil {
 			t.Fatal(err)

@@ -168,7 +168,7 @@ func mustRun(t *testing.T, engine string, sets ...string) *report.Report {
 }
 
 func TestExtensionsThatDoWhatTheBuiltInsDoGetTheirFigures(t *testing.T) {
-	for _, engine := range []string{"sim", "thin", "model"} {
+	for _, engine := range []string{"sim", "thin", "discrete", "model"} {
 		want := mustRun(t, engine).Phases[0]
 		r := mustRun(t, engine, "tree.scheme=borrowed", "phases.0.attacks=[corner]")
 		if got := r.Phases[0]; !reflect.DeepEqual(got.Detection, want.Detection) || got.Light != want.Light || want.Light.Fooled == 0 || want.Detection.Predicted == nil {
@@ -191,7 +191,7 @@ func TestANodesIDIsTheSameOnEveryEngine(t *testing.T) {
 	if d := three.Detection; d.Predicted != nil || !strings.Contains(d.NoPrediction, "by_id") || honest.Detection.Predicted == nil {
 		t.Errorf("only honest blocks have a prediction: %+v, %+v", d, honest.Detection)
 	}
-	for _, engine := range []string{"sim", "thin", "tcp"} {
+	for _, engine := range []string{"sim", "thin", "discrete", "tcp"} {
 		if got := mustRun(t, engine, sets...).Phases[1].Light; got.Fooled != three.Light.Fooled || got.Rejected != three.Light.Rejected {
 			t.Errorf("%s: got %+v, and the model %+v", engine, got, three.Light)
 		}
@@ -219,6 +219,9 @@ func TestAWrappedServerIsObeyedAndNotPredicted(t *testing.T) {
 	if _, err := run(t, "model", wrap); !strings.Contains(fmt.Sprint(err), "phases[0].attacks[0]: the model engine cannot model corner") {
 		t.Errorf("got %v", err)
 	}
+	if _, err := run(t, "discrete", wrap); !strings.Contains(fmt.Sprint(err), "phases[0].attacks[0]: the discrete engine cannot play corner") {
+		t.Errorf("got %v", err)
+	}
 }
 
 func TestBuiltInAttacksCombineWithAUsers(t *testing.T) {
@@ -233,25 +236,26 @@ func TestAFailingExtensionIsNamed(t *testing.T) {
 	for _, c := range []struct{ engines, set, want string }{
 		{"model", attackWith("panic"), attackFailed + "panic at .*lab_test.go:\\d+: oops"},
 		{"model", attackWith("range"), attackFailed + "it hides symbol \\d+; they run from 0"},
-		{"model sim", attackWith("late"), "slot 1: .*" + attackFailed + "it hides symbol -1"},
+		{"model sim discrete", attackWith("late"), "slot 1: .*" + attackFailed + "it hides symbol -1"},
 		{"model", attackWith("fault"), attackFailed + "it miscodes position 0 of layer 9"},
 		{"model", attackWith("error"), `phases\[0\].attacks\[0\].corner.flaw: will not do`},
 		{"model", attackWith("late-wrap"), "the model engine cannot model corner"},
+		{"discrete", attackWith("late-wrap"), "the discrete engine cannot play corner"},
 		{"sim thin", attackWith("wrap-panic"), attackFailed + "panic"},
 		{"sim", attackWith("wrap-range"), attackFailed + `it asks the server for \[-1\]`},
 		{"model", "sampling.strategy.by_id.flaw=panic", "sampling.strategy: " + strategyFailed + "panic"},
 		{"model", "sampling.strategy.by_id.flaw=range", strategyFailed + "it chose position"},
 		{"model", "sampling.strategy.by_id.flaw=empty", strategyFailed + "it chose no position"},
-		{"model sim thin tcp", "sampling.strategy.by_id.flaw=late", strategyFailed + "it chose position"},
+		{"model sim thin discrete tcp", "sampling.strategy.by_id.flaw=late", strategyFailed + "it chose position"},
 		{"model", "tree.scheme.borrowed.flaw=build", schemeFailed + "build: panic"},
 		{"model", "tree.scheme.borrowed.flaw=nil", schemeFailed + "build: it gave neither"},
 		{"model", "tree.scheme.borrowed.flaw=grow", schemeFailed + "built from its own Spec"},
-		{"model sim", "tree.scheme.borrowed.flaw=Peel", schemeFailed + "Peel: panic"},
+		{"model sim discrete", "tree.scheme.borrowed.flaw=Peel", schemeFailed + "Peel: panic"},
 		{"model", "tree.scheme.borrowed.flaw=BatchSize", schemeFailed + "BatchSize: panic"},
 		{"model", "tree.scheme.borrowed.flaw=StoppingSet", schemeFailed + "StoppingSet: it gave position"},
-		{"sim", "tree.scheme.borrowed.flaw=Build", schemeFailed + "Build: panic"},
-		{"sim", "tree.scheme.borrowed.flaw=NewPool", schemeFailed + "NewPool: panic"},
-		{"sim", "tree.scheme.borrowed.flaw=Decode", schemeFailed + "Decode: panic"},
+		{"sim discrete", "tree.scheme.borrowed.flaw=Build", schemeFailed + "Build: panic"},
+		{"sim discrete", "tree.scheme.borrowed.flaw=NewPool", schemeFailed + "NewPool: panic"},
+		{"sim discrete", "tree.scheme.borrowed.flaw=Decode", schemeFailed + "Decode: panic"},
 	} {
 		for engine := range strings.FieldsSeq(c.engines) {
 			r, err := run(t, engine, c.set)

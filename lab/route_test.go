@@ -181,8 +181,8 @@ func pushedBytes(r *report.Report) (sent, received int64) {
 
 func TestAUsersRouteRunsOnEveryEngineWithLinks(t *testing.T) {
 	t.Parallel()
-	once, _ := pushedBytes(mustRunRoute(t, "thin", "route=push"))
-	for _, engine := range []string{"sim", "thin", "tcp"} {
+	once, _ := pushedBytes(mustRunRoute(t, "discrete", "route=push"))
+	for _, engine := range []string{"sim", "thin", "discrete", "tcp"} {
 		r := mustRunRoute(t, engine, "route.push.copies=2", "timing={sample_timeout: 2s, fraud_window: 100ms}")
 		p := r.Phases[0]
 		if p.Light.Accepted != 16 || p.Light.Fooled != 0 || p.Full.Decoded != 4 || p.PeersDropped != 0 {
@@ -198,7 +198,7 @@ func TestAUsersRouteRunsOnEveryEngineWithLinks(t *testing.T) {
 }
 
 func TestARouteThatSaysNothingOfItselfIsNotPredicted(t *testing.T) {
-	r := mustRunRoute(t, "thin", "route=push", "phases=[{}, {attacks: [withhold]}]")
+	r := mustRunRoute(t, "discrete", "route=push", "phases=[{}, {attacks: [withhold]}]")
 	for _, p := range r.Phases {
 		if d := p.Detection; d.Predicted != nil || d.Miss != nil || !strings.Contains(d.NoPrediction, "the route push") {
 			t.Errorf("%s: %+v", p.Name, d)
@@ -214,24 +214,24 @@ func TestARouteThatSaysNothingOfItselfIsNotPredicted(t *testing.T) {
 
 func TestARouteThatDoesWhatABuiltInDoesGetsItsFigures(t *testing.T) {
 	const phases = "phases=[{blocks: 3, attacks: [withhold]}]"
-	want, got := mustRunRoute(t, "thin", phases, "route=custody"), mustRunRoute(t, "thin", phases, "route=subnets")
+	want, got := mustRunRoute(t, "discrete", phases, "route=custody"), mustRunRoute(t, "discrete", phases, "route=subnets")
 	if got.Timing != want.Timing || *got.Custody != *want.Custody || !reflect.DeepEqual(got.Phases[0].Detection, want.Phases[0].Detection) {
 		t.Errorf("got %+v, want %+v", got, want)
 	}
-	if light := mustRunRoute(t, "thin", "route.subnets.flaw=empty").Phases[0].Light; light.Accepted != 16 {
+	if light := mustRunRoute(t, "discrete", "route.subnets.flaw=empty").Phases[0].Light; light.Accepted != 16 {
 		t.Errorf("with an empty estimate: %+v", light)
 	}
 }
 
 func TestDishonestNodesJoinAUsersRoute(t *testing.T) {
-	r := mustRunRoute(t, "thin", "route=push", "phases.0.attacks=[false_proofs, flood, junk_samples, drop_proofs, accomplices]")
+	r := mustRunRoute(t, "discrete", "route=push", "phases.0.attacks=[false_proofs, flood, junk_samples, drop_proofs, accomplices]")
 	if p := r.Phases[0]; p.Light.Accepted != 16 || p.PeersDropped == 0 {
 		t.Errorf("%+v", p)
 	}
 }
 
 func TestJunkFromARouteIsNeverAccepted(t *testing.T) {
-	if p := mustRunRoute(t, "thin", "route.push.flaw=junk").Phases[0]; p.Light.Accepted != 0 || p.Light.FalseAlarms != 16 || p.Full.Decoded != 4 {
+	if p := mustRunRoute(t, "discrete", "route.push.flaw=junk").Phases[0]; p.Light.Accepted != 0 || p.Light.FalseAlarms != 16 || p.Full.Decoded != 4 {
 		t.Errorf("%+v", p.Figures)
 	}
 }
@@ -247,16 +247,16 @@ func TestAFailingRouteIsNamed(t *testing.T) {
 		{"sim", "push", "groups", "its Supply is Groups, but"},
 		{"sim", "subnets", "panic", panicked},
 		{"sim", "subnets", "nan", "its Estimate has a number"},
-		{"thin tcp", "push", "Start", panicked},
-		{"thin", "push", "Open", panicked},
-		{"thin", "push", "Have", panicked},
-		{"sim thin tcp", "push", "Want", panicked},
-		{"thin", "push", "Receive", panicked},
-		{"thin", "push", "timer", panicked},
-		{"thin", "push", "send", `it floods: .* "pushed"`},
-		{"thin", "push", "publish", `it floods: .* "noise"`},
-		{"thin tcp", "push", "spin", "it floods"},
-		{"thin", "push", "kept", "it reports kept groups"},
+		{"thin discrete tcp", "push", "Start", panicked},
+		{"thin discrete", "push", "Open", panicked},
+		{"thin discrete", "push", "Have", panicked},
+		{"sim thin discrete tcp", "push", "Want", panicked},
+		{"thin discrete", "push", "Receive", panicked},
+		{"thin discrete", "push", "timer", panicked},
+		{"thin discrete", "push", "send", `it floods: .* "pushed"`},
+		{"thin discrete", "push", "publish", `it floods: .* "noise"`},
+		{"thin discrete tcp", "push", "spin", "it floods"},
+		{"thin discrete", "push", "kept", "it reports kept groups"},
 	} {
 		want := regexp.MustCompile(fmt.Sprintf("the route %q failed: %s", c.route, c.want))
 		for engine := range strings.FieldsSeq(c.engines) {

@@ -89,7 +89,8 @@ type Message struct {
 	Kind string
 	// Topic is 0 for one that was sent.
 	Topic int
-	Data  []byte
+	// Data must not be changed: in a run, nodes share it.
+	Data []byte
 }
 
 // Judge settles a Message, within Receive or a function that was handed to its Deliver.

@@ -74,7 +74,17 @@ func play[K route.Route](ctx context.Context, r K, c check) error {
 	if err != nil {
 		return err
 	}
-	run, err := engine.Prepare(s, engine.Options{Engine: "thin"})
+	// On discrete, nodes share the bytes of a message. So a route that changes them fails only there.
+	for _, name := range []string{"thin", engine.Discrete} {
+		if err := playOn(ctx, name, s); err != nil {
+			return fmt.Errorf("%w (on the engine %s)", err, name)
+		}
+	}
+	return nil
+}
+
+func playOn(ctx context.Context, name string, s *scenario.Scenario) error {
+	run, err := engine.Prepare(s, engine.Options{Engine: name})
 	if err != nil {
 		return err
 	}

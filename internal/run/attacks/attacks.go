@@ -51,6 +51,10 @@ func Apply(p *plan.Plan, slot uint64, list []scenario.Attack) (*effects.Effects,
 			return nil, err
 		}
 	}
+	if i, wraps := e.Wraps(); wraps && p.Setting.Repeats {
+		return nil, keyed.Under(fmt.Sprintf("attacks[%d]", i), fmt.Errorf(
+			"the discrete engine cannot play %s: it calls WrapServer, and such a server may sleep on Go's clock; use --engine thin", list[i].Name()))
+	}
 	return e, e.Finish()
 }
 

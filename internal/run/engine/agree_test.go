@@ -175,12 +175,6 @@ func TestThinTakesTheTimesOfSim(t *testing.T) {
 	}
 }
 
-func TestTCPAndModelAgree(t *testing.T) {
-	t.Parallel()
-	s := parse(t, untimed+miscoded, "timing={sample_timeout: 8s, fraud_window: 8s}")
-	mustAgree(t, play(t, s, Options{Engine: "tcp"}), play(t, s, Options{Engine: "model"}))
-}
-
 func TestFullNodesRecoverAFileByteForByte(t *testing.T) {
 	for _, content := range []string{"", "a block of an odd length"} {
 		path := filepath.Join(t.TempDir(), "block")

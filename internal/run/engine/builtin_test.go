@@ -16,7 +16,7 @@ import (
 	"github.com/pcmtnet/pcmtnet/report"
 )
 
-// The quick run plays them on thin. The long one does so on sim, and adds on thin those that take a minute.
+// The quick run plays them on discrete. The long one adds sim, and on thin those that would take it minutes.
 func TestBuiltInScenariosMeetTheirExpectations(t *testing.T) {
 	for _, name := range scenario.BuiltinNames() {
 		large := name == "peerdas" || name == "celestia"
@@ -31,18 +31,23 @@ func TestBuiltInScenariosMeetTheirExpectations(t *testing.T) {
 			if err != nil {
 				t.Fatal(err)
 			}
-			var options Options
-			if s.Sampling.Unlinkable {
-				options = onModel
-			} else if large || !long.Run() {
-				options = onThin
+			engines := []Options{onDiscrete}
+			switch {
+			case s.Sampling.Unlinkable:
+				engines = []Options{onModel}
+			case large:
+				engines = append(engines, onThin)
+			case long.Run():
+				engines = append(engines, Options{})
 			}
-			result := play(t, s, options)
-			mustPass(t, result)
-			mustKeepReleasedVerdicts(t, name, result)
-			for _, phase := range result.Phases {
-				if len(phase.Expectations) == 0 {
-					t.Errorf("phase %q expects nothing", phase.Name)
+			for _, options := range engines {
+				result := play(t, s, options)
+				mustPass(t, result)
+				mustKeepReleasedVerdicts(t, name, result)
+				for _, phase := range result.Phases {
+					if len(phase.Expectations) == 0 {
+						t.Errorf("phase %q expects nothing", phase.Name)
+					}
 				}
 			}
 		})

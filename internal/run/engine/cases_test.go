@@ -107,7 +107,7 @@ func TestASlowProofGetsThroughATightTiming(t *testing.T) {
 
 func TestOverloadIsFalseAlarmsAndIsWarnedOf(t *testing.T) {
 	t.Parallel()
-	result := play(t, corner(t, "overload", "phases.0.blocks=3"), Options{})
+	result := play(t, corner(t, "overload", "phases.0.blocks=3"), onDiscrete)
 	// Full nodes fall far behind, and yet get every block.
 	if phase := result.Phases[0]; phase.Light.FalseAlarms != 300 || phase.Full.Decoded != 9 || phase.Detection.Predicted != nil || result.Passed {
 		t.Errorf("%s", text(result))
@@ -142,17 +142,17 @@ func TestTrafficKeepsWithinTheLinks(t *testing.T) {
 }
 
 func TestRecoveryIsCreditedOnlyToTheSamplesThatDidIt(t *testing.T) {
-	for _, phase := range play(t, corner(t, "recovered-by-nobody"), Options{}).Phases {
+	for _, phase := range play(t, corner(t, "recovered-by-nobody"), onDiscrete).Phases {
 		if phase.Recovery.Recovered != 0 || phase.Full.Decoded != 4 {
 			t.Errorf("%s: %+v, %+v", phase.Name, phase.Recovery, phase.Full)
 		}
 	}
-	for _, phase := range play(t, corner(t, "recovered-by-nobody", "sampling.count=100"), Options{}).Phases {
+	for _, phase := range play(t, corner(t, "recovered-by-nobody", "sampling.count=100"), onDiscrete).Phases {
 		if phase.Recovery.Recovered != 4 {
 			t.Errorf("%s, with enough samples: %+v", phase.Name, phase.Recovery)
 		}
 	}
-	twins := play(t, corner(t, "recovered-by-nobody", "phases=[{attacks: [equivocate, withhold: {pattern: all, from: full}]}]"), Options{}).Phases[0]
+	twins := play(t, corner(t, "recovered-by-nobody", "phases=[{attacks: [equivocate, withhold: {pattern: all, from: full}]}]"), onDiscrete).Phases[0]
 	if twins.Recovery.Recovered != 0 || twins.Full.Fraud != 1 {
 		t.Errorf("convicted by two headers: %+v, %+v", twins.Recovery, twins.Full)
 	}
@@ -179,15 +179,15 @@ func TestUnderDisclosureTheNodesNeededAreTheLeastThatMakeItFail(t *testing.T) {
 }
 
 func TestPredictionsAllowForWhoCanHear(t *testing.T) {
-	if d := play(t, corner(t, "prediction-for-joiners"), Options{}).Phases[0].Detection; math.Abs(*d.Predicted-0.496) > 0.0005 {
+	if d := play(t, corner(t, "prediction-for-joiners"), onDiscrete).Phases[0].Detection; math.Abs(*d.Predicted-0.496) > 0.0005 {
 		t.Errorf("joiners: predicted %v", *d.Predicted)
 	}
-	phases := play(t, corner(t, "prediction-without-full-nodes"), Options{}).Phases
+	phases := play(t, corner(t, "prediction-without-full-nodes"), onDiscrete).Phases
 	miscode, spare, twins := phases[0].Detection, phases[1].Detection, phases[2].Detection
 	if *miscode.Predicted != 0 || miscode.Rate != 0 || math.Abs(*spare.Predicted-0.988) > 0.0005 || *spare.PValue < 0.01 || twins.NoPrediction == "" {
 		t.Errorf("without full nodes: %+v, %+v, %+v", miscode, spare, twins)
 	}
-	down := play(t, parse(t, small, "phases.0={blocks: 4, attacks: [withhold: {spare: 1}], events: [crash: {full: 2}]}"), Options{}).Phases[0].Detection
+	down := play(t, parse(t, small, "phases.0={blocks: 4, attacks: [withhold: {spare: 1}], events: [crash: {full: 2}]}"), onDiscrete).Phases[0].Detection
 	if down.Rate == 0 || down.Predicted != nil || !strings.Contains(down.NoPrediction, "faults") {
 		t.Errorf("with the full nodes down: %+v", down)
 	}
@@ -245,14 +245,14 @@ func TestWhatWouldExhaustTheMachineIsRefusedWithAnEstimate(t *testing.T) {
 func TestALaterPhaseChangesNoEarlierOne(t *testing.T) {
 	// Full nodes have given up long before the release, and ask again only after a restart.
 	const first = "{name: first, blocks: 2, attacks: [withhold, release: {after: 15s}]}"
-	alone := play(t, parse(t, small, "phases=["+first+"]"), Options{})
-	followed := play(t, parse(t, small, "phases=["+first+", {events: [{for: 1s, crash: {full: 2}}], join: {light: 6}}]"), Options{})
+	alone := play(t, parse(t, small, "phases=["+first+"]"), onDiscrete)
+	followed := play(t, parse(t, small, "phases=["+first+", {events: [{for: 1s, crash: {full: 2}}], join: {light: 6}}]"), onDiscrete)
 	if got, want := countsOf(followed)[0], countsOf(alone)[0]; got.String() != want.String() || want.Full.Stalled != 4 {
 		t.Errorf("followed: %v\nalone: %v", got, want)
 	}
 
 	const halfSlow = "network.classes=[{share: 0.5, latency: 100ms}]"
-	header := play(t, parse(t, small, halfSlow, "phases=[{}, {join: {light: 6}}]"), Options{}).Phases[0].Times.Header
+	header := play(t, parse(t, small, halfSlow, "phases=[{}, {join: {light: 6}}]"), onDiscrete).Phases[0].Times.Header
 	if header.P50 > 51 || header.Max < 100 {
 		t.Errorf("half of the first nodes are slow, yet headers take %+v", header)
 	}

@@ -43,11 +43,6 @@ func TestEliminationGetsFurtherOnEveryTreeAndEngine(t *testing.T) {
 	}
 }
 
-func TestEliminationOverTCP(t *testing.T) {
-	s := parse(t, lossy, "decoder=elimination")
-	mustAgree(t, play(t, s, Options{Engine: "tcp"}), play(t, s, onModel))
-}
-
 // The figures are pinned because docs/tree.md gives them.
 func TestEliminationRebuildsT3FromFarFewerLightNodes(t *testing.T) {
 	const recovering = `

@@ -35,9 +35,9 @@ func mustCommitTo(t *testing.T, shares []byte, want []string, sets ...string) {
 	for _, route := range []string{"direct", "relay", "custody"} {
 		s := parse(t, ofShares, append(sets, sharesFile(t, shares), "route="+route)...)
 		model := play(t, s, onModel)
-		engines := []string{"thin"}
+		engines := []string{Discrete}
 		if long.Run() {
-			engines = []string{"sim", "thin", "tcp"}
+			engines = []string{"sim", "thin", Discrete, "tcp"}
 		}
 		for _, engine := range engines {
 			live := play(t, s, Options{Engine: engine})
@@ -88,7 +88,7 @@ func TestWhatADeployedSchemeCannotTakeIsRefusedByName(t *testing.T) {
 		"miscode: the scheme peerdas has no counterpart of miscode":  {"tree.scheme=peerdas", "payload={random: 1KB}", "phases=[{attacks: [miscode]}]"},
 		"miscode.symbol: the scheme celestia has no dropped symbols": {"phases=[{attacks: [miscode: {symbol: dropped}]}]"},
 	} {
-		if _, err := Prepare(parse(t, ofShares, sets...), onThin); err == nil || !strings.Contains(err.Error(), want) {
+		if _, err := Prepare(parse(t, ofShares, sets...), onDiscrete); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %s", err, want)
 		}
 	}
@@ -118,7 +118,7 @@ func TestAShapeThatFollowsThePayloadSurvivesBeingWrittenOut(t *testing.T) {
 
 func TestRebuildingIsChargedOnlyWhereSymbolsAreMissing(t *testing.T) {
 	decoding := func(compute string) (whole, part float64) {
-		r := play(t, parse(t, ofShares, "compute="+compute, "phases=[{}, {attacks: [withhold: {spare: 1}]}]"), onThin)
+		r := play(t, parse(t, ofShares, "compute="+compute, "phases=[{}, {attacks: [withhold: {spare: 1}]}]"), onDiscrete)
 		return r.Phases[0].Times.Decode.Max, r.Phases[1].Times.Decode.Max
 	}
 	freeWhole, freePart := decoding("{}")
@@ -137,7 +137,7 @@ func TestACostlyRebuildWaitsForColumnsThatAreOnTheirWay(t *testing.T) {
 	t.Parallel()
 	r := play(t, parse(t, `{seed: 1, tree: {scheme: peerdas}, payload: {random: 100KB}, route: custody, nodes: {light: 20, full: 2}, sampling: {strategy: custody},
 compute: {rebuild: 3s}, network: {producer: {up: 5Mbit}}, timing: {sample_timeout: 8s, block_time: 8s},
-phases: [{expect: {rejected: 0}}, {attacks: [withhold: {spare: 1}], expect: {rejected: 0}}]}`), onThin)
+phases: [{expect: {rejected: 0}}, {attacks: [withhold: {spare: 1}], expect: {rejected: 0}}]}`), onDiscrete)
 	if mustPass(t, r); r.Phases[0].Times.Decode.Max > 1500 || r.Phases[1].Times.Decode.P50 < 3000 {
 		t.Errorf("a whole block decodes after %+v, and half of one after %+v", r.Phases[0].Times.Decode, r.Phases[1].Times.Decode)
 	}

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"fmt"
 	"time"
 
 	"github.com/pcmtnet/pcmtnet/internal/net/memnet"
@@ -39,18 +38,7 @@ func (discreteEngine) check(p *plan.Plan) error {
 	if p.Scenario.Compute.Measured {
 		p.Notes = append(p.Notes, "compute is measured anew for each run, so times differ between runs; the scenario that --out keeps has the figures, and repeats")
 	}
-	return cmp.Or(checkWrappers(p), checkLive(p, discreteCost))
-}
-
-func checkWrappers(p *plan.Plan) error {
-	var errs []error
-	for i, struck := range phaseEffects(p) {
-		if j, wraps := struck.Wraps(); wraps {
-			errs = append(errs, p.Scenario.Errorf(fmt.Sprintf("phases[%d].attacks[%d]", i, j),
-				"the discrete engine cannot play %s: it calls WrapServer, and such a server may sleep on Go's clock; use --engine thin", p.Scenario.Phases[i].Attacks[j].Name()))
-		}
-	}
-	return errors.Join(errs...)
+	return checkLive(p, discreteCost)
 }
 
 func (discreteEngine) needs(p *plan.Plan) Needs { return Needs{Memory: discreteMemory(p)} }

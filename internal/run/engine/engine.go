@@ -129,6 +129,13 @@ func Prepare(s *scenario.Scenario, options Options) (*Run, error) {
 	return &Run{Plan: p, Collector: collector.NewCollector(measuring), engine: e, options: options, work: e.work(p), reached: reached}, nil
 }
 
+// wouldPlay reports whether an engine takes a plan that was made for another.
+func wouldPlay(e engine, p *plan.Plan) bool {
+	trial := *p
+	trial.Notes, trial.Setting.Repeats = nil, e.name() == Discrete
+	return attacks.Check(&trial) == nil && e.check(&trial) == nil
+}
+
 // Needs estimates what the run takes of the machine.
 func (r *Run) Needs() Needs { return r.engine.needs(r.Plan) }
 

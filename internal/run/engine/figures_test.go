@@ -44,7 +44,7 @@ func TestTheMissIsTheOddsOfBeingFooled(t *testing.T) {
 		attacks string
 		want    float64
 	}{{"[withhold]", avoids}, {"[]", 0}, {"[withhold: {spare: 1}]", 0}, {"[miscode]", 0}} {
-		for _, engine := range []string{"model", "thin"} {
+		for _, engine := range []string{"model", Discrete} {
 			s := corner(t, "bound-too-fine", "nodes.light=3", "sampling.count=700", "phases=[{attacks: "+c.attacks+", expect: {miss: {max: 1e-20}}}]")
 			r := play(t, s, Options{Engine: engine})
 			if got := *r.Phases[0].Detection.Miss; !r.Passed || math.Abs(got-c.want) > 1e-9*c.want {
@@ -69,8 +69,10 @@ func TestASideChainHasNoMissToExpect(t *testing.T) {
 
 func TestARunSaysWhetherItsVerdictsHangOnARace(t *testing.T) {
 	t.Parallel()
-	r := play(t, corner(t, "seed-does-not-repeat"), Options{Engine: "thin"})
+	r := play(t, corner(t, "seed-does-not-repeat"), onThin)
 	mustSay(t, text(r), "note: this run may not repeat")
+	mustSay(t, text(r), "--engine discrete")
+	mustSay(t, text(play(t, corner(t, "seed-does-not-repeat"), onDiscrete)), "note: verdicts hung on races")
 
 	for attacks, want := range map[string]bool{"[]": false, "[withhold]": false, "[miscode]": false, "[delay: {by: 1s}]": false, "[delay: {by: 3.7s}]": true} {
 		r := play(t, parse(t, "{seed: 1, tree: {k: 32}, nodes: {light: 10}, phases: [attacks: "+attacks+"]}"), Options{Engine: "thin"})

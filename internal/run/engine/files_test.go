@@ -46,7 +46,7 @@ func TestASquareInJSONHasItsDataRoot(t *testing.T) {
 	t.Parallel()
 	const want = "d6b46bec263ffadd068b4cc3258acd351e4a39ef7e4e73b5ca91809ee316a37b"
 	for _, tree := range []string{"tree={scheme: celestia}", "tree={scheme: celestia, auto: true}"} {
-		for _, on := range []Options{onThin, onModel} {
+		for _, on := range []Options{onDiscrete, onModel} {
 			if result := play(t, fileCase("square-as-json", tree), on); !slices.Equal(result.Phases[0].Commitments, []string{want}) || result.Tree.K != 1 {
 				t.Errorf("%s on %s: commitments %v in %+v", tree, on.Engine, result.Phases[0].Commitments, result.Tree)
 			}
@@ -58,8 +58,8 @@ func TestASquareInJSONHasItsDataRoot(t *testing.T) {
 func TestAttacksOnAFileOfTextAreThoseOnItsBytes(t *testing.T) {
 	t.Parallel()
 	inHex := sharesFile(t, hex.AppendEncode(nil, must(os.ReadFile("testdata/square.shares"))))
-	got := play(t, parse(t, ofShares, inHex), onThin)
-	want := play(t, parse(t, ofShares), onThin)
+	got := play(t, parse(t, ofShares, inHex), onDiscrete)
+	want := play(t, parse(t, ofShares), onDiscrete)
 	mustAgree(t, got, play(t, parse(t, ofShares), onModel))
 	for i, phase := range got.Phases {
 		if !slices.Equal(phase.Commitments, want.Phases[i].Commitments) {
@@ -81,7 +81,7 @@ func TestSharesThatAreTextGetANote(t *testing.T) {
 
 func TestALatencyFromAFloatIsRounded(t *testing.T) {
 	t.Parallel()
-	result := play(t, fileCase("latency-from-a-float"), onThin)
+	result := play(t, fileCase("latency-from-a-float"), onDiscrete)
 	mustPass(t, result)
 	if result.Phases[0].Times.Header.Max != 40.3 {
 		t.Errorf("headers came after %+v", result.Phases[0].Times.Header)

@@ -32,10 +32,15 @@ func (o occupancy) gcPercent(atHand int64) int {
 	return int(min(max(garbage/max(o.paced/100, 1), frugalGCPercent), roomyGCPercent))
 }
 
-// leanGCPercent is frugal however much is at hand, but leaves a small heap some room.
-func (o occupancy) leanGCPercent(int64) int {
+// leanGCPercent takes little however much is at hand, but leaves a small heap some room.
+func (o occupancy) leanGCPercent(atHand int64) int {
 	// Go takes a smaller heap for one of leastPaced.
-	const leastRoom, leastPaced = 48 << 20, 4 << 20
+	const leastRoom, leastPaced = 40 << 20, 4 << 20
+	// A heap that no cache holds takes twice as long to mark, byte for byte.
+	const largeHeap, largeHeapPercent = 256 << 20, 60
+	if o.paced > largeHeap {
+		return min(o.gcPercent(atHand), largeHeapPercent)
+	}
 	return max(frugalGCPercent, int(100*leastRoom/max(o.paced, leastPaced)))
 }
 

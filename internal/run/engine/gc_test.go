@@ -29,6 +29,18 @@ func TestTheCollectorIsFrugalOnlyNearTheLimit(t *testing.T) {
 	}
 }
 
+func TestTheLeanCollectorGivesRoomToASmallHeapAndToALargeOneThatFits(t *testing.T) {
+	const mib = int64(1 << 20)
+	for _, c := range []struct {
+		live, atHand int64
+		want         int
+	}{{20, 24_000, 200}, {200, 24_000, frugalGCPercent}, {6000, 24_000, 60}, {6000, 8000, frugalGCPercent}} {
+		if got := (occupancy{c.live * mib, c.live * mib}).leanGCPercent(c.atHand * mib); got != c.want {
+			t.Errorf("%d MiB of %d: got %d, want %d", c.live, c.atHand, got, c.want)
+		}
+	}
+}
+
 type gcSetting struct{ percent, limit int64 }
 
 func currentGCSetting() gcSetting {

@@ -3,6 +3,7 @@ package engine
 import (
 	"bytes"
 	"context"
+	"slices"
 	"sync"
 	"testing"
 	"time"
@@ -12,6 +13,7 @@ import (
 	"github.com/pcmtnet/pcmtnet/internal/config/scenario"
 	"github.com/pcmtnet/pcmtnet/internal/net/wait"
 	"github.com/pcmtnet/pcmtnet/internal/run/attacks"
+	"github.com/pcmtnet/pcmtnet/internal/text/long"
 	"github.com/pcmtnet/pcmtnet/internal/view/table"
 	"github.com/pcmtnet/pcmtnet/node"
 	"github.com/pcmtnet/pcmtnet/report"
@@ -49,6 +51,14 @@ func play(t testing.TB, s *scenario.Scenario, options Options) *report.Report {
 
 // inMemory are the engines that play nodes on libp2p in virtual time.
 var inMemory = []string{"sim", "thin"}
+
+// libp2pIfLong are the engines that the long run plays beside discrete.
+func libp2pIfLong() []string {
+	if long.Run() {
+		return slices.Clone(inMemory)
+	}
+	return nil
+}
 
 func inVirtualTime(t *testing.T, f func(*testing.T, Options)) {
 	for _, engine := range append([]string{Discrete}, inMemory...) {

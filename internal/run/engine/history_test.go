@@ -20,7 +20,7 @@ func TestTheHistoryIsAsLongAsNodesAreAway(t *testing.T) {
 		"{for: 9s, crash: {full: 1}}, churn: {}": {30, 150},
 	} {
 		s := corner(t, "history-growth", "phases=[{blocks: 5000, events: ["+event+"]}]")
-		if history := prepare(t, s, onThin).Plan.History; history < want[0] || history > want[1] {
+		if history := prepare(t, s, onDiscrete).Plan.History; history < want[0] || history > want[1] {
 			t.Errorf("%s: the history is %d, want %v", event, history, want)
 		}
 	}
@@ -37,7 +37,7 @@ func TestAShortHistoryLosesNoVerdict(t *testing.T) {
 			t.Parallel()
 			const blocks = 150
 			var final, mostOpen int
-			options := Options{Engine: "thin", OnBlock: func(collector.Block) { final++ }}
+			options := Options{Engine: Discrete, OnBlock: func(collector.Block) { final++ }}
 			run := prepare(t, corner(t, "history-growth", fmt.Sprintf("phases=[{blocks: %d, %s}]", blocks, phase)), options)
 			run.options.OnTruth = func(collector.Truth) { mostOpen = max(mostOpen, len(run.Collector.Blocks())) }
 			got := must(run.Play(t.Context())).Phases[0]
@@ -56,7 +56,7 @@ func TestCatchingUpGrowsWithTheBlocksAndNoFaster(t *testing.T) {
 	t.Parallel()
 	synced := func(blocks int) float64 {
 		s := corner(t, "history-growth", "route=direct", "nodes.light=3", fmt.Sprintf("phases=[{blocks: %d, events: [crash: {full: 2}]}]", blocks))
-		return float64(traffic(play(t, s, onThin), report.LightNode, "sync").Sent)
+		return float64(traffic(play(t, s, onDiscrete), report.LightNode, "sync").Sent)
 	}
 	// Growth with the square would give 9. Below some hundreds of blocks, the producer has told the full
 	// nodes all before a light node is asked. That step, to one copy from each, is no growth.

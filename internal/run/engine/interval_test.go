@@ -79,7 +79,7 @@ func TestIndependentVerdictsKeepWilsonsInterval(t *testing.T) {
 }
 
 func TestAFaultThatHitsWholeBlocksWidensTheInterval(t *testing.T) {
-	d := play(t, parse(t, small, "nodes.light=30", "phases.0={blocks: 4, events: [{at: 60ms, for: 10s, partition: {light: 30}}]}"), Options{}).Phases[0].Detection
+	d := play(t, parse(t, small, "nodes.light=30", "phases.0={blocks: 4, events: [{at: 60ms, for: 10s, partition: {light: 30}}]}"), onDiscrete).Phases[0].Detection
 	// Wilson's for one block in four, and not for 30 verdicts in 120.
 	if low, high := sampling.Wilson(1, 4); d.Rate != 0.25 || !d.ByBlock || d.Low > low+1e-9 || d.High < high-1e-9 {
 		t.Errorf("%+v", d)

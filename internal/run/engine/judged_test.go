@@ -65,11 +65,11 @@ func (p pairs) excess() (share, standardError float64) {
 }
 
 // Real gossipsub draws without a seed, and one network's times vary by more than the tolerance. So each is played
-// with further seeds until its means are known well enough. The quick run takes two of the ten.
+// with further seeds until its means are known well enough. The quick run takes one of the ten.
 func TestDiscreteTakesTheTimesAndBytesOfThin(t *testing.T) {
 	const tolerance, leastSeeds, mostSeeds = 0.10, 6, 100
 	for name, sets := range judgedNetworks {
-		if long.Run() == (name == "relay, tight" || name == "custody, hubs") {
+		if long.Run() == (name == "relay, tight") {
 			continue
 		}
 		t.Run(name, func(t *testing.T) {

@@ -3,12 +3,12 @@ package engine
 import (
 	"math"
 	"slices"
-	"strings"
 
 	"github.com/pcmtnet/pcmtnet/chain"
 	"github.com/pcmtnet/pcmtnet/internal/run/effects"
 	"github.com/pcmtnet/pcmtnet/internal/run/plan"
 	"github.com/pcmtnet/pcmtnet/internal/text/units"
+	"github.com/pcmtnet/pcmtnet/internal/text/words"
 	"github.com/pcmtnet/pcmtnet/scheme"
 )
 
@@ -28,7 +28,7 @@ func (n Needs) fit(p *plan.Plan, engine string, machine Needs) error {
 	if n.Memory > machine.Memory {
 		var instead string
 		if others := enginesWithin(p, machine.Memory); len(others) > 0 {
-			instead = "use --engine " + strings.Join(others, " or ") + ", or "
+			instead = "use --engine " + words.Or(others) + ", or "
 		}
 		return p.Scenario.Errorf(key,
 			"this run needs about %s of memory on the %s engine, and the machine has %s; "+
@@ -48,7 +48,7 @@ func (n Needs) fit(p *plan.Plan, engine string, machine Needs) error {
 // enginesWithin names those that could play a plan in so much memory.
 func enginesWithin(p *plan.Plan, memory int64) (names []string) {
 	for _, e := range engines {
-		if trial := *p; e.needs(p).Memory <= memory && e.check(&trial) == nil {
+		if e.needs(p).Memory <= memory && wouldPlay(e, p) {
 			names = append(names, e.name())
 		}
 	}
@@ -73,28 +73,44 @@ var (
 	discreteCost = hostCost{perHost: 20e3, perLink: 3e3, copies: 1, linkingBlocks: 2, pace: 0.02}
 )
 
-// liveMemory estimates the live heap and stacks of a run with real nodes.
-func liveMemory(p *plan.Plan, cost hostCost) int64 {
-	const process = 64e6
-	light, full := float64(p.Samplers()), float64(p.Scenario.Nodes.Full)
-	blocks, timing := float64(p.Blocks()), p.Timing
-	overlap := min(blocks, float64(timing.SampleTimeout/timing.BlockTime)+1)
-	kept := min(blocks, float64(p.History)+2*float64(timing.Deadline()/timing.BlockTime))
+// retention counts the blocks of which a node holds something at one time.
+type retention struct {
+	// It has the headers of those kept, the proofs of those proven, and the samples of those that wait to be decoded.
+	kept, proven, waiting float64
+}
 
-	var withProofs float64
-	waiting := 0.0
+func retentionOf(p *plan.Plan) (r retention) {
+	blocks, timing := float64(p.Blocks()), p.Timing
+	r.kept = min(blocks, float64(p.History)+2*float64(timing.Deadline()/timing.BlockTime))
 	for i, struck := range phaseEffects(p) {
 		if struck.Fraud() != "" {
-			withProofs += float64(plan.Struck(&p.Scenario.Phases[i]))
+			r.proven = min(r.kept, r.proven+float64(plan.Struck(&p.Scenario.Phases[i])))
 		}
 		if struck.DeadEnd() {
-			waiting = overlap
+			r.waiting = min(blocks, float64(timing.SampleTimeout/timing.BlockTime)+1)
 		}
 	}
+	if p.SideChain() {
+		r.waiting = r.kept // the shares in the stores
+	}
+	return r
+}
+
+// stored counts the whole blocks that a full node holds.
+func (r retention) stored(p *plan.Plan) float64 {
+	if p.Scenario.Payload.Transfers != nil {
+		return min(float64(p.Blocks()), r.kept+2*chain.AncestorWindow)
+	}
+	return r.kept
+}
+
+// liveMemory estimates the live heap and stacks of a run on libp2p.
+func liveMemory(p *plan.Plan, cost hostCost) int64 {
+	const process = 64e6
+	light, full, held := float64(p.Samplers()), float64(p.Scenario.Nodes.Full), retentionOf(p)
 	// What a node notes of each sample outweighs a small symbol.
 	perSample := 250.0
 	if p.SideChain() {
-		waiting = kept // the shares in the stores
 		perSample = 25 // few are being verified at a time
 	}
 	network := cost.perHost*(light+full) + cost.perLink*float64(linkCount(p))
@@ -110,12 +126,9 @@ func liveMemory(p *plan.Plan, cost hostCost) int64 {
 			network += light * max(0, gossiped-soonCarried) * max(0, queuedCopies-cost.copies)
 		}
 	}
-	samples := light * (float64(p.SampleBytes())*(cost.copies+waiting) + perSample*float64(p.Sampling.Count))
-	slots := light * (kept*float64(p.Scheme.RootSize()) + 2*min(kept, withProofs)*float64(p.Scheme.MaxProofSize()))
-	if p.Scenario.Payload.Transfers != nil {
-		kept = min(blocks, kept+2*chain.AncestorWindow)
-	}
-	stored := (1 + full) * (kept + 2) * blockMemory(p)
+	samples := light * (float64(p.SampleBytes())*(cost.copies+held.waiting) + perSample*float64(p.Sampling.Count))
+	slots := light * (held.kept*float64(p.Scheme.RootSize()) + 2*held.proven*float64(p.Scheme.MaxProofSize()))
+	stored := (1 + full) * (held.stored(p) + 2) * blockMemory(p)
 	return int64(min(process+network+samples+slots+stored+churnMemory(p), math.MaxInt64/4)) + choosingMemory(p)
 }
 
@@ -138,4 +151,26 @@ func choosingMemory(p *plan.Plan) int64 {
 	return perPosition * int64(p.OracleNodes()) * int64(p.Sampling.Count)
 }
 
-func discreteMemory(p *plan.Plan) int64 { return 128e6 + int64(p.Samplers())*100e3 }
+// discreteMemory estimates the live heap of a run whose nodes share their blocks and gossiped messages. The factors are measured.
+func discreteMemory(p *plan.Plan) int64 {
+	const (
+		process = 32e6
+		// A node takes these for each block in its history, each sample, and each group that it keeps.
+		perSlot, perSample, perGroup = 2e3, 25, 500
+		// The producer's block, the messages, what verifying them leaves, and the decoded block.
+		blockCopies = 5
+	)
+	nodes, full, held := float64(p.Samplers()), float64(p.Scenario.Nodes.Full), retentionOf(p)
+	network := discreteCost.perHost*(nodes+full) + discreteCost.perLink*float64(linkCount(p))
+	slot := perSlot + perSample*float64(p.Sampling.Count)
+	// Draws differ, so each node's reply has bytes of its own.
+	replies := float64(p.SampleBytes()) * max(discreteCost.copies, held.waiting)
+	if p.Estimate.GossipedBytes > 0 {
+		slot += perGroup * float64(p.Custody.PerNode)
+		if p.PublicDraws() {
+			replies = 0
+		}
+	}
+	stored := blockCopies * (held.stored(p) + 1) * blockMemory(p)
+	return int64(min(process+network+nodes*(held.kept*slot+replies)+stored+churnMemory(p), math.MaxInt64/4)) + choosingMemory(p)
+}

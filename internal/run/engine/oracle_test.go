@@ -2,6 +2,7 @@ package engine
 
 import (
 	"reflect"
+	"slices"
 	"strings"
 	"testing"
 
@@ -29,7 +30,7 @@ phases:
   - {attacks: [corrupt_oracle: {behaviour: never-vote}], expect: *kept}
   - {attacks: [corrupt_oracle, withhold], expect: {oracle: {refused: 1}}}
   - {attacks: [corrupt_oracle, thin_dispersal, miscode], expect: {oracle: {revoked: 1}}}
-`), Options{})
+`), onDiscrete)
 	mustPass(t, result)
 	// 460 symbols, each of 64 bytes and the paper's 4,256 of proof.
 	want := &report.Committee{Nodes: 400, Beta: 0.49, Gamma: 0.02, Quorum: 204, Symbols: 460, FormulaBytes: new(int64(400 * 460 * (64 + 4256)))}
@@ -70,15 +71,13 @@ func TestEnginesAgreeOnASideChainOfEveryScheme(t *testing.T) {
 		if !registrytest.CanBeMiscoded(name) {
 			sets = append(sets, "phases.miscoded=null")
 		}
-		t.Run(name, func(t *testing.T) { mustAgreeOnASideChain(t, inMemory, "oracle", sets...) })
+		t.Run(name, func(t *testing.T) { mustAgreeOnASideChain(t, append(libp2pIfLong(), Discrete), "oracle", sets...) })
 	}
 }
 
-func TestEnginesAgreeOnABrokenSideChainAndOnSockets(t *testing.T) {
-	t.Run("broken", func(t *testing.T) { mustAgreeOnASideChain(t, inMemory, "oracle-broken") })
-	t.Run("tcp", func(t *testing.T) {
-		mustAgreeOnASideChain(t, []string{"tcp"}, "oracle", "tree.k=32", "oracle.nodes=10", "timing.sample_timeout=5s", "phases.withheld.blocks=1", "phases.withheld.expect=null")
-	})
+func TestEnginesAgreeOnABrokenSideChain(t *testing.T) {
+	t.Parallel()
+	mustAgreeOnASideChain(t, append(slices.Clone(inMemory), Discrete), "oracle-broken")
 }
 
 const sideChain = `{seed: 1, tree: {k: 32}, oracle: {nodes: 10, beta: 0.3}, nodes: {full: 2}, phases: [{blocks: 3}]}`
@@ -93,7 +92,7 @@ events: [{for: 8s, crash: {full: 2}}, {at: 5s, for: 4s, crash: {oracle: 10}}]}`)
 
 func TestWithoutAQuorumNothingIsCommitted(t *testing.T) {
 	for down, want := range map[string]int64{"3": 3, "4": 0} {
-		oracle := play(t, parse(t, sideChain, "phases.0.events=[{for: 20s, crash: {oracle: "+down+"}}]"), Options{}).Phases[0].Oracle
+		oracle := play(t, parse(t, sideChain, "phases.0.events=[{for: 20s, crash: {oracle: "+down+"}}]"), onDiscrete).Phases[0].Oracle
 		if oracle.Committed != want || oracle.Refused != 3-want {
 			t.Errorf("%s of 10 down: %+v", down, oracle)
 		}

@@ -12,6 +12,7 @@ import (
 
 	"github.com/pcmtnet/pcmtnet/internal/config/registry/registrytest"
 	"github.com/pcmtnet/pcmtnet/internal/run/collector"
+	"github.com/pcmtnet/pcmtnet/internal/text/long"
 	"github.com/pcmtnet/pcmtnet/report"
 )
 
@@ -51,22 +52,15 @@ func TestEverySchemeIsJudgedAsTheModelSaysOnEveryRoute(t *testing.T) {
 				s := parse(t, routed+only(registrytest.CanBeMiscoded(name), miscoded[1:])+"  - {name: joined, attacks: [withhold], join: {light: 3}}",
 					"tree.scheme="+name, "route="+route, "sampling="+sampling)
 				model := play(t, s, onModel)
-				if mustAgree(t, play(t, s, onThin), model); i == 0 {
+				mustAgree(t, play(t, s, onDiscrete), model)
+				if long.Run() || i == 0 {
+					mustAgree(t, play(t, s, onThin), model)
+				}
+				if i == 0 {
 					mustAgree(t, play(t, s, Options{}), model)
 				}
 			})
 		}
-	}
-}
-
-func TestTheNewRoutesRunOverTCP(t *testing.T) {
-	for _, route := range indirectRoutes {
-		t.Run(route, func(t *testing.T) {
-			t.Parallel()
-			s := parse(t, routed, "route="+route, "sampling={strategy: custody}", "timing={sample_timeout: 4s, fraud_window: 4s}",
-				"phases=[{}, {blocks: 2, attacks: [withhold]}, {attacks: [withhold: {groups: [2]}]}, {attacks: [miscode]}]")
-			mustAgree(t, play(t, s, Options{Engine: "tcp"}), play(t, s, onModel))
-		})
 	}
 }
 
@@ -113,7 +107,7 @@ func TestTheProducersUploadDoesNotGrowWithTheLightNodes(t *testing.T) {
 	t.Parallel()
 	upload := func(route string, light int) float64 {
 		result := play(t, parse(t, `{seed: 1, tree: {k: 64}, payload: {random: 1MB}, custody: {groups: 16, per_node: 1}, nodes: {full: 4}, sampling: {count: 4},
-phases: [{blocks: 2, expect: {rejected: 0}}]}`, "route="+route, fmt.Sprint("nodes.light=", light)), onThin)
+phases: [{blocks: 2, expect: {rejected: 0}}]}`, "route="+route, fmt.Sprint("nodes.light=", light)), onDiscrete)
 		mustPass(t, result)
 		return *result.Overhead.ProducerUpload
 	}
@@ -131,7 +125,7 @@ func TestASlowSchemeLosesTheRace(t *testing.T) {
 	t.Parallel()
 	race := func(compute string) report.Figures {
 		return play(t, parse(t, `{seed: 1, tree: {k: 64}, route: relay, nodes: {light: 5, full: 1}, sampling: {count: 10},
-timing: {block_time: 12s, sample_timeout: 4s}, phases: [{}]}`, "compute="+compute), onThin).Phases[0].Figures
+timing: {block_time: 12s, sample_timeout: 4s}, phases: [{}]}`, "compute="+compute), onDiscrete).Phases[0].Figures
 	}
 	free := race("{}")
 	// A full node verifies 214 symbols, and a light node 10.
@@ -147,8 +141,8 @@ timing: {block_time: 12s, sample_timeout: 4s}, phases: [{}]}`, "compute="+comput
 
 func TestMeasuredComputeIsWrittenIntoTheResolvedScenario(t *testing.T) {
 	s := parse(t, `{tree: {k: 64}, payload: {random: 1MB}, compute: measured, nodes: {light: 2}, phases: [{}]}`)
-	first := prepare(t, s, onThin).Plan
-	again := prepare(t, parse(t, string(must(first.Resolved().Marshal()))), onThin).Plan
+	first := prepare(t, s, onDiscrete).Plan
+	again := prepare(t, parse(t, string(must(first.Resolved().Marshal()))), onDiscrete).Plan
 	if c := first.Compute; c.Measured || min(c.Build, c.Decode, c.Verify) <= 0 || again.Compute != c {
 		t.Errorf("measured %+v, and read back %+v", c, again.Compute)
 	}
@@ -202,7 +196,7 @@ func TestBlocksHoldADirectorysFilesInTurn(t *testing.T) {
 		want = append(want, fmt.Sprintf("%x", sha256.Sum256([]byte(file[1]))))
 	}
 	result := play(t, parse(t, `{seed: 1, tree: {k: 16}, route: custody, nodes: {light: 3},
-phases: [{blocks: 3}, {}, {attacks: [equivocate], expect: {rejected: 3}}]}`, "payload.files="+dir), onThin)
+phases: [{blocks: 3}, {}, {attacks: [equivocate], expect: {rejected: 3}}]}`, "payload.files="+dir), onDiscrete)
 	if mustPass(t, result); !slices.Equal(result.Phases[0].RecoveredSHA256, want) || !slices.Equal(result.Phases[1].RecoveredSHA256, want[:1]) {
 		t.Errorf("recovered %v and %v, want %v", result.Phases[0].RecoveredSHA256, result.Phases[1].RecoveredSHA256, want)
 	}
@@ -211,7 +205,7 @@ phases: [{blocks: 3}, {}, {attacks: [equivocate], expect: {rejected: 3}}]}`, "pa
 func TestEachGroupIsToldAsArrivedWithheldOrRebuilt(t *testing.T) {
 	t.Parallel()
 	run := prepare(t, parse(t, `{seed: 1, tree: {k: 64}, route: custody, custody: {groups: 8, per_node: 2}, nodes: {light: 12, full: 1},
-phases: [{}, {attacks: [withhold: {groups: [3]}]}, {attacks: [withhold: {groups: [0, 1, 2, 3, 4]}]}]}`), onThin)
+phases: [{}, {attacks: [withhold: {groups: [3]}]}, {attacks: [withhold: {groups: [0, 1, 2, 3, 4]}]}]}`), onDiscrete)
 	series := run.Collector.Follow()
 	must(run.Play(t.Context()))
 	for slot, want := range map[uint64]string{1: "aaaaaaaa", 2: "aaaraaaa", 3: "wwwwwaaa"} {

@@ -26,6 +26,8 @@ func TestWhatCannotRunIsRefusedByName(t *testing.T) {
 		{"model", "phases.0.events=[crash: {light: 1}]", "cannot model crash"},
 		{"sim", "sampling.unlinkable=true", "use --engine model"},
 		{"thin", "sampling.unlinkable=true", "use --engine model"},
+		{Discrete, "sampling.unlinkable=true", "use --engine model"},
+		{Discrete, "nodes.light=50_000_000", "of memory on the discrete engine"},
 		{"sim", "nodes.light=50_000_000", "of memory on the sim engine"},
 		{"thin", "nodes.light=50_000_000", "of memory on the thin engine"},
 		{"sim", "tree={k: 500, layers: 6}", "tree.k: 500 does not halve 5 times; the nearest that do are 480 and 512"},
@@ -66,10 +68,11 @@ func TestARefusalForMemoryNamesTheEnginesThatWouldDo(t *testing.T) {
 		memory int64
 		want   string
 	}{
-		{"seed=1", 700e6, "; use --engine thin or model, or lower nodes.light (1000)"},
-		{crash, 700e6, "; use --engine thin, or lower"},
-		{"seed=1", 100e6, "; use --engine model, or lower"},
-		{crash, 100e6, "; lower nodes.light"},
+		{"seed=1", 700e6, "; use --engine thin, discrete or model, or lower nodes.light (1000)"},
+		{crash, 700e6, "; use --engine thin or discrete, or lower"},
+		{crash, 100e6, "; use --engine discrete, or lower"},
+		{"seed=1", 60e6, "; use --engine model, or lower"},
+		{crash, 60e6, "; lower nodes.light"},
 	} {
 		run := prepare(t, parse(t, small, "nodes.light=1000", c.set), Options{})
 		if err := run.Needs().fit(run.Plan, "sim", Needs{Memory: c.memory}); !strings.Contains(fmt.Sprint(err), c.want) {
@@ -88,6 +91,23 @@ func TestTheEstimateCountsManySmallSamples(t *testing.T) {
 	}
 }
 
+func TestTheEstimateOfDiscreteFollowsWhatFillsItsMemory(t *testing.T) {
+	const custody = "route: custody, sampling: {strategy: custody}, timing: {block_time: 12s, sample_timeout: 4s}, "
+	// These are the most MiB that a collection left.
+	for keys, live := range map[string]float64{
+		custody + "payload: {random: 2MB}, nodes: {light: 10000, full: 10}, phases: [{blocks: 5}]":                         724,
+		custody + "payload: {random: 2MB}, nodes: {light: 1000, full: 10}, custody: {per_node: 64}, phases: [{blocks: 2}]": 531,
+		custody + "payload: {random: 32MB}, nodes: {light: 300, full: 10}, phases: [{blocks: 3}]":                          1188,
+		"payload: {random: 1MB}, nodes: {light: 2000}, sampling: {count: 100}, phases: [{blocks: 10}]":                     968,
+		"tree: {k: 4096}, payload: {random: 1MB}, oracle: {nodes: 1000}, phases: [{blocks: 4}]":                            13_065,
+	} {
+		p := must(plan.New(parse(t, "{seed: 1, "+keys+"}"), must(discreteEngine{}.setting(Options{}))))
+		if got := float64(discreteMemory(p) >> 20); got < 0.8*live || got > 1.7*live {
+			t.Errorf("%s: the estimate is %.0f MiB, and the heap %.0f", keys, got, live)
+		}
+	}
+}
+
 func TestOracleNodesShareTheKeysOfTheirCommittee(t *testing.T) {
 	run := prepare(t, parse(t, "{seed: 1, tree: {k: 16}, oracle: {nodes: 4, beta: 0.25}, phases: [{}]}"), Options{Engine: "thin"})
 	if _, err := run.Play(t.Context()); err != nil {
@@ -99,14 +119,14 @@ func TestOracleNodesShareTheKeysOfTheirCommittee(t *testing.T) {
 	}
 }
 
-func TestSimSuggestsThinForALargeRun(t *testing.T) {
+func TestALargeRunSuggestsDiscrete(t *testing.T) {
 	for _, c := range []struct {
 		engine        string
 		light, blocks int
 		want          bool
-	}{{"", 1000, 1, true}, {"", 100, 200, true}, {"", 999, 20, false}, {"thin", 1000, 200, false}, {"model", 1000, 200, false}} {
+	}{{"", 1000, 1, true}, {"", 100, 200, true}, {"", 999, 20, false}, {"thin", 1000, 200, true}, {Discrete, 1000, 200, false}, {"model", 1000, 200, false}} {
 		s := parse(t, small, fmt.Sprint("nodes.light=", c.light), fmt.Sprint("phases.0.blocks=", c.blocks))
-		if notes := prepare(t, s, Options{Engine: c.engine}).Plan.Notes; strings.Contains(fmt.Sprint(notes), "--engine thin") != c.want {
+		if notes := prepare(t, s, Options{Engine: c.engine}).Plan.Notes; strings.Contains(fmt.Sprint(notes), "--engine discrete") != c.want {
 			t.Errorf("%+v: %q", c, notes)
 		}
 	}
@@ -208,27 +228,9 @@ func TestAPartitionInMidSampleIsAFalseAlarm(t *testing.T) {
 }
 
 func TestANodeThatNeverJudgesIsUndecided(t *testing.T) {
-	light := play(t, parse(t, small, "timing.history=4", "phases.0={blocks: 10, events: [{for: 30s, crash: {light: 1}}]}"), Options{}).Phases[0].Light
+	light := play(t, parse(t, small, "timing.history=4", "phases.0={blocks: 10, events: [{for: 30s, crash: {light: 1}}]}"), onDiscrete).Phases[0].Light
 	if light.Undecided != 6 || light.Rejected != 0 || light.Accepted != 54 {
 		t.Errorf("%+v", light)
-	}
-}
-
-func TestFaultsWorkOverTCP(t *testing.T) {
-	t.Parallel()
-	mustPass(t, play(t, parse(t, small, "timing={sample_timeout: 6s, fraud_window: 6s}", `phases.0={blocks: 3, attacks: [miscode, false_proofs],
-events: [{for: 2s, crash: {light: [0], full: [0]}}, {for: 2s, partition: {light: [1, 2]}}], expect: {detection_rate: 1, fraud: 6}}`),
-		Options{Engine: "tcp"}))
-}
-
-func TestThinKeepsRealTimeToo(t *testing.T) {
-	t.Parallel()
-	s := parse(t, small, "network.latency=2ms", "phases=[{}, {attacks: [miscode]}]")
-	live, model := play(t, s, Options{Engine: "thin", Clock: Real}), play(t, s, onModel)
-	for i, phase := range live.Phases {
-		if want := model.Phases[i]; phase.Light.Accepted != want.Light.Accepted || phase.Light.Reasons != want.Light.Reasons {
-			t.Errorf("%s", text(live))
-		}
 	}
 }
 

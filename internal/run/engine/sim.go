@@ -75,7 +75,7 @@ func (e simulated) check(p *plan.Plan) error {
 // faster names the quickest engine with nodes that plays the plan too, unless that is this one.
 func (e simulated) faster(p *plan.Plan) string {
 	switch {
-	case checkWrappers(p) == nil && (!p.Setting.RealClock || p.Setting.Watched):
+	case (!p.Setting.RealClock || p.Setting.Watched) && wouldPlay(discreteEngine{}, p):
 		return Discrete
 	case e.label == thin.label:
 		return ""

@@ -45,7 +45,7 @@ func TestTimesDoNotFollowTheTimeout(t *testing.T) {
 			var times []float64
 			for _, timeout := range []string{"4s", "60s"} {
 				sets := slices.Concat(c.sets, []string{"phases.0.blocks=1", "timing={block_time: 12s, fraud_window: 4s, sample_timeout: " + timeout + "}"})
-				result := play(t, corner(t, "times-follow-the-timeout", sets...), onThin)
+				result := play(t, corner(t, "times-follow-the-timeout", sets...), onDiscrete)
 				mustPass(t, result)
 				times = append(times, result.Phases[0].Times.Samples.P90)
 			}
@@ -63,7 +63,7 @@ func TestAskAfterFixesTheWait(t *testing.T) {
 	for _, wait := range []time.Duration{0, 700 * time.Millisecond, 5 * time.Second} {
 		// The header takes two hops of 25 ms. Asking a full node whether it has the block, and then for the samples, takes four.
 		s := parse(t, base, "timing.ask_after="+wait.String(), "phases.0.attacks=[delay: {by: 1h, to: light}]")
-		result := play(t, s, onThin)
+		result := play(t, s, onDiscrete)
 		mustPass(t, result)
 		if got, want := result.Phases[0].Times.Samples.Max, float64(wait.Milliseconds()+150); math.Abs(got-want) > 1 {
 			t.Errorf("after %v: the samples take %v ms, want %v", wait, got, want)
@@ -71,7 +71,7 @@ func TestAskAfterFixesTheWait(t *testing.T) {
 	}
 	// Gossip brings all groups after a second, so only a shorter wait leads to any request.
 	for wait, asks := range map[string]bool{"500ms": true, "2s": false} {
-		result := play(t, parse(t, base, "route=custody", "timing.ask_after="+wait, "phases.0.attacks=[delay: {by: 1s}]"), onThin)
+		result := play(t, parse(t, base, "route=custody", "timing.ask_after="+wait, "phases.0.attacks=[delay: {by: 1s}]"), onDiscrete)
 		mustPass(t, result)
 		light, full := traffic(result, report.LightNode, "custody").Sent > 0, traffic(result, report.FullNode, "fetch").Sent > 0
 		if light != asks || full != asks {
@@ -80,7 +80,7 @@ func TestAskAfterFixesTheWait(t *testing.T) {
 	}
 	for _, route := range []string{"direct", "relay", "custody"} {
 		never := parse(t, base, "route="+route, "timing={ask_after: 1h, sample_timeout: 4s}", "phases=[{attacks: [withhold], expect: {stalled: 1}}]")
-		mustPass(t, play(t, never, onThin))
+		mustPass(t, play(t, never, onDiscrete))
 	}
 	for wait, early := range map[string]bool{"0s": true, "1s": false} {
 		notes := prepare(t, parse(t, base, "timing.ask_after="+wait), onModel).Plan.Notes
@@ -88,7 +88,7 @@ func TestAskAfterFixesTheWait(t *testing.T) {
 			t.Errorf("after %s, the model's notes are %q", wait, notes)
 		}
 	}
-	p := prepare(t, parse(t, base, "timing={ask_after: 4s, sample_timeout: 4s}"), onThin).Plan
+	p := prepare(t, parse(t, base, "timing={ask_after: 4s, sample_timeout: 4s}"), onDiscrete).Plan
 	if !strings.Contains(fmt.Sprint(p.Notes), "warning: timing.ask_after") || p.Roomy() || *p.Resolved().Timing.AskAfter != 4*time.Second {
 		t.Errorf("a wait as long as the timeout: notes %q, resolved %+v", p.Notes, p.Resolved().Timing)
 	}
@@ -101,8 +101,8 @@ func TestABusyLinkBringsNoSecondCopy(t *testing.T) {
 			t.Run(route+network, func(t *testing.T) {
 				t.Parallel()
 				const base = `{seed: 7, tree: {k: 128}, payload: {random: 256KB}, nodes: {light: 12, full: 3}, phases: [{blocks: 3}]}`
-				usual := play(t, parse(t, base, "route="+route, "network="+network), onThin)
-				patient := play(t, parse(t, base, "route="+route, "network="+network, "timing.ask_after=10s"), onThin)
+				usual := play(t, parse(t, base, "route="+route, "network="+network), onDiscrete)
+				patient := play(t, parse(t, base, "route="+route, "network="+network, "timing.ask_after=10s"), onDiscrete)
 				for role, message := range map[report.Role]string{report.LightNode: "sample", report.FullNode: "fetch"} {
 					got, least := traffic(usual, role, message).Received, traffic(patient, role, message).Received
 					if float64(got) > 1.1*float64(least) {
@@ -128,7 +128,7 @@ func TestLightNodesCatchUpInTheOrderOfTheirFullNodes(t *testing.T) {
 	for _, route := range []string{"relay", "custody"} {
 		t.Run(route, func(t *testing.T) {
 			t.Parallel()
-			mustPass(t, play(t, corner(t, "history-growth", "route="+route, "phases=[{blocks: 80, events: [crash: {full: 2}], expect: {accepted: 640}}]"), onThin))
+			mustPass(t, play(t, corner(t, "history-growth", "route="+route, "phases=[{blocks: 80, events: [crash: {full: 2}], expect: {accepted: 640}}]"), onDiscrete))
 		})
 	}
 }
@@ -145,7 +145,7 @@ func TestNoVerdictIsLostOnAHalfOpenLink(t *testing.T) {
 func TestLateAcceptancesGetANote(t *testing.T) {
 	t.Parallel()
 	for payload, late := range map[string]bool{"2666496": true, "20KB": false} {
-		result := play(t, corner(t, "late-verdicts-under-loss", "payload.random="+payload), onThin)
+		result := play(t, corner(t, "late-verdicts-under-loss", "payload.random="+payload), onDiscrete)
 		if slices.ContainsFunc(result.Notes, collector.IsLateNote) != late || strings.Contains(text(result), "acceptances came late") != late {
 			t.Errorf("with a payload of %s, verdicts take %+v:\n%s", payload, result.Phases[0].Times.Verdict, text(result))
 		}
@@ -156,7 +156,7 @@ func TestARebuildWaitsForTheSymbolsUnderWay(t *testing.T) {
 	for _, sets := range [][]string{nil, {"route=custody", "custody={copies: 1}"}, {"tree.scheme=prpcmt", "network.regions=world"}, {"network.full={up: 2Mbit}"}} {
 		t.Run(fmt.Sprint(sets), func(t *testing.T) {
 			t.Parallel()
-			result := play(t, corner(t, "rebuild-on-honest", append(sets, "phases.0.blocks=5")...), onThin)
+			result := play(t, corner(t, "rebuild-on-honest", append(sets, "phases.0.blocks=5")...), onDiscrete)
 			mustPass(t, result)
 			if decode := result.Phases[0].Times.Decode; decode.Max > 3000 {
 				t.Errorf("decoding takes %+v", decode)
@@ -164,7 +164,7 @@ func TestARebuildWaitsForTheSymbolsUnderWay(t *testing.T) {
 		})
 	}
 	// What never comes is rebuilt, and charged for.
-	result := play(t, corner(t, "rebuild-on-honest", "phases=[{attacks: [withhold: {spare: 1}]}]"), onThin)
+	result := play(t, corner(t, "rebuild-on-honest", "phases=[{attacks: [withhold: {spare: 1}]}]"), onDiscrete)
 	if decode := result.Phases[0].Times.Decode; decode.Count != 3 || decode.P50 < 5000 || decode.Max > 6000 {
 		t.Errorf("with symbols withheld, decoding takes %+v", decode)
 	}
@@ -231,7 +231,7 @@ func TestOtherBlocksTrafficHoldsBackNoVerdict(t *testing.T) {
 	s := parse(t, `{seed: 1, tree: {k: 32}, payload: {random: 1KB}, route: relay, nodes: {light: 4, full: 3}, timing: {block_time: 100ms, sample_timeout: 3s},
 network: {latency: 70ms, jitter: 20ms}, phases: [{blocks: 60, attacks: [withhold: {layer: 1, pattern: all}], expect: {stalled: 180}},
 {blocks: 60, attacks: [withhold, release: {after: 1s}], expect: {accepted: 240}}]}`)
-	mustPass(t, play(t, s, onThin))
+	mustPass(t, play(t, s, onDiscrete))
 }
 
 func TestTheLedgerBansNoOracleNodeForABribe(t *testing.T) {
@@ -248,7 +248,7 @@ func TestTheLedgerBansNoOracleNodeForABribe(t *testing.T) {
 func TestACertificateThatComesJustAtTheDeadlineIsTaken(t *testing.T) {
 	s := parse(t, `{seed: 1, tree: {k: 32}, payload: {random: 1KB}, nodes: {full: 1}, oracle: {nodes: 4, beta: 0.25},
 timing: {sample_timeout: 12s}, network: {latency: 3s}, phases: [{blocks: 10, expect: {oracle: {committed: 10}}}]}`)
-	mustPass(t, play(t, s, Options{}))
+	mustPass(t, play(t, s, onDiscrete))
 }
 
 func TestTheDownloadHangsOnNoRace(t *testing.T) {

@@ -13,11 +13,17 @@ func (p *Plan) WarnOfReach() (reached bool) {
 		return true
 	}
 	g := p.graph()
-	served := g.servedGroups()
-	cutOff := 0
-	for light := g.firstLight; int(light) < len(g.nodes); light++ {
-		if !g.reaches(light, served, p.PublicDraws()) {
-			cutOff++
+	light, cutOff := g.firstLight, 0
+	for phases := range len(p.Scenario.Phases) + 1 {
+		// Nodes that join later are of no help yet.
+		present := g.firstLight + int32(p.Scenario.LightNodesAfter(phases))
+		if present == light {
+			continue
+		}
+		for served := g.servedGroups(present); light < present; light++ {
+			if !g.reaches(light, served, p.PublicDraws()) {
+				cutOff++
+			}
 		}
 	}
 	if cutOff > 0 {
@@ -27,8 +33,8 @@ func (p *Plan) WarnOfReach() (reached bool) {
 	return cutOff == 0
 }
 
-// servedGroups marks, for each node, those of its groups that gossip can bring it from a full node.
-func (g *graph) servedGroups() [][]bool {
+// servedGroups marks, for each node, those of its groups that gossip can bring it from a full node, while so many nodes are there.
+func (g *graph) servedGroups(present int32) [][]bool {
 	served := make([][]bool, len(g.nodes))
 	for index, v := range g.nodes {
 		served[index] = make([]bool, len(v.groups))
@@ -36,7 +42,7 @@ func (g *graph) servedGroups() [][]bool {
 	for group := range g.keepers {
 		var next []int32
 		visit := func(index int32) {
-			if at, keeps := slices.BinarySearch(g.nodes[index].groups, group); keeps && index != producerVertex && !served[index][at] {
+			if at, keeps := slices.BinarySearch(g.nodes[index].groups, group); keeps && index != producerVertex && index < present && !served[index][at] {
 				served[index][at] = true
 				next = append(next, index)
 			}
