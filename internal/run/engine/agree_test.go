@@ -15,6 +15,7 @@ import (
 	"github.com/pcmtnet/pcmtnet/internal/config/figures"
 	"github.com/pcmtnet/pcmtnet/internal/config/registry/registrytest"
 	"github.com/pcmtnet/pcmtnet/internal/config/scenario"
+	"github.com/pcmtnet/pcmtnet/internal/text/long"
 	"github.com/pcmtnet/pcmtnet/report"
 )
 
@@ -96,17 +97,18 @@ func mustAgree(t *testing.T, live, model *report.Report) {
 	}
 }
 
-// mustAllAgree holds the engines with nodes to the model, and returns sim's report.
-func mustAllAgree(t *testing.T, s *scenario.Scenario) (onSim *report.Report) {
+// mustAllAgree holds the engines with nodes to the model, and returns the report of one.
+func mustAllAgree(t *testing.T, s *scenario.Scenario) (live *report.Report) {
 	t.Helper()
-	model, onSim := play(t, s, onModel), play(t, s, Options{})
-	mustAgree(t, onSim, model)
-	mustAgree(t, play(t, s, onThin), model)
-	mustAgree(t, play(t, s, onDiscrete), model)
-	return onSim
+	model := play(t, s, onModel)
+	for _, engine := range virtualEngines() {
+		live = play(t, s, Options{Engine: engine})
+		mustAgree(t, live, model)
+	}
+	return live
 }
 
-func TestSimThinAndModelAgreeOnEveryScheme(t *testing.T) {
+func TestEnginesAgreeOnEveryScheme(t *testing.T) {
 	for _, name := range registrytest.Schemes() {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
@@ -149,6 +151,9 @@ func TestThinTakesTheTimesOfSim(t *testing.T) {
 		// Here each copy of a proof takes a second. With so few links all are in the mesh, which gossipsub otherwise draws unseeded.
 		"slow light nodes": {"payload.random=16KB", "nodes.light=8", "network={latency: 20ms, light: {down: 100kbit, up: 50kbit}, topology: {light_links: 1}}"},
 	} {
+		if long.Run() == (name == "bandwidth") {
+			continue
+		}
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
 			s := parse(t, `{seed: 1, tree: {k: 64}, nodes: {light: 16, full: 2}, sampling: {count: 16}, phases: [{blocks: 3},

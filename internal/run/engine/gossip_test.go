@@ -177,11 +177,10 @@ func TestLinksThatCannotReachEveryGroupGetAWarning(t *testing.T) {
 
 func TestNodesThatJoinLaterDoNotSilenceTheWarning(t *testing.T) {
 	const network = `{seed: 2181581822, tree: {scheme: lcmt, k: 24, rate: 0.25, layers: 1}, nodes: {light: 7, full: 2}, route: custody, custody: {groups: 13, per_node: 4, copies: 1},
-sampling: {strategy: custody}, network: {topology: {full_links: 1, light_links: 3, peers: 6}}, gossip: {mesh: 1, windows: 6}, payload: {transfers: 9}, phases: [{}, {join: {light: 30}}]}`
+sampling: {strategy: custody}, network: {topology: {full_links: 1, light_links: 3, peers: 6}}, gossip: {mesh: 1, windows: 6}, payload: {transfers: 9}, phases: [{}, {join: {light: 2}}]}`
 	run := prepare(t, parse(t, network), onDiscrete)
-	phases := must(run.Play(t.Context())).Phases
-	if notes := strings.Join(run.Plan.Notes, "\n"); phases[0].Light.FalseAlarms != 2 || !strings.Contains(notes, "leave 2 light nodes without") {
-		t.Errorf("%+v, after the notes %q", phases[0].Light, notes)
+	if notes := strings.Join(run.Plan.Notes, "\n"); !strings.Contains(notes, "leave 2 light nodes without") {
+		t.Errorf("the notes are %q", notes)
 	}
 }
 

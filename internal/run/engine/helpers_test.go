@@ -3,7 +3,6 @@ package engine
 import (
 	"bytes"
 	"context"
-	"slices"
 	"sync"
 	"testing"
 	"time"
@@ -52,16 +51,16 @@ func play(t testing.TB, s *scenario.Scenario, options Options) *report.Report {
 // inMemory are the engines that play nodes on libp2p in virtual time.
 var inMemory = []string{"sim", "thin"}
 
-// libp2pIfLong are the engines that the long run plays beside discrete.
-func libp2pIfLong() []string {
+// virtualEngines are those that a test in virtual time plays. Sim takes the longest, and is left to the long run.
+func virtualEngines() []string {
 	if long.Run() {
-		return slices.Clone(inMemory)
+		return []string{Discrete, "sim"}
 	}
-	return nil
+	return []string{Discrete, "thin"}
 }
 
 func inVirtualTime(t *testing.T, f func(*testing.T, Options)) {
-	for _, engine := range append([]string{Discrete}, inMemory...) {
+	for _, engine := range virtualEngines() {
 		t.Run(engine, func(t *testing.T) {
 			t.Parallel()
 			f(t, Options{Engine: engine})

@@ -2,7 +2,6 @@ package engine
 
 import (
 	"reflect"
-	"slices"
 	"strings"
 	"testing"
 
@@ -50,7 +49,6 @@ func oracleCounts(r *report.Report) (all []report.Figures) {
 }
 
 func mustAgreeOnASideChain(t *testing.T, engines []string, name string, sets ...string) {
-	t.Parallel()
 	s, err := scenario.Builtin(attacks.Registry(), name, sets)
 	if err != nil {
 		t.Fatal(err)
@@ -71,13 +69,16 @@ func TestEnginesAgreeOnASideChainOfEveryScheme(t *testing.T) {
 		if !registrytest.CanBeMiscoded(name) {
 			sets = append(sets, "phases.miscoded=null")
 		}
-		t.Run(name, func(t *testing.T) { mustAgreeOnASideChain(t, append(libp2pIfLong(), Discrete), "oracle", sets...) })
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			mustAgreeOnASideChain(t, virtualEngines(), "oracle", sets...)
+		})
 	}
 }
 
 func TestEnginesAgreeOnABrokenSideChain(t *testing.T) {
 	t.Parallel()
-	mustAgreeOnASideChain(t, append(slices.Clone(inMemory), Discrete), "oracle-broken")
+	mustAgreeOnASideChain(t, virtualEngines(), "oracle-broken")
 }
 
 const sideChain = `{seed: 1, tree: {k: 32}, oracle: {nodes: 10, beta: 0.3}, nodes: {full: 2}, phases: [{blocks: 3}]}`

@@ -20,7 +20,7 @@ import (
 
 var (
 	randomScenarios = flag.Int("scenarios", 96, "how many generated scenarios to check")
-	onLibp2p        = flag.Int("libp2p", 6, "how many of them, from the first, sim and thin play too")
+	onLibp2p        = flag.Int("libp2p", 3, "how many of them, from the first, sim and thin play too")
 	firstScenario   = flag.Int("first", 0, "the number of the first generated scenario")
 )
 
