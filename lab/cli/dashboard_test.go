@@ -50,6 +50,15 @@ func TestDashboardMakesATokenOnlyOffLoopback(t *testing.T) {
 }
 
 func TestDashboardOutlivesAFinishedRun(t *testing.T) {
+	for _, engine := range []string{"sim", "discrete"} {
+		t.Run(engine, func(t *testing.T) {
+			t.Parallel()
+			mustOutliveTheRun(t, engine)
+		})
+	}
+}
+
+func mustOutliveTheRun(t *testing.T, engine string) {
 	path := filepath.Join(t.TempDir(), "short.yaml")
 	const short = "{tree: {k: 16, layers: 2}, nodes: {light: 2, full: 1}, sampling: {count: 2}, " +
 		"timing: {block_time: 100ms, sample_timeout: 4s}, phases: [{name: only, blocks: 1}]}"
@@ -63,7 +72,7 @@ func TestDashboardOutlivesAFinishedRun(t *testing.T) {
 	status := make(chan int, 1)
 	go func() {
 		defer stderr.Close()
-		status <- command.Execute(ctx, newRoot(attacks.Registry()), []string{"run", path, "--json", "--dashboard", "--listen", "127.0.0.1:0"}, &stdout, stderr)
+		status <- command.Execute(ctx, newRoot(attacks.Registry()), []string{"run", path, "--engine", engine, "--json", "--dashboard", "--listen", "127.0.0.1:0"}, &stdout, stderr)
 	}()
 
 	var url, said, report, block string

@@ -49,7 +49,7 @@ func (f *traceFlags) checkPath(out outFlags, scenario string) error {
 	existing, err := os.Stat(f.path)
 	source, _ := os.Stat(scenario)
 	switch {
-	case f.path == "":
+	case f.path == "" || f.path == "-":
 		return errors.New("needs the name of a file")
 	case out.dir != "" && (samePath(f.path, out.dir) || samePath(filepath.Dir(f.path), out.dir) && slices.Contains(bundle.RunFiles(), filepath.Base(f.path))):
 		return fmt.Errorf("%s is part of the results in %s; choose another name", f.path, out.dir)

@@ -84,6 +84,9 @@ func TestATraceHasARowForEachMessage(t *testing.T) {
 		if took := received - sent; took < 24.998 || took > 25.002 {
 			t.Errorf("%v did not take the link's 25 ms", row)
 		}
+		if slices.Contains(row, "") {
+			t.Errorf("%v has an empty cell, by which a reader may take numbers for text", row)
+		}
 		if row[4] == "group" && row[8] == "false" {
 			news = append(news, strings.Join(row[2:7], " "))
 		}
@@ -109,6 +112,7 @@ func TestATraceReplacesNothingByMistake(t *testing.T) {
 		"run s.yaml --engine discrete --trace s.yaml --force":               "is the scenario",
 		"run s.yaml --engine discrete --trace . --force":                    "not a plain file",
 		"run s.yaml --engine discrete --trace=":                             "needs the name of a file",
+		"run s.yaml --engine discrete --trace=-":                            "needs the name of a file",
 		"run s.yaml --engine discrete --out out --trace out/verdicts.csv":   "part of the results",
 		"run s.yaml --engine discrete --set seed=x --trace old.csv --force": "seed",
 		"run s.yaml --engine discrete --clock real":                         "no real clock",

@@ -255,6 +255,9 @@ func (g *graph) join(joiner int32, keepers int, others []int32) {
 			}
 		}
 	}
-	for v.room > 0 && dial(others) {
+	for v.room > 0 {
+		if !dial(others) {
+			return
+		}
 	}
 }

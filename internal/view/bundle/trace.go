@@ -55,14 +55,9 @@ func (t *Trace) Add(m discrete.Message) error {
 	for _, name := range []string{m.From, m.To, m.Kind} {
 		row = append(append(row, ','), name...)
 	}
-	row = append(row, ',')
-	if m.Slot > 0 {
-		row = strconv.AppendUint(row, m.Slot, 10)
-	}
-	row = append(row, ',')
-	if m.Group != discrete.NoGroup {
-		row = strconv.AppendInt(row, int64(m.Group), 10)
-	}
+	// No cell is empty. A large run begins with so many rows about no block that DuckDB would take these columns for text.
+	row = strconv.AppendUint(append(row, ','), m.Slot, 10)
+	row = strconv.AppendInt(append(row, ','), int64(m.Group), 10)
 	row = strconv.AppendInt(append(row, ','), int64(m.Bytes), 10)
 	row = strconv.AppendBool(append(row, ','), m.Duplicate)
 	t.row = append(row, '\n')
