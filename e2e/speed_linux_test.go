@@ -122,12 +122,17 @@ network: {latency: 50ms, up: 50Mbit, down: 50Mbit, producer: {up: 100Mbit}, full
 phases: [{blocks: %d, expect: {undecided: 0, rejected: 0, stalled: 0}}]}`, size, light, blocks)
 }
 
-// BenchmarkDiscrete compares it with thin on 1,000 light nodes, and with itself on ten times as many.
+// BenchmarkDiscrete compares it with thin on 1,000 light nodes, and with itself on ten times as many, over one block and five.
 func BenchmarkDiscrete(b *testing.B) {
+	b.Run("one", func(b *testing.B) { benchmarkDiscrete(b, 1) })
+	b.Run("five", func(b *testing.B) { benchmarkDiscrete(b, 5) })
+}
+
+func benchmarkDiscrete(b *testing.B, blocks int) {
 	today := buildToday(b)
-	thin := &timedRun{binary: today, engine: "thin", scenario: custodyBlocks(1000, 5, "2MB")}
+	thin := &timedRun{binary: today, engine: "thin", scenario: custodyBlocks(1000, blocks, "2MB")}
 	small := &timedRun{binary: today, engine: "discrete", scenario: thin.scenario}
-	large := &timedRun{binary: today, engine: "discrete", scenario: custodyBlocks(10_000, 5, "2MB")}
+	large := &timedRun{binary: today, engine: "discrete", scenario: custodyBlocks(10_000, blocks, "2MB")}
 	playInTurn(b, map[string]*timedRun{"thin": thin, "1000": small, "10000": large}, "thin", "1000", "10000")
 	b.ReportMetric(thin.median()/small.median(), "x-speed")
 	b.ReportMetric(thin.peak/small.peak, "x-less-memory")
