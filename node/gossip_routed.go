@@ -49,7 +49,9 @@ func (n *core) routedOptions(topics *route.Topics, names []string) []pubsub.Opti
 		pubsub.WithValidateWorkers(1),
 		pubsub.WithSubscriptionFilter(pubsub.NewAllowlistSubscriptionFilter(names...)),
 		pubsub.WithBlacklist(outsiders{n, n.machine.TopicsFilter()}),
-		n.inspector(func(from peer.ID, rpc *pubsub.RPC) bool { return n.machine.AdmitRouted(n.machine.Sender(from), len(rpc.Publish)) }),
+		n.inspector(func(from peer.ID, rpc *pubsub.RPC) bool {
+			return n.machine.AdmitRouted(n.machine.Sender(from), len(rpc.Publish))
+		}),
 		pubsub.WithRawTracer(routedWatch{newTrafficWatch(n, func(string) *counter { return counted })}),
 		pubsub.WithLogger(slog.New(slog.DiscardHandler)),
 	)
