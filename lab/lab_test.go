@@ -182,6 +182,7 @@ func TestExtensionsThatDoWhatTheBuiltInsDoGetTheirFigures(t *testing.T) {
 }
 
 func TestANodesIDIsTheSameOnEveryEngine(t *testing.T) {
+	t.Parallel()
 	sets := []string{"sampling.strategy=by_id", "phases=[{attacks: [withhold]}, {blocks: 3, attacks: [withhold]}, {}]"}
 	want := mustRun(t, "model", sets...)
 	one, three, honest := want.Phases[0], want.Phases[1], want.Phases[2]
@@ -231,6 +232,7 @@ func TestBuiltInAttacksCombineWithAUsers(t *testing.T) {
 }
 
 func TestAFailingExtensionIsNamed(t *testing.T) {
+	t.Parallel()
 	attackWith := func(flaw string) string { return "phases.0.attacks=[corner: {flaw: " + flaw + "}]" }
 	const attackFailed, strategyFailed, schemeFailed = `the attack "corner" failed: `, `the strategy "by_id" failed: `, `the scheme "borrowed" failed: `
 	for _, c := range []struct{ engines, set, want string }{

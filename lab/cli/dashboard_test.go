@@ -61,7 +61,7 @@ func TestDashboardOutlivesAFinishedRun(t *testing.T) {
 func mustOutliveTheRun(t *testing.T, engine string) {
 	path := filepath.Join(t.TempDir(), "short.yaml")
 	const short = "{tree: {k: 16, layers: 2}, nodes: {light: 2, full: 1}, sampling: {count: 2}, " +
-		"timing: {block_time: 100ms, sample_timeout: 4s}, phases: [{name: only, blocks: 1}]}"
+		"timing: {block_time: 100ms, sample_timeout: 4s, fraud_window: 1s}, phases: [{name: only, blocks: 1}]}"
 	if err := os.WriteFile(path, []byte(short), 0o600); err != nil {
 		t.Fatal(err)
 	}
