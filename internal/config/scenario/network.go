@@ -37,10 +37,12 @@ type Link struct {
 
 // Class gives some nodes of a role their own link. Classes take nodes in order, from 0.
 type Class struct {
-	Name  string  `doc:"What reports and --set call the class."`
-	Role  string  `default:"light" enum:"light,full" doc:"Whose class it is."`
-	Count int     `is:"oneof" min:"1" max:"100_000_000" doc:"How many nodes it takes."`
-	Share float64 `is:"oneof" above:"0" max:"1" doc:"What share of the role's nodes it takes, to the nearest node."`
+	Name   string   `doc:"What reports and --set call the class."`
+	Role   string   `default:"light" enum:"light,full" doc:"Whose class it is."`
+	Count  int      `is:"oneof" min:"1" max:"100_000_000" doc:"How many nodes it takes."`
+	Share  float64  `is:"oneof" above:"0" max:"1" doc:"What share of the role's nodes it takes, to the nearest node."`
+	Groups int      `min:"1" max:"1024" doc:"How many groups each of its light nodes keeps. By default, custody.per_node."`
+	Stake  *float64 `min:"0" max:"1_000_000_000" doc:"The weight of each of its nodes in the figures by stake. By default 1, as for nodes of no class."`
 	Link
 }
 
