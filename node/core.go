@@ -11,6 +11,7 @@ import (
 	"github.com/libp2p/go-libp2p/core/host"
 	"go.uber.org/zap"
 
+	"github.com/pcmtnet/pcmtnet/chain"
 	"github.com/pcmtnet/pcmtnet/internal/protocol/event"
 	"github.com/pcmtnet/pcmtnet/internal/protocol/role"
 	"github.com/pcmtnet/pcmtnet/internal/protocol/routes"
@@ -27,6 +28,8 @@ type core struct {
 	onStop  func(error)
 	traffic traffic
 	gossip  gossip
+	// custody is that of the genesis, and may be nil.
+	custody *chain.Custody
 
 	// mu is held for each step of the machine, and guards the fields below. A step never waits.
 	mu      sync.Mutex
@@ -62,6 +65,7 @@ func start[R role.Role](cfg Config, build func(role.Config) (R, error)) (n *core
 	if err != nil {
 		return nil, machine, err
 	}
+	n.custody = cfg.Chain.SharedGenesis().Custody
 	scheme.Prepare(cfg.Chain.Scheme())
 	n.ctx, n.cancel = context.WithCancelCause(context.Background())
 	n.lasting, n.end = context.WithCancel(context.Background())
@@ -76,6 +80,7 @@ func start[R role.Role](cfg Config, build func(role.Config) (R, error)) (n *core
 		n.startLinks()
 		// Before gossip, so that a peer which sees gossip support also sees what kind of node this is.
 		n.startStreams()
+		n.announceGroups()
 		err = n.startGossip()
 	}
 	if err != nil {

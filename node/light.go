@@ -26,6 +26,9 @@ type LightConfig struct {
 	Random func(slot uint64) rand.Source
 	// FromSlot makes the node ignore earlier slots.
 	FromSlot uint64
+	// Groups is how many groups it keeps and serves, and 0 means the PerNode of the genesis.
+	// To sample just those, give it a [sampling.Custody] with as many as its Strategy.
+	Groups int
 }
 
 // NewLight starts a light node.

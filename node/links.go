@@ -164,6 +164,21 @@ func (d driver) IsFull(id peer.ID) bool {
 	return slices.Contains(protocols, wire.Await.ID())
 }
 
+func (d driver) GroupsKept(id peer.ID) int {
+	if d.custody == nil {
+		return 0
+	}
+	protocols, _ := d.host.Peerstore().GetProtocols(id)
+	return wire.GroupsKept(protocols, d.custody.Groups)
+}
+
+// announceGroups has identify tell every peer how many groups the node keeps.
+func (n *core) announceGroups() {
+	if groups := n.machine.OwnGroups(); groups > 0 {
+		n.host.SetStreamHandler(wire.Keeper(groups), func(s network.Stream) { _ = s.Reset() })
+	}
+}
+
 func (d driver) RoundTrip(id peer.ID) (longest time.Duration) {
 	for _, c := range d.links.conns[id] {
 		longest = max(longest, meter.RoundTrip(c.Conn))

@@ -49,7 +49,8 @@ type Core interface {
 	LightNodes() []Peer
 	// IsFull reports whether a peer says that it is a full node.
 	IsFull(Peer) bool
-	// Groups returns those that a light node keeps, ascending. The caller must not change them.
+	// Groups returns those that a light node keeps, ascending: Custody.PerNode, or as many as it says
+	// when it links up. The caller must not change them.
 	Groups(Peer) []int
 	// RoundTrip is 0 for a peer that is not linked, and until it is measured.
 	RoundTrip(Peer) time.Duration

@@ -34,8 +34,10 @@ type Estimator interface {
 type Network struct {
 	Scheme                scheme.Scheme
 	FullNodes, LightNodes int
-	// Custody is as in [Env].
-	Custody chain.Custody
+	// Custody is as in [Env]. Where light nodes keep different numbers of groups, there is an
+	// Estimate for each, with that number as PerNode. Subscriptions is then their sum over all light nodes, and otherwise 0.
+	Custody       chain.Custody
+	Subscriptions int
 	// Gossip is how Topics are gossiped. Peers is as in the genesis.
 	Gossip chain.Gossip
 	Peers  int

@@ -1,6 +1,8 @@
 package custody
 
 import (
+	"cmp"
+
 	"github.com/pcmtnet/pcmtnet/chain"
 	"github.com/pcmtnet/pcmtnet/route"
 	"github.com/pcmtnet/pcmtnet/sampling"
@@ -45,7 +47,7 @@ func producerLinks(n route.Network) (copies, links int) {
 	if nodes := n.FullNodes + n.LightNodes; n.Peers > 0 {
 		links = min(n.Peers, nodes)
 		// One of its links is always to a full node.
-		allKeepers := n.FullNodes + n.LightNodes*n.Custody.PerNode/n.Custody.Groups
+		allKeepers := n.FullNodes + cmp.Or(n.Subscriptions, n.LightNodes*n.Custody.PerNode)/n.Custody.Groups
 		keepers = min(links, 1+links*allKeepers/nodes)
 	}
 	if n.Gossip.FloodPublish {

@@ -176,6 +176,8 @@ func (l *life) IsFull(id peer.ID) bool {
 	return other.is("full") || other.is("rogue")
 }
 
+func (*life) GroupsKept(peer.ID) int { return 0 }
+
 func (l *life) Received() int64 { return l.received }
 
 func (l *life) RoundTrip(id peer.ID) time.Duration {

@@ -34,6 +34,7 @@ type LightConfig struct {
 	Strategy    sampling.Strategy
 	Random      func(slot uint64) rand.Source
 	FromSlot    uint64
+	Groups      int
 }
 
 // lightBlock is what a light node has of a block.
@@ -53,6 +54,9 @@ func NewLight(cfg Config, light LightConfig) (l *Light, err error) {
 	l.plan.Plan = sampling.Plan{Positions: scheme.Base(l.scheme).N, Count: light.Samples, Replacement: light.Replacement}
 	l.plan.Tolerate = light.Tolerate
 	if err := l.plan.Validate(); err != nil {
+		return nil, err
+	}
+	if err := l.keep(light.Groups); err != nil {
 		return nil, err
 	}
 	l.fromSlot = max(1, light.FromSlot)

@@ -201,7 +201,7 @@ func (m *Memo) groupsOf(custody sampling.Custody, id peer.ID) []int {
 		return custody.Of(peerid.NodeID(id))
 	}
 	groups := m.groups[id]
-	if groups == nil {
+	if len(groups) != custody.PerNode {
 		if m.groups == nil {
 			m.groups = map[peer.ID][]int{}
 		}

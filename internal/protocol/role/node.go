@@ -93,6 +93,8 @@ type Node struct {
 	meshed bool
 	// fromSlot is the first slot that the node cares about.
 	fromSlot uint64
+	// ownGroups is how many groups it keeps, unless that is the number of the genesis.
+	ownGroups int
 
 	now      time.Time
 	life     *scope

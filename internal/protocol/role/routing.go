@@ -154,8 +154,8 @@ func (r *routing) LightNodes() []peer.ID {
 
 func (r *routing) Groups(id peer.ID) []int {
 	p := r.n.peer(id)
-	if p.groups == nil && r.custody.Groups > 0 {
-		p.groups = r.n.Memo.groupsOf(r.custody, id)
+	if custody := r.custodyOf(id); len(p.groups) != custody.PerNode {
+		p.groups = r.n.Memo.groupsOf(custody, id)
 	}
 	return p.groups
 }

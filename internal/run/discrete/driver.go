@@ -116,6 +116,13 @@ func (d driver) IsFull(id peer.ID) bool {
 	return other != nil && other.full
 }
 
+func (d driver) GroupsKept(id peer.ID) int {
+	if other := d.net.hosts[id]; other != nil {
+		return other.machine.OwnGroups()
+	}
+	return 0
+}
+
 func (d driver) RoundTrip(id peer.ID) time.Duration {
 	if c := d.linkTo(id); c != nil {
 		return c.roundTrip

@@ -82,6 +82,9 @@ func Start[R role.Role](n *Network, at Place, cfg node.Config, build func(role.C
 		h.full = h.full || protocol == wire.Await
 		h.protocolBytes += framing.Names(protocol.ID())
 	}
+	if groups := h.machine.OwnGroups(); groups > 0 {
+		h.protocolBytes += framing.Names(wire.Keeper(groups))
+	}
 	n.hosts[h.id] = h
 	if h.gate != nil {
 		h.gate.host = h
