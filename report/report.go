@@ -78,7 +78,22 @@ type Check struct {
 	Held   bool    `json:"held"`
 	// Unknown says that the figure does not exist, so that Got means nothing. Wanted then says why.
 	Unknown bool `json:"unknown,omitempty"`
+	// Unit is that of Got. It is empty for a count or for odds.
+	Unit Unit `json:"unit,omitempty"`
+	// Never says that a time is infinite, since too few nodes got that far. Unknown is then set too.
+	Never bool `json:"never,omitempty"`
+	// Detail says how many nodes missed a time.
+	Detail string `json:"detail,omitempty"`
 }
+
+// Unit is what a Check measures.
+type Unit string
+
+// The units.
+const (
+	Bytes        Unit = "bytes"
+	Milliseconds Unit = "ms"
+)
 
 // Committee describes a side chain's oracle.
 type Committee struct {

@@ -36,7 +36,12 @@ var expectSection = sync.OnceValue(func() reflect.Type {
 	keys := append(keysOf(figures.Light, figures.Full),
 		strictyaml.Key{Name: "detection_rate", Type: bound, Tags: `unit:"fraction" max:"1"`, Doc: "Rejections over all verdicts of light nodes, false alarms included."},
 		strictyaml.Key{Name: "miss", Type: bound, Tags: `unit:"fraction" max:"1"`, Doc: "The exact odds that a light node is fooled. It fails where there is no prediction."},
-		strictyaml.Key{Name: "peers_dropped", Type: bound, Tags: `only:"expect"`, Doc: "How often an honest node dropped a peer, over the whole phase."})
+		strictyaml.Key{Name: "peers_dropped", Type: bound, Tags: `only:"expect"`, Doc: "How often an honest node dropped a peer, over the whole phase."},
+		strictyaml.Key{Name: "root_bytes", Type: bound, Tags: `only:"expect" unit:"size"`, Doc: "The size of a block's root."},
+		strictyaml.Key{Name: "proof_bytes", Type: bound, Tags: `only:"expect" unit:"size"`, Doc: "The largest proof of incorrect coding that the shape allows, without its header."})
+	for _, t := range figures.Times {
+		keys = append(keys, timeKey(t))
+	}
 	for _, part := range []*figures.Part{figures.Reasons, figures.Oracle} {
 		keys = append(keys, strictyaml.Key{Name: part.Section, Type: strictyaml.Section(keysOf(part)), Doc: part.Doc})
 	}
@@ -64,18 +69,26 @@ func (b Bound) Check(at strictyaml.Scope) {
 }
 
 // String completes "expected ...": "0", "at least 5", "0.6 to 0.7" or "as predicted".
-func (b Bound) String() string {
-	switch {
-	case b.Predicted:
+func (b Bound) String() string { return b.In(units.FormatFraction) }
+
+// In is String with another way to write the numbers.
+func (b Bound) In(format func(float64) string) string {
+	if b.Predicted {
 		return "as predicted"
-	case b.Min == nil && b.Max == nil:
-		return "anything"
-	case b.Max == nil:
-		return "at least " + units.FormatFraction(*b.Min)
-	case b.Min == nil:
-		return "at most " + units.FormatFraction(*b.Max)
-	case *b.Min == *b.Max:
-		return units.FormatFraction(*b.Min)
 	}
-	return units.FormatFraction(*b.Min) + " to " + units.FormatFraction(*b.Max)
+	return describeRange(b.Min, b.Max, format)
+}
+
+func describeRange[T comparable](least, most *T, format func(T) string) string {
+	switch {
+	case least == nil && most == nil:
+		return "anything"
+	case most == nil:
+		return "at least " + format(*least)
+	case least == nil:
+		return "at most " + format(*most)
+	case *least == *most:
+		return format(*least)
+	}
+	return format(*least) + " to " + format(*most)
 }

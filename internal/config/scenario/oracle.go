@@ -60,6 +60,7 @@ func (s *Scenario) checkOracle(at strictyaml.Scope) {
 	} else if s.Nodes.Light == 0 {
 		at.At("nodes.light").Errorf("must be at least 1, unless there is an oracle")
 	}
+	perExpect = append(perExpect, untimedKeys(s.Oracle != nil)...)
 	for i := range s.Phases {
 		for _, key := range perPhase {
 			idle = append(idle, fmt.Sprintf("phases[%d].%s", i, key))

@@ -74,6 +74,9 @@ func Values[T any](o Open) map[string]*T {
 			found[f.key] = value
 			continue
 		}
+		if at.Kind() != reflect.Struct {
+			continue
+		}
 
 		for key, value := range Values[T](below) {
 			found[join(f.key, key)] = value

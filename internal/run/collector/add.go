@@ -44,6 +44,8 @@ func addValue(total, more reflect.Value) {
 		}
 	case *timings:
 		field.merge(valueOf[timings](more))
+	case *punctualities:
+		field.merge(valueOf[punctualities](more))
 	case *placeSums:
 		field.add(valueOf[placeSums](more)...)
 	case *report.Spread:

@@ -28,6 +28,8 @@ type Config struct {
 	OtherDecoder scheme.Layout
 	Timing       chain.Timing
 	History      int
+	// RootBytes and ProofBytes are the scheme's root, and its largest proof.
+	RootBytes, ProofBytes int
 	// Sampling is the scenario's draw, for the bound on recovery.
 	Sampling sampling.Plan
 	Route    registry.Routing

@@ -73,6 +73,7 @@ func (t *openBlock) sum(cfg *Config, members []*member) *sum {
 		s.Lagging = 1
 	}
 	s.Races, s.Held = c.races, c.held
+	s.Punctuality = t.punctuality(cfg, members)
 	t.cached = s
 	return s
 }

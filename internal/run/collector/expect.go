@@ -6,6 +6,7 @@ import (
 
 	"github.com/pcmtnet/pcmtnet/internal/config/figures"
 	"github.com/pcmtnet/pcmtnet/internal/config/scenario"
+	"github.com/pcmtnet/pcmtnet/internal/text/units"
 	"github.com/pcmtnet/pcmtnet/internal/text/words"
 	"github.com/pcmtnet/pcmtnet/report"
 )
@@ -14,24 +15,27 @@ import (
 const Significance = 0.0001
 
 // checkPhase fills in a phase's expectations, of which it checks none before its first block. It returns notes on those that show little.
-func checkPhase(bounds map[string]*scenario.Bound, p *report.Phase) (notes []string) {
+func (c *Collector) checkPhase(sums *phase, p *report.Phase) (notes []string) {
+	bounds := sums.expect
 	p.Expectations = []report.Check{}
 	for _, g := range figures.Groups(&report.Report{Phases: []report.Phase{*p}}) {
 		var prefix string
 		if g.Spared {
 			prefix = "honest."
 		}
-		check := func(key string, got int64) {
+		check := func(key string, unit figures.Unit, got int64) {
 			if bound := bounds[prefix+key]; bound != nil {
-				p.Expectations = append(p.Expectations, checkRange(prefix+key, bound, float64(got)))
+				p.Expectations = append(p.Expectations, checkCount(prefix+key, bound, unit, got))
 			}
 		}
 		for _, count := range figures.All {
 			if count.Expected {
-				check(count.Key(), count.Of(&g.Figures))
+				check(count.Key(), count.Unit, count.Of(&g.Figures))
 			}
 		}
-		check("peers_dropped", p.PeersDropped)
+		check("peers_dropped", "", p.PeersDropped)
+		check("root_bytes", figures.Bytes, int64(c.cfg.RootBytes))
+		check("proof_bytes", figures.Bytes, int64(c.cfg.ProofBytes))
 		rate := prefix + "detection_rate"
 		miss := prefix + "miss"
 		if bound := bounds[rate]; bound != nil {
@@ -43,8 +47,20 @@ func checkPhase(bounds map[string]*scenario.Bound, p *report.Phase) (notes []str
 		if bound := bounds[miss]; bound != nil {
 			p.Expectations = append(p.Expectations, checkMiss(miss, bound, g.Detection))
 		}
+		for _, expected := range c.cfg.expectedTimes(p.Name, g.Spared) {
+			p.Expectations = append(p.Expectations, checkTime(expected, sums.sumFor(&Truth{Spared: g.Spared})))
+		}
 	}
 	return notes
+}
+
+func checkCount(key string, bound *scenario.Bound, unit figures.Unit, got int64) report.Check {
+	check := checkRange(key, bound, float64(got))
+	if unit == figures.Bytes {
+		check.Unit = report.Bytes
+		check.Wanted = bound.In(func(bytes float64) string { return units.FormatSize(int64(bytes)) })
+	}
+	return check
 }
 
 func checkRange(key string, bound *scenario.Bound, got float64) report.Check {

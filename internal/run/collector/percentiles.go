@@ -27,15 +27,19 @@ func (h histogram) percentiles() *report.Percentiles {
 	if count == 0 {
 		return nil
 	}
-	buckets := slices.Sorted(maps.Keys(h.Buckets))
-	at := func(percent int64) float64 {
-		rank, i := (count*percent+99)/100, 0
-		for ; rank > h.Buckets[buckets[i]]; i++ {
-			rank -= h.Buckets[buckets[i]]
-		}
-		return milliseconds(min(time.Duration(math.Pow(bucketGrowth, float64(buckets[i]))), h.Longest))
-	}
+	at := func(percent int64) float64 { return milliseconds(h.at((count*percent + 99) / 100)) }
 	return &report.Percentiles{Count: count, P50: at(50), P90: at(90), P99: at(99), Max: milliseconds(h.Longest)}
+}
+
+// at returns the duration of a rank, from 1.
+func (h histogram) at(rank int64) time.Duration {
+	for _, bucket := range slices.Sorted(maps.Keys(h.Buckets)) {
+		rank -= h.Buckets[bucket]
+		if rank <= 0 {
+			return min(time.Duration(math.Pow(bucketGrowth, float64(bucket))), h.Longest)
+		}
+	}
+	return h.Longest
 }
 
 func milliseconds(d time.Duration) float64 {

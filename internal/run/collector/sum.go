@@ -25,6 +25,8 @@ type sum struct {
 	Places  placeSums `json:"places,omitempty"`
 	Races   races     `json:"races,omitzero"`
 	Held    heldUp    `json:"held,omitzero"`
+	// Punctuality has an entry for each expectation on a time.
+	Punctuality punctualities `json:"punctuality,omitempty"`
 }
 
 // verdictSum is the counts of some nodes. Their downloads are kept as a total.

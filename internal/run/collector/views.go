@@ -20,7 +20,7 @@ func (c *Collector) Report() *report.Report {
 		if p.mixed || p.Spared.Blocks > 0 {
 			phase.Honest = new(c.figures(&p.Spared))
 		}
-		result.Notes = append(result.Notes, checkPhase(p.expect, &phase)...)
+		result.Notes = append(result.Notes, c.checkPhase(p, &phase)...)
 		result.Passed = result.Passed && !slices.ContainsFunc(phase.Expectations, func(c report.Check) bool { return !c.Held })
 		result.Phases = append(result.Phases, phase)
 		add(&all, &p.Struck)

@@ -63,6 +63,9 @@ func (model) check(p *plan.Plan) error {
 		if phase.Expect.Has("peers_dropped") {
 			refuse(key+".expect.peers_dropped", "peers")
 		}
+		for _, expected := range phase.Expect.Times() {
+			refuse(key+".expect."+expected.Key, "times")
+		}
 	}
 	if p.LightNodes() > weighedNodes {
 		p.Notes = append(p.Notes, fmt.Sprintf("the model estimates download_bytes from up to %d light nodes for each number of samples refused", weighedNodes))

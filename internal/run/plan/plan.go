@@ -173,5 +173,6 @@ func (p *Plan) Measuring(engine string) collector.Config {
 		},
 		Layout: p.Scheme, OtherDecoder: p.otherDecoder(), Timing: p.Timing, History: p.History, Sampling: p.Sampling.Plan, Phases: p.Scenario.Phases,
 		Route: p.Route, Custody: p.Custody, Places: p.Places(), Accomplice: p.Accomplice,
+		RootBytes: p.Scheme.RootSize(), ProofBytes: p.Scheme.MaxProofSize(),
 	}
 }

@@ -145,7 +145,7 @@ func Verdict(r *report.Report) (lines []string) {
 	for _, phase := range r.Phases {
 		for _, c := range phase.Expectations {
 			if checks++; !c.Held {
-				lines = append(lines, fmt.Sprintf("FAILED: %s: %s is %s; expected %s", phase.Name, c.Key, got(c), c.Wanted))
+				lines = append(lines, "FAILED: "+phase.Name+": "+Failure(c))
 			}
 		}
 	}
@@ -159,10 +159,26 @@ func Verdict(r *report.Report) (lines []string) {
 	return lines
 }
 
-func got(c report.Check) string {
+// Failure says how an expectation failed.
+func Failure(c report.Check) string {
+	text := fmt.Sprintf("%s is %s; expected %s", c.Key, Got(c), c.Wanted)
+	if c.Detail != "" {
+		text += " (" + c.Detail + ")"
+	}
+	return text
+}
+
+// Got writes the figure of an expectation.
+func Got(c report.Check) string {
 	switch {
+	case c.Never:
+		return "infinite"
 	case c.Unknown:
 		return "unknown"
+	case c.Unit == report.Bytes:
+		return units.FormatSize(int64(c.Got))
+	case c.Unit == report.Milliseconds:
+		return units.FormatDuration(time.Duration(math.Round(c.Got * float64(time.Millisecond))))
 	case c.Got == float64(int64(c.Got)):
 		return strconv.FormatInt(int64(c.Got), 10)
 	}
