@@ -14,7 +14,6 @@ import (
 	"github.com/pcmtnet/pcmtnet/internal/protocol/role"
 	"github.com/pcmtnet/pcmtnet/internal/protocol/wire"
 	"github.com/pcmtnet/pcmtnet/node"
-	"github.com/pcmtnet/pcmtnet/scheme"
 )
 
 // Place is where a host stands in the network.
@@ -63,7 +62,6 @@ func Start[R role.Role](n *Network, at Place, cfg node.Config, build func(role.C
 	if cfg.Random == nil {
 		cfg.Random = rand.NewPCG(n.random.Uint64(), 0)
 	}
-	scheme.Prepare(cfg.Chain.Scheme())
 	machine, err = build(role.Config{
 		Driver: driver{h}, Self: at.ID, Chain: cfg.Chain, Route: cfg.Route, Random: cfg.Random, Logger: cmp.Or(cfg.Logger, silent), Store: cfg.Store,
 		Memo: &n.memo, Compute: role.Compute(cfg.Compute), Heartbeat: cmp.Or(cfg.Heartbeat, wire.Heartbeat(0)), Lag: cmp.Or(cfg.Lag, wire.VirtualLag),
