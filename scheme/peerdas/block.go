@@ -24,14 +24,15 @@ func (c column) proof(blob int) *kzg.KZGProof {
 	return (*kzg.KZGProof)(c[c.blobs()*cellSize+blob*pointSize:])
 }
 
+// has reports whether the column, which may be nil, has this very cell and proof.
+func (c column) has(blob int, cell *kzg.Cell, proof *kzg.KZGProof) bool {
+	return c != nil && *c.cell(blob) == *cell && *c.proof(blob) == *proof
+}
+
 // block is the columns under some commitments. In a pool, those that are not held are nil.
 type block struct {
 	root    []byte
 	columns [columns]column
-}
-
-func (b *block) commitment(blob int) kzg.KZGCommitment {
-	return kzg.KZGCommitment(b.root[blob*pointSize:])
 }
 
 func (b *block) Root() []byte { return b.root }
@@ -67,11 +68,7 @@ func (s *peerDAS) Build(payload []byte) (scheme.Block, error) {
 	if err != nil {
 		return nil, err
 	}
-	b, err := s.memo.build(blobs, s.extend)
-	if err != nil {
-		return nil, err
-	}
-	return b, nil
+	return s.memo.build(blobs, s.extend), nil
 }
 
 type pool struct {
@@ -81,9 +78,16 @@ type pool struct {
 	data []byte
 }
 
-func (s *peerDAS) NewPool(root []byte) (scheme.Pool, error) {
+func (s *peerDAS) checkRoot(root []byte) error {
 	if len(root) != s.RootSize() {
-		return nil, fmt.Errorf("the root has %d bytes, not %d", len(root), s.RootSize())
+		return fmt.Errorf("the root has %d bytes, not %d", len(root), s.RootSize())
+	}
+	return nil
+}
+
+func (s *peerDAS) NewPool(root []byte) (scheme.Pool, error) {
+	if err := s.checkRoot(root); err != nil {
+		return nil, err
 	}
 	return &pool{block: block{root: bytes.Clone(root)}, scheme: s}, nil
 }

@@ -8,7 +8,8 @@
 // With Spec.Shares a payload is whole blobs, one after the other. Any other payload is
 // packed column by column, with a zero byte and 31 of its own in each field element.
 //
-// The trusted set-up is loaded when the first cell is computed or verified, which takes seconds.
+// The trusted set-up is loaded when the first proof is computed or verified, which takes seconds.
+// The blobs of a scenario's payload.blobs come with their proofs, as those of a transaction do.
 //
 // Packing fills the first column of all blobs and then the second, so that a proof about a transfer
 // needs few columns.

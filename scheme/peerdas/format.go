@@ -8,6 +8,7 @@ import (
 
 	kzg "github.com/crate-crypto/go-eth-kzg"
 
+	"github.com/pcmtnet/pcmtnet/internal/coding/blobs"
 	"github.com/pcmtnet/pcmtnet/internal/coding/sets"
 	"github.com/pcmtnet/pcmtnet/scheme"
 )
@@ -32,8 +33,11 @@ const (
 
 // Keys are the scheme's own in a scenario, and carry its [scheme.Format].
 type Keys struct {
-	MaxBlobs int `min:"1" max:"4096" doc:"The most blobs in a block. By default, Ethereum's 21."`
+	MaxBlobs int `min:"1" max:"4096" doc:"The most blobs in a block. By default, Ethereum's 21, or 256 with payload.blobs."`
 }
+
+// forFullBlobs lifts the default limit for a payload that counts its blobs, and so cannot pass Ethereum's by mistake.
+func (k Keys) forFullBlobs() Keys { return Keys{MaxBlobs: cmp.Or(k.MaxBlobs, blobs.Most)} }
 
 // Fit returns the fewest blobs that hold the payload. It keeps to a SymbolSize that is
 // whole cells, unless K is not 64, and rounds any other shape up as far as it takes.
@@ -44,6 +48,9 @@ func (k Keys) Fit(asked scheme.Spec, payloadBytes int) (scheme.Spec, error) {
 		return asked, scheme.KeyErrorf("k", "%d is out of range; peerdas has %d data columns", asked.K, dataColumns)
 	case asked.SymbolSize < 0 || asked.SymbolSize > largestSymbol:
 		return asked, scheme.KeyErrorf("symbol_size", "%d is out of range; a column has %d bytes for each blob", asked.SymbolSize, cellSize)
+	}
+	if !asked.Shares && payloadBytes > 0 && payloadBytes%blobs.Size == 0 {
+		k = k.forFullBlobs()
 	}
 	given, perBlob := sets.CeilDiv(cmp.Or(asked.K, dataColumns)*asked.SymbolSize, blobSize), blobSize
 	if !asked.Shares {
@@ -152,9 +159,13 @@ func (s *peerDAS) Unframe(symbol []byte) []byte {
 	if s.spec.Shares {
 		return symbol
 	}
-	payload := make([]byte, 0, len(symbol))
-	for ; len(symbol) >= elementSize; symbol = symbol[elementSize:] {
-		payload = append(payload, symbol[1:elementSize]...)
+	return unframe(symbol)
+}
+
+func unframe(elements []byte) []byte {
+	payload := make([]byte, 0, len(elements))
+	for ; len(elements) >= elementSize; elements = elements[elementSize:] {
+		payload = append(payload, elements[1:elementSize]...)
 	}
 	return payload
 }

@@ -1,7 +1,6 @@
 package peerdas
 
 import (
-	"cmp"
 	"fmt"
 	"sync"
 
@@ -35,6 +34,20 @@ type (
 	proofs = [columns]kzg.KZGProof
 )
 
+// witness is what comes with a blob in its transaction.
+type witness struct {
+	commitment kzg.KZGCommitment
+	proofs     proofs
+}
+
+func prove(blob *kzg.Blob) *witness {
+	commitment, err := setUp().BlobToKZGCommitment(blob, oneCore)
+	must(err)
+	_, p, err := setUp().ComputeCellsAndKZGProofs(blob, oneCore)
+	must(err)
+	return &witness{commitment, p}
+}
+
 func (s *peerDAS) newBlock() *block {
 	b, size := &block{root: make([]byte, s.RootSize())}, s.MaxSampleSize()
 	for index := range b.columns {
@@ -49,19 +62,18 @@ func (b *block) setBlob(blob int, c *cells, p *proofs) {
 	}
 }
 
-// extend computes the commitments, cells and proofs of some blobs.
-func (s *peerDAS) extend(blobs []kzg.Blob) (*block, error) {
-	b, errs := s.newBlock(), make([]error, len(blobs))
+// extend makes the block of some valid blobs.
+func (s *peerDAS) extend(blobs []kzg.Blob) *block {
+	b := s.newBlock()
 	parallel.Each(len(blobs), blobWork, func(i int) {
-		commitment, err := setUp().BlobToKZGCommitment(&blobs[i], oneCore)
-		c, p, extending := setUp().ComputeCellsAndKZGProofs(&blobs[i], oneCore)
-		if errs[i] = cmp.Or(err, extending); errs[i] == nil {
-			copy(b.root[i*pointSize:], commitment[:])
-			b.setBlob(i, &c, &p)
-			s.memo.keepProofs(commitment, &p)
+		w := builtinWitness(&blobs[i])
+		if w == nil {
+			w = s.memo.prove(&blobs[i])
 		}
+		copy(b.root[i*pointSize:], w.commitment[:])
+		b.setBlob(i, cellsOf(&blobs[i]), &w.proofs)
 	})
-	return b, cmp.Or(errs...)
+	return b
 }
 
 // rebuild recovers a whole block from at least half of its columns, all verified.
@@ -73,12 +85,6 @@ func (s *peerDAS) rebuild(part *block) *block {
 		for i, index := range indices {
 			known[i] = part.columns[index].cell(blob)
 		}
-		if p := s.memo.proofsOf(b.commitment(blob)); p != nil {
-			c, err := setUp().RecoverCells(indices, known, oneCore)
-			must(err)
-			b.setBlob(blob, &c, p)
-			return
-		}
 		c, p, err := setUp().RecoverCellsAndComputeKZGProofs(indices, known, oneCore)
 		must(err)
 		b.setBlob(blob, &c, &p)
@@ -86,25 +92,46 @@ func (s *peerDAS) rebuild(part *block) *block {
 	return b
 }
 
-// verify checks every column that a block holds, all in one pairing.
-func (b *block) verify() error {
-	var (
-		commitments []kzg.KZGCommitment
-		indices     []uint64
-		values      []*kzg.Cell
-		openings    []kzg.KZGProof
-	)
-	for index, c := range b.columns {
-		for blob := range c.blobs() {
-			commitments, indices = append(commitments, b.commitment(blob)), append(indices, uint64(index))
-			values, openings = append(values, c.cell(blob)), append(openings, *c.proof(blob))
+// openings are cells with their proofs, to be verified together.
+type openings struct {
+	commitments []kzg.KZGCommitment
+	indices     []uint64
+	cells       []*kzg.Cell
+	proofs      []kzg.KZGProof
+}
+
+func (o *openings) add(root []byte, blob, index int, cell *kzg.Cell, proof *kzg.KZGProof) {
+	o.commitments = append(o.commitments, kzg.KZGCommitment(root[blob*pointSize:]))
+	o.indices = append(o.indices, uint64(index))
+	o.cells = append(o.cells, cell)
+	o.proofs = append(o.proofs, *proof)
+}
+
+// addColumn leaves out the cells that a known column, which may be nil, has too.
+func (o *openings) addColumn(root []byte, index int, sent, known column) {
+	for blob := range sent.blobs() {
+		if cell, proof := sent.cell(blob), sent.proof(blob); !known.has(blob, cell, proof) {
+			o.add(root, blob, index, cell, proof)
 		}
 	}
-	if len(indices) == 0 {
+}
+
+// verify checks them all in one pairing.
+func (o *openings) verify() error {
+	if len(o.indices) == 0 {
 		return nil
 	}
-	if err := setUp().VerifyCellKZGProofBatch(commitments, indices, values, openings); err != nil {
+	if err := setUp().VerifyCellKZGProofBatch(o.commitments, o.indices, o.cells, o.proofs); err != nil {
 		return fmt.Errorf("the batch does not match the commitments: %w", err)
 	}
 	return nil
+}
+
+// verify checks every column that a block holds.
+func (b *block) verify() error {
+	var all openings
+	for index, c := range b.columns {
+		all.addColumn(b.root, index, c, nil)
+	}
+	return all.verify()
 }

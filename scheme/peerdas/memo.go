@@ -10,33 +10,44 @@ import (
 	lru "github.com/hashicorp/golang-lru/v2"
 )
 
-// memoBlocks is how many blocks a memo reaches back. Work on an older one is done again.
-const memoBlocks = 16
+const (
+	// memoBlocks is how many blocks a memo reaches back. Work on an older one is done again.
+	memoBlocks = 16
+	// memoBlobs is how many witnesses a process keeps, at 6 KB each.
+	memoBlobs = 4096
+)
+
+type digest = [sha256.Size]byte
+
+// proven has the witnesses that memos have computed, by their blobs. All runs of a process share it.
+var proven = newCache[digest, *witness](memoBlobs)
 
 // memo lets the nodes of one process build, verify and rebuild equal bytes once. A nil memo remembers nothing.
 //
-// Only proofs pass from the producer's work to that of other nodes. So each column is still
-// verified once, and a block's cells are recovered from those that were sent.
+// What was built here counts as verified, since Build makes no wrong cell.
 type memo struct {
-	built    *lru.Cache[[sha256.Size]byte, *block]
-	proofs   *lru.Cache[kzg.KZGCommitment, *proofs]
-	received *lru.Cache[string, *received]
+	built *lru.Cache[digest, *block]
+	known *lru.Cache[string, *checked]
 }
 
-// received is what has been verified or rebuilt under one root.
-type received struct {
+// checked is what has been built, verified or rebuilt under one root.
+type checked struct {
 	// mu is held during the work, so that the second node waits for the first.
 	mu       sync.Mutex
 	verified [columns]column
-	rebuilt  *block
+	// whole is nil until the block is built or rebuilt.
+	whole *block
 }
 
-func newMemo(blobs int) *memo {
-	return &memo{
-		built:    newCache[[sha256.Size]byte, *block](memoBlocks),
-		proofs:   newCache[kzg.KZGCommitment, *proofs](memoBlocks * blobs),
-		received: newCache[string, *received](memoBlocks),
+func (e *checked) column(index int) column {
+	if e.whole != nil {
+		return e.whole.columns[index]
 	}
+	return e.verified[index]
+}
+
+func newMemo() *memo {
+	return &memo{built: newCache[digest, *block](memoBlocks), known: newCache[string, *checked](memoBlocks)}
 }
 
 func newCache[K comparable, V any](size int) *lru.Cache[K, V] {
@@ -45,50 +56,60 @@ func newCache[K comparable, V any](size int) *lru.Cache[K, V] {
 	return cache
 }
 
-func (m *memo) build(blobs []kzg.Blob, extend func([]kzg.Blob) (*block, error)) (*block, error) {
+func (m *memo) build(blobs []kzg.Blob, extend func([]kzg.Blob) *block) *block {
 	if m == nil {
 		return extend(blobs)
 	}
-	digest := sha256.New()
+	hash := sha256.New()
 	for i := range blobs {
-		digest.Write(blobs[i][:])
+		hash.Write(blobs[i][:])
 	}
-	key := [sha256.Size]byte(digest.Sum(nil))
-	if b, known := m.built.Get(key); known {
-		return b, nil
-	}
-	b, err := extend(blobs)
-	if err == nil {
+	key := digest(hash.Sum(nil))
+	b, ok := m.built.Get(key)
+	if !ok {
+		b = extend(blobs)
 		m.built.Add(key, b)
 	}
-	return b, err
+	e := m.lock(b.root)
+	defer e.mu.Unlock()
+	e.whole = b
+	return b
 }
 
-func (m *memo) keepProofs(commitment kzg.KZGCommitment, p *proofs) {
-	if m != nil {
-		m.proofs.Add(commitment, p)
+func (m *memo) prove(blob *kzg.Blob) *witness {
+	if m == nil {
+		return prove(blob)
 	}
-}
-
-// proofsOf returns nil for a blob that was not built here.
-func (m *memo) proofsOf(commitment kzg.KZGCommitment) (p *proofs) {
-	if m != nil {
-		p, _ = m.proofs.Get(commitment)
+	key := sha256.Sum256(blob[:])
+	b, ok := proven.Get(key)
+	if !ok {
+		b = prove(blob)
+		proven.Add(key, b)
 	}
-	return p
+	return b
 }
 
 // lock returns the entry of a root, locked.
-func (m *memo) lock(root []byte) *received {
-	r, known := m.received.Get(string(root))
-	if !known {
-		r = &received{}
-		if first, raced, _ := m.received.PeekOrAdd(string(root), r); raced {
-			r = first
+func (m *memo) lock(root []byte) *checked {
+	e, ok := m.known.Get(string(root))
+	if !ok {
+		e = &checked{}
+		if first, raced, _ := m.known.PeekOrAdd(string(root), e); raced {
+			e = first
 		}
 	}
-	r.mu.Lock()
-	return r
+	e.mu.Lock()
+	return e
+}
+
+// column returns nil unless the column is known.
+func (m *memo) column(root []byte, index int) column {
+	if m == nil {
+		return nil
+	}
+	e := m.lock(root)
+	defer e.mu.Unlock()
+	return e.column(index)
 }
 
 // verify checks the columns that were sent, and may replace them by equal copies that all nodes share.
@@ -96,26 +117,33 @@ func (m *memo) verify(sent *block) error {
 	if m == nil {
 		return sent.verify()
 	}
-	r := m.lock(sent.root)
-	defer r.mu.Unlock()
-	news := &block{root: sent.root}
-	for _, index := range sent.held() {
-		if known := r.verified[index]; known == nil {
-			// The sender's memory may be used again once its node has done with the block.
-			news.columns[index] = bytes.Clone(sent.columns[index])
-		} else if !bytes.Equal(known, sent.columns[index]) {
+	e := m.lock(sent.root)
+	defer e.mu.Unlock()
+	var news openings
+	for index, c := range sent.columns {
+		if c == nil || bytes.Equal(c, e.column(index)) {
+			continue
+		}
+		if e.verified[index] != nil {
 			// A commitment admits one cell and one proof in each place.
 			return fmt.Errorf("column %d does not match the commitments", index)
 		}
+		news.addColumn(sent.root, index, c, e.column(index))
 	}
 	if err := news.verify(); err != nil {
 		return err
 	}
-	for _, index := range sent.held() {
-		if r.verified[index] == nil {
-			r.verified[index] = news.columns[index]
+	for index, c := range sent.columns {
+		if c == nil {
+			continue
 		}
-		sent.columns[index] = r.verified[index]
+		shared := e.column(index)
+		if shared == nil {
+			// The sender's memory may be used again once its node has done with the block.
+			shared = bytes.Clone(c)
+		}
+		e.verified[index] = shared
+		sent.columns[index] = shared
 	}
 	return nil
 }
@@ -124,10 +152,10 @@ func (m *memo) rebuild(part *block, rebuild func(*block) *block) *block {
 	if m == nil {
 		return rebuild(part)
 	}
-	r := m.lock(part.root)
-	defer r.mu.Unlock()
-	if r.rebuilt == nil {
-		r.rebuilt = rebuild(part)
+	e := m.lock(part.root)
+	defer e.mu.Unlock()
+	if e.whole == nil {
+		e.whole = rebuild(part)
 	}
-	return r.rebuilt
+	return e.whole
 }

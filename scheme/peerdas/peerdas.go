@@ -25,6 +25,10 @@ type peerDAS struct {
 // New returns the scheme "peerdas" with the fewest blobs that have K × SymbolSize bytes. It passes
 // over the rest of the shape but for Shares. [Keys.Fit] gives the shape for a payload.
 func New(spec scheme.Spec, keys Keys) (scheme.Scheme, error) {
+	if spec.K == dataColumns && spec.SymbolSize%cellSize == 0 {
+		// Fit may have given this shape.
+		keys = keys.forFullBlobs()
+	}
 	packing := spec
 	packing.Shares = false
 	fitted, err := keys.Fit(packing, 0)
@@ -100,5 +104,5 @@ func (s *peerDAS) Costs() scheme.Costs {
 }
 
 func (s *peerDAS) Memoized() scheme.Scheme {
-	return &peerDAS{spec: s.spec, blobs: s.blobs, memo: newMemo(s.blobs)}
+	return &peerDAS{spec: s.spec, blobs: s.blobs, memo: newMemo()}
 }

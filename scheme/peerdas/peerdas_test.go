@@ -87,7 +87,7 @@ func TestTheMemoizedSchemeConforms(t *testing.T) {
 	schemetest.Run(t, get(New(scheme.Spec{SymbolSize: 2 * cellSize}, Keys{})).(scheme.Costly).Memoized())
 }
 
-func TestAMemoKeepsNoMemoryOfItsCallersAndTrustsNoProducer(t *testing.T) {
+func TestAMemoKeepsNoMemoryOfItsCallersAndTrustsNoSender(t *testing.T) {
 	t.Parallel()
 	s := get(New(scheme.Spec{SymbolSize: 2 * cellSize}, Keys{})).(scheme.Costly).Memoized()
 	payload := make([]byte, s.Spec().Capacity())

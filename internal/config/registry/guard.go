@@ -22,6 +22,7 @@ type guardedScheme struct {
 	spec                          scheme.Spec
 	layers                        []scheme.Layer
 	rootSize, maxSample, maxProof int
+	cells, cellSize               int
 }
 
 func (r *Registry) guardScheme(asked scheme.Spec, build func() (scheme.Scheme, error)) (scheme.Scheme, error) {
@@ -38,7 +39,7 @@ func (r *Registry) guardScheme(asked scheme.Spec, build func() (scheme.Scheme, e
 		g.spec = g.inner.Spec()
 		g.spec.Scheme, g.spec.Keys = asked.Scheme, asked.Keys
 		g.layers, g.rootSize, g.maxSample, g.maxProof = g.inner.Layers(), g.inner.RootSize(), g.inner.MaxSampleSize(), g.inner.MaxProofSize()
-		return cmp.Or(g.checkShape(asked), g.checkFraming())
+		return cmp.Or(g.checkShape(asked), g.checkFraming(), g.countCells())
 	})
 	if caught, panicked := errors.AsType[*catch.Error](refusal); panicked {
 		err = r.Fail(Schemes, asked.Scheme, caught)

@@ -26,6 +26,7 @@ type Payload struct {
 	Files     string `is:"oneof" unit:"path" doc:"A directory, or a pattern such as blocks/*.blk. Blocks hold its files in the order of their names, and then start over."`
 	Shares    string `is:"oneof" unit:"path" doc:"A file of celestia's shares or peerdas's blobs, which every block holds as they are. It may be raw bytes, hex, base64, a node's JSON or SSZ."`
 	Random    *int   `is:"oneof" unit:"size" max:"1GiB" doc:"So many random bytes."`
+	Blobs     int    `is:"oneof" min:"1" max:"256" doc:"So many full blobs of 126,976 bytes, the same in every block and run, for any scheme. With peerdas they come with their proofs."`
 	Transfers *int   `is:"oneof" default:"256" min:"0" max:"4_000_000" doc:"So many signed transfers, which full nodes validate."`
 }
 

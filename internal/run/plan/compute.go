@@ -1,6 +1,7 @@
 package plan
 
 import (
+	"cmp"
 	"errors"
 	"math/rand/v2"
 	"slices"
@@ -23,9 +24,30 @@ func (p *Plan) chooseCompute() (err error) {
 			return p.Scenario.Errorf("compute", "cannot be measured: %v", err)
 		}
 	default:
-		p.Compute = asked
+		p.Compute, err = p.forAllBlobs(asked)
 	}
-	return nil
+	return err
+}
+
+// forAllBlobs adds the times of a cell and a blob to those of a symbol and a block.
+func (p *Plan) forAllBlobs(c scenario.Compute) (scenario.Compute, error) {
+	if c.VerifyCell == 0 && c.RebuildBlob == 0 {
+		return c, nil
+	}
+	cellular, ok := scheme.AsCellular(p.Scheme)
+	if !ok {
+		return c, p.Scenario.Errorf("compute", "verify_cell and rebuild_blob are for a scheme with cells, such as peerdas; for %s, write verify and rebuild", p.Scheme.Spec().Scheme)
+	}
+	blobs := time.Duration(cellular.Cells())
+	total := scenario.Compute{Build: c.Build, Decode: c.Decode, Rebuild: c.Rebuild, Verify: c.Verify + blobs*c.VerifyCell}
+	if c.RebuildBlob > 0 {
+		total.Rebuild = cmp.Or(c.Rebuild, c.Decode) + blobs*c.RebuildBlob
+	}
+	// These are the limits of the keys that a saved scenario gives the sums in.
+	if total.Verify > time.Minute || total.Rebuild > time.Hour {
+		return c, p.Scenario.Errorf("compute", "with %d blobs, verify comes to %v and rebuild to %v; they may be at most 1m and 1h", cellular.Cells(), total.Verify, total.Rebuild)
+	}
+	return total, nil
 }
 
 // measure times the scheme's work on a block of the largest size.
@@ -140,6 +162,10 @@ func (p *Plan) costlyTime() (building, checking time.Duration) {
 	if p.Setting.Processes {
 		// They share no work, but may well share a machine.
 		seconds = float64(p.Scenario.Nodes.Full)*(seconds+costs.Rebuild.Seconds()) + float64(p.Samplers()*p.verified())*costs.Verify.Seconds()
+	}
+	if _, ok := scheme.AsCellular(p.Scheme); ok && p.Scenario.Payload.Blobs > 0 {
+		// The proofs come with these blobs.
+		return 0, bounded(seconds)
 	}
 	return costs.Build, bounded(seconds)
 }

@@ -5,7 +5,9 @@ import (
 	"encoding/hex"
 	"fmt"
 	"os"
+	"sync"
 
+	"github.com/pcmtnet/pcmtnet/internal/coding/blobs"
 	"github.com/pcmtnet/pcmtnet/internal/coding/sharefile"
 	"github.com/pcmtnet/pcmtnet/internal/config/scenario"
 	"github.com/pcmtnet/pcmtnet/internal/config/strictyaml"
@@ -20,6 +22,9 @@ func (p *Plan) sizePayload() (err error) {
 		p.PayloadBytes = *payload.Transfers * transfer.Size
 	case payload.Random != nil:
 		p.PayloadBytes = *payload.Random
+	case payload.Blobs > 0:
+		p.PayloadBytes = payload.Blobs * blobs.Size
+		p.blobs = sync.OnceValue(func() []byte { return blobs.Payload(payload.Blobs, 0) })
 	default:
 		p.Files, err = payload.List()
 		for _, file := range p.Files {
@@ -61,10 +66,22 @@ func (p *Plan) checkShares() error {
 	return nil
 }
 
+// checkBlobs refuses a shape with rows to spare, in which no row would be one of the payload's blobs.
+func (p *Plan) checkBlobs() error {
+	count := p.Scenario.Payload.Blobs
+	if cellular, ok := scheme.AsCellular(p.Scheme); ok && count > 0 && cellular.Cells() != count {
+		return p.Scenario.Errorf("tree.symbol_size", "this shape has %d blobs, and payload.blobs is %d; leave out k and symbol_size", cellular.Cells(), count)
+	}
+	return nil
+}
+
 // Opaque returns a slot's payload, unless that is transfers. The caller must not change it.
 func (p *Plan) Opaque(slot uint64) ([]byte, error) {
 	if p.Scenario.Payload.Shares != "" {
 		return p.shares, nil
+	}
+	if p.blobs != nil {
+		return p.blobs(), nil
 	}
 	if len(p.Files) > 0 {
 		return p.File(slot - 1)
@@ -74,6 +91,9 @@ func (p *Plan) Opaque(slot uint64) ([]byte, error) {
 
 // Twin returns a payload that differs from an opaque one, and that the scheme takes too.
 func (p *Plan) Twin(payload []byte) []byte {
+	if p.blobs != nil {
+		return blobs.Twin(payload)
+	}
 	// One of several files may be empty.
 	twin := make([]byte, max(1, len(payload)))
 	copy(twin, payload)
@@ -91,10 +111,13 @@ func (p *Plan) Twin(payload []byte) []byte {
 	return twin
 }
 
-// Filler returns a payload that the scheme takes: so many random bytes, or else the twin of the scenario's shares.
+// Filler returns a payload that the scheme takes: so many random bytes, or else the twin of the scenario's shares or blobs.
 func (p *Plan) Filler(purpose Purpose, slot uint64, size int) []byte {
 	if p.Scheme.Spec().Shares {
 		return p.Twin(p.shares)
+	}
+	if p.blobs != nil {
+		return p.Twin(p.blobs())
 	}
 	return p.Bytes(purpose, slot, size)
 }

@@ -50,6 +50,8 @@ type Plan struct {
 	onlyFile     []byte
 	// shares are the raw bytes that the file of payload.shares stands for.
 	shares []byte
+	// blobs makes the payload of payload.blobs, once. It is nil for any other.
+	blobs func() []byte
 	// graph draws the links of a network with Peers, once.
 	graph func() *graph
 	// Notes tell the user what was chosen or ignored.
@@ -79,7 +81,7 @@ func New(s *scenario.Scenario, setting Setting) (*Plan, error) {
 		p.Seed = *s.Seed
 	}
 	for _, step := range []func() error{
-		p.sizePayload, p.checkShares, p.chooseScheme, p.chooseDecoder, p.chooseCustody, p.chooseRoute,
+		p.sizePayload, p.checkShares, p.chooseScheme, p.checkBlobs, p.chooseDecoder, p.chooseCustody, p.chooseRoute,
 		p.chooseSampling, p.chooseCompute, p.memoize, p.estimate, p.chooseLinks, p.chooseTiming,
 	} {
 		err := step()

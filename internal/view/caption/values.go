@@ -37,6 +37,7 @@ var terms = []term{
 	{key: "decoder", name: "decoder", phrase: strings.ToLower},
 	{key: "route", name: "route", phrase: strings.ToLower},
 	{key: "payload.random", name: "block size"},
+	{key: "payload.blobs", name: "blobs", phrase: countOf("blob")},
 	{key: "nodes.light", name: "light nodes", phrase: countOf("light node")},
 	{key: "nodes.full", name: "full nodes", phrase: countOf("full node")},
 	{key: "sampling.count", name: "samples per light node", phrase: countOf("sample")},
