@@ -120,7 +120,7 @@ func (r *router) draw(t *topic, count int, suits func(subscriber) bool) []*gossi
 	picked := n.picked[:0]
 	for _, s := range t.subscribers[t.meshed:] {
 		if suits == nil || suits(s) {
-			picked = append(picked, s.peer)
+			picked = append(picked, r.peer(s))
 		}
 	}
 	n.picked = picked

@@ -37,7 +37,7 @@ func (r *router) lacksDialled(t *topic) int {
 		return 0
 	}
 	for _, s := range t.mesh() {
-		if s.peer.conn.outbound {
+		if s.dialled() {
 			lacking--
 		}
 	}
@@ -47,7 +47,11 @@ func (r *router) lacksDialled(t *topic) int {
 func (r *router) graft(t *topic, count int, onlyDialled bool) {
 	beat := r.beats()
 	suits := func(s subscriber) bool {
-		return (s.backoff == 0 || r.forgetsBackoff(s.backoff) <= beat) && (!onlyDialled || s.peer.conn.outbound)
+		if onlyDialled && !s.dialled() {
+			return false
+		}
+		until := t.backoff(s)
+		return until == 0 || r.forgetsBackoff(until) <= beat
 	}
 	for _, p := range r.draw(t, count, suits) {
 		t.enmesh(t.find(p))
@@ -64,19 +68,20 @@ func (r *router) cutBack(t *topic) {
 	r.host.net.random.Shuffle(len(mesh), func(i, j int) { mesh[i], mesh[j] = mesh[j], mesh[i] })
 	kept := 0
 	for at := 0; at < len(mesh) && kept < r.Dout; at++ {
-		if s := mesh[at]; s.peer.conn.outbound {
+		if s := mesh[at]; s.dialled() {
 			copy(mesh[kept+1:at+1], mesh[kept:at])
 			mesh[kept] = s
 			kept++
 		}
 	}
 	for _, s := range mesh[r.D:] {
-		r.backOff(t, t.unmesh(t.find(s.peer)))
-		r.build(s.peer, t.entry(pruneEntry, nil))
+		p := r.peer(s)
+		r.backOff(t, t.unmesh(t.find(p)))
+		r.build(p, t.entry(pruneEntry, nil))
 	}
 }
 
-func (r *router) backOff(t *topic, at int) { t.subscribers[at].backoff = r.now() + r.PruneBackoff }
+func (r *router) backOff(t *topic, at int) { t.setBackoff(t.subscribers[at], r.now()+r.PruneBackoff) }
 
 // forgetsBackoff is the heartbeat from which the node itself grafts a peer again. Gossipsub looks at every 15th, and allows some slack.
 func (r *router) forgetsBackoff(until time.Duration) int {
@@ -86,10 +91,11 @@ func (r *router) forgetsBackoff(until time.Duration) int {
 
 func (r *router) awaitBackoffs(t *topic, onlyDialled bool) {
 	for _, s := range t.subscribers[t.meshed:] {
-		if s.backoff == 0 || onlyDialled && !s.peer.conn.outbound {
+		until := t.backoff(s)
+		if until == 0 || onlyDialled && !s.dialled() {
 			continue
 		}
-		if beat := max(r.forgetsBackoff(s.backoff), r.beats()+1); r.retend == 0 || beat < r.retend {
+		if beat := max(r.forgetsBackoff(until), r.beats()+1); r.retend == 0 || beat < r.retend {
 			r.retend = beat
 		}
 	}
@@ -112,7 +118,7 @@ func (r *router) takeGraft(t *topic, p *gossipPeer) bool {
 	if at < t.meshed {
 		return true
 	}
-	if r.now() < t.subscribers[at].backoff || t.meshed >= r.Dhi && !p.conn.outbound {
+	if r.now() < t.backoff(p.subscriber) || t.meshed >= r.Dhi && !p.subscriber.dialled() {
 		r.backOff(t, at)
 		r.tendSoon()
 		return false

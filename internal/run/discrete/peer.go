@@ -19,8 +19,10 @@ type gossipPeer struct {
 	far    *gossipPeer
 	sender role.Sender
 	taken  bool
-	credit int32
-	window framing.Window
+	// subscriber is 0 until its subscriptions have been heard, and once it has left.
+	subscriber subscriber
+	credit     int32
+	window     framing.Window
 	// controls counts the RPCs with a control part that have come since a heartbeat.
 	controls, controlsBeat int32
 	// backlog is nil until the writer has had to wait for credit.
@@ -77,12 +79,20 @@ func (c *conn) hearHellos(sent time.Duration) {
 		if !p.taken {
 			continue
 		}
+		r.list(p)
+		shares := false
 		p.eachShared(func(t *topic) {
+			shares = true
+			t.subscribe(p.subscriber)
 			key := backoffKey{c.remote, t.id}
-			t.subscribe(subscriber{p, r.backoffs[key]})
-			delete(r.backoffs, key)
-			r.tendSoon()
+			if until, kept := r.backoffs[key]; kept {
+				t.setBackoff(p.subscriber, until)
+				delete(r.backoffs, key)
+			}
 		})
+		if shares {
+			r.tendSoon()
+		}
 	}
 }
 
@@ -96,8 +106,8 @@ func (p *gossipPeer) eachShared(visit func(*topic)) {
 	if len(other.topics) < len(fewer.topics) {
 		fewer = other
 	}
-	for i := range fewer.topics {
-		id := fewer.topics[i].id
+	for _, number := range fewer.ids {
+		id := role.Topic(number)
 		if t := p.router.topic(id); t != nil && other.topic(id) != nil {
 			visit(t)
 		}
@@ -108,7 +118,7 @@ func (p *gossipPeer) eachShared(visit func(*topic)) {
 func (p *gossipPeer) leave() {
 	r := p.router
 	p.backlog = nil
-	if !p.taken || r.host.stopped {
+	if p.subscriber == 0 || r.host.stopped {
 		return
 	}
 	p.eachShared(func(t *topic) {
@@ -116,12 +126,13 @@ func (p *gossipPeer) leave() {
 		if at < 0 {
 			return
 		}
-		if backoff := t.subscribers[at].backoff; backoff > 0 && r.forgetsBackoff(backoff) > r.beats() {
+		if backoff := t.backoff(p.subscriber); backoff > 0 && r.forgetsBackoff(backoff) > r.beats() {
 			r.keepBackoff(backoffKey{p.conn.remote, t.id}, backoff)
 		}
 		t.unsubscribe(at)
 		r.tendSoon()
 	})
+	r.unlist(p)
 }
 
 // send queues an RPC, or drops it if the queue is full.

@@ -92,9 +92,10 @@ func (r *router) recipients(t *topic, m *message, from *gossipPeer) []*gossipPee
 	}
 	to := n.recipients[:0]
 	for _, s := range candidates {
-		declines := func(d decline) bool { return d.peer == s.peer && d.id == m.id && !r.expired(d) }
-		if s.peer != from && (flood || !slices.ContainsFunc(t.declined, declines)) {
-			to = append(to, s.peer)
+		p := r.peer(s)
+		declines := func(d decline) bool { return d.peer == p && d.id == m.id && !r.expired(d) }
+		if p != from && (flood || !slices.ContainsFunc(t.declined, declines)) {
+			to = append(to, p)
 		}
 	}
 	t.declined = slices.DeleteFunc(t.declined, func(d decline) bool { return d.id == m.id })

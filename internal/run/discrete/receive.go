@@ -122,8 +122,8 @@ func (r *router) take(from *gossipPeer, m *message) (duplicate bool) {
 	t.see(m.id, r.now(), since)
 	if len(m.data) >= r.IDontWantMessageThreshold {
 		for _, s := range t.mesh() {
-			if s.peer != from {
-				s.peer.send(n.newRPC(true, t.entry(dontWantEntry, m)), true)
+			if p := r.peer(s); p != from {
+				p.send(n.newRPC(true, t.entry(dontWantEntry, m)), true)
 			}
 		}
 	}

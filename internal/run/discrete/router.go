@@ -29,9 +29,14 @@ type router struct {
 	ids    []int32
 	fewIDs [8]int32
 	topics []topic
+	// peers has each subscriber at its place, and vacant lists the places of those that have left.
+	peers  []*gossipPeer
+	vacant []int
 	// messages counts those of the route's topics, or proofs and then headers. control counts the rest.
 	messages [2]counter
 	control  counter
+	// subscriptions is the bytes that naming all its topics takes.
+	subscriptions int
 	// filter is the route's, and may be nil.
 	filter func(peer.ID) bool
 
@@ -87,7 +92,7 @@ func (h *Host) newRouter(kind int, chosen wire.Router, filter func(peer.ID) bool
 	}
 	r := &router{
 		host: h, settings: n.settings[key], joined: h.machine.Tier != role.Source, topics: make([]topic, 0, topics),
-		filter: filter, started: n.clock.Now(),
+		peers: []*gossipPeer{nil}, filter: filter, started: n.clock.Now(),
 	}
 	r.ids = r.fewIDs[:0]
 	h.addCounter(&r.control, wire.Control)
@@ -99,6 +104,7 @@ func (h *Host) newRouter(kind int, chosen wire.Router, filter func(peer.ID) bool
 func (r *router) addTopic(id role.Topic, counted wire.Protocol, name string) {
 	r.ids = append(r.ids, int32(id))
 	r.topics = append(r.topics, topic{id: id, nameSize: len(name)})
+	r.subscriptions += subscriptionSize(name)
 	if c := r.counterOf(id); c.protocol == "" {
 		r.host.addCounter(c, counted)
 	}
@@ -106,11 +112,38 @@ func (r *router) addTopic(id role.Topic, counted wire.Protocol, name string) {
 
 // topic returns nil for one that the node does not have.
 func (r *router) topic(id role.Topic) *topic {
+	if at := int(id); at >= 0 && at < len(r.ids) && int(r.ids[at]) == at {
+		return &r.topics[at] // as for all of a full node's
+	}
 	at, found := slices.BinarySearch(r.ids, int32(id))
 	if !found {
 		return nil
 	}
 	return &r.topics[at]
+}
+
+func (r *router) peer(s subscriber) *gossipPeer { return r.peers[s.place()] }
+
+// list gives a peer its place.
+func (r *router) list(p *gossipPeer) {
+	place := len(r.peers)
+	if last := len(r.vacant) - 1; last >= 0 {
+		place, r.vacant = r.vacant[last], r.vacant[:last]
+	} else {
+		r.peers = append(r.peers, nil)
+	}
+	r.peers[place] = p
+	p.subscriber = subscriber(2 * place)
+	if p.conn.outbound {
+		p.subscriber++
+	}
+}
+
+// unlist is for a peer that is in no topic any more.
+func (r *router) unlist(p *gossipPeer) {
+	r.peers[p.subscriber.place()] = nil
+	r.vacant = append(r.vacant, p.subscriber.place())
+	p.subscriber = 0
 }
 
 func (r *router) now() time.Duration { return r.host.net.clock.Now() }

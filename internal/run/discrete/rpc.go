@@ -104,17 +104,19 @@ func (r *rpc) measure() {
 	r.size = size
 }
 
-// helloSize is that of the RPC with a router's subscriptions, which is not sent if it has none.
-func (r *router) helloSize() (size int) {
+// subscriptionSize is what a topic takes in a hello.
+func subscriptionSize(name string) int {
 	// They say that it subscribes, and that it neither asks for partial messages nor sends any.
 	const flagFields = 3 * 2
+	return field(flagFields + field(len(name)))
+}
+
+// helloSize is that of the RPC with a router's subscriptions, which is not sent if it has none.
+func (r *router) helloSize() int {
 	if !r.joined {
 		return 0
 	}
-	for i := range r.topics {
-		size += field(flagFields + field(r.topics[i].nameSize))
-	}
-	return size
+	return r.subscriptions
 }
 
 // rpcList is a FIFO list.

@@ -44,7 +44,7 @@ func TestAnRPCHasTheSizeThatProtobufGivesIt(t *testing.T) {
 		}
 	}
 	hello := &pb.RPC{Subscriptions: []*pb.RPC_SubOpts{{Topicid: &name, Subscribe: new(true), RequestsPartial: new(false), SupportsSendingPartial: new(false)}}}
-	if got := (&router{joined: true, topics: []topic{*a}}).helloSize(); got != proto.Size(hello) {
+	if got := subscriptionSize(name); got != proto.Size(hello) {
 		t.Errorf("a subscription has %d bytes, want %d", got, proto.Size(hello))
 	}
 }

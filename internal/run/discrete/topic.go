@@ -20,18 +20,27 @@ type topic struct {
 	declined []decline
 	nameSize int
 
+	// backoffs ascend by subscriber.
+	backoffs []backoff
 	// earlier are the other sightings, ascending by id.
 	earlier []sighting
 	// places finds a subscriber among many. It is nil while there are few.
-	places map[*gossipPeer]int
+	places map[subscriber]int
 	// published is when the fan-out was last used.
 	published time.Duration
 }
 
-type subscriber struct {
-	peer *gossipPeer
-	// backoff is until when neither end may graft the other, or 0.
-	backoff time.Duration
+// subscriber is a peer's place in its router's list, from 1, doubled, plus one if the node has dialled it.
+// A large network has tens of millions in its topics, so it is small and no pointer.
+type subscriber uint32
+
+func (s subscriber) place() int    { return int(s / 2) }
+func (s subscriber) dialled() bool { return s%2 == 1 }
+
+// backoff is until when neither end may graft the other.
+type backoff struct {
+	of    subscriber
+	until time.Duration
 }
 
 type sighting struct {
@@ -54,9 +63,9 @@ func (t *topic) mesh() []subscriber { return t.subscribers[:t.meshed] }
 // find returns -1 for a peer that does not subscribe.
 func (t *topic) find(p *gossipPeer) int {
 	if t.places == nil {
-		return slices.IndexFunc(t.subscribers, func(s subscriber) bool { return s.peer == p })
+		return slices.Index(t.subscribers, p.subscriber)
 	}
-	if at, found := t.places[p]; found {
+	if at, found := t.places[p.subscriber]; found {
 		return at
 	}
 	return -1
@@ -72,11 +81,11 @@ func (t *topic) subscribe(s subscriber) {
 	t.subscribers = append(t.subscribers, s)
 	switch {
 	case t.places != nil:
-		t.places[s.peer] = len(t.subscribers) - 1
+		t.places[s] = len(t.subscribers) - 1
 	case len(t.subscribers) > few:
-		t.places = map[*gossipPeer]int{}
+		t.places = map[subscriber]int{}
 		for at, s := range t.subscribers {
-			t.places[s.peer] = at
+			t.places[s] = at
 		}
 	}
 }
@@ -87,7 +96,10 @@ func (t *topic) unsubscribe(at int) {
 	}
 	last := len(t.subscribers) - 1
 	t.swap(at, last)
-	delete(t.places, t.subscribers[last].peer)
+	delete(t.places, t.subscribers[last])
+	if at, found := t.findBackoff(t.subscribers[last]); found {
+		t.backoffs = slices.Delete(t.backoffs, at, at+1)
+	}
 	t.subscribers = slices.Delete(t.subscribers, last, last+1)
 }
 
@@ -95,7 +107,7 @@ func (t *topic) swap(i, j int) {
 	s := t.subscribers
 	s[i], s[j] = s[j], s[i]
 	if t.places != nil {
-		t.places[s[i].peer], t.places[s[j].peer] = i, j
+		t.places[s[i]], t.places[s[j]] = i, j
 	}
 }
 
@@ -109,6 +121,26 @@ func (t *topic) unmesh(at int) int {
 	t.meshed--
 	t.swap(at, t.meshed)
 	return t.meshed
+}
+
+func (t *topic) findBackoff(s subscriber) (at int, found bool) {
+	return slices.BinarySearchFunc(t.backoffs, s, func(b backoff, s subscriber) int { return cmp.Compare(b.of, s) })
+}
+
+// backoff returns 0 for a subscriber that has none.
+func (t *topic) backoff(s subscriber) time.Duration {
+	if at, found := t.findBackoff(s); found {
+		return t.backoffs[at].until
+	}
+	return 0
+}
+
+func (t *topic) setBackoff(s subscriber, until time.Duration) {
+	at, found := t.findBackoff(s)
+	if !found {
+		t.backoffs = slices.Insert(t.backoffs, at, backoff{of: s})
+	}
+	t.backoffs[at].until = until
 }
 
 // sighting returns nil for a message that the node has not seen since a time, and otherwise stays valid until the next is seen.
