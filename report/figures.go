@@ -12,6 +12,8 @@ type Figures struct {
 	Recovery    *Recovery `json:"recovery,omitempty"`
 	Oracle      *Oracle   `json:"oracle,omitempty"`
 	Times       Times     `json:"times"`
+	// Stake is nil if no stake owed a verdict, and for blocks that an earlier release judged.
+	Stake *Stake `json:"stake,omitempty"`
 	// Regions and Classes split the verdicts and times by where nodes are, if the scenario says so.
 	Regions []Cohort `json:"regions,omitempty"`
 	Classes []Cohort `json:"classes,omitempty"`

@@ -49,6 +49,7 @@ func (s *Scenario) Check(at strictyaml.Scope) {
 	s.checkOracle(at)
 	s.checkGossip(at)
 	s.Network.checkClasses(at.At("network.classes"), s.Nodes)
+	s.Network.checkStakes(at.At("network.classes"), s.Nodes)
 	s.Network.checkRegions(at.At("network"))
 	names, nodes := map[string]int{}, s.Nodes
 	for i := range s.Phases {

@@ -42,6 +42,10 @@ func addValue(total, more reflect.Value) {
 		for key, count := range valueOf[map[int]int64](more) {
 			*field = addCount(*field, key, count)
 		}
+	case *map[int]float64:
+		for key, stake := range valueOf[map[int]float64](more) {
+			*field = addCount(*field, key, stake)
+		}
 	case *timings:
 		field.merge(valueOf[timings](more))
 	case *punctualities:
@@ -59,9 +63,9 @@ func addValue(total, more reflect.Value) {
 
 func valueOf[T any](v reflect.Value) T { return *v.Addr().Interface().(*T) }
 
-func addCount(total map[int]int64, key int, count int64) map[int]int64 {
+func addCount[N int64 | float64](total map[int]N, key int, count N) map[int]N {
 	if total == nil {
-		total = map[int]int64{}
+		total = map[int]N{}
 	}
 	total[key] += count
 	return total

@@ -192,6 +192,7 @@ type Judged struct {
 
 // Judge does the work on a block that needs no others, so that several can be judged at once.
 func (c *Collector) Judge(truth Truth, tally Tally) Judged {
+	tally.weighPlaces(c.cfg.Places)
 	return Judged{truth, judge(c.cfg.Layout, &truth, &tally)}
 }
 

@@ -89,7 +89,11 @@ func (c *count) add(m *member, w *witness) {
 		c.addLightRace(m, w)
 		c.addHeldUp(w)
 	}
-	if add(&c.tally, m, w); c.cfg.Places.Any() {
+	before := c.tally.sides()
+	add(&c.tally, m, w)
+	c.tally.weigh(c.tally.sides().since(before), m.Weight.Stake())
+	c.addArrival(&m.Member, w)
+	if c.cfg.Places.Any() {
 		add(c.tally.In(m.Place), m, w)
 	}
 }

@@ -12,7 +12,18 @@ import (
 const unclassed = "(no class)"
 
 // Places names the regions and classes that a report tells apart.
-type Places struct{ Regions, Classes []string }
+type Places struct {
+	Regions, Classes []string
+	// Stakes has that of a node of each class, for an engine that has no members.
+	Stakes []float64
+}
+
+func (p Places) stakeOf(place Place) float64 {
+	if place.Class < 0 || len(p.Stakes) == 0 {
+		return 1
+	}
+	return p.Stakes[place.Class]
+}
 
 // Any reports whether there are some.
 func (p Places) Any() bool { return len(p.Regions)+len(p.Classes) > 0 }
@@ -47,6 +58,8 @@ type Place struct {
 	Class  int `json:"class"`
 }
 
+func (p Place) compare(other Place) int { return cmp.Or(p.Region-other.Region, p.Class-other.Class) }
+
 // placeSum is the part of a sum that the nodes in one place make up.
 type placeSum struct {
 	Place Place `json:"place"`
@@ -64,9 +77,7 @@ type placeSums []placeSum
 
 func (s *placeSums) add(parts ...placeSum) {
 	for _, part := range parts {
-		i, found := slices.BinarySearchFunc(*s, part.Place, func(sum placeSum, p Place) int {
-			return cmp.Or(sum.Place.Region-p.Region, sum.Place.Class-p.Class)
-		})
+		i, found := slices.BinarySearchFunc(*s, part.Place, func(sum placeSum, p Place) int { return sum.Place.compare(p) })
 		if !found {
 			*s = slices.Insert(*s, i, placeSum{Place: part.Place})
 		}

@@ -45,11 +45,17 @@ type Pooled struct {
 	FalseAlarmShare Range `json:"false_alarm_share,omitzero"`
 	// Sampled is nil where light nodes were not timed.
 	Sampled *Sampled `json:"sampled_99,omitempty"`
+	// Stake is nil unless every run has figures by stake.
+	Stake *PooledStake `json:"stake,omitempty"`
 }
 
 // Figures returns those that a single run has too.
 func (p Pooled) Figures() *report.Figures {
-	return &report.Figures{Blocks: p.Blocks, Light: p.Light, Full: p.Full, Detection: p.Detection, Recovery: p.Recovery, Oracle: p.Oracle}
+	f := &report.Figures{Blocks: p.Blocks, Light: p.Light, Full: p.Full, Detection: p.Detection, Recovery: p.Recovery, Oracle: p.Oracle}
+	if p.Stake != nil {
+		f.Stake = &p.Stake.Stake
+	}
+	return f
 }
 
 // Cohorts lists the regions, or the classes.
@@ -134,7 +140,7 @@ func poolGroup(runs []played) Pooled {
 	first := runs[0]
 	p := Pooled{
 		Phase: first.Phase, Spared: first.Spared, Runs: len(runs), Attacks: first.trials.Attacks, Draw: first.trials.Draw,
-		Regions: poolCohorts(runs, figures.ByRegion), Classes: poolCohorts(runs, figures.ByClass), Sampled: poolSampled(runs),
+		Regions: poolCohorts(runs, figures.ByRegion), Classes: poolCohorts(runs, figures.ByClass), Sampled: poolSampled(runs), Stake: poolStake(runs),
 	}
 	if committee := first.report.Oracle; committee != nil {
 		p.FormulaBytes = committee.FormulaBytes

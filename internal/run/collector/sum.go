@@ -20,6 +20,7 @@ type sum struct {
 	Recovery    recoverySum `json:"recovery"`
 	Oracle      oracleSum   `json:"oracle"`
 	Timings     timings     `json:"timings"`
+	Stake       stakeSum    `json:"stake,omitzero"`
 	// Lagging counts the blocks on which the machine fell behind.
 	Lagging int       `json:"lagging"`
 	Places  placeSums `json:"places,omitempty"`
@@ -50,7 +51,7 @@ func (s *sum) figures() report.Figures {
 	f := report.Figures{
 		Blocks: s.Blocks, Light: s.light(), Full: s.Full, Detection: s.detection(), Times: s.Timings.times(),
 		RecoveredSHA256: distinct(s.Digests), Commitments: distinct(s.Commitments),
-		Recovery: s.Recovery.figures(s.Blocks), Oracle: s.Oracle.figures(),
+		Recovery: s.Recovery.figures(s.Blocks), Oracle: s.Oracle.figures(), Stake: s.Stake.figures(s.Blocks),
 	}
 	f.Full.StalledOn = maps.Clone(s.Full.StalledOn)
 	if f.Detection.Predicted != nil {

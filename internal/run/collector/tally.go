@@ -33,6 +33,9 @@ type Tally struct {
 	Places map[Place]*Tally
 
 	timings timings
+	stake   stakeSum
+	// someStake is that of the first node that was weighed.
+	someStake *float64
 }
 
 // Reject counts rejections for a reason.
@@ -104,7 +107,7 @@ func NewDraws(positions int) Draws {
 
 // judge turns a block's tally into figures.
 func judge(layout scheme.Layout, truth *Truth, t *Tally) *sum {
-	s := &sum{Blocks: 1, verdictSum: t.verdicts(truth, t.Full), Timings: t.timings, Commitments: slices.Clip(truth.Committed)}
+	s := &sum{Blocks: 1, verdictSum: t.verdicts(truth, t.Full), Timings: t.timings, Stake: t.stakes(truth), Commitments: slices.Clip(truth.Committed)}
 	for place, part := range t.Places {
 		s.Places.add(placeSum{place, part.verdicts(truth, t.Full), part.timings})
 	}

@@ -48,6 +48,8 @@ type Truth struct {
 	Accomplices int  `json:"accomplices,omitempty"`
 	// Building is the time that the producer was charged before it announced the block.
 	Building time.Duration `json:"building_nanoseconds,omitempty"`
+	// Working is the further time from the slot's start to the announcement. On a real clock it is what building took.
+	Working time.Duration `json:"working_nanoseconds,omitempty"`
 	// Recoverable says that only light nodes' samples can end the full nodes' stall.
 	Recoverable bool `json:"recoverable,omitempty"`
 
@@ -142,6 +144,10 @@ func (t *Truth) refuses(positions []int) (refused int) {
 // since is the time from when the producer began on the block.
 func (t *Truth) since(at time.Time) time.Duration { return at.Sub(t.Announced) + t.Building }
 
+func (t *Truth) sinceSlotStart(at time.Time) time.Duration {
+	return (t.since(at) + t.Working).Round(time.Microsecond) // as reports give times
+}
+
 // Member is an honest node whose verdicts are due.
 type Member struct {
 	Name string      `json:"name"`
@@ -150,8 +156,9 @@ type Member struct {
 	Sampling sampling.Plan `json:"-"`
 	Tolerate int           `json:"tolerate,omitempty"`
 	// ID is the SHA-256 of a light node's peer id, in hex, where its groups play a part.
-	ID    string `json:"id,omitempty"`
-	Place Place  `json:"place,omitzero"`
+	ID     string `json:"id,omitempty"`
+	Place  Place  `json:"place,omitzero"`
+	Weight Weight `json:"stake,omitzero"`
 	// Strategy names how it chooses the positions, unless it draws them uniformly.
 	Strategy string `json:"strategy,omitempty"`
 	// Decoder is a full node's, and empty for peeling.

@@ -17,6 +17,7 @@ type NodeVerdict struct {
 	Role report.Role
 	// Class and Region are empty where the report does not tell them apart.
 	Class, Region string
+	Stake         float64
 
 	Slot   uint64
 	Phase  string
@@ -100,7 +101,7 @@ func (c *count) ledgerVerdict(name string, w *witness, judged oracleSum) NodeVer
 
 func (c *count) verdictOf(m *Member, w *witness, undecided bool) NodeVerdict {
 	v := NodeVerdict{
-		Node: m.Name, Role: m.Role, Slot: c.truth.Slot, Phase: c.truth.Phase, Spared: c.truth.Spared,
+		Node: m.Name, Role: m.Role, Stake: m.Weight.Stake(), Slot: c.truth.Slot, Phase: c.truth.Phase, Spared: c.truth.Spared,
 		Verdict: Undecided, JoinedLater: m.joinedAfter(c.truth),
 	}
 	if !undecided {

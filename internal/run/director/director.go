@@ -215,13 +215,15 @@ func (d *Director) produce(ctx context.Context, e *effects.Effects, block plan.S
 	if build := d.Plan.Compute.Build; build > 0 && !wait.Sleep(ctx, build) {
 		return ctx.Err()
 	}
-	blocks, err := d.make(e, d.tip, d.Clock.Now())
+	began := d.Clock.Now()
+	blocks, err := d.make(e, d.tip, began)
 	if err != nil {
 		return err
 	}
 	e.PayBribes(ctx, d.briber)
 	truth := e.Truth(block)
 	truth.Announced, truth.Payload, truth.Committed = d.Clock.Now(), blocks.digest, blocks.commitments(d.Plan)
+	truth.Working = truth.Announced.Sub(began)
 	if !block.Spared {
 		truth.Rogues = d.rogues.ids()
 	}

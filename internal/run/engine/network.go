@@ -133,7 +133,7 @@ func (n *network) newMember(role report.Role, number int, fromSlot uint64) (m *m
 	}
 	enrolled := collector.Member{
 		Name: m.name, Role: role, Sampling: p.Sampling.Plan, Tolerate: p.Sampling.Tolerate, Strategy: p.Scenario.Sampling.Strategy.Custom(),
-		Place: place, FromSlot: fromSlot, Joined: n.clock.Now(),
+		Place: place, Weight: collector.WeightOf(p.Scenario.Network.StakeOf(place.Class)), FromSlot: fromSlot, Joined: n.clock.Now(),
 	}
 	if role == report.LightNode && p.HasGroups() {
 		enrolled.ID = collector.IDOf(m.id)

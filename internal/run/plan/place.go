@@ -49,6 +49,7 @@ func (p *Plan) Places() (places collector.Places) {
 	places.Regions = p.Scenario.Network.Regions.Names()
 	for i, class := range p.Scenario.Network.Classes {
 		places.Classes = append(places.Classes, cmp.Or(class.Name, fmt.Sprintf("classes[%d]", i)))
+		places.Stakes = append(places.Stakes, p.Scenario.Network.StakeOf(i))
 	}
 	return places
 }

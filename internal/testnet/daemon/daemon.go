@@ -142,7 +142,7 @@ func (d *daemon) identify() error {
 		return command.BadInput(err)
 	}
 	identity := observer.Identity{
-		Genesis: d.role.Chain.ID().String(), Name: d.name, Role: d.role.Name, Decoder: d.role.Decoder,
+		Genesis: d.role.Chain.ID().String(), Name: d.name, Role: d.role.Name, Decoder: d.role.Decoder, Weight: d.stake.Weight,
 		Samples: d.role.Draw.Count, Replacement: d.role.Draw.Replacement, Strategy: d.role.Draw.Custom, Tolerate: d.role.Draw.Tolerate,
 	}
 	if d.role.Name == report.LightNode && (d.role.Chain.SharedGenesis().Custody != nil || d.role.Draw.Custom == registry.Custody) {

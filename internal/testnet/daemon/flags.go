@@ -40,6 +40,7 @@ type Flags struct {
 	http     string
 	observer string
 	maxPeers int
+	stake    stakeFlag
 	logs     command.LogFlags
 }
 

@@ -3,6 +3,7 @@ package netdir
 import (
 	"cmp"
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/pcmtnet/pcmtnet/chain"
@@ -61,6 +62,7 @@ func unplayed(s *scenario.Scenario) []string {
 	n := s.Network
 	add(len(n.Classes)+len(n.Regions) > 0 || cmp.Or(n.Link, n.Producer, n.Full, n.Light, n.Oracle) != scenario.Link{},
 		"network (latency, jitter, bandwidth, loss, regions, classes)", "links are as fast as the real ones")
+	add(slices.ContainsFunc(n.Classes, func(c scenario.Class) bool { return c.Stake != nil }), "the classes' stake", "give light and full nodes --stake")
 	topology := "network.topology"
 	if n.Topology.Peers > 0 {
 		topology += " (full_links, light_links, group_links)"

@@ -11,6 +11,7 @@ import (
 
 	"github.com/pcmtnet/pcmtnet/internal/coding/sets"
 	"github.com/pcmtnet/pcmtnet/internal/config/registry"
+	"github.com/pcmtnet/pcmtnet/internal/config/scenario"
 	"github.com/pcmtnet/pcmtnet/internal/config/strictyaml"
 	"github.com/pcmtnet/pcmtnet/internal/run/collector"
 	"github.com/pcmtnet/pcmtnet/node"
@@ -94,6 +95,8 @@ func (r rules) checkBatch(b *batch) error {
 		return errors.New("strategy: must be a short text without control characters")
 	case b.Decoder != "" && (b.Decoder != scheme.Elimination || b.Role != report.FullNode):
 		return fmt.Errorf("decoder: must be left out, or be %s for a full node", scheme.Elimination)
+	case !scenario.IsStake(b.Weight.Stake()):
+		return fmt.Errorf("stake: must be from 0 to %d", scenario.MaxStake)
 	case b.ID != "" && !digestPattern.MatchString(b.ID), b.ID == "" && b.Strategy == registry.Custody:
 		return errors.New("id: must be the SHA-256 of the node's peer id, in hex")
 	case !isProducer && (b.Switched != nil || b.Answer != nil):
@@ -197,8 +200,8 @@ func (r rules) checkTruth(t *collector.Truth) error {
 		return fmt.Errorf("fraud: %.40q is unknown", t.Fraud)
 	case !slices.Contains([]collector.Forecast{"", collector.AllAccept, collector.AllReject, collector.ByDraw}, t.Forecast):
 		return fmt.Errorf("forecast: %.40q is unknown", t.Forecast)
-	case t.Freed < 0 || t.Disclosed < 0:
-		return errors.New("freed_nanoseconds and disclosed cannot be negative")
+	case t.Freed < 0 || t.Working < 0 || t.Disclosed < 0:
+		return errors.New("freed_nanoseconds, working_nanoseconds and disclosed cannot be negative")
 	case t.Accomplices != 0 || t.Building != 0:
 		return errors.New("accomplices and building_nanoseconds: only a run has those")
 	case t.Overtime < 0 || t.Overtime > maxOvertime*r.timeout:

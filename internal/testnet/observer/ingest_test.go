@@ -43,6 +43,7 @@ func TestInvalidBatchesAreRefused(t *testing.T) {
 		"letters":           func(b *batch) { b.Name = "<b>" },
 		"no other node":     func(b *batch) { b.Name = "producer" },
 		"samples":           func(b *batch) { b.Samples = 1 << 20 },
+		"stake":             func(b *batch) { b.Weight = collector.WeightOf(-1) },
 		"only the producer": func(b *batch) { b.Answer = &answer{} },
 		"out of range":      func(b *batch) { b.First = 1<<64 - 1 },
 		"traffic":           func(b *batch) { b.Traffic = []node.Traffic{{Message: "sample", Sent: -1}} },

@@ -37,6 +37,8 @@ type Identity struct {
 	Tolerate    int    `json:"tolerate,omitempty"`
 	// Decoder is a full node's, and empty for peeling.
 	Decoder scheme.Decoder `json:"decoder,omitempty"`
+	// Weight is the stake of a light or full node.
+	Weight collector.Weight `json:"stake,omitzero"`
 	// ID is that of a collector.Member.
 	ID string `json:"id,omitempty"`
 }

@@ -191,3 +191,19 @@ func TestEventsWaitForAProducerThatDoesNotReport(t *testing.T) {
 	w.nodes[0].mute = false
 	wantVerdicts(t, w.settle().Light, 300, 300, 0)
 }
+
+func TestEachBlockIsWeighedByTheStakesThatItsNodesHad(t *testing.T) {
+	w := newWorld(t, 2)
+	w.run(10)
+	w.restart()
+	accepting := w.light(1)
+	accepting.reboot()
+	accepting.Weight, accepting.judged = collector.WeightOf(6), 0
+	w.run(10)
+	w.restart()
+	// The other light node and the full node reject all 20 blocks.
+	const accepted, rejected = 10*1 + 10*6, 2 * 20.0
+	if got := w.settle().Stake; got.Total != accepted+rejected || got.Fooled != accepted/(accepted+rejected) || !got.Uneven {
+		t.Errorf("got %+v", got)
+	}
+}

@@ -39,6 +39,7 @@ func FullNode(r *registry.Registry) *cobra.Command {
 	f.ledger.Register(cmd, "ledger", "in a side chain, the ledger's `MULTIADDR`, in place of the producer's", daemon.LedgerAddr)
 	f.full.Register(cmd, "full", "`MULTIADDR` of other full nodes, to pool symbols with")
 	command.WordVar(cmd, (*string)(&f.decoder), "decoder", "", "the `DECODER`: peeling, or elimination, which stands more loss (default: as DIR/decoding.json says, or peeling)")
+	f.RegisterStake(cmd)
 	f.Registry = r
 	return cmd
 }

@@ -51,6 +51,7 @@ samples for a confidence of 99%.`,
 	f.light.Register(cmd, "light", "`MULTIADDR` of other light nodes, to gossip with")
 	cmd.Flags().IntVar(&f.fullLinks, "full-links", netdir.DefaultLinks, "dial at most `N` of the nodes behind each --full; unless given, the genesis's peers may decide")
 	cmd.Flags().IntVar(&f.lightLinks, "light-links", netdir.DefaultLinks, "dial at most `N` of the nodes behind each --light; unless given, the genesis's peers decide, or it is 24 on the route custody")
+	f.RegisterStake(cmd)
 	f.Registry = r
 	return cmd
 }

@@ -90,6 +90,9 @@ const routesRelease = 3
 // missRelease is the one that added the odds of a miss.
 const missRelease = 4
 
+// stakeRelease is the one that added stakes.
+const stakeRelease = 5
+
 // Since marks the columns that a release added.
 func Since(release int, cells Row) Row {
 	for i := range cells {

@@ -11,6 +11,7 @@ import (
 	"github.com/pcmtnet/pcmtnet/internal/config/figures"
 	"github.com/pcmtnet/pcmtnet/internal/run/collector"
 	"github.com/pcmtnet/pcmtnet/internal/view/outdir"
+	"github.com/pcmtnet/pcmtnet/report"
 )
 
 // VerdictsFile has a row for each node and block.
@@ -22,6 +23,7 @@ const (
 	phaseColumn       = "phase"
 	sparedColumn      = "spared"
 	joinedLaterColumn = "joined_later"
+	stakeColumn       = "stake"
 )
 
 func timeColumn(t figures.Time) string { return t.Column + "_ms" }
@@ -40,6 +42,7 @@ func verdictRow(v collector.NodeVerdict) Row {
 		}
 		row = append(row, cell)
 	}
+	row = append(row, Since(stakeRelease, If(v.Role != report.Ledger, Number(stakeColumn, v.Stake)))...)
 	return append(row, Optional("bytes", v.Bytes),
 		Bool("fooled", v.Fooled), Bool("false_alarm", v.FalseAlarm), Bool("late", v.Late), Bool(joinedLaterColumn, v.JoinedLater))
 }

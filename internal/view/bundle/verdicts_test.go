@@ -48,8 +48,12 @@ phases: [{name: calm}, {name: hidden, attacks: [withhold]}, {name: miscoded, att
 `
 
 func keepText(t *testing.T, text string) (dir string, result *report.Report) {
+	return keepOn(t, "thin", text)
+}
+
+func keepOn(t *testing.T, engineName, text string) (dir string, result *report.Report) {
 	dir = t.TempDir()
-	options := engine.Options{Engine: "thin"}
+	options := engine.Options{Engine: engineName}
 	recorder := must(Record(dir, true, &options))
 	run := must(engine.Prepare(must(scenario.Parse(attacks.Registry(), "s.yaml", []byte(text), ".", nil)), options))
 	result = must(run.Play(t.Context()))
@@ -154,7 +158,7 @@ func TestVerdictsKeepTheirColumnsAndOrder(t *testing.T) {
 	dir := t.TempDir()
 	keep(t.Context(), dir, engine.Options{Engine: "thin"}, "seed=1", "nodes.light=11")
 	const columns = "node,role,class,region,slot,phase,spared,verdict,reason," +
-		"header_ms,samples_ms,decode_ms,proof_ms,verdict_ms,commit_ms,accepted_for_ms,bytes,fooled,false_alarm,late,joined_later," +
+		"header_ms,samples_ms,decode_ms,proof_ms,verdict_ms,commit_ms,accepted_for_ms,bytes,fooled,false_alarm,late,joined_later,stake," +
 		`"partial"` // in quotes, since a later row has some
 	if header, _, _ := strings.Cut(read(dir, VerdictsFile), "\n"); header != columns {
 		t.Errorf("the columns are %s", header)
