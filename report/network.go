@@ -26,6 +26,14 @@ type Custody struct {
 	Copies  int `json:"copies"`
 }
 
+// Keepers is the light nodes that keep so many Groups, and the Samples that each takes of a block.
+type Keepers struct {
+	Groups  int `json:"groups"`
+	Samples int `json:"samples"`
+	// Nodes counts them, with those that join later. It is 0 in a testnet, which has the nodes that are started.
+	Nodes int `json:"nodes,omitempty"`
+}
+
 // Compute is the virtual time that nodes were charged: to build a block, to decode one, and to verify one symbol.
 type Compute struct {
 	Build  float64 `json:"build_seconds"`

@@ -38,6 +38,8 @@ type Run struct {
 	Oracle  *Committee `json:"oracle,omitempty"`
 	Timing  Timing     `json:"timing"`
 	Notes   []string   `json:"notes"`
+	// Keepers ascends by groups. It is empty unless some light nodes keep another number than Custody.PerNode. Samples is then the mean.
+	Keepers []Keepers `json:"keepers,omitempty"`
 	// Extensions lists what the program that made the report adds to pcmtnet.
 	Extensions []Extension `json:"extensions,omitempty"`
 }

@@ -19,13 +19,25 @@ const (
 	peelBudget, nodeBudget = 60_000_000, 100_000_000
 )
 
+// MaxWeight keeps the sums over a hundred thousand nodes within 64 bits.
+const MaxWeight = 1 << 20
+
 // Target is whom an attack aims at.
 type Target struct {
 	sampling.Custody
-	// Nodes holds the groups of each light node that samples just those. There may be none.
+	// Nodes holds the groups of each light node that samples just those. There may be none, and their sizes may differ.
 	Nodes [][]int
+	// Weights says what fooling each of them is worth, from 0 to MaxWeight. Nil means that all are alike.
+	Weights []int64
 	// Tolerate is how many samples each may miss.
 	Tolerate int
+}
+
+func (t Target) weight(node int) int64 {
+	if t.Weights == nil {
+		return 1
+	}
+	return t.Weights[node]
 }
 
 // search follows a set of hidden groups, and what it does to the nodes.
@@ -42,13 +54,13 @@ type search struct {
 	// lacking counts each node's hidden positions, and gain says how much nearer releasing a group brings its keepers.
 	lacking []int
 	gain    []int64
-	fooled  int
+	fooled  int64
 }
 
 // found is a set of groups that stalls the block.
 type found struct {
 	hidden []bool
-	fooled int
+	fooled int64
 }
 
 func (f found) beats(other found) bool {
@@ -56,12 +68,15 @@ func (f found) beats(other found) bool {
 }
 
 // Search returns symbols, by number, that stall the block. Of the sets that it finds, it takes the one
-// that fools the most nodes, and of equals the one in the fewest groups. A better one may exist.
+// that fools the most weight, and of equals the one in the fewest groups. A better one may exist.
 func Search(layout scheme.Layout, t Target) []int {
 	s := newSearch(layout, t)
 	starts := [][]bool{sets.All(t.Groups)}
 	for i, layer := range layout.Layers() {
 		starts = append(starts, s.touched(symbolsOf(layer, layout.StoppingSet(i+1))))
+	}
+	if t.Weights != nil {
+		starts = append(starts, s.sparingHeaviest())
 	}
 	var best found
 	for _, start := range starts {
@@ -87,12 +102,13 @@ func Search(layout scheme.Layout, t Target) []int {
 func newSearch(layout scheme.Layout, t Target) *search {
 	s := &search{
 		Target: t, layout: layout, random: rand.New(rand.NewPCG(0, 0)), keepers: make([][]int32, t.Groups),
-		hidden: make([]bool, t.Groups), lacking: make([]int, len(t.Nodes)), gain: make([]int64, t.Groups), fooled: len(t.Nodes),
+		hidden: make([]bool, t.Groups), lacking: make([]int, len(t.Nodes)), gain: make([]int64, t.Groups),
 	}
 	for group := range t.Groups {
 		s.positions = append(s.positions, t.Positions(scheme.Base(layout).N, group))
 	}
 	for node, groups := range t.Nodes {
+		s.fooled += t.weight(node)
 		for _, group := range groups {
 			s.keepers[group] = append(s.keepers[group], int32(node))
 		}
@@ -157,18 +173,43 @@ func (s *search) set(group int, hidden bool) {
 	}
 	for _, node := range s.keepers[group] {
 		before, after := s.lacking[node], s.lacking[node]+change
+		weight := s.weight(int(node))
 		s.lacking[node] = after
 		if before <= s.Tolerate {
-			s.fooled--
+			s.fooled -= weight
 		}
 		if after <= s.Tolerate {
-			s.fooled++
+			s.fooled += weight
 		}
-		difference := s.nearness(after) - s.nearness(before)
+		difference := weight * (s.nearness(after) - s.nearness(before))
+		if difference == 0 {
+			continue
+		}
 		for _, own := range s.Nodes[node] {
 			s.gain[own] += difference
 		}
 	}
+}
+
+// sparingHeaviest hides all groups but those of the nodes that weigh most for their number, while the block stalls.
+// A descent would overlook a heavy node with many groups, since no single one brings it near.
+func (s *search) sparingHeaviest() []bool {
+	const mostTried = 64
+	nodes := sets.Upto(len(s.Nodes))
+	slices.SortStableFunc(nodes, func(a, b int) int {
+		return cmp.Compare(s.weight(b)*int64(len(s.Nodes[a])), s.weight(a)*int64(len(s.Nodes[b])))
+	})
+	hidden := sets.All(s.Groups)
+	for _, node := range nodes[:min(len(nodes), mostTried)] {
+		trial := slices.Clone(hidden)
+		for _, group := range s.Nodes[node] {
+			trial[group] = false
+		}
+		if s.peel(trial).State == scheme.Stalled {
+			hidden = trial
+		}
+	}
+	return hidden
 }
 
 // descend releases the most promising group for as long as the block still stalls. It tries some groups only after all others.
@@ -196,7 +237,11 @@ func (s *search) improve(best found) found {
 	for _, layer := range s.layout.Layers() {
 		variables += layer.Variables
 	}
-	perStep := 1 + len(s.Nodes)*s.PerNode*s.PerNode/s.Groups
+	pairs := 0
+	for _, groups := range s.Nodes {
+		pairs += len(groups) * len(groups)
+	}
+	perStep := 1 + pairs/s.Groups
 	for budget := min(mostPeels, peelBudget/variables, nodeBudget/perStep); s.peels < budget; {
 		released := sets.Members(sets.Complement(best.hidden))
 		if len(released) == 0 {

@@ -150,6 +150,9 @@ func (n Network) checkClasses(at strictyaml.Scope, nodes Nodes) {
 		if class.Name != "" {
 			checkNameIsNew(at.Item(i), names, class.Name, "classes", i)
 		}
+		if class.Groups > 0 && class.Role == "full" {
+			at.Item(i).At("groups").Errorf("full nodes keep all groups; leave it out, or make this a class of light nodes")
+		}
 		total := totals[class.Role]
 		taken[class.Role] += class.size(total)
 		if sum := taken[class.Role]; sum > float64(total)*(1+1e-12) {

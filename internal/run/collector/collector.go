@@ -134,7 +134,11 @@ func (c *Collector) Enrol(m Member) {
 
 func (c *Collector) admit(m member) *member {
 	if id, err := hex.DecodeString(m.ID); err == nil && len(id) == sha256.Size {
-		m.groups = c.cfg.Custody.Of([sha256.Size]byte(id))
+		custody := c.cfg.Custody
+		if m.Groups > 0 {
+			custody.PerNode = m.Groups
+		}
+		m.groups = custody.Of([sha256.Size]byte(id))
 	}
 	c.byName[m.Name] = &m
 	c.members = append(c.members, &m)

@@ -159,6 +159,8 @@ type Member struct {
 	ID     string `json:"id,omitempty"`
 	Place  Place  `json:"place,omitzero"`
 	Weight Weight `json:"stake,omitzero"`
+	// Groups is how many it keeps, or 0 for as many as the genesis says.
+	Groups int `json:"groups,omitempty"`
 	// Strategy names how it chooses the positions, unless it draws them uniformly.
 	Strategy string `json:"strategy,omitempty"`
 	// Decoder is a full node's, and empty for peeling.

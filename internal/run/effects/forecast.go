@@ -198,7 +198,7 @@ func (e *Effects) disclosesTooLittle(x Exposure) bool {
 	for position, refused := range x.Refused {
 		known[position] = known[position] || !refused
 	}
-	base, disclosed := scheme.Base(e.plan.Scheme), e.disclose.To*e.plan.Sampling.Count
+	base, disclosed := scheme.Base(e.plan.Scheme), e.plan.SamplesOfFirst(e.disclose.To)
 	return !x.Recoverable || e.fault == nil && sets.Count(known[:base.N])+disclosed < base.K || disclosed == 0 && e.Peel(known).State == scheme.Stalled
 }
 

@@ -75,7 +75,7 @@ func checkEffort(p *plan.Plan, cost hostCost) error {
 		effort += cost.pace * secondsPerHeartbeat * beats * float64(1+p.Scenario.Nodes.Full+p.Samplers())
 		if p.Estimate.GossipedBytes > 0 {
 			beats = length / min(p.TopicsHeartbeat(), time.Minute).Seconds()
-			effort += cost.pace * secondsPerMesh * beats * float64(p.Scenario.Nodes.Full*p.Custody.Groups+p.Samplers()*p.Custody.PerNode)
+			effort += cost.pace * secondsPerMesh * beats * float64(p.Scenario.Nodes.Full*p.Custody.Groups+p.Subscriptions())
 		}
 	}
 	// A Duration holds 292 years, and a virtual clock less.

@@ -92,7 +92,7 @@ func linkKeepers(p *plan.Plan, light []*member, first int) {
 	}
 	keepers := make([][]*member, p.Custody.Groups)
 	for _, m := range light {
-		for _, group := range p.Custody.Of(peerid.NodeID(m.id)) {
+		for _, group := range p.KeepingOf(m.number).Custody.Of(peerid.NodeID(m.id)) {
 			keepers[group] = append(keepers[group], m)
 		}
 	}
@@ -130,14 +130,14 @@ func honestLinks(p *plan.Plan, light int) int {
 	if p.Unsampled() == nil {
 		count += light
 	}
-	keepers := float64(p.Custody.PerNode) * linkedKeepers(p, light)
+	keepers := p.MeanGroups() * linkedKeepers(p, light)
 	count += int(float64(light) * max(0, min(float64(light-1), keepers)) / 2)
 	return count + p.OracleNodes()*(2+full)
 }
 
 // linkedKeepers is how many other keepers of one group a light node is linked to: no more than chance gives the group.
 func linkedKeepers(p *plan.Plan, light int) float64 {
-	others := float64((light-1)*p.Custody.PerNode) / float64(p.Custody.Groups)
+	others := float64(light-1) * p.MeanGroups() / float64(p.Custody.Groups)
 	return min(float64(p.GroupLinks()), others)
 }
 

@@ -80,9 +80,10 @@ func (n *network) nodeConfig(m *member) node.Config {
 }
 
 func (n *network) lightConfig(m *member) node.LightConfig {
+	k := n.plan.KeepingOf(m.number)
 	return node.LightConfig{
-		Samples: n.plan.Sampling.Count, Replacement: n.plan.Sampling.Replacement, Tolerate: n.plan.Sampling.Tolerate,
-		Strategy: n.plan.Strategy, FromSlot: m.fromSlot,
+		Samples: k.Sampling.Count, Replacement: k.Sampling.Replacement, Tolerate: k.Sampling.Tolerate,
+		Strategy: k.Strategy, Groups: n.plan.OwnGroups(m.number), FromSlot: m.fromSlot,
 		Random: func(slot uint64) rand.Source { return new(sampling.Stream(n.plan.Seed, uint64(m.number), slot)) },
 	}
 }

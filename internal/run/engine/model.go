@@ -170,13 +170,17 @@ func (b *modelBlock) tallyDirect() collector.Tally {
 		case end.State == scheme.Decoded:
 			counted.Rejected = 0
 		}
-		tally.Foresee(collector.Prospect{Tolerant: p.Sampling, Strategy: tally.Strategy, Refused: kind.refused, Unserved: kind.unserved}, counted)
+		tally.Foresee(collector.Prospect{Tolerant: b.spans()[kind.span].Sampling, Strategy: tally.Strategy, Refused: kind.refused, Unserved: kind.unserved}, counted)
 		for _, t := range b.partsOf(&tally, kind.place) {
 			t.Reject(reason, counted.Rejected)
 			t.Accepted, t.Downloads = t.Accepted+counted.All-counted.Rejected, t.Downloads+counted.All
 		}
 	}
-	tally.Bytes = b.weigh(sampled.strata, tally.Full.Decoded > 0)
+	var bytes map[collector.Place]float64
+	tally.Bytes, bytes = b.weigh(sampled, tally.Full.Decoded > 0)
+	for place, part := range tally.Places {
+		part.Bytes = int64(math.Round(bytes[place]))
+	}
 	b.splitByPlace(&tally)
 	return tally
 }
@@ -189,13 +193,10 @@ func (b *modelBlock) partsOf(tally *collector.Tally, place collector.Place) []*c
 	return []*collector.Tally{tally, tally.In(place)}
 }
 
-// splitByPlace gives each place its full nodes, which all end alike, and the mean download.
+// splitByPlace gives each place its full nodes, which all end alike.
 func (b *modelBlock) splitByPlace(tally *collector.Tally) {
 	if !b.placed {
 		return
-	}
-	for _, part := range tally.Places {
-		part.Bytes = int64(math.Round(float64(tally.Bytes) * float64(part.Downloads) / float64(tally.Downloads)))
 	}
 	nodes := int64(b.plan.Scenario.Nodes.Full)
 	for number := range b.plan.Scenario.Nodes.Full {

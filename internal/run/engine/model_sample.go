@@ -35,13 +35,18 @@ type sampled struct {
 	// served marks the positions that some node got, and draws who drew them first.
 	served []bool
 	draws  collector.Draws
-	// strata groups the nodes by how many positions they were refused, which decides the size of their replies.
-	strata map[int]*stratum
+	// strata has those of each range of nodes that draw alike.
+	strata []strata
 }
+
+// strata groups nodes by how many positions they were refused, which decides the size of their replies.
+type strata map[int]*stratum
 
 // nodeKind is what a report tells light nodes apart by.
 type nodeKind struct {
 	place collector.Place
+	// span is the index of its range of nodes that draw alike.
+	span int
 	// unserved and refused are those of a collector.Prospect.
 	unserved bool
 	refused  int
@@ -58,6 +63,7 @@ func (b *modelBlock) kindOf(node, refused int) (kind nodeKind) {
 	}
 	if b.plan.PublicDraws() {
 		kind.refused = refused
+		kind.span = b.plan.RangeOf(node)
 	}
 	if b.plan.Relayed() {
 		_, linked := b.plan.Accomplice(node, b.effects.Accomplices())
@@ -81,12 +87,12 @@ type stratum struct {
 }
 
 // note counts a node in its stratum.
-func (s *sampled) note(a answer) {
+func (s strata) note(a answer) {
 	refused := len(a.asked) - len(a.sent)
-	if s.strata[refused] == nil {
-		s.strata[refused] = &stratum{}
+	if s[refused] == nil {
+		s[refused] = &stratum{}
 	}
-	stratum := s.strata[refused]
+	stratum := s[refused]
 	if stratum.nodes++; stratum.nodes <= weighedNodes {
 		stratum.answers = append(stratum.answers, a)
 	}
@@ -101,7 +107,19 @@ type answer struct {
 
 func (b *modelBlock) newSampled() *sampled {
 	positions := b.plan.Sampling.Positions
-	return &sampled{served: make([]bool, positions), draws: collector.NewDraws(positions), strata: map[int]*stratum{}, kinds: map[nodeKind]collector.Verdicts{}}
+	s := &sampled{served: make([]bool, positions), draws: collector.NewDraws(positions), kinds: map[nodeKind]collector.Verdicts{}}
+	for range b.spans() {
+		s.strata = append(s.strata, strata{})
+	}
+	return s
+}
+
+// spans lists the ranges of nodes that draw alike. Some may have yet to join.
+func (b *modelBlock) spans() []plan.KeeperRange {
+	if b.plan.PublicDraws() {
+		return b.plan.KeeperRanges
+	}
+	return []plan.KeeperRange{{Keeping: b.plan.Keepings[0], End: b.nodes}}
 }
 
 // eachDraw visits the draws of some nodes, unordered and in a reused buffer, until the run is interrupted.
@@ -120,8 +138,8 @@ func (b *modelBlock) eachDraw(first, end int, visit func(node int, positions []i
 			visit(node, drawer.Draw(&stream))
 			continue
 		}
-		task := b.plan.Sampling.Task(b.ids[node], &stream)
-		positions := b.plan.Strategy.Choose(task)
+		k := b.plan.KeepingOf(node)
+		positions := k.Strategy.Choose(k.Sampling.Task(b.ids[node], &stream))
 		if positions == nil {
 			return // the strategy has failed, and the run with it
 		}
@@ -183,6 +201,13 @@ func (b *modelBlock) sampleInParallel() *sampled {
 		for kind, counted := range part.kinds {
 			total.count(kind, counted)
 		}
+		for span, strata := range part.strata {
+			for _, stratum := range strata {
+				for _, a := range stratum.answers {
+					total.strata[span].note(a)
+				}
+			}
+		}
 		for position, first := range part.draws {
 			total.draws[position] = min(total.draws[position], first)
 		}
@@ -196,6 +221,7 @@ func (b *modelBlock) sampleInParallel() *sampled {
 func (b *modelBlock) samplePart(first, end int) *sampled {
 	part, refused := b.newSampled(), b.exposure.Refused
 	p := b.plan
+	spans := b.spans()
 	draws, tolerate := part.draws, p.Sampling.Tolerate
 	// Most runs have one kind of node, and are spared a map for each.
 	alike, all := !b.placed && !p.PublicDraws() && !p.Relayed(), collector.Verdicts{}
@@ -219,8 +245,8 @@ func (b *modelBlock) samplePart(first, end int) *sampled {
 			part.count(kind, b.judge(lacking))
 		}
 		// Nodes that are treated alike differ only by their draws, so the first stand for all.
-		if node < weighedNodes {
-			part.note(b.firstAnswer(distinct(positions), kind))
+		if node-spans[kind.span].First < weighedNodes {
+			part.strata[kind.span].note(b.firstAnswer(distinct(positions), kind))
 		}
 	})
 	if alike {
@@ -268,8 +294,9 @@ func (b *modelBlock) sampleInOrder(respond func(node int, asked []int) []int) *s
 		for _, position := range a.got {
 			s.served[position] = true
 		}
-		s.count(b.kindOf(node, len(asked)-len(sets.Without(asked, b.exposure.Refused))), b.judge(len(asked)-len(a.got)))
-		s.note(a)
+		kind := b.kindOf(node, len(asked)-len(sets.Without(asked, b.exposure.Refused)))
+		s.count(kind, b.judge(len(asked)-len(a.got)))
+		s.strata[kind.span].note(a)
 	})
 	return s
 }
@@ -330,15 +357,38 @@ func showWhileSafe(disclosure *effects.Disclosure, askers []int, random *rand.Ra
 	return shown
 }
 
-// weigh scales the sizes of the strata's replies up to all nodes.
-func (b *modelBlock) weigh(strata map[int]*stratum, decoded bool) int64 {
+// weigh gives the bytes that all nodes download, and those that the nodes of each place do.
+func (b *modelBlock) weigh(s *sampled, decoded bool) (all int64, byPlace map[collector.Place]float64) {
+	byPlace = map[collector.Place]float64{}
+	for i, span := range b.spans() {
+		nodes := min(span.End, b.nodes) - span.First
+		if nodes <= 0 {
+			break
+		}
+		bytes := b.weighStrata(s.strata[i], nodes, decoded)
+		all += bytes
+		placed := map[collector.Place]int64{}
+		for kind, counted := range s.kinds {
+			if kind.span == i {
+				placed[kind.place] += counted.All
+			}
+		}
+		for place, there := range placed {
+			byPlace[place] += float64(bytes) * float64(there) / float64(nodes)
+		}
+	}
+	return all, byPlace
+}
+
+// weighStrata scales the sizes of their replies up to so many nodes.
+func (b *modelBlock) weighStrata(strata strata, all int, decoded bool) int64 {
 	var bytes, nodes float64
 	for _, refused := range slices.Sorted(maps.Keys(strata)) {
 		s := strata[refused]
 		bytes += float64(b.replyBytes(s.answers, decoded)) * float64(s.nodes) / float64(len(s.answers))
 		nodes += float64(s.nodes)
 	}
-	return int64(math.Round(bytes * float64(b.nodes) / nodes))
+	return int64(math.Round(bytes * float64(all) / nodes))
 }
 
 // replyBytes sums the replies that real nodes would receive: the producer's, and a full node's for the rest.

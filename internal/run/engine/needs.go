@@ -114,7 +114,7 @@ func liveMemory(p *plan.Plan, cost hostCost) int64 {
 		perSample = 25 // few are being verified at a time
 	}
 	network := cost.perHost*(light+full) + cost.perLink*float64(linkCount(p))
-	if gossiped := float64(p.Estimate.GossipedBytes); gossiped > 0 {
+	if gossiped := p.MeanGossipedBytes(); gossiped > 0 {
 		// Each link has a second gossipsub, and some copies of each group are under way at once.
 		network += cost.perLink*float64(linkCount(p))/2 + light*gossiped*cost.copies
 		if p.Limited() {
@@ -166,7 +166,7 @@ func discreteMemory(p *plan.Plan) int64 {
 	// Draws differ, so each node's reply has bytes of its own.
 	replies := float64(p.SampleBytes()) * max(discreteCost.copies, held.waiting)
 	if p.Estimate.GossipedBytes > 0 {
-		slot += perGroup * float64(p.Custody.PerNode)
+		slot += perGroup * p.MeanGroups()
 		if p.PublicDraws() {
 			replies = 0
 		}

@@ -137,6 +137,8 @@ func (n *network) newMember(role report.Role, number int, fromSlot uint64) (m *m
 	}
 	if role == report.LightNode && p.HasGroups() {
 		enrolled.ID = collector.IDOf(m.id)
+		enrolled.Groups = p.OwnGroups(number)
+		enrolled.Sampling = p.KeepingOf(number).Sampling.Plan
 	}
 	n.run.Collector.Enrol(enrolled)
 	n.mu.Lock()

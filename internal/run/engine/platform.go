@@ -96,7 +96,7 @@ func (n *network) peersOf(m *member) int {
 	others := 2 + len(n.full) + n.rogues
 	if m.role == report.LightNode || m.role == report.OracleNode {
 		const dialledBy = 16 // beyond the mean, which is as many as it dials
-		return others + 2*n.plan.LightLinks() + dialledBy
+		return others + 2*n.plan.LightLinks(n.plan.LargestKeeping()) + dialledBy
 	}
 	return others + n.plan.Samplers()
 }

@@ -134,8 +134,8 @@ func (p *Plan) decodingTime() time.Duration {
 	return p.Compute.Decode + p.verifyingTime(scheme.Symbols(p.Scheme))
 }
 
-// verified counts the symbols that a light node verifies for one block.
-func (p *Plan) verified() int { return p.Sampling.Count + p.Estimate.GossipedSymbols }
+// verified counts the symbols that a light node verifies for one block, at most.
+func (p *Plan) verified() int { return p.LargestKeeping().Sampling.Count + p.Estimate.GossipedSymbols }
 
 func (p *Plan) verifyingTime(symbols int) time.Duration {
 	return bounded(float64(symbols) * p.Compute.Verify.Seconds())

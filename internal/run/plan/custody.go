@@ -72,7 +72,7 @@ func (p *Plan) warnOfUnkeptGroups() {
 	}
 	kept := map[int]bool{}
 	for number := 0; number < p.Scenario.Nodes.Light && len(kept) < p.Custody.Groups; number++ {
-		for _, group := range p.Custody.Of(p.LightID(number)) {
+		for _, group := range p.GroupsOf(number) {
 			kept[group] = true
 		}
 	}

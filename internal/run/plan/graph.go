@@ -61,8 +61,9 @@ func (p *Plan) drawGraph() *graph {
 	}
 	p.addLightVertices(g, p.Scenario.Nodes.Light)
 	if p.Flat() {
-		g.linkFullNodes(max(1, min(p.Scenario.Network.Topology.FullLinks, p.Peers()/2)))
+		g.linkFullNodes(p.toFullNodes())
 		g.coverGroups(p.genesisCustody().Copies)
+		p.linkLargeKeepers(g, 0)
 		g.linkKeepers(p.GroupLinks())
 	}
 	g.linkAtRandom()
@@ -74,6 +75,7 @@ func (p *Plan) drawGraph() *graph {
 		p.addLightVertices(g, phase.Join.Light)
 		others := g.indices(g.firstLight)
 		if p.Flat() {
+			p.linkLargeKeepers(g, first-int(g.firstLight))
 			others = g.indices(1)
 		}
 		for joiner := first; joiner < len(g.nodes); joiner++ {
@@ -83,10 +85,35 @@ func (p *Plan) drawGraph() *graph {
 	return g
 }
 
+// toFullNodes is how many of its links a full node first gives to its like.
+func (p *Plan) toFullNodes() int {
+	return max(1, min(p.Scenario.Network.Topology.FullLinks, p.Peers()/2))
+}
+
+// linkLargeKeepers does as much for the light nodes, from the first on, whose class keeps more groups than they have links.
+// Only a full node is sure to keep them all.
+func (p *Plan) linkLargeKeepers(g *graph, first int) {
+	full := g.indices(1)[:g.firstLight-1]
+	suits := hasRoom
+	if first > 0 {
+		suits = anyNode
+	}
+	for _, light := range g.indices(g.firstLight + int32(first)) {
+		if groups := len(g.nodes[light].groups); groups <= p.Peers() || groups == p.Custody.PerNode {
+			continue
+		}
+		for range p.toFullNodes() {
+			if other, found := g.pick(light, full, suits); found && hasRoom(&g.nodes[light]) {
+				g.link(light, other)
+			}
+		}
+	}
+}
+
 func (p *Plan) addLightVertices(g *graph, count int) {
 	for range count {
 		if p.Flat() {
-			g.add(p.Peers(), p.Custody.Of(p.LightID(len(g.nodes)-int(g.firstLight))))
+			g.add(p.Peers(), p.GroupsOf(len(g.nodes)-int(g.firstLight)))
 		} else {
 			g.add(p.Peers()-p.hubLinks(), nil)
 		}

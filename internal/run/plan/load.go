@@ -11,6 +11,7 @@ import (
 	"github.com/pcmtnet/pcmtnet/internal/net/memnet"
 	"github.com/pcmtnet/pcmtnet/internal/protocol/wire"
 	"github.com/pcmtnet/pcmtnet/route"
+	"github.com/pcmtnet/pcmtnet/sampling"
 	"github.com/pcmtnet/pcmtnet/scheme"
 )
 
@@ -26,6 +27,17 @@ func (p *Plan) links(role string) []scenario.Link {
 		if class.Role == role {
 			links = append(links, network.LinkOf(role, i))
 		}
+	}
+	return links
+}
+
+// linksWith is links, but for those of light nodes with another Keeping.
+func (p *Plan) linksWith(k *Keeping, role string) (links []scenario.Link) {
+	if role != "light" || len(p.Keepings) == 1 || !p.Setting.ShapedLinks {
+		return p.links(role)
+	}
+	for _, class := range k.classes {
+		links = append(links, p.Scenario.Network.LinkOf(role, class))
 	}
 	return links
 }
@@ -77,22 +89,30 @@ func (p *Plan) workTime() time.Duration {
 	return p.sendingTime() + p.congestionTime(p.Estimate.Transfers...) + p.chargedTime()
 }
 
-// SampleBytes is about the size of one light node's samples of a block.
-func (p *Plan) SampleBytes() int {
-	return p.Scheme.BatchSize(p.Sampling.Draw(rand.NewPCG(0, 0)))
+// SampleBytes is about the size of an average light node's samples of a block.
+func (p *Plan) SampleBytes() int { return p.drawBytes(p.Sampling) }
+
+// mostSampleBytes is that of the light nodes with the most samples.
+func (p *Plan) mostSampleBytes() int { return p.drawBytes(p.LargestKeeping().Sampling) }
+
+func (p *Plan) drawBytes(draw sampling.Tolerant) int {
+	return p.Scheme.BatchSize(draw.Draw(rand.NewPCG(0, 0)))
 }
 
 // CodedBytes is the size of all symbols of a block.
 func (p *Plan) CodedBytes() int { return p.Scheme.BatchSize(sets.Upto(scheme.Symbols(p.Scheme))) }
 
 // sendingTime is how long the busiest link needs for one block, at worst.
-func (p *Plan) sendingTime() time.Duration {
+func (p *Plan) sendingTime() time.Duration { return p.busiest(p.mostLoads).time }
+
+// mostLoads is the most that a block has nodes send and receive.
+func (p *Plan) mostLoads(k *Keeping) route.Loads {
 	light, full := float64(p.Samplers()), float64(p.Scenario.Nodes.Full)
-	samples := float64(p.Sampling.Count * p.Scheme.MaxSampleSize())
+	samples := float64(k.Sampling.Count * p.Scheme.MaxSampleSize())
 	block := float64(p.CodedBytes())
 	gossip := float64(p.Scheme.MaxProofSize() + 2*p.Scheme.RootSize())
 	fullLinks := float64(p.FullLinks())
-	chatter := (fullLinks + float64(p.LightLinks())) * gossip
+	chatter := (fullLinks + float64(p.LightLinks(k))) * gossip
 	perFull := light*fullLinks/full*(samples+gossip) + full*block
 	fetchers := full
 	if peers := float64(p.Peers()); p.Flat() {
@@ -100,7 +120,7 @@ func (p *Plan) sendingTime() time.Duration {
 		perFull = min(peers, light)*(samples+gossip) + fetchers*block
 	}
 
-	most := p.Estimate.Extra
+	most := k.Estimate.Extra
 	most.Producer.Up += fetchers * block
 	if p.Route.Links.Producer {
 		most.Producer.Up += light * samples
@@ -109,7 +129,7 @@ func (p *Plan) sendingTime() time.Duration {
 	most.Full.Down += perFull
 	most.Light.Up += fullLinks*samples + chatter
 	most.Light.Down += samples + chatter
-	return p.busiest(most).time
+	return most
 }
 
 // load is the bytes that one node of a role sends and receives.
@@ -130,7 +150,8 @@ type bottleneck struct {
 	time            time.Duration
 }
 
-func (p *Plan) busiest(loads route.Loads) (worst bottleneck) {
+// busiest holds the loads of each Keeping against the links of its own light nodes, and of all other roles.
+func (p *Plan) busiest(loadsOf func(*Keeping) route.Loads) (worst bottleneck) {
 	consider := func(role, direction string, bytes, rate float64) {
 		if rate == 0 {
 			return
@@ -139,10 +160,12 @@ func (p *Plan) busiest(loads route.Loads) (worst bottleneck) {
 			worst = bottleneck{role, direction, bytes, needs}
 		}
 	}
-	for _, load := range byRole(loads) {
-		for _, link := range p.links(load.role) {
-			consider(load.role, "up", load.Up, *link.Up)
-			consider(load.role, "down", load.Down, *link.Down)
+	for _, k := range p.Keepings {
+		for _, load := range byRole(loadsOf(k)) {
+			for _, link := range p.linksWith(k, load.role) {
+				consider(load.role, "up", load.Up, *link.Up)
+				consider(load.role, "down", load.Down, *link.Down)
+			}
 		}
 	}
 	return worst
@@ -164,7 +187,7 @@ func roundTrips(bytes int) float64 {
 func (p *Plan) relayTime() time.Duration {
 	const headerAndRequests = 3
 	parts := 1 + (scheme.Base(p.Scheme).N-1)/wire.PartSymbols(p.Scheme) + 1
-	trips := headerAndRequests + float64(parts)*roundTrips(p.CodedBytes()/parts) + roundTrips(max(p.SampleBytes(), p.Scheme.MaxProofSize()))
+	trips := headerAndRequests + float64(parts)*roundTrips(p.CodedBytes()/parts) + roundTrips(max(p.mostSampleBytes(), p.Scheme.MaxProofSize()))
 	// Those count as the first two of the route's transfers.
 	for _, bytes := range p.Estimate.Transfers[min(2, len(p.Estimate.Transfers)):] {
 		trips += roundTrips(bytes)
@@ -174,22 +197,26 @@ func (p *Plan) relayTime() time.Duration {
 
 // LinkingTime is how long the handshakes of all nodes may take, at worst.
 func (p *Plan) LinkingTime() time.Duration {
-	const delays, perLink = 20, 8e3
+	const delays = 20
+	return delays*p.longestDelay() + p.busiest(p.linkingLoads).time + p.congestionTime(slices.Repeat([]int{0}, delays/2)...)
+}
+
+func (p *Plan) linkingLoads(k *Keeping) route.Loads {
+	const perLink = 8e3
 	hub := perLink * float64(p.Samplers()+p.Scenario.Nodes.Full)
-	leaf := perLink * float64(2+p.FullLinks()+p.LightLinks())
+	leaf := perLink * float64(2+p.FullLinks()+p.LightLinks(k))
 	if p.Flat() {
 		hub = leaf
 	}
-	sending := p.busiest(route.Loads{Producer: route.Load{Up: hub, Down: hub}, Full: route.Load{Up: hub, Down: hub}, Light: route.Load{Up: leaf, Down: leaf}})
-	return delays*p.longestDelay() + sending.time + p.congestionTime(slices.Repeat([]int{0}, delays/2)...)
+	return route.Loads{Producer: route.Load{Up: hub, Down: hub}, Full: route.Load{Up: hub, Down: hub}, Light: route.Load{Up: leaf, Down: leaf}}
 }
 
-// LightLinks is about how many other light nodes each is linked to, whichever of them dials.
-func (p *Plan) LightLinks() int {
+// LightLinks is about how many other light nodes each of a Keeping is linked to, whichever of them dials.
+func (p *Plan) LightLinks(k *Keeping) int {
 	if p.Peers() > 0 {
 		return min(p.Peers(), p.LightNodes())
 	}
-	return 2*p.Scenario.Network.Topology.LightLinks + min(p.LightNodes(), p.Custody.PerNode*p.GroupLinks())
+	return 2*p.Scenario.Network.Topology.LightLinks + min(p.LightNodes(), k.Custody.PerNode*p.GroupLinks())
 }
 
 // computingTime is a cautious guess at one block's work for all nodes, on two cores.
@@ -204,7 +231,7 @@ func (p *Plan) computingTime() time.Duration {
 	hashed := time.Duration(scheme.Base(p.Scheme).Variables * p.Scheme.Spec().SymbolSize)
 	work := light*(perLightNode+perSentByte*time.Duration(p.SampleBytes())) +
 		coders*(perHashByte*hashed+perSentByte*time.Duration(p.CodedBytes()))
-	work += light * time.Duration(p.Gossip().Mesh) * perSentByte * time.Duration(p.Estimate.GossipedBytes)
+	work += light * time.Duration(p.Gossip().Mesh) * perSentByte * time.Duration(p.MeanGossipedBytes())
 	if transfers := p.Scenario.Payload.Transfers; transfers != nil {
 		work += coders * perSignature * time.Duration(*transfers)
 	}

@@ -25,23 +25,25 @@ type Plan struct {
 	Registry *registry.Registry
 	Setting  Setting
 	Route    registry.Routing
-	// Estimate is what a block costs on it.
+	// Estimate is what a block costs on it, for the light nodes with the most groups.
 	Estimate route.Estimate
 	Seed     uint64
 	// Scheme decodes as the scenario says, and peeling is the same with its own decoder.
 	Scheme, peeling scheme.Scheme
 	// Asked is the shape before the scheme rounded it.
-	Asked    scheme.Spec
+	Asked scheme.Spec
+	// Sampling has the mean count, where light nodes differ.
 	Sampling sampling.Tolerant
-	Custody  sampling.Custody
-	// Targeted returns the stalling set, of those found, that fools the most light nodes in a slot.
+	// Custody is that of the genesis. Keepings ascends by the light nodes' own numbers of groups, and is never empty.
+	Custody      sampling.Custody
+	Keepings     []*Keeping
+	KeeperRanges []KeeperRange
+	// Targeted returns the stalling set, of those found, that fools the most stake of light nodes in a slot.
 	Targeted func(slot uint64) []int
 	// Compute is what is charged, and never Measured.
 	Compute scenario.Compute
-	// Strategy is nil where there are no light nodes.
-	Strategy sampling.Strategy
-	Timing   chain.Timing
-	History  int
+	Timing  chain.Timing
+	History int
 	// SmallShares says that a side chain may lose even an honest block.
 	SmallShares bool
 	// PayloadBytes is the length of the longest payload, and Files lists them if files give them.
@@ -81,7 +83,7 @@ func New(s *scenario.Scenario, setting Setting) (*Plan, error) {
 		p.Seed = *s.Seed
 	}
 	for _, step := range []func() error{
-		p.sizePayload, p.checkShares, p.chooseScheme, p.checkBlobs, p.chooseDecoder, p.chooseCustody, p.chooseRoute,
+		p.sizePayload, p.checkShares, p.chooseScheme, p.checkBlobs, p.chooseDecoder, p.chooseCustody, p.chooseRoute, p.chooseKeepings,
 		p.chooseSampling, p.chooseCompute, p.memoize, p.estimate, p.chooseLinks, p.chooseTiming,
 	} {
 		err := step()
@@ -165,7 +167,7 @@ func (p *Plan) Measuring(engine string) collector.Config {
 	return collector.Config{
 		Run: report.Run{
 			Scenario: p.Scenario.Name, Seed: p.Seed, Engine: engine, Version: command.Version(),
-			Tree: p.Scheme.Spec(), Samples: p.Sampling.Count, Notes: p.Notes, Oracle: p.committee(),
+			Tree: p.Scheme.Spec(), Samples: p.Sampling.Count, Keepers: p.reportedKeepers(), Notes: p.Notes, Oracle: p.committee(),
 			Strategy: p.Scenario.Sampling.Strategy.Custom(), Extensions: p.Registry.Extensions(),
 			Decoder: string(p.Decoder()), Route: p.Route.Custom(), Custody: (*report.Custody)(p.genesisCustody()), Tolerate: p.Sampling.Tolerate, Compute: p.charges(),
 			Timing: report.Timing{

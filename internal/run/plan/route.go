@@ -29,23 +29,37 @@ func (p *Plan) chooseRoute() (err error) {
 
 // estimate asks the route what a block costs.
 func (p *Plan) estimate() error {
+	for _, k := range p.Keepings {
+		if err := p.estimateFor(k); err != nil {
+			return err
+		}
+	}
+	p.Estimate = p.LargestKeeping().Estimate
+	return nil
+}
+
+func (p *Plan) estimateFor(k *Keeping) error {
 	network := route.Network{
-		Scheme: p.Scheme, FullNodes: p.Scenario.Nodes.Full, LightNodes: p.Samplers(), BlockBytes: p.CodedBytes(), SampleBytes: p.SampleBytes(),
+		Scheme: p.Scheme, FullNodes: p.Scenario.Nodes.Full, LightNodes: p.Samplers(), BlockBytes: p.CodedBytes(), SampleBytes: p.drawBytes(k.Sampling),
 		Gossip: p.Gossip(), Peers: p.Peers(),
 	}
 	if custody := p.genesisCustody(); custody != nil {
 		network.Custody = *custody
+		network.Custody.PerNode = k.Custody.PerNode
+	}
+	if len(p.Keepings) > 1 {
+		network.Subscriptions = p.Subscriptions()
 	}
 	estimate := generousEstimate
 	if estimator, ok := p.Route.Route.(route.Estimator); ok {
 		estimate = estimator.Estimate
 	}
-	err := catch.Panic(func() { p.Estimate = estimate(network) })
-	if err = cmp.Or(err, checkEstimate(p.Estimate)); err != nil {
+	err := catch.Panic(func() { k.Estimate = estimate(network) })
+	if err = cmp.Or(err, checkEstimate(k.Estimate)); err != nil {
 		return p.Scenario.Errorf("route", "%v", p.Registry.Fail(registry.Routes, p.Route.Name, err))
 	}
 	if p.SideChain() {
-		p.Estimate.Least = dispersalLoads(network)
+		k.Estimate.Least = dispersalLoads(network)
 	}
 	return nil
 }

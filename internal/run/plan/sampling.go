@@ -2,9 +2,11 @@ package plan
 
 import (
 	"fmt"
+	"math"
 
 	"github.com/pcmtnet/pcmtnet/internal/config/registry"
 	"github.com/pcmtnet/pcmtnet/internal/text/keyed"
+	"github.com/pcmtnet/pcmtnet/internal/text/words"
 	"github.com/pcmtnet/pcmtnet/sampling"
 	"github.com/pcmtnet/pcmtnet/scheme"
 )
@@ -12,9 +14,13 @@ import (
 // Unproven stands in the note on a threshold that is not exact, in every release.
 const Unproven = "is only an upper bound"
 
-func (p *Plan) chooseSampling() (err error) {
+func (p *Plan) chooseSampling() error {
 	if p.SideChain() {
-		return p.chooseShare()
+		err := p.chooseShare()
+		for _, k := range p.Keepings {
+			k.Sampling = p.Sampling
+		}
+		return err
 	}
 	asked := p.Scenario.Sampling
 	p.Sampling.Plan = sampling.Plan{Positions: scheme.Base(p.Scheme).N, Count: asked.Count, Replacement: asked.Replacement}
@@ -26,8 +32,8 @@ func (p *Plan) chooseSampling() (err error) {
 	if err := count(); err != nil {
 		return err
 	}
-	if p.Strategy, err = p.Registry.NewStrategy(asked.Strategy, p.Sampling.Plan, p.Custody); err != nil {
-		return p.Scenario.Errorf("sampling.strategy", "%v", err)
+	if err := p.chooseStrategies(); err != nil {
+		return err
 	}
 	p.warnOfUnkeptGroups()
 	return nil
@@ -70,13 +76,31 @@ func (p *Plan) countDraws() (err error) {
 
 // countGroups is countDraws for nodes that take their own groups.
 func (p *Plan) countGroups() (err error) {
-	if p.Sampling, err = p.Custody.Draw(p.Sampling.Positions, p.Sampling.Tolerate); err != nil {
-		_, cause := keyed.Split(err)
-		return p.Scenario.Errorf("sampling.tolerate", "%v", cause)
+	for _, k := range p.Keepings {
+		if k.Sampling, err = k.Custody.Draw(p.Sampling.Positions, p.Sampling.Tolerate); err != nil {
+			_, cause := keyed.Split(err)
+			return p.Scenario.Errorf("sampling.tolerate", "%v", cause)
+		}
 	}
+	mean := p.MeanOf(func(k *Keeping) int { return k.Sampling.Count })
+	p.Sampling.Plan = sampling.Plan{Positions: p.Sampling.Positions, Count: int(math.Round(mean))}
 	if asked := p.Scenario.Sampling; asked.Count > 0 || asked.Replacement {
-		p.Notes = append(p.Notes, fmt.Sprintf("the strategy custody takes a node's %d groups, about %d samples, whatever sampling.count and sampling.replacement say",
-			p.Custody.PerNode, p.Sampling.Count))
+		groups := words.Range(p.Keepings[0].Custody.PerNode, p.LargestKeeping().Custody.PerNode)
+		p.Notes = append(p.Notes, fmt.Sprintf("the strategy custody takes a node's %s groups, about %d samples, whatever sampling.count and sampling.replacement say",
+			groups, p.Sampling.Count))
+	}
+	return nil
+}
+
+// chooseStrategies tells each Keeping how its nodes draw.
+func (p *Plan) chooseStrategies() (err error) {
+	for _, k := range p.Keepings {
+		if !p.PublicDraws() {
+			k.Sampling = p.Sampling
+		}
+		if k.Strategy, err = p.Registry.NewStrategy(p.Scenario.Sampling.Strategy, k.Sampling.Plan, k.Custody); err != nil {
+			return p.Scenario.Errorf("sampling.strategy", "%v", err)
+		}
 	}
 	return nil
 }

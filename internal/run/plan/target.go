@@ -1,6 +1,7 @@
 package plan
 
 import (
+	"math"
 	"slices"
 	"sync"
 	"sync/atomic"
@@ -8,6 +9,7 @@ import (
 	"github.com/pcmtnet/pcmtnet/internal/coding/parallel"
 	"github.com/pcmtnet/pcmtnet/internal/coding/sets"
 	"github.com/pcmtnet/pcmtnet/internal/coding/stalling"
+	"github.com/pcmtnet/pcmtnet/report"
 	"github.com/pcmtnet/pcmtnet/scheme"
 )
 
@@ -77,7 +79,7 @@ func (p *Plan) mostFooling(candidates []stallingSet, nodes int) []int {
 	return candidates[slices.Index(misses, slices.Max(misses))].symbols
 }
 
-// publicMisses gives for each set the share of the nodes whose own groups lack no more positions than they tolerate.
+// publicMisses gives for each set the weight of the nodes whose own groups lack no more positions than they tolerate.
 func (p *Plan) publicMisses(candidates []stallingSet, nodes int) (misses []float64) {
 	refusedByGroup := make([][]int, len(candidates))
 	for i, set := range candidates {
@@ -86,21 +88,22 @@ func (p *Plan) publicMisses(candidates []stallingSet, nodes int) (misses []float
 			refusedByGroup[i][p.Custody.Group(position)]++
 		}
 	}
+	weight, _ := p.weighing()
 	fooled := make([]atomic.Int64, len(candidates))
 	parallel.Each(nodes, BytesPerID, func(number int) {
-		groups := p.Custody.Of(p.LightID(number))
+		groups := p.GroupsOf(number)
 		for i, refused := range refusedByGroup {
 			lacking := 0
 			for _, group := range groups {
 				lacking += refused[group]
 			}
 			if lacking <= p.Sampling.Tolerate {
-				fooled[i].Add(1)
+				fooled[i].Add(weight(number))
 			}
 		}
 	})
 	for i := range fooled {
-		misses = append(misses, float64(fooled[i].Load())/float64(nodes))
+		misses = append(misses, float64(fooled[i].Load()))
 	}
 	return misses
 }
@@ -110,7 +113,12 @@ func (p *Plan) searchTarget() []int {
 	target := stalling.Target{Custody: p.Custody, Tolerate: p.Sampling.Tolerate}
 	if p.PublicDraws() {
 		target.Nodes = make([][]int, min(p.Scenario.Nodes.Light, mostTargets))
-		parallel.Each(len(target.Nodes), BytesPerID, func(number int) { target.Nodes[number] = p.Custody.Of(p.LightID(number)) })
+		parallel.Each(len(target.Nodes), BytesPerID, func(number int) { target.Nodes[number] = p.GroupsOf(number) })
+		if weight, differ := p.weighing(); differ {
+			for number := range target.Nodes {
+				target.Weights = append(target.Weights, weight(number))
+			}
+		}
 	} else if !p.WholeGroups() {
 		// Private draws meet single positions, so a search by groups is only the last resort.
 		if set := p.stoppingSymbols(p.lowestFloor()); stalling.Stalls(p.Scheme, set) {
@@ -118,6 +126,24 @@ func (p *Plan) searchTarget() []int {
 		}
 	}
 	return stalling.Search(p.Scheme, target)
+}
+
+// weighing gives light nodes' stakes as whole numbers, whose sums do not depend on their order, and says whether they differ.
+func (p *Plan) weighing() (weight func(number int) int64, differ bool) {
+	var stakes []float64
+	for _, k := range p.Keepings {
+		for _, class := range k.classes {
+			stakes = append(stakes, p.Scenario.Network.StakeOf(class))
+		}
+	}
+	most := slices.Max(stakes)
+	if slices.Min(stakes) == most {
+		return func(int) int64 { return 1 }, false
+	}
+	return func(number int) int64 {
+		stake := p.Scenario.Network.StakeOf(p.Place(report.LightNode, number).Class)
+		return int64(math.Ceil(stake / most * stalling.MaxWeight))
+	}, true
 }
 
 // lowestFloor returns the index of a layer. A floor is only a bound: the layer's real sets may refuse far more.

@@ -9,6 +9,7 @@ import (
 	"github.com/pcmtnet/pcmtnet/internal/config/scenario"
 	"github.com/pcmtnet/pcmtnet/internal/protocol/wire"
 	"github.com/pcmtnet/pcmtnet/internal/text/units"
+	"github.com/pcmtnet/pcmtnet/route"
 )
 
 const (
@@ -33,7 +34,8 @@ func (p *Plan) chooseTiming() error {
 		p.Notes = append(p.Notes, fmt.Sprintf(Warning+"timing.ask_after is no shorter than the sample timeout of %s, so light nodes never turn to a second source in time",
 			units.FormatDuration(p.Timing.SampleTimeout)))
 	}
-	if worst := p.busiest(p.Estimate.Least); worst.time > p.Timing.BlockTime {
+	least := func(k *Keeping) route.Loads { return k.Estimate.Least }
+	if worst := p.busiest(least); worst.time > p.Timing.BlockTime {
 		p.Notes = append(p.Notes, fmt.Sprintf(Warning+"the links cannot carry a block every %s: network.%s.%s needs %s for the %s of each",
 			units.FormatDuration(p.Timing.BlockTime), worst.role, worst.direction, units.RoundDuration(worst.time), units.RoundSize(int64(worst.bytes))))
 	}
@@ -92,7 +94,7 @@ func (p *Plan) usualTiming() chain.Timing {
 // Roomy reports whether links and timing let every message of an honest node meet its deadline.
 func (p *Plan) Roomy() bool {
 	t, delay, sending, relay := p.Timing, p.longestDelay(), p.workTime(), p.relayTime()
-	needed := max(tripsPerTimeout/4*delay, relay*4/3, time.Duration(8*roundTrips(p.SampleBytes())*float64(delay))) + workPerTimeout/2*sending
+	needed := max(tripsPerTimeout/4*delay, relay*4/3, time.Duration(8*roundTrips(p.mostSampleBytes())*float64(delay))) + workPerTimeout/2*sending
 	// A light node may have to wait for its own first source, and then for its full node's.
 	needed = max(needed, p.detour()+2*t.AskAfter)
 	proving := p.detour() + relay + p.chargedTime()

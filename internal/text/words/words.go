@@ -30,6 +30,14 @@ func Plural(count int, noun string) string {
 	return fmt.Sprintf("%d %s", count, noun)
 }
 
+// Range writes "8 to 63", or one number if they are equal.
+func Range(least, most int) string {
+	if least == most {
+		return fmt.Sprint(least)
+	}
+	return fmt.Sprintf("%d to %d", least, most)
+}
+
 // Suggest asks whether the nearest choice was meant, and says otherwise if none is near.
 func Suggest(word string, choices []string, otherwise string) string {
 	if guess := Nearest(word, choices); guess != "" {

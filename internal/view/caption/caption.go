@@ -13,6 +13,7 @@ import (
 	"github.com/pcmtnet/pcmtnet/internal/text/units"
 	"github.com/pcmtnet/pcmtnet/internal/text/words"
 	"github.com/pcmtnet/pcmtnet/internal/view/chart"
+	"github.com/pcmtnet/pcmtnet/internal/view/table"
 	"github.com/pcmtnet/pcmtnet/report"
 	"github.com/pcmtnet/pcmtnet/scheme"
 )
@@ -61,9 +62,13 @@ func Network(runs []report.Run, lightNodes []int) (facts []chart.Fact) {
 			committees = append(committees, *run.Oracle)
 		}
 	}
+	each := " each"
+	if slices.ContainsFunc(runs, table.MeanSamples) {
+		each = " on average"
+	}
 	text := join(
 		counted(span(lightNodes, func(n int) int { return n }, design.Count), "light node"),
-		around("", counted(span(runs, lightSamples, design.Count), "sample"), " each"),
+		around("", counted(span(runs, lightSamples, design.Count), "sample"), each),
 		counted(span(committees, func(c report.Committee) int { return c.Nodes }, design.Count), "oracle node"),
 		around("", counted(span(committees, func(c report.Committee) int { return c.Symbols }, design.Count), "symbol"), " each"),
 		shared(runs, func(r report.Run) string { return around("strategy ", value(r.Strategy), "") }),

@@ -18,7 +18,11 @@ func Choices(r report.Run) (choices []string) {
 		choices = append(choices, "route "+r.Route)
 	}
 	if c := r.Custody; c != nil {
-		groups := fmt.Sprintf("%s, %d per light node", words.Plural(c.Groups, "group"), c.PerNode)
+		kept := fmt.Sprint(c.PerNode)
+		if k := r.Keepers; len(k) > 0 {
+			kept = words.Range(k[0].Groups, k[len(k)-1].Groups)
+		}
+		groups := fmt.Sprintf("%s, %s per light node", words.Plural(c.Groups, "group"), kept)
 		// A report does not say what a user's route does with the copies.
 		if known, ok := routes.Builtin[chain.Route(r.Route)]; !ok || known.Links().Keepers > 0 {
 			groups += ", " + copies(c.Copies)

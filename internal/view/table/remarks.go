@@ -198,7 +198,15 @@ func Strategy(r report.Run) string {
 	if r.Strategy == "" {
 		return ""
 	}
+	if MeanSamples(r) {
+		return " on average by the strategy " + r.Strategy
+	}
 	return " by the strategy " + r.Strategy
+}
+
+// MeanSamples reports whether a run's number of samples is the mean of several.
+func MeanSamples(r report.Run) bool {
+	return slices.ContainsFunc(r.Keepers, func(k report.Keepers) bool { return k.Samples != r.Samples })
 }
 
 // Extensions names those of a run, a line each.
