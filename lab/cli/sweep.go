@@ -6,7 +6,6 @@ import (
 	"io"
 	"math"
 	"runtime"
-	"strings"
 
 	"github.com/schollz/progressbar/v3"
 	"github.com/spf13/cobra"
@@ -16,6 +15,7 @@ import (
 	"github.com/pcmtnet/pcmtnet/internal/study/sweep"
 	"github.com/pcmtnet/pcmtnet/internal/text/columns"
 	"github.com/pcmtnet/pcmtnet/internal/text/command"
+	"github.com/pcmtnet/pcmtnet/internal/text/words"
 	"github.com/pcmtnet/pcmtnet/internal/view/outdir"
 )
 
@@ -24,6 +24,7 @@ type sweepFlags struct {
 	sweepOutput
 	vary          []string
 	repeats, jobs int
+	bisect        string
 	shard, clock  string
 	list          bool
 }
@@ -43,11 +44,16 @@ VALUES is a list of values and ranges:
   5%..30%:2.5%    in steps; units work as in a scenario
   10..10000:x10   by a factor
 
+--bisect KEY=FROM..TO finds, for each point, the two neighbouring values of KEY
+between which the scenario's expectations stop holding. Runs that fail them are
+then no failure of the sweep.
+
 With --out, the same command resumes a sweep that was interrupted. The exit
 status is 0 if every run passed, 1 if one failed or broke or the sweep was
 interrupted, and 2 for bad input.`,
 		Example: `  pcmtnet sweep detection --out detection
   pcmtnet sweep withhold --engine model --vary sampling.count=10..100:10 --vary tree.scheme=prpcmt,rs2d
+  pcmtnet sweep my.yaml --engine discrete --vary route=custody,relay --bisect nodes.light=10..1000 --out limits
   pcmtnet sweep stalling --repeats 10 --shard 1/2 --out part1`,
 		Args: func(cmd *cobra.Command, args []string) error {
 			if f.list {
@@ -72,6 +78,7 @@ func (f *sweepFlags) register(cmd *cobra.Command) {
 	f.sweepOutput.register(cmd)
 	flags := cmd.Flags()
 	flags.StringArrayVar(&f.vary, "vary", nil, "vary a `KEY=VALUES` of the scenario; several make a grid")
+	flags.Func("bisect", "find where in `KEY=FROM..TO` the expectations stop holding; :STEP sets how closely", f.setBisect)
 	flags.IntVar(&f.repeats, "repeats", 1, "run each point `N` times, with different seeds; a built-in sweep names its own")
 	flags.IntVar(&f.jobs, "jobs", runtime.GOMAXPROCS(0), "at most `N` runs at once, and fewer where memory is short")
 	flags.StringVar(&f.shard, "shard", sweep.Whole.String(), "run only part `I/N`, for 'sweep merge'")
@@ -89,8 +96,19 @@ func (f *sweepFlags) register(cmd *cobra.Command) {
 	}
 }
 
+func (f *sweepFlags) setBisect(text string) error {
+	switch {
+	case f.bisect != "":
+		return errors.New("a sweep bisects one key; give the others to --vary")
+	case text == "":
+		return errors.New("write KEY=FROM..TO")
+	}
+	f.bisect = text
+	return nil
+}
+
 func (f *sweepFlags) request(cmd *cobra.Command, name string) (r sweep.Request, err error) {
-	r = sweep.Request{Registry: f.registry, Scenario: name, Sets: f.sets, Vary: f.vary, Clock: engine.Clock(f.clock)}
+	r = sweep.Request{Registry: f.registry, Scenario: name, Sets: f.sets, Vary: f.vary, Bisect: f.bisect, Clock: engine.Clock(f.clock)}
 	if cmd.Flags().Changed("engine") {
 		r.Engine = f.engine
 	}
@@ -125,8 +143,7 @@ func (f *sweepFlags) run(cmd *cobra.Command, name string) error {
 	if err != nil {
 		return command.BadInput(err)
 	}
-	// The rest of the memory is for garbage, which Needs does not count.
-	options := sweep.Options{Jobs: f.jobs, Memory: engine.MachineMemory() / 3 * 2}
+	options := sweep.Options{Jobs: f.jobs, Memory: engine.MemoryForRuns()}
 	done := 0
 	if f.dir != "" {
 		if options.Store, err = s.Open(f.dir, f.force); err != nil {
@@ -136,17 +153,25 @@ func (f *sweepFlags) run(cmd *cobra.Command, name string) error {
 		done = options.Store.Done()
 	}
 	printNotes(cmd.ErrOrStderr(), f.notes(s, options.Store))
-	defer engine.TuneMemory(s.Memory())()
+	defer engine.TuneMemoryFor(s.Engine, s.Memory())()
 
 	// The bar counts only what is left, so that resumed runs do not flatter its estimate.
-	bar := newBar(cmd.ErrOrStderr(), max(s.Runs()-done, 1), "runs", progressbar.OptionShowCount())
+	left := max(s.Runs()-done, 1)
+	if s.Bisect != nil {
+		left = -1 // not known
+	}
+	bar := newBar(cmd.ErrOrStderr(), left, "runs", progressbar.OptionShowCount())
 	options.OnRun = func() { _ = bar.Add(1) }
 	result, broke := s.Play(cmd.Context(), options)
 	_ = bar.Clear()
 	if options.Store != nil {
 		broke = errors.Join(broke, options.Store.Write())
 	}
-	return errors.Join(broke, f.print(cmd.OutOrStdout(), result))
+	unfinished := f.print(cmd.OutOrStdout(), result)
+	if command.IsBadInput(broke) {
+		return broke // the same command would be refused again
+	}
+	return errors.Join(broke, unfinished)
 }
 
 func (f *sweepFlags) notes(s *sweep.Sweep, store *sweep.Store) (notes []string) {
@@ -156,6 +181,8 @@ func (f *sweepFlags) notes(s *sweep.Sweep, store *sweep.Store) (notes []string) 
 	switch {
 	case store != nil && store.Finished():
 		notes = append(notes, f.dir+" already holds this sweep, and is left as it is; --force runs it again")
+	case store != nil && store.Done() > 0 && s.Bisect != nil:
+		notes = append(notes, "resuming after "+words.Plural(store.Done(), "run"))
 	case store != nil && store.Done() > 0:
 		notes = append(notes, fmt.Sprintf("resuming after %d of %d runs", store.Done(), s.Runs()))
 	}
@@ -227,7 +254,7 @@ func listSweeps(w io.Writer) error {
 	var table columns.Table
 	for _, b := range sweep.Builtins() {
 		table.Add(b.Name, b.Description)
-		table.Add("", fmt.Sprintf("--engine %s --repeats %d --vary %s", b.Engine, max(b.Repeats, 1), strings.Join(b.Vary, " --vary ")))
+		table.Add("", b.Flags())
 	}
 	_, err := io.WriteString(w, table.String())
 	return err

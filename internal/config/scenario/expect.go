@@ -15,6 +15,9 @@ type Expect struct{ strictyaml.Open }
 // Bounds returns what is expected, by keys such as "fooled" and "honest.reasons.withheld".
 func (e Expect) Bounds() map[string]*Bound { return strictyaml.Values[Bound](e.Open) }
 
+// Any reports whether anything is expected.
+func (e Expect) Any() bool { return len(e.Bounds())+len(e.Times()) > 0 }
+
 // OfHonest reports whether anything is expected of the blocks that a share spares.
 func (e Expect) OfHonest() bool { return e.Has("honest") }
 

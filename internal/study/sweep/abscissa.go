@@ -14,6 +14,8 @@ type abscissa struct {
 	index  int
 	name   string
 	places map[string]float64
+	// factor turns a number in its base unit into a place.
+	factor float64
 }
 
 // abscissa takes the numeric axis with the most values, or else the longest of any kind.
@@ -51,9 +53,9 @@ func newAbscissa(axis Axis) abscissa {
 		}
 		return x
 	}
-	factor := x.measure(kind)
+	x.factor = x.measure(kind)
 	for i, value := range axis.Values {
-		x.places[value] = numbers[i] * factor
+		x.places[value] = numbers[i] * x.factor
 	}
 	x.Log = crowded(numbers)
 	x.Whole = kind == plain && !slices.ContainsFunc(numbers, func(n float64) bool { return n != math.Round(n) })

@@ -14,6 +14,8 @@ import (
 type Axis struct {
 	Key    string   `json:"key"`
 	Values []string `json:"values"`
+	// Sets, if there are any, has what each value sets. Key and Values are then only labels.
+	Sets [][]string `json:"set,omitempty"`
 }
 
 // ParseAxis reads KEY=VALUES, where VALUES is a list of values and ranges.
@@ -23,11 +25,8 @@ func ParseAxis(text string) (Axis, error) {
 	if axis.Key == "" || strings.TrimSpace(list) == "" {
 		return axis, errors.New("write KEY=a,b,c, KEY=FROM..TO:STEP or KEY=FROM..TO:xFACTOR")
 	}
-	if strings.ContainsFunc(text, strictyaml.IsControl) {
-		return axis, errors.New("holds a line break or another control character; write it on one line")
-	}
-	if axis.Key == "seed" {
-		return axis, errors.New("each run's seed follows from the sweep's; use --repeats")
+	if err := checkKey(text); err != nil {
+		return axis, err
 	}
 	seen := map[string]string{}
 	for _, item := range strictyaml.SplitList(list) {
@@ -46,6 +45,17 @@ func ParseAxis(text string) (Axis, error) {
 		}
 	}
 	return axis, nil
+}
+
+// checkKey refuses a KEY=VALUES that no sweep can vary.
+func checkKey(text string) error {
+	switch {
+	case strings.ContainsFunc(text, strictyaml.IsControl):
+		return errors.New("holds a line break or another control character; write it on one line")
+	case keyOf(text) == "seed":
+		return errors.New("each run's seed follows from the sweep's; use --repeats")
+	}
+	return nil
 }
 
 // dimension is what a number measures.

@@ -67,8 +67,8 @@ func TestBadValues(t *testing.T) {
 }
 
 func TestSeedsFollowValuesNotPlaces(t *testing.T) {
-	one := Definition{Seed: 7, Repeats: 2, Axes: []Axis{{"a", []string{"0.5"}}, {"b", []string{"x"}}}}
-	grown := Definition{Seed: 7, Repeats: 3, Axes: []Axis{{"b", []string{"y", "x"}}, {"a", []string{"1", "50%"}}}}
+	one := Definition{Seed: 7, Repeats: 2, Axes: []Axis{{Key: "a", Values: []string{"0.5"}}, {Key: "b", Values: []string{"x"}}}}
+	grown := Definition{Seed: 7, Repeats: 3, Axes: []Axis{{Key: "b", Values: []string{"y", "x"}}, {Key: "a", Values: []string{"1", "50%"}}}}
 	// printf '7\n2\na=0.5\nb=x\n' | sha256sum
 	if want, got := uint64(0x9f2b371b8bf4), one.seed(2); got != want || grown.seed(11) != want {
 		t.Errorf("seeds %#x and %#x, want %#x", got, grown.seed(11), want)

@@ -5,10 +5,12 @@ import (
 	"fmt"
 	"path/filepath"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/pcmtnet/pcmtnet/internal/config/scenario"
 	"github.com/pcmtnet/pcmtnet/internal/text/words"
+	"github.com/pcmtnet/pcmtnet/internal/view/bundle"
 )
 
 // Builtin is a sweep of a built-in scenario.
@@ -19,6 +21,11 @@ type Builtin struct {
 	// Repeats is 0 for one run of each point.
 	Repeats    int
 	Sets, Vary []string
+	// Choices are axes too, and come before those of Vary.
+	Choices []Choices
+	// Bisect is as --bisect takes it. Only a bisection has Variations.
+	Bisect     string
+	Variations []Variation
 	// BothDecoders varies the decoder too, if every point allows that.
 	BothDecoders bool
 	Marks        []Mark
@@ -65,15 +72,41 @@ func findBuiltin(name string) (*Builtin, error) {
 	return nil, nil
 }
 
-// under puts the sweep beneath what the user asked for. A key that they set or vary is theirs.
+// under puts the sweep beneath what the user asked for. A key that they set, vary or bisect is theirs.
 func (b Builtin) under(r Request) Request {
-	theirs := slices.Concat(r.Sets, r.Vary)
-	untouched := func(pairs []string) []string {
-		return slices.DeleteFunc(slices.Clone(pairs), func(pair string) bool { return hasKey(theirs, keyOf(pair)) })
+	theirs := r.pairs()
+	keys := func(pairs []string) []string {
+		return slices.DeleteFunc(slices.Clone(pairs), func(pair string) bool {
+			return slices.ContainsFunc(b.Choices, func(c Choices) bool { return c.Name == keyOf(pair) })
+		})
 	}
-	r.Scenario, r.Sets, r.Vary = b.Scenario, append(untouched(b.Sets), r.Sets...), append(untouched(b.Vary), r.Vary...)
+	r.Scenario = b.Scenario
+	r.Sets = append(untouched(b.Sets, theirs), keys(r.Sets)...)
+	r.Vary = append(untouched(b.Vary, theirs), keys(r.Vary)...)
 	r.Engine, r.Repeats = cmp.Or(r.Engine, b.Engine), cmp.Or(r.Repeats, b.Repeats)
+	if r.Bisect == "" && !hasKey(theirs, keyOf(b.Bisect)) {
+		r.Bisect = b.Bisect
+	}
 	return r
+}
+
+func untouched(pairs, theirs []string) []string {
+	return slices.DeleteFunc(append([]string{}, pairs...), func(pair string) bool { return hasKey(theirs, keyOf(pair)) })
+}
+
+// Flags describes the sweep as far as flags can.
+func (b Builtin) Flags() string {
+	words := []string{"--engine", b.Engine, "--repeats", strconv.Itoa(max(b.Repeats, 1))}
+	for _, c := range b.Choices {
+		words = append(words, "--vary", bundle.Command(c.Name+"="+strings.Join(c.labels(), ",")))
+	}
+	for _, axis := range b.Vary {
+		words = append(words, "--vary", axis)
+	}
+	if b.Bisect != "" {
+		words = append(words, "--bisect", b.Bisect)
+	}
+	return strings.Join(words, " ")
 }
 
 // decoderKey is the scenario's.

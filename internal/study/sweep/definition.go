@@ -1,9 +1,14 @@
 // Package sweep runs a scenario at every point of a grid of values, and pools the repeats.
+// Or it bisects one more key at every point, to find where the expectations stop holding.
+//
+// A row is a point of the grid, or a variation of one. Each row is one point, or in a bisection one for each value.
 package sweep
 
 import (
+	"cmp"
 	"crypto/sha256"
 	"encoding/binary"
+	"errors"
 	"fmt"
 	"slices"
 	"strconv"
@@ -44,9 +49,17 @@ type Definition struct {
 	// FromBase says that the axes make every point from Base. They do not where a default follows a varied key.
 	FromBase bool   `json:"base_makes_all_points"`
 	Marks    []Mark `json:"marks,omitempty"`
+	// Bisect is nil for a plain grid, which has no Variations.
+	Bisect     *Bisection    `json:"bisect,omitempty"`
+	Variations []VariedPoint `json:"variations,omitempty"`
+	// Asked is the arguments that name a built-in sweep and change it, if it has parts that no flag gives.
+	Asked []string `json:"asked,omitempty"`
 }
 
-func (d *Definition) points() int {
+// variationColumn names the variation in tables.
+const variationColumn = "variation"
+
+func (d *Definition) gridPoints() int {
 	points := 1
 	for _, axis := range d.Axes {
 		points = min(points*len(axis.Values), maxPoints+1)
@@ -54,34 +67,93 @@ func (d *Definition) points() int {
 	return points
 }
 
+func (d *Definition) rows() int { return d.gridPoints() + len(d.Variations) }
+
+func (d *Definition) pointsPerRow() int {
+	if d.Bisect == nil {
+		return 1
+	}
+	return d.Bisect.count
+}
+
+func (d *Definition) points() int { return d.rows() * d.pointsPerRow() }
+
+// runs counts all that have a number. A bisection plays few of them.
 func (d *Definition) runs() int { return d.points() * d.Repeats }
 
 func (d *Definition) checkSize() error {
 	switch {
 	case d.Repeats < 1:
 		return fmt.Errorf("--repeats: must be at least 1, not %d", d.Repeats)
-	case d.points() < 1 || d.points() > maxPoints:
+	case d.gridPoints() < 1 || d.rows() > maxPoints:
 		return fmt.Errorf("--vary: a grid has 1 to %d points; take larger steps, or fewer keys", maxPoints)
-	case d.Repeats > maxRuns/d.points():
-		return fmt.Errorf("--repeats: %d points take at most %d repeats; for more trials, give the phases more blocks", d.points(), maxRuns/d.points())
+	case d.Repeats > maxRuns/d.rows():
+		return fmt.Errorf("--repeats: %d points take at most %d repeats; for more trials, give the phases more blocks", d.rows(), maxRuns/d.rows())
+	case slices.ContainsFunc(d.Axes, func(a Axis) bool { return a.Sets != nil && len(a.Sets) != len(a.Values) }),
+		slices.ContainsFunc(d.Variations, func(v VariedPoint) bool { return v.Point < 0 || v.Point >= d.gridPoints() || d.Bisect == nil }):
+		return errors.New("the labels or variations do not fit the grid")
 	}
 	return nil
 }
 
-// values returns a point's value on each axis. The last axis turns fastest.
-func (d *Definition) values(point int) []string {
+// row returns the point of the grid that a row is, or that it varies.
+func (d *Definition) row(row int) (gridPoint int, variation *VariedPoint) {
+	if row < d.gridPoints() {
+		return row, nil
+	}
+	variation = &d.Variations[row-d.gridPoints()]
+	return variation.Point, variation
+}
+
+// gridValues returns the value on each axis. The last axis turns fastest.
+func (d *Definition) gridValues(gridPoint int) []string {
 	values := make([]string, len(d.Axes))
 	for i, axis := range slices.Backward(d.Axes) {
-		values[i], point = axis.Values[point%len(axis.Values)], point/len(axis.Values)
+		values[i], gridPoint = axis.Values[gridPoint%len(axis.Values)], gridPoint/len(axis.Values)
 	}
 	return values
 }
 
-// assignments returns a point as KEY=VALUE pairs.
-func (d *Definition) assignments(point int) []string {
-	pairs := d.values(point)
-	for i, axis := range d.Axes {
-		pairs[i] = axis.Key + "=" + pairs[i]
+// columns name what tells points apart: the axes, the variation if there are any, and the bisected key.
+func (d *Definition) columns() []Axis {
+	columns := slices.Clone(d.Axes)
+	if len(d.Variations) > 0 {
+		columns = append(columns, Axis{Key: variationColumn})
+	}
+	if d.Bisect != nil {
+		columns = append(columns, Axis{Key: d.Bisect.Key})
+	}
+	return columns
+}
+
+// values returns a point's value in each column.
+func (d *Definition) values(point int) []string {
+	gridPoint, variation := d.row(point / d.pointsPerRow())
+	values := d.gridValues(gridPoint)
+	if len(d.Variations) > 0 {
+		values = append(values, cmp.Or(variation, &VariedPoint{}).Label)
+	}
+	if d.Bisect != nil {
+		values = append(values, d.Bisect.value(point%d.pointsPerRow()))
+	}
+	return values
+}
+
+// assignments returns the KEY=VALUE pairs that make a point.
+func (d *Definition) assignments(point int) (pairs []string) {
+	gridPoint, variation := d.row(point / d.pointsPerRow())
+	for i, value := range d.gridValues(gridPoint) {
+		if axis := d.Axes[i]; axis.Sets != nil {
+			pairs = append(pairs, axis.Sets[slices.Index(axis.Values, value)]...)
+		} else {
+			pairs = append(pairs, axis.Key+"="+value)
+		}
+	}
+	if variation != nil {
+		pairs = append(pairs, variation.Sets...)
+	}
+	if d.Bisect != nil {
+		pairs = append(pairs, d.Bisect.Key+"="+d.Bisect.value(point%d.pointsPerRow()))
 	}
 	return pairs
 }
@@ -91,16 +163,22 @@ func (d *Definition) locate(run int) (point, repeat int) {
 	return (run - 1) / d.Repeats, (run-1)%d.Repeats + 1
 }
 
-// seed depends on a point's values and not on its place, so a grid can grow and
-// keep its results. It has 48 bits, which JSON readers and even spreadsheets hold exactly.
+// run returns the number of one of a bisection.
+func (d *Definition) run(row, value, repeat int) int {
+	return (row*d.pointsPerRow()+value)*d.Repeats + repeat
+}
+
+// seed depends on a point's values and not on its place, so a grid can grow and keep its results.
+// In a bisection all points share their seeds. It has 48 bits, which JSON readers and even spreadsheets hold exactly.
 func (d *Definition) seed(run int) uint64 {
 	point, repeat := d.locate(run)
-	pairs := d.values(point)
-	for i, axis := range d.Axes {
-		pairs[i] = axis.Key + "=" + canonical(pairs[i]) + "\n"
-		// Both decoders meet the same blocks and draws.
-		if axis.Key == decoderKey {
-			pairs[i] = ""
+	var pairs []string
+	if d.Bisect == nil {
+		for i, value := range d.values(point) {
+			// Both decoders meet the same blocks and draws.
+			if key := d.Axes[i].Key; key != decoderKey {
+				pairs = append(pairs, key+"="+canonical(value)+"\n")
+			}
 		}
 	}
 	slices.Sort(pairs)
@@ -120,13 +198,20 @@ func (d *Definition) replay(run int) string {
 
 // command repeats the sweep, from its stored scenario if that is enough.
 func (d *Definition) command() string {
+	repeats := []string{"--repeats", strconv.Itoa(d.Repeats)}
+	if len(d.Asked) > 0 {
+		return bundle.Command(slices.Concat(d.start("sweep", d.Asked[0], d.Seed, nil), repeats, d.Asked[1:])...)
+	}
 	scenario, sets := d.Scenario, d.Sets
 	if d.FromBase {
 		scenario, sets = bundle.ScenarioFile, nil
 	}
-	words := append(d.start("sweep", scenario, d.Seed, sets), "--repeats", strconv.Itoa(d.Repeats))
+	words := append(d.start("sweep", scenario, d.Seed, sets), repeats...)
 	for _, axis := range d.Axes {
 		words = append(words, "--vary", axis.Key+"="+strings.Join(axis.Values, ","))
+	}
+	if d.Bisect != nil {
+		words = append(words, "--bisect", d.Bisect.String())
 	}
 	return bundle.Command(words...)
 }
@@ -159,6 +244,8 @@ func (d *Definition) difference(other *Definition) string {
 		return "its --clock differs"
 	case !slices.EqualFunc(d.Axes, other.Axes, sameAxis):
 		return "its --vary differs"
+	case d.Bisect.String() != other.Bisect.String():
+		return "its --bisect differs"
 	case d.Repeats != other.Repeats:
 		return fmt.Sprintf("its --repeats is %d, not %d", other.Repeats, d.Repeats)
 	case d.Digest != other.Digest:

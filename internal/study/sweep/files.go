@@ -27,6 +27,7 @@ func fixedFiles() []string {
 	names := []string{
 		bundle.PageFile, bundle.ScenarioFile, bundle.EventsFile, resultFile, pointsFile, pointOverheadFile, pointCohortsFile,
 		pointLightFile, pointCostFile, runsFile, bundle.TimesFile, bundle.TrafficFile, bundle.OverheadFile, bundle.CohortsFile,
+		limitsFile, seedLimitsFile, limitsFigure + ".svg", variationsFigure + ".svg",
 	}
 	for _, s := range allSubjects() {
 		names = append(names, s.file+".svg")
@@ -58,10 +59,12 @@ func (r *Result) tables() []bundle.Table {
 	}
 }
 
-// keys has a column for each axis, with numbers in base units so that programs can read them.
-func (r *Result) keys(values []string) bundle.Row {
-	row := make(bundle.Row, len(r.Axes))
-	for i, axis := range r.Axes {
+func (r *Result) keys(values []string) bundle.Row { return axisCells(r.columns(), values) }
+
+// axisCells has a column for each axis, with numbers in base units so that programs can read them.
+func axisCells(axes []Axis, values []string) bundle.Row {
+	row := make(bundle.Row, len(axes))
+	for i, axis := range axes {
 		if row[i].Column = axis.Key; values != nil {
 			row[i].Value = canonical(values[i])
 		}

@@ -36,6 +36,8 @@ func newHeader(d *Definition, shard Shard) header { return header{headerTag, bun
 type record struct {
 	bundle.Tag
 	collector.Repeat
+	// Measured is set in a bisection, whose header cannot know it.
+	Measured *Measured `json:"measured_compute,omitempty"`
 	// lines are the run's events and the record's own line. They are nil if no log was kept.
 	lines *io.SectionReader
 }
@@ -64,6 +66,10 @@ func readLog(file *os.File) (*log, error) {
 				return errDamaged
 			}
 			l.records[r.Run], l.length = r, offset
+			if r.Measured != nil && l.Sweep.Measured != nil {
+				point, _ := l.Sweep.locate(r.Run)
+				l.Sweep.Measured[point] = *r.Measured
+			}
 		case !json.Valid(line):
 			return errDamaged
 		}
@@ -95,7 +101,13 @@ func (l *log) expects(r record) bool {
 	return l.Shard.holds(r.Run) && r.Run <= l.Sweep.runs() && r.Report != nil && r.Report.Seed == l.Sweep.seed(r.Run)
 }
 
-func (l *log) missing() int { return l.Shard.share(l.Sweep.runs()) - len(l.records) }
+// missing counts the runs that have not ended. Of a bisection it knows only the next ones.
+func (l *log) missing() int {
+	if l.Sweep.Bisect != nil {
+		return len(slices.Collect(l.bisector().wanted()))
+	}
+	return l.Shard.share(l.Sweep.runs()) - len(l.records)
+}
 
 // ordered returns the records in the order of the grid.
 func (l *log) ordered() (records []record) {

@@ -23,7 +23,7 @@ type Mark struct {
 // marksFor leaves the published values out if the user changes more than the size of the sweep.
 func (b Builtin) marksFor(r Request) []Mark {
 	altered := func(m Mark) bool {
-		return slices.ContainsFunc(slices.Concat(r.Sets, r.Vary), func(pair string) bool {
+		return slices.ContainsFunc(r.pairs(), func(pair string) bool {
 			key := keyOf(pair)
 			return key != m.Key && key != "seed" && !strings.HasSuffix(key, ".blocks")
 		})

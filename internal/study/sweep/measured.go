@@ -2,6 +2,8 @@ package sweep
 
 import (
 	"fmt"
+	"maps"
+	"slices"
 	"time"
 
 	"github.com/pcmtnet/pcmtnet/internal/config/scenario"
@@ -40,4 +42,19 @@ func (s *Sweep) keepMeasured(point int, p *plan.Plan) {
 		s.byShape[p.Scheme.Spec()] = Measured{p.Compute.Build, p.Compute.Decode, p.Compute.Rebuild, p.Compute.Verify}
 	}
 	s.Measured[point] = s.byShape[p.Scheme.Spec()]
+}
+
+// adoptMeasured takes the times of an earlier start, also for the points that a bisection has yet to check.
+func (s *Sweep) adoptMeasured(l *log) {
+	s.Measured = l.Sweep.Measured
+	for _, point := range slices.Sorted(maps.Keys(s.checked)) {
+		if measured, ok := s.Measured[point]; ok && s.byShape != nil {
+			s.byShape[s.checked[point].shape] = measured
+		}
+	}
+	for _, r := range l.ordered() {
+		if r.Measured != nil && s.byShape != nil {
+			s.byShape[r.Report.Tree] = *r.Measured
+		}
+	}
 }

@@ -188,7 +188,7 @@ func (p *plotter) series(s subject, figure part, curve []cell, place, of int) ch
 
 // byPhaseFigures are those of a sweep that only repeats, and so has nothing to plot against.
 func (r *Result) byPhaseFigures() chart.Figures {
-	if len(r.Axes) > 0 || len(r.cells()) == 0 || r.hasOracle() {
+	if len(r.Axes) > 0 || r.Bisect != nil || len(r.cells()) == 0 || r.hasOracle() {
 		return nil
 	}
 	var groups []figures.Group

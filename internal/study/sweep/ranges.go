@@ -20,6 +20,7 @@ var (
 	otherRange = regexp.MustCompile(`^(\d[\d_.]*[a-zA-Z%]*?)\s*(?:-|–|:|\.\.\.|…|\sto\s)\s*(\d[\d_.]*[a-zA-Z%]*)(:\s*x?\d\S*)?$`)
 
 	errTooManyValues = fmt.Errorf("has more than %d values; take larger steps", maxPoints)
+	errBadStep       = errors.New("the step must be above 0, and no longer than the range")
 )
 
 // term is a number of a range.
@@ -120,16 +121,20 @@ func scale(unit string) *big.Rat {
 
 func add(from, to, step *big.Rat) (values []string, err error) {
 	if span := new(big.Rat).Sub(to, from); step.Sign() == 0 || span.Sign() > 0 && step.Cmp(span) > 0 {
-		return nil, errors.New("the step must be above 0, and no longer than the range")
+		return nil, errBadStep
 	}
 	for at := new(big.Rat).Set(from); at.Cmp(to) <= 0; at.Add(at, step) {
 		if len(values) == maxPoints {
 			return nil, errTooManyValues
 		}
-		digits, _ := at.FloatPrec()
-		values = append(values, at.FloatString(digits))
+		values = append(values, decimal(at))
 	}
 	return values, nil
+}
+
+func decimal(number *big.Rat) string {
+	digits, _ := number.FloatPrec()
+	return number.FloatString(digits)
 }
 
 // multiply rounds to whole numbers if both ends are whole, and else to six digits.

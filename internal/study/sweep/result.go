@@ -2,6 +2,7 @@ package sweep
 
 import (
 	"fmt"
+	"maps"
 	"slices"
 	"strings"
 
@@ -18,17 +19,19 @@ type Result struct {
 	Format int `json:"format"`
 	*Definition
 	Shard Shard `json:"shard"`
-	// Passed says that every run of the shard ended and passed.
+	// Passed says that every run of the shard ended and passed. A run of a bisection may fail its expectations.
 	Passed bool `json:"passed"`
 	// Partial says that runs of the sweep are absent, be it only those of other shards.
 	Partial bool `json:"partial"`
 	// Missing counts the shard's runs that have not ended.
-	Missing int     `json:"missing_runs"`
-	Points  []Point `json:"points"`
-	Runs    []Run   `json:"runs"`
+	Missing int `json:"missing_runs"`
+	// Limits has those that a bisection has found.
+	Limits []Limit `json:"limits,omitzero"`
+	Points []Point `json:"points"`
+	Runs   []Run   `json:"runs"`
 }
 
-// Point is the pooled repeats of one point. Values follow the order of the axes.
+// Point is the pooled repeats of one point. Values follow the order of the columns.
 type Point struct {
 	Values []string           `json:"values"`
 	Phases []collector.Pooled `json:"phases"`
@@ -51,28 +54,31 @@ type Run struct {
 
 func (l *log) result() *Result {
 	d := l.Sweep
-	r := &Result{
-		Format: bundle.Format, Definition: d, Shard: l.Shard, Passed: l.missing() == 0,
-		Partial: len(l.records) < d.runs(), Missing: l.missing(), Points: []Point{}, Runs: []Run{},
+	r := &Result{Format: bundle.Format, Definition: d, Shard: l.Shard, Missing: l.missing(), Points: []Point{}, Runs: []Run{}}
+	r.Partial = len(l.records) < d.runs()
+	if d.Bisect != nil {
+		r.Partial = r.Missing > 0
+		r.Limits = l.limits()
 	}
-	repeats := make([][]collector.Repeat, d.points())
+	repeats := map[int][]collector.Repeat{}
 	for _, record := range l.ordered() {
 		point, repeat := d.locate(record.Run)
 		repeats[point] = append(repeats[point], record.Repeat)
 		r.Runs = append(r.Runs, Run{record.Run, d.values(point), repeat, record.Report.Seed, d.replay(record.Run), record.Report})
-		r.Passed = r.Passed && record.Report.Passed
 	}
-	for point, runs := range repeats {
-		if len(runs) > 0 {
-			r.Points = append(r.Points, Point{d.values(point), collector.Pool(runs), collector.PoolOverhead(runs), poolCost(runs), runs[0].Report.Run})
-		}
+	r.Passed = r.Missing == 0 && len(r.Failed()) == 0
+	for _, point := range slices.Sorted(maps.Keys(repeats)) {
+		runs := repeats[point]
+		r.Points = append(r.Points, Point{d.values(point), collector.Pool(runs), collector.PoolOverhead(runs), poolCost(runs), runs[0].Report.Run})
 	}
 	return r
 }
 
-// Failed lists the runs that ended and did not pass.
+// Failed lists the runs that ended and did not pass. In a bisection, those are the runs whose figures cannot be trusted.
 func (r *Result) Failed() []Run {
-	return slices.DeleteFunc(slices.Clone(r.Runs), func(run Run) bool { return run.Report.Passed })
+	return slices.DeleteFunc(slices.Clone(r.Runs), func(run Run) bool {
+		return run.Report.Passed || r.Bisect != nil && len(run.Report.Warnings) == 0
+	})
 }
 
 // mostNamed is how many of the failed runs are spelled out.
@@ -89,6 +95,9 @@ func (r *Result) verdict() (lines []string) {
 	}
 	if len(failed) > 0 {
 		lines = append(lines, fmt.Sprintf("FAILED: %d of %d runs", len(failed), len(r.Runs)))
+	}
+	if r.Bisect != nil {
+		return append(lines, r.limitsVerdict()...)
 	}
 	if r.Missing > 0 {
 		lines = append(lines, fmt.Sprintf("PARTIAL: %d of %d runs have not ended, and are left out", r.Missing, r.Missing+len(r.Runs)))

@@ -27,6 +27,10 @@ func OpenSaved(dir string) (bundle.Saved, error) {
 		return bundle.Saved{}, err
 	}
 	saved, p := bundle.Saved{Partial: r.Partial}, r.plotter()
+	if r.Bisect != nil {
+		saved.Plots = r.limitPlots()
+		return saved, nil
+	}
 	if saved.Add(r.byPhaseFigures()...); len(r.Axes) == 0 {
 		return saved, nil
 	}
@@ -89,12 +93,23 @@ func readPooled(path string) (*Result, error) {
 	for i := range r.Points {
 		point := &r.Points[i]
 		run := slices.IndexFunc(r.Runs, func(run Run) bool { return slices.Equal(run.Values, point.Values) })
-		if run < 0 || !slices.EqualFunc(r.Axes, point.Values, func(a Axis, value string) bool { return slices.Contains(a.Values, value) }) {
+		if run < 0 || len(point.Values) != len(r.columns()) || !r.onGrid(point.Values[:len(r.Axes)]) {
 			return nil, damaged
 		}
 		point.run = r.Runs[run].Report.Run
 	}
+	if slices.ContainsFunc(r.Limits, func(l Limit) bool { return !r.onGrid(l.Values) || !l.whole() }) {
+		return nil, damaged
+	}
 	return &r, nil
+}
+
+func (d *Definition) onGrid(values []string) bool {
+	return slices.EqualFunc(d.Axes, values, func(a Axis, value string) bool { return slices.Contains(a.Values, value) })
+}
+
+func (l Limit) whole() bool {
+	return len(l.Seeds) > 0 && !slices.ContainsFunc(l.Seeds, func(s SeedLimit) bool { return len(s.Played) == 0 || s.Holds == nil && s.Fails == nil })
 }
 
 // recallAttacks completes a record of an earlier release from its blocks.

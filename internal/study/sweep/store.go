@@ -106,7 +106,7 @@ func (s *Sweep) adopt(path string, l *log) error {
 	if why != "" {
 		return fmt.Errorf("%s holds another sweep: %s; choose another directory, or pass --force to replace it", path, why)
 	}
-	s.Measured = l.Sweep.Measured
+	s.adoptMeasured(l)
 	return nil
 }
 

@@ -27,6 +27,8 @@ type Request struct {
 	// Scenario is a path, or the name of a built-in sweep or scenario.
 	Scenario   string
 	Sets, Vary []string
+	// Bisect is empty for a plain grid.
+	Bisect string
 	// Repeats is 0 for those of a built-in sweep, or else one.
 	Repeats int
 	// Seed is nil to take the scenario's, or else draw one.
@@ -37,7 +39,30 @@ type Request struct {
 	Shard  Shard
 }
 
-// Sweep is a request whose every point has passed its checks.
+// pairs lists the user's keys, with their values.
+func (r Request) pairs() []string {
+	if r.Bisect != "" {
+		return slices.Concat(r.Sets, r.Vary, []string{r.Bisect})
+	}
+	return slices.Concat(r.Sets, r.Vary)
+}
+
+// arguments names the scenario and the keys.
+func (r Request) arguments() []string {
+	words := []string{r.Scenario}
+	for _, set := range r.Sets {
+		words = append(words, "--set", set)
+	}
+	for _, axis := range r.Vary {
+		words = append(words, "--vary", axis)
+	}
+	if r.Bisect != "" {
+		words = append(words, "--bisect", r.Bisect)
+	}
+	return words
+}
+
+// Sweep is a request whose every point has passed its checks. A bisection checks most of its values as it comes to them.
 type Sweep struct {
 	Definition
 	Shard Shard
@@ -46,7 +71,7 @@ type Sweep struct {
 	RealClock bool
 
 	registry *registry.Registry
-	checked  []checkedPoint
+	checked  map[int]checkedPoint
 	byShape  map[scheme.Spec]Measured
 }
 
@@ -54,6 +79,7 @@ type checkedPoint struct {
 	scenario *scenario.Scenario
 	payload  string // the digest of its file
 	memory   int64
+	shape    scheme.Spec
 }
 
 // New checks a request. Its errors are the user's to mend, unless the context ended.
@@ -75,8 +101,9 @@ func New(ctx context.Context, r Request) (*Sweep, error) {
 
 // newSweep takes nil unless the request names a built-in sweep.
 func newSweep(ctx context.Context, r Request, b *Builtin) (*Sweep, error) {
-	s := &Sweep{Shard: cmp.Or(r.Shard, Whole), registry: r.Registry}
+	s := &Sweep{Shard: cmp.Or(r.Shard, Whole), registry: r.Registry, checked: map[int]checkedPoint{}}
 	s.Extensions = r.Registry.Extensions()
+	asked := r
 	if b != nil {
 		s.Name, s.Description, s.Marks = b.Name, b.Description, b.marksFor(r)
 		r = b.under(r)
@@ -86,11 +113,22 @@ func newSweep(ctx context.Context, r Request, b *Builtin) (*Sweep, error) {
 	if err := s.readAxes(r); err != nil {
 		return nil, err
 	}
+	if err := s.readBisection(r); err != nil {
+		return nil, err
+	}
+	if b != nil {
+		if err := s.addLabelled(b, asked); err != nil {
+			return nil, err
+		}
+	}
+	if err := s.checkSize(); err != nil {
+		return nil, err
+	}
 	if err := s.checkPoints(ctx); err != nil {
 		return nil, err
 	}
-	if len(s.Axes) == 0 && s.Repeats == 1 {
-		return nil, errors.New("nothing to sweep; give --vary KEY=VALUES or --repeats N, or name one of 'pcmtnet sweep --list'")
+	if len(s.Axes) == 0 && s.Repeats == 1 && s.Bisect == nil {
+		return nil, errors.New("nothing to sweep; give --vary KEY=VALUES, --bisect KEY=FROM..TO or --repeats N, or name one of 'pcmtnet sweep --list'")
 	}
 	base := *s.checked[0].scenario
 	s.Name, s.Description = cmp.Or(s.Name, base.Name), cmp.Or(s.Description, base.Description)
@@ -108,7 +146,7 @@ func newSweep(ctx context.Context, r Request, b *Builtin) (*Sweep, error) {
 	base.Name, base.Description, base.Seed = s.Name, s.Description, nil
 	text, err := base.Marshal()
 	s.Base = string(text)
-	s.FromBase = s.baseMakesAll()
+	s.FromBase = s.Asked == nil && s.baseMakesAll()
 	return s, err
 }
 
@@ -141,14 +179,65 @@ func (s *Sweep) readAxes(r Request) error {
 		}
 		s.Axes = append(s.Axes, axis)
 	}
-	return s.checkSize()
+	return nil
+}
+
+func (s *Sweep) readBisection(r Request) (err error) {
+	if r.Bisect == "" {
+		return nil
+	}
+	s.Bisect, err = ParseBisection(r.Bisect)
+	switch {
+	case err != nil:
+		return fmt.Errorf("--bisect %.200q: %w", r.Bisect, err)
+	case hasKey(slices.Concat(r.Sets, r.Vary), s.Bisect.Key):
+		return fmt.Errorf("--bisect: %s is also in a --set or --vary; keep one of them", s.Bisect.Key)
+	case s.Shard != Whole:
+		return errors.New("--shard: each run of a bisection follows from those before, so it cannot be split; give each machine its own values of --vary")
+	}
+	return nil
+}
+
+// addLabelled adds the parts of a built-in sweep that no flag gives.
+func (s *Sweep) addLabelled(b *Builtin, asked Request) error {
+	for _, c := range slices.Backward(b.Choices) {
+		axis, differs, err := c.axis(asked.pairs())
+		if err != nil {
+			return err
+		}
+		if differs {
+			s.Axes = slices.Insert(s.Axes, 0, axis)
+		}
+	}
+	if s.Bisect != nil {
+		s.addVariations(b.Variations, asked.pairs())
+	}
+	if len(b.Choices)+len(s.Variations) > 0 {
+		s.Asked = asked.arguments()
+	}
+	return nil
+}
+
+// checkedFirst lists the points that are checked before any run. In a bisection they are the ends, and the value after the first, which shows a step that is too fine.
+func (d *Definition) checkedFirst() (points []int) {
+	for row := range d.rows() {
+		first := row * d.pointsPerRow()
+		last := first + d.pointsPerRow() - 1
+		points = append(points, first)
+		if row == 0 {
+			points = append(points, min(first+1, last))
+		}
+		points = append(points, last)
+	}
+	return slices.Compact(points)
 }
 
 func (s *Sweep) checkPoints(ctx context.Context) error {
 	var faults []string
 	var refused, first int
 	all, seen := sha256.New(), map[[sha256.Size]byte]int{}
-	for point := range s.points() {
+	points := s.checkedFirst()
+	for _, point := range points {
 		if err := ctx.Err(); err != nil {
 			return err
 		}
@@ -168,12 +257,12 @@ func (s *Sweep) checkPoints(ctx context.Context) error {
 			faults = append(faults, err.Error())
 		}
 	}
-	if refused == s.points() {
+	if refused == len(points) {
 		return errors.New(faults[0]) // most likely the fault of no point in particular
 	}
 	if refused > 0 {
 		return fmt.Errorf("%s\n%d of %d points were refused, the first at %s; nothing was run",
-			strings.Join(slices.Compact(faults), "\n"), refused, s.points(), s.describe(first))
+			strings.Join(slices.Compact(faults), "\n"), refused, len(points), s.describe(first))
 	}
 	for _, e := range s.Extensions {
 		fmt.Fprintln(all, e.Kind, e.Name, e.Module, e.Version)
@@ -191,18 +280,23 @@ func (s *Sweep) check(point int) (digest [sha256.Size]byte, err error) {
 				return digest, fmt.Errorf("%w; %s", err, hint)
 			}
 		}
-		return digest, err
+		return digest, s.blameBisection(err, point)
+	}
+	if s.Bisect != nil && !slices.ContainsFunc(loaded.Phases, func(p scenario.Phase) bool { return p.Expect.Any() }) {
+		return digest, fmt.Errorf("--bisect: %s has no expectations, so nothing can stop holding; "+
+			"give a phase some, as in --set 'phases.0.expect={time_to_samples: {p99: {max: 4s}}}'", s.Scenario)
 	}
 	run, err := engine.Prepare(loaded, engine.Options{Engine: s.Engine, Clock: s.Clock})
 	if err != nil {
-		return digest, err
+		return digest, s.blameBisection(err, point)
 	}
-	checked := checkedPoint{scenario: loaded, memory: run.Needs().Memory}
+	checked := checkedPoint{scenario: loaded, memory: run.Needs().Memory, shape: run.Plan.Scheme.Spec()}
 	s.keepMeasured(point, run.Plan)
 	if checked.payload, err = bundle.PayloadDigest(run.Plan); err != nil {
 		return digest, err
 	}
-	s.checked, s.RealClock = append(s.checked, checked), run.Plan.Setting.RealClock
+	s.checked[point] = checked
+	s.RealClock = run.Plan.Setting.RealClock
 	if checked.payload != "" && !slices.Contains(s.PayloadSHA256, checked.payload) {
 		s.PayloadSHA256 = append(s.PayloadSHA256, checked.payload)
 	}
@@ -213,6 +307,15 @@ func (s *Sweep) check(point int) (digest [sha256.Size]byte, err error) {
 	}
 	text, err := portable.Marshal()
 	return sha256.Sum256(text), err
+}
+
+// blameBisection names the flag that gave the bisected value, which the scenario knows only as a varied one.
+func (s *Sweep) blameBisection(err error, point int) error {
+	if s.Bisect == nil {
+		return err
+	}
+	pair := s.Bisect.Key + "=" + s.Bisect.value(point%s.pointsPerRow())
+	return errors.New(strings.ReplaceAll(err.Error(), "--vary "+pair, "--bisect "+pair))
 }
 
 // Memory estimates the bytes that the largest of the runs needs.

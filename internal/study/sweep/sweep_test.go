@@ -8,6 +8,7 @@ import (
 	"os"
 	"path/filepath"
 	"reflect"
+	"slices"
 	"strings"
 	"sync"
 	"testing"
@@ -119,7 +120,7 @@ func TestScheduleKeepsToJobsAndMemory(t *testing.T) {
 			for i := range tasks {
 				tasks[i].memory = c.each
 			}
-			err := schedule(t.Context(), tasks, c.jobs, 100, func(context.Context, int) error {
+			err := schedule(t.Context(), slices.Values(tasks), c.jobs, 100, func(context.Context, task) error {
 				mu.Lock()
 				now++
 				most = max(most, now)

@@ -26,7 +26,11 @@ func (t topic) sheets() []sheet {
 	return slices.DeleteFunc(t.tables(t.cells), func(s sheet) bool { return len(s.Rows) == 0 })
 }
 
+// phaseTopics and runTopics have none for a bisection, whose values were played with different sets of seeds.
 func (r *Result) phaseTopics() (topics []topic) {
+	if r.Bisect != nil {
+		return nil
+	}
 	for _, cells := range r.byPhase() {
 		topics = append(topics, topic{"Phase " + cells[0].heading(), cells, subjects(), r.phaseSheets})
 	}
@@ -34,6 +38,9 @@ func (r *Result) phaseTopics() (topics []topic) {
 }
 
 func (r *Result) runTopics() []topic {
+	if r.Bisect != nil {
+		return nil
+	}
 	return []topic{
 		{"Cost to a light node", r.costCells(), costSubjects(), r.costSheets},
 		{"Upload and duplicates", r.overheads(), runSubjects(), r.overheadSheets},

@@ -20,6 +20,9 @@ const mostRows = 500
 func (r *Result) WriteText(w io.Writer) error {
 	var b strings.Builder
 	fmt.Fprintf(&b, "%s: %s\n", r.Name, r.summary())
+	if r.Bisect != nil {
+		b.WriteString(r.limitsText())
+	}
 	for _, t := range append(r.phaseTopics(), r.runTopics()...) {
 		for i, s := range t.sheets() {
 			fmt.Fprintf(&b, "\n%s\n%s", s.title, s.Table)
@@ -51,6 +54,9 @@ func commands(runs []Run) string {
 // summary gives the shape, the samples and the choices where all runs share them.
 func (r *Result) summary() string {
 	text := fmt.Sprintf("engine %s, seed %d, %s of %s", r.Engine, r.Seed, words.Plural(r.points(), "point"), words.Plural(r.Repeats, "run"))
+	if r.Bisect != nil {
+		text = fmt.Sprintf("engine %s, seed %d, %s with %s", r.Engine, r.Seed, words.Plural(r.rows(), "bisection"), words.Plural(r.Repeats, "seed"))
+	}
 	for _, describe := range []func(Run) string{
 		func(run Run) string { return table.Shape(run.Report.Tree) },
 		func(run Run) string { return table.Setting(run.Report.Run) },
@@ -88,6 +94,9 @@ func (l *log) bundle() bundle.Bundle {
 	// Costs and overhead have few plots, which many phases must not crowd out.
 	wholeRuns := plots.parts(r.runTopics())
 	phases := plots.parts(r.phaseTopics())
+	if r.Bisect != nil {
+		phases = []bundle.Part{r.limitsPart()}
+	}
 	status := append(r.verdict(), r.notes()...)
 	if plots.total > mostPlots {
 		status = append(status, fmt.Sprintf("only the first %d of %d plots are drawn; 'pcmtnet plot' draws the others", mostPlots, plots.total))
@@ -139,7 +148,10 @@ func (s sheet) onPage() chart.Table {
 
 func (r *Result) repeatPart(scenario string) bundle.Part {
 	how := "Save this as " + bundle.ScenarioFile + ". It is the first point, and the command at its top makes the others."
-	if !r.FromBase {
+	switch {
+	case r.Asked != nil:
+		how = "This is the first point. The command at its top plays the whole sweep."
+	case !r.FromBase:
 		how = "This is the first point. The others have other defaults, so the command at its top needs the original scenario."
 	}
 	racy := r.racyRuns() > 0

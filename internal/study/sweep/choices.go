@@ -1,0 +1,97 @@
+package sweep
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/pcmtnet/pcmtnet/internal/text/words"
+)
+
+// Choices is an axis of a built-in sweep whose values have labels, and may each set several keys.
+type Choices struct {
+	Name    string
+	Options []Option
+}
+
+// Option is one value of Choices.
+type Option struct {
+	Label string
+	Sets  []string
+}
+
+// Variation bisects some points of a built-in sweep again, with a few keys changed.
+type Variation struct {
+	Label string
+	// At picks the points, as AXIS=VALUE. An axis that it leaves out may have any value.
+	At   []string
+	Sets []string
+}
+
+// VariedPoint is a Variation of one point of the grid, from 0.
+type VariedPoint struct {
+	Label string   `json:"label"`
+	Point int      `json:"point"`
+	Sets  []string `json:"set"`
+}
+
+// axis leaves the user's keys to them, and takes the labels that they picked with --vary or --set.
+// It reports false if nothing then tells the options apart.
+func (c Choices) axis(theirs []string) (axis Axis, differs bool, err error) {
+	options := c.Options
+	picked := slices.IndexFunc(theirs, func(pair string) bool { return keyOf(pair) == c.Name })
+	if picked >= 0 {
+		if options, err = c.pick(theirs[picked]); err != nil {
+			return axis, false, err
+		}
+	}
+	axis.Key = c.Name
+	for _, o := range options {
+		axis.Values = append(axis.Values, o.Label)
+		axis.Sets = append(axis.Sets, untouched(o.Sets, theirs))
+	}
+	differs = slices.ContainsFunc(axis.Sets, func(sets []string) bool { return !slices.Equal(sets, axis.Sets[0]) })
+	return axis, differs || picked >= 0, nil
+}
+
+func (c Choices) labels() (labels []string) {
+	for _, o := range c.Options {
+		labels = append(labels, o.Label)
+	}
+	return labels
+}
+
+func (c Choices) pick(pair string) (options []Option, err error) {
+	wanted, err := ParseAxis(pair)
+	if err != nil {
+		return nil, fmt.Errorf("%.200q: %w", pair, err)
+	}
+	for _, label := range wanted.Values {
+		i := slices.Index(c.labels(), label)
+		if i < 0 {
+			return nil, fmt.Errorf("%s: %q is not known; write %s", c.Name, label, words.Or(c.labels()))
+		}
+		options = append(options, c.Options[i])
+	}
+	return options, nil
+}
+
+// addVariations leaves out those that would change a key of the user's.
+func (d *Definition) addVariations(variations []Variation, theirs []string) {
+	for point := range d.gridPoints() {
+		for _, v := range variations {
+			if d.matches(point, v.At) && len(untouched(v.Sets, theirs)) == len(v.Sets) {
+				d.Variations = append(d.Variations, VariedPoint{v.Label, point, v.Sets})
+			}
+		}
+	}
+}
+
+func (d *Definition) matches(point int, pairs []string) bool {
+	values := d.gridValues(point)
+	return !slices.ContainsFunc(pairs, func(pair string) bool {
+		_, wanted, _ := strings.Cut(pair, "=")
+		i := slices.IndexFunc(d.Axes, func(a Axis) bool { return a.Key == keyOf(pair) })
+		return i >= 0 && canonical(values[i]) != canonical(wanted)
+	})
+}
