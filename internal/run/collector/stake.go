@@ -81,7 +81,8 @@ func (t *Truth) timeToSamples(m *Member, w *witness) (after time.Duration, came 
 	if at.IsZero() || w.Verdict == node.Unchecked {
 		return 0, false
 	}
-	return t.sinceSlotStart(at), true
+	// Clocks of different machines can make a short time negative.
+	return max(t.sinceSlotStart(at), 0), true
 }
 
 func (c *count) addArrival(m *Member, w *witness) {
@@ -139,8 +140,7 @@ func roundUp(d time.Duration) (ms int) {
 	for d/unit >= steps {
 		unit *= 10
 	}
-	// Clocks of different machines can make a short time negative.
-	units := (max(d, 0) + unit - 1) / unit
+	units := (d + unit - 1) / unit
 	return int(units * (unit / time.Millisecond))
 }
 

@@ -75,7 +75,7 @@ func TestAPercentileOfTheStakeMeetsABoundOnlyIfTheExactTimeDoes(t *testing.T) {
 			}
 		}
 	}
-	for d, want := range map[time.Duration]int{-time.Second: 0, 1: 1, 9999*time.Millisecond + 1: 10_000, 12 * time.Second: 12_000, 12*time.Second + 1: 12_010} {
+	for d, want := range map[time.Duration]int{0: 0, 1: 1, 9999*time.Millisecond + 1: 10_000, 12 * time.Second: 12_000, 12*time.Second + 1: 12_010} {
 		if got := roundUp(d); got != want {
 			t.Errorf("%v is rounded to %d ms", d, got)
 		}

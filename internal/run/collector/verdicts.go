@@ -32,6 +32,9 @@ type NodeVerdict struct {
 	// Bytes of sample replies are nil unless a light node's sampling ended.
 	Bytes *int64
 
+	// ToSamples is in milliseconds from the slot's start, as the figures by stake have it. It is nil for never, and if JoinedLater.
+	ToSamples *float64
+
 	timings timings
 }
 
@@ -83,6 +86,9 @@ func (c *count) nodeVerdict(m *member, w *witness, allFull report.Full) NodeVerd
 	v.FalseAlarm = light.FalseAlarms > 0
 	v.Late = light.Late > 0
 	v.timings = own.timings
+	if after, came := c.truth.timeToSamples(&m.Member, w); came && !v.JoinedLater {
+		v.ToSamples = new(milliseconds(after))
+	}
 	if own.Downloads > 0 {
 		v.Bytes = new(own.Bytes)
 	}

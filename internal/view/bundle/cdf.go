@@ -39,6 +39,9 @@ func (r *savedRun) cdfTimes() (times []figures.Time) {
 			times = append(times, t)
 		}
 	}
+	if r.timesStake() {
+		times = append(times, stakeTime)
+	}
 	return times
 }
 
@@ -90,6 +93,8 @@ func (r *savedRun) cdfTitle(t figures.Time) string {
 // counted names what a curve is a share of. There is one ledger, so its verdicts are blocks.
 func (r *savedRun) counted(t figures.Time) string {
 	switch {
+	case isByStake(t):
+		return "stake"
 	case r.Oracle != nil && isTimed(t, report.Ledger):
 		return "blocks"
 	case !isTimed(t, report.FullNode):
@@ -106,7 +111,7 @@ func (r *savedRun) cdf(t figures.Time, groups []figures.Group, all groupArrivals
 		X:     chart.Axis{Label: "time from " + table.Origin(r.Run) + " (ms)"},
 		Y:     chart.Axis{Label: "share of " + r.counted(t), Unit: chart.Percent, Include: []float64{0, 1}},
 	}
-	drawn := slices.DeleteFunc(slices.Clone(groups), func(g figures.Group) bool { return all.of(g.Phase, g.Spared).due == 0 })
+	drawn := slices.DeleteFunc(slices.Clone(groups), func(g figures.Group) bool { return all.of(g.Phase, g.Spared).weight == 0 })
 	if idle := len(groups) - len(drawn); idle > 0 {
 		plot.LeaveOut("%s in which no %s owed a verdict", words.Plural(idle, "phase"), r.counted(t))
 	}
@@ -118,8 +123,11 @@ func (r *savedRun) cdf(t figures.Time, groups []figures.Group, all groupArrivals
 	for _, g := range drawn {
 		a := all.of(g.Phase, g.Spared)
 		plot.Series = append(plot.Series, chart.Series{Name: g.Name(), Points: a.points(), Look: chart.Steps})
-		if never := a.due - a.came; never > 0 {
-			text := fmt.Sprintf("%s never got that far (%d of %d)", words.Percent(float64(never)/float64(a.due)), never, a.due)
+		if a.neverWeight > 0 {
+			text := words.Percent(a.neverWeight/a.weight) + " never got that far"
+			if !isByStake(t) {
+				text += fmt.Sprintf(" (%d of %d)", a.due-a.came, a.due)
+			}
 			plot.Setting = append(plot.Setting, chart.Fact{Name: g.Name(), Text: text})
 		}
 		absent += a.absent
@@ -131,10 +139,15 @@ func (r *savedRun) cdf(t figures.Time, groups []figures.Group, all groupArrivals
 	if unchecked > 0 && isTimed(t, report.FullNode) {
 		plot.Notes = append(plot.Notes, "Counted as never, since they have no time: "+words.Plural(int(unchecked), "unchecked verdict"))
 	}
-	if r.Tolerate > 0 && t.Name == "samples" {
+	if r.Tolerate > 0 && (t.Name == "samples" || isByStake(t)) {
 		plot.Notes = append(plot.Notes, fmt.Sprintf("A node may accept with up to %s missing, and then counts as never", words.Plural(r.Tolerate, "sample")))
 	}
-	r.markDeadlines(&plot, t)
+	if isByStake(t) {
+		plot.X.Label = "time from the slot's start (ms)"
+		r.markStakeDeadline(&plot)
+	} else {
+		r.markDeadlines(&plot, t)
+	}
 	spanCurves(&plot)
 	plot.Setting = append(plot.Setting, PhaseSetting(r.Run, drawn, r.attacks)...)
 	return plot

@@ -36,6 +36,7 @@ func RunFiles() []string {
 	return []string{
 		PageFile, ScenarioFile, EventsFile, ReportFile, phasesFile, blocksFile, TimesFile, TrafficFile, OverheadFile, CohortsFile, VerdictsFile,
 		detectionPlot, missPlot, blocksPlot, timesPlot, cdfPlot, ledgerPlot, dispersalPlot, cohortPlot(figures.ByRegion), cohortPlot(figures.ByClass),
+		stakePlot, stakeCDFPlot,
 	}
 }
 
@@ -155,7 +156,7 @@ func (r *playedRun) bundle() (Bundle, error) {
 			strings.Join(slices.Insert(table.Choices(r.Run), 0, ""), "; ")),
 		Files: []File{{ReportFile, func(w io.Writer) error { return outdir.WriteJSON(w, stored) }}, TextFile(ScenarioFile, scenario)},
 		Also:  []string{EventsFile},
-		Parts: []Part{verdicts, r.timesPart(), r.cohortsPart(), r.trafficPart(), commitments, r.repeatPart(scenario)},
+		Parts: []Part{verdicts, r.timesPart(), r.stakePart(), r.cohortsPart(), r.trafficPart(), commitments, r.repeatPart(scenario)},
 	}
 	if r.hasNodes() {
 		b.Files = append(b.Files, File{VerdictsFile, func(w io.Writer) error { return r.verdicts.copyTo(w, r.Partial) }})

@@ -53,7 +53,7 @@ func PhaseRow(committee *report.Committee, g figures.Group) Row {
 
 // Phases is phases.csv.
 func Phases(r *report.Report) Table {
-	return NewTable(phasesFile, figures.Groups(r), func(g figures.Group) Row { return PhaseRow(r.Oracle, g) })
+	return NewTable(phasesFile, figures.Groups(r), func(g figures.Group) Row { return append(PhaseRow(r.Oracle, g), StakeCells(g.Stake)...) })
 }
 
 // blocksStyle is all that sets the two blocks.csv apart. Programs may rely on either as it was released.
@@ -73,7 +73,7 @@ func (b blockLine) row(committee *report.Committee, style blocksStyle) Row {
 	return slices.Concat(Row{
 		Count("slot", b.Slot), Text("phase", b.Phase), Bool("spared", b.Spared), Text("attacks", strings.Join(b.Attacks, style.between)),
 		Text("fraud", string(b.Fraud)), Count("hidden_symbols", b.Hidden), Count("refused_positions", b.Refused),
-	}, Verdicts(&b.Figures), Since(style.recoverySince, recovered(b.Recovery)), OracleCells(committee, &b.Figures))
+	}, Verdicts(&b.Figures), Since(style.recoverySince, recovered(b.Recovery)), OracleCells(committee, &b.Figures), StakeCells(b.Stake))
 }
 
 func recovered(r *report.Recovery) Row {

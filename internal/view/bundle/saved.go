@@ -96,7 +96,7 @@ func OpenRun(dir string) (Saved, error) {
 	if len(Times(r.Report)) > 0 {
 		drawn = append(drawn, r.timesFigure())
 	}
-	saved.Add(append(drawn, r.cohortFigures()...)...)
+	saved.Add(slices.Concat(drawn, r.stakeFigures(), r.cohortFigures())...)
 	if outdir.Has(dir, VerdictsFile) {
 		saved.Plots = append(saved.Plots, r.savedCDFs(filepath.Join(dir, VerdictsFile))...)
 	}

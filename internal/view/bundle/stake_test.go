@@ -3,14 +3,18 @@ package bundle
 import (
 	"cmp"
 	"math"
+	"os"
+	"path/filepath"
 	"slices"
 	"strconv"
+	"strings"
 	"testing"
 
 	"github.com/pcmtnet/pcmtnet/internal/config/figures"
 	"github.com/pcmtnet/pcmtnet/internal/config/scenario"
 	"github.com/pcmtnet/pcmtnet/internal/run/attacks"
 	"github.com/pcmtnet/pcmtnet/internal/run/engine"
+	"github.com/pcmtnet/pcmtnet/internal/view/outdir"
 	"github.com/pcmtnet/pcmtnet/report"
 )
 
@@ -82,9 +86,36 @@ func TestFiguresByStakeFollowFromTheVerdicts(t *testing.T) {
 		}
 		own.where("joined_later", "false").agreeByStake(t, g.Name(), g.Stake.TimeToSamples)
 	}
+	wantStakePlots(t, dir, result)
 	hidden, crashed := result.Phases[1].Stake, result.Phases[4].Stake.TimeToSamples
 	if hidden.Fooled == 0 || hidden.Rejected == 0 || crashed.WithinDeadline+crashed.Never > 0.99 || all.count("joined_later", "true") == 0 {
 		t.Errorf("the run lacks a case: %+v, %+v", hidden, crashed)
+	}
+}
+
+func wantStakePlots(t *testing.T, dir string, result *report.Report) {
+	t.Helper()
+	curves, verdicts := must(savedPlot(dir, "cdf-stake").Load()), savedPlot(dir, "detection-by-stake")
+	if string(must(curves.SVG())) != read(dir, stakeCDFPlot) || curves.X.Marks[0].Value != 2000 {
+		t.Errorf("the plot from the rows is not the one of the page, or marks %v", curves.X.Marks)
+	}
+	all, phases := rowsOf(dir, VerdictsFile).where("joined_later", "false"), rowsOf(dir, phasesFile)
+	for i, g := range figures.Groups(result) {
+		own := all.where("phase", g.Phase).where("spared", strconv.FormatBool(g.Spared))
+		for _, p := range curves.Series[i].Points {
+			if want := own.sampledBy(p.X); !near(p.Y, want) {
+				t.Errorf("%s: the share at %v ms is %v, want %v", g.Name(), p.X, p.Y, want)
+			}
+		}
+		fooled := verdicts.Series[len(verdicts.Series)-1]
+		if fooled.Name != "fooled" || fooled.Points[i].Y != g.Stake.Fooled || phases[i]["stake_fooled"] != outdir.Float(g.Stake.Fooled) {
+			t.Errorf("%s: the plot has %v, and the table %v", g.Name(), fooled, phases[i])
+		}
+	}
+	edited := strings.Replace(read(dir, VerdictsFile), ",32.0,", ",31.0,", 1)
+	must(0, os.WriteFile(filepath.Join(dir, VerdictsFile), []byte(edited), 0o666))
+	if _, err := savedPlot(dir, "cdf-stake").Load(); err == nil || !strings.Contains(err.Error(), "its stakes or times") {
+		t.Errorf("with another stake, got %v", err)
 	}
 }
 

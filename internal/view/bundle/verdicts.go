@@ -5,6 +5,7 @@ import (
 	"bytes"
 	"cmp"
 	"io"
+	"math"
 	"os"
 	"strconv"
 
@@ -28,6 +29,31 @@ const (
 
 func timeColumn(t figures.Time) string { return t.Column + "_ms" }
 
+// timeOf returns one of figures.Times, or stakeTime.
+func timeOf(v collector.NodeVerdict, t figures.Time) (ms float64, timed bool) {
+	if isByStake(t) {
+		return *cmp.Or(v.ToSamples, new(0.0)), v.ToSamples != nil
+	}
+	return v.Milliseconds(t)
+}
+
+// timeCell always has decimals: a reader that guesses types from the first rows must not take these for whole numbers.
+func timeCell(v collector.NodeVerdict, t figures.Time) Cell {
+	cell := Cell{Column: timeColumn(t), since: t.Since}
+	if ms, timed := timeOf(v, t); timed {
+		cell.Value = strconv.FormatFloat(ms, 'f', 3, 64)
+	}
+	return cell
+}
+
+// stakeCell has decimals for the same reason.
+func stakeCell(stake float64) Cell {
+	if stake == math.Trunc(stake) {
+		return Text(stakeColumn, strconv.FormatFloat(stake, 'f', 1, 64))
+	}
+	return Number(stakeColumn, stake)
+}
+
 func verdictRow(v collector.NodeVerdict) Row {
 	row := Row{
 		Text("node", v.Node), Text(roleColumn, string(v.Role)), Text("class", v.Class), Text("region", v.Region),
@@ -35,14 +61,9 @@ func verdictRow(v collector.NodeVerdict) Row {
 		Text("verdict", string(v.Verdict)), Text("reason", string(v.Reason)),
 	}
 	for _, t := range figures.Times {
-		cell := Cell{Column: timeColumn(t), since: t.Since}
-		if ms, timed := v.Milliseconds(t); timed {
-			// Always with decimals: a reader that guesses types from the first rows must not take these for whole numbers.
-			cell.Value = strconv.FormatFloat(ms, 'f', 3, 64)
-		}
-		row = append(row, cell)
+		row = append(row, timeCell(v, t))
 	}
-	row = append(row, Since(stakeRelease, If(v.Role != report.Ledger, Number(stakeColumn, v.Stake)))...)
+	row = append(row, Since(stakeRelease, If(v.Role != report.Ledger, timeCell(v, stakeTime), stakeCell(v.Stake)))...)
 	return append(row, Optional("bytes", v.Bytes),
 		Bool("fooled", v.Fooled), Bool("false_alarm", v.FalseAlarm), Bool("late", v.Late), Bool(joinedLaterColumn, v.JoinedLater))
 }

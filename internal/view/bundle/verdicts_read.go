@@ -14,6 +14,7 @@ import (
 	"strings"
 
 	"github.com/pcmtnet/pcmtnet/internal/config/figures"
+	"github.com/pcmtnet/pcmtnet/internal/config/scenario"
 	"github.com/pcmtnet/pcmtnet/internal/view/outdir"
 	"github.com/pcmtnet/pcmtnet/report"
 )
@@ -71,7 +72,7 @@ func newArrivalsReader(groups []figures.Group, t figures.Time) *arrivalsReader {
 }
 
 // verdictCells are those of a row that a curve needs.
-type verdictCells struct{ role, phase, spared, joinedLater, ms string }
+type verdictCells struct{ role, phase, spared, joinedLater, ms, stake string }
 
 func (r *arrivalsReader) read(file io.Reader) error {
 	rows := csv.NewReader(bufio.NewReaderSize(file, 64<<10))
@@ -80,8 +81,12 @@ func (r *arrivalsReader) read(file io.Reader) error {
 	if err != nil && !errors.Is(err, io.EOF) {
 		return err
 	}
+	names := []string{roleColumn, phaseColumn, sparedColumn, joinedLaterColumn, timeColumn(r.time)}
+	if isByStake(r.time) {
+		names = append(names, stakeColumn)
+	}
 	var at []int
-	for _, name := range []string{roleColumn, phaseColumn, sparedColumn, joinedLaterColumn, timeColumn(r.time)} {
+	for _, name := range names {
 		i := slices.Index(header, name)
 		if i < 0 {
 			return fmt.Errorf("it has no column %s", name)
@@ -96,7 +101,11 @@ func (r *arrivalsReader) read(file io.Reader) error {
 		if err != nil {
 			return err
 		}
-		if err := r.add(verdictCells{row[at[0]], row[at[1]], row[at[2]], row[at[3]], row[at[4]]}); err != nil {
+		cells := verdictCells{row[at[0]], row[at[1]], row[at[2]], row[at[3]], row[at[4]], "1"}
+		if isByStake(r.time) {
+			cells.stake = row[at[5]]
+		}
+		if err := r.add(cells); err != nil {
 			line, _ := rows.FieldPos(0)
 			return fmt.Errorf("line %d: %w", line, err)
 		}
@@ -111,9 +120,13 @@ func (r *arrivalsReader) add(row verdictCells) error {
 	if err != nil || !(ms >= 0) || math.IsInf(ms, 1) {
 		return fmt.Errorf("%s is %.40q, which is no time", timeColumn(r.time), row.ms)
 	}
+	weight, err := strconv.ParseFloat(row.stake, 64)
+	if err != nil || !scenario.IsStake(weight) {
+		return fmt.Errorf("%s is %.40q, which no node can have", stakeColumn, row.stake)
+	}
 	for _, g := range r.byCell[groupKey{row.phase, isTrue(row.spared)}] {
 		if g.due+g.absent < g.rows {
-			g.add(isTrue(row.joinedLater), ms, row.ms != "")
+			g.add(isTrue(row.joinedLater), weight, ms, row.ms != "")
 			return nil
 		}
 	}
@@ -129,9 +142,19 @@ func (r *arrivalsReader) check() error {
 		if rows, want := got.due+got.absent, verdictsDue(g, r.time); rows != want {
 			return fmt.Errorf("it has %d of the %d verdicts that %s counts in %q", rows, want, ReportFile, g.Name())
 		}
-		if want := cmp.Or(*r.time.In(&g.Times), &report.Percentiles{}).Count; got.came != want {
-			return fmt.Errorf("it has %d values of %s in %q, and %s has %d", got.came, timeColumn(r.time), g.Name(), ReportFile, want)
+		if err := r.checkTimes(got, g); err != nil {
+			return err
 		}
+	}
+	return nil
+}
+
+func (r *arrivalsReader) checkTimes(got *arrivals, g figures.Group) error {
+	if isByStake(r.time) {
+		return checkStake(got, g)
+	}
+	if want := cmp.Or(*r.time.In(&g.Times), &report.Percentiles{}).Count; got.came != want {
+		return fmt.Errorf("it has %d values of %s in %q, and %s has %d", got.came, timeColumn(r.time), g.Name(), ReportFile, want)
 	}
 	return nil
 }

@@ -158,7 +158,7 @@ func TestVerdictsKeepTheirColumnsAndOrder(t *testing.T) {
 	dir := t.TempDir()
 	keep(t.Context(), dir, engine.Options{Engine: "thin"}, "seed=1", "nodes.light=11")
 	const columns = "node,role,class,region,slot,phase,spared,verdict,reason," +
-		"header_ms,samples_ms,decode_ms,proof_ms,verdict_ms,commit_ms,accepted_for_ms,bytes,fooled,false_alarm,late,joined_later,stake," +
+		"header_ms,samples_ms,decode_ms,proof_ms,verdict_ms,commit_ms,accepted_for_ms,bytes,fooled,false_alarm,late,joined_later,time_to_samples_ms,stake," +
 		`"partial"` // in quotes, since a later row has some
 	if header, _, _ := strings.Cut(read(dir, VerdictsFile), "\n"); header != columns {
 		t.Errorf("the columns are %s", header)
@@ -258,7 +258,7 @@ func TestACurveIsTheShareOfAllNodesThatWereThere(t *testing.T) {
 func TestACurveOfManyTimesHasFewSteps(t *testing.T) {
 	var a arrivals
 	for i := range 200_000 {
-		a.add(false, float64(i)/10, true)
+		a.add(false, 1, float64(i)/10, true)
 	}
 	if points := a.points(); len(points) > 3000 || points[0].X != 0 || points[len(points)-1].Y != 1 {
 		t.Errorf("%d steps, from %v to %v", len(points), points[0], points[len(points)-1])

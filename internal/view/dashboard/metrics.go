@@ -1,6 +1,8 @@
 package dashboard
 
 import (
+	"cmp"
+	"math"
 	"net/http"
 	"slices"
 	"strconv"
@@ -36,6 +38,10 @@ var (
 	detection     = describePhase("detection_ratio", "Rejections over verdicts, false alarms included, their 95% interval and the prediction.", "estimate")
 	predictedMiss = describePhase("miss_ratio", "The predicted odds that a light node is fooled.")
 	timeSeconds   = describePhase("time_seconds", "The times of the report.", "moment", "statistic")
+
+	stakeShare   = describePhase("stake_ratio", "Shares of the honest nodes' stake. The fooled are among the accepted.", "share")
+	stakeSeconds = describePhase("stake_time_to_samples_seconds", "From a slot's start until so much of the stake has its samples, or +Inf.", "statistic")
+	stakeInTime  = describePhase("stake_within_deadline_ratio", "The share of the stake that had its samples within the sample timeout of the slot's start.")
 
 	duplicates     = describe("duplicates", "Gossiped messages that reached a node which had them already.", "role", "message")
 	duplicateBytes = describe("duplicate_bytes", "Their bytes, which are part of those received.", "role", "message")
@@ -81,6 +87,7 @@ func (g gauges) all(r *report.Report, nodes []collector.NodeState) {
 		labelled.counts(describePhase, figures.All, &group.Figures)
 		labelled.detection(&group.Figures)
 		labelled.times(timeSeconds, group.Times)
+		labelled.stake(group.Stake)
 	}
 	for _, cohort := range figures.Cohorts(r) {
 		g.cohort(cohort)
@@ -151,8 +158,26 @@ func (g gauges) cohort(c figures.Cohort) {
 	g.times(cohortSeconds, c.Times)
 }
 
+const millisecondsPerSecond = 1000
+
+func (g gauges) stake(s *report.Stake) {
+	if s == nil {
+		return
+	}
+	for _, share := range figures.StakeShares {
+		g.set(stakeShare, share.Of(s), share.Name)
+	}
+	if s.TimeToSamples == nil {
+		return
+	}
+	g.set(stakeInTime, s.TimeToSamples.WithinDeadline)
+	for _, percentile := range figures.StakePercentiles {
+		ms := cmp.Or(percentile.Of(s.TimeToSamples), new(math.Inf(1)))
+		g.set(stakeSeconds, *ms/millisecondsPerSecond, percentile.Name)
+	}
+}
+
 func (g gauges) times(desc *prometheus.Desc, times report.Times) {
-	const millisecondsPerSecond = 1000
 	for _, m := range figures.Moments(times) {
 		for statistic, ms := range map[string]float64{"p50": m.P50, "p90": m.P90, "p99": m.P99, "max": m.Max} {
 			g.set(desc, ms/millisecondsPerSecond, m.Name, statistic)
