@@ -47,6 +47,9 @@ func New(g Genesis, s scheme.Scheme) (*Chain, error) {
 			return nil, err
 		}
 	}
+	if err := g.fitsCells(s); err != nil {
+		return nil, err
+	}
 	return &Chain{genesis: g.clone(), scheme: s, id: g.id(), verified: new(recentHeaders)}, nil
 }
 

@@ -59,6 +59,8 @@ type Genesis struct {
 	Gossip *Gossip
 	// Peers, unless it is 0, is about how many links each node has. Headers and proofs then travel by mesh.
 	Peers int
+	// Mempool is set if nodes have blobs beforehand.
+	Mempool *Mempool
 }
 
 // Timing is the pace of a network.
@@ -99,6 +101,7 @@ func (g Genesis) validate() error {
 		g.validateRoute(),
 		g.Custody.validate(),
 		g.validateGossip(),
+		g.validateMempool(),
 	)
 	if err != nil {
 		return fmt.Errorf("genesis: %w", err)
@@ -182,6 +185,9 @@ func (g Genesis) clone() Genesis {
 	if g.Gossip != nil {
 		g.Gossip = new(*g.Gossip)
 	}
+	if g.Mempool != nil {
+		g.Mempool = new(*g.Mempool)
+	}
 	g.Coins = slices.Clone(g.Coins)
 	for i := range g.Coins {
 		g.Coins[i].Owner = slices.Clone(g.Coins[i].Owner)
@@ -218,7 +224,7 @@ func (g Genesis) id() Hash {
 	if g.Timing.AskAfter != 0 {
 		b = appendNumbers(appendText(b, "ask_after"), g.Timing.AskAfter)
 	}
-	return sha256.Sum256(g.appendGossip(b))
+	return sha256.Sum256(g.Mempool.appendTo(g.appendGossip(b)))
 }
 
 func appendNumbers[T ~int | ~int64 | ~uint64](b []byte, numbers ...T) []byte {

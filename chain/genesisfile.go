@@ -21,20 +21,21 @@ const (
 // An optional section is a pointer to a struct with omitempty; it also takes a line
 // in Marshal, ParseGenesis, validate, clone and id.
 type genesisFile struct {
-	Format    int         `json:"format"`
-	Network   string      `json:"network"`
-	Start     instant     `json:"start"`
-	Producer  hexKey      `json:"producer"`
-	Shape     scheme.Spec `json:"shape"`
-	Timing    timingFile  `json:"timing"`
-	History   int         `json:"history"`
-	Coins     []coinFile  `json:"coins,omitempty"`
-	Oracle    *oracleFile `json:"oracle,omitempty"`
-	Route     Route       `json:"route,omitempty"`
-	RouteKeys string      `json:"route_keys,omitempty"`
-	Custody   *Custody    `json:"custody,omitempty"`
-	Gossip    *gossipFile `json:"gossip,omitempty"`
-	Peers     int         `json:"peers,omitempty"`
+	Format    int          `json:"format"`
+	Network   string       `json:"network"`
+	Start     instant      `json:"start"`
+	Producer  hexKey       `json:"producer"`
+	Shape     scheme.Spec  `json:"shape"`
+	Timing    timingFile   `json:"timing"`
+	History   int          `json:"history"`
+	Coins     []coinFile   `json:"coins,omitempty"`
+	Oracle    *oracleFile  `json:"oracle,omitempty"`
+	Route     Route        `json:"route,omitempty"`
+	RouteKeys string       `json:"route_keys,omitempty"`
+	Custody   *Custody     `json:"custody,omitempty"`
+	Gossip    *gossipFile  `json:"gossip,omitempty"`
+	Peers     int          `json:"peers,omitempty"`
+	Mempool   *mempoolFile `json:"mempool,omitempty"`
 }
 
 type timingFile struct {
@@ -76,6 +77,7 @@ func (g Genesis) Marshal() ([]byte, error) {
 		Custody:   g.Custody,
 		Gossip:    g.Gossip.file(),
 		Peers:     g.Peers,
+		Mempool:   g.Mempool.file(),
 	}
 	for _, coin := range g.Coins {
 		file.Coins = append(file.Coins, coinFile{hexKey(coin.Owner), coin.Amount})
@@ -107,6 +109,7 @@ func ParseGenesis(text []byte) (Genesis, error) {
 		Custody:   file.Custody,
 		Gossip:    file.Gossip.gossip(),
 		Peers:     file.Peers,
+		Mempool:   file.Mempool.mempool(),
 	}
 	for _, coin := range file.Coins {
 		g.Coins = append(g.Coins, Coin{[]byte(coin.Owner), coin.Amount})

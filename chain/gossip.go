@@ -32,6 +32,8 @@ type Gossip struct {
 	IDontWant int
 	// FloodPublish has a node send its own messages to all peers that keep the topic.
 	FloodPublish bool
+	// Partial has groups travel as cells, each only to peers that ask for it. The scheme must be a scheme.Cellular.
+	Partial bool
 }
 
 // DefaultGossip is that of a genesis which names none. Its meshes are Ethereum's.
@@ -49,6 +51,9 @@ func (g Genesis) validateGossip() error {
 func (g *Gossip) validate() error {
 	if g == nil {
 		return nil
+	}
+	if g.Partial && g.FloodPublish {
+		return errors.New("gossip.flood_publish: partial messages go to the mesh alone; leave one of them out")
 	}
 	return cmp.Or(
 		checkRange("gossip.mesh", g.Mesh, 1, maxPeers),
@@ -71,6 +76,9 @@ func (g Genesis) appendGossip(b []byte) []byte {
 		if s.FloodPublish {
 			b = appendText(b, "flood_publish")
 		}
+		if s.Partial {
+			b = appendText(b, "partial")
+		}
 	}
 	if g.Peers != 0 {
 		b = appendNumbers(appendText(b, "peers"), g.Peers)
@@ -89,18 +97,19 @@ type gossipFile struct {
 	Queue        int      `json:"queue,omitempty"`
 	IDontWant    int      `json:"idontwant"`
 	FloodPublish bool     `json:"flood_publish,omitempty"`
+	Partial      bool     `json:"partial,omitempty"`
 }
 
 func (g *Gossip) file() *gossipFile {
 	if g == nil {
 		return nil
 	}
-	return &gossipFile{g.Mesh, g.MeshLow, g.MeshHigh, g.Lazy, g.Factor, duration(g.Heartbeat), g.Windows, g.Queue, g.IDontWant, g.FloodPublish}
+	return &gossipFile{g.Mesh, g.MeshLow, g.MeshHigh, g.Lazy, g.Factor, duration(g.Heartbeat), g.Windows, g.Queue, g.IDontWant, g.FloodPublish, g.Partial}
 }
 
 func (f *gossipFile) gossip() *Gossip {
 	if f == nil {
 		return nil
 	}
-	return &Gossip{f.Mesh, f.MeshLow, f.MeshHigh, f.Lazy, f.Factor, time.Duration(f.Heartbeat), f.Windows, f.Queue, f.IDontWant, f.FloodPublish}
+	return &Gossip{f.Mesh, f.MeshLow, f.MeshHigh, f.Lazy, f.Factor, time.Duration(f.Heartbeat), f.Windows, f.Queue, f.IDontWant, f.FloodPublish, f.Partial}
 }

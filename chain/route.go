@@ -29,6 +29,8 @@ type Custody struct {
 	PerNode int `json:"per_node"`
 	// Copies is how many peers the producer sends each group to.
 	Copies int `json:"copies"`
+	// Headers has each gossiped group carry its block's header.
+	Headers bool `json:"headers,omitempty"`
 }
 
 func (g Genesis) validateRoute() error {
@@ -71,6 +73,9 @@ func (g Genesis) appendRoute(b []byte) []byte {
 	}
 	if c := g.Custody; c != nil {
 		b = appendNumbers(appendText(b, "custody"), c.Groups, c.PerNode, c.Copies)
+		if c.Headers {
+			b = appendText(b, "headers")
+		}
 	}
 	return b
 }

@@ -4,12 +4,16 @@ import (
 	"maps"
 	"sync"
 
+	"github.com/pcmtnet/pcmtnet/internal/protocol/cells"
 	"github.com/pcmtnet/pcmtnet/internal/protocol/role"
 )
 
 // GroupCache lets the nodes of one process verify equal groups, or whatever else their route delivers,
 // once, and keep one copy. Each is still charged the time. The zero value is empty and ready.
-type GroupCache struct{ cache cache }
+type GroupCache struct {
+	cache cache
+	cells cells.Cache
+}
 
 // cachedSlots is how far back the cache reaches. Nodes that hold a batch keep it alive themselves.
 const cachedSlots = 16

@@ -113,6 +113,7 @@ func (n *core) machineConfig(cfg Config) (c role.Config, err error) {
 	}
 	if cfg.Groups != nil {
 		c.Cache = &cfg.Groups.cache
+		c.Cells = &cfg.Groups.cells
 	}
 	return c, nil
 }
@@ -128,6 +129,7 @@ func (n *core) stepOn(input func() role.Input) []task {
 		n.machine.Step(time.Now(), in)
 	}
 	n.flushGossip()
+	n.flushParts()
 	tasks := n.tasks
 	n.tasks = nil
 	if n.ctx.Err() != nil {

@@ -26,6 +26,7 @@ type gossip struct {
 
 	// These belong to the steps: what the present one has published, and the messages that wait to be settled.
 	published []published
+	partial   []partialCall
 	settling  map[*role.Gossip]chan role.Validation
 }
 
@@ -92,7 +93,7 @@ func (n *core) inspector(admit func(peer.ID, *pubsub.RPC) bool) pubsub.Option {
 }
 
 func (n *core) join(ps *pubsub.PubSub, topic role.Topic, name string, options ...pubsub.ValidatorOpt) (err error) {
-	if n.gossip.topics[topic], err = ps.Join(name); err != nil || n.machine.Tier == role.Source {
+	if n.gossip.topics[topic], err = ps.Join(name, n.topicOptions(topic)...); err != nil || n.machine.Tier == role.Source {
 		return err
 	}
 	validate := func(_ context.Context, from peer.ID, m *pubsub.Message) pubsub.ValidationResult {

@@ -43,8 +43,12 @@ func (n *core) routedOptions(topics *route.Topics, names []string) []pubsub.Opti
 	counted := n.traffic.of(wire.Protocol(topics.Name))
 	// One block's messages may come from every peer of a mesh at once.
 	validating := min(router.MeshHigh*n.machine.TopicsBurst()/4, mostValidating)
-	return append(router.Options(),
-		wire.GroupProtocol(),
+	options := router.Options()
+	if router.Partial {
+		options = append(options, n.partialExtension(topics.Keep, names))
+	}
+	return append(options,
+		wire.GroupProtocol(router.Partial),
 		pubsub.WithValidateQueueSize(max(validating, n.machine.TopicsBurst())),
 		pubsub.WithValidateWorkers(1),
 		pubsub.WithSubscriptionFilter(pubsub.NewAllowlistSubscriptionFilter(names...)),

@@ -42,6 +42,10 @@ func (w trafficWatch) count(rpc *pubsub.RPC, add func(*counter, int64)) {
 		add(w.ofTopic(m.GetTopic()), int64(len(m.Data)))
 		rest -= len(m.Data)
 	}
+	if parts := rpc.GetPartial().GetPartialMessage(); len(parts) > 0 {
+		add(w.ofTopic(rpc.GetPartial().GetTopicID()), int64(len(parts)))
+		rest -= len(parts)
+	}
 	add(w.control, int64(rest))
 }
 

@@ -58,7 +58,7 @@ func (w *world) serving(block scheme.Block, positions []int) Server {
 
 // gossiper returns what has a bare host send any bytes as a group, and what it has been sent on each topic.
 func (w *world) gossiper(h host.Host, subscribe bool) (send func(group int, data []byte), heard func(group int) [][]byte) {
-	ps := must(pubsub.NewGossipSub(w.Context(), h, append(append(wire.GossipOptions(1<<20), wire.GroupProtocol()), pubsub.WithFloodPublish(true), pubsub.WithPeerOutboundQueueSize(4096))...))
+	ps := must(pubsub.NewGossipSub(w.Context(), h, append(append(wire.GossipOptions(1<<20), wire.GroupProtocol(false)), pubsub.WithFloodPublish(true), pubsub.WithPeerOutboundQueueSize(4096))...))
 	var topics []*pubsub.Topic
 	var subscriptions []*pubsub.Subscription
 	for group := range testGroups.Groups {
@@ -152,12 +152,12 @@ func TestAGroupIsPassedOnOnlyIfItVerifiesAlsoWhenItOvertakesItsHeader(t *testing
 		block := w.block("abc")
 		header := w.sign(producer, 1, block, refuseAll)
 		group := func(block scheme.Block, number int) []byte {
-			return wire.PackRouted(header.ID(), must(block.Batch(w.positions(number))))
+			return wire.PackRouted(header.ID(), nil, must(block.Batch(w.positions(number))))
 		}
 		for _, wrong := range [][]byte{group(w.block("xyz"), 0), group(block, 1), group(block, 0)[:40]} {
 			send(0, wrong)
 		}
-		send(0, wire.PackRouted(chain.Hash{1}, []byte("of no block")))
+		send(0, wire.PackRouted(chain.Hash{1}, nil, []byte("of no block")))
 		send(0, group(block, 0))
 		time.Sleep(timeout / 2)
 		producer.Announce(header)
@@ -180,7 +180,7 @@ func TestAFloodOfGroupsForUnknownBlocksGetsItsSenderDropped(t *testing.T) {
 		// Twice the groups of each slot, for the history and eight more.
 		const allowance = 2 * 8 * (history + 8)
 		for sent := range allowance + 2*penaltyLimit {
-			if send(sent%8, wire.PackRouted(chain.Hash{1, byte(sent), byte(sent >> 8)}, []byte("junk"))); sent == allowance-1 && !w.linked(flooder, fullAt) {
+			if send(sent%8, wire.PackRouted(chain.Hash{1, byte(sent), byte(sent >> 8)}, nil, []byte("junk"))); sent == allowance-1 && !w.linked(flooder, fullAt) {
 				t.Error("it was dropped within its allowance")
 			}
 		}
@@ -272,7 +272,7 @@ func FuzzRoutePeer(f *testing.F) {
 				w.exchange(stranger, to, []wire.Protocol{"slice", "custody"}[choice%2], input)
 			}
 			honest := w.sign(producer, 2, w.block("abc"), nil)
-			for _, message := range [][]byte{input, wire.PackRouted(id, input), wire.PackRouted(honest.ID(), input)} {
+			for _, message := range [][]byte{input, wire.PackRouted(id, nil, input), wire.PackRouted(honest.ID(), nil, input)} {
 				send(int(choice/2)%testGroups.Groups, message)
 			}
 			producer.Announce(honest)

@@ -24,6 +24,8 @@ type Custody struct {
 	Groups  int `json:"groups"`
 	PerNode int `json:"per_node"`
 	Copies  int `json:"copies"`
+	// Headers says that each gossiped group carried its block's header.
+	Headers bool `json:"headers,omitempty"`
 }
 
 // Keepers is the light nodes that keep so many Groups, and the Samples that each takes of a block.

@@ -23,6 +23,10 @@ type Links struct {
 	// Keepers is how many other keepers of each of its groups a light node dials. With any,
 	// the route takes the scenario's section custody, and [Env].Custody is set.
 	Keepers int
+	// GroupTopics says that the route has a topic for each group, whose one message for a block is the batch of the group's
+	// positions. The node can then add the header to that, make it from its mempool, or gossip it as cells, as the
+	// scenario says. A group that the node has made or put together comes to Receive as a message from itself.
+	GroupTopics bool
 }
 
 // Node is a route's part of one node. The calls to it, to its handlers and to the functions

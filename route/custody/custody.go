@@ -16,7 +16,7 @@ const exchange = "custody"
 type Route struct{}
 
 // Links implements route.Route.
-func (Route) Links() route.Links { return route.Links{Keepers: 3} }
+func (Route) Links() route.Links { return route.Links{Keepers: 3, GroupTopics: true} }
 
 // Start implements route.Route.
 func (Route) Start(env *route.Env) route.Node {

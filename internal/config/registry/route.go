@@ -77,6 +77,8 @@ func (r Routing) check() error {
 		return fmt.Errorf("its Supply %.40q is none of those in package route", r.Supply)
 	case r.Supply == route.Groups && r.Links.Keepers == 0:
 		return errors.New("its Supply is Groups, but its Links have no Keepers")
+	case r.Links.GroupTopics && r.Links.Keepers == 0:
+		return errors.New("its Links have GroupTopics, but no Keepers")
 	case r.Links.Producer && r.Supply != "" && r.Supply != route.Symbols:
 		return errors.New("its light nodes ask the producer, so its Supply can only be Symbols")
 	}

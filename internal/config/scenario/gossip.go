@@ -20,6 +20,7 @@ type Gossip struct {
 	Queue        int           `min:"1" max:"1_000_000" doc:"The messages that may wait for one peer; more are dropped. By default those of four blocks, and at least 256."`
 	IDontWant    *int          `key:"idontwant" unit:"size" zero:"never" min:"1B" max:"1GiB" doc:"The smallest message that a node tells its mesh not to send it again. By default 1KiB."`
 	FloodPublish bool          `doc:"The producer sends each group to all its peers that keep it, in place of custody.copies. So does a full node that has rebuilt one."`
+	Partial      bool          `doc:"For peerdas: peers swap bitmaps, and send only the cells that are asked for, in place of whole columns."`
 }
 
 // Settings fills in the defaults.
@@ -31,7 +32,7 @@ func (g Gossip) Settings() chain.Gossip {
 		Mesh: mesh, MeshLow: cmp.Or(g.MeshLow, inProportion(usual.MeshLow)), MeshHigh: cmp.Or(g.MeshHigh, inProportion(usual.MeshHigh)),
 		Lazy: *cmp.Or(g.Lazy, &usual.Lazy), Factor: *cmp.Or(g.Factor, &usual.Factor),
 		Heartbeat: g.Heartbeat, Windows: cmp.Or(g.Windows, usual.Windows), Queue: g.Queue,
-		IDontWant: *cmp.Or(g.IDontWant, &usual.IDontWant), FloodPublish: g.FloodPublish,
+		IDontWant: *cmp.Or(g.IDontWant, &usual.IDontWant), FloodPublish: g.FloodPublish, Partial: g.Partial,
 	}
 }
 
@@ -40,6 +41,9 @@ func (g Gossip) Check(at strictyaml.Scope) {
 	s := g.Settings()
 	if s.MeshLow > s.Mesh {
 		at.At("mesh_low").Errorf("%d is more than the mesh of %d; lower it, or raise mesh", s.MeshLow, s.Mesh)
+	}
+	if s.Partial && s.FloodPublish {
+		at.At("flood_publish").Errorf("partial messages go to the mesh alone; leave one of them out, and raise custody.copies")
 	}
 	if s.MeshHigh < s.Mesh {
 		at.At("mesh_high").Errorf("%d is less than the mesh of %d; raise it, or lower mesh", s.MeshHigh, s.Mesh)

@@ -31,6 +31,7 @@ type Scenario struct {
 	Route       registry.Route `is:"word" doc:"How symbols travel: a word, or {name: {keys}} for one that has keys. By default, direct."`
 	Custody     Custody        `doc:"The groups of symbols that light nodes keep, for the route and the strategy custody."`
 	Gossip      Gossip         `doc:"How groups are gossiped, on every engine with links and in testnets."`
+	Mempool     *Mempool       `doc:"The blobs that nodes have before the block, for payload.blobs on the route custody. By default, none."`
 	Oracle      *Oracle        `doc:"Makes the network a side chain, whose blocks oracle nodes vouch for in place of light nodes."`
 	Timing      Timing         `doc:"The protocol's deadlines. Those left out are chosen to suit the network."`
 	Network     Network        `doc:"The links between nodes."`
@@ -48,6 +49,7 @@ func (s *Scenario) Registry() *registry.Registry { return s.registry }
 func (s *Scenario) Check(at strictyaml.Scope) {
 	s.checkOracle(at)
 	s.checkGossip(at)
+	s.checkMempool(at)
 	s.Network.checkClasses(at.At("network.classes"), s.Nodes)
 	s.Network.checkStakes(at.At("network.classes"), s.Nodes)
 	s.Network.checkRegions(at.At("network"))

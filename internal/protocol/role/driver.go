@@ -7,6 +7,8 @@ import (
 	"github.com/libp2p/go-libp2p/core/peer"
 	"google.golang.org/protobuf/proto"
 
+	"github.com/pcmtnet/pcmtnet/chain"
+	"github.com/pcmtnet/pcmtnet/internal/protocol/cells"
 	"github.com/pcmtnet/pcmtnet/internal/protocol/event"
 	"github.com/pcmtnet/pcmtnet/internal/protocol/wire"
 )
@@ -33,6 +35,10 @@ type Driver interface {
 	Publish(Topic, []byte)
 	// Settle says what becomes of a gossiped one.
 	Settle(*Gossip, Validation)
+	// Spread ends in [Neighbours] with a topic's mesh, and in lazy ones at each of the next [OfferBeats] heartbeats at least.
+	Spread(Topic, chain.Hash)
+	// SendParts queues a partial message for a peer that gossips the route's topics.
+	SendParts(to Sender, topic Topic, parts *cells.Parts)
 
 	// Dial ends in a [Dialed], and Probe in a [Probed] if the peer reacts.
 	Dial(id peer.ID, limit time.Duration)
@@ -69,7 +75,7 @@ type Reading struct {
 type Stopper interface{ Stop() bool }
 
 // Input is something that happens to a node: a [Timer] or a [Job] that has ended, one of
-// [Accept], [Done] and [Moved], a [Gossip], one of [LinkUp], [LinkDown], [Dialed] and [Probed], or a [Call].
+// [Accept], [Done] and [Moved], a [Gossip], [Parts] or [Neighbours], one of [LinkUp], [LinkDown], [Dialed] and [Probed], or a [Call].
 type Input interface{ apply(*Node) }
 
 // Call is the input in which the exported methods of a node and its role are called.

@@ -15,6 +15,7 @@ import (
 	"google.golang.org/protobuf/proto"
 
 	"github.com/pcmtnet/pcmtnet/chain"
+	"github.com/pcmtnet/pcmtnet/internal/protocol/cells"
 	"github.com/pcmtnet/pcmtnet/internal/protocol/event"
 	"github.com/pcmtnet/pcmtnet/internal/protocol/role"
 	"github.com/pcmtnet/pcmtnet/internal/protocol/wire"
@@ -367,4 +368,40 @@ func (l *life) commit(p *role.Producer, header *chain.Header, server role.Server
 			p.Certify(header, votes, func(err error) { l.say("Certify: %v", cmp.Or(err, errors.New("committed"))) })
 		})
 	})
+}
+
+// Spread takes all who hear a topic for its mesh.
+func (l *life) Spread(topic role.Topic, block chain.Hash) {
+	l.net.after(l.net.jitter(), func() {
+		m := l.role.Machine()
+		in := &role.Neighbours{Block: block, Topic: topic}
+		for _, other := range l.net.nodes {
+			if l.net.linkOf(l.member, other) != nil && other.life.hears(topic, l.id) && m.GossipsWith(other.id) {
+				in.Peers = append(in.Peers, m.Sender(other.id))
+			}
+		}
+		l.step(fmt.Sprint("the mesh of group ", topic), in)
+	})
+}
+
+func (l *life) SendParts(to role.Sender, topic role.Topic, parts *cells.Parts) {
+	n, other, shape := l.net, l.net.byID(to.ID()), l.role.Machine().PartsShape(topic)
+	l.say("send %s %s", other.name, describeParts(topic, parts))
+	link := l.linkTo(other.id)
+	metadata, message := shape.Encode(parts)
+	for again := link != nil && !n.chance(n.chaos.drop); again; again = n.chance(n.chaos.repeat) {
+		link.carry(other, len(metadata)+len(message), epoch, func() {
+			in := &role.Parts{From: other.life.role.Machine().Sender(l.id), Topic: topic}
+			in.Parts, in.Err = shape.Decode(cells.GroupID(parts.Block), metadata, message)
+			other.life.step(l.name+" sends "+describeParts(topic, parts), in)
+		})
+	}
+}
+
+func describeParts(topic role.Topic, p *cells.Parts) string {
+	text := fmt.Sprintf("group %d: holds %d, wants %d, sends %d", topic, p.Held.Len(), p.Wanted.Len(), p.Sent.Len())
+	if p.Header != nil {
+		text += ", with the header"
+	}
+	return text
 }

@@ -76,6 +76,8 @@ type peerState struct {
 	record *record
 	// topics is the account for the messages on the route's topics.
 	topics kindAccount
+	// headerOf is the latest slot whose header it has been sent with cells, or has shown that it has.
+	headerOf uint64
 	link
 	// groups are those that it keeps, once they have been worked out.
 	groups    []int

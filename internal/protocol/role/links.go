@@ -136,6 +136,9 @@ func (up LinkUp) apply(n *Node) {
 func (down LinkDown) apply(n *Node) {
 	p := n.peer(down.Peer)
 	n.setLinked(p, p.linked && !down.Last)
+	if n.Partial() {
+		n.forgetCells(p)
+	}
 	if p.wanted {
 		p.dealings().hearing.noteUnlinked(n.now)
 		n.keepLinked(p)

@@ -42,7 +42,9 @@ type blockMemo struct {
 	attempts []*attempt
 	// messages has the routed message for the bytes at an address. Nodes that publish one batch then share it.
 	messages map[*byte][]byte
-	checks   map[checkKey]transferCheck
+	// made has the groups that nodes have made themselves, by their first symbols.
+	made   map[int]Verified
+	checks map[checkKey]transferCheck
 }
 
 type batchKey struct{ first, symbols, bytes int }
@@ -212,15 +214,15 @@ func (m *Memo) groupsOf(custody sampling.Custody, id peer.ID) []int {
 }
 
 // packRouted is wire.PackRouted.
-func (m *Memo) packRouted(s scheme.Scheme, header *chain.Header, data []byte) []byte {
+func (m *Memo) packRouted(s scheme.Scheme, header *chain.Header, carried, data []byte) []byte {
 	id := header.ID()
 	if m != nil {
 		known := m.block(s, header).messages[&data[0]]
-		if len(known) == len(id)+len(data) && bytes.HasPrefix(known, id[:]) {
+		if len(known) == wire.RoutedLimit(len(carried), len(data)) && bytes.HasPrefix(known, id[:]) {
 			return known
 		}
 	}
-	return wire.PackRouted(id, data)
+	return wire.PackRouted(id, carried, data)
 }
 
 // newPool makes a full node's.

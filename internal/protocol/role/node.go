@@ -13,6 +13,7 @@ import (
 	"github.com/pcmtnet/pcmtnet/chain"
 	"github.com/pcmtnet/pcmtnet/fraudproof"
 	"github.com/pcmtnet/pcmtnet/internal/net/peerid"
+	"github.com/pcmtnet/pcmtnet/internal/protocol/cells"
 	"github.com/pcmtnet/pcmtnet/internal/protocol/wire"
 	"github.com/pcmtnet/pcmtnet/route"
 	"github.com/pcmtnet/pcmtnet/scheme"
@@ -26,9 +27,10 @@ type Config struct {
 	Route  route.Route
 	Random rand.Source
 	Logger *zap.Logger
-	// Store, Cache and Memo may be nil.
+	// Store, Cache, Cells and Memo may be nil.
 	Store          Store
 	Cache          Cache
+	Cells          *cells.Cache
 	Memo           *Memo
 	Compute        Compute
 	Heartbeat, Lag time.Duration
@@ -112,6 +114,7 @@ type Node struct {
 	processor processor
 	storing   storing
 	routing   routing
+	grouped   grouped
 }
 
 func newNode(cfg Config, c conduct, tier Tier) (*Node, error) {

@@ -25,14 +25,22 @@ func (n *Node) charge(in *scope, work time.Duration, then func()) {
 
 // chargeSymbols is charge for verifying. Its symbols hold off lulls until checking ends.
 func (n *Node) chargeSymbols(in *scope, symbols int, check func(checking *scope)) {
+	n.chargeChecking(in, time.Duration(symbols)*n.Compute.Verify, check)
+}
+
+func (n *Node) chargeChecking(in *scope, work time.Duration, check func(checking *scope)) {
 	n.processor.verifying++
 	checking := in.child(func() { n.processor.verifying-- })
-	n.charge(checking, time.Duration(symbols)*n.Compute.Verify, func() { check(checking) })
+	n.charge(checking, work, func() { check(checking) })
 }
 
 // verify charges for so many symbols, and then checks them in a job. A failure is the sender's fault.
 func (n *Node) verify(in *scope, symbols int, check func() error, then func(error)) {
-	n.chargeSymbols(in, symbols, func(checking *scope) {
+	n.verifyFor(in, time.Duration(symbols)*n.Compute.Verify, check, then)
+}
+
+func (n *Node) verifyFor(in *scope, work time.Duration, check func() error, then func(error)) {
+	n.chargeChecking(in, work, func(checking *scope) {
 		var err error
 		n.run(checking, "verify symbols", func() { err = check() }, func() {
 			checking.end()

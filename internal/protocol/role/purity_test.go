@@ -17,7 +17,7 @@ var (
 	allowedImports = regexp.MustCompile(`^(bytes|cmp|context|crypto/(ed25519|sha256)|encoding/(hex|json)|errors|fmt|io|maps|math|math/rand/v2|slices|time` +
 		`|github.com/libp2p/go-libp2p/core/peer|go.uber.org/zap|golang.org/x/time/rate|google.golang.org/protobuf/.*` +
 		`|github.com/pcmtnet/pcmtnet/(chain|fraudproof|route|sampling|scheme` +
-		`|internal/(coding/(peeling|sets)|net/peerid|protocol/(committee|event|wire)|text/catch)))$`)
+		`|internal/(coding/(peeling|sets)|net/peerid|protocol/(cells|committee|event|wire)|text/catch)))$`)
 	// These packages also have a clock, a way to wait, or randomness without a seed.
 	allowedNames = map[string][]string{
 		"time":    {"Time", "Duration", "Nanosecond", "Millisecond", "Second", "Minute", "Hour"},

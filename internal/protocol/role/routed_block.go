@@ -86,8 +86,8 @@ func (b *routedBlock) Deliver(symbols []int, batch []byte, then func(error)) {
 	})
 }
 
-// frame puts the block's id before the data of a message, if the route may send it.
-func (b *routedBlock) frame(kind route.Kind, to destination, data []byte) []byte {
+// allow stops the route unless it may send a message.
+func (b *routedBlock) allow(kind route.Kind, to destination, data []byte) {
 	r := &b.n.routing
 	r.spend()
 	if len(data) == 0 || len(data) > kind.MaxSize {
@@ -100,7 +100,6 @@ func (b *routedBlock) frame(kind route.Kind, to destination, data []byte) []byte
 	if b.sent[to] > kind.PerBlock*(1+b.repeats) {
 		r.refuse(fmt.Errorf("it floods: for one block it sends %q more often than its PerBlock of %d", kind.Name, kind.PerBlock))
 	}
-	return b.n.Memo.packRouted(b.n.scheme, b.slot.header, data)
 }
 
 func (b *routedBlock) Publish(topic int, data []byte) {
@@ -109,8 +108,13 @@ func (b *routedBlock) Publish(topic int, data []byte) {
 	if _, joined := slices.BinarySearch(r.topics.Keep, topic); !joined {
 		r.refuse(fmt.Errorf("it publishes on topic %d, which the node does not keep", topic))
 	}
-	if message := b.frame(r.topics.Kind, destination{topic: topic}, data); b.slot.live() {
-		b.n.Driver.Publish(Topic(topic), message)
+	b.allow(r.topics.Kind, destination{topic: topic}, data)
+	switch n := b.n; {
+	case !b.slot.live():
+	case n.Partial():
+		n.publishCells(b.slot, Topic(topic), data)
+	default:
+		n.Driver.Publish(Topic(topic), n.packGroup(b.slot.header, data))
 	}
 }
 
@@ -120,7 +124,8 @@ func (b *routedBlock) Send(to peer.ID, name string, data []byte) {
 	if !declared {
 		n.routing.refuse(fmt.Errorf("it sends %.40q, but has not called Listen for it", name))
 	}
-	message := &wire.Batch{Data: b.frame(kind, destination{kind: name, peer: to}, data)}
+	b.allow(kind, destination{kind: name, peer: to}, data)
+	message := &wire.Batch{Data: n.Memo.packRouted(n.scheme, b.slot.header, nil, data)}
 	n.ask(&b.slot.scope, to, wire.Protocol(name), func(x *Exchange) { x.send(message, x.close) }, nil).watch(n.exchangeTimeout())
 }
 

@@ -111,13 +111,32 @@ func (n *Node) AdmitRouted(from Sender, count int) bool {
 }
 
 func (n *Node) topicsAccount(p *peerState) *kindAccount {
+	if p.topics.opened {
+		return &p.topics
+	}
 	t := n.routing.topics
-	return n.opened(&p.topics, t.PerBlock*len(t.Keep))
+	perTopic := t.PerBlock
+	if n.Partial() {
+		perTopic = n.partsPerGroup()
+	}
+	return n.opened(&p.topics, perTopic*len(t.Keep))
 }
 
 func (n *Node) takeRouted(g *Gossip) {
 	j := &judge{n: n, from: g.From.ID(), message: g.Data, gossip: g}
-	j.receive(n.routing.topics.Kind, int(g.Topic), n.topicsAccount(g.From.state))
+	j.receive(n.routing.topics.Kind, int(g.Topic), n.carriedLimit(), n.topicsAccount(g.From.state))
+}
+
+// takeMade hands the route a group that the node has made from its mempool or from cells, as if gossip had brought it.
+func (n *Node) takeMade(s *slot, topic int, v Verified) {
+	j := &judge{n: n, from: n.Self, made: &v}
+	j.onEnd = func() {
+		// Cells have been passed on as they came.
+		if j.validation == Pass && !n.Partial() {
+			n.Driver.Publish(Topic(topic), v.Message)
+		}
+	}
+	j.hand(s, n.routing.topics.Name, topic, v.batch)
 }
 
 func (n *Node) serveMessage(x *Exchange, kind route.Kind) {
@@ -130,7 +149,7 @@ func (n *Node) serveMessage(x *Exchange, kind route.Kind) {
 	receive(x, &wire.Batch{}, kind.MaxSize+wire.Slack, func(m *wire.Batch) {
 		x.close()
 		j := &judge{n: n, from: x.Peer, message: m.Data}
-		j.receive(kind, 0, account)
+		j.receive(kind, 0, 0, account)
 	})
 }
 
@@ -148,13 +167,15 @@ type judge struct {
 	// gossip is nil for a message that was sent, and account until it has taken some of its room.
 	gossip  *Gossip
 	account *kindAccount
+	// made is nil unless the node has made the message itself.
+	made *Verified
 }
 
-func (j *judge) receive(kind route.Kind, topic int, account *kindAccount) {
+func (j *judge) receive(kind route.Kind, topic, headerLimit int, account *kindAccount) {
 	n := j.n
 	j.onEnd = j.release
 	n.life.adopt(&j.scope)
-	id, data, err := wire.UnpackRouted(j.message, kind.MaxSize)
+	id, header, data, err := wire.UnpackRouted(j.message, headerLimit, kind.MaxSize)
 	if err != nil {
 		j.Reject(err)
 	}
@@ -164,23 +185,30 @@ func (j *judge) receive(kind route.Kind, topic int, account *kindAccount) {
 	}
 	account.room--
 	j.account = account
-	// A message can overtake its header, which takes other links.
-	n.awaitSlot(&j.scope, id, n.now.Add(n.timing.SampleTimeout), func(s *slot) {
+	n.awaitCarried(&j.scope, id, header, func(s *slot, err error) {
+		if err != nil {
+			j.Reject(err)
+		}
 		if s == nil {
 			j.end()
 			return
 		}
-		j.slot = s
 		j.leaveParent()
-		s.adopt(&j.scope)
-		j.open++
-		n.inRoute(s, func(h route.Handler) {
-			receiver, receives := h.(route.Receiver)
-			n.routing.require(receives, "it takes messages, but its Handler has no Receive")
-			receiver.Receive(&route.Message{Judge: j, From: j.from, Kind: kind.Name, Topic: topic, Data: data})
-		})
-		j.settle()
+		j.hand(s, kind.Name, topic, data)
 	})
+}
+
+func (j *judge) hand(s *slot, kind string, topic int, data []byte) {
+	n := j.n
+	j.slot = s
+	s.adopt(&j.scope)
+	j.open++
+	n.inRoute(s, func(h route.Handler) {
+		receiver, receives := h.(route.Receiver)
+		n.routing.require(receives, "it takes messages, but its Handler has no Receive")
+		receiver.Receive(&route.Message{Judge: j, From: j.from, Kind: kind, Topic: topic, Data: data})
+	})
+	j.settle()
 }
 
 func (j *judge) release() {
@@ -204,9 +232,13 @@ func (j *judge) Deliver(symbols []int, batch []byte, then func()) {
 	n := j.n
 	n.routing.spend()
 	n.routing.require(j.live(), "it delivers a message that is settled; use the block's Deliver")
+	if v := j.made; v != nil && slices.Equal(symbols, v.Symbols) && bytes.Equal(batch, v.batch) {
+		j.deliverMade(then)
+		return
+	}
 	v := Verified{Symbols: symbols, Message: batch, batch: batch}
 	// Gossip keeps a message for a while, and can then share the same bytes.
-	shared := len(batch) > 0 && &batch[len(batch)-1] == &j.message[len(j.message)-1]
+	shared := len(batch) > 0 && j.made == nil && &batch[len(batch)-1] == &j.message[len(j.message)-1]
 	if shared {
 		v.Message = j.message
 	}
@@ -224,6 +256,17 @@ func (j *judge) Deliver(symbols []int, batch []byte, then func()) {
 	})
 }
 
+func (j *judge) deliverMade(then func()) {
+	n := j.n
+	j.open++
+	n.soon(&j.scope, func() {
+		n.conduct.hold(&j.scope, j.slot, *j.made, func() {
+			n.routing.call(then)
+			j.settle()
+		})
+	})
+}
+
 func (j *judge) Pass() {
 	if j.validation != Reject {
 		j.validation = Pass
@@ -238,5 +281,7 @@ func (j *judge) Reject(err error) {
 	if !errors.Is(err, wire.ErrInvalid) {
 		err = invalid(err)
 	}
-	j.n.blame(j.from, err)
+	if j.made == nil {
+		j.n.blame(j.from, err)
+	}
 }

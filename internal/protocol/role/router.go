@@ -39,11 +39,14 @@ func (n *Node) NewsRouter() wire.Router {
 // TopicsRouter is how it gossips its route's Topics, which it must have. It needs no Call.
 func (n *Node) TopicsRouter() wire.Router {
 	topics := n.routing.topics
-	r := wire.Router{Gossip: chain.DefaultGossip(), MaxPayload: wire.RoutedLimit(topics.MaxSize)}
+	r := wire.Router{Gossip: chain.DefaultGossip(), MaxPayload: wire.RoutedLimit(n.carriedLimit(), topics.MaxSize)}
 	if chosen := n.Chain.SharedGenesis().Gossip; chosen != nil {
 		r.Gossip = *chosen
 	}
-	r.Heartbeat = cmp.Or(r.Heartbeat, n.Heartbeat)
+	if n.Partial() {
+		r.MaxPayload = wire.RoutedLimit(n.Chain.MaxHeaderSize(), topics.MaxSize) // the bitmaps fit into the room for control
+	}
+	r.Heartbeat = n.topicsHeartbeat()
 	r.Queue = cmp.Or(r.Queue, n.TopicsBurst())
 	// A message that is forgotten while peers still offer it would be fetched again.
 	r.Seen = max(seenTime, wire.ExchangeTime(n.timing), time.Duration(2*r.Windows)*r.Heartbeat)
@@ -55,10 +58,21 @@ func (n *Node) TopicsRouter() wire.Router {
 	return r
 }
 
+func (n *Node) topicsHeartbeat() time.Duration {
+	if chosen := n.Chain.SharedGenesis().Gossip; chosen != nil {
+		return cmp.Or(chosen.Heartbeat, n.Heartbeat)
+	}
+	return n.Heartbeat
+}
+
 // TopicsBurst is how many messages on them one peer may send at once. A block's come in one burst, and may meet those of the last.
 func (n *Node) TopicsBurst() int {
-	const blocks = 4
-	return max(leastQueue, blocks*n.routing.topics.PerBlock*len(n.routing.topics.Keep))
+	const blocks, usualParts = 4, 4
+	perTopic := n.routing.topics.PerBlock
+	if n.Partial() {
+		perTopic = usualParts
+	}
+	return max(leastQueue, blocks*perTopic*len(n.routing.topics.Keep))
 }
 
 // Meshes is what a driver knows of the gossip of headers and proofs.

@@ -55,15 +55,19 @@ func (n *Node) startRoute(role route.Role) error {
 		r.custody = sampling.Custody{Groups: c.Groups, PerNode: c.PerNode}
 	}
 	r.starting = true
+	var links route.Links
 	r.call(func() {
-		links := n.Route.Links()
+		links = n.Route.Links()
 		r.require(links.Keepers == 0 || r.custody.Groups > 0, "it links keepers, but the genesis has no custody")
 		r.dialsProducer = role != route.Light || links.Producer
 		r.node = n.Route.Start(env)
 		r.require(r.node != nil, "Start returned nil")
 	})
 	r.starting = false
-	return n.failure
+	if n.failure != nil {
+		return n.failure
+	}
+	return n.startGroups(links)
 }
 
 // call runs the route's code, and stops the node if that panics.

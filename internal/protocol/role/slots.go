@@ -22,7 +22,9 @@ type slot struct {
 	origin origin
 	// outOfOrder says that it came before earlier slots, or after a later one.
 	outOfOrder bool
-	expired    time.Time // when it left the history
+	// passed says that a header which was carried has since come by gossip.
+	passed  bool
+	expired time.Time // when it left the history
 
 	proof *fraudproof.Proof
 	// verdicts are all that the node has reached, and told is the last that is stored.
@@ -33,6 +35,8 @@ type slot struct {
 	entry *wire.Held
 	// routed is nil until the route has heard of the block.
 	routed *routedBlock
+	// cells is nil until the node gossips them.
+	cells *blockCells
 	// Each role keeps one of these.
 	held   *lightBlock
 	block  *fullBlock
@@ -41,7 +45,7 @@ type slot struct {
 }
 
 // late reports whether the node was not listening when the block was announced.
-func (s *slot) late() bool { return s.origin != gossiped && s.origin != told }
+func (s *slot) late() bool { return s.origin != gossiped && s.origin != told && s.origin != carried }
 
 func (s *slot) verdict() event.Event {
 	if len(s.verdicts) == 0 {
@@ -56,6 +60,7 @@ type origin int
 const (
 	gossiped origin = iota
 	told            // pushed on a stream, or made here
+	carried         // with a group, or with cells
 	synced          // fetched after the fact
 	restored        // from the store
 	aside           // not in the table: a cited ancestor, or a second header of the producer's
@@ -107,7 +112,10 @@ func (n *Node) takeParsed(header *chain.Header, from origin) (bool, error) {
 		return n.open(header, from) != nil, nil
 	}
 	if s.header.ID() == header.ID() {
-		return false, nil
+		// Peers in the headers' mesh may share no group with the node.
+		news := s.origin == carried && from == gossiped && !s.passed
+		s.passed = s.passed || news
+		return news, nil
 	}
 	// The proof travels in place of the second header.
 	proof, err := fraudproof.NewEquivocation(s.header, header)
@@ -173,6 +181,7 @@ func (n *Node) enter(header *chain.Header, from origin) *slot {
 	n.emit(event.Event{Kind: event.HeaderSeen, Slot: header.Slot()})
 	n.Logger.Debug("header", zap.Uint64("slot", header.Slot()), zap.Stringer("id", header.ID()))
 	n.conduct.onSlot(s)
+	n.consultMempool(s)
 	return s
 }
 

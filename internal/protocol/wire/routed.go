@@ -1,6 +1,7 @@
 package wire
 
 import (
+	"encoding/binary"
 	"fmt"
 	"regexp"
 	"slices"
@@ -15,10 +16,14 @@ import (
 // GroupGossip is the protocol of the gossipsub that carries a route's topics. Hosts know gossip by its prefix.
 const GroupGossip protocol.ID = "/meshsub/pcmtnet-groups/1"
 
-// GroupProtocol has a gossipsub speak it, with the features of version 1.2.
-func GroupProtocol() pubsub.Option {
+// GroupProtocol has a gossipsub speak it, with the features of version 1.2. Partial messages need those of 1.3.
+func GroupProtocol(partial bool) pubsub.Option {
+	version := pubsub.GossipSubID_v12
+	if partial {
+		version = pubsub.GossipSubID_v13
+	}
 	features := func(feature pubsub.GossipSubFeature, id protocol.ID) bool {
-		return id == GroupGossip && pubsub.GossipSubDefaultFeatures(feature, pubsub.GossipSubID_v12)
+		return id == GroupGossip && pubsub.GossipSubDefaultFeatures(feature, version)
 	}
 	return pubsub.WithGossipSubProtocols([]protocol.ID{GroupGossip}, features)
 }
@@ -28,19 +33,41 @@ func (p Protocol) Numbered(genesis chain.Hash, topic int) string {
 	return (p + Protocol("-"+strconv.Itoa(topic))).Topic(genesis)
 }
 
-// PackRouted makes one of a route's messages: the block's id, and the route's data.
-func PackRouted(block chain.Hash, data []byte) []byte { return slices.Concat(block[:], data) }
+// headerPrefix is the bytes that give the length of a carried header.
+const headerPrefix = 4
 
-// UnpackRouted undoes PackRouted, for data of at most so many bytes.
-func UnpackRouted(message []byte, limit int) (block chain.Hash, data []byte, err error) {
-	if len(message) <= len(block) || len(message) > RoutedLimit(limit) {
-		return block, nil, fmt.Errorf("%w: a message of %d bytes", ErrInvalid, len(message))
+// PackRouted makes one of a route's messages: the block's id, the header behind its length unless that is nil, and the route's data.
+func PackRouted(block chain.Hash, header, data []byte) []byte {
+	if header == nil {
+		return slices.Concat(block[:], data)
 	}
-	return chain.Hash(message), message[len(block):], nil
+	return slices.Concat(block[:], binary.BigEndian.AppendUint32(nil, uint32(len(header))), header, data)
 }
 
-// RoutedLimit bounds the message for data of so many bytes.
-func RoutedLimit(data int) int { return len(chain.Hash{}) + data }
+// UnpackRouted undoes PackRouted, for a header and data of at most so many bytes. With 0 there is no header.
+func UnpackRouted(message []byte, headerLimit, dataLimit int) (block chain.Hash, header, data []byte, err error) {
+	headerSize := 0
+	if headerLimit > 0 && len(message) >= len(block)+headerPrefix {
+		headerSize = int(min(binary.BigEndian.Uint32(message[len(block):]), uint32(headerLimit)+1))
+	}
+	dataAt := RoutedLimit(headerSize, 0)
+	lacksHeader := headerLimit > 0 && headerSize == 0
+	if lacksHeader || headerSize > headerLimit || len(message) <= dataAt || len(message) > dataAt+dataLimit {
+		return block, nil, nil, fmt.Errorf("%w: a message of %d bytes", ErrInvalid, len(message))
+	}
+	if headerSize > 0 {
+		header = message[dataAt-headerSize : dataAt]
+	}
+	return chain.Hash(message), header, message[dataAt:], nil
+}
+
+// RoutedLimit is the size of the message for a header and data of so many bytes.
+func RoutedLimit(header, data int) int {
+	if header == 0 {
+		return len(chain.Hash{}) + data
+	}
+	return len(chain.Hash{}) + headerPrefix + header + data
+}
 
 var (
 	namePattern = regexp.MustCompile(`^[a-z][a-z0-9-]{0,23}$`)

@@ -59,7 +59,11 @@ func (d *Director) payload(e *effects.Effects, parent *chain.Header, twin bool) 
 	if p.Scenario.Payload.Transfers != nil {
 		return e.Transfers(d.wallet, d.Chain, parent, memo)
 	}
-	payload, err := p.Opaque(e.Slot())
+	opaque := p.Opaque
+	if e.DeadEnd() {
+		opaque = p.Attacked
+	}
+	payload, err := opaque(e.Slot())
 	if err != nil || !twin {
 		return payload, err
 	}

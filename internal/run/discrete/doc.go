@@ -8,7 +8,8 @@
 //
 // The router is a model of go-libp2p-pubsub 0.19 without scoring: meshes with their backoff, fan-outs,
 // IHAVE and IWANT, IDONTWANT, and a bounded queue of two lanes for each peer. An RPC has the size that
-// protobuf gives it. A heartbeat is an event only if it has something to do.
+// protobuf gives it. Of the extension for partial messages it has what the machines use: the
+// mesh, the peers for offers, and the RPCs. A heartbeat is an event only if it has something to do.
 //
 // # What is left out
 //

@@ -51,6 +51,7 @@ func (r *router) Ring() {
 	r.sendBuilt()
 	r.offer(beat)
 	r.sendBuilt()
+	r.offerCells(beat)
 	r.forgetOffered(beat + 1)
 	if r.retend > 0 {
 		r.beatAt(r.retend)
@@ -104,14 +105,19 @@ func (r *router) offer(beat int) {
 		for count < len(offered) && offered[count].topic == t {
 			count++
 		}
-		outside := len(t.subscribers) - t.meshed
-		for _, to := range r.draw(t, max(r.Dlazy, int(r.GossipFactor*float64(outside))), nil) {
+		for _, to := range r.drawLazy(t) {
 			for _, c := range offered[:count] {
 				r.build(to, t.entry(haveEntry, c.message))
 			}
 		}
 		offered = offered[count:]
 	}
+}
+
+// drawLazy picks those that get a heartbeat's offers.
+func (r *router) drawLazy(t *topic) []*gossipPeer {
+	outside := len(t.subscribers) - t.meshed
+	return r.draw(t, max(r.Dlazy, int(r.GossipFactor*float64(outside))), nil)
 }
 
 // draw picks up to so many subscribers outside the mesh, of those that suit if that is not nil. The list lasts until the next call.

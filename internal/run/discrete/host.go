@@ -50,6 +50,7 @@ type Host struct {
 	// routers has nil for a gossipsub that the node lacks. published is what the present step has asked them to send.
 	routers   [routerCount]*router
 	published []*message
+	spread    []spreading
 	counters  []*counter
 }
 
@@ -64,7 +65,7 @@ func Start[R role.Role](n *Network, at Place, cfg node.Config, build func(role.C
 	}
 	machine, err = build(role.Config{
 		Driver: driver{h}, Self: at.ID, Chain: cfg.Chain, Route: cfg.Route, Random: cfg.Random, Logger: cmp.Or(cfg.Logger, silent), Store: cfg.Store,
-		Memo: &n.memo, Compute: role.Compute(cfg.Compute), Heartbeat: cmp.Or(cfg.Heartbeat, wire.Heartbeat(0)), Lag: cmp.Or(cfg.Lag, wire.VirtualLag),
+		Memo: &n.memo, Cells: &n.cells, Compute: role.Compute(cfg.Compute), Heartbeat: cmp.Or(cfg.Heartbeat, wire.Heartbeat(0)), Lag: cmp.Or(cfg.Lag, wire.VirtualLag),
 		NeverPaused: true,
 	})
 	if err != nil {
@@ -100,6 +101,9 @@ func (h *Host) step(in role.Input) {
 	h.machine.Step(h.net.clock.Time(), in)
 	if len(h.published) > 0 {
 		h.flushGossip()
+	}
+	if len(h.spread) > 0 {
+		h.flushSpread()
 	}
 }
 

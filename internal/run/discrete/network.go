@@ -9,6 +9,7 @@ import (
 
 	"github.com/pcmtnet/pcmtnet/internal/net/memnet"
 	"github.com/pcmtnet/pcmtnet/internal/net/timeline"
+	"github.com/pcmtnet/pcmtnet/internal/protocol/cells"
 	"github.com/pcmtnet/pcmtnet/internal/protocol/role"
 )
 
@@ -28,12 +29,14 @@ type Network struct {
 	hosts map[peer.ID]*Host
 	ended bool
 
-	memo      role.Memo
-	messages  messageTable
-	streams   map[*role.Exchange]*stream
-	settling  map[*role.Gossip]*validation
-	admission admission
-	settings  map[settingsKey]*settings
+	memo          role.Memo
+	cells         cells.Cache
+	partialInputs partialInputs
+	messages      messageTable
+	streams       map[*role.Exchange]*stream
+	settling      map[*role.Gossip]*validation
+	admission     admission
+	settings      map[settingsKey]*settings
 
 	inputs spare[input]
 	frames spare[frame]

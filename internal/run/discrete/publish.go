@@ -41,6 +41,7 @@ func (h *Host) flushGossip() {
 	for _, m := range messages {
 		r := h.routerOf(m.topic)
 		t := r.topic(m.topic)
+		r.decline(t, m, nil)
 		to := slices.Clone(r.recipients(t, m, nil))
 		if m.topic < 0 {
 			r.sendCopies(t, m, to)

@@ -20,6 +20,10 @@ func (in *rpc) Arrive() {
 // count books an RPC's messages under their topics, and the rest as control.
 func (r *router) count(in *rpc, add func(*counter, int)) {
 	rest := in.size
+	if bytes := int(in.partial.bytes); bytes > 0 {
+		add(r.counterOf(in.partial.topic), bytes)
+		rest -= bytes
+	}
 	for _, e := range in.entries {
 		if e.kind != publishEntry {
 			break
@@ -38,6 +42,10 @@ func (r *router) counterOf(id role.Topic) *counter {
 }
 
 func (r *router) receive(p *gossipPeer, in *rpc) {
+	if in.partial.parts != nil {
+		r.receivePartial(p, in)
+		return
+	}
 	messages := 0
 	for messages < len(in.entries) && in.entries[messages].kind == publishEntry {
 		messages++
@@ -120,17 +128,23 @@ func (r *router) take(from *gossipPeer, m *message) (duplicate bool) {
 		return true
 	}
 	t.see(m.id, r.now(), since)
-	if len(m.data) >= r.IDontWantMessageThreshold {
-		for _, s := range t.mesh() {
-			if p := r.peer(s); p != from {
-				p.send(n.newRPC(true, t.entry(dontWantEntry, m)), true)
-			}
-		}
-	}
+	r.decline(t, m, from)
 	v := &validation{role.Gossip{From: from.sender, Topic: m.topic, Data: m.data}, t, m, from}
 	n.settling[&v.gossip] = v
 	r.host.step(&v.gossip)
 	return false
+}
+
+// decline tells the mesh not to send a large message. One from nil is the node's own.
+func (r *router) decline(t *topic, m *message, from *gossipPeer) {
+	if len(m.data) < r.IDontWantMessageThreshold || !r.joined {
+		return
+	}
+	for _, s := range t.mesh() {
+		if p := r.peer(s); p != from {
+			p.send(r.host.net.newRPC(true, t.entry(dontWantEntry, m)), true)
+		}
+	}
 }
 
 func (d driver) Settle(g *role.Gossip, outcome role.Validation) {

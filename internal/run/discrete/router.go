@@ -49,6 +49,8 @@ type router struct {
 	retend int
 	// recent are the messages that it may still offer, the oldest first.
 	recent []cached
+	// spreading are the groups whose cells it may still offer.
+	spreading []spreading
 	// dropped are the grafts and prunes that met a full queue.
 	dropped []droppedControl
 	// backoffs are those of peers that are not linked.

@@ -43,6 +43,8 @@ type rpc struct {
 	to      *gossipPeer
 	entries []entry
 	first   [1]entry
+	// partial has no parts unless the RPC is that.
+	partial partial
 	// control says that it has a control part, be it empty.
 	control bool
 	// size is without its length's prefix. lastFrame is the data of that.
@@ -65,6 +67,7 @@ func (n *Network) freeRPC(r *rpc) {
 	clear(r.entries)
 	r.entries = r.entries[:0]
 	r.from, r.to, r.next = nil, nil, nil
+	r.partial = partial{}
 	n.rpcs.put(r)
 }
 
@@ -76,7 +79,7 @@ func (e entry) publishSize() int { return field(field(len(e.message.data)) + fie
 // measure works out what protobuf would make of the RPC.
 func (r *rpc) measure() {
 	const backoffField = 2
-	control, size := 0, 0
+	control, size := 0, int(r.partial.size)
 	for rest := r.entries; len(rest) > 0; {
 		e, run := rest[0], 1
 		name := field(int(e.nameSize))
@@ -106,17 +109,22 @@ func (r *rpc) measure() {
 
 // subscriptionSize is what a topic takes in a hello.
 func subscriptionSize(name string) int {
-	// They say that it subscribes, and that it neither asks for partial messages nor sends any.
-	const flagFields = 3 * 2
+	// They say that it subscribes, and whether it asks for partial messages and sends any.
+	const flagFields = 3 * flagField
 	return field(flagFields + field(len(name)))
 }
 
-// helloSize is that of the RPC with a router's subscriptions, which is not sent if it has none.
-func (r *router) helloSize() int {
-	if !r.joined {
-		return 0
+const flagField = 2
+
+// helloSize is that of the RPC with a router's subscriptions and extensions, which is not sent if it has none.
+func (r *router) helloSize() (size int) {
+	if r.Partial {
+		size = field(field(flagField))
 	}
-	return r.subscriptions
+	if !r.joined {
+		return size
+	}
+	return size + r.subscriptions
 }
 
 // rpcList is a FIFO list.

@@ -114,6 +114,17 @@ func (t *tracer) gossiped(to *gossipPeer, in *rpc, m *message, duplicate bool) {
 	t.tell(to.conn, in.queued, Message{Kind: string(kind), Slot: m.slot, Group: max(int(m.topic), NoGroup), Bytes: len(m.data), Duplicate: duplicate})
 }
 
+// partial tells of parts without a header or cells as control.
+func (t *tracer) partial(to *gossipPeer, in *rpc, duplicate bool) {
+	p := in.partial
+	m := Message{Kind: string(wire.Control), Slot: t.slots[p.parts.Block], Group: int(p.topic), Bytes: in.size, Duplicate: duplicate}
+	if p.bytes > 0 {
+		m.Kind = string(to.router.counterOf(p.topic).protocol)
+		m.Bytes = int(p.bytes)
+	}
+	t.tell(to.conn, in.queued, m)
+}
+
 // controlled takes an RPC, and tells of one that brings no message. It has the slot and the group that all its parts share.
 func (t *tracer) controlled(to *gossipPeer, in *rpc) {
 	first := in.entries[0]

@@ -42,7 +42,8 @@ func (p *Plan) genesisCustody() *chain.Custody {
 	if !p.HasGroups() {
 		return nil
 	}
-	return &chain.Custody{Groups: p.Custody.Groups, PerNode: p.Custody.PerNode, Copies: cmp.Or(p.Scenario.Custody.Copies, scenario.DefaultCopies)}
+	asked := p.Scenario.Custody
+	return &chain.Custody{Groups: p.Custody.Groups, PerNode: p.Custody.PerNode, Copies: cmp.Or(asked.Copies, scenario.DefaultCopies), Headers: asked.Headers}
 }
 
 // KeyIndex gives the index of a node's Key in a run. Those of dishonest nodes come after all light nodes'.

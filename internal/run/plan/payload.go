@@ -5,7 +5,6 @@ import (
 	"encoding/hex"
 	"fmt"
 	"os"
-	"sync"
 
 	"github.com/pcmtnet/pcmtnet/internal/coding/blobs"
 	"github.com/pcmtnet/pcmtnet/internal/coding/sharefile"
@@ -24,7 +23,7 @@ func (p *Plan) sizePayload() (err error) {
 		p.PayloadBytes = *payload.Random
 	case payload.Blobs > 0:
 		p.PayloadBytes = payload.Blobs * blobs.Size
-		p.blobs = sync.OnceValue(func() []byte { return blobs.Payload(payload.Blobs, 0) })
+		p.chooseBlobs()
 	default:
 		p.Files, err = payload.List()
 		for _, file := range p.Files {

@@ -54,6 +54,8 @@ type Plan struct {
 	shares []byte
 	// blobs makes the payload of payload.blobs, once. It is nil for any other.
 	blobs func() []byte
+	// attackedBlobs is nil unless an attacked block has other blobs.
+	attackedBlobs func() []byte
 	// graph draws the links of a network with Peers, once.
 	graph func() *graph
 	// Notes tell the user what was chosen or ignored.
@@ -83,7 +85,7 @@ func New(s *scenario.Scenario, setting Setting) (*Plan, error) {
 		p.Seed = *s.Seed
 	}
 	for _, step := range []func() error{
-		p.sizePayload, p.checkShares, p.chooseScheme, p.checkBlobs, p.chooseDecoder, p.chooseCustody, p.chooseRoute, p.chooseKeepings,
+		p.sizePayload, p.checkShares, p.chooseScheme, p.checkBlobs, p.chooseDecoder, p.chooseCustody, p.chooseRoute, p.chooseKeepings, p.checkGroupKeys,
 		p.chooseSampling, p.chooseCompute, p.memoize, p.estimate, p.chooseLinks, p.chooseTiming,
 	} {
 		err := step()
@@ -125,7 +127,7 @@ func (p *Plan) Genesis(producer ed25519.PrivateKey, start time.Time) chain.Genes
 	genesis := chain.Genesis{
 		Network: "pcmtnet", Start: start, Producer: producer.Public().(ed25519.PublicKey),
 		Shape: p.Scheme.Spec(), Timing: p.Timing, History: p.History, Route: p.Route.InGenesis(), RouteKeys: p.Route.Keys, Custody: p.genesisCustody(),
-		Gossip: p.genesisGossip(), Peers: p.Peers(),
+		Gossip: p.genesisGossip(), Peers: p.Peers(), Mempool: p.genesisMempool(),
 	}
 	if p.Scenario.Payload.Transfers != nil {
 		genesis.Coins = Wallet(producer).Coins()
@@ -154,6 +156,9 @@ func (p *Plan) Adopt(genesis chain.Genesis) error {
 	}
 	if !p.fitsLinks(genesis) {
 		return p.Scenario.Errorf("gossip", "the scenario and the genesis differ in gossip or in network.topology.peers; make a genesis from this scenario")
+	}
+	if !p.fitsMempool(genesis) {
+		return p.Scenario.Errorf("mempool", "the scenario and the genesis differ in it, or in payload.blobs; make a genesis from this scenario")
 	}
 	if c := genesis.Custody; c != nil {
 		p.Custody = sampling.Custody{Groups: c.Groups, PerNode: c.PerNode}

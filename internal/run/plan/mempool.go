@@ -1,0 +1,74 @@
+package plan
+
+import (
+	"fmt"
+	"slices"
+	"sync"
+
+	"github.com/pcmtnet/pcmtnet/chain"
+	"github.com/pcmtnet/pcmtnet/internal/coding/blobs"
+	"github.com/pcmtnet/pcmtnet/internal/config/scenario"
+	"github.com/pcmtnet/pcmtnet/scheme"
+)
+
+// checkGroupKeys refuses the keys on how groups travel where none do.
+func (p *Plan) checkGroupKeys() error {
+	s := p.Scenario
+	for _, asked := range []struct {
+		key string
+		set bool
+	}{{"custody.headers", s.Custody.Headers}, {"mempool", s.Mempool != nil}, {"gossip.partial", s.Gossip.Partial}} {
+		if asked.set && !p.Route.Links.GroupTopics {
+			return s.Errorf(asked.key, "the route %s gossips no groups; leave it out, or use route: %s", p.Route.Name, chain.Subnets)
+		}
+	}
+	if _, has := scheme.AsCellular(p.Scheme); s.Gossip.Partial && !has {
+		return s.Errorf("gossip.partial", "the symbols of the scheme %s are not made of cells; leave it out, or set tree.scheme to peerdas", s.Tree.Scheme.Name())
+	}
+	attacked := slices.ContainsFunc(s.Phases, func(phase scenario.Phase) bool { return len(phase.Attacks) > 0 })
+	if s.Mempool != nil && s.Mempool.Private == 0 && attacked {
+		p.Notes = append(p.Notes, fmt.Sprintf("in a block that the producer attacks, 1 of the %d blobs is private: nobody can hide what is in the mempool", s.Payload.Blobs))
+	}
+	return nil
+}
+
+func (p *Plan) genesisMempool() *chain.Mempool {
+	m := p.Scenario.Mempool
+	if m == nil {
+		return nil
+	}
+	return &chain.Mempool{Blobs: p.Scenario.Payload.Blobs, Known: m.Known, Fetch: m.Fetch}
+}
+
+func (p *Plan) fitsMempool(genesis chain.Genesis) bool {
+	own := p.genesisMempool()
+	if own == nil || genesis.Mempool == nil {
+		return own == genesis.Mempool
+	}
+	return *own == *genesis.Mempool
+}
+
+// chooseBlobs settles the payloads of payload.blobs.
+func (p *Plan) chooseBlobs() {
+	count, m := p.Scenario.Payload.Blobs, p.Scenario.Mempool
+	payload := func(private int) func() []byte {
+		return sync.OnceValue(func() []byte { return blobs.Payload(count, private) })
+	}
+	switch {
+	case m == nil:
+		p.blobs = payload(0)
+	case m.Private > 0:
+		p.blobs = payload(m.Private)
+	default:
+		p.blobs = payload(0)
+		p.attackedBlobs = payload(1)
+	}
+}
+
+// Attacked is Opaque for a block that the producer attacks. Nodes could make one of public blobs without it, so one blob is private.
+func (p *Plan) Attacked(slot uint64) ([]byte, error) {
+	if p.attackedBlobs != nil {
+		return p.attackedBlobs(), nil
+	}
+	return p.Opaque(slot)
+}
