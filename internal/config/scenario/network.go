@@ -19,7 +19,7 @@ type Network struct {
 	Light    Link     `doc:"The link of light nodes, where it differs from the common one."`
 	Oracle   Link     `doc:"The link of oracle nodes, where it differs from the common one."`
 	Classes  []Class  `doc:"Links for some nodes of a role. Classes take nodes in order, from 0."`
-	Regions  Regions  `preset:"world" doc:"Where nodes are, and the delays between those places."`
+	Regions  Regions  `preset:"world" doc:"Where nodes are, and the delays between those places. A section reads them from a file."`
 	Topology Topology `doc:"Who is linked to whom."`
 }
 

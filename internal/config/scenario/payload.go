@@ -54,7 +54,7 @@ func (p Payload) List() (files []PayloadFile, err error) {
 		}
 	}
 	for _, path := range paths {
-		size, err := checkPayloadFile(path)
+		size, err := checkFile(path, "a block", maxBlockBytes)
 		if errors.Is(err, errDirectory) && p.File != "" {
 			err = fmt.Errorf("%w, or write files in place of file", err)
 		}
@@ -111,7 +111,7 @@ func compareNames(a, b string) int {
 
 var errDirectory = errors.New("is a directory; name a file")
 
-func checkPayloadFile(path string) (size int, err error) {
+func checkFile(path, kind string, limit int64) (size int, err error) {
 	info, err := os.Stat(path)
 	switch {
 	case errors.Is(err, fs.ErrNotExist):
@@ -122,8 +122,8 @@ func checkPayloadFile(path string) (size int, err error) {
 		return 0, errDirectory
 	case !info.Mode().IsRegular():
 		return 0, errors.New("is a device or a pipe; name a regular file")
-	case info.Size() > maxBlockBytes:
-		return 0, fmt.Errorf("holds %s, and a block at most %s", units.FormatSize(info.Size()), units.FormatSize(maxBlockBytes))
+	case info.Size() > limit:
+		return 0, fmt.Errorf("holds %s, and %s at most %s", units.FormatSize(info.Size()), kind, units.FormatSize(limit))
 	}
 	file, err := os.Open(path)
 	if err != nil {

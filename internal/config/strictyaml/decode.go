@@ -97,7 +97,10 @@ func (d *decoder) fill(v reflect.Value, f field, n *node, path string) {
 }
 
 func (d *decoder) list(v reflect.Value, f field, n *node, path string) {
+	source, isSourced := f.source()
 	switch preset := spelling(n.text, f.words("preset")); {
+	case n.kind == mapping && isSourced:
+		d.fromSource(v, source, n, path)
 	case n.kind == scalar && f.is("first"):
 		d.first(v, f, n, path)
 	case n.kind == scalar && slices.Contains(f.words("preset"), preset):

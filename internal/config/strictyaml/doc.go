@@ -32,7 +32,7 @@
 // A map takes names of the user's choosing as its keys, and its values share its tags.
 //
 // Rules that span keys go into a Check method; see [Checker]. For keys that are
-// known only at run time, see [Open].
+// known only at run time, see [Open]. For a list that comes from a file, see [Sourced].
 //
 // Parsing is left to go.yaml.in/yaml, whose memory stays in proportion to the file, so that MaxBytes
 // bounds it.

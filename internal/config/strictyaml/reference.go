@@ -37,6 +37,10 @@ func (r *reference) add(section field, path string, alike ...string) {
 			r.listed[inner.typ] = true
 			below = append(below, inner)
 		}
+		if source, ok := key.source(); ok {
+			source.key += ": {" + source.fields().flagged("required")[0].key + "}"
+			below = append(below, source)
+		}
 		row := fmt.Sprintf("| `%s` | %s | %s |\n", key.key, describeValue(key)+describeDefault(key), meaning(key, all))
 		if home, shown := r.shownIn[row]; shown {
 			shared, sharedWith = append(shared, key.key), append(sharedWith, home)
@@ -78,11 +82,15 @@ func describeValue(f field) string {
 	case reflect.Map:
 		return "names, each with a " + describeValue(f.entry())
 	case reflect.Slice:
+		forms := "list"
+		if _, ok := f.source(); ok {
+			forms += ", section"
+		}
 		if presets := f.words("preset"); presets != nil {
-			return "list, or " + code(presets...)
+			return forms + ", or " + code(presets...)
 		}
 		if f.inner().isSection() {
-			return "list"
+			return forms
 		}
 		if f.is("first") {
 			return "list or count, " + describeLimits(f)

@@ -146,13 +146,17 @@ func listSchema(f field, definitions map[string]schema) schema {
 	if f.is("unique") {
 		s["uniqueItems"] = true
 	}
+	forms := []schema{s}
 	if presets := f.words("preset"); presets != nil {
-		return anyOf(s, wordSchema(presets))
+		forms = append(forms, wordSchema(presets))
 	}
 	if f.is("first") {
-		return anyOf(s, numberSchema(f.inner()))
+		forms = append(forms, numberSchema(f.inner()))
 	}
-	return s
+	if source, ok := f.source(); ok {
+		forms = append(forms, define(source, definitions))
+	}
+	return anyOf(forms...)
 }
 
 // wordSchema lists the words for an editor to offer, and takes them in any case.

@@ -119,6 +119,9 @@ func allKeys(section field, path string) (keys []string) {
 }
 
 func (s setter) inList(n *node, f field, steps []string) error {
+	if source, ok := f.source(); ok && s.inSource(n, f, source, steps) {
+		return s.inSection(n, source, steps)
+	}
 	if n.kind != list && n.kind != null {
 		return fmt.Errorf("%s is not written as a list; set it whole", f.key)
 	}

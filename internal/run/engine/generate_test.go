@@ -24,6 +24,8 @@ type generator struct {
 	transfers   bool
 	light, full int
 	oracle      int
+	// blobs is the payload of a few seeds, in place of other opaque ones.
+	blobs string
 	// shares is the payload, if the scheme takes one as it is.
 	shares string
 	// loss is the lesser of the shares that are withheld at random.
@@ -59,11 +61,13 @@ func generate(seed uint64) string {
 // deploy puts a deployed scheme in place of the one that is most like it. Few seeds get peerdas, which is slow, and none of the first.
 func (g *generator) deploy(seed uint64) {
 	const firstCostly = 100
+	g.blobs = only(seed%11 == 0 && seed >= firstCostly, "{blobs: 2}")
 	switch {
 	case g.scheme == "rs2d" && seed%2 == 0:
 		g.scheme, g.shares = "celestia", only(seed%4 == 0, "{shares: testdata/square.shares}")
 	case g.scheme == "uncoded" && seed%32 == 0 && seed >= firstCostly:
-		g.scheme = "{peerdas: {max_blobs: 30}}"
+		// The shapes drawn here have more rows than two blobs fill.
+		g.scheme, g.blobs = "{peerdas: {max_blobs: 30}}", ""
 	}
 }
 
@@ -117,7 +121,7 @@ func (g *generator) payload() string {
 	if g.transfers = g.chance(65); g.transfers {
 		return fmt.Sprintf("{transfers: %d}", 2+g.IntN(12))
 	}
-	return cmp.Or(g.shares, g.maybe(4, "{random: 2MB}"), g.pick("{random: 1KB}", "{random: 40KB}", "{file: testdata/cases/overload.yaml}", "{files: testdata/cases}"))
+	return cmp.Or(g.shares, g.blobs, g.maybe(4, "{random: 2MB}"), g.pick("{random: 1KB}", "{random: 40KB}", "{file: testdata/cases/overload.yaml}", "{files: testdata/cases}"))
 }
 
 func (g *generator) nodes() []string {
