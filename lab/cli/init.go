@@ -79,6 +79,9 @@ func (f *initFlags) run(cmd *cobra.Command, pathOrName string) error {
 		verb = "now holds"
 	}
 	draw := fmt.Sprintf("%d samples", p.Sampling.Count)
+	if p.PublicDraws() && len(p.Keepings) > 1 {
+		draw += " on average"
+	}
 	if nodes := p.OracleNodes(); nodes > 0 {
 		draw = fmt.Sprintf("%d oracle nodes with %d symbols each", nodes, p.Sampling.Count)
 	}

@@ -65,3 +65,10 @@ func TestLinkOf(t *testing.T) {
 	}
 	same(t, counts, map[time.Duration]int{1: 33, 2: 34, 3: 33})
 }
+
+func TestAClassOfFullNodesTakesNoGroups(t *testing.T) {
+	got := refusal(t, onePhase+"route: custody\nnetwork: {classes: [{role: full, count: 1, groups: 4}]}")
+	if !strings.Contains(got, "network.classes[0].groups: full nodes keep all groups") {
+		t.Errorf("got %s", got)
+	}
+}

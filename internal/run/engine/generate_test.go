@@ -34,11 +34,14 @@ type generator struct {
 	peers int
 	// later draws the keys that came after the others, so that each number keeps the rest of its scenario.
 	later *generator
+	// keepers does the same for the classes with groups or stake.
+	keepers *generator
 }
 
 func generate(seed uint64) string {
 	g := &generator{Rand: rand.New(rand.NewPCG(seed, 5))}
 	g.later = &generator{Rand: rand.New(rand.NewPCG(seed, 6))}
+	g.keepers = &generator{Rand: rand.New(rand.NewPCG(seed, 29))}
 	g.untimed, g.sideChain = g.chance(35), g.chance(20)
 	g.scheme = g.pick("prpcmt", "prpcmt", "prpcmt", "pcmt", "pcmt-naive", "lcmt", "rs2d", "uncoded")
 	g.deploy(seed)
@@ -51,7 +54,7 @@ func generate(seed uint64) string {
 	lines = append(lines, g.nodes()...)
 	lines = append(lines, g.gossip(lines))
 	lines = append(lines, g.maybe(15, "compute: {build: 30ms, decode: 50ms, rebuild: 400ms, verify: 100us}", "compute: {decode: 3s}", "compute: {measured: false, build: 2s}"))
-	lines = append(lines, "timing: "+g.timing(seed), "network: "+g.network(), "phases:", "  - {name: calm}")
+	lines = append(lines, "timing: "+g.timing(seed), "network: "+g.network(lines), "phases:", "  - {name: calm}")
 	for range 2 + g.IntN(2) {
 		lines = append(lines, "  - "+g.phase())
 	}
@@ -164,7 +167,24 @@ func (g *generator) timing(seed uint64) string {
 		g.maybe(10, "history: 1", "history: 3", "history: 40"), askAfter)
 }
 
-func (g *generator) network() string {
+// ownClasses fit beside any other class, and keep no more groups than the lines so far have.
+func (g *generator) ownClasses(lines []string) string {
+	k, text := g.keepers, strings.Join(lines, "\n")
+	hasGroups := g.route == "custody" || strings.Contains(text, "strategy: custody")
+	if g.sideChain || !k.chance(map[bool]int{true: 60, false: 15}[hasGroups]) {
+		return ""
+	}
+	all := "40"
+	if named := regexp.MustCompile(`custody: \{groups: (\d+)`).FindStringSubmatch(text); named != nil {
+		all = named[1]
+	}
+	class := func(name, size string, groups ...string) string {
+		return mapping("name: "+name, size, only(hasGroups, k.maybe(85, groups...)), k.maybe(50, "stake: 0", "stake: 0.5", "stake: 32"))
+	}
+	return joined([]string{class("few", "share: 0.25", "groups: 1", "groups: 2"), class("many", "count: 1", "groups: 4", "groups: "+all, "groups: "+all)})
+}
+
+func (g *generator) network(lines []string) string {
 	slow := func(percent int) string {
 		bandwidth := g.maybe(percent, "up: 1Mbit", "down: 1Mbit", "up: 20Mbit", "down: 20Mbit", "up: 2Mbit, down: 8Mbit")
 		return only(!g.untimed, joined([]string{bandwidth, g.maybe(percent/3, "loss: 1%", "loss: 5%, slow_start: true")}))
@@ -180,12 +200,16 @@ func (g *generator) network() string {
 	if !g.untimed && g.route == "" && g.chance(6) {
 		fullLinks = 0
 	}
+	classes := func(first string) string {
+		all := joined([]string{first, g.ownClasses(lines)})
+		return only(all != "", "classes: ["+all+"]")
+	}
 	samplers := "light"
 	if g.sideChain {
 		samplers = "oracle"
 	}
 	return mapping(g.pick("latency: 1ms", "latency: 25ms", "latency: 25ms", "latency: 60ms", "latency: 0s", "latency: 3s"),
-		g.maybe(40, "jitter: 3ms", "jitter: 20ms"), slow(8), role("producer"), role("full"), role(samplers), g.maybe(15, "classes: ["+class+"]"),
+		g.maybe(40, "jitter: 3ms", "jitter: 20ms"), slow(8), role("producer"), role("full"), role(samplers), classes(g.maybe(15, class)),
 		only(g.regions, g.pick("regions: world", "regions: [{name: europe, share: 60%, latency: {europe: 10ms, asia: 120ms}}, {name: asia, share: 40%, latency: {asia: 20ms}}]")),
 		"topology: "+mapping(fmt.Sprintf("full_links: %d, light_links: %d", fullLinks, g.IntN(4)), only(!g.sideChain, g.maybe(30, "group_links: 0", "group_links: 2")),
 			only(g.peers > 0, fmt.Sprintf("peers: %d", g.peers))))

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"sort"
 
+	"github.com/pcmtnet/pcmtnet/internal/config/registry"
 	"github.com/pcmtnet/pcmtnet/report"
 	"github.com/pcmtnet/pcmtnet/route"
 	"github.com/pcmtnet/pcmtnet/sampling"
@@ -51,7 +52,7 @@ func (p *Plan) checkClassGroups() error {
 		case class.Groups == 0:
 		case !p.HasGroups():
 			return p.Scenario.Errorf(key, "neither the route %s nor the strategy %s uses groups; make one of them custody, or leave it out",
-				p.Route.Name, p.Scenario.Sampling.Strategy.Name())
+				p.Route.Name, cmp.Or(p.Scenario.Sampling.Strategy.Name(), registry.Uniform))
 		case class.Groups > p.Custody.Groups:
 			return p.Scenario.Errorf(key, "%d is more than the %d groups; lower it, or raise custody.groups", class.Groups, p.Custody.Groups)
 		}

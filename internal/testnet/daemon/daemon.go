@@ -50,8 +50,8 @@ type Role struct {
 	Chain *chain.Chain
 	// Key is nil for a node that may have any.
 	Key ed25519.PrivateKey
-	// Draw is how the node samples, if it does.
-	Draw Draw
+	// Draws says how the node samples, if it does.
+	Draws Draws
 	// Decoder is a full node's, and empty for peeling.
 	Decoder scheme.Decoder
 	Seek    []Seek
@@ -62,6 +62,8 @@ type Role struct {
 // Env is what a role starts with.
 type Env struct {
 	node.Config
+	// Draw is the one for the node's id.
+	Draw Draw
 	// Reveal tells the observer what the producer did with a block.
 	Reveal func(collector.Truth)
 	// NewHost makes another host, with a key of its own, on free ports of the node's addresses.
@@ -80,6 +82,7 @@ type daemon struct {
 	sender *observer.Sender // nil without an observer
 	watch  *watch
 	rule   neighbours.Rule
+	draw   Draw
 }
 
 // Run runs a role until the command's context ends, or the node fails.
@@ -130,6 +133,7 @@ func (d *daemon) identify() error {
 	if err != nil {
 		return err
 	}
+	d.draw = d.role.Draws.of(id)
 	const suffix = 8
 	if d.name = string(d.role.Name); !observer.Sole(d.role.Name) {
 		d.name += "-" + cmp.Or(d.role.Label, id.String()[len(id.String())-suffix:])
@@ -143,9 +147,9 @@ func (d *daemon) identify() error {
 	}
 	identity := observer.Identity{
 		Genesis: d.role.Chain.ID().String(), Name: d.name, Role: d.role.Name, Decoder: d.role.Decoder, Weight: d.stake.Weight,
-		Samples: d.role.Draw.Count, Replacement: d.role.Draw.Replacement, Strategy: d.role.Draw.Custom, Tolerate: d.role.Draw.Tolerate,
+		Samples: d.draw.Count, Replacement: d.draw.Replacement, Strategy: d.draw.Custom, Tolerate: d.draw.Tolerate, Groups: d.draw.Groups,
 	}
-	if d.role.Name == report.LightNode && (d.role.Chain.SharedGenesis().Custody != nil || d.role.Draw.Custom == registry.Custody) {
+	if d.role.Name == report.LightNode && (d.role.Chain.SharedGenesis().Custody != nil || d.draw.Custom == registry.Custody) {
 		identity.ID = collector.IDOf(id)
 	}
 	if d.sender, err = observer.NewSender(d.observer, token, identity, d.log); err != nil {
@@ -166,6 +170,7 @@ func (d *daemon) serve(ctx context.Context, listener net.Listener) error {
 			Host: narrowHost{d.host}, Chain: d.role.Chain, Route: route.Route, Store: d.store,
 			Logger: d.log, OnEvent: d.onEvent, OnStop: d.Registry.BlameRoute,
 		},
+		Draw:    d.draw,
 		Reveal:  d.reveal,
 		NewHost: d.newHost,
 		Linked:  d.linked,
@@ -224,8 +229,11 @@ func (d *daemon) logStart(http net.Addr) {
 		zap.String("name", d.name), zap.Stringer("id", d.host.ID()), zap.String("genesis", d.role.Chain.ID().String()[:shortID]),
 		zap.Stringers("listen", d.host.Addrs()), zap.String("http", "http://"+http.String()),
 	}
-	if plan := d.role.Draw; plan.Count > 0 {
+	if plan := d.draw; plan.Count > 0 {
 		fields = append(fields, zap.Int("samples", plan.Count), zap.Bool("replacement", plan.Replacement))
+	}
+	if d.draw.Groups > 0 {
+		fields = append(fields, zap.Int("groups", d.draw.Groups))
 	}
 	d.log.Info("started", fields...)
 }

@@ -21,6 +21,7 @@ import (
 	"github.com/pcmtnet/pcmtnet/internal/net/peerid"
 	"github.com/pcmtnet/pcmtnet/internal/net/wait"
 	"github.com/pcmtnet/pcmtnet/internal/protocol/wire"
+	"github.com/pcmtnet/pcmtnet/internal/testnet/netdir"
 	"github.com/pcmtnet/pcmtnet/node"
 	"github.com/pcmtnet/pcmtnet/report"
 )
@@ -61,6 +62,8 @@ type finder struct {
 	log   *zap.Logger
 	// chooser is nil unless the node seeks Neighbours. It belongs to run.
 	chooser *chooser
+	// classes tell how many groups a light node keeps, until it has said so itself.
+	classes netdir.Classes
 
 	mu     sync.Mutex
 	places []*place
@@ -90,7 +93,7 @@ func (p *place) addrs() (addrs []multiaddr.Multiaddr) {
 
 func (d *daemon) newFinder() *finder {
 	c, genesis := d.role.Chain, d.role.Chain.Genesis()
-	f := &finder{host: narrowHost{d.host}, genesis: c.ID().String(), seeks: d.role.Seek, log: d.log}
+	f := &finder{host: narrowHost{d.host}, genesis: c.ID().String(), seeks: d.role.Seek, classes: d.role.Draws.classes, log: d.log}
 	f.keys = map[report.Role]ed25519.PublicKey{report.Producer: genesis.Producer}
 	if genesis.Oracle != nil {
 		f.keys[report.Ledger] = genesis.Oracle.Ledger

@@ -9,6 +9,7 @@ import (
 	"github.com/libp2p/go-libp2p/core/peer"
 	"github.com/libp2p/go-libp2p/core/protocol"
 
+	"github.com/pcmtnet/pcmtnet/internal/protocol/wire"
 	"github.com/pcmtnet/pcmtnet/internal/testnet/neighbours"
 	"github.com/pcmtnet/pcmtnet/report"
 )
@@ -41,12 +42,18 @@ func membershipOf(h host.Host, id peer.ID) (membership, bool) {
 	return membership{}, false
 }
 
+// groupsOf is how many a peer says that it keeps, or 0.
+func groupsOf(h host.Host, id peer.ID, rule neighbours.Rule) int {
+	protocols, _ := h.Peerstore().GetProtocols(id)
+	return wire.GroupsKept(protocols, rule.Custody.Groups)
+}
+
 // members are the connected peers that say they belong to this network.
 func (d *daemon) members() (members []neighbours.Node) {
 	genesis := d.role.Chain.ID().String()
 	for _, id := range d.host.Network().Peers() {
 		if m, _ := membershipOf(d.host, id); m.genesis == genesis {
-			members = append(members, neighbours.Node{ID: id, Role: m.role})
+			members = append(members, neighbours.Node{ID: id, Role: m.role, Groups: groupsOf(d.host, id, d.rule)})
 		}
 	}
 	return members

@@ -28,7 +28,9 @@ func ruleOf(c *chain.Chain, links route.Links) neighbours.Rule {
 	return rule
 }
 
-func (d *daemon) self() neighbours.Node { return neighbours.Node{ID: d.host.ID(), Role: d.role.Name} }
+func (d *daemon) self() neighbours.Node {
+	return neighbours.Node{ID: d.host.ID(), Role: d.role.Name, Groups: d.draw.Groups}
+}
 
 // fitMaxPeers makes room for the genesis's links, and for as many that linger.
 func (f *Flags) fitMaxPeers(peers int, given bool) error {
@@ -54,7 +56,7 @@ func (d *daemon) unkeptGroups() int {
 		return 0
 	}
 	sampled := sets.Upto(d.rule.Custody.Groups)
-	if d.role.Draw.Custom == registry.Custody {
+	if d.draw.Custom == registry.Custody {
 		sampled = d.rule.Groups(d.self())
 	}
 	return len(d.rule.Unkept(sampled, d.members()))

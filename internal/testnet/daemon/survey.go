@@ -22,6 +22,8 @@ type candidate struct {
 	peer.AddrInfo
 	vetting, vetted bool
 	misfit          error
+	// groups is how many it keeps, as in a neighbours.Node.
+	groups int
 }
 
 // survey keeps up the list of all nodes at a place, and links to none.
@@ -61,7 +63,10 @@ func (f *finder) list(p *place, found []peer.AddrInfo) (misfits []error) {
 	for _, info := range found {
 		c := p.candidates[info.ID]
 		if c == nil {
-			c = &candidate{misfit: f.checkKey(p, info)}
+			c = &candidate{misfit: f.checkKey(p, info), groups: f.classes.GroupsOf(info.ID)}
+		}
+		if _, identified := membershipOf(f.host, info.ID); identified && f.linked(info.ID) {
+			c.groups = groupsOf(f.host, info.ID, f.chooser.rule)
 		}
 		c.AddrInfo = info
 		listed[info.ID] = c
@@ -144,7 +149,7 @@ func (f *finder) known() (found []neighbours.Node, fixed []peer.ID) {
 		}
 		for id, c := range p.candidates {
 			if c.misfit == nil {
-				found = append(found, neighbours.Node{ID: id, Role: p.Role})
+				found = append(found, neighbours.Node{ID: id, Role: p.Role, Groups: c.groups})
 			}
 		}
 	}

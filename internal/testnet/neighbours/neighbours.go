@@ -1,11 +1,12 @@
 // Package neighbours says whom a process dials if the genesis has Peers.
 //
-// Each node works out the links of all the nodes that it has found, from their ids alone, and makes
+// Each node works out the links of all the nodes that it has found, from their ids and numbers of groups, and makes
 // its own. Nodes that have found the same nodes thus agree without talking. Where they have not,
 // a node gives up links of its own for those that others make to it.
 package neighbours
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/libp2p/go-libp2p/core/peer"
@@ -20,6 +21,8 @@ import (
 type Node struct {
 	ID   peer.ID
 	Role report.Role
+	// Groups is how many a light node keeps, or 0 for the Rule's PerNode.
+	Groups int
 }
 
 // Neighbour is the far end of one of a node's links.
@@ -45,7 +48,8 @@ func (r Rule) Groups(n Node) []int {
 	case n.Role == report.FullNode:
 		return sets.Upto(r.Custody.Groups)
 	}
-	return r.Custody.Of(peerid.NodeID(n.ID))
+	own := sampling.Custody{Groups: r.Custody.Groups, PerNode: cmp.Or(n.Groups, r.Custody.PerNode)}
+	return own.Of(peerid.NodeID(n.ID))
 }
 
 // Of returns a node's neighbours among those that it has found, the first to be given up last.

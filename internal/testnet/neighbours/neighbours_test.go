@@ -18,7 +18,7 @@ var flat = Rule{Peers: 10, Mesh: 3, Custody: sampling.Custody{Groups: 8, PerNode
 func network(seed, full, light int) (nodes []Node) {
 	roles := slices.Concat([]report.Role{report.Producer}, slices.Repeat([]report.Role{report.FullNode}, full), slices.Repeat([]report.Role{report.LightNode}, light))
 	for i, role := range roles {
-		nodes = append(nodes, Node{peer.ID(fmt.Sprint(seed, "-", i)), role})
+		nodes = append(nodes, Node{ID: peer.ID(fmt.Sprint(seed, "-", i)), Role: role})
 	}
 	return nodes
 }

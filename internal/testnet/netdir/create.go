@@ -103,6 +103,7 @@ func scriptFiles(p *plan.Plan) (files []file, err error) {
 	if !p.SideChain() {
 		files = append(files, jsonFile(SamplingFile, Sampling{
 			Samples: p.Sampling.Count, Replacement: p.Sampling.Replacement, Strategy: resolved.Sampling.Strategy.Custom(), Tolerate: p.Sampling.Tolerate,
+			Classes: classesOf(p),
 		}))
 	}
 	return files, err

@@ -47,8 +47,9 @@ type Sampling struct {
 	Samples     int  `json:"samples"`
 	Replacement bool `json:"replacement"`
 	// Strategy is as a scenario has it, and empty for uniform draws.
-	Strategy string `json:"strategy,omitempty"`
-	Tolerate int    `json:"tolerate,omitempty"`
+	Strategy string  `json:"strategy,omitempty"`
+	Tolerate int     `json:"tolerate,omitempty"`
+	Classes  Classes `json:"classes,omitempty"`
 }
 
 // Decoding is all that full nodes learn of a scenario.
@@ -119,8 +120,12 @@ func (d Dir) Token() (string, error) {
 
 // Sampling reads how light nodes draw. It is zero if there is no such file.
 func (d Dir) Sampling() (Sampling, error) {
-	return readOptional(d.Path(SamplingFile), func(s Sampling) bool { return s.Samples >= 1 },
+	s, err := readOptional(d.Path(SamplingFile), func(s Sampling) bool { return s.Samples >= 1 },
 		`not a way to sample; write it like {"samples": 30, "replacement": false}`)
+	if err == nil && !s.Classes.valid() {
+		err = fmt.Errorf(`%s: classes: write each like {"groups": 16, "share": 0.2}, with shares that add up to 1 or less`, d.Path(SamplingFile))
+	}
+	return s, err
 }
 
 // Decoding reads how full nodes decode. It is zero if there is no such file.

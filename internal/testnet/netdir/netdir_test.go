@@ -7,6 +7,7 @@ import (
 	"maps"
 	"os"
 	"path/filepath"
+	"reflect"
 	"runtime"
 	"strings"
 	"testing"
@@ -78,7 +79,7 @@ func TestDirectoryHoldsTheWholePlan(t *testing.T) {
 	if string(payload) != "first" || again.Seed != 3 || again.Sampling != p.Sampling || again.Timing != p.Timing || len(again.Notes) != 1 {
 		t.Errorf("read %+v, wrote %+v", again, p)
 	}
-	if s, err := d.Sampling(); err != nil || s != (Sampling{Samples: p.Sampling.Count, Replacement: true}) {
+	if s, err := d.Sampling(); err != nil || !reflect.DeepEqual(s, Sampling{Samples: p.Sampling.Count, Replacement: true}) {
 		t.Errorf("sampling %+v, %v", s, err)
 	}
 	for _, name := range []string{ProducerKeyFile, TokenFile} {

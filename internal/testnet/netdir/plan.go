@@ -20,6 +20,9 @@ func NewPlan(s *scenario.Scenario) (*plan.Plan, error) {
 		return nil, err
 	}
 	p.Notes = append(p.Notes, unplayed(s)...)
+	if p.OwnCounts() {
+		p.Notes = append(p.Notes, "light nodes take the groups of a class by their ids, so the classes' sizes hold only on average; lightnode --groups sets a node's own")
+	}
 	return p, attacks.Check(p)
 }
 
@@ -60,7 +63,9 @@ func unplayed(s *scenario.Scenario) []string {
 		}
 	}
 	n := s.Network
-	add(len(n.Classes)+len(n.Regions) > 0 || cmp.Or(n.Link, n.Producer, n.Full, n.Light, n.Oracle) != scenario.Link{},
+	// A class that only has groups is played.
+	ownLinks := slices.ContainsFunc(n.Classes, func(c scenario.Class) bool { return c.Groups == 0 || c.Link != scenario.Link{} })
+	add(ownLinks || len(n.Regions) > 0 || cmp.Or(n.Link, n.Producer, n.Full, n.Light, n.Oracle) != scenario.Link{},
 		"network (latency, jitter, bandwidth, loss, regions, classes)", "links are as fast as the real ones")
 	add(slices.ContainsFunc(n.Classes, func(c scenario.Class) bool { return c.Stake != nil }), "the classes' stake", "give light and full nodes --stake")
 	topology := "network.topology"

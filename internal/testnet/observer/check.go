@@ -99,6 +99,8 @@ func (r rules) checkBatch(b *batch) error {
 		return fmt.Errorf("stake: must be from 0 to %d", scenario.MaxStake)
 	case b.ID != "" && !digestPattern.MatchString(b.ID), b.ID == "" && b.Strategy == registry.Custody:
 		return errors.New("id: must be the SHA-256 of the node's peer id, in hex")
+	case b.Groups < 0 || b.Groups > r.groups || b.Groups > 0 && b.Role != report.LightNode:
+		return fmt.Errorf("groups: must be left out, or be no more than the genesis's %d for a light node", r.groups)
 	case !isProducer && (b.Switched != nil || b.Answer != nil):
 		return errors.New("only the producer switches attacks")
 	case b.First+uint64(len(b.Items)) < b.First || b.Dropped > b.First:

@@ -35,6 +35,8 @@ type Identity struct {
 	Replacement bool   `json:"replacement,omitempty"`
 	Strategy    string `json:"strategy,omitempty"`
 	Tolerate    int    `json:"tolerate,omitempty"`
+	// Groups is how many a light node keeps, or 0 for as many as the genesis says.
+	Groups int `json:"groups,omitempty"`
 	// Decoder is a full node's, and empty for peeling.
 	Decoder scheme.Decoder `json:"decoder,omitempty"`
 	// Weight is the stake of a light or full node.

@@ -196,7 +196,7 @@ func (r *roster) enrol(e *entry, fromSlot uint64, now time.Time) {
 func (r *roster) member(e *entry) collector.Member {
 	return collector.Member{
 		Name: e.Name, Role: e.Role, Sampling: r.rules.plan(e.Identity), Strategy: e.Strategy, Tolerate: e.Tolerate, Decoder: e.Decoder,
-		ID: e.ID, Weight: e.Weight, FromSlot: e.FromSlot, Joined: e.Joined,
+		ID: e.ID, Groups: e.Groups, Weight: e.Weight, FromSlot: e.FromSlot, Joined: e.Joined,
 	}
 }
 

@@ -71,16 +71,19 @@ func (f *lightNodeFlags) run(cmd *cobra.Command) error {
 	if err != nil {
 		return command.BadInput(err)
 	}
-	draw, err := f.sampling.Draw(cmd, f.Registry, f.Dir, c)
+	draws, err := f.sampling.Draws(cmd, f.Registry, f.Dir, c)
 	if err != nil {
 		return command.BadInput(err)
 	}
 	return f.Run(cmd, daemon.Role{
-		Name: report.LightNode, Chain: c, Draw: draw,
+		Name: report.LightNode, Chain: c, Draws: draws,
 		Seek: f.seeks(cmd.Flags().Changed, c, route.Links),
 		Work: daemon.Work{Event: node.Sampled, Done: "sampled"},
 		Start: func(env daemon.Env) (daemon.Node, error) {
-			return node.NewLight(env.Config, node.LightConfig{Samples: draw.Count, Replacement: draw.Replacement, Tolerate: draw.Tolerate, Strategy: draw.Strategy})
+			draw := env.Draw
+			return node.NewLight(env.Config, node.LightConfig{
+				Samples: draw.Count, Replacement: draw.Replacement, Tolerate: draw.Tolerate, Strategy: draw.Strategy, Groups: draw.Groups,
+			})
 		},
 	})
 }
