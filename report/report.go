@@ -84,7 +84,7 @@ type Check struct {
 	Unit Unit `json:"unit,omitempty"`
 	// Never says that a time is infinite, since too few nodes got that far. Unknown is then set too.
 	Never bool `json:"never,omitempty"`
-	// Detail says how many nodes missed a time.
+	// Detail says how many nodes, or how much stake, missed a time.
 	Detail string `json:"detail,omitempty"`
 }
 
@@ -94,6 +94,7 @@ type Unit string
 // The units.
 const (
 	Bytes        Unit = "bytes"
+	Fraction     Unit = "fraction"
 	Milliseconds Unit = "ms"
 )
 

@@ -2,6 +2,7 @@ package scenario
 
 import (
 	"reflect"
+	"strings"
 	"sync"
 
 	"github.com/pcmtnet/pcmtnet/internal/config/figures"
@@ -45,6 +46,7 @@ var expectSection = sync.OnceValue(func() reflect.Type {
 	for _, t := range figures.Times {
 		keys = append(keys, timeKey(t))
 	}
+	keys = append(keys, stakeKey())
 	for _, part := range []*figures.Part{figures.Reasons, figures.Oracle} {
 		keys = append(keys, strictyaml.Key{Name: part.Section, Type: strictyaml.Section(keysOf(part)), Doc: part.Doc})
 	}
@@ -52,6 +54,19 @@ var expectSection = sync.OnceValue(func() reflect.Type {
 		Name: "honest", Type: reflect.PointerTo(strictyaml.Section(keys)), Doc: "The same figures, for the blocks that a share below 1 leaves alone.",
 	}))
 })
+
+func stakeKey() strictyaml.Key {
+	var keys []strictyaml.Key
+	var names []string
+	for _, share := range figures.StakeShares {
+		doc := "Bounds the report's `stake." + share.Name + "`."
+		keys = append(keys, strictyaml.Key{Name: share.Name, Type: reflect.TypeFor[*Bound](), Tags: `unit:"fraction" max:"1"`, Doc: doc})
+		names = append(names, "`"+share.Name+"`")
+	}
+	keys = append(keys, strictyaml.Key{Name: stakeTime, Type: reflect.TypeFor[*Percentiles](), Doc: "From the slot's start until so much of the stake has its samples."})
+	doc := "By the stake of light and full nodes: the shares " + strings.Join(names, ", ") + ", and `" + stakeTime + "`."
+	return strictyaml.Key{Name: "stake", Type: strictyaml.Section(keys), Doc: doc}
+}
 
 // Bound is a range, or agreement with the prediction. A single value sets Min and
 // Max. They are counts, unless the figure's tag gives another unit.

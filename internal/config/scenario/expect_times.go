@@ -10,6 +10,8 @@ import (
 	"github.com/pcmtnet/pcmtnet/report"
 )
 
+const stakeTime = "time_to_samples"
+
 // Percentiles bounds one time. A node that never gets that far counts as infinite.
 type Percentiles struct {
 	P50 *TimeBound `doc:"The time that half of the nodes take at most."`
@@ -49,8 +51,11 @@ type ExpectedTime struct {
 	// Key is its place under expect, such as "time_to_samples.p99".
 	Key  string
 	Time figures.Time
-	// Percent is 100 for the slowest node.
-	Percent int
+	// ByStake says that it is the stake's time to samples, in place of Time.
+	ByStake bool
+	// Percentile is its key, and Percent is 100 for the slowest node.
+	Percentile string
+	Percent    int
 	// Spared says that it is for the blocks that a share leaves alone.
 	Spared bool
 	Bound  TimeBound
@@ -66,6 +71,10 @@ func (e Expect) Times() (all []ExpectedTime) {
 				all = append(all, p.each(ExpectedTime{Key: key, Time: t, Spared: prefix != ""})...)
 			}
 		}
+		key := prefix + "stake." + stakeTime
+		if p := written[key]; p != nil {
+			all = append(all, p.each(ExpectedTime{Key: key, ByStake: true, Spared: prefix != ""})...)
+		}
 	}
 	return all
 }
@@ -76,6 +85,7 @@ func (p Percentiles) each(of ExpectedTime) (all []ExpectedTime) {
 		if bound != nil {
 			e := of
 			e.Key += "." + key
+			e.Percentile = key
 			e.Percent = percent
 			e.Bound = *bound
 			all = append(all, e)

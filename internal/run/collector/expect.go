@@ -47,8 +47,19 @@ func (c *Collector) checkPhase(sums *phase, p *report.Phase) (notes []string) {
 		if bound := bounds[miss]; bound != nil {
 			p.Expectations = append(p.Expectations, checkMiss(miss, bound, g.Detection))
 		}
+		for _, share := range figures.StakeShares {
+			key := prefix + "stake." + share.Name
+			if bound := bounds[key]; bound != nil {
+				p.Expectations = append(p.Expectations, checkStakeShare(key, bound, share, g.Stake))
+			}
+		}
+		s := sums.sumFor(&Truth{Spared: g.Spared})
 		for _, expected := range c.cfg.expectedTimes(p.Name, g.Spared) {
-			p.Expectations = append(p.Expectations, checkTime(expected, sums.sumFor(&Truth{Spared: g.Spared})))
+			if expected.ByStake {
+				p.Expectations = append(p.Expectations, checkStakeTime(expected, g.Stake, &s.Stake.Samples))
+			} else {
+				p.Expectations = append(p.Expectations, checkTime(expected, s))
+			}
 		}
 	}
 	return notes

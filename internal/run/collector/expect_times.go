@@ -67,6 +67,9 @@ func (cfg *Config) expectedTimes(phase string, spared bool) []scenario.ExpectedT
 
 func (t *openBlock) punctuality(cfg *Config, members []*member) (all punctualities) {
 	for _, e := range cfg.expectedTimes(t.truth.Phase, t.truth.Spared) {
+		if e.ByStake {
+			continue
+		}
 		p := punctuality{Blocks: 1}
 		take := func(m *Member, w *witness) {
 			if took, due := t.truth.timeOf(e.Time, m, w); due {
@@ -142,11 +145,15 @@ func checkTime(e scenario.ExpectedTime, s *sum) report.Check {
 	case rank <= p.Early+p.Within+p.Late:
 		got = max(got, *e.Bound.Max+time.Microsecond)
 	default:
-		check.Never, check.Unknown = true, true
-		check.Held = e.Bound.Max == nil
-		return check
+		return infinite(check, e.Bound)
 	}
 	check.Got = milliseconds(got)
+	return check
+}
+
+func infinite(check report.Check, bound scenario.TimeBound) report.Check {
+	check.Never, check.Unknown = true, true
+	check.Held = bound.Max == nil
 	return check
 }
 

@@ -161,15 +161,14 @@ func Verdict(r *report.Report) (lines []string) {
 
 // Failure says how an expectation failed.
 func Failure(c report.Check) string {
-	text := fmt.Sprintf("%s is %s; expected %s", c.Key, Got(c), c.Wanted)
+	text := fmt.Sprintf("%s is %s; expected %s", c.Key, got(c), c.Wanted)
 	if c.Detail != "" {
 		text += " (" + c.Detail + ")"
 	}
 	return text
 }
 
-// Got writes the figure of an expectation.
-func Got(c report.Check) string {
+func got(c report.Check) string {
 	switch {
 	case c.Never:
 		return "infinite"
@@ -178,11 +177,23 @@ func Got(c report.Check) string {
 	case c.Unit == report.Bytes:
 		return units.FormatSize(int64(c.Got))
 	case c.Unit == report.Milliseconds:
-		return units.FormatDuration(time.Duration(math.Round(c.Got * float64(time.Millisecond))))
+		return gotTime(c)
+	case c.Unit == report.Fraction:
+		return strconv.FormatFloat(100*c.Got, 'g', 6, 64) + "%"
 	case c.Got == float64(int64(c.Got)):
 		return strconv.FormatInt(int64(c.Got), 10)
 	}
 	return words.Fraction(c.Got)
+}
+
+// gotTime leaves out digits that a percentile does not have, unless it would then read as its bound.
+func gotTime(c report.Check) string {
+	exact := time.Duration(math.Round(c.Got * float64(time.Millisecond)))
+	rounded := units.FormatDuration(exact.Round(time.Millisecond))
+	if exact < 100*time.Millisecond || slices.Contains(strings.Fields(c.Wanted), rounded) {
+		return units.FormatDuration(exact)
+	}
+	return rounded
 }
 
 // Setting says in a few words who checks the blocks.
