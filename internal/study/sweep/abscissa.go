@@ -48,10 +48,7 @@ func newAbscissa(axis Axis) abscissa {
 		}
 	}
 	if len(numbers) < len(axis.Values) {
-		for i, value := range axis.Values {
-			x.Names, x.places[value] = append(x.Names, caption.Category(axis.Key, value)), float64(i)
-		}
-		return x
+		return categories(axis)
 	}
 	x.factor = x.measure(kind)
 	for i, value := range axis.Values {
@@ -59,6 +56,15 @@ func newAbscissa(axis Axis) abscissa {
 	}
 	x.Log = crowded(numbers)
 	x.Whole = kind == plain && !slices.ContainsFunc(numbers, func(n float64) bool { return n != math.Round(n) })
+	return x
+}
+
+func categories(axis Axis) abscissa {
+	x := abscissa{places: map[string]float64{}}
+	x.name, x.Label = caption.Key(axis.Key)
+	for i, value := range axis.Values {
+		x.Names, x.places[value] = append(x.Names, caption.Category(axis.Key, value)), float64(i)
+	}
 	return x
 }
 

@@ -78,7 +78,7 @@ func (r *Result) pointRow(c cell) bundle.Row {
 		bundle.Verdicts(c.Figures()),
 		// Full nodes never try a side chain's refused blocks, so those are no trials of stalling.
 		bundle.If(c.Oracle == nil, append(bundle.Row{bundle.Count("stalled_blocks", c.Stalling.Blocks)}, rateCells("stall", c.Stalling)...)...),
-		recoveryCells(c.Recovering), bundle.RecoveryCells(c.Recovery))
+		recoveryCells(c.Recovering), bundle.RecoveryCells(c.Recovery), stakeCells(c))
 }
 
 func recoveryCells(rate *collector.BlockRate) bundle.Row {
@@ -102,8 +102,9 @@ func rangeCells(pattern string, r collector.Range) bundle.Row {
 	return bundle.If(r.Runs > 0, cell("min", r.Min), cell("mean", r.Mean), cell("max", r.Max))
 }
 
-func runDetails(run Run, _ figures.Group) bundle.Row {
-	return bundle.Row{bundle.Count("samples", run.Report.Samples), bundle.Bool("passed", run.Report.Passed), bundle.Text("command", run.Command)}
+func runDetails(run Run, g figures.Group) bundle.Row {
+	details := bundle.Row{bundle.Count("samples", run.Report.Samples), bundle.Bool("passed", run.Report.Passed), bundle.Text("command", run.Command)}
+	return append(details, bundle.StakeCells(g.Stake)...)
 }
 
 // perRun is a table of a single run, stacked for all runs. After, if set, adds columns.

@@ -113,20 +113,19 @@ func (l *log) limits() []Limit {
 	for row := range l.Sweep.rows() {
 		b.advance(row)
 		if all := b.done[row]; all != nil {
-			limits = append(limits, l.limit(row, all))
+			limits = append(limits, b.limit(row, all))
 		}
 	}
 	return limits
 }
 
-func (l *log) limit(row int, all searches) Limit {
-	d := l.Sweep
+func (b *bisector) limit(row int, all searches) Limit {
+	d := b.Sweep
 	base, variation := d.row(row)
+	rises := func(changes []change) bool { return len(changes) == 1 && !changes[0].heldBelow }
+	someRise := slices.ContainsFunc(all, func(s *search) bool { return rises(s.changes()) })
 	// A seed without a change takes the direction from those with one.
-	heldAbove := slices.ContainsFunc(all, func(s *search) bool {
-		c, ok := limitAmong(s.changes())
-		return ok && !c.heldBelow
-	})
+	heldAbove := someRise || rises(b.guides[base])
 	limit := Limit{Values: d.gridValues(base), Bracket: d.Bisect.bracket(all.changes(), all.holdAt(0), heldAbove)}
 	if variation != nil {
 		limit.Variation = variation.Label
@@ -137,14 +136,14 @@ func (l *log) limit(row int, all searches) Limit {
 			o := Outcome{Value(d.Bisect.value(index)), s.held[index], d.run(row, index, i+1)}
 			seed.Played = append(seed.Played, o)
 			if limit.Failure == "" && limit.Fails != nil && *limit.Fails == o.Value {
-				limit.Failure, _ = firstFailure(l.records[o.Run].Report)
+				limit.Failure, _ = firstFailure(b.records[o.Run].Report)
 			}
 		}
 		limit.Irregular = limit.Irregular || seed.Irregular
 		limit.Seeds = append(limit.Seeds, seed)
 	}
 	// Seeds that hold at opposite ends have no limit in common, though each changes once.
-	limit.Irregular = limit.Irregular || heldAbove && slices.ContainsFunc(all, func(s *search) bool { return s.holdsAt(0) && !s.holdsAt(s.last) })
+	limit.Irregular = limit.Irregular || someRise && slices.ContainsFunc(all, func(s *search) bool { return s.holdsAt(0) && !s.holdsAt(s.last) })
 	return limit
 }
 

@@ -48,6 +48,10 @@ func numbered(figure string, plots []chart.Plot) (saved []bundle.SavedPlot) {
 
 func (r *Result) gridPlots(grid []Limit) (plots []chart.Plot) {
 	p := r.plotter()
+	// A line through two points says no more than bars, and hides their values.
+	if first := r.Axes[0]; len(p.x.places) <= 2 && len(first.Values) > 1 {
+		p.x = categories(first)
+	}
 	name := func(l Limit) string {
 		return strings.Join(p.others(cell{Point: Point{Values: l.Values}}, caption.Assignment), ", ")
 	}
@@ -66,7 +70,7 @@ func (r *Result) seedPlots(l Limit) []chart.Plot {
 	}
 	x := newAbscissa(axis)
 	if len(each) <= mostSeeds {
-		x = categories(axis.Key, axis.Values)
+		x = categories(axis)
 	}
 	x.Log = false
 	return []chart.Plot{r.limitPlot(x, [][]Limit{each}, func(Limit) string { return "" }, func(l Limit) string { return l.Values[0] })}
@@ -95,19 +99,13 @@ func (r *Result) variationPlots(grid []Limit) (plots []chart.Plot) {
 				curves[i] = append(curve, grid[base])
 			}
 		}
+		x := categories(Axis{Key: variationColumn, Values: labels})
+		x.Names = labels // as they are, since they are no YAML
 		for few := range slices.Chunk(curves, mostCurves) {
-			plots = append(plots, r.limitPlot(categories(variationColumn, labels), few, name, label))
+			plots = append(plots, r.limitPlot(x, few, name, label))
 		}
 	}
 	return plots
-}
-
-func categories(name string, labels []string) abscissa {
-	x := abscissa{Axis: chart.Axis{Label: name, Names: labels}, name: name, places: map[string]float64{}}
-	for i, label := range labels {
-		x.places[label] = float64(i)
-	}
-	return x
 }
 
 func (r *Result) limitPlot(x abscissa, curves [][]Limit, name, at func(Limit) string) chart.Plot {
@@ -116,7 +114,7 @@ func (r *Result) limitPlot(x abscissa, curves [][]Limit, name, at func(Limit) st
 	y.Include = []float64{0}
 	y.Whole = y.Whole && r.Bisect.step != nil && r.Bisect.step.IsInt()
 	plot := chart.Plot{
-		Title: "Limit of " + y.name + " by " + x.name, X: x.Axis, Y: y.Axis, Setting: r.limitsSetting(),
+		Title: "Limit of " + y.name + " by " + x.name, X: x.Axis, Y: y.Axis, Setting: r.limitsSetting(slices.Concat(curves...)),
 		Infinite: "the expectations hold over the whole range",
 	}
 	for i, curve := range curves {
@@ -173,12 +171,12 @@ func noteLimits(plot *chart.Plot, limits []Limit) {
 }
 
 // limitsSetting says what was expected, and of which network.
-func (r *Result) limitsSetting() []chart.Fact {
+func (r *Result) limitsSetting(limits []Limit) []chart.Fact {
 	const mostExpected = 4
 	var expected []string
 	var runs []report.Run
 	var nodes []int
-	for _, run := range r.Runs {
+	for _, run := range r.runsOf(limits) {
 		for _, phase := range run.Report.Phases {
 			runs, nodes = append(runs, run.Report.Run), append(nodes, caption.LightNodes(&phase.Figures))
 			for _, c := range phase.Expectations {
@@ -193,4 +191,16 @@ func (r *Result) limitsSetting() []chart.Fact {
 		facts = append(facts, chart.Fact{Name: "expected", Text: strings.Join(expected, "; ")})
 	}
 	return append(facts, caption.Network(runs, nodes)...)
+}
+
+func (r *Result) runsOf(limits []Limit) []Run {
+	played := map[int]bool{}
+	for _, l := range limits {
+		for _, s := range l.Seeds {
+			for _, o := range s.Played {
+				played[o.Run] = true
+			}
+		}
+	}
+	return slices.DeleteFunc(slices.Clone(r.Runs), func(run Run) bool { return !played[run.Number] })
 }

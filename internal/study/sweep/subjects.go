@@ -45,12 +45,15 @@ type subject struct {
 	columns []string
 	// detects says that it counts rejections but no false alarms, and that tables add the odds of a miss.
 	detects bool
+	// byStake says that it matters only where stakes differ.
+	byStake bool
 }
 
 // subjects lists what a sweep shows of each phase. To show more, add a line.
 func subjects() []subject {
 	all := []subject{
 		recovery, stalling, detection, miss, nodesFooled, falseAlarms, download, commits, retrieval, fooling, dispersal, timeUntilSampled,
+		stakeSampled, stakeFooled,
 	}
 	for _, t := range figures.Times {
 		if t.Plot != "" {
@@ -173,6 +176,9 @@ func differs(all []chart.Point) bool {
 }
 
 func (s subject) mattersIn(cells []cell) bool {
+	if s.byStake && !stakesDiffer(cells) {
+		return false
+	}
 	return slices.ContainsFunc(s.parts(cells), func(p part) bool { return s.matters(p.readings(cells)) })
 }
 
