@@ -29,6 +29,8 @@
 //	some value                          commitments
 //	It can also decode by elimination   Eliminator, for decoder:            The scheme
 //	                                    elimination
+//	Its symbols have cells that verify  Cellular, so that they can travel   The scheme
+//	alone                               alone
 //	It is far slower than hashing       Costly, for its set-up, default     The scheme
 //	                                    deadlines, and work that a run's
 //	                                    nodes share

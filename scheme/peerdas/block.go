@@ -24,11 +24,6 @@ func (c column) proof(blob int) *kzg.KZGProof {
 	return (*kzg.KZGProof)(c[c.blobs()*cellSize+blob*pointSize:])
 }
 
-// has reports whether the column, which may be nil, has this very cell and proof.
-func (c column) has(blob int, cell *kzg.Cell, proof *kzg.KZGProof) bool {
-	return c != nil && *c.cell(blob) == *cell && *c.proof(blob) == *proof
-}
-
 // block is the columns under some commitments. In a pool, those that are not held are nil.
 type block struct {
 	root    []byte

@@ -74,8 +74,12 @@ func (s *peerDAS) VerifyCells(root []byte, symbol int, split [][]byte) error {
 	known := s.memo.column(root, symbol)
 	var news openings
 	for blob, c := range split {
-		if c := provenCell(c); c != nil && !known.has(blob, c.cell(), c.proof()) {
-			news.add(root, blob, symbol, c.cell(), c.proof())
+		if c == nil {
+			continue
+		}
+		sent := newOpening(root, blob, symbol, provenCell(c).cell(), provenCell(c).proof())
+		if err := s.memo.sift(&news, sent, known, blob); err != nil {
+			return err
 		}
 	}
 	return news.verify()

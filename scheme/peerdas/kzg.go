@@ -92,36 +92,38 @@ func (s *peerDAS) rebuild(part *block) *block {
 	return b
 }
 
-// openings are cells with their proofs, to be verified together.
-type openings struct {
-	commitments []kzg.KZGCommitment
-	indices     []uint64
-	cells       []*kzg.Cell
-	proofs      []kzg.KZGProof
+// opening is a cell with all that it takes to verify it.
+type opening struct {
+	commitment kzg.KZGCommitment
+	index      uint64
+	cell       kzg.Cell
+	proof      kzg.KZGProof
 }
 
-func (o *openings) add(root []byte, blob, index int, cell *kzg.Cell, proof *kzg.KZGProof) {
-	o.commitments = append(o.commitments, kzg.KZGCommitment(root[blob*pointSize:]))
-	o.indices = append(o.indices, uint64(index))
-	o.cells = append(o.cells, cell)
-	o.proofs = append(o.proofs, *proof)
+func newOpening(root []byte, blob, index int, cell *kzg.Cell, proof *kzg.KZGProof) opening {
+	return opening{kzg.KZGCommitment(root[blob*pointSize:]), uint64(index), *cell, *proof}
 }
 
-// addColumn leaves out the cells that a known column, which may be nil, has too.
-func (o *openings) addColumn(root []byte, index int, sent, known column) {
-	for blob := range sent.blobs() {
-		if cell, proof := sent.cell(blob), sent.proof(blob); !known.has(blob, cell, proof) {
-			o.add(root, blob, index, cell, proof)
-		}
-	}
-}
+type openings []opening
 
 // verify checks them all in one pairing.
-func (o *openings) verify() error {
-	if len(o.indices) == 0 {
+func (all openings) verify() error {
+	if len(all) == 0 {
 		return nil
 	}
-	if err := setUp().VerifyCellKZGProofBatch(o.commitments, o.indices, o.cells, o.proofs); err != nil {
+	var (
+		commitments []kzg.KZGCommitment
+		indices     []uint64
+		values      []*kzg.Cell
+		points      []kzg.KZGProof
+	)
+	for i := range all {
+		commitments = append(commitments, all[i].commitment)
+		indices = append(indices, all[i].index)
+		values = append(values, &all[i].cell)
+		points = append(points, all[i].proof)
+	}
+	if err := setUp().VerifyCellKZGProofBatch(commitments, indices, values, points); err != nil {
 		return fmt.Errorf("the batch does not match the commitments: %w", err)
 	}
 	return nil
@@ -129,9 +131,11 @@ func (o *openings) verify() error {
 
 // verify checks every column that a block holds.
 func (b *block) verify() error {
-	var all openings
+	all := make(openings, 0, len(b.held())*len(b.root)/pointSize)
 	for index, c := range b.columns {
-		all.addColumn(b.root, index, c, nil)
+		for blob := range c.blobs() {
+			all = append(all, newOpening(b.root, blob, index, c.cell(blob), c.proof(blob)))
+		}
 	}
 	return all.verify()
 }

@@ -3,7 +3,6 @@ package peerdas
 import (
 	"bytes"
 	"crypto/sha256"
-	"fmt"
 	"sync"
 
 	kzg "github.com/crate-crypto/go-eth-kzg"
@@ -15,6 +14,8 @@ const (
 	memoBlocks = 16
 	// memoBlobs is how many witnesses a process keeps, at 6 KB each.
 	memoBlobs = 4096
+	// memoRefusals is how many wrong cells a memo keeps, at 2 KB each.
+	memoRefusals = 1024
 )
 
 type digest = [sha256.Size]byte
@@ -28,6 +29,8 @@ var proven = newCache[digest, *witness](memoBlobs)
 type memo struct {
 	built *lru.Cache[digest, *block]
 	known *lru.Cache[string, *checked]
+	// refused has why some cells did not verify.
+	refused *lru.Cache[opening, error]
 }
 
 // checked is what has been built, verified or rebuilt under one root.
@@ -47,7 +50,11 @@ func (e *checked) column(index int) column {
 }
 
 func newMemo() *memo {
-	return &memo{built: newCache[digest, *block](memoBlocks), known: newCache[string, *checked](memoBlocks)}
+	return &memo{
+		built:   newCache[digest, *block](memoBlocks),
+		known:   newCache[string, *checked](memoBlocks),
+		refused: newCache[opening, error](memoRefusals),
+	}
 }
 
 func newCache[K comparable, V any](size int) *lru.Cache[K, V] {
@@ -124,11 +131,11 @@ func (m *memo) verify(sent *block) error {
 		if c == nil || bytes.Equal(c, e.column(index)) {
 			continue
 		}
-		if e.verified[index] != nil {
-			// A commitment admits one cell and one proof in each place.
-			return fmt.Errorf("column %d does not match the commitments", index)
+		for blob := range c.blobs() {
+			if err := m.sift(&news, newOpening(sent.root, blob, index, c.cell(blob), c.proof(blob)), e.column(index), blob); err != nil {
+				return err
+			}
 		}
-		news.addColumn(sent.root, index, c, e.column(index))
 	}
 	if err := news.verify(); err != nil {
 		return err
@@ -146,6 +153,26 @@ func (m *memo) verify(sent *block) error {
 		sent.columns[index] = shared
 	}
 	return nil
+}
+
+// sift adds a cell to the news if its column is not known. One that differs from the known cell
+// is verified at once and alone: it will fail, and many nodes may be sent the same.
+func (m *memo) sift(news *openings, sent opening, known column, blob int) error {
+	if known == nil {
+		*news = append(*news, sent)
+		return nil
+	}
+	if *known.cell(blob) == sent.cell && *known.proof(blob) == sent.proof {
+		return nil
+	}
+	if err, ok := m.refused.Get(sent); ok {
+		return err
+	}
+	err := openings{sent}.verify()
+	if err != nil {
+		m.refused.Add(sent, err)
+	}
+	return err
 }
 
 func (m *memo) rebuild(part *block, rebuild func(*block) *block) *block {
