@@ -28,8 +28,16 @@ type anyShape struct {
 
 func (s anyShape) Spec() scheme.Spec { return s.spec }
 
+// cellular is anyShape with cells.
+type cellular struct {
+	anyShape
+	scheme.Cellular
+}
+
+func (cellular) Cells() int { return 1 }
+
 func chainOf(g chain.Genesis) *chain.Chain {
-	return must(chain.New(g, anyShape{must(uncoded.New(genesis().Shape)), g.Shape}))
+	return must(chain.New(g, cellular{anyShape: anyShape{must(uncoded.New(genesis().Shape)), g.Shape}}))
 }
 
 func wantError(t *testing.T, err error, want string) {
@@ -94,6 +102,8 @@ func TestEveryValueIsInTheIDAndTheFile(t *testing.T) {
 			v.SetFloat(1.0 / 3)
 		case v.Type() == reflect.TypeFor[chain.Route]():
 			g.Route = chain.Relay
+		case v.Addr().Interface() == &g.Custody.Headers:
+			v.SetBool(true)
 		case v.Kind() == reflect.Bool:
 			if v.SetBool(true); !strings.Contains(fmt.Sprint(g.Marshal()), "shape.shares: with coins") {
 				t.Error("shares go with coins")

@@ -54,7 +54,8 @@ func TestEveryGossipValueIsInTheIDAndTheFile(t *testing.T) {
 		case v.CanFloat():
 			v.SetFloat(1.0 / 3)
 		default:
-			v.SetBool(false)
+			v.SetBool(!v.Bool())
+			g.Gossip.FloodPublish = false // it does not go with Partial
 		}
 		all = append(all, g)
 	}

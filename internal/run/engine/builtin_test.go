@@ -19,7 +19,7 @@ import (
 // The quick run plays them on discrete. The long one adds sim, and on thin those that would take it minutes.
 func TestBuiltInScenariosMeetTheirExpectations(t *testing.T) {
 	for _, name := range scenario.BuiltinNames() {
-		large := name == "peerdas" || name == "celestia"
+		large := name == "peerdas" || name == "celestia" || name == "mainnet"
 		if large && !long.Run() {
 			continue
 		}
@@ -27,7 +27,11 @@ func TestBuiltInScenariosMeetTheirExpectations(t *testing.T) {
 			if !large {
 				t.Parallel()
 			}
-			s, err := scenario.Builtin(attacks.Registry(), name, nil)
+			var smaller []string
+			if name == "mainnet" {
+				smaller = []string{"nodes={light: 450, full: 150}"} // BenchmarkMainnet plays its true size
+			}
+			s, err := scenario.Builtin(attacks.Registry(), name, smaller)
 			if err != nil {
 				t.Fatal(err)
 			}
@@ -35,6 +39,7 @@ func TestBuiltInScenariosMeetTheirExpectations(t *testing.T) {
 			switch {
 			case s.Sampling.Unlinkable:
 				engines = []Options{onModel}
+			case smaller != nil:
 			case large:
 				engines = append(engines, onThin)
 			case long.Run():

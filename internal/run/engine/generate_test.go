@@ -36,6 +36,9 @@ type generator struct {
 	later *generator
 	// keepers does the same for the classes with groups or stake.
 	keepers *generator
+	// travel does so for how groups travel. ofCells says that it has chosen peerdas, and partial that cells are gossiped.
+	travel           *generator
+	ofCells, partial bool
 }
 
 func generate(seed uint64) string {
@@ -46,6 +49,7 @@ func generate(seed uint64) string {
 	g.scheme = g.pick("prpcmt", "prpcmt", "prpcmt", "pcmt", "pcmt-naive", "lcmt", "rs2d", "uncoded")
 	g.deploy(seed)
 	g.route, g.regions = only(!g.sideChain, g.maybe(45, "relay", "custody")), g.chance(15)
+	g.chooseTravel(seed)
 	g.light, g.full = 4+g.IntN(10), 1+g.IntN(3)
 	if !g.sideChain && g.later.chance(30) {
 		g.peers = []int{4, 6, 9, 30}[g.later.IntN(4)]
@@ -53,7 +57,8 @@ func generate(seed uint64) string {
 	lines := []string{fmt.Sprintf("seed: %d", g.Uint32()), "tree: " + g.tree(), "payload: " + g.payload(), g.decoder(seed)}
 	lines = append(lines, g.nodes()...)
 	lines = append(lines, g.gossip(lines))
-	lines = append(lines, g.maybe(15, "compute: {build: 30ms, decode: 50ms, rebuild: 400ms, verify: 100us}", "compute: {decode: 3s}", "compute: {measured: false, build: 2s}"))
+	compute := g.maybe(15, "compute: {build: 30ms, decode: 50ms, rebuild: 400ms, verify: 100us}", "compute: {decode: 3s}", "compute: {measured: false, build: 2s}")
+	lines = append(lines, cmp.Or(compute, only(g.ofCells, g.travel.maybe(40, "compute: {verify_cell: 200us, rebuild_blob: 30ms}"))), g.mempool())
 	lines = append(lines, "timing: "+g.timing(seed), "network: "+g.network(lines), "phases:", "  - {name: calm}")
 	for range 2 + g.IntN(2) {
 		lines = append(lines, "  - "+g.phase())
@@ -61,9 +66,33 @@ func generate(seed uint64) string {
 	return strings.Join(lines, "\n") + "\n"
 }
 
+const firstCostly = 100
+
+// chooseTravel gives some scenarios on custody blocks of blobs, and most of those peerdas.
+func (g *generator) chooseTravel(seed uint64) {
+	t := &generator{Rand: rand.New(rand.NewPCG(seed, 30))}
+	g.travel = t
+	if g.route != "custody" || seed < firstCostly || !t.chance(45) {
+		return
+	}
+	g.blobs, g.shares = t.pick("{blobs: 1}", "{blobs: 3}"), ""
+	g.ofCells = t.chance(70) || strings.Contains(g.scheme, "peerdas")
+	if g.ofCells {
+		g.scheme = "peerdas"
+		g.partial = t.chance(70)
+	}
+}
+
+func (g *generator) mempool() string {
+	t := g.travel
+	if g.route != "custody" || g.blobs == "" || g.shares != "" || g.transfers || !t.chance(75) {
+		return ""
+	}
+	return "mempool: " + mapping(t.pick("known: 0", "known: 70%", "known: 70%", "known: 1"), t.maybe(30, "private: 1"), t.maybe(40, "fetch: 1ms", "fetch: 300ms"))
+}
+
 // deploy puts a deployed scheme in place of the one that is most like it. Few seeds get peerdas, which is slow, and none of the first.
 func (g *generator) deploy(seed uint64) {
-	const firstCostly = 100
 	g.blobs = only(seed%11 == 0 && seed >= firstCostly, "{blobs: 2}")
 	switch {
 	case g.scheme == "rs2d" && seed%2 == 0:
@@ -112,6 +141,9 @@ func mapping(entries ...string) string { return "{" + joined(entries) + "}" }
 func list(entries ...string) string    { return "[" + joined(entries) + "]" }
 
 func (g *generator) tree() string {
+	if g.ofCells {
+		return "{scheme: peerdas}"
+	}
 	if g.scheme == "prpcmt" && g.chance(3) {
 		return "{auto: true}"
 	}
@@ -121,7 +153,8 @@ func (g *generator) tree() string {
 }
 
 func (g *generator) payload() string {
-	if g.transfers = g.chance(65); g.transfers {
+	g.transfers = g.chance(65) && !(g.route == "custody" && g.blobs != "")
+	if g.transfers {
 		return fmt.Sprintf("{transfers: %d}", 2+g.IntN(12))
 	}
 	return cmp.Or(g.shares, g.blobs, g.maybe(4, "{random: 2MB}"), g.pick("{random: 1KB}", "{random: 40KB}", "{file: testdata/cases/overload.yaml}", "{files: testdata/cases}"))
@@ -139,7 +172,8 @@ func (g *generator) nodes() []string {
 	return []string{
 		fmt.Sprintf("nodes: {light: %d, full: %d}", g.light, g.full),
 		"route: " + cmp.Or(g.route, "direct"),
-		g.maybe(80, "custody: {groups: 8, per_node: 3}", "custody: {groups: 13, per_node: 4, copies: 1}", "custody: {groups: 4, per_node: 4, copies: 3}"),
+		"custody: " + mapping(g.maybe(80, "groups: 8, per_node: 3", "groups: 13, per_node: 4, copies: 1", "groups: 4, per_node: 4, copies: 3"),
+			only(g.route == "custody", g.travel.maybe(35, "headers: true"))),
 		"sampling: " + mapping(g.pick("count: 2", "count: 5", "count: 11", "count: 20", "confidence: 0.8"), g.maybe(50, "strategy: uniform", "strategy: custody"),
 			g.maybe(40, "replacement: true"), g.maybe(25, "tolerate: 1"), only(g.untimed, g.maybe(5, "unlinkable: true"))),
 	}
@@ -148,14 +182,14 @@ func (g *generator) nodes() []string {
 // gossip contradicts neither the peers nor the lines so far.
 func (g *generator) gossip(lines []string) string {
 	l := g.later
-	if g.sideChain || !l.chance(15) && (g.route != "custody" || l.chance(40)) {
+	if g.sideChain || !l.chance(15) && (g.route != "custody" || l.chance(40)) && !g.partial {
 		return ""
 	}
 	namesCopies := slices.ContainsFunc(lines, func(line string) bool { return strings.Contains(line, "copies") })
 	return "gossip: " + mapping(l.maybe(50, "mesh: 1", "mesh: 3", "mesh: 4, mesh_low: 1, mesh_high: 4", "mesh: 2, mesh_low: 2, mesh_high: 20"),
 		l.maybe(30, "lazy: 0, factor: 0", "lazy: 1", "lazy: 2, factor: 1"), l.maybe(30, "heartbeat: 200ms", "heartbeat: 700ms", "heartbeat: 5s"),
 		l.maybe(30, "windows: 1", "windows: 6"), l.maybe(20, "queue: 1", "queue: 600"), l.maybe(40, "idontwant: never", "idontwant: 1B", "idontwant: 100KB"),
-		only(!namesCopies, l.maybe(30, "flood_publish: true")))
+		only(!namesCopies && !g.partial, l.maybe(30, "flood_publish: true")), only(g.partial, "partial: true"))
 }
 
 // timing takes ask_after from the seed and not from a draw, so that each number keeps the rest of its scenario.

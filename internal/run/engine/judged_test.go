@@ -21,6 +21,11 @@ func onCustody(sets ...string) []string {
 	return append([]string{"route=custody", "custody={groups: 32, per_node: 8}", "sampling={strategy: custody}"}, sets...)
 }
 
+func onBlobs(sets ...string) []string {
+	return onCustody(append([]string{"tree={scheme: peerdas}", "payload={blobs: 6}", "custody.per_node=4", "gossip={heartbeat: 700ms}", "nodes={light: 40, full: 6}",
+		"network={regions: world, up: 10Mbit, down: 50Mbit, full: {up: 100Mbit, down: 100Mbit}, producer: {up: 50Mbit}, topology: {peers: 24}}"}, sets...)...)
+}
+
 var judgedNetworks = map[string][]string{
 	"direct, tight":       {"network={latency: 40ms, up: 5Mbit, down: 50Mbit, producer: {up: 50Mbit}}"},
 	"direct, loss, peers": {"network={regions: world, loss: 1%, slow_start: true, topology: {peers: 10}}"},
@@ -33,6 +38,9 @@ var judgedNetworks = map[string][]string{
 	"custody, loss":       onCustody("network={latency: 30ms, loss: 1%, up: 20Mbit, topology: {peers: 24}}"),
 	"custody, small mesh": onCustody("network={latency: 30ms, jitter: 10ms, up: 20Mbit, topology: {peers: 40}}", "gossip={mesh: 2, lazy: 3, heartbeat: 200ms}"),
 	"custody, computing":  onCustody("network={latency: 30ms, jitter: 30ms}", "compute={verify: 500us, decode: 50ms}", "gossip={flood_publish: true}"),
+	"columns, mempool":    onBlobs("custody.headers=true", "mempool={known: 80%}"),
+	"cells":               onBlobs("gossip.partial=true"),
+	"cells, mempool":      onBlobs("gossip.partial=true", "mempool={known: 80%, private: 1, fetch: 2ms}", "compute={verify_cell: 100us}"),
 }
 
 // figuresOf gives those that two engines must agree on.
@@ -65,7 +73,7 @@ func (p pairs) excess() (share, standardError float64) {
 }
 
 // Real gossipsub draws without a seed, and one network's times vary by more than the tolerance. So each is played
-// with further seeds until its means are known well enough. The quick run takes one of the ten.
+// with further seeds until its means are known well enough. The quick run takes one network.
 func TestDiscreteTakesTheTimesAndBytesOfThin(t *testing.T) {
 	const tolerance, leastSeeds, mostSeeds = 0.10, 6, 100
 	for name, sets := range judgedNetworks {
@@ -102,8 +110,12 @@ func TestDiscreteTakesTheTimesAndBytesOfThin(t *testing.T) {
 }
 
 func mustGiveThinsVerdicts(t *testing.T, network []string) {
+	fraud := "miscode"
+	if slices.Contains(network, "tree={scheme: peerdas}") {
+		fraud = "equivocate"
+	}
 	s := parse(t, judgedNetwork, slices.Concat(network, []string{"seed=1", "timing={block_time: 8s, sample_timeout: 30s}", "nodes.light=40",
-		"phases=[{name: honest}, {name: withheld, attacks: [withhold]}, {name: miscoded, attacks: [miscode]}]"})...)
+		"phases=[{name: honest}, {name: withheld, attacks: [withhold]}, {name: fraud, attacks: [" + fraud + "]}]"})...)
 	want, got := play(t, s, onThin), play(t, s, onDiscrete)
 	for i, phase := range want.Phases {
 		other := got.Phases[i]
