@@ -13,6 +13,8 @@ import (
 	"testing"
 	"time"
 
+	"go.yaml.in/yaml/v4"
+
 	"github.com/pcmtnet/pcmtnet/report"
 )
 
@@ -137,6 +139,37 @@ func benchmarkDiscrete(b *testing.B, blocks int) {
 	b.ReportMetric(thin.median()/small.median(), "x-speed")
 	b.ReportMetric(thin.peak/small.peak, "x-less-memory")
 	b.ReportMetric(large.median()/small.median(), "x-time")
+}
+
+// BenchmarkMainnet compares the honest block of that scenario on discrete with one of 1,000 custody nodes on thin.
+func BenchmarkMainnet(b *testing.B) {
+	today := buildToday(b)
+	thin := &timedRun{binary: today, engine: "thin", scenario: custodyBlocks(1000, 1, "2MB")}
+	mainnet := &timedRun{binary: today, engine: "discrete", scenario: firstPhaseOf(b, "mainnet")}
+	playInTurn(b, map[string]*timedRun{"thin": thin, "mainnet": mainnet}, "thin", "mainnet")
+	b.ReportMetric(mainnet.median()/thin.median(), "x-time")
+	if phases := mainnet.report.Phases; len(phases) != 1 || phases[0].Blocks != 1 {
+		b.Errorf("mainnet has played %+v, want one block", phases)
+	}
+}
+
+// firstPhaseOf returns a built-in scenario without its other phases.
+func firstPhaseOf(b *testing.B, name string) string {
+	text, err := os.ReadFile(filepath.Join(repoRoot, "scenarios", name+".yaml"))
+	if err != nil {
+		b.Fatal(err)
+	}
+	var keys map[string]yaml.Node
+	if err := yaml.Unmarshal(text, &keys); err != nil {
+		b.Fatal(err)
+	}
+	phases := keys["phases"]
+	phases.Content = phases.Content[:1]
+	keys["phases"] = phases
+	if text, err = yaml.Marshal(keys); err != nil {
+		b.Fatal(err)
+	}
+	return string(text)
 }
 
 // BenchmarkLargestNetwork has 100,000 light nodes judge one block on discrete.
