@@ -51,7 +51,7 @@ func Apply(p *plan.Plan, slot uint64, list []scenario.Attack) (*effects.Effects,
 			return nil, err
 		}
 	}
-	if i, wraps := e.Wraps(); wraps && p.Setting.Repeats {
+	if i, wraps := e.Wraps(); wraps && p.Setting.OneThread {
 		return nil, keyed.Under(fmt.Sprintf("attacks[%d]", i), fmt.Errorf(
 			"the discrete engine cannot play %s: it calls WrapServer, and such a server may sleep on Go's clock; use --engine thin", list[i].Name()))
 	}

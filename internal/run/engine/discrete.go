@@ -31,7 +31,7 @@ func (discreteEngine) setting(o Options) (plan.Setting, error) {
 	if o.Clock == Real {
 		return plan.Setting{}, errors.New("the discrete engine has no real clock; use --engine thin, or --dashboard to watch it at the real clock's pace")
 	}
-	return plan.Setting{ShapedLinks: true, Watched: o.Watched, Repeats: true}, nil
+	return plan.Setting{ShapedLinks: true, Watched: o.Watched, Repeats: true, OneThread: true, Traces: true}, nil
 }
 
 func (discreteEngine) check(p *plan.Plan) error {

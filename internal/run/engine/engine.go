@@ -17,6 +17,7 @@ import (
 	"github.com/pcmtnet/pcmtnet/internal/run/director"
 	"github.com/pcmtnet/pcmtnet/internal/run/discrete"
 	"github.com/pcmtnet/pcmtnet/internal/run/plan"
+	"github.com/pcmtnet/pcmtnet/internal/text/words"
 	"github.com/pcmtnet/pcmtnet/node"
 	"github.com/pcmtnet/pcmtnet/report"
 )
@@ -36,11 +37,21 @@ type engine interface {
 var engines = []engine{sim, thin, discreteEngine{}, tcp{}, model{}}
 
 // Names lists the engines, the default first.
-func Names() (names []string) {
+func Names() []string { return namesOf(func(engine) bool { return true }) }
+
+func namesOf(suits func(engine) bool) (names []string) {
 	for _, e := range engines {
-		names = append(names, e.name())
+		if suits(e) {
+			names = append(names, e.name())
+		}
 	}
 	return names
+}
+
+// usualSetting is an engine's without options, which none refuses.
+func usualSetting(e engine) plan.Setting {
+	setting, _ := e.setting(Options{})
+	return setting
 }
 
 // Clock is the kind of time that a run keeps.
@@ -99,8 +110,9 @@ func Prepare(s *scenario.Scenario, options Options) (*Run, error) {
 		return nil, fmt.Errorf("unknown clock %q; there are %s and %s", options.Clock, Virtual, Real)
 	}
 	e := engines[i]
-	if options.OnMessage != nil && e.name() != Discrete {
-		return nil, fmt.Errorf("the %s engine cannot trace its messages; use --engine %s", e.name(), Discrete)
+	if options.OnMessage != nil && !usualSetting(e).Traces {
+		tracing := namesOf(func(e engine) bool { return usualSetting(e).Traces })
+		return nil, fmt.Errorf("the %s engine cannot trace its messages; use --engine %s", e.name(), words.Or(tracing))
 	}
 	setting, err := e.setting(options)
 	if err != nil {
@@ -132,7 +144,8 @@ func Prepare(s *scenario.Scenario, options Options) (*Run, error) {
 // wouldPlay reports whether an engine takes a plan that was made for another.
 func wouldPlay(e engine, p *plan.Plan) bool {
 	trial := *p
-	trial.Notes, trial.Setting.Repeats = nil, e.name() == Discrete
+	trial.Notes = nil
+	trial.Setting.OneThread = usualSetting(e).OneThread
 	return attacks.Check(&trial) == nil && e.check(&trial) == nil
 }
 

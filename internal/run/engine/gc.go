@@ -69,7 +69,7 @@ func TuneMemory(needed int64) (restore func()) {
 // TuneMemory is that of a process which plays only this run.
 func (r *Run) TuneMemory() (restore func()) {
 	needed := r.Needs().Memory
-	if r.engine.name() == Discrete {
+	if r.Plan.Setting.OneThread {
 		// It leaves the collector a core, and has no stacks to scan.
 		return tuneMemory(needed, math.MaxInt64, occupancy.leanGCPercent)
 	}

@@ -46,13 +46,8 @@ func (n Needs) fit(p *plan.Plan, engine string, machine Needs) error {
 }
 
 // enginesWithin names those that could play a plan in so much memory.
-func enginesWithin(p *plan.Plan, memory int64) (names []string) {
-	for _, e := range engines {
-		if e.needs(p).Memory <= memory && wouldPlay(e, p) {
-			names = append(names, e.name())
-		}
-	}
-	return names
+func enginesWithin(p *plan.Plan, memory int64) []string {
+	return namesOf(func(e engine) bool { return e.needs(p).Memory <= memory && wouldPlay(e, p) })
 }
 
 // hostCost is what a kind of host takes.

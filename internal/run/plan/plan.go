@@ -73,6 +73,10 @@ type Setting struct {
 	Processes bool
 	// Repeats says that the seed fixes all that happens, also who wins a race.
 	Repeats bool
+	// OneThread says that all nodes are events on one queue, so that nothing may sleep on Go's clock.
+	OneThread bool
+	// Traces says that each message can be told of.
+	Traces bool
 }
 
 // DrawSeed keeps a seed short, and exact in JSON readers that have only floats.
