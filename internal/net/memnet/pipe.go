@@ -75,11 +75,34 @@ func (p *pipe) cut(l *segments, size int) *segment {
 		return l.pop()
 	}
 	front := p.net.newSegment(segment{size: size})
-	if rest.size -= size; rest.buf != nil {
+	if rest.buf != nil {
 		front.buf = pool.Get(size)
-		rest.read += copy(front.buf, rest.buf[rest.read:])
+		copy(front.buf, rest.buf[rest.read:])
 	}
+	rest.size -= size
+	rest.read += size
 	return front
+}
+
+// enqueue is for a sender. The whole segments of a packet wait as one, since a busy network has millions.
+func (p *pipe) enqueue(s *segment) {
+	last := p.queued.tail
+	if last == nil || last.buf != nil || last.packet != nil || (last.read+last.size)%p.longestSegment() != 0 {
+		p.queued.push(s)
+		return
+	}
+	last.size += s.size
+	last.packet = s.packet
+	p.net.free(s)
+}
+
+// nextSize is what is left of the first segment in a sender's queue, as it was before any were joined.
+func (p *pipe) nextSize() int {
+	first, longest := p.queued.head, p.longestSegment()
+	if first.buf != nil {
+		return first.size
+	}
+	return min(first.size, longest-first.read%longest)
 }
 
 // pipe is one direction of a connection. In a Network, its lock guards it.
@@ -134,7 +157,7 @@ func (p *pipe) join(reverse *pipe, from, to *Access) {
 	p.lanes = p.bothLanes[:0]
 	for _, link := range []*shaper{from.up, to.down} {
 		if link != nil {
-			p.lanes = append(p.lanes, lane{link: link, pipe: p})
+			p.lanes = append(p.lanes, lane{link: link, end: noTurn})
 		}
 	}
 	p.landing.Handler = (*landing)(p)
@@ -219,8 +242,15 @@ func (p *pipe) startTurns(size int) {
 	p.turnsLeft = len(p.lanes)
 	p.turnBegan, p.turnSize = p.net.now(), size
 	for i := range p.lanes {
-		p.lanes[i].link.add(&p.lanes[i], size)
+		p.lanes[i].end = p.lanes[i].link.add(p, size)
 	}
+}
+
+func (p *pipe) laneOn(link *shaper) *lane {
+	if p.lanes[0].link == link {
+		return &p.lanes[0]
+	}
+	return &p.lanes[1]
 }
 
 func (p *pipe) finishTurn() {
@@ -300,8 +330,8 @@ func (p *pipe) dropQueued() {
 		p.drop(&p.buffer.busy.backlog)
 	}
 	if p.queued.head != nil {
-		for i := range p.lanes {
-			p.lanes[i].link.remove(&p.lanes[i])
+		for _, l := range p.lanes {
+			l.link.remove(p)
 		}
 		p.truncated = true
 		p.drop(&p.queued)

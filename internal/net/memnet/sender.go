@@ -32,7 +32,6 @@ type sender struct {
 	pipe      *pipe
 	key       uint64
 	loss      float64
-	slowStart bool
 	roundTrip time.Duration
 	congestion
 
@@ -43,8 +42,9 @@ type sender struct {
 
 	// piece is what takes its turn on the links, unless its size is 0.
 	piece           piece
-	flights         []flight // in the order of sending
-	inFlight        int      // their packets
+	flights         []flight  // in the order of sending
+	fewFlights      [2]flight // keeps them at hand while there are no more
+	inFlight        int       // their packets
 	sentAt, ackedAt time.Duration
 
 	holes  []*hole // not acknowledged, in the order of the stream
@@ -52,10 +52,11 @@ type sender struct {
 	// The window is not reduced again while there are holes before the packet recoverTo.
 	recoverTo int64
 	// urgent lets the first retransmission pass a full window.
-	urgent   bool
-	timedOut bool
-	backoffs int
-	wake     timeline.Event
+	urgent    bool
+	timedOut  bool
+	slowStart bool
+	backoffs  int32
+	wake      timeline.Event
 }
 
 type piece struct {
@@ -90,10 +91,16 @@ func newSender(p *pipe, from, to Link, roundTrip time.Duration, key uint64) *sen
 	if !s.slowStart {
 		s.congestion = settled(roundTrip, s.loss)
 	}
+	s.flights = s.fewFlights[:0]
 	s.nextLost = s.lostAfter(-1)
-	s.wake.Handler = timeline.Func(s.advance)
+	s.wake.Handler = (*waking)(s)
 	return s
 }
+
+// waking is a sender as the handler of that event.
+type waking sender
+
+func (w *waking) Ring() { (*sender)(w).advance() }
 
 // chance turns a key and a number into a draw from (0, 1].
 func chance(key, number uint64) float64 { return float64(mix(key, number)>>11+1) / (1 << 53) }
@@ -133,7 +140,7 @@ func (s *sender) send(segment *segment) {
 		s.restartIfIdle()
 	}
 	s.waiting += segment.size
-	s.pipe.queued.push(segment)
+	s.pipe.enqueue(segment)
 	s.advance()
 }
 
@@ -195,7 +202,7 @@ func (s *sender) choosePiece() bool {
 			lost = s.lostAfter(lost)
 		}
 		end := min(packetsIn(s.offset)+int64(room), lost) * payload
-		s.piece.size = int(min(end-s.offset, int64(s.pipe.queued.head.size)))
+		s.piece.size = int(min(end-s.offset, int64(s.pipe.nextSize())))
 	}
 	return s.piece.size > 0
 }

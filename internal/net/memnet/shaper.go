@@ -2,6 +2,7 @@ package memnet
 
 import (
 	"math"
+	"slices"
 	"time"
 
 	"github.com/pcmtnet/pcmtnet/internal/net/timeline"
@@ -13,15 +14,16 @@ const longestTurn = 365 * 24 * time.Hour
 // lane is a pipe's place on a link with limited bandwidth.
 type lane struct {
 	link *shaper
-	pipe *pipe
-	// place is the index of its turn in the link's heap plus one, and 0 without a turn.
-	place int
+	// end is that of its turn, or noTurn.
+	end float64
 }
+
+var noTurn = math.Inf(-1)
 
 // turn is a segment's passage through a shaper. It is through when served reaches end.
 type turn struct {
 	end  float64
-	lane *lane
+	pipe *pipe
 }
 
 // shaper is one direction of an access link. It serves all its turns at once,
@@ -54,7 +56,8 @@ func newShaper(m *Model, rate float64) *shaper {
 	return s
 }
 
-func (s *shaper) add(l *lane, bytes int) {
+// add returns the end of the new turn.
+func (s *shaper) add(p *pipe, bytes int) float64 {
 	s.account()
 	end := s.served + float64(bytes)
 	if len(s.turns) == 0 {
@@ -62,20 +65,24 @@ func (s *shaper) add(l *lane, bytes int) {
 		end += float64(float64(max(0, s.slipping-s.asOf)) * s.rate)
 	}
 	s.turns = append(s.turns, turn{})
-	s.settle(len(s.turns)-1, turn{end, l})
+	s.settle(len(s.turns)-1, turn{end, p})
 	s.plan()
+	return end
 }
 
-func (s *shaper) remove(l *lane) {
-	if l.place == 0 {
+// remove searches, since it is nearly always the first turn. To note each one's place would touch a pipe for each move in the heap.
+func (s *shaper) remove(p *pipe) {
+	l := p.laneOn(s)
+	if l.end == noTurn {
 		return
 	}
 	s.account()
-	at, last := l.place-1, len(s.turns)-1
+	at := slices.IndexFunc(s.turns, func(t turn) bool { return t.pipe == p })
+	last := len(s.turns) - 1
 	moved := s.turns[last]
 	s.turns[last] = turn{}
 	s.turns = s.turns[:last]
-	l.place = 0
+	l.end = noTurn
 	if at < last {
 		s.settle(at, moved)
 	}
@@ -84,12 +91,8 @@ func (s *shaper) remove(l *lane) {
 
 // settle puts a turn into the heap, starting from a free place.
 func (s *shaper) settle(at int, t turn) {
-	put := func(t turn) {
-		s.turns[at] = t
-		t.lane.place = at + 1
-	}
 	for at > 0 && t.end < s.turns[(at-1)/2].end {
-		put(s.turns[(at-1)/2])
+		s.turns[at] = s.turns[(at-1)/2]
 		at = (at - 1) / 2
 	}
 	for child := 2*at + 1; child < len(s.turns); child = 2*at + 1 {
@@ -99,10 +102,10 @@ func (s *shaper) settle(at int, t turn) {
 		if s.turns[child].end >= t.end {
 			break
 		}
-		put(s.turns[child])
+		s.turns[at] = s.turns[child]
 		at = child
 	}
-	put(t)
+	s.turns[at] = t
 }
 
 // slipTime is how long so many bytes would take beside the present turns.
@@ -121,14 +124,14 @@ func (s *shaper) Ring() {
 	first := s.turns[0]
 	s.ringing = true
 	slipped := s.slipped
-	s.remove(first.lane)
+	s.remove(first.pipe)
 	// The turn ends on time, so what has slipped past it is made up for by those that follow.
 	if owed := slipped / float64(len(s.turns)+1); len(s.turns) > 0 {
 		s.slipped = owed
 	} else {
 		s.slipping = max(s.slipping, s.asOf+time.Duration(owed/s.rate))
 	}
-	first.lane.pipe.finishTurn()
+	first.pipe.finishTurn()
 	s.ringing = false
 	s.plan()
 }
@@ -149,10 +152,10 @@ func (s *shaper) since(now time.Duration) float64 { return float64(float64(now-s
 
 // left is the bytes that a lane's turn has yet to move.
 func (s *shaper) left(l *lane) float64 {
-	if l.place == 0 {
+	if l.end == noTurn {
 		return 0
 	}
-	return max(0, s.turns[l.place-1].end-s.served-s.since(s.clock.Now()))
+	return max(0, l.end-s.served-s.since(s.clock.Now()))
 }
 
 func (s *shaper) share() float64 { return s.rate / float64(len(s.turns)) }

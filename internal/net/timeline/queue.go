@@ -8,6 +8,8 @@ import (
 	"math/bits"
 	"slices"
 	"time"
+
+	"github.com/pcmtnet/pcmtnet/internal/net/prefetch"
 )
 
 // Handler is what an event does.
@@ -44,7 +46,7 @@ const (
 )
 
 // Queue is a radix heap: an item's bucket is named by the highest digit in which its time differs from the
-// base. Its cost does not grow with the number of events, and it never touches one before it is due.
+// base. Its cost does not grow with the number of events, and it never touches one until it is nearly due.
 // The zero value is empty, at time 0.
 type Queue struct {
 	now, base time.Duration
@@ -57,14 +59,26 @@ type Queue struct {
 	usedBuckets [levels]uint64
 	buckets     [levels][digits]bucket
 	spare       *chunk
+
+	// prefetchedTo is the time up to which events have been. The slices are the room for that.
+	prefetchedTo time.Duration
+	batch        []item
+	prefetching  []Prefetcher
 }
 
 // bucket is a list of chunks, so that all share one store of memory however the load moves among them.
 type bucket struct {
 	first, last *chunk
-	// filled counts the items in the last.
-	filled   int
-	earliest item
+	// count is that of all its items, and filled of those in the last chunk.
+	count, filled int
+	earliest      item
+}
+
+func (b *bucket) itemsIn(c *chunk) []item {
+	if c.next == nil {
+		return c.items[:b.filled]
+	}
+	return c.items[:]
 }
 
 type chunk struct {
@@ -105,7 +119,8 @@ func (q *Queue) place(i item) {
 	switch {
 	case b.first == nil:
 		b.first = q.newChunk()
-		b.last, b.filled, b.earliest = b.first, 0, i
+		b.last, b.earliest = b.first, i
+		b.count, b.filled = 0, 0
 		q.usedBuckets[level] |= 1 << digit
 		q.usedLevels |= 1 << level
 	case b.filled == len(b.last.items):
@@ -117,6 +132,7 @@ func (q *Queue) place(i item) {
 	}
 	b.last.items[b.filled] = i
 	b.filled++
+	b.count++
 }
 
 func (q *Queue) newChunk() *chunk {
@@ -143,11 +159,9 @@ func (q *Queue) spread(level, digit int, sift bool) {
 		q.usedLevels &^= 1 << level
 	}
 	for c := b.first; c != nil; {
-		items, next := c.items[:], c.next
-		if next == nil {
-			items = items[:b.filled]
-		}
-		for _, i := range items {
+		next := c.next
+		prefetch.Value(next)
+		for _, i := range b.itemsIn(c) {
 			if !sift || !i.stale() {
 				q.place(i)
 			}
@@ -161,6 +175,7 @@ func (q *Queue) spread(level, digit int, sift bool) {
 func (q *Queue) Step(limit time.Duration) bool {
 	for {
 		for q.taken < len(q.due) {
+			q.prefetchDue()
 			i := q.due[q.taken]
 			q.taken++
 			if !i.stale() {
@@ -180,6 +195,7 @@ func (q *Queue) Step(limit time.Duration) bool {
 		}
 		q.base = earliest
 		q.now = max(q.now, earliest)
+		q.prefetchBucket(level, digit)
 		q.spread(level, digit, false)
 	}
 }

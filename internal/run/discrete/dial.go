@@ -94,12 +94,17 @@ func (d *dial) connect() {
 	near.wire.Send(d, framing.Multistream+framing.NoiseFirst)
 }
 
+// receiver is the end that the present turn goes to.
+func (d *dial) receiver() *conn {
+	if d.turn%2 == 0 {
+		return d.near.far
+	}
+	return d.near
+}
+
 // Arrive takes the next turn.
 func (d *dial) Arrive() {
-	arrived, c := d.turn, d.near
-	if arrived%2 == 0 {
-		c = c.far
-	}
+	arrived, c := d.turn, d.receiver()
 	h, sent := c.host, d.sent
 	d.turn++
 	d.sent = h.net.clock.Now()

@@ -70,6 +70,7 @@ func (r *router) build(to *gossipPeer, e entry) {
 
 func (r *router) sendBuilt() {
 	n := r.host.net
+	prefetchPeers(n.addressed)
 	for _, to := range n.addressed {
 		out := to.building
 		to.building = nil

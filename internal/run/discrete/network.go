@@ -44,7 +44,7 @@ type Network struct {
 	// longestSeen is the longest that any router remembers a message.
 	longestSeen time.Duration
 	// These are the room in which routers list peers.
-	picked, recipients, addressed []*gossipPeer
+	picked, recipients, addressed, declining []*gossipPeer
 }
 
 // New returns a network without hosts. The links run on the clock, and routers draw from random. onMessage may be nil.

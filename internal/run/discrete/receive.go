@@ -140,10 +140,17 @@ func (r *router) decline(t *topic, m *message, from *gossipPeer) {
 	if len(m.data) < r.IDontWantMessageThreshold || !r.joined {
 		return
 	}
+	n := r.host.net
+	to := n.declining[:0]
 	for _, s := range t.mesh() {
 		if p := r.peer(s); p != from {
-			p.send(r.host.net.newRPC(true, t.entry(dontWantEntry, m)), true)
+			to = append(to, p)
 		}
+	}
+	n.declining = to
+	prefetchPeers(to)
+	for _, p := range to {
+		p.send(n.newRPC(true, t.entry(dontWantEntry, m)), true)
 	}
 }
 

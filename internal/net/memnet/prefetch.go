@@ -1,0 +1,86 @@
+package memnet
+
+import (
+	"github.com/pcmtnet/pcmtnet/internal/net/prefetch"
+	"github.com/pcmtnet/pcmtnet/internal/net/timeline"
+)
+
+// Prefetch goes on to the packet that lands next.
+func (l *landing) Prefetch(depth int) bool {
+	if depth == 0 {
+		prefetch.Value(l)
+		return true
+	}
+	s := l.flying.head
+	if s == nil {
+		return false
+	}
+	switch depth {
+	case 1:
+		prefetch.Value(s)
+		return true
+	case 2:
+		prefetch.Value(s.next)
+		prefetch.Value(l.buffer.busy)
+	}
+	packet, ok := s.packet.(timeline.Prefetcher)
+	return ok && packet.Prefetch(depth-2)
+}
+
+// Prefetch goes on to the pipe whose turn ends next.
+func (s *shaper) Prefetch(depth int) bool {
+	if depth == 0 {
+		prefetch.Value(s)
+		return true
+	}
+	if len(s.turns) == 0 {
+		return false
+	}
+	if depth == 1 {
+		prefetch.Start(s.turns)
+		prefetch.Value(&s.turns[len(s.turns)-1])
+		return true
+	}
+	p := s.turns[0].pipe
+	// Only the last of its turns does more than count down.
+	return (depth == 2 || p.turnsLeft == 1) && p.prefetch(depth-2)
+}
+
+// Prefetch goes on to the pipe.
+func (w *waking) Prefetch(depth int) bool {
+	if depth == 0 {
+		prefetch.Value(w)
+		return true
+	}
+	return w.pipe.prefetch(depth - 1)
+}
+
+// Prefetch is a timeline.Prefetcher's, for a Send.
+func (w *Wire) Prefetch(depth int) bool { return w.pipe.prefetch(depth) }
+
+// prefetch loads what sending takes.
+func (p *pipe) prefetch(depth int) bool {
+	switch depth {
+	case 0:
+		prefetch.Value(p)
+		return true
+	case 1:
+		prefetch.Value(p.sender)
+		prefetch.Value(p.queued.head)
+		prefetch.Value(p.flying.tail)
+		for _, l := range p.lanes {
+			prefetch.Value(l.link)
+		}
+		return true
+	}
+	if s := p.sender; s != nil && cap(s.flights) > len(s.fewFlights) {
+		prefetch.Start(s.flights)
+	}
+	if p.queued.head != nil {
+		prefetch.Value(p.queued.head.next)
+	}
+	for _, l := range p.lanes {
+		prefetch.Start(l.link.turns)
+	}
+	return false
+}
