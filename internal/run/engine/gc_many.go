@@ -1,11 +1,14 @@
 package engine
 
-import "math"
+import (
+	"math"
+	"slices"
+)
 
 // TuneMemoryFor is TuneMemory for a process that plays many runs on one engine, of which the largest needs so many bytes.
-func TuneMemoryFor(engine string, needed int64) (restore func()) {
-	if engine == Discrete {
-		return tuneMemory(needed, math.MaxInt64, occupancy.leanGCPercent)
+func TuneMemoryFor(name string, needed int64) (restore func()) {
+	if slices.Contains(namesOf(func(e engine) bool { return usualSetting(e).OneThread }), name) {
+		return tuneMemory(needed, math.MaxInt64, false, leanFor(needed))
 	}
 	return TuneMemory(needed)
 }

@@ -6,4 +6,6 @@ import "math"
 
 func availableMemory() int64 { return math.MaxInt64 }
 
-func preferHugePages(int64) {}
+func preferHugePages(int64) []uintptr { return nil }
+
+func faultIn([]uintptr) (stop func()) { return func() {} }

@@ -32,11 +32,15 @@ func TestTheCollectorIsFrugalOnlyNearTheLimit(t *testing.T) {
 func TestTheLeanCollectorGivesRoomToASmallHeapAndToALargeOneThatFits(t *testing.T) {
 	const mib = int64(1 << 20)
 	for _, c := range []struct {
-		live, atHand int64
-		want         int
-	}{{20, 24_000, 200}, {200, 24_000, frugalGCPercent}, {6000, 24_000, 60}, {6000, 8000, frugalGCPercent}} {
-		if got := (occupancy{c.live * mib, c.live * mib}).leanGCPercent(c.atHand * mib); got != c.want {
-			t.Errorf("%d MiB of %d: got %d, want %d", c.live, c.atHand, got, c.want)
+		live, needed, atHand int64
+		want                 int
+	}{
+		{20, 100, 24_000, 200}, {200, 200, 24_000, frugalGCPercent}, {6000, 3000, 24_000, 40}, {6000, 6000, 8000, frugalGCPercent},
+		// While it grows, it may take what it will in the end.
+		{1000, 5000, 24_000, 600}, {1000, 4000, 6000, 400},
+	} {
+		if got := (occupancy{c.live * mib, c.live * mib}).leanGCPercent(c.atHand*mib, c.needed*mib); got != c.want {
+			t.Errorf("%d MiB of %d, with %d at hand: got %d, want %d", c.live, c.needed, c.atHand, got, c.want)
 		}
 	}
 }
