@@ -43,7 +43,7 @@ func (s *search) ask() {
 	requests := map[route.Peer][][]int{}
 	for _, group := range slices.Sorted(maps.Keys(missing)) {
 		if keepers == nil {
-			keepers = s.keepers()
+			keepers = s.keepers(missing)
 		}
 		for _, id := range s.nextSources(group, keepers[group], full) {
 			s.asking[group] = append(s.asking[group], id)
@@ -73,12 +73,14 @@ func (s *search) nextSources(group int, keepers, full []route.Peer) []route.Peer
 	return idle[(group+turn)%len(idle):][:1]
 }
 
-// keepers lists the linked light nodes by their groups.
-func (s *search) keepers() map[int][]route.Peer {
+// keepers lists the linked light nodes by those of their groups that are missing.
+func (s *search) keepers(missing map[int][]int) map[int][]route.Peer {
 	keepers := map[int][]route.Peer{}
 	for _, id := range s.env.LightNodes() {
 		for _, group := range s.env.Groups(id) {
-			keepers[group] = append(keepers[group], id)
+			if missing[group] != nil {
+				keepers[group] = append(keepers[group], id)
+			}
 		}
 	}
 	return keepers
