@@ -57,7 +57,7 @@ func (n *Node) confirm(in *scope, then func()) {
 	var ask func(since time.Time)
 	ask = func(since time.Time) {
 		asked := n.linked(n.links.full)
-		n.syncWithAll(in, slices.DeleteFunc(slices.Clone(asked), upToDate), since, func(bool) {
+		n.syncWithAll(in, slices.DeleteFunc(slices.Clone(asked), upToDate), func(peer.ID) time.Time { return since }, func(bool) {
 			linked := n.linked(n.links.full)
 			changing := slices.ContainsFunc(n.links.full, restarting) || !slices.Equal(asked, linked)
 			switch {
@@ -107,6 +107,9 @@ func (n *Node) deafTime() time.Duration { return 2*n.timing.BlockTime + n.timing
 
 // restartMuteLinks hangs up on the peers that answer a deaf node and yet gossip nothing to it.
 func (n *Node) restartMuteLinks() {
+	if !n.deafSince(time.Time{}) {
+		return
+	}
 	for _, id := range n.gossipSources() {
 		p := n.peer(id)
 		if n.deafSince(p.opened) && p.dealings().hearing.upToDate(n.now.Add(-n.deafTime())) {

@@ -110,6 +110,9 @@ func (l *links) listFullNodes() {
 
 // noteFullNode lets two full nodes pool symbols whichever of them dialled.
 func (n *Node) noteFullNode(id peer.ID) {
+	if slices.Contains(n.links.callers, id) && n.isLinked(id) {
+		return
+	}
 	callers := n.linked(n.links.callers)
 	if len(callers) < maxPoolPeers && !slices.Contains(callers, id) {
 		n.links.callers = append(callers, id)
@@ -129,7 +132,7 @@ func (up LinkUp) apply(n *Node) {
 		p.dealt.draws = nil
 	}
 	if p.wanted || n.side.holdsShares(p.id) {
-		n.unsettle()
+		n.noteNewLink()
 	}
 }
 

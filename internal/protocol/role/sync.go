@@ -18,6 +18,8 @@ const lightSources = 2
 type syncer struct {
 	// wanted says that a further round is to begin, and lookDue that the period ended during this one.
 	running, wanted, lookDue bool
+	// forNewLinks says that nothing else has called for the round that is wanted.
+	forNewLinks bool
 	// next waits for a round that has not begun yet, and begun for the answer to one that has.
 	next, begun latch
 	unanswered  bool
@@ -67,7 +69,16 @@ func (n *Node) requestSync() {
 	if !s.wanted && !s.running {
 		n.after(n.life, "begin a round", 0, n.syncIfDue)
 	}
-	s.wanted = true
+	s.wanted, s.forNewLinks = true, false
+}
+
+// noteNewLink is unsettle for a link that has come up. In a mesh, the round leaves out the peers that have
+// been asked over their present link: with a hundred links, each would set off dozens of syncs. All are asked once gossip has settled.
+func (n *Node) noteNewLink() {
+	s := &n.syncer
+	nothingElse := !s.wanted || s.forNewLinks
+	n.unsettle()
+	s.forNewLinks = n.meshed && nothingElse
 }
 
 // unsettle notes that gossip may have been missed, and may be for a moment yet, and asks at once.
@@ -101,7 +112,7 @@ func (n *Node) syncIfDue() {
 		return
 	}
 	if s.lookDue && n.lookAtGossip() {
-		s.wanted = true
+		s.wanted, s.forNewLinks = true, false
 		n.sweep()
 	}
 	if s.wanted {
@@ -157,7 +168,11 @@ func (n *Node) syncRound() {
 	if n.Tier.listens() {
 		sources = append(n.linked(append(n.links.full, n.publisher)), n.lightPeersToAsk()...)
 	}
-	n.syncWithAll(n.life, sources, n.now, func(answered bool) {
+	since := func(peer.ID) time.Time { return n.now }
+	if s.forNewLinks && !s.unanswered && !n.settledBy(n.now) {
+		since = func(id peer.ID) time.Time { return n.peer(id).opened }
+	}
+	n.syncWithAll(n.life, sources, since, func(answered bool) {
 		s.unanswered = !answered && n.Tier.listens()
 		if !s.unanswered {
 			s.caughtUp = s.lastRound
@@ -189,11 +204,11 @@ func (n *Node) lightPeersToAsk() (light []peer.ID) {
 }
 
 // syncWithAll says whether any of the peers answered.
-func (n *Node) syncWithAll(in *scope, sources []peer.ID, since time.Time, then func(answered bool)) {
+func (n *Node) syncWithAll(in *scope, sources []peer.ID, since func(peer.ID) time.Time, then func(answered bool)) {
 	some := false
 	tick := countdown(len(sources), func() { then(some) })
 	for _, id := range sources {
-		n.syncSince(in, id, since, func(answered bool) {
+		n.syncSince(in, id, since(id), func(answered bool) {
 			some = some || answered
 			tick()
 		})
