@@ -41,7 +41,7 @@ type Class struct {
 	Role   string   `default:"light" enum:"light,full" doc:"Whose class it is."`
 	Count  int      `is:"oneof" min:"1" max:"100_000_000" doc:"How many nodes it takes."`
 	Share  float64  `is:"oneof" above:"0" max:"1" doc:"What share of the role's nodes it takes, to the nearest node."`
-	Groups int      `min:"1" max:"1024" doc:"How many groups each of its light nodes keeps. By default, custody.per_node."`
+	Groups int      `min:"1" max:"1024" doc:"How many groups each of its light nodes keeps, and with the strategy custody samples. By default, custody.per_node."`
 	Stake  *float64 `min:"0" max:"1_000_000_000" doc:"The weight of each of its nodes in the figures by stake. By default 1, as for nodes of no class."`
 	Link
 }

@@ -86,11 +86,11 @@ func TestGossipBringsEachNodeAsManyGroupsAsItsClassKeeps(t *testing.T) {
 	})
 }
 
-// Most of these nodes have no full node. If they took each other for keepers of per_node groups, few would gossip.
+// Most of these nodes have no full node, so those with one group must know whom to ask for the others.
 func TestPeersLearnHowManyGroupsANodeKeeps(t *testing.T) {
 	inVirtualTime(t, func(t *testing.T, options Options) {
-		mustPass(t, play(t, parse(t, keeping, "custody={groups: 16, per_node: 1}", "nodes={light: 16, full: 1}",
-			"network={topology: {peers: 5}, classes: [{share: 100%, groups: 16}]}", "phases=[{expect: {accepted: 16}}]"), options))
+		mustPass(t, play(t, parse(t, keeping, "custody={groups: 16, per_node: 1}", "nodes={light: 16, full: 1}", "sampling={count: 20}",
+			"network={topology: {peers: 5}, classes: [{count: 12, groups: 16}]}", "phases=[{expect: {accepted: 16}}]"), options))
 	})
 }
 

@@ -64,7 +64,7 @@ func (p *Plan) drawGraph() *graph {
 		g.linkFullNodes(p.toFullNodes())
 		g.coverGroups(p.genesisCustody().Copies)
 		p.linkLargeKeepers(g, 0)
-		g.linkKeepers(p.GroupLinks())
+		g.linkKeepers(p.GroupLinks(), len(p.Keepings) > 1)
 	}
 	g.linkAtRandom()
 	for _, phase := range p.Scenario.Phases {
@@ -227,10 +227,27 @@ func (g *graph) coverGroups(copies int) {
 }
 
 // linkKeepers gives each node one more keeper of each of its groups in every round, so that too few links are spread evenly.
-func (g *graph) linkKeepers(rounds int) {
+// Among mixed numbers of groups, large keepers soon have enough of each other, and would leave small ones without a partner.
+func (g *graph) linkKeepers(rounds int, mixed bool) {
 	for wanted := 1; wanted <= rounds; wanted++ {
 		for _, group := range g.random.Perm(len(g.keepers)) {
-			g.pairUp(g.keepers[group], func(v *vertex) bool { return v.room > 0 && v.linkedKeepers(group) < wanted })
+			lacks := func(v *vertex) bool { return v.room > 0 && v.linkedKeepers(group) < wanted }
+			g.pairUp(g.keepers[group], lacks)
+			if mixed {
+				g.linkLeftOver(g.keepers[group], lacks)
+			}
+		}
+	}
+}
+
+// linkLeftOver gives each of some nodes that still lacks a link one to any other that has room.
+func (g *graph) linkLeftOver(among []int32, lacks func(*vertex) bool) {
+	for _, index := range among {
+		if !lacks(&g.nodes[index]) {
+			continue
+		}
+		if other, found := g.pick(index, among, hasRoom); found {
+			g.linkEither(index, other)
 		}
 	}
 }

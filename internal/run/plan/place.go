@@ -43,10 +43,12 @@ func (p *Plan) Link(role report.Role, place collector.Place) scenario.Link {
 
 // Places names the regions and classes that a report tells apart.
 func (p *Plan) Places() (places collector.Places) {
-	if !p.Setting.ShapedLinks {
+	if p.Setting.ShapedLinks {
+		places.Regions = p.Scenario.Network.Regions.Names()
+	} else if p.Setting.Processes || !p.OwnCounts() {
+		// Without their links, only groups set classes apart.
 		return places
 	}
-	places.Regions = p.Scenario.Network.Regions.Names()
 	for i, class := range p.Scenario.Network.Classes {
 		places.Classes = append(places.Classes, cmp.Or(class.Name, fmt.Sprintf("classes[%d]", i)))
 		places.Stakes = append(places.Stakes, p.Scenario.Network.StakeOf(i))
