@@ -31,6 +31,9 @@ type Event struct {
 	Groups  []int `json:"groups,omitempty"`
 	Rebuilt []int `json:"rebuilt,omitempty"`
 
+	// Ages says how long before the event each of a light node's Groups came. It is empty if that is not known.
+	Ages []time.Duration `json:"ages_nanoseconds,omitempty"`
+
 	// Peer is the id of a dropped peer.
 	Peer string `json:"peer,omitempty"`
 }
@@ -94,6 +97,6 @@ func (e Event) ranked() event.Event {
 func eventOf(e event.Event) Event {
 	return Event{
 		Kind: EventKind(e.Kind), Slot: e.Slot, At: e.At, Verdict: Verdict(e.Verdict), Reason: Reason(e.Reason), Layer: e.Layer, SHA256: e.SHA256,
-		Positions: e.Positions, Missing: e.Missing, Bytes: e.Bytes, Groups: e.Groups, Rebuilt: e.Rebuilt, Peer: e.Peer,
+		Positions: e.Positions, Missing: e.Missing, Bytes: e.Bytes, Groups: e.Groups, Rebuilt: e.Rebuilt, Ages: e.Ages, Peer: e.Peer,
 	}
 }

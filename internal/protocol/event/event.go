@@ -10,19 +10,20 @@ import (
 
 // Event is node.Event. Verdicts are stored as its JSON.
 type Event struct {
-	Kind      Kind      `json:"kind"`
-	Slot      uint64    `json:"slot,omitempty"`
-	At        time.Time `json:"at"`
-	Verdict   Verdict   `json:"verdict,omitempty"`
-	Reason    Reason    `json:"reason,omitempty"`
-	Layer     int       `json:"layer,omitempty"`
-	SHA256    string    `json:"sha256,omitempty"`
-	Positions []int     `json:"positions,omitempty"`
-	Missing   []int     `json:"missing,omitempty"`
-	Bytes     int       `json:"bytes,omitempty"`
-	Groups    []int     `json:"groups,omitempty"`
-	Rebuilt   []int     `json:"rebuilt,omitempty"`
-	Peer      string    `json:"peer,omitempty"`
+	Kind      Kind            `json:"kind"`
+	Slot      uint64          `json:"slot,omitempty"`
+	At        time.Time       `json:"at"`
+	Verdict   Verdict         `json:"verdict,omitempty"`
+	Reason    Reason          `json:"reason,omitempty"`
+	Layer     int             `json:"layer,omitempty"`
+	SHA256    string          `json:"sha256,omitempty"`
+	Positions []int           `json:"positions,omitempty"`
+	Missing   []int           `json:"missing,omitempty"`
+	Bytes     int             `json:"bytes,omitempty"`
+	Groups    []int           `json:"groups,omitempty"`
+	Rebuilt   []int           `json:"rebuilt,omitempty"`
+	Ages      []time.Duration `json:"ages_nanoseconds,omitempty"`
+	Peer      string          `json:"peer,omitempty"`
 }
 
 // Kind says which fields of an Event are set.

@@ -15,11 +15,19 @@ func (n NodeState) Bytes() (sent, received int64) {
 	return sent, received
 }
 
+// Unseen reports whether a node has not been heard from, as at the start.
+func (n NodeState) Unseen() bool {
+	sent, received := n.Bytes()
+	return !n.Up && sent+received == 0
+}
+
 // Load is the state of one role's nodes.
 type Load struct {
 	Role  report.Role `json:"role"`
 	Nodes int         `json:"nodes"`
 	Up    int         `json:"up"`
+	// Unseen are among those that are not up.
+	Unseen int `json:"unseen"`
 	MeanBytes
 	// Messages splits the bytes by type, the largest first.
 	Messages []MessageLoad `json:"messages"`
@@ -50,7 +58,10 @@ func Loads(nodes []NodeState) []Load {
 			if n.Up {
 				load.Up++
 			}
-			all.Traffic = AddTraffic(all.Traffic, n.Traffic)
+			if n.Unseen() {
+				load.Unseen++
+			}
+			all.Traffic = addTrafficTo(all.Traffic, n.Traffic)
 		}
 		if load.Nodes == 0 {
 			continue

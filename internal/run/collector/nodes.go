@@ -38,14 +38,17 @@ func (c *Collector) Nodes() []NodeState {
 }
 
 // AddTraffic sums two counts by message type, into a new slice.
-func AddTraffic(a, b []node.Traffic) []node.Traffic {
-	total := slices.Clone(a)
-	for _, t := range b {
-		i := slices.IndexFunc(total, func(row node.Traffic) bool { return row.Message == t.Message })
-		if i < 0 {
-			i, total = len(total), append(total, node.Traffic{})
+func AddTraffic(a, b []node.Traffic) []node.Traffic { return addTrafficTo(slices.Clone(a), b) }
+
+func addTrafficTo(total, more []node.Traffic) []node.Traffic {
+	for i := range more {
+		t := &more[i]
+		at := slices.IndexFunc(total, func(row node.Traffic) bool { return row.Message == t.Message })
+		if at < 0 {
+			at = len(total)
+			total = append(total, node.Traffic{})
 		}
-		add(&total[i], &t)
+		add(&total[at], t)
 	}
 	return total
 }
@@ -75,7 +78,7 @@ func (c *Collector) traffic() []report.Traffic {
 	nodes, totals := map[report.Role]int{}, map[report.Role][]node.Traffic{}
 	for _, m := range c.members {
 		nodes[m.Role]++
-		totals[m.Role] = AddTraffic(totals[m.Role], m.Traffic)
+		totals[m.Role] = addTrafficTo(totals[m.Role], m.Traffic)
 	}
 	all := []report.Traffic{}
 	for role, total := range totals {

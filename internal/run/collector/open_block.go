@@ -18,8 +18,9 @@ type openBlock struct {
 	// ledger and dispersed are a side chain's.
 	ledger    witness
 	dispersed *int64
-	// groups stands in for the witnesses of a block that is only remembered.
-	groups []Group
+	// These stand in for the witnesses of a block that is only remembered.
+	groups    []Group
+	spreading *Spreading
 	// cached is nil after any change.
 	cached *sum
 }
@@ -48,6 +49,8 @@ type witness struct {
 	Sampled bool         `json:"sampled,omitempty"`
 	Groups  []int        `json:"groups,omitempty"`
 	Rebuilt []int        `json:"rebuilt,omitempty"`
+	// Arrivals has the times of a light node's Groups.
+	Arrivals []groupArrival `json:"arrivals,omitempty"`
 	// Refused says that its draw is known to hold more refused positions than it tolerates, and Few no more positions than that.
 	Few      bool                 `json:"few,omitempty"`
 	Refused  bool                 `json:"refused,omitempty"`
@@ -92,6 +95,7 @@ func (t *openBlock) recordWitness(m *member, e node.Event) {
 		}
 	case node.Kept:
 		w.Groups, w.Rebuilt = union(w.Groups, e.Groups), union(w.Rebuilt, e.Rebuilt)
+		w.noteArrivals(e)
 	case node.Judged:
 		w.judge(e)
 		if e.Verdict == node.Stalled && e.Layer >= t.stall.Layer {

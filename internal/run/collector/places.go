@@ -43,13 +43,17 @@ func (p Places) classNames() classNames {
 }
 
 func (names classNames) of(place Place) string {
-	switch {
-	case len(names) == 0:
+	if len(names) == 0 {
 		return ""
-	case place.Class < 0:
-		return names[len(names)-1].Name
 	}
-	return names[place.Class].Name
+	return names[names.index(place)].Name
+}
+
+func (names classNames) index(place Place) int {
+	if place.Class < 0 {
+		return len(names) - 1
+	}
+	return place.Class
 }
 
 // Place is a node's region and class, as indices into Places. The class is -1 for a node without one.

@@ -2,6 +2,7 @@ package collector
 
 import (
 	"maps"
+	"math"
 	"slices"
 	"time"
 
@@ -71,28 +72,25 @@ func (t *Tally) stakes(truth *Truth) stakeSum {
 	return s
 }
 
+// forever is the time of what did not happen.
+const forever time.Duration = math.MaxInt64
+
 // timeToSamples is how long after the slot's start a node had its samples, or a full node the block.
-func (t *Truth) timeToSamples(m *Member, w *witness) (after time.Duration, came bool) {
+func (t *Truth) timeToSamples(m *Member, w *witness) time.Duration {
 	at := w.Moments[toSamples]
 	if m.Role == report.FullNode {
 		at = w.Moments[toDecode]
 	}
 	// An unchecked verdict comes a timeout after the decoding, whose time is not known.
 	if at.IsZero() || w.Verdict == node.Unchecked {
-		return 0, false
+		return forever
 	}
-	// Clocks of different machines can make a short time negative.
-	return max(t.sinceSlotStart(at), 0), true
+	return t.sinceSlotStart(at)
 }
 
 func (c *count) addArrival(m *Member, w *witness) {
-	if m.joinedAfter(c.truth) {
-		return
-	}
-	if after, came := c.truth.timeToSamples(m, w); came {
-		c.tally.stake.Samples.add(m.Weight.Stake(), after, c.cfg.Timing.SampleTimeout)
-	} else {
-		c.tally.stake.Samples.Never += m.Weight.Stake()
+	if !m.joinedAfter(c.truth) {
+		c.tally.stake.Samples.add(m.Weight.Stake(), c.truth.timeToSamples(m, w), c.cfg.Timing.SampleTimeout)
 	}
 }
 
@@ -122,6 +120,10 @@ type arrivals struct {
 func (a *arrivals) add(stake float64, after, deadline time.Duration) {
 	if stake == 0 {
 		return // or the longest time could be that of a node which does not count
+	}
+	if after == forever {
+		a.Never += stake
+		return
 	}
 	a.ByMillisecond = addCount(a.ByMillisecond, roundUp(after), stake)
 	a.Longest = max(a.Longest, after)

@@ -144,8 +144,10 @@ func (t *Truth) refuses(positions []int) (refused int) {
 // since is the time from when the producer began on the block.
 func (t *Truth) since(at time.Time) time.Duration { return at.Sub(t.Announced) + t.Building }
 
+// sinceSlotStart is rounded as reports give times.
 func (t *Truth) sinceSlotStart(at time.Time) time.Duration {
-	return (t.since(at) + t.Working).Round(time.Microsecond) // as reports give times
+	// Clocks of different machines can make a short time negative.
+	return max(t.since(at)+t.Working, 0).Round(time.Microsecond)
 }
 
 // Member is an honest node whose verdicts are due.

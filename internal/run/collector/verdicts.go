@@ -86,7 +86,7 @@ func (c *count) nodeVerdict(m *member, w *witness, allFull report.Full) NodeVerd
 	v.FalseAlarm = light.FalseAlarms > 0
 	v.Late = light.Late > 0
 	v.timings = own.timings
-	if after, came := c.truth.timeToSamples(&m.Member, w); came && !v.JoinedLater {
+	if after := c.truth.timeToSamples(&m.Member, w); after != forever && !v.JoinedLater {
 		v.ToSamples = new(milliseconds(after))
 	}
 	if own.Downloads > 0 {

@@ -156,11 +156,19 @@ func (r rules) checkEvent(from Identity, e *node.Event) error {
 	case e.Kind == node.Sampled && from.Role == report.LightNode:
 		return cmp.Or(checkList("positions", e.Positions, base), checkList("missing", e.Missing, base))
 	case e.Kind == node.Kept && r.groups > 0 && (from.Role == report.LightNode || from.Role == report.FullNode):
-		return cmp.Or(checkList("groups", e.Groups, r.groups), checkList("rebuilt", e.Rebuilt, r.groups))
+		return cmp.Or(checkList("groups", e.Groups, r.groups), checkList("rebuilt", e.Rebuilt, r.groups), checkAges(e))
 	case e.Kind == node.Judged && slices.Contains(verdictsOf[from.Role], e.Verdict):
 		return r.checkVerdict(e)
 	}
 	return fmt.Errorf("a %s node has no such event (kind %.40q, verdict %.40q)", from.Role, e.Kind, e.Verdict)
+}
+
+func checkAges(e *node.Event) error {
+	impossible := func(age time.Duration) bool { return age < 0 || !plausible(e.At.Add(-age)) }
+	if len(e.Ages) > 0 && len(e.Ages) != len(e.Groups) || slices.ContainsFunc(e.Ages, impossible) {
+		return errors.New("ages_nanoseconds: must be left out, or have a time in the past for each group")
+	}
+	return nil
 }
 
 func (r rules) checkVerdict(e *node.Event) error {

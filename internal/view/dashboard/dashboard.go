@@ -73,21 +73,22 @@ func Handler(cfg Config) http.Handler {
 	}
 	mux := http.NewServeMux()
 	for route, handler := range map[string]http.HandlerFunc{
-		"/{$}":                func(w http.ResponseWriter, r *http.Request) { serveFile(w, r, "index.html") },
-		"/page/{file...}":     func(w http.ResponseWriter, r *http.Request) { serveFile(w, r, r.PathValue("file")) },
-		"/metrics":            metricsHandler(cfg.Collector).ServeHTTP,
-		"/api/report":         func(w http.ResponseWriter, _ *http.Request) { writeJSON(w, cfg.Collector.Report()) },
-		"/api/blocks":         func(w http.ResponseWriter, _ *http.Request) { writeJSON(w, s.series.Points()) },
-		"/api/nodes":          func(w http.ResponseWriter, _ *http.Request) { writeJSON(w, cfg.Collector.Nodes()) },
-		"/api/phases.csv":     download(func() bundle.Table { return bundle.Phases(cfg.Collector.Report()) }),
-		"/api/blocks.csv":     download(s.blocksCSV),
-		"/api/cohorts.csv":    download(func() bundle.Table { return bundle.Cohorts(cfg.Collector.Report()) }),
-		"/api/nodes.csv":      download(s.nodesCSV),
-		"/api/attack":         s.getAttack,
-		"/view/state":         s.state,
-		"/view/square":        func(w http.ResponseWriter, _ *http.Request) { encode(w, s.square, "") },
-		"/view/block/{slot}":  ofBlock(s.series, s.block),
-		"/view/groups/{slot}": ofBlock(s.series, groupsOf),
+		"/{$}":                   func(w http.ResponseWriter, r *http.Request) { serveFile(w, r, "index.html") },
+		"/page/{file...}":        func(w http.ResponseWriter, r *http.Request) { serveFile(w, r, r.PathValue("file")) },
+		"/metrics":               metricsHandler(cfg.Collector).ServeHTTP,
+		"/api/report":            func(w http.ResponseWriter, _ *http.Request) { writeJSON(w, cfg.Collector.Report()) },
+		"/api/blocks":            func(w http.ResponseWriter, _ *http.Request) { writeJSON(w, s.series.Points()) },
+		"/api/nodes":             func(w http.ResponseWriter, _ *http.Request) { writeJSON(w, cfg.Collector.Nodes()) },
+		"/api/phases.csv":        download(func() bundle.Table { return bundle.Phases(cfg.Collector.Report()) }),
+		"/api/blocks.csv":        download(s.blocksCSV),
+		"/api/cohorts.csv":       download(func() bundle.Table { return bundle.Cohorts(cfg.Collector.Report()) }),
+		"/api/nodes.csv":         download(s.nodesCSV),
+		"/api/attack":            s.getAttack,
+		"/view/state":            s.state,
+		"/view/square":           func(w http.ResponseWriter, _ *http.Request) { encode(w, s.square, "") },
+		"/view/block/{slot}":     ofBlock(s.series, s.block),
+		"/view/spreading/{slot}": ofBlock(s.series, s.spreading),
+		"/view/groups/{slot}":    ofBlock(s.series, groupsOf),
 	} {
 		mux.Handle("GET "+route, cfg.Access.guardReads(handler))
 	}

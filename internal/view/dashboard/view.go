@@ -110,17 +110,9 @@ func rowOf(p collector.Point) blockRow {
 	}
 }
 
-type nodeRow struct {
-	Name     string      `json:"name"`
-	Role     report.Role `json:"role"`
-	Up       bool        `json:"up"`
-	Sent     int64       `json:"sent_bytes"`
-	Received int64       `json:"received_bytes"`
-}
-
 func (s *server) state(w http.ResponseWriter, _ *http.Request) {
 	// Ended is asked first, so that it never comes with figures from before the end.
-	state := pageState{Ended: s.ended(), Blocks: []blockRow{}, Nodes: []nodeRow{}, Attack: s.attackState(), Presets: s.presets}
+	state := pageState{Ended: s.ended(), Blocks: []blockRow{}, Attack: s.attackState(), Presets: s.presets}
 	state.Report = s.Collector.Report()
 	state.Supply, state.Keepers = s.Collector.Route().Supply, s.Collector.Route().Links.Keepers
 	state.Columns, state.Cohorts = columnsFor(state.Report), cohortRows(state.Report)
@@ -134,10 +126,7 @@ func (s *server) state(w http.ResponseWriter, _ *http.Request) {
 	}
 	nodes := s.Collector.Nodes()
 	state.Loads = collector.Loads(nodes)
-	for _, n := range nodes {
-		sent, received := n.Bytes()
-		state.Nodes = append(state.Nodes, nodeRow{Name: n.Name, Role: n.Role, Up: n.Up, Sent: sent, Received: received})
-	}
+	state.Nodes = nodeRows(nodes)
 	encode(w, state, "")
 }
 
@@ -191,6 +180,18 @@ type groupsView struct {
 
 func groupsOf(detail collector.Detail) groupsView {
 	return groupsView{rowOf(collector.Point{Block: detail.Block}), append([]collector.Group{}, detail.Groups...)}
+}
+
+// spreadingView is one block on its way to the nodes.
+type spreadingView struct {
+	Slot    uint64 `json:"slot"`
+	Phase   string `json:"phase"`
+	Settled bool   `json:"settled"`
+	*collector.Spreading
+}
+
+func (s *server) spreading(detail collector.Detail) spreadingView {
+	return spreadingView{detail.Slot, detail.Phase, detail.Settled, s.series.Spreading(detail.Slot)}
 }
 
 // square lays out a layer in two dimensions. It has a route of its own, since it takes megabytes and never changes.

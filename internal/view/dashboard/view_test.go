@@ -175,7 +175,7 @@ func TestBytesAreMeansOverARole(t *testing.T) {
 	f.Collector.SetState(collector.NodeState{Name: "light0", Up: true, Traffic: []node.Traffic{{Message: "header", Sent: 2}, {Message: "sample", Sent: 4, Received: 100}}})
 	f.Collector.SetState(collector.NodeState{Name: "light1", Traffic: []node.Traffic{{Message: "sample", Received: 300}}})
 	state := getJSON[pageState](f, "/view/state")
-	want := collector.Load{Role: report.LightNode, Nodes: 4, Up: 1, MeanBytes: collector.MeanBytes{Sent: 1.5, Received: 100}, Messages: []collector.MessageLoad{
+	want := collector.Load{Role: report.LightNode, Nodes: 4, Up: 1, Unseen: 2, MeanBytes: collector.MeanBytes{Sent: 1.5, Received: 100}, Messages: []collector.MessageLoad{
 		{Message: "sample", MeanBytes: collector.MeanBytes{Sent: 1, Received: 100}}, {Message: "header", MeanBytes: collector.MeanBytes{Sent: 0.5}},
 	}}
 	if len(state.Loads) != 2 || !reflect.DeepEqual(state.Loads[1], want) {

@@ -37,6 +37,9 @@ export function bytes(size) {
 
 export const duration = ms => ms < 999.5 ? `${Number(ms.toPrecision(3))} ms` : `${(ms / 1000).toFixed(2)} s`;
 
+/** With every millisecond, so that a time just beyond a deadline does not look like the deadline. */
+export const exactDuration = ms => ms <= 999 ? `${Math.ceil(ms)} ms` : `${(Math.ceil(ms) / 1000).toFixed(3)} s`;
+
 export const toCommit = ({times}) => times.commit ? duration(times.commit.p50_ms) : '–';
 
 export const list = items => new Intl.ListFormat('en-GB').format(items);

@@ -11,8 +11,10 @@ import groups from './groups.js';
 import nodes from './nodes.js';
 import oracle from './oracle.js';
 import phases from './phases.js';
+import spreading from './spreading.js';
+import stake from './stake.js';
 import timeline from './timeline.js';
 import times from './times.js';
 import traffic from './traffic.js';
 
-export default [attack, detection, oracle, timeline, groups, phases, block, times, regions, classes, traffic, nodes];
+export default [attack, detection, oracle, timeline, groups, phases, stake, block, times, spreading, regions, classes, traffic, nodes];
