@@ -17,12 +17,15 @@ type grouped struct {
 	cellular scheme.Cellular
 	// headers says that a whole group carries its header.
 	headers bool
+	// byTopic says that the route has GroupTopics.
+	byTopic bool
 }
 
 // startGroups takes up the genesis's keys for such a route.
 func (n *Node) startGroups(links route.Links) (err error) {
 	genesis := n.Chain.SharedGenesis()
 	partial := genesis.Gossip != nil && genesis.Gossip.Partial
+	n.grouped.byTopic = links.GroupTopics
 	n.grouped.headers = genesis.Custody != nil && genesis.Custody.Headers
 	if !n.grouped.headers && !partial && genesis.Mempool == nil {
 		return nil

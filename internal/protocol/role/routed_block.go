@@ -28,6 +28,8 @@ type routedBlock struct {
 	askedSince time.Time
 	// repeats counts the producer's further announcements, each of which may send all of it anew.
 	repeats int
+	// came has when a light node first had each of its groups.
+	came map[int]time.Time
 }
 
 type destination struct {
@@ -169,5 +171,5 @@ func (b *routedBlock) Kept(brought, rebuilt []int) {
 	r.spend()
 	r.require(r.custody.Groups > 0 && r.role != route.Producer, "it reports kept groups, but the node keeps none")
 	r.require(cmp.Or(sets.CheckList(brought, r.custody.Groups), sets.CheckList(rebuilt, r.custody.Groups)) == nil, "it reports groups that do not exist, or do not ascend")
-	b.n.emit(event.Event{Kind: event.Kept, Slot: b.slot.header.Slot(), Groups: slices.Clone(brought), Rebuilt: slices.Clone(rebuilt)})
+	b.n.emit(event.Event{Kind: event.Kept, Slot: b.slot.header.Slot(), Groups: slices.Clone(brought), Rebuilt: slices.Clone(rebuilt), Ages: b.ages(brought)})
 }

@@ -159,6 +159,7 @@ type judge struct {
 	scope
 	n          *Node
 	slot       *slot
+	topic      int
 	from       peer.ID
 	message    []byte
 	validation Validation
@@ -201,6 +202,7 @@ func (j *judge) receive(kind route.Kind, topic, headerLimit int, account *kindAc
 func (j *judge) hand(s *slot, kind string, topic int, data []byte) {
 	n := j.n
 	j.slot = s
+	j.topic = topic
 	s.adopt(&j.scope)
 	j.open++
 	n.inRoute(s, func(h route.Handler) {
@@ -268,8 +270,12 @@ func (j *judge) deliverMade(then func()) {
 }
 
 func (j *judge) Pass() {
-	if j.validation != Reject {
-		j.validation = Pass
+	if j.validation == Reject {
+		return
+	}
+	j.validation = Pass
+	if j.gossip != nil || j.made != nil {
+		j.slot.routed.noteGroup(j.topic)
 	}
 }
 
