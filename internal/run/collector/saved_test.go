@@ -22,7 +22,7 @@ func TestSaveCoversEveryField(t *testing.T) {
 		derived       []string
 	}{
 		{reflect.TypeFor[Collector](), reflect.TypeFor[saved](), []string{"cfg", "bound", "mu", "byName"}},
-		{reflect.TypeFor[openBlock](), reflect.TypeFor[savedBlock](), []string{"cached", "groups"}},
+		{reflect.TypeFor[openBlock](), reflect.TypeFor[savedBlock](), []string{"cached", "groups", "spreading"}},
 	} {
 		for field := range pair.state.Fields() {
 			_, mirrored := pair.mirror.FieldByNameFunc(func(name string) bool { return strings.EqualFold(name, field.Name) })

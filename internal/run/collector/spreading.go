@@ -20,6 +20,8 @@ const (
 type Spreading struct {
 	// Deadline is in milliseconds from the slot's start, as all times here are.
 	Deadline float64 `json:"deadline_ms"`
+	// Changing says that nodes may yet report, though their verdicts may all be in.
+	Changing bool `json:"changing"`
 	// Uneven says that the nodes' stakes differ.
 	Uneven  bool   `json:"uneven"`
 	All     Curve  `json:"all"`
@@ -75,9 +77,6 @@ func (a *arrivals) reach() *Reach {
 
 // spreading needs the lock.
 func (c *Collector) spreading(t *openBlock) *Spreading {
-	if t.witnesses == nil {
-		return t.spreading
-	}
 	deadline := c.cfg.Timing.SampleTimeout
 	classNames := c.cfg.Places.classNames()
 	var all tracer
@@ -139,5 +138,10 @@ func (c *Collector) spreadingOf(slot uint64) *Spreading {
 	if t == nil || t.truth == nil {
 		return nil
 	}
-	return c.spreading(t)
+	if t.witnesses == nil {
+		return t.spreading
+	}
+	spreading := c.spreading(t)
+	spreading.Changing = !c.overdue(t.truth)
+	return spreading
 }

@@ -168,3 +168,18 @@ func TestDefaultGateway(t *testing.T) {
 		t.Errorf("found %v in a table without one", got)
 	}
 }
+
+func TestEachKeptGroupHasOneAgeInThePast(t *testing.T) {
+	for want, cases := range map[bool][][]time.Duration{
+		true:  {nil, {0, time.Second}},
+		false: {{0}, {0, -1}, {0, 1<<63 - 1}},
+	} {
+		for _, ages := range cases {
+			e := &node.Event{Kind: node.Kept, Slot: 1, At: epoch, Groups: []int{0, 3}, Ages: ages}
+			r := rules{layout: testConfig(t).Chain.Scheme(), groups: 4}
+			if err := r.checkEvent(Identity{Role: report.LightNode}, e); (err == nil) != want {
+				t.Errorf("%v: got %v", ages, err)
+			}
+		}
+	}
+}

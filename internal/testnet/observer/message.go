@@ -100,7 +100,8 @@ func (i item) size() int {
 		}
 		return 2*fixed + committed + len(t.Phase) + len(t.NoForecast) + perName*(len(t.Attacks)+len(t.Rogues)) + numberBytes*(len(t.Hidden)+len(t.Refused)+len(t.RefusedFull))
 	}
-	return fixed + numberBytes*(len(i.Event.Positions)+len(i.Event.Missing)+len(i.Event.Groups)+len(i.Event.Rebuilt))
+	const ageBytes = 20 // the digits of the longest duration, and a comma
+	return fixed + ageBytes*len(i.Event.Ages) + numberBytes*(len(i.Event.Positions)+len(i.Event.Missing)+len(i.Event.Groups)+len(i.Event.Rebuilt))
 }
 
 type reply struct {

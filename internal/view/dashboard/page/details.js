@@ -13,7 +13,7 @@ export function followBlock(page, route, use, complete = answer => answer) {
     const answer = row && await page.get(`view/${route}/${row.slot}`).then(complete).catch(() => null);
     if (asked !== wanted) return;
     // Samples and groups come in without changing the row, so an open block is fetched again.
-    if (!answer?.settled) wanted = '';
+    if (!answer?.settled || answer.changing) wanted = '';
     if (answer) use(answer);
   };
 }

@@ -16,7 +16,7 @@ const timeCells = (times, settled) => [
 function linesOf(view, split, weight) {
   if (split !== 'all') return view[split].shown.map((curve, pen) => ({pen, label: curve.name, nodes: curve.nodes.total, reach: curve[weight]}));
   const shown = view.uneven ? ['nodes', 'stake'] : ['nodes'];
-  return shown.map((key, pen) => ({pen, label: weights[key], nodes: view.all.nodes.total, reach: view.all[key]}));
+  return shown.map((key, pen) => ({pen, label: `Share of ${key}`, nodes: view.all.nodes.total, reach: view.all[key]}));
 }
 
 const linesTable = (lines, settled) => table(['', 'Nodes', ...timeHeadings], lines.map(({pen, label, nodes, reach}) => row([
