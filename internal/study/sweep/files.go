@@ -19,6 +19,7 @@ const (
 	pointOverheadFile = "points-overhead.csv"
 	pointCohortsFile  = "points-cohorts.csv"
 	pointLightFile    = "points-light.csv"
+	pointStakeFile    = "points-stake.csv"
 	pointCostFile     = "points-cost.csv"
 )
 
@@ -27,7 +28,7 @@ func fixedFiles() []string {
 	names := []string{
 		bundle.PageFile, bundle.ScenarioFile, bundle.EventsFile, resultFile, pointsFile, pointOverheadFile, pointCohortsFile,
 		pointLightFile, pointCostFile, runsFile, bundle.TimesFile, bundle.TrafficFile, bundle.OverheadFile, bundle.CohortsFile,
-		limitsFile, seedLimitsFile, limitsFigure + ".svg", variationsFigure + ".svg",
+		pointStakeFile, limitsFile, seedLimitsFile, limitsFigure + ".svg", variationsFigure + ".svg",
 	}
 	for _, s := range allSubjects() {
 		names = append(names, s.file+".svg")
@@ -50,6 +51,7 @@ func (r *Result) tables() []bundle.Table {
 		bundle.NewTable(pointOverheadFile, r.overheads(), r.overheadRow),
 		bundle.NewTable(pointCohortsFile, cohortCells(r.cells()), r.cohortRow),
 		bundle.NewTable(pointLightFile, r.cells(), r.lightRow),
+		bundle.NewTable(pointStakeFile, r.cells(), r.stakeRow),
 		bundle.NewTable(pointCostFile, r.costCells(), r.costRow),
 		perRun(r, runsFile, figures.Groups, func(g figures.Group) bundle.Row { return bundle.PhaseRow(nil, g) }, details),
 		perRun(r, bundle.TimesFile, bundle.Times, bundle.TimeRow, nil),

@@ -21,7 +21,7 @@ const (
 )
 
 var stakeSampled = subject{
-	file: "stake-time", title: "Time until the stake has its samples", byStake: true,
+	file: "stake-time", title: "Time until the stake has its samples", byStake: true, table: pointStakeFile,
 	y:        chart.Axis{Label: "time from the slot's start", Unit: chart.Seconds, Include: []float64{0}},
 	caption:  "Stake that never gets its samples counts as slower than any other. " + meanOfRuns,
 	infinite: "in some run, so much of the stake never had its samples", undefined: "the engine has no times",
@@ -93,6 +93,12 @@ func stakeCells(c cell) (row bundle.Row) {
 	for _, share := range figures.StakeShares {
 		row = append(row, bundle.If(c.Stake != nil, bundle.Number("stake_"+share.Name, share.Of(&c.stake().Stake)))...)
 	}
+	return bundle.Since(stakeRelease, row)
+}
+
+// stakeRow adds the times, which points.csv leaves out since they do not repeat on every engine.
+func (r *Result) stakeRow(c cell) bundle.Row {
+	row := append(r.keys(c.Values), bundle.Text("phase", c.Phase), bundle.Bool("spared", c.Spared), bundle.Count("runs", c.Runs))
 	timed := c.stake().Times != nil
 	row = append(row, bundle.If(timed, bundle.Number("stake_within_deadline", c.stakeTimes().WithinDeadline))...)
 	for _, percentile := range figures.StakePercentiles {
@@ -101,5 +107,5 @@ func stakeCells(c cell) (row bundle.Row) {
 		row = append(row, rangeCells(prefix+"_%s_ms", p.Milliseconds)...)
 		row = append(row, bundle.If(timed, bundle.Count(prefix+"_never_runs", p.Never))...)
 	}
-	return bundle.Since(stakeRelease, row)
+	return append(row, stakeCells(c)...)
 }

@@ -58,7 +58,7 @@ func (r *Result) phaseSheets(cells []cell) []sheet {
 	sheets := []sheet{
 		{r.phaseTable(cells), title, "", caption, pointsFile},
 		{r.lightTable(cells), title + ", light nodes", "Light nodes", lightCaption, pointLightFile},
-		{r.stakeTable(cells), title + ", by stake", "By stake", stakeCaption, pointsFile},
+		{r.stakeTable(cells), title + ", by stake", "By stake", stakeCaption, pointStakeFile},
 	}
 	for _, by := range figures.Splits {
 		sheets = append(sheets, sheet{r.cohortTable(cells, by), title + ", by " + string(by), "By " + string(by), cohortsCaption, pointCohortsFile})
