@@ -2,7 +2,8 @@
 // that keep it: a light node its own groups, and a full node all.
 //
 // A group's message is the block's id and the batch of all its positions, on the topic
-// /pcmtnet/G/group-N/1. A node passes it on only if it verifies and is news.
+// /pcmtnet/G/group-N/1. A node passes it on only if it verifies and is news. The route has
+// GroupTopics, so the node itself may add the header, make a group from its mempool, or gossip cells.
 //
 // A light node looks for each group that holds some of its positions:
 //

@@ -16,6 +16,10 @@ func (Route) Supply() route.Supply { return route.Groups }
 func (Route) Estimate(n route.Network) route.Estimate {
 	largest := sampling.Custody{Groups: n.Custody.Groups}.Positions(scheme.Base(n.Scheme).N, 0)
 	group := n.Scheme.BatchSize(largest)
+	if n.Custody.Headers && !n.Gossip.Partial {
+		const restOfHeader = 400
+		group += n.Scheme.RootSize() + restOfHeader
+	}
 	all := n.Custody.Groups * group
 	own := n.Custody.PerNode * group
 	copies, links := producerLinks(n)

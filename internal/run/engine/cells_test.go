@@ -128,3 +128,11 @@ func TestImpossibleWaysForGroupsToTravelAreRefused(t *testing.T) {
 		}
 	}
 }
+
+func TestDefaultDeadlinesAllowForHeadersAndMempools(t *testing.T) {
+	// With one layer, the header is a hundred times the size of a group.
+	const large = `{seed: 1, tree: {k: 64, layers: 1}, payload: {random: 1KB}, nodes: {light: 5, full: 3}, route: custody, custody: {headers: true},
+network: {up: 2Mbit}, phases: [{blocks: 3, expect: {rejected: 0, stalled: 0}}]}`
+	mustPass(t, play(t, parse(t, large), onDiscrete))
+	mustPass(t, play(t, parse(t, ofColumns, "timing={ask_after: 1s}", "gossip.partial=true", "mempool.fetch=1m"), onDiscrete))
+}

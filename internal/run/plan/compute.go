@@ -143,7 +143,7 @@ func (p *Plan) verifyingTime(symbols int) time.Duration {
 
 // chargedTime is what is charged for one block on its way from the header to a light node, at worst.
 func (p *Plan) chargedTime() time.Duration {
-	return p.decodingTime() + max(0, p.Compute.Rebuild-p.Compute.Decode) + p.verifyingTime(p.verified())
+	return p.decodingTime() + max(0, p.Compute.Rebuild-p.Compute.Decode) + p.verifyingTime(p.verified()) + p.fetchingTime()
 }
 
 func (p *Plan) charges() *report.Compute {

@@ -4,10 +4,12 @@ import (
 	"fmt"
 	"slices"
 	"sync"
+	"time"
 
 	"github.com/pcmtnet/pcmtnet/chain"
 	"github.com/pcmtnet/pcmtnet/internal/coding/blobs"
 	"github.com/pcmtnet/pcmtnet/internal/config/scenario"
+	"github.com/pcmtnet/pcmtnet/route"
 	"github.com/pcmtnet/pcmtnet/scheme"
 )
 
@@ -46,6 +48,28 @@ func (p *Plan) fitsMempool(genesis chain.Genesis) bool {
 		return own == genesis.Mempool
 	}
 	return *own == *genesis.Mempool
+}
+
+// fetchingTime is the longest that a node waits for its mempool.
+func (p *Plan) fetchingTime() time.Duration {
+	if p.Scenario.Mempool == nil {
+		return 0
+	}
+	return time.Duration(p.Scenario.Payload.Blobs) * p.Scenario.Mempool.Fetch
+}
+
+// spareKnownCells takes those that nodes have beforehand off some loads. Whole groups are sent all the same.
+func (p *Plan) spareKnownCells(loads *route.Loads) {
+	m := p.Scenario.Mempool
+	if m == nil || !p.Scenario.Gossip.Partial {
+		return
+	}
+	public := 1 - float64(m.Private)/float64(p.Scenario.Payload.Blobs)
+	lacking := 1 - public*m.Known
+	for _, load := range []*route.Load{&loads.Producer, &loads.Full, &loads.Light} {
+		load.Up *= lacking
+		load.Down *= lacking
+	}
 }
 
 // chooseBlobs settles the payloads of payload.blobs.

@@ -61,6 +61,7 @@ func (p *Plan) estimateFor(k *Keeping) error {
 	if p.SideChain() {
 		k.Estimate.Least = dispersalLoads(network)
 	}
+	p.spareKnownCells(&k.Estimate.Least)
 	return nil
 }
 
