@@ -73,6 +73,8 @@ type Compute struct {
 	Decode, Verify time.Duration
 	// Rebuild, unless it is 0, stands in for Decode if the block lacks base symbols.
 	Rebuild time.Duration
+	// VerifyCell is the part of Verify that each cell of a symbol takes. Where cells travel alone, those that a message lacks are not charged.
+	VerifyCell time.Duration
 }
 
 // Peers are the nodes that a node dials, and dials again when a link breaks.

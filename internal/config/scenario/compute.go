@@ -10,6 +10,6 @@ type Compute struct {
 	Rebuild  time.Duration `max:"1h" doc:"In place of decode, for a block that lacks base symbols. By default, the same."`
 	Verify   time.Duration `max:"1m" doc:"For any node to verify one symbol."`
 
-	VerifyCell  time.Duration `max:"1s" doc:"With peerdas: added to verify for each cell of a column, so that it follows the number of blobs."`
+	VerifyCell  time.Duration `max:"1s" doc:"With peerdas: added to verify for each cell that a message has of a column, so that it follows the number of blobs."`
 	RebuildBlob time.Duration `max:"10s" doc:"With peerdas: added to rebuild for each blob."`
 }

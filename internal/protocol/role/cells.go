@@ -181,8 +181,7 @@ func (n *Node) verifyCells(in *scope, g *groupCells, from *peerState, p *cells.P
 			then()
 			return
 		}
-		cost := n.Compute.Verify * time.Duration(news.Len()) / time.Duration(n.grouped.cellular.Cells())
-		n.verifyFor(turn, cost, func() error { return g.shared.Verify(news, p.Cells) }, func(err error) {
+		n.verifyFor(turn, n.cellsTime(news), func() error { return g.shared.Verify(news, p.Cells) }, func(err error) {
 			if err != nil {
 				g.arrived = g.held
 				n.blame(from.id, err)
@@ -192,6 +191,20 @@ func (n *Node) verifyCells(in *scope, g *groupCells, from *peerState, p *cells.P
 			then()
 		})
 	})
+}
+
+// cellsTime charges a check for each symbol that has any of some cells, however few.
+func (n *Node) cellsTime(some cells.Set) (work time.Duration) {
+	rows, last := n.grouped.cellular.Cells(), -1
+	check := max(0, n.Compute.Verify-time.Duration(rows)*n.Compute.VerifyCell)
+	for cell := range some.All() {
+		if symbol := cell / rows; symbol != last {
+			work += check
+			last = symbol
+		}
+		work += n.Compute.VerifyCell
+	}
+	return work
 }
 
 func (g *groupCells) blockID() chain.Hash { return g.block.slot.header.ID() }

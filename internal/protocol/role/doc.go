@@ -73,6 +73,21 @@
 //   - sets 1,024 timers of no duration, each from the last; or
 //   - makes 65,536 calls and 8 for each symbol within a block time, with no block, message or lull to cause them.
 //
+// # Cells
+//
+// With partial messages a node keeps, for each group of a block, the cells that it holds and what each
+// peer is owed. Once its mempool has answered, it tells its mesh what it holds and wants, and it wants
+// all that it lacks. From then on it
+//
+//   - sends each verified cell to the peers that want it, once over one link;
+//   - tells of a change only a peer that it has not heard from, since the others get the cells themselves;
+//   - answers a peer outside its mesh only if one of the two wants something;
+//   - offers its state to such peers at the three heartbeats after it got new cells; and
+//   - adds the header to its first message to a peer that has not shown that it has it.
+//
+// A group that is whole goes to the route as if gossip had brought it. Parts that were lost are not sent
+// again: the route asks for the group in a lull. All this is forgotten after four timeouts.
+//
 // # Gossip and catching up
 //
 // Headers and proofs travel by gossipsub, and are verified before they are passed on.
@@ -113,6 +128,8 @@
 //	                                  as 16 more, and each item of a sync as one.
 //	A route's messages                Twice those that it declares, per slot and saved up likewise.
 //	                                  Four blocks' worth may wait to be verified.
+//	Partial messages                  The same, where a message and each of its cells count as one,
+//	                                  and a group of n cells declares 2n + 2.
 //	Batches in memory                 32 MiB, or one batch if that is larger
 //	Requests waiting for a block      48
 //	Requests for one block's samples  3 on one connection in an eighth of sample_timeout, or 8 under a

@@ -3,7 +3,7 @@ package role
 import "time"
 
 // Compute is node.Compute.
-type Compute struct{ Decode, Verify, Rebuild time.Duration }
+type Compute struct{ Decode, Verify, Rebuild, VerifyCell time.Duration }
 
 // processor does one piece of charged work at a time.
 type processor struct {

@@ -1,6 +1,7 @@
 package engine
 
 import (
+	"fmt"
 	"math"
 	"strings"
 	"testing"
@@ -135,4 +136,15 @@ func TestDefaultDeadlinesAllowForHeadersAndMempools(t *testing.T) {
 network: {up: 2Mbit}, phases: [{blocks: 3, expect: {rejected: 0, stalled: 0}}]}`
 	mustPass(t, play(t, parse(t, large), onDiscrete))
 	mustPass(t, play(t, parse(t, ofColumns, "timing={ask_after: 1s}", "gossip.partial=true", "mempool.fetch=1m"), onDiscrete))
+}
+
+func TestCellsPayForEachCheckAndEachCell(t *testing.T) {
+	// The full node checks the 128 columns one after another.
+	for private, perColumn := range map[int]float64{1: 110, 3: 130} {
+		r := play(t, parse(t, ofColumns, "gossip.partial=true", fmt.Sprint("mempool.private=", private), "nodes={light: 1, full: 1}", "network={latency: 0s}",
+			"compute={verify: 100ms, verify_cell: 10ms}", "timing={block_time: 1m, sample_timeout: 1m, ask_after: 50s}"), onDiscrete)
+		if got := r.Phases[0].Times.Decode.Max; math.Abs(got-128*perColumn) > 1 {
+			t.Errorf("with %d private blobs the full node takes %.0f ms, want %.0f", private, got, 128*perColumn)
+		}
+	}
 }

@@ -72,7 +72,7 @@ func (n *network) nodeConfig(m *member) node.Config {
 			n.run.options.OnEvent(m.name, m.role, e)
 		}
 	}}
-	cfg.Compute = node.Compute{Decode: n.plan.Compute.Decode, Rebuild: n.plan.Compute.Rebuild, Verify: n.plan.Compute.Verify}
+	cfg.Compute = node.Compute{Decode: n.plan.Compute.Decode, Rebuild: n.plan.Compute.Rebuild, Verify: n.plan.SymbolTime(), VerifyCell: n.plan.Compute.VerifyCell}
 	cfg.Heartbeat, cfg.Lag = n.plan.Heartbeat(), n.plan.Lag()
 	cfg.Route, cfg.OnStop = n.plan.Route.Route, n.plan.Registry.BlameRoute
 	cfg.Random = n.plan.Random(plan.Routing, n.plan.KeyIndex(m.role, m.number))

@@ -29,7 +29,7 @@ func (p *Plan) chooseCompute() (err error) {
 	return err
 }
 
-// forAllBlobs adds the times of a cell and a blob to those of a symbol and a block.
+// forAllBlobs adds the time of each blob to that of a block.
 func (p *Plan) forAllBlobs(c scenario.Compute) (scenario.Compute, error) {
 	if c.VerifyCell == 0 && c.RebuildBlob == 0 {
 		return c, nil
@@ -39,15 +39,48 @@ func (p *Plan) forAllBlobs(c scenario.Compute) (scenario.Compute, error) {
 		return c, p.Scenario.Errorf("compute", "verify_cell and rebuild_blob are for a scheme with cells, such as peerdas; for %s, write verify and rebuild", p.Scheme.Spec().Scheme)
 	}
 	blobs := time.Duration(cellular.Cells())
-	total := scenario.Compute{Build: c.Build, Decode: c.Decode, Rebuild: c.Rebuild, Verify: c.Verify + blobs*c.VerifyCell}
+	total := c
+	total.RebuildBlob = 0
 	if c.RebuildBlob > 0 {
 		total.Rebuild = cmp.Or(c.Rebuild, c.Decode) + blobs*c.RebuildBlob
 	}
-	// These are the limits of the keys that a saved scenario gives the sums in.
-	if total.Verify > time.Minute || total.Rebuild > time.Hour {
-		return c, p.Scenario.Errorf("compute", "with %d blobs, verify comes to %v and rebuild to %v; they may be at most 1m and 1h", cellular.Cells(), total.Verify, total.Rebuild)
+	// That is the limit of the key that a saved scenario gives the sum in.
+	if total.Rebuild > time.Hour {
+		return c, p.Scenario.Errorf("compute", "with %d blobs, rebuild comes to %v; it may be at most 1h", cellular.Cells(), total.Rebuild)
 	}
 	return total, nil
+}
+
+// SymbolTime is what verifying one whole symbol is charged.
+func (p *Plan) SymbolTime() time.Duration {
+	cellular, ok := scheme.AsCellular(p.Scheme)
+	if !ok {
+		return p.Compute.Verify
+	}
+	return p.Compute.Verify + time.Duration(cellular.Cells())*p.Compute.VerifyCell
+}
+
+// measureCells tells the time of a check from that of each cell in it, by checking one cell and then a whole symbol.
+func measureCells(s scheme.Cellular, block scheme.Block) (check, cell time.Duration, err error) {
+	batch, err := block.Batch([]int{0})
+	if err != nil {
+		return 0, 0, err
+	}
+	all, err := s.SplitCells(0, batch)
+	if err != nil {
+		return 0, 0, err
+	}
+	one := make([][]byte, len(all))
+	one[0] = all[0]
+	verifying := func(cells [][]byte) (time.Duration, error) {
+		return fastest(func() (func() error, error) {
+			return func() error { return s.VerifyCells(block.Root(), 0, cells) }, nil
+		})
+	}
+	first, firstErr := verifying(one)
+	whole, err := verifying(all)
+	cell = min(first, max(0, whole-first)/time.Duration(max(1, len(all)-1)))
+	return first - cell, cell, cmp.Or(firstErr, err)
 }
 
 // measure times the scheme's work on a block of the largest size.
@@ -76,6 +109,11 @@ func (p *Plan) measure() (c scenario.Compute, err error) {
 		return c, err
 	}
 	c.Verify /= time.Duration(len(drawn))
+	if cellular, ok := scheme.AsCellular(s); ok && p.Scenario.Gossip.Partial {
+		if c.Verify, c.VerifyCell, err = measureCells(cellular, block); err != nil {
+			return c, err
+		}
+	}
 	decoding := func(symbols []int) (time.Duration, error) {
 		return fastest(func() (func() error, error) {
 			pool, add, err := filling(symbols)
@@ -138,7 +176,7 @@ func (p *Plan) decodingTime() time.Duration {
 func (p *Plan) verified() int { return p.LargestKeeping().Sampling.Count + p.Estimate.GossipedSymbols }
 
 func (p *Plan) verifyingTime(symbols int) time.Duration {
-	return bounded(float64(symbols) * p.Compute.Verify.Seconds())
+	return bounded(float64(symbols) * p.SymbolTime().Seconds())
 }
 
 // chargedTime is what is charged for one block on its way from the header to a light node, at worst.
@@ -151,7 +189,7 @@ func (p *Plan) charges() *report.Compute {
 		return nil
 	}
 	return &report.Compute{
-		Build: p.Compute.Build.Seconds(), Decode: p.Compute.Decode.Seconds(), Rebuild: p.Compute.Rebuild.Seconds(), Verify: p.Compute.Verify.Seconds(),
+		Build: p.Compute.Build.Seconds(), Decode: p.Compute.Decode.Seconds(), Rebuild: p.Compute.Rebuild.Seconds(), Verify: p.SymbolTime().Seconds(),
 	}
 }
 
