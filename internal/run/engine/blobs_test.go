@@ -33,9 +33,10 @@ func TestBlobsPlayUnderAnySchemeAndDoNotFollowTheSeed(t *testing.T) {
 
 func TestTheTimesOfACellAndABlobAddUp(t *testing.T) {
 	s := parse(t, ofBlobs, "payload.blobs=256", "compute={decode: 1s, verify: 2ms, verify_cell: 1ms, rebuild_blob: 10ms}")
-	want := scenario.Compute{Decode: time.Second, Verify: 258 * time.Millisecond, Rebuild: 3560 * time.Millisecond}
-	if got := prepare(t, s, Options{Engine: "discrete"}).Plan.Resolved().Compute; got != want {
-		t.Errorf("got %+v, want %+v", got, want)
+	want := scenario.Compute{Decode: time.Second, Verify: 2 * time.Millisecond, VerifyCell: time.Millisecond, Rebuild: 3560 * time.Millisecond}
+	p := prepare(t, s, Options{Engine: "discrete"}).Plan
+	if got := p.Resolved().Compute; got != want || p.SymbolTime() != 258*time.Millisecond {
+		t.Errorf("got %+v and %v for a column, want %+v", got, p.SymbolTime(), want)
 	}
 }
 
@@ -44,7 +45,7 @@ func TestWhatDoesNotSuitTheBlobsIsRefused(t *testing.T) {
 		"this shape has 3 blobs, and payload.blobs is 2": {"payload.blobs=2", "tree.symbol_size=6144"},
 		"peerdas has up to 9":                            {"payload.blobs=10", "tree.scheme={peerdas: {max_blobs: 9}}"},
 		"for rs2d, write verify and rebuild":             {"tree.scheme=rs2d", "compute.verify_cell=1ms"},
-		"verify comes to 4m16s":                          {"payload.blobs=256", "compute.verify_cell=1s"},
+		"rebuild comes to 1h42m40s":                      {"payload.blobs=256", "compute={rebuild: 1h, rebuild_blob: 10s}"},
 	} {
 		if _, err := Prepare(parse(t, ofBlobs, sets...), onModel); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%v: got %v, want %s", sets, err, want)

@@ -19,6 +19,8 @@ func (p *Plan) chooseCompute() (err error) {
 	case asked == scenario.Compute{}:
 	case p.Setting.RealClock:
 		p.Notes = append(p.Notes, "compute is ignored: on the real clock, work takes the time that it takes")
+	case asked.Measured && p.Scenario.Gossip.Partial && p.Scenario.Payload.Blobs == 0:
+		return p.Scenario.Errorf("compute", "cells are measured only for payload.blobs; use that, or give the times verify and verify_cell")
 	case asked.Measured:
 		if p.Compute, err = p.measure(); err != nil {
 			return p.Scenario.Errorf("compute", "cannot be measured: %v", err)
@@ -109,7 +111,7 @@ func (p *Plan) measure() (c scenario.Compute, err error) {
 		return c, err
 	}
 	c.Verify /= time.Duration(len(drawn))
-	if cellular, ok := scheme.AsCellular(s); ok && p.Scenario.Gossip.Partial {
+	if cellular, ok := scheme.AsCellular(s); ok && p.Scenario.Payload.Blobs > 0 {
 		if c.Verify, c.VerifyCell, err = measureCells(cellular, block); err != nil {
 			return c, err
 		}

@@ -15,19 +15,24 @@ import (
 // Measured is what "compute: measured" came to. No two measurements agree, so
 // a sweep keeps its own for all repeats, for resuming, and for the runs' commands.
 type Measured struct {
-	Build   time.Duration `json:"build_nanoseconds"`
-	Decode  time.Duration `json:"decode_nanoseconds"`
-	Rebuild time.Duration `json:"rebuild_nanoseconds,omitempty"`
-	Verify  time.Duration `json:"verify_nanoseconds"`
+	Build      time.Duration `json:"build_nanoseconds"`
+	Decode     time.Duration `json:"decode_nanoseconds"`
+	Rebuild    time.Duration `json:"rebuild_nanoseconds,omitempty"`
+	Verify     time.Duration `json:"verify_nanoseconds"`
+	VerifyCell time.Duration `json:"verify_cell_nanoseconds,omitempty"`
 }
 
 func (m Measured) compute() scenario.Compute {
-	return scenario.Compute{Build: m.Build, Decode: m.Decode, Rebuild: m.Rebuild, Verify: m.Verify}
+	return scenario.Compute{Build: m.Build, Decode: m.Decode, Rebuild: m.Rebuild, Verify: m.Verify, VerifyCell: m.VerifyCell}
 }
 
 func (m Measured) assignment() string {
-	return fmt.Sprintf("compute={build: %s, decode: %s, rebuild: %s, verify: %s}",
-		units.FormatDuration(m.Build), units.FormatDuration(m.Decode), units.FormatDuration(m.Rebuild), units.FormatDuration(m.Verify))
+	cell := ""
+	if m.VerifyCell > 0 {
+		cell = ", verify_cell: " + units.FormatDuration(m.VerifyCell)
+	}
+	return fmt.Sprintf("compute={build: %s, decode: %s, rebuild: %s, verify: %s%s}",
+		units.FormatDuration(m.Build), units.FormatDuration(m.Decode), units.FormatDuration(m.Rebuild), units.FormatDuration(m.Verify), cell)
 }
 
 // keepMeasured gives all points of one shape the first result.
@@ -39,7 +44,7 @@ func (s *Sweep) keepMeasured(point int, p *plan.Plan) {
 		s.Measured, s.byShape = map[int]Measured{}, map[scheme.Spec]Measured{}
 	}
 	if _, known := s.byShape[p.Scheme.Spec()]; !known {
-		s.byShape[p.Scheme.Spec()] = Measured{p.Compute.Build, p.Compute.Decode, p.Compute.Rebuild, p.Compute.Verify}
+		s.byShape[p.Scheme.Spec()] = Measured{p.Compute.Build, p.Compute.Decode, p.Compute.Rebuild, p.Compute.Verify, p.Compute.VerifyCell}
 	}
 	s.Measured[point] = s.byShape[p.Scheme.Spec()]
 }
