@@ -337,7 +337,7 @@ func TestTheGeneratorDrawsEveryKey(t *testing.T) {
 		t.Fatal(err)
 	}
 	schema.Definitions["Scenario"] = schema.section
-	keys, expectation := 0, regexp.MustCompile(`^(Bound|Expect|reasons|oracle|honest)`)
+	keys, expectation := 0, regexp.MustCompile(`^(Bound|TimeBound|Percentiles|Expect|reasons|oracle|stake|honest)`)
 	for name, section := range schema.Definitions {
 		for key := range section.Properties {
 			if expectation.MatchString(name) {
