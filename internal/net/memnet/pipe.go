@@ -6,6 +6,7 @@ import (
 
 	pool "github.com/libp2p/go-buffer-pool"
 
+	"github.com/pcmtnet/pcmtnet/internal/net/prefetch"
 	"github.com/pcmtnet/pcmtnet/internal/net/timeline"
 )
 
@@ -35,6 +36,7 @@ func (m *Model) newSegment(value segment) *segment {
 		s = new(segment)
 	}
 	m.spare = s.next
+	prefetch.Value(m.spare)
 	*s = value
 	return s
 }

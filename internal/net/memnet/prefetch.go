@@ -41,9 +41,19 @@ func (s *shaper) Prefetch(depth int) bool {
 		prefetch.Value(&s.turns[len(s.turns)-1])
 		return true
 	}
-	p := s.turns[0].pipe
-	// Only the last of its turns does more than count down.
-	return (depth == 2 || p.turnsLeft == 1) && p.prefetch(depth-2)
+	return s.prefetchEnding(0, depth-2)
+}
+
+// prefetchEnding takes the turn at a place in the heap, and those below it that end with it, as the copies of one message do.
+func (s *shaper) prefetchEnding(at, depth int) (more bool) {
+	const together, mostTurns = 64, 16
+	if at >= min(len(s.turns), mostTurns) || s.turns[at].end-s.turns[0].end > together {
+		return false
+	}
+	more = s.turns[at].pipe.prefetch(depth)
+	s.prefetchEnding(2*at+1, depth)
+	s.prefetchEnding(2*at+2, depth)
+	return more
 }
 
 // Prefetch goes on to the pipe.
@@ -56,7 +66,15 @@ func (w *waking) Prefetch(depth int) bool {
 }
 
 // Prefetch is a timeline.Prefetcher's, for a Send.
-func (w *Wire) Prefetch(depth int) bool { return w.pipe.prefetch(depth) }
+func (w *Wire) Prefetch(depth int) bool {
+	switch {
+	case depth == 0:
+		prefetch.Value(&w.listed)
+	case depth == 1 && !w.listed:
+		prefetch.Value(&w.to.arriving)
+	}
+	return w.pipe.prefetch(depth)
+}
 
 // prefetch loads what sending takes.
 func (p *pipe) prefetch(depth int) bool {

@@ -141,6 +141,7 @@ func (q *Queue) newChunk() *chunk {
 		return new(chunk)
 	}
 	q.spare, c.next = c.next, nil
+	prefetch.Value(q.spare)
 	return c
 }
 

@@ -8,6 +8,7 @@ import (
 	"github.com/libp2p/go-libp2p/core/peer"
 
 	"github.com/pcmtnet/pcmtnet/internal/net/memnet"
+	"github.com/pcmtnet/pcmtnet/internal/net/prefetch"
 	"github.com/pcmtnet/pcmtnet/internal/net/timeline"
 	"github.com/pcmtnet/pcmtnet/internal/protocol/cells"
 	"github.com/pcmtnet/pcmtnet/internal/protocol/role"
@@ -73,6 +74,9 @@ func (s *spare[T]) take() *T {
 	}
 	value := (*s)[last]
 	*s = (*s)[:last]
+	if last > 0 {
+		prefetch.Value((*s)[last-1])
+	}
 	return value
 }
 

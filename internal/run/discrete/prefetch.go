@@ -11,36 +11,87 @@ func (in *rpc) Prefetch(depth int) bool {
 	p := in.to
 	if depth == 1 {
 		prefetch.Value(p)
+		prefetch.Start(in.entries)
+		prefetch.Value(&in.from.host)
 		prefetch.Value(&in.from.messages)
 		prefetch.Value(&in.from.control)
 		return true
 	}
 	r := p.router
 	switch {
-	case r == nil || len(in.entries) == 0:
+	case r == nil:
 		return false
 	case depth == 2:
 		prefetch.Value(&p.conn.state)
 		prefetch.Value(r)
 		return true
 	}
-	first := in.entries[0]
-	t := r.topic(first.topicID())
+	id, data := in.partial.topic, true
+	if len(in.entries) > 0 {
+		id, data = in.entries[0].topicID(), in.entries[0].kind == publishEntry
+	}
+	t := r.topic(id)
 	switch {
 	case t == nil:
 		return false
 	case depth == 3:
 		prefetch.Value(t)
-		prefetch.Value(r.host)
+		prefetch.Value(&r.host.stopped)
 		return true
 	}
 	prefetch.Start(t.declined)
-	if first.kind == publishEntry {
+	if data {
 		prefetch.Start(t.subscribers)
 		r.host.machine.Prefetch()
 		p.sender.Prefetch()
 	}
 	return false
+}
+
+func (c *credit) Prefetch(depth int) bool {
+	switch depth {
+	case 0:
+		prefetch.Value(c)
+	case 1:
+		prefetch.Value(c.to)
+	case 2:
+		prefetch.Value(c.to.backlog)
+		c.to.conn.wire.Prefetch(0)
+	default:
+		if b := c.to.backlog; b != nil && b.writing != nil {
+			prefetch.Value(b.writing)
+			prefetch.Value(b.urgent.head)
+			prefetch.Value(b.normal.head)
+			c.to.conn.wire.Prefetch(1)
+		}
+		return false
+	}
+	return true
+}
+
+func (f *rpcFrame) Prefetch(depth int) bool {
+	if depth == 0 {
+		prefetch.Value(f)
+		return true
+	}
+	prefetch.Value(f.to)
+	return false
+}
+
+// prefetchTopics is for a control part that names many.
+func (r *router) prefetchTopics(entries []entry) {
+	if len(entries) == 1 {
+		return
+	}
+	for _, e := range entries {
+		prefetch.Value(r.topic(e.topicID()))
+	}
+	for _, e := range entries {
+		if t := r.topic(e.topicID()); t != nil && (e.kind == graftEntry || e.kind == pruneEntry) {
+			prefetch.Start(t.subscribers)
+			prefetch.Start(t.backoffs)
+		}
+	}
 }
 
 func (f *frame) Prefetch(depth int) bool {
@@ -88,7 +139,16 @@ func (d *dial) Prefetch(depth int) bool {
 	default:
 		c := d.receiver()
 		prefetch.Value(c.host)
+		prefetch.Value(c.far.host)
 		c.wire.Prefetch(1)
+		if depth == 3 {
+			return true
+		}
+		c.host.machine.Prefetch()
+		for kind, r := range c.host.routers {
+			prefetch.Value(r)
+			prefetch.Value(c.far.host.routers[kind])
+		}
 		return false
 	}
 	return true

@@ -71,6 +71,7 @@ func (r *router) forward(t *topic, m *message, from *gossipPeer) {
 }
 
 func (r *router) sendCopies(t *topic, m *message, to []*gossipPeer) {
+	prefetchPeers(to)
 	for _, p := range to {
 		p.send(r.host.net.newRPC(false, t.entry(publishEntry, m)), false)
 	}

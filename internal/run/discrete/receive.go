@@ -168,6 +168,7 @@ func (r *router) takeControl(p *gossipPeer, entries []entry) {
 	}
 	// Every RPC with a control part counts against the limit on offers.
 	p.controls++
+	r.prefetchTopics(entries)
 	var reply *rpc
 	answer := func(e entry) {
 		if reply == nil {

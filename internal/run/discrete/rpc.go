@@ -6,6 +6,7 @@ import (
 
 	"google.golang.org/protobuf/encoding/protowire"
 
+	"github.com/pcmtnet/pcmtnet/internal/net/prefetch"
 	"github.com/pcmtnet/pcmtnet/internal/protocol/role"
 )
 
@@ -55,17 +56,14 @@ type rpc struct {
 
 func (n *Network) newRPC(control bool, entries ...entry) *rpc {
 	r := n.rpcs.take()
-	if r.entries == nil {
-		r.entries = r.first[:0]
-	}
-	r.entries = append(r.entries, entries...)
+	r.entries = append(r.first[:0], entries...)
 	r.control = control
 	return r
 }
 
 func (n *Network) freeRPC(r *rpc) {
-	clear(r.entries)
-	r.entries = r.entries[:0]
+	// A long list is not kept: in time each spare RPC would have one, and nearly all need none.
+	r.entries, r.first[0] = nil, entry{}
 	r.from, r.to, r.next = nil, nil, nil
 	r.partial = partial{}
 	n.rpcs.put(r)
@@ -144,6 +142,7 @@ func (l *rpcList) pop() *rpc {
 	r := l.head
 	if r != nil {
 		l.head, r.next = r.next, nil
+		prefetch.Value(l.head)
 	}
 	return r
 }

@@ -162,7 +162,7 @@ func discreteMemory(p *plan.Plan) int64 {
 	replies := float64(p.SampleBytes()) * max(discreteCost.copies, held.waiting)
 	if p.Estimate.GossipedBytes > 0 {
 		slot += perGroup * p.MeanGroups()
-		network += 4500 * full * float64(p.Custody.Groups)
+		network += 2500 * full * float64(p.Custody.Groups)
 		if p.PublicDraws() {
 			replies = 0
 		}
