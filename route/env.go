@@ -32,6 +32,8 @@ type Env struct {
 	Timing         chain.Timing
 	// Custody is zero unless the route's Links have Keepers, or light nodes sample by groups.
 	Custody chain.Custody
+	// Flat says that the network has no hubs: full nodes are linked to some of the others, and not to all.
+	Flat bool
 	// Lag is how long a busy machine may hold up an answer.
 	Lag time.Duration
 	// Rand follows from the scenario's seed, where there is one.

@@ -23,10 +23,19 @@ func CatchUp(env *Env, s Search) {
 }
 
 // FetchInLulls has a full node ask the other full nodes for what is missing in each lull,
-// and the producer too from the given one on.
+// and the producer too from the given one on. In a flat network it asks eight in each, in turn: it
+// may have dozens, and each would send all that is missing.
 func FetchInLulls(env *Env, s Search, producerFrom int) {
+	const mostIfFlat = 8
+	next := 0
 	s.OnLull(func(lull Lull) {
-		for _, id := range env.FullNodes() {
+		full := env.FullNodes()
+		if env.Flat && len(full) > mostIfFlat {
+			next %= len(full)
+			full = slices.Concat(full[next:], full[:next])[:mostIfFlat]
+			next += mostIfFlat
+		}
+		for _, id := range full {
 			s.Fetch(id, nil, nil)
 		}
 		if lull.Count >= producerFrom {

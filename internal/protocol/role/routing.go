@@ -60,6 +60,7 @@ func (n *Node) startRoute(role route.Role) error {
 		links = n.Route.Links()
 		r.require(links.Keepers == 0 || r.custody.Groups > 0, "it links keepers, but the genesis has no custody")
 		r.dialsProducer = role != route.Light || links.Producer
+		env.Flat = n.meshed && links.Keepers > 0
 		r.node = n.Route.Start(env)
 		r.require(r.node != nil, "Start returned nil")
 	})

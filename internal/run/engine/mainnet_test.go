@@ -3,16 +3,43 @@ package engine
 import (
 	"maps"
 	"slices"
+	"strings"
 	"testing"
+	"time"
 
+	"github.com/pcmtnet/pcmtnet/chain"
 	"github.com/pcmtnet/pcmtnet/internal/run/discrete"
 )
 
-func TestAMeshThatComesUpAsksEachPeerForNewsOnce(t *testing.T) {
-	const text = `{seed: 1, tree: {k: 16}, payload: {random: 4KB}, route: custody, custody: {groups: 8, per_node: 2}, sampling: {strategy: custody},
+const manyFullNodes = `{seed: 1, tree: {k: 16}, payload: {random: 4KB}, route: custody, custody: {groups: 8, per_node: 2}, sampling: {strategy: custody},
 nodes: {light: 30, full: 30}, network: {regions: world, topology: {peers: 20}}, timing: {block_time: 60s}, phases: [{}]}`
+
+func TestAStalledFullNodeWithManyPeersAsksEightAtATimeAndAllInTurn(t *testing.T) {
+	const asker = "full-29"
+	atOnce, asked, dialled := map[time.Duration]int{}, map[string]bool{}, map[string]bool{}
+	s := parse(t, manyFullNodes, "nodes.light=4", "phases.0.attacks=[withhold]")
+	result := play(t, s, Options{Engine: Discrete, OnMessage: func(m discrete.Message) {
+		switch {
+		case m.From != asker || !strings.HasPrefix(m.To, "full"):
+		case m.Kind == "sync" && m.Slot == 0:
+			dialled[m.To] = true
+		// A reply without symbols is shorter than a block's id.
+		case m.Kind == "fetch" && m.Bytes > len(chain.Hash{}):
+			atOnce[m.Sent]++
+			asked[m.To] = true
+		}
+	}})
+	if most := slices.Max(slices.Collect(maps.Values(atOnce))); most != 8 || len(asked) <= 8 || !maps.Equal(asked, dialled) {
+		t.Errorf("it asks up to %d at a time, and %d of its %d full nodes", most, len(asked), len(dialled))
+	}
+	if got := result.Phases[0].Full; got.Stalled != 30 {
+		t.Errorf("got %+v", got)
+	}
+}
+
+func TestAMeshThatComesUpAsksEachPeerForNewsOnce(t *testing.T) {
 	asked, announced := map[[2]string]int{}, false
-	result := play(t, parse(t, text), Options{Engine: Discrete, OnMessage: func(m discrete.Message) {
+	result := play(t, parse(t, manyFullNodes), Options{Engine: Discrete, OnMessage: func(m discrete.Message) {
 		announced = announced || m.Kind == "header"
 		if m.Kind == "sync" && !announced {
 			asked[[2]string{m.From, m.To}]++
