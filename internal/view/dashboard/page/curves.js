@@ -6,7 +6,7 @@ import {mark} from './shapes.js';
 const height = 236, left = 44, right = 10, top = 20, bottom = height - 22;
 
 // How many times the last step the axis may span, before the curves crowd at its start.
-const widest = 5;
+const widest = 10;
 
 const y = share => bottom - share * (bottom - top);
 
