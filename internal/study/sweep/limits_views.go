@@ -176,12 +176,16 @@ func (r *Result) limitsVerdict() (lines []string) {
 		lines = append(lines, "WARNING: the same goes for "+words.Plural(more, "more point"))
 	}
 	if r.Missing > 0 {
-		return append(lines, fmt.Sprintf("PARTIAL: %d of %s have not ended, and are left out", r.rows()-len(r.Limits), words.Plural(r.rows(), "bisection")))
+		return append(lines, fmt.Sprintf("PARTIAL: %d of %s ended, after %s; the rest are left out",
+			len(r.Limits), words.Plural(r.rows(), "bisection"), words.Plural(len(r.Runs), "run")))
 	}
 	return append(lines, fmt.Sprintf("done: %s in %s", words.Plural(r.rows(), "bisection"), words.Plural(len(r.Runs), "run")))
 }
 
 func (r *Result) limitsText() string {
+	if len(r.Limits) == 0 {
+		return ""
+	}
 	return fmt.Sprintf("\nlimits of %s\n%s%s\n", r.Bisect.describe(), r.limitsTable(), strings.Join(r.method(), "\n"))
 }
 
