@@ -1,6 +1,7 @@
 package role
 
 import (
+	"errors"
 	"fmt"
 	"time"
 
@@ -31,7 +32,7 @@ func (n *Node) startGroups(links route.Links) (err error) {
 		return nil
 	}
 	if topics := n.routing.topics; !links.GroupTopics || topics == nil || topics.Count != n.routing.custody.Groups {
-		return fmt.Errorf("genesis: custody.headers, mempool and gossip.partial need a route with a topic for each group, such as %s", chain.Subnets)
+		return errors.New("genesis: custody.headers, mempool and gossip.partial need a route with a topic for each group, such as custody")
 	}
 	if n.Cells == nil {
 		n.Cells = &cells.Cache{}

@@ -47,7 +47,7 @@ func (w *witness) noteArrivals(e node.Event) {
 func (w *witness) timeToGroup(truth *Truth, group int) time.Duration {
 	i, came := slices.BinarySearchFunc(w.Arrivals, group, func(a groupArrival, group int) int { return a.Group - group })
 	if !came {
-		return forever
+		return never
 	}
 	return truth.sinceSlotStart(time.Unix(0, w.Arrivals[i].At))
 }

@@ -2,7 +2,6 @@ package collector
 
 import (
 	"maps"
-	"math"
 	"slices"
 	"time"
 
@@ -72,9 +71,6 @@ func (t *Tally) stakes(truth *Truth) stakeSum {
 	return s
 }
 
-// forever is the time of what did not happen.
-const forever time.Duration = math.MaxInt64
-
 // timeToSamples is how long after the slot's start a node had its samples, or a full node the block.
 func (t *Truth) timeToSamples(m *Member, w *witness) time.Duration {
 	at := w.Moments[toSamples]
@@ -83,7 +79,7 @@ func (t *Truth) timeToSamples(m *Member, w *witness) time.Duration {
 	}
 	// An unchecked verdict comes a timeout after the decoding, whose time is not known.
 	if at.IsZero() || w.Verdict == node.Unchecked {
-		return forever
+		return never
 	}
 	return t.sinceSlotStart(at)
 }
@@ -121,7 +117,7 @@ func (a *arrivals) add(stake float64, after, deadline time.Duration) {
 	if stake == 0 {
 		return // or the longest time could be that of a node which does not count
 	}
-	if after == forever {
+	if after == never {
 		a.Never += stake
 		return
 	}

@@ -86,7 +86,7 @@ func (c *count) nodeVerdict(m *member, w *witness, allFull report.Full) NodeVerd
 	v.FalseAlarm = light.FalseAlarms > 0
 	v.Late = light.Late > 0
 	v.timings = own.timings
-	if after := c.truth.timeToSamples(&m.Member, w); after != forever && !v.JoinedLater {
+	if after := c.truth.timeToSamples(&m.Member, w); after != never && !v.JoinedLater {
 		v.ToSamples = new(milliseconds(after))
 	}
 	if own.Downloads > 0 {

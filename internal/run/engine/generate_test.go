@@ -153,7 +153,7 @@ func (g *generator) tree() string {
 }
 
 func (g *generator) payload() string {
-	g.transfers = g.chance(65) && !(g.route == "custody" && g.blobs != "")
+	g.transfers = g.chance(65) && (g.route != "custody" || g.blobs == "")
 	if g.transfers {
 		return fmt.Sprintf("{transfers: %d}", 2+g.IntN(12))
 	}
@@ -244,7 +244,8 @@ func (g *generator) network(lines []string) string {
 	}
 	return mapping(g.pick("latency: 1ms", "latency: 25ms", "latency: 25ms", "latency: 60ms", "latency: 0s", "latency: 3s"),
 		g.maybe(40, "jitter: 3ms", "jitter: 20ms"), slow(8), role("producer"), role("full"), role(samplers), classes(g.maybe(15, class)),
-		only(g.regions, g.pick("regions: world", "regions: [{name: europe, share: 60%, latency: {europe: 10ms, asia: 120ms}}, {name: asia, share: 40%, latency: {asia: 20ms}}]")),
+		only(g.regions, cmp.Or(g.travel.maybe(25, "regions: {file: testdata/pings.csv, round_trip: true, within: 5ms, shares: {europe: 70%, asia: 30%}}"),
+			g.pick("regions: world", "regions: [{name: europe, share: 60%, latency: {europe: 10ms, asia: 120ms}}, {name: asia, share: 40%, latency: {asia: 20ms}}]"))),
 		"topology: "+mapping(fmt.Sprintf("full_links: %d, light_links: %d", fullLinks, g.IntN(4)), only(!g.sideChain, g.maybe(30, "group_links: 0", "group_links: 2")),
 			only(g.peers > 0, fmt.Sprintf("peers: %d", g.peers))))
 }

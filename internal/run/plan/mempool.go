@@ -21,7 +21,7 @@ func (p *Plan) checkGroupKeys() error {
 		set bool
 	}{{"custody.headers", s.Custody.Headers}, {"mempool", s.Mempool != nil}, {"gossip.partial", s.Gossip.Partial}} {
 		if asked.set && !p.Route.Links.GroupTopics {
-			return s.Errorf(asked.key, "the route %s gossips no groups; leave it out, or use route: %s", p.Route.Name, chain.Subnets)
+			return s.Errorf(asked.key, "the route %s gossips no groups; leave it out, or use route: custody", p.Route.Name)
 		}
 	}
 	if _, has := scheme.AsCellular(p.Scheme); s.Gossip.Partial && !has {
