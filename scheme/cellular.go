@@ -1,8 +1,8 @@
 package scheme
 
 // Cellular is a Scheme whose base symbols are made of cells that verify alone, so that they
-// can travel alone. A row is the same cell of every symbol: in peerdas, a blob. It is
-// optional. Find it with [AsCellular].
+// can travel alone. A row is the same cell of every symbol: in peerdas, a blob. The batch of
+// several symbols is their single batches in a row, each as long as its cells. It is optional. Find it with [AsCellular].
 type Cellular interface {
 	// Cells is the number of rows, which is the same in every block.
 	Cells() int

@@ -151,7 +151,13 @@ func (f *Full) answer(in *scope, s *slot, request Request, then func(Reply, erro
 	b := s.block
 	var reply Reply
 	var err error
-	f.runWith(&b.access, reading, "encode symbols", func() { reply, err = Answer(f.scheme, b.source, request) }, func() {
+	f.runWith(&b.access, reading, "encode symbols", func() {
+		source := b.source
+		if request.Full {
+			source = f.Memo.forFullNodes(source)
+		}
+		reply, err = Answer(f.scheme, source, request)
+	}, func() {
 		f.soon(in, func() { then(reply, err) })
 	})
 }

@@ -174,7 +174,7 @@ func (l *Light) answer(in *scope, s *slot, request Request, then func(Reply, err
 	l.run(in, "encode symbols", func() {
 		var source scheme.Source
 		if source, err = l.sourceOf(s, kept, request.Symbols); err == nil {
-			reply, err = Answer(l.scheme, source, request)
+			reply, err = Answer(l.scheme, l.Memo.sharing(l.scheme, s.header, source), request)
 		}
 	}, func() { then(reply, err) })
 }

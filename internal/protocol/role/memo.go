@@ -42,6 +42,8 @@ type blockMemo struct {
 	attempts []*attempt
 	// messages has the routed message for the bytes at an address. Nodes that publish one batch then share it.
 	messages map[*byte][]byte
+	// blank stands in for the bytes of replies to full nodes, or is nil.
+	blank []byte
 	// made has the groups that nodes have made themselves, by their first symbols.
 	made   map[int]Verified
 	checks map[checkKey]transferCheck
@@ -93,10 +95,12 @@ func (m *Memo) block(s scheme.Scheme, header *chain.Header) *blockMemo {
 	}
 	if b.slot > m.latest {
 		m.latest = b.slot
-		maps.DeleteFunc(m.blocks, func(_ chain.Hash, old *blockMemo) bool { return old.slot+memoSlots < m.latest })
+		maps.DeleteFunc(m.blocks, func(_ chain.Hash, old *blockMemo) bool { return m.forgets(old) })
 	}
 	return b
 }
+
+func (m *Memo) forgets(b *blockMemo) bool { return b.slot+memoSlots < m.latest }
 
 func (b *blockMemo) find(symbols []int, batch []byte) *batchMemo {
 	for _, known := range b.batches[keyOf(symbols, len(batch))] {

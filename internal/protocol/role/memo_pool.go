@@ -29,6 +29,9 @@ func (p *memoPool) Has(symbol int) bool {
 }
 
 func (p *memoPool) Add(symbols []int, batch []byte) error {
+	if p.block.isBlank(batch) {
+		return p.addBlank(symbols)
+	}
 	verified, err := p.block.verify(symbols, batch)
 	if err != nil || p.decoded() || slices.Contains(p.batches, verified) {
 		return err

@@ -5,8 +5,10 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/pcmtnet/pcmtnet/internal/coding/blobs"
 	"github.com/pcmtnet/pcmtnet/internal/coding/sets"
 	"github.com/pcmtnet/pcmtnet/scheme"
+	"github.com/pcmtnet/pcmtnet/scheme/peerdas"
 	"github.com/pcmtnet/pcmtnet/scheme/polar"
 )
 
@@ -121,5 +123,35 @@ func TestEachNodeFindsFraudInWhatItHoldsItself(t *testing.T) {
 	first, same, other := c.pool().Decode(), c.pool().Decode(), c.pool(0).Decode()
 	if first.State == scheme.Decoded || first.State == scheme.Stalled || same.State != first.State || other.State != first.State || c.scheme.decodes != 2 {
 		t.Errorf("%v, %v and %v, after %d decodings", first.State, same.State, other.State, c.scheme.decodes)
+	}
+}
+
+func TestFullNodesFetchColumnsWithoutACopy(t *testing.T) {
+	spec, _ := peerdas.Keys{}.Fit(scheme.Spec{}, blobs.Size)
+	plain, err := peerdas.New(spec, peerdas.Keys{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	s, payload := plain.(scheme.Costly).Memoized(), blobs.Payload(1, 0)
+	block, _ := s.Build(payload)
+	memo, shared := &Memo{}, &blockMemo{scheme: s, root: block.Root(), batches: map[batchKey][]*batchMemo{}}
+	newPool := func() *memoPool { return &memoPool{block: shared, held: make([]bool, scheme.Symbols(s))} }
+	sender, receiver, held := newPool(), newPool(), sets.Upto(100)[30:]
+	if err := sender.Add(held, memoCase{T: t, block: block}.batch(held)); err != nil {
+		t.Fatal(err)
+	}
+	reply, err := Answer(s, memo.forFullNodes(sender), Request{Symbols: sets.Upto(95), Full: true})
+	if err != nil || !shared.isBlank(reply.Batch) || len(reply.Batch) != 65*s.MaxSampleSize() {
+		t.Fatalf("a reply of %d bytes: %v", len(reply.Batch), err)
+	}
+	if newPool().Add(reply.Symbols, bytes.Clone(reply.Batch)) == nil {
+		t.Error("zeros pass for columns")
+	}
+	if err := receiver.Add(reply.Symbols, reply.Batch); err != nil || receiver.Has(95) || !bytes.Equal(receiver.Decode().Data, payload) {
+		t.Errorf("the reply does not bring just its columns: %v", err)
+	}
+	memo.latest = memoSlots + 1
+	if memo.forFullNodes(sender) != scheme.Source(sender) {
+		t.Error("a forgotten block gets a blank reply")
 	}
 }
