@@ -150,6 +150,9 @@ func (g *Group) Batch(symbols []int) (batch []byte, err error) {
 		if err != nil {
 			return nil, err
 		}
+		if len(symbols) == 1 {
+			return joined, nil
+		}
 		batch = append(batch, joined...)
 	}
 	return batch, nil

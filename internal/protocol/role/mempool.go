@@ -89,20 +89,23 @@ func (n *Node) makeGroups(s *slot) {
 	})
 }
 
-// share gives a group that the node has made its message. With a Memo, all nodes get the same bytes. It is for jobs.
+// share gives a group that the node has made its message, unless it travels as cells. With a Memo, all nodes get the same bytes. It is for jobs.
 func (n *Node) share(header *chain.Header, v Verified) (_ Verified, err error) {
-	if n.Memo == nil {
-		if n.grouped.cellular == nil {
-			v.Message = n.packGroup(header, v.batch)
+	var b *blockMemo
+	if n.Memo != nil {
+		b = n.Memo.block(n.scheme, header)
+		if shared, known := b.made[v.Symbols[0]]; known {
+			return shared, nil
 		}
+	}
+	v.Message = v.batch
+	if !n.Partial() {
+		v.Message = n.packGroup(header, v.batch)
+		v.batch = v.Message[len(v.Message)-len(v.batch):]
+	}
+	if b == nil {
 		return v, nil
 	}
-	b := n.Memo.block(n.scheme, header)
-	if shared, known := b.made[v.Symbols[0]]; known {
-		return shared, nil
-	}
-	v.Message = n.packGroup(header, v.batch)
-	v.batch = v.Message[len(v.Message)-len(v.batch):]
 	if v, err = b.verifyDelivery(v); err != nil {
 		return v, err
 	}

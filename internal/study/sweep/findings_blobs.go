@@ -2,6 +2,27 @@ package sweep
 
 // blobsFinding plays a tenth of the nodes of mainnet, since it takes hundreds of runs.
 func blobsFinding() Builtin {
+	// The builder's link bounds the first of these points, and the stakers' links the second.
+	homeCells := []string{"builder=home", "messages=cells", "private=4"}
+	centreColumns := []string{"builder=data-centre", "messages=columns", "private=4"}
+	variations := []Variation{
+		{"80% of blobs known", homeCells, []string{"mempool.known=80%"}},
+		{"99% of blobs known", homeCells, []string{"mempool.known=99%"}},
+	}
+	for _, o := range []Option{
+		{"published after 1 s", []string{"compute.build=1s"}},
+		{"one core", []string{"compute.verify=3.5ms", "compute.verify_cell=210us", "compute.rebuild_blob=320ms"}},
+		{"stakers at 100 and 50 Mbit/s", []string{"network.light.down=100Mbit", "network.light.up=50Mbit"}},
+		{"supernodes at 200 Mbit/s", []string{"network.classes.supernodes.down=200Mbit", "network.classes.supernodes.up=200Mbit"}},
+		{"supernodes with 99.5% of the stake", []string{"network.classes.supernodes.stake=3500"}},
+		{"supernodes with 64% of the stake", []string{"network.classes.supernodes.stake=32"}},
+		{"40 peers", []string{"network.topology.peers=40"}},
+		{"40 ms more on each hop", []string{"network.latency=20ms"}},
+		{"nodes ask after 1 s", []string{"timing.ask_after=1s"}},
+		{"three times the nodes", []string{"nodes.light=2700", "nodes.full=900"}},
+	} {
+		variations = append(variations, Variation{o.Label, homeCells, o.Sets}, Variation{o.Label, centreColumns, o.Sets})
+	}
 	return Builtin{
 		Name:        "blobs",
 		Description: "How many blobs Ethereum can carry: the most with which 99% of the stake has its samples within 4 s, on a tenth of mainnet's nodes.",
@@ -16,6 +37,7 @@ func blobsFinding() Builtin {
 			{"private", []Option{{"0", []string{"mempool.private=0"}}, {"4", []string{"mempool.private=4"}}}},
 		},
 		// Finer steps would be lost in the spread over seeds.
-		Bisect: "payload.blobs=4..16,18..40:2,44..96:4,104..256:8",
+		Bisect:     "payload.blobs=4..16,18..40:2,44..96:4,104..256:8",
+		Variations: variations,
 	}
 }
