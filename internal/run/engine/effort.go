@@ -75,19 +75,35 @@ func checkEffort(p *plan.Plan, cost hostCost) error {
 		effort += cost.pace * secondsPerHeartbeat * beats * float64(1+p.Scenario.Nodes.Full+p.Samplers())
 		if p.Estimate.GossipedBytes > 0 {
 			beats = length / min(p.TopicsHeartbeat(), time.Minute).Seconds()
-			effort += cost.pace * secondsPerMesh * beats * float64(p.Scenario.Nodes.Full*p.Custody.Groups+p.Subscriptions())
+			effort += cost.pace * secondsPerMesh * beats * keptGroups(p)
 		}
 	}
 	// A Duration holds 292 years, and a virtual clock less.
 	const longestRun = 100 * 365 * day
-	switch {
-	case effort > refusedEffort || length > longestRun:
+	if effort > refusedEffort || length > longestRun {
 		return p.Scenario.Errorf("phases", "they last %s on the network's clock, and keeping the nodes up for that takes about %s; "+
 			"use --engine model, fewer nodes, or a shorter run", estimate(length), estimate(max(effort, length*secondsPerHeartbeat)))
-	case effort > notedEffort:
+	}
+	effort += gossipEffort(p, cost)
+	if effort > notedEffort {
 		p.Notes = append(p.Notes, fmt.Sprintf("the run lasts %s on the network's clock, and takes %s or more", estimate(length), estimate(effort)))
 	}
 	return nil
+}
+
+// keptGroups sums the groups of all nodes.
+func keptGroups(p *plan.Plan) float64 {
+	return float64(p.Scenario.Nodes.Full*p.Custody.Groups + p.Subscriptions())
+}
+
+// gossipEffort is what spreading the groups of all blocks takes, in seconds.
+func gossipEffort(p *plan.Plan, cost hostCost) float64 {
+	// This is for one group and one node that keeps it, with all copies and offers.
+	const secondsPerGroup = 700e-6
+	if p.Estimate.GossipedBytes == 0 {
+		return 0
+	}
+	return cost.pace * secondsPerGroup * keptGroups(p) * float64(p.Blocks())
 }
 
 // runLength is the least time that the phases take on the network's clock, in seconds.

@@ -65,7 +65,7 @@ type hostCost struct {
 var (
 	libp2pCost   = hostCost{perHost: 150e3, perLink: 200e3, copies: 4, linkingBlocks: 6, pace: 1}
 	thinCost     = hostCost{perHost: 100e3, perLink: 50e3, copies: 1.5, linkingBlocks: 2, pace: 1}
-	discreteCost = hostCost{perHost: 20e3, perLink: 3e3, copies: 1, linkingBlocks: 2, pace: 0.02}
+	discreteCost = hostCost{perHost: 20e3, perLink: 3e3, copies: 1, linkingBlocks: 2, pace: 0.05}
 )
 
 // retention counts the blocks of which a node holds something at one time.
