@@ -41,7 +41,7 @@ func (o occupancy) leanGCPercent(atHand, needed int64) int {
 	// Go takes a smaller heap for one of leastPaced.
 	const leastRoom, leastPaced = 40 << 20, 4 << 20
 	// A heap that no cache holds takes twice as long to mark, byte for byte.
-	const largeHeap, largeHeapPercent = 256 << 20, 40
+	const largeHeap, largeHeapPercent = 256 << 20, 50
 	if peak := max(o.paced, needed); o.paced > largeHeap || needed > largeRun {
 		last := occupancy{peak, o.total - o.paced + peak}
 		percent := min(last.gcPercent(atHand), largeHeapPercent)

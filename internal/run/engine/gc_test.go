@@ -35,9 +35,9 @@ func TestTheLeanCollectorGivesRoomToASmallHeapAndToALargeOneThatFits(t *testing.
 		live, needed, atHand int64
 		want                 int
 	}{
-		{20, 100, 24_000, 200}, {200, 200, 24_000, frugalGCPercent}, {6000, 3000, 24_000, 40}, {6000, 6000, 8000, frugalGCPercent},
+		{20, 100, 24_000, 200}, {200, 200, 24_000, frugalGCPercent}, {6000, 3000, 24_000, 50}, {6000, 6000, 8000, frugalGCPercent},
 		// While it grows, it may take what it will in the end.
-		{1000, 5000, 24_000, 600}, {1000, 4000, 6000, 400},
+		{1000, 5000, 24_000, 650}, {1000, 4000, 6000, 400},
 	} {
 		if got := (occupancy{c.live * mib, c.live * mib}).leanGCPercent(c.atHand*mib, c.needed*mib); got != c.want {
 			t.Errorf("%d MiB of %d, with %d at hand: got %d, want %d", c.live, c.needed, c.atHand, got, c.want)

@@ -152,6 +152,8 @@ func discreteMemory(p *plan.Plan) int64 {
 		process = 32e6
 		// A node takes these for each block in its history, each sample, and each group that it keeps.
 		perSlot, perSample, perGroup = 2e3, 25, 500
+		// A full node has the copies of all its groups under way at once. When a block is lost, nodes ask around.
+		perFullGroup, perStalledLink = 2800, 1500
 		// The producer's block, the messages, what verifying them leaves, and the decoded block.
 		blockCopies = 5
 	)
@@ -162,7 +164,10 @@ func discreteMemory(p *plan.Plan) int64 {
 	replies := float64(p.SampleBytes()) * max(discreteCost.copies, held.waiting)
 	if p.Estimate.GossipedBytes > 0 {
 		slot += perGroup * p.MeanGroups()
-		network += 2500 * full * float64(p.Custody.Groups)
+		network += perFullGroup * full * float64(p.Custody.Groups)
+		if held.waiting > 0 {
+			network += perStalledLink * float64(linkCount(p))
+		}
 		if p.PublicDraws() {
 			replies = 0
 		}
