@@ -103,7 +103,7 @@ func (g *groups) Receive(m *route.Message) {
 			return
 		}
 		at, _ := slices.BinarySearch(g.gossiped, m.Topic)
-		g.gossiped = slices.Insert(slices.Clip(g.gossiped), at, m.Topic)
+		g.gossiped = slices.Insert(g.gossiped, at, m.Topic)
 		m.Pass()
 		g.serveWaiting()
 		if g.untold != nil && len(g.gossiped) == len(g.own) {
