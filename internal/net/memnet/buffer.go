@@ -1,6 +1,7 @@
 package memnet
 
 import (
+	"slices"
 	"time"
 
 	"github.com/pcmtnet/pcmtnet/internal/net/timeline"
@@ -46,6 +47,18 @@ func (p *pipe) busyBuffer() *busyBuffer {
 	return p.buffer.busy
 }
 
+// popAck moves a short list down, so that its room is used again.
+func (b *busyBuffer) popAck() ack {
+	const short = 32
+	first := b.acks[0]
+	if len(b.acks) <= short {
+		b.acks = slices.Delete(b.acks, 0, 1)
+	} else {
+		b.acks = b.acks[1:]
+	}
+	return first
+}
+
 func (b *sendBuffer) backlogged() bool { return b.busy != nil && b.busy.backlog.head != nil }
 
 // free is how many bytes fit into the buffer.
@@ -55,7 +68,7 @@ func (p *pipe) free() int {
 		b.held -= b.first.bytes
 		b.first = ack{}
 		if b.busy != nil && len(b.busy.acks) > 0 {
-			b.first, b.busy.acks = b.busy.acks[0], b.busy.acks[1:]
+			b.first = b.busy.popAck()
 		}
 	}
 	return SendBufferSize - b.held

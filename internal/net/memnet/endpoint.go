@@ -158,7 +158,7 @@ func (e *Endpoint) dialTime(to netip.Addr) time.Duration {
 // newPipes returns the two directions of a connection that a has dialled.
 func newPipes(a, b *Endpoint) (there, back *pipe) {
 	there, back = &pipe{carried: a.carriedTo(b)}, &pipe{carried: b.carriedTo(a)}
-	joinPipes(there, back, a.access, b.access)
+	joinPipes(there, back, a.access, b.access, nil)
 	return there, back
 }
 

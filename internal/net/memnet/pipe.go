@@ -138,16 +138,19 @@ type pipe struct {
 	ended        bool // the end of the stream has arrived
 }
 
-// joinPipes makes two pipes the directions of a connection that a has dialled.
-func joinPipes(there, back *pipe, a, b *Access) {
+// joinPipes makes two pipes the directions of a connection that a has dialled. The room for their senders may be nil.
+func joinPipes(there, back *pipe, a, b *Access, room *Senders) {
 	there.join(back, a, b)
 	back.join(there, b, a)
-	if a.link.Loss > 0 || b.link.Loss > 0 || a.link.SlowStart || b.link.SlowStart {
+	if a.HasSenders(b) {
+		if room == nil {
+			room = &Senders{}
+		}
 		// Two hosts may dial each other at once, so each counts its own dials.
 		key := mix(there.jitterKey, a.model.countDial(a.index, b.index))
 		roundTrip := there.latency + back.latency + there.jitter // jitter's mean, both ways
-		there.sender = newSender(there, a.link, b.link, roundTrip, mix(key, 0))
-		back.sender = newSender(back, b.link, a.link, roundTrip, mix(key, 1))
+		room.there.start(there, a.link, b.link, roundTrip, mix(key, 0))
+		room.back.start(back, b.link, a.link, roundTrip, mix(key, 1))
 	}
 }
 

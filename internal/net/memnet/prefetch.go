@@ -22,9 +22,15 @@ func (l *landing) Prefetch(depth int) bool {
 	case 2:
 		prefetch.Value(s.next)
 		prefetch.Value(l.buffer.busy)
+	case 3:
+		if busy := l.buffer.busy; busy != nil {
+			prefetch.End(busy.acks)
+		}
 	}
-	packet, ok := s.packet.(timeline.Prefetcher)
-	return ok && packet.Prefetch(depth-2)
+	if packet, ok := s.packet.(timeline.Prefetcher); ok && packet.Prefetch(depth-2) {
+		return true
+	}
+	return depth == 2 && l.buffer.busy != nil
 }
 
 // Prefetch goes on to the pipe whose turn ends next.
@@ -38,7 +44,7 @@ func (s *shaper) Prefetch(depth int) bool {
 	}
 	if depth == 1 {
 		prefetch.Start(s.turns)
-		prefetch.Value(&s.turns[len(s.turns)-1])
+		prefetch.End(s.turns)
 		return true
 	}
 	return s.prefetchEnding(0, depth-2)
@@ -46,14 +52,16 @@ func (s *shaper) Prefetch(depth int) bool {
 
 // prefetchEnding takes the turn at a place in the heap, and those below it that end with it, as the copies of one message do.
 func (s *shaper) prefetchEnding(at, depth int) (more bool) {
-	const together, mostTurns = 64, 16
+	const together, mostTurns = 1, 16
 	if at >= min(len(s.turns), mostTurns) || s.turns[at].end-s.turns[0].end > together {
 		return false
 	}
-	more = s.turns[at].pipe.prefetch(depth)
-	s.prefetchEnding(2*at+1, depth)
-	s.prefetchEnding(2*at+2, depth)
-	return more
+	// Only the last of a pipe's turns does more than count down.
+	p := s.turns[at].pipe
+	more = (depth == 0 || p.turnsLeft == 1) && p.prefetch(depth)
+	left := s.prefetchEnding(2*at+1, depth)
+	right := s.prefetchEnding(2*at+2, depth)
+	return more || left || right
 }
 
 // Prefetch goes on to the pipe.
@@ -99,6 +107,7 @@ func (p *pipe) prefetch(depth int) bool {
 	}
 	for _, l := range p.lanes {
 		prefetch.Start(l.link.turns)
+		prefetch.End(l.link.turns)
 	}
 	return false
 }

@@ -83,8 +83,9 @@ type hole struct {
 	size   int
 }
 
-func newSender(p *pipe, from, to Link, roundTrip time.Duration, key uint64) *sender {
-	s := &sender{
+func (s *sender) start(p *pipe, from, to Link, roundTrip time.Duration, key uint64) {
+	p.sender = s
+	*s = sender{
 		pipe: p, key: key, roundTrip: roundTrip, congestion: slowStarting(),
 		loss: max(from.Loss, to.Loss), slowStart: from.SlowStart || to.SlowStart,
 	}
@@ -94,7 +95,6 @@ func newSender(p *pipe, from, to Link, roundTrip time.Duration, key uint64) *sen
 	s.flights = s.fewFlights[:0]
 	s.nextLost = s.lostAfter(-1)
 	s.wake.Handler = (*waking)(s)
-	return s
 }
 
 // waking is a sender as the handler of that event.

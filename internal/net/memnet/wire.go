@@ -18,9 +18,17 @@ type Wire struct {
 	counted int64
 }
 
-// Join makes two wires a connection, which a has dialled.
-func Join(there, back *Wire, a, b *Access) {
-	joinPipes(&there.pipe, &back.pipe, a, b)
+// Senders is TCP's state in both directions of a connection. It is quickest to reach if it lies beside the wires.
+type Senders struct{ there, back sender }
+
+// HasSenders reports whether a connection to another host needs them, for loss or slow start.
+func (a *Access) HasSenders(b *Access) bool {
+	return a.link.Loss > 0 || b.link.Loss > 0 || a.link.SlowStart || b.link.SlowStart
+}
+
+// Join makes two wires a connection, which a has dialled. The room for its senders may be nil.
+func Join(there, back *Wire, a, b *Access, room *Senders) {
+	joinPipes(&there.pipe, &back.pipe, a, b, room)
 	there.to, back.to = b, a
 	there.pipe.coarse, back.pipe.coarse = true, true
 }

@@ -16,7 +16,7 @@ func fan(t *testing.T, clock *timeline.Queue, sender, receivers Link, count int)
 		var to *Access
 		if to, err = m.NewAccess(1+i, receivers); err == nil {
 			wires, ends = append(wires, &Wire{}), append(ends, to)
-			Join(wires[i], &Wire{}, from, to)
+			Join(wires[i], &Wire{}, from, to, nil)
 		}
 	}
 	if err != nil {

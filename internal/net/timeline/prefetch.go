@@ -1,6 +1,10 @@
 package timeline
 
-import "github.com/pcmtnet/pcmtnet/internal/net/prefetch"
+import (
+	"math/bits"
+
+	"github.com/pcmtnet/pcmtnet/internal/net/prefetch"
+)
 
 // Prefetcher is a Handler that knows which memory it will touch. It must change nothing.
 type Prefetcher interface {
@@ -11,23 +15,37 @@ type Prefetcher interface {
 
 const (
 	// With fewer events waiting, what they touch is in the processor's caches anyway.
-	prefetchFrom = 1 << 15
+	prefetchFrom = 1 << 14
 	// So many are prefetched together at most, and their memory stays in those caches until they run.
-	prefetchBatch = 384
+	prefetchBatch = 256
+	// Higher buckets span so much time that most of its events are yet to be set.
+	prefetchLevels = 4
 )
 
-// prefetchBucket is for one that is about to be spread. Each event is prefetched in the first small bucket that it is in.
-func (q *Queue) prefetchBucket(level, digit int) {
-	b := &q.buckets[level][digit]
-	if q.waiting < prefetchFrom || b.count > prefetchBatch || b.earliest.at <= q.prefetchedTo {
-		return
-	}
-	q.prefetchedTo = b.earliest.at | (1<<(level*digitBits) - 1)
+// prefetchNext takes the earliest buckets, as many as make a batch. If the first is too large, that is left until it has been spread.
+func (q *Queue) prefetchNext() {
 	q.batch = q.batch[:0]
-	for c := b.first; c != nil; c = c.next {
-		q.batch = append(q.batch, b.itemsIn(c)...)
+	for levels := q.usedLevels % (1 << prefetchLevels); levels != 0; levels &= levels - 1 {
+		if !q.gather(bits.TrailingZeros16(levels)) {
+			break
+		}
 	}
 	q.prefetch(q.batch)
+}
+
+// gather adds a level's buckets to the batch, and reports whether all had room.
+func (q *Queue) gather(level int) bool {
+	for used := q.usedBuckets[level]; used != 0; used &= used - 1 {
+		b := &q.buckets[level][bits.TrailingZeros64(used)]
+		if len(q.batch)+b.count > prefetchBatch {
+			return false
+		}
+		for c := b.first; c != nil; c = c.next {
+			q.batch = append(q.batch, b.itemsIn(c)...)
+		}
+		q.prefetchedTo = b.earliest.at | (1<<(level*digitBits) - 1)
+	}
+	return true
 }
 
 // prefetchDue is for the events of one instant, if they were too many for a small bucket.

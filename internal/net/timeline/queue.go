@@ -196,7 +196,9 @@ func (q *Queue) Step(limit time.Duration) bool {
 		}
 		q.base = earliest
 		q.now = max(q.now, earliest)
-		q.prefetchBucket(level, digit)
+		if earliest > q.prefetchedTo && q.waiting >= prefetchFrom {
+			q.prefetchNext()
+		}
 		q.spread(level, digit, false)
 	}
 }

@@ -82,16 +82,29 @@ func (d *dial) connect() {
 	if dead := other.conns[h.id]; dead != nil {
 		dead.close()
 	}
-	ends := &[2]conn{
+	ends, senders := newEnds(h.access.HasSenders(other.access))
+	*ends = [2]conn{
 		{host: h, remote: other.id, farIsFull: other.full, outbound: true, dial: d},
 		{host: other, remote: h.id, farIsFull: h.full},
 	}
 	near, far := &ends[0], &ends[1]
 	near.far, far.far = far, near
-	memnet.Join(&near.wire, &far.wire, h.access, other.access)
+	memnet.Join(&near.wire, &far.wire, h.access, other.access, senders)
 	h.conns[other.id], other.conns[h.id] = near, far
 	d.near, d.began = near, h.net.clock.Now()
 	near.wire.Send(d, framing.Multistream+framing.NoiseFirst)
+}
+
+// newEnds takes one piece of memory for all that sending touches.
+func newEnds(withSenders bool) (*[2]conn, *memnet.Senders) {
+	if !withSenders {
+		return &[2]conn{}, nil
+	}
+	both := &struct {
+		ends    [2]conn
+		senders memnet.Senders
+	}{}
+	return &both.ends, &both.senders
 }
 
 // receiver is the end that the present turn goes to.
