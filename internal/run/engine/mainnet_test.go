@@ -1,6 +1,7 @@
 package engine
 
 import (
+	"fmt"
 	"maps"
 	"slices"
 	"strings"
@@ -8,7 +9,10 @@ import (
 	"time"
 
 	"github.com/pcmtnet/pcmtnet/chain"
+	"github.com/pcmtnet/pcmtnet/internal/config/scenario"
+	"github.com/pcmtnet/pcmtnet/internal/run/attacks"
 	"github.com/pcmtnet/pcmtnet/internal/run/discrete"
+	"github.com/pcmtnet/pcmtnet/internal/run/plan"
 )
 
 const manyFullNodes = `{seed: 1, tree: {k: 16}, payload: {random: 4KB}, route: custody, custody: {groups: 8, per_node: 2}, sampling: {strategy: custody},
@@ -50,5 +54,17 @@ func TestAMeshThatComesUpAsksEachPeerForNewsOnce(t *testing.T) {
 	}
 	if got := result.Phases[0]; got.Light.Accepted != 30 || got.Full.Decoded != 30 {
 		t.Errorf("got %+v and %+v", got.Light, got.Full)
+	}
+}
+
+func TestMainnetFitsALaptopOnDiscreteAndIsRefusedWithThatAdviceElsewhere(t *testing.T) {
+	const laptop = 8e9
+	p := must(plan.New(must(scenario.Load(attacks.Registry(), "mainnet", nil)), usualSetting(discreteEngine{})))
+	for _, e := range []engine{sim, thin, discreteEngine{}} {
+		err := e.needs(p).fit(p, e.name(), Needs{Memory: laptop})
+		advised := strings.Contains(fmt.Sprint(err), "GB of memory on the "+e.name()+" engine, and the machine has 8.00 GB; use --engine discrete")
+		if fits := e.name() == Discrete; fits != (err == nil) || fits == advised {
+			t.Errorf("on %s: got %v", e.name(), err)
+		}
 	}
 }
