@@ -68,3 +68,21 @@ func TestMainnetFitsALaptopOnDiscreteAndIsRefusedWithThatAdviceElsewhere(t *test
 		}
 	}
 }
+
+func TestTheEstimateOfDiscreteFollowsManyFullNodes(t *testing.T) {
+	const honest, twentieth = "phases=[{}]", "nodes={light: 450, full: 150}"
+	// These are the most MiB that a collection left.
+	for _, c := range []struct {
+		sets []string
+		live float64
+	}{
+		{[]string{honest}, 2725},
+		{[]string{"nodes={light: 900, full: 300}"}, 441},
+		{[]string{honest, twentieth, "gossip.partial=true"}, 232},
+	} {
+		p := must(plan.New(must(scenario.Load(attacks.Registry(), "mainnet", c.sets)), usualSetting(discreteEngine{})))
+		if got := float64(discreteMemory(p) >> 20); got < 0.8*c.live || got > 1.3*c.live {
+			t.Errorf("%v: the estimate is %.0f MiB, and the heap %.0f", c.sets, got, c.live)
+		}
+	}
+}

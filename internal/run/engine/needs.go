@@ -154,6 +154,8 @@ func discreteMemory(p *plan.Plan) int64 {
 		perSlot, perSample, perGroup = 2e3, 25, 500
 		// A full node has the copies of all its groups under way at once. When a block is lost, nodes ask around.
 		perFullGroup, perStalledLink = 2800, 1500
+		// With cells, a node also has bitmaps for each peer of each group, and more of those under way.
+		perGroupOfCells = 2300
 		// The producer's block, the messages, what verifying them leaves, and the decoded block.
 		blockCopies = 5
 	)
@@ -165,6 +167,9 @@ func discreteMemory(p *plan.Plan) int64 {
 	if p.Estimate.GossipedBytes > 0 {
 		slot += perGroup * p.MeanGroups()
 		network += perFullGroup * full * float64(p.Custody.Groups)
+		if p.Scenario.Gossip.Partial {
+			network += perGroupOfCells * keptGroups(p)
+		}
 		if held.waiting > 0 {
 			network += perStalledLink * float64(linkCount(p))
 		}
