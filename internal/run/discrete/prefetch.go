@@ -42,8 +42,7 @@ func (in *rpc) Prefetch(depth int) bool {
 	prefetch.Start(t.declined)
 	if data {
 		prefetch.Start(t.subscribers)
-		r.host.machine.Prefetch()
-		p.sender.Prefetch()
+		prefetch.Value(&r.host.machine.Tier)
 	}
 	return false
 }
@@ -108,7 +107,7 @@ func (f *frame) Prefetch(depth int) bool {
 		prefetch.Value(f.to.conn.host)
 		f.to.conn.wire.Prefetch(0)
 	default:
-		f.to.conn.host.machine.Prefetch()
+		prefetch.Value(&f.to.conn.host.machine.Tier)
 		f.to.conn.wire.Prefetch(1)
 		return false
 	}
@@ -122,7 +121,7 @@ func (e *input) Prefetch(depth int) bool {
 	case 1:
 		prefetch.Value(e.host)
 	default:
-		e.host.machine.Prefetch()
+		prefetch.Value(&e.host.machine.Tier)
 		return false
 	}
 	return true
@@ -144,7 +143,7 @@ func (d *dial) Prefetch(depth int) bool {
 		if depth == 3 {
 			return true
 		}
-		c.host.machine.Prefetch()
+		prefetch.Value(&c.host.machine.Tier)
 		for kind, r := range c.host.routers {
 			prefetch.Value(r)
 			prefetch.Value(c.far.host.routers[kind])
