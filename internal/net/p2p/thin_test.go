@@ -6,6 +6,7 @@ import (
 	"io"
 	"math"
 	"os"
+	"slices"
 	"testing"
 	"time"
 
@@ -41,6 +42,14 @@ func TestThinHostsTakeTheTimeOfLibp2ps(t *testing.T) {
 			times = append(times, took)
 		}
 		withLibp2p(t, measure)
+		if link.Down > 0 {
+			// Both hosts' identify race for the slow link. About one dial in thirty wins that, and ends a sixth sooner.
+			for range 4 {
+				withLibp2p(t, measure)
+			}
+			slices.SortFunc(times, slices.Compare)
+			times = times[2:3]
+		}
 		withThin(t, measure)
 		for i, want := range times[0] {
 			if off := math.Abs(float64(times[1][i])/float64(want) - 1); off > toleranceOfShort || i > 1 && off > tolerance {
