@@ -77,6 +77,7 @@ func TestTheEstimateOfDiscreteFollowsManyFullNodes(t *testing.T) {
 		live float64
 	}{
 		{[]string{honest}, 2725},
+		{nil, 3374},
 		{[]string{"nodes={light: 900, full: 300}"}, 441},
 		{[]string{honest, twentieth, "gossip.partial=true"}, 232},
 	} {
