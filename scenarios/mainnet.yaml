@@ -26,7 +26,7 @@ timing:
 compute: {verify: 440us, verify_cell: 26us, rebuild_blob: 40ms}
 network:
   regions: world # OURS
-  slow_start: true
+  slow_start: false # OURS: real links are old, and busy with attestations
   topology: {peers: 70} # OURS
   producer: {down: 1Gbit, up: 1Gbit} # OURS: a builder in a data centre
   light: {down: 50Mbit, up: 25Mbit} # SPEC: an attester in EIP-7870

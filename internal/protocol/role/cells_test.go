@@ -90,9 +90,9 @@ func (n cellNetwork) hear(input func(from role.Sender) role.Input, from string) 
 	return n.log.String()
 }
 
-func (n cellNetwork) hearParts(from string, group int, p *cells.Parts) string {
+func (n cellNetwork) hearParts(from string, p *cells.Parts) string {
 	return n.hear(func(sender role.Sender) role.Input {
-		return &role.Parts{From: sender, Topic: role.Topic(group), Parts: p}
+		return &role.Parts{From: sender, Topic: 5, Parts: p}
 	}, from)
 }
 
@@ -111,25 +111,25 @@ func TestOnlyVerifiedCellsArePassedOnAndEachOnce(t *testing.T) {
 	good := n.parts(5)
 	asking := &cells.Parts{Block: good.Block, Header: good.Header, Wanted: good.Held}
 	// The public blobs are two of three.
-	if said := n.hearParts("rogue2", 5, asking); !strings.Contains(said, "send rogue2 group 5: holds 4, wants 2, sends 4\n") {
+	if said := n.hearParts("rogue2", asking); !strings.Contains(said, "send rogue2 group 5: holds 4, wants 2, sends 4\n") {
 		t.Fatalf("asked for all cells, it does\n%s", said)
 	}
 	swapped := *good
 	swapped.Cells = slices.Clone(good.Cells)
 	swapped.Cells[2], swapped.Cells[5] = good.Cells[5], good.Cells[2]
-	if said := n.hearParts("rogue1", 5, &swapped); strings.Contains(said, "send rogue2") || strings.Contains(said, "join cells") {
+	if said := n.hearParts("rogue1", &swapped); strings.Contains(said, "send rogue2") || strings.Contains(said, "join cells") {
 		t.Errorf("with cells of the wrong columns, it does\n%s", said)
 	}
-	if said := n.hearParts("rogue1", 5, good); !strings.Contains(said, "send rogue2 group 5: holds 6, wants 0, sends 2\n") || !strings.Contains(said, "join cells") {
+	if said := n.hearParts("rogue1", good); !strings.Contains(said, "send rogue2 group 5: holds 6, wants 0, sends 2\n") || !strings.Contains(said, "join cells") {
 		t.Errorf("with the right cells, it does\n%s", said)
 	}
-	if said := n.hearParts("rogue2", 5, asking); strings.Contains(said, "send") {
+	if said := n.hearParts("rogue2", asking); strings.Contains(said, "send") {
 		t.Errorf("asked again, it does\n%s", said)
 	}
 	n.member("rogue2").crash()
 	n.play(strings.Fields("start rogue2"))
 	n.run(100 * time.Millisecond)
-	if said := n.hearParts("rogue2", 5, asking); !strings.Contains(said, "sends 6\n") {
+	if said := n.hearParts("rogue2", asking); !strings.Contains(said, "sends 6\n") {
 		t.Errorf("asked over a new link, it does\n%s", said)
 	}
 }

@@ -18,6 +18,7 @@ func blobsFinding() Builtin {
 		{"supernodes with 64% of the stake", []string{"network.classes.supernodes.stake=32"}},
 		{"40 peers", []string{"network.topology.peers=40"}},
 		{"40 ms more on each hop", []string{"network.latency=20ms"}},
+		{"slow start", []string{"network.slow_start=true"}},
 		{"nodes ask after 1 s", []string{"timing.ask_after=1s"}},
 		{"three times the nodes", []string{"nodes.light=2700", "nodes.full=900"}},
 	} {
