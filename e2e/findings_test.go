@@ -112,3 +112,22 @@ func TestFindingToleranceSparesFalseAlarmsAndCostsSamples(t *testing.T) {
 	f.wantInPlot("false-alarms.svg", "misses tolerated")
 	f.wantInPlot("samples.svg", "misses tolerated")
 }
+
+func TestFindingCellsCarryMoreBlobsThanColumns(t *testing.T) {
+	f := playFinding(t, "blobs", "--repeats=1", "--set=nodes.light=60", "--set=nodes.full=20", "--set=network.topology.peers=30",
+		"--vary=builder=home", "--vary=private=4", "--bisect=payload.blobs=8,64,256", "--set=mempool.known=95%", "--set=compute.build=0s")
+	var result sweep.Result
+	if err := json.Unmarshal(f.read("out/sweep.json"), &result); err != nil {
+		t.Fatal(err)
+	}
+	got := map[string]string{}
+	for _, limit := range result.Limits {
+		if limit.Holds != nil && limit.Fails != nil && !limit.Irregular {
+			got[limit.Values[1]+" "+limit.Variation] = string(*limit.Holds)
+		}
+	}
+	if got["columns "] != "8" || got["cells "] != "64" || got["cells 40 ms more on each hop"] != "64" {
+		t.Errorf("the limits are %v", got)
+	}
+	f.wantInPlot("limits.svg", "cells", "columns")
+}

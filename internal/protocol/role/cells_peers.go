@@ -60,8 +60,8 @@ func (m *Parts) apply(n *Node) {
 		return
 	}
 	p, topic := m.Parts, m.Topic
-	account, cost := n.topicsAccount(from), 1+p.Sent.Len()
-	if !n.admitOn(&account.allowance, from, cost) || account.room < cost {
+	account := n.topicsAccount(from)
+	if !n.admitOn(&account.allowance, from, 1+p.Sent.Len()) || account.room < roomFor(p) {
 		return
 	}
 	if s := n.table.byBlock[p.Block]; s != nil && (p.Header == nil || sameHeader(s, p.Header)) {
@@ -112,9 +112,15 @@ func (n *Node) takeParts(s *slot, topic Topic, from *peerState, p *cells.Parts) 
 	return repeated
 }
 
+// roomFor counts their memory in cells. A message also has a place for every cell of its group.
+func roomFor(p *cells.Parts) int {
+	const placesPerCell = 64
+	return 1 + p.Sent.Len() + 8*max(len(p.Held), len(p.Wanted), len(p.Sent))/placesPerCell
+}
+
 // takeRoom gives a scope in which some parts take up a peer's room.
 func (n *Node) takeRoom(in *scope, from *peerState, p *cells.Parts) *scope {
-	account, cost := n.topicsAccount(from), 1+p.Sent.Len()
+	account, cost := n.topicsAccount(from), roomFor(p)
 	account.room -= cost
 	return in.child(func() { account.room += cost })
 }
