@@ -87,3 +87,13 @@ func TestTheEstimateOfDiscreteFollowsManyFullNodes(t *testing.T) {
 		}
 	}
 }
+
+func TestFewPeersLeaveNoNodeWithoutAWayToTheProducer(t *testing.T) {
+	for seed := range 60 {
+		s := parse(t, manyFullNodes, fmt.Sprint("seed=", seed), "nodes={light: 12, full: 2}", fmt.Sprint("network.topology.peers=", 2+seed%3),
+			"network.classes=[{share: 0.25, groups: 1}, {count: 1, groups: 8}]")
+		if r := play(t, s, onDiscrete); r.Phases[0].Times.Header.Count != 12 {
+			t.Errorf("seed %d: some nodes hear of no block:\n%s", seed, text(r))
+		}
+	}
+}

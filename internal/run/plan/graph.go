@@ -67,6 +67,9 @@ func (p *Plan) drawGraph() *graph {
 		g.linkKeepers(p.GroupLinks(), len(p.Keepings) > 1)
 	}
 	g.linkAtRandom()
+	if p.Flat() {
+		g.linkIslands()
+	}
 	for _, phase := range p.Scenario.Phases {
 		if phase.Join.Light == 0 {
 			continue
@@ -255,6 +258,33 @@ func (g *graph) linkLeftOver(among []int32, lacks func(*vertex) bool) {
 func (g *graph) linkAtRandom() {
 	all := g.indices(0)
 	for g.pairUp(all, hasRoom) {
+	}
+}
+
+// linkIslands gives a link to each part that has no way to the producer, since the rest had no room left for it.
+func (g *graph) linkIslands() {
+	reached := make([]bool, len(g.nodes))
+	var mainland []int32
+	explore := func(from int32) {
+		next := len(mainland)
+		reached[from] = true
+		mainland = append(mainland, from)
+		for ; next < len(mainland); next++ {
+			for _, other := range g.nodes[mainland[next]].links {
+				if !reached[other] {
+					reached[other] = true
+					mainland = append(mainland, other)
+				}
+			}
+		}
+	}
+	explore(producerVertex)
+	for _, index := range g.indices(1) {
+		if !reached[index] {
+			other, _ := g.pick(index, mainland[1:], anyNode) // the producer always has a full node
+			g.linkEither(index, other)
+			explore(index)
+		}
 	}
 }
 
