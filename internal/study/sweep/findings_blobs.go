@@ -20,7 +20,6 @@ func blobsFinding() Builtin {
 		{"40 ms more on each hop", []string{"network.latency=20ms"}},
 		{"slow start", []string{"network.slow_start=true"}},
 		{"nodes ask after 1 s", []string{"timing.ask_after=1s"}},
-		{"three times the nodes", []string{"nodes.light=2700", "nodes.full=900"}},
 	} {
 		variations = append(variations, Variation{o.Label, homeCells, o.Sets}, Variation{o.Label, centreColumns, o.Sets})
 	}
