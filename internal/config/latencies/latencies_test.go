@@ -104,6 +104,7 @@ func TestFaultsAreNamedWithTheirLine(t *testing.T) {
 		"a;b;1.234\nb;a;2,5":                     `f:2: "2,5" has a comma, and "1.234" on line 1 a point`,
 		"from,to,min_ms,max_ms\na,b,1,2":         "f:1: it is not clear which",
 		"from,to,rtt (s)\na,b,1":                 `f:1: the column "rtt (s)" seems not to be in milliseconds`,
+		",A,B\na,1,2\nb,2,1":                     `f:1: "A" is written "a" on line 2`,
 		"a,b,1\n,b,2":                            "f:2: a region has no name",
 		"a,b\x1b,1":                              `f:1: the name "b\x1b" holds a control character`,
 		"a,b,1\n\"b,a,2":                         `f:2: extraneous or missing "`,

@@ -161,5 +161,20 @@ func (t *Table) Between(from, to string) (time.Duration, error) {
 			return d.time, nil
 		}
 	}
-	return 0, fmt.Errorf("%s:%d: no latency is given between %.60q and %.60q", t.file, t.lines[from], from, to)
+	for _, name := range []string{from, to} {
+		if other, found := t.inOtherCase(name); found {
+			return 0, fmt.Errorf("%s:%d: %.60q is written %.60q on line %d; write it the same way", t.file, t.lines[name], name, other, t.lines[other])
+		}
+	}
+	return 0, fmt.Errorf("%s:%d: no latency is given between %.60q and %.60q; add it, or choose other regions with shares", t.file, t.lines[from], from, to)
+}
+
+// inOtherCase finds a region whose name differs only in capitals.
+func (t *Table) inOtherCase(name string) (other string, found bool) {
+	for _, region := range t.Regions {
+		if region != name && strings.EqualFold(region, name) {
+			return region, true
+		}
+	}
+	return "", false
 }

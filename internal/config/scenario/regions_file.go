@@ -44,7 +44,7 @@ func (f *RegionsFile) Check(at strictyaml.Scope) {
 		return
 	}
 	if err := f.link(regions, table); err != nil {
-		at.At("file").Errorf("%w; add it, or choose other regions with shares", err)
+		at.At("file").Errorf("%w", err)
 		return
 	}
 	if !regions.fitScenario() {
