@@ -12,6 +12,8 @@ import (
 	"testing"
 
 	"gonum.org/v1/plot/vg"
+	"gonum.org/v1/plot/vg/draw"
+	"gonum.org/v1/plot/vg/recorder"
 	"pgregory.net/rapid"
 )
 
@@ -105,6 +107,24 @@ func TestAnInfiniteValueIsAnArrowThatBreaksTheLine(t *testing.T) {
 	strokes, _ := p.strokes()
 	if got := strokes[0].stretches(make([]vg.Point, 3)); len(got) != 2 || len(got[0]) != 2 {
 		t.Errorf("the line is drawn as %v", got)
+	}
+}
+
+func TestAnInfiniteBarIsTallerThanTheOthers(t *testing.T) {
+	const side = 200
+	p := Plot{Infinite: "never", Series: curve(1, math.Inf(1))}
+	p.Series[0].Look = Bars
+	strokes, _ := p.strokes()
+	var drawn recorder.Canvas
+	strokes[0].Plot(draw.NewCanvas(&drawn, side, side), p.axes(strokes))
+	var tallest vg.Length
+	for _, action := range drawn.Actions {
+		if line, ok := action.(*recorder.Stroke); ok {
+			tallest = max(tallest, line.Path[1].Pos.Y-line.Path[0].Pos.Y)
+		}
+	}
+	if tallest != side {
+		t.Errorf("the arrow is %v long, want the plot's %v", tallest, side)
 	}
 }
 

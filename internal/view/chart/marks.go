@@ -64,7 +64,12 @@ func (s stroke) arrows(c draw.Canvas, axes *plot.Plot) {
 			[]vg.Point{{X: tip.X - head, Y: tip.Y - up*head}, tip, {X: tip.X + head, Y: tip.Y - up*head}})
 	}
 	for _, a := range s.infinite {
-		point(vg.Point{X: x(a.x), Y: c.Max.Y - (length+2)*vg.Length(a.earlier)}, 1)
+		tip := vg.Point{X: x(a.x), Y: c.Max.Y - (length+2)*vg.Length(a.earlier)}
+		point(tip, 1)
+		// Among bars, an empty place would look like the least value.
+		if s.Look == Bars {
+			c.StrokeLine2(pen, tip.X, y(within(axes.Y, 0)), tip.X, tip.Y)
+		}
 	}
 	for _, b := range s.zeros {
 		at := vg.Point{X: x(b.x) - (2*bar+1)*vg.Length(b.earlier), Y: y(b.high)}
