@@ -10,7 +10,9 @@ import (
 
 func TestNotesThatDifferInNumbersDoNotCrowdOutOthers(t *testing.T) {
 	var r Result
-	add := func(note string) { r.Runs = append(r.Runs, Run{Report: &report.Report{Run: report.Run{Notes: []string{note}}}}) }
+	add := func(note string) {
+		r.Runs = append(r.Runs, Run{Report: &report.Report{Run: report.Run{Notes: []string{note}}}})
+	}
 	for i := range 30 {
 		add(fmt.Sprintf("warning: a link needs %ds for %d KB", i, i))
 	}
