@@ -1,11 +1,8 @@
 package engine
 
 import (
-	"cmp"
 	"context"
 	"crypto/sha256"
-	"maps"
-	"math"
 	"math/rand/v2"
 	"runtime"
 	"slices"
@@ -13,20 +10,14 @@ import (
 
 	"github.com/pcmtnet/pcmtnet/internal/coding/parallel"
 	"github.com/pcmtnet/pcmtnet/internal/coding/sets"
-	"github.com/pcmtnet/pcmtnet/internal/protocol/wire"
 	"github.com/pcmtnet/pcmtnet/internal/run/collector"
-	"github.com/pcmtnet/pcmtnet/internal/run/effects"
 	"github.com/pcmtnet/pcmtnet/internal/run/plan"
 	"github.com/pcmtnet/pcmtnet/report"
 	"github.com/pcmtnet/pcmtnet/sampling"
 )
 
-const (
-	// weighedNodes is how many nodes' replies are sized per stratum: sizing one takes far longer than drawing it.
-	weighedNodes = 256
-	// nodesPerCore is the least work that is worth a goroutine.
-	nodesPerCore = 1 << 12
-)
+// nodesPerCore is the least work that is worth a goroutine.
+const nodesPerCore = 1 << 12
 
 // sampled is what the light nodes got from the producer.
 type sampled struct {
@@ -38,9 +29,6 @@ type sampled struct {
 	// strata has those of each range of nodes that draw alike.
 	strata []strata
 }
-
-// strata groups nodes by how many positions they were refused, which decides the size of their replies.
-type strata map[int]*stratum
 
 // nodeKind is what a report tells light nodes apart by.
 type nodeKind struct {
@@ -78,24 +66,6 @@ func (b *modelBlock) judge(lacking int) collector.Verdicts {
 		return collector.Verdicts{All: 1, Rejected: 1}
 	}
 	return collector.Verdicts{All: 1}
-}
-
-// stratum counts some nodes, and holds the first weighedNodes of their requests.
-type stratum struct {
-	nodes   int64
-	answers []answer
-}
-
-// note counts a node in its stratum.
-func (s strata) note(a answer) {
-	refused := len(a.asked) - len(a.sent)
-	if s[refused] == nil {
-		s[refused] = &stratum{}
-	}
-	stratum := s[refused]
-	if stratum.nodes++; stratum.nodes <= weighedNodes {
-		stratum.answers = append(stratum.answers, a)
-	}
 }
 
 // answer is a request, the positions in its reply, and those of them that verify.
@@ -299,122 +269,4 @@ func (b *modelBlock) sampleInOrder(respond func(node int, asked []int) []int) *s
 		s.strata[kind.span].note(a)
 	})
 	return s
-}
-
-// unlinkable makes the producer face single requests in a random order, with no sender.
-func (b *modelBlock) unlinkable(disclosure *effects.Disclosure) func(node int, asked []int) []int {
-	limit, adaptive := disclosure.Limit()
-	random := b.plan.Random(plan.Shuffle, b.slot)
-	askers := make([]int, b.plan.Sampling.Positions)
-	var requests, budget int64
-	b.eachDraw(0, b.nodes, func(node int, positions []int) {
-		for _, position := range distinct(positions) {
-			askers[position]++
-			requests++
-			if node < limit {
-				budget++
-			}
-		}
-	})
-	if adaptive {
-		shown := showWhileSafe(disclosure, askers, random)
-		return func(_ int, asked []int) []int {
-			return slices.DeleteFunc(slices.Clone(asked), func(position int) bool { return !shown[position] })
-		}
-	}
-	// It answers as many requests as the first nodes make. Selection sampling
-	// picks them uniformly, without holding the shuffled list.
-	return func(_ int, asked []int) (got []int) {
-		unrefused := b.effects.Answer(asked)
-		for _, position := range asked {
-			answered := random.Int64N(requests) < budget
-			if requests--; answered {
-				budget--
-			}
-			if _, served := slices.BinarySearch(unrefused, position); served || answered {
-				got = append(got, position)
-			}
-		}
-		return got
-	}
-}
-
-// showWhileSafe decides each position when it is first asked for. Of n requests
-// at random times, the first comes after an exponential time of rate n.
-func showWhileSafe(disclosure *effects.Disclosure, askers []int, random *rand.Rand) []bool {
-	var order []int
-	firstAsked := make([]float64, len(askers))
-	for position, n := range askers {
-		if n > 0 {
-			order, firstAsked[position] = append(order, position), random.ExpFloat64()/float64(n)
-		}
-	}
-	slices.SortFunc(order, func(a, b int) int { return cmp.Compare(firstAsked[a], firstAsked[b]) })
-	shown := make([]bool, len(askers))
-	for _, position := range order {
-		shown[position] = len(disclosure.Answer(0, []int{position})) > 0
-	}
-	return shown
-}
-
-// weigh gives the bytes that all nodes download, and those that the nodes of each place do.
-func (b *modelBlock) weigh(s *sampled, decoded bool) (all int64, byPlace map[collector.Place]float64) {
-	byPlace = map[collector.Place]float64{}
-	for i, span := range b.spans() {
-		nodes := min(span.End, b.nodes) - span.First
-		if nodes <= 0 {
-			break
-		}
-		bytes := b.weighStrata(s.strata[i], nodes, decoded)
-		all += bytes
-		placed := map[collector.Place]int64{}
-		for kind, counted := range s.kinds {
-			if kind.span == i {
-				placed[kind.place] += counted.All
-			}
-		}
-		for place, there := range placed {
-			byPlace[place] += float64(bytes) * float64(there) / float64(nodes)
-		}
-	}
-	return all, byPlace
-}
-
-// weighStrata scales the sizes of their replies up to so many nodes.
-func (b *modelBlock) weighStrata(strata strata, all int, decoded bool) int64 {
-	var bytes, nodes float64
-	for _, refused := range slices.Sorted(maps.Keys(strata)) {
-		s := strata[refused]
-		bytes += float64(b.replyBytes(s.answers, decoded)) * float64(s.nodes) / float64(len(s.answers))
-		nodes += float64(s.nodes)
-	}
-	return int64(math.Round(bytes * float64(all) / nodes))
-}
-
-// replyBytes sums the replies that real nodes would receive: the producer's, and a full node's for the rest.
-func (b *modelBlock) replyBytes(answers []answer, decoded bool) (bytes int64) {
-	for _, a := range answers {
-		if !a.unanswered {
-			bytes += b.replySize(a.sent)
-		}
-		if decoded && len(a.got) < len(a.asked) {
-			rest := slices.DeleteFunc(slices.Clone(a.asked), func(position int) bool {
-				_, got := slices.BinarySearch(a.got, position)
-				return got
-			})
-			bytes += b.replySize(rest)
-		}
-	}
-	return bytes
-}
-
-// replySize is what a light node downloads for some positions from one source. A group is a reply of its own.
-func (b *modelBlock) replySize(positions []int) (bytes int64) {
-	if !b.plan.WholeGroups() {
-		return int64(wire.SampleReplySize(b.plan.Scheme, positions))
-	}
-	for _, group := range b.plan.Custody.Split(positions) {
-		bytes += int64(wire.SampleReplySize(b.plan.Scheme, group))
-	}
-	return bytes
 }
