@@ -53,6 +53,8 @@
 //	timing.ask_after       How long a node waits for gossip    0 to 24 h
 //	                       before it asks. 0 leaves that to
 //	                       the links.
+//	timing.retry           How long after its deadline a       0 to 24 h, and not beside oracle
+//	                       light node goes on asking.
 //	history                How many slots nodes keep and       1 to 2³⁰
 //	                       judge.
 //	coins                  The first coins. With any,          up to 4,096, each amount 1 or more
@@ -70,8 +72,12 @@
 //	                       mesh_low and so on; left out for
 //	                       the defaults.
 //	peers                  About how many links a node has.    up to 10,000, and not beside oracle
+//	mempool                blobs, known and fetch, as in       only with custody, and blocks of blobs
+//	                       [Mempool].
+//	follow                 A node accepts a block only after   a depth of 1 to 2²⁴, and not beside oracle
+//	                       its parent; see [Follow].
 //
-// Only ask_after, coins, oracle, route, route_keys, custody, gossip and peers may be left out. A key that
+// Only ask_after, retry and the keys from coins on may be left out. A key that
 // is unknown, repeated or in the wrong case is an error, and so are null and a file over 1 MiB.
 //
 // The genesis ID hashes the values, so "2s" and "2000ms" give the same one:

@@ -61,6 +61,8 @@ type Genesis struct {
 	Peers int
 	// Mempool is set if nodes have blobs beforehand.
 	Mempool *Mempool
+	// Follow is set if a node accepts a block only once it has accepted the parent.
+	Follow *Follow
 }
 
 // Timing is the pace of a network.
@@ -73,6 +75,8 @@ type Timing struct {
 	FraudWindow time.Duration
 	// AskAfter is how long a node waits for gossip, or for its first source, before it asks another. At 0 that follows the links.
 	AskAfter time.Duration
+	// Retry is how long after its deadline a light node goes on asking for missing samples. At 0 a rejection is final.
+	Retry time.Duration
 }
 
 // Deadline is the longest that a light node waits, from seeing a header, before it gives a verdict.
@@ -102,6 +106,7 @@ func (g Genesis) validate() error {
 		g.Custody.validate(),
 		g.validateGossip(),
 		g.validateMempool(),
+		g.validateFollow(),
 	)
 	if err != nil {
 		return fmt.Errorf("genesis: %w", err)
@@ -188,6 +193,9 @@ func (g Genesis) clone() Genesis {
 	if g.Mempool != nil {
 		g.Mempool = new(*g.Mempool)
 	}
+	if g.Follow != nil {
+		g.Follow = new(*g.Follow)
+	}
 	g.Coins = slices.Clone(g.Coins)
 	for i := range g.Coins {
 		g.Coins[i].Owner = slices.Clone(g.Coins[i].Owner)
@@ -224,7 +232,8 @@ func (g Genesis) id() Hash {
 	if g.Timing.AskAfter != 0 {
 		b = appendNumbers(appendText(b, "ask_after"), g.Timing.AskAfter)
 	}
-	return sha256.Sum256(g.Mempool.appendTo(g.appendGossip(b)))
+	b = g.Mempool.appendTo(g.appendGossip(b))
+	return sha256.Sum256(g.appendFollow(b))
 }
 
 func appendNumbers[T ~int | ~int64 | ~uint64](b []byte, numbers ...T) []byte {

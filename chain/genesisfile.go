@@ -36,6 +36,7 @@ type genesisFile struct {
 	Gossip    *gossipFile  `json:"gossip,omitempty"`
 	Peers     int          `json:"peers,omitempty"`
 	Mempool   *mempoolFile `json:"mempool,omitempty"`
+	Follow    *Follow      `json:"follow,omitempty"`
 }
 
 type timingFile struct {
@@ -43,14 +44,15 @@ type timingFile struct {
 	SampleTimeout duration `json:"sample_timeout"`
 	FraudWindow   duration `json:"fraud_window"`
 	AskAfter      duration `json:"ask_after,omitempty"`
+	Retry         duration `json:"retry,omitempty"`
 }
 
 func (t Timing) file() timingFile {
-	return timingFile{duration(t.BlockTime), duration(t.SampleTimeout), duration(t.FraudWindow), duration(t.AskAfter)}
+	return timingFile{duration(t.BlockTime), duration(t.SampleTimeout), duration(t.FraudWindow), duration(t.AskAfter), duration(t.Retry)}
 }
 
 func (f timingFile) timing() Timing {
-	return Timing{time.Duration(f.BlockTime), time.Duration(f.SampleTimeout), time.Duration(f.FraudWindow), time.Duration(f.AskAfter)}
+	return Timing{time.Duration(f.BlockTime), time.Duration(f.SampleTimeout), time.Duration(f.FraudWindow), time.Duration(f.AskAfter), time.Duration(f.Retry)}
 }
 
 type coinFile struct {
@@ -78,6 +80,7 @@ func (g Genesis) Marshal() ([]byte, error) {
 		Gossip:    g.Gossip.file(),
 		Peers:     g.Peers,
 		Mempool:   g.Mempool.file(),
+		Follow:    g.Follow,
 	}
 	for _, coin := range g.Coins {
 		file.Coins = append(file.Coins, coinFile{hexKey(coin.Owner), coin.Amount})
@@ -110,6 +113,7 @@ func ParseGenesis(text []byte) (Genesis, error) {
 		Gossip:    file.Gossip.gossip(),
 		Peers:     file.Peers,
 		Mempool:   file.Mempool.mempool(),
+		Follow:    file.Follow,
 	}
 	for _, coin := range file.Coins {
 		g.Coins = append(g.Coins, Coin{[]byte(coin.Owner), coin.Amount})

@@ -15,6 +15,8 @@ type Event struct {
 
 	Verdict Verdict `json:"verdict,omitempty"`
 	Reason  Reason  `json:"reason,omitempty"`
+	// Revision counts the node's earlier verdicts on the slot, if the genesis has it follow a chain or retry.
+	Revision int `json:"revision,omitempty"`
 	// Layer is where a full node stalled.
 	Layer int `json:"layer,omitempty"`
 	// SHA256 is the digest of a decoded payload, in hex.
@@ -82,21 +84,23 @@ const (
 	Equivocation       = Reason(event.Equivocation)
 
 	Withheld = Reason(event.Withheld)
+	// Ancestor says that the node has not accepted the block's parent. A full node gives it beside Decoded or Unchecked.
+	Ancestor = Reason(event.Ancestor)
 )
 
 // Overrides reports whether this verdict replaces an earlier one of the same node
-// and slot. Verdicts only ever get stronger, so their order of arrival plays no part.
-// A stall overrides one on an earlier layer.
+// and slot. Their order of arrival plays no part. A proof overrides all but a stronger one. Of the
+// others the higher Revision stands, and of equals the stronger verdict, or the stall on the later layer.
 func (e Event) Overrides(earlier Event) bool { return e.ranked().Overrides(earlier.ranked()) }
 
 func (e Event) ranked() event.Event {
-	return event.Event{Verdict: event.Verdict(e.Verdict), Reason: event.Reason(e.Reason), Layer: e.Layer}
+	return event.Event{Verdict: event.Verdict(e.Verdict), Reason: event.Reason(e.Reason), Revision: e.Revision, Layer: e.Layer}
 }
 
 // eventOf gives a machine's event the type that this package has released.
 func eventOf(e event.Event) Event {
 	return Event{
-		Kind: EventKind(e.Kind), Slot: e.Slot, At: e.At, Verdict: Verdict(e.Verdict), Reason: Reason(e.Reason), Layer: e.Layer, SHA256: e.SHA256,
+		Kind: EventKind(e.Kind), Slot: e.Slot, At: e.At, Verdict: Verdict(e.Verdict), Reason: Reason(e.Reason), Revision: e.Revision, Layer: e.Layer, SHA256: e.SHA256,
 		Positions: e.Positions, Missing: e.Missing, Bytes: e.Bytes, Groups: e.Groups, Rebuilt: e.Rebuilt, Ages: e.Ages, Peer: e.Peer,
 	}
 }

@@ -8,12 +8,13 @@ type Light struct {
 	Accepted      int64   `json:"accepted" is:"verdict,expected" doc:"Light nodes' verdicts that accept."`
 	Rejected      int64   `json:"rejected" is:"verdict,expected" doc:"Light nodes' verdicts that reject."`
 	Undecided     int64   `json:"undecided" is:"verdict,expected,rare" shown:"3" doc:"Verdicts that light nodes never reached."`
-	Fooled        int64   `json:"fooled" is:"expected" shown:"1" doc:"Acceptances of a block that is fraudulent, or that was attacked and no honest full node could decode."`
+	Fooled        int64   `json:"fooled" is:"expected" shown:"1" doc:"Acceptances of a block that is fraudulent, or that was attacked and no honest full node could decode; with chain.follow, of its descendants too."`
 	FalseAlarms   int64   `json:"false_alarms" is:"expected,rare" shown:"2" doc:"Rejections of a block that nobody attacked, or of a valid one that a full node decoded before the deadline."`
 	Reasons       Reasons `json:"reasons"`
 	DownloadBytes int64   `json:"download_bytes" is:"expected" unit:"bytes" doc:"Mean bytes of sample replies per light node and block."`
 	AcceptedFirst int64   `json:"accepted_first" is:"expected" doc:"Acceptances that a later proof overturned."`
 	Late          int64   `json:"late" doc:"The undecided whose verdict was the machine's doing, not the protocol's."`
+	AcceptedLate  int64   `json:"accepted_late" is:"expected,rare" shown:"12" since:"6" doc:"Rejections that a retry overturned."`
 }
 
 // Verdicts counts all that were due.
@@ -25,6 +26,7 @@ type Reasons struct {
 	InvalidTransaction int64 `json:"invalid-transaction,omitempty" is:"verdict,expected" doc:"Rejections for a proof of an invalid transfer."`
 	Equivocation       int64 `json:"equivocation,omitempty" is:"verdict,expected" doc:"Rejections for two signed headers in one slot."`
 	Withheld           int64 `json:"withheld,omitempty" is:"verdict,expected" doc:"Rejections for a sample that was missing at the deadline."`
+	Ancestor           int64 `json:"ancestor,omitempty" is:"verdict,expected" since:"6" doc:"Rejections of a block whose parent the node has not accepted."`
 }
 
 // Full counts the final verdicts of honest full nodes, one per node and slot.
@@ -34,6 +36,7 @@ type Full struct {
 	Stalled   int64 `json:"stalled" is:"verdict,expected" doc:"Blocks on which decoding stalled, summed over full nodes."`
 	Fraud     int64 `json:"fraud" says:"proved fraud" is:"verdict,expected" doc:"Blocks found fraudulent, summed over full nodes."`
 	Undecided int64 `json:"undecided" is:"verdict" doc:"Verdicts that full nodes never reached."`
+	Orphaned  int64 `json:"orphaned,omitempty" says:"decoded but not followed" is:"expected,rare" since:"6" doc:"Blocks decoded whose parent the node has not accepted, summed over full nodes."`
 	// StalledOn splits the stalls by layer.
 	StalledOn map[int]int64 `json:"stalled_on_layer,omitempty"`
 }

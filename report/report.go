@@ -36,6 +36,7 @@ type Run struct {
 	Custody *Custody   `json:"custody,omitempty"`
 	Compute *Compute   `json:"compute,omitempty"`
 	Oracle  *Committee `json:"oracle,omitempty"`
+	Chain   *Chain     `json:"chain,omitempty"`
 	Timing  Timing     `json:"timing"`
 	Notes   []string   `json:"notes"`
 	// Keepers ascends by groups. It is empty unless some light nodes keep another number than Custody.PerNode. Samples is then the mean.
@@ -59,6 +60,12 @@ type Timing struct {
 	FraudWindow   float64 `json:"fraud_window_seconds"`
 	// AskAfter is 0 where waits follow the links.
 	AskAfter float64 `json:"ask_after_seconds,omitempty"`
+}
+
+// Chain says that nodes accept a block only after its parent, or go on asking after a deadline.
+type Chain struct {
+	Follow bool    `json:"follow"`
+	Retry  float64 `json:"retry_seconds"`
 }
 
 // Phase holds the figures of one phase. If its attacks strike only a share of

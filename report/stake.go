@@ -7,7 +7,7 @@ type Stake struct {
 	// Uneven says that the nodes' stakes differ.
 	Uneven bool `json:"uneven"`
 	// Accepted, Rejected and Undecided are shares of Total, and add up to 1.
-	// A full node accepts by decoding, and rejects by stalling or by finding fraud.
+	// A full node accepts by decoding, and rejects by stalling, by finding fraud, or by not having accepted the parent.
 	Accepted  float64 `json:"accepted"`
 	Rejected  float64 `json:"rejected"`
 	Undecided float64 `json:"undecided"`

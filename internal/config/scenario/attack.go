@@ -21,6 +21,8 @@ type (
 	}
 	// Repeatable may stand in a phase more than once.
 	Repeatable interface{ Repeatable() }
+	// Extender aims the phase's other attacks at its first block alone.
+	Extender interface{ ExtendsFirstBlock() }
 	// Exact can tell itself from all others of its kind, where its String does not.
 	Exact interface{ Exactly() string }
 )

@@ -52,7 +52,7 @@ func (s *Scenario) checkOracle(at strictyaml.Scope) {
 			at.At("nodes.light").Errorf(noLightNodes)
 		}
 		s.Nodes.Light = 0
-		idle, why, perPhase = []string{"network.light", "sampling.strategy", "sampling.tolerate", "route", "custody", "gossip", "network.topology.group_links", "network.topology.peers"}, noLightNodes, []string{"join.light"}
+		idle, why, perPhase = []string{"network.light", "sampling.strategy", "sampling.tolerate", "route", "custody", "gossip", "chain.follow", "chain.retry", "network.topology.group_links", "network.topology.peers"}, noLightNodes, []string{"join.light"}
 		perExpect = []string{"detection_rate", "miss", figures.Reasons.Section}
 		for _, count := range figures.Counts(figures.Light) {
 			perExpect = append(perExpect, count.Name)

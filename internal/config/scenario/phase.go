@@ -22,6 +22,7 @@ type Phase struct {
 // Check refuses attacks that do not combine, and keys that would have no effect.
 func (p Phase) Check(at strictyaml.Scope) {
 	attackList(p.Attacks).Check(at.At("attacks"))
+	p.checkExtension(at)
 	if p.Share < 1 && len(p.Attacks) == 0 {
 		at.At("share").Errorf("the phase has no attacks to strike a share of its blocks; add one, or leave share out")
 	}

@@ -32,6 +32,7 @@ type Scenario struct {
 	Custody     Custody        `doc:"The groups of symbols that light nodes keep, for the route and the strategy custody."`
 	Gossip      Gossip         `doc:"How groups are gossiped, on every engine with links and in testnets."`
 	Mempool     *Mempool       `doc:"The blobs that nodes have before the block, for payload.blobs on the route custody. By default, none."`
+	Chain       Chain          `doc:"How verdicts pass to a block's descendants, and whether a rejection is final. By default, each block is a trial of its own."`
 	Oracle      *Oracle        `doc:"Makes the network a side chain, whose blocks oracle nodes vouch for in place of light nodes."`
 	Timing      Timing         `doc:"The protocol's deadlines. Those left out are chosen to suit the network."`
 	Network     Network        `doc:"The links between nodes."`

@@ -15,6 +15,7 @@ type Event struct {
 	At        time.Time       `json:"at"`
 	Verdict   Verdict         `json:"verdict,omitempty"`
 	Reason    Reason          `json:"reason,omitempty"`
+	Revision  int             `json:"revision,omitempty"`
 	Layer     int             `json:"layer,omitempty"`
 	SHA256    string          `json:"sha256,omitempty"`
 	Positions []int           `json:"positions,omitempty"`
@@ -69,12 +70,15 @@ const (
 	Equivocation       = Reason(fraudproof.Equivocation)
 
 	Withheld Reason = "withheld"
+	Ancestor Reason = "ancestor"
 )
 
 // Overrides reports whether this verdict replaces an earlier one of the same node
-// and slot. Verdicts only ever get stronger, so their order of arrival plays no part.
-// A stall overrides one on an earlier layer.
+// and slot. Their order of arrival plays no part; node.Event says how they rank.
 func (e Event) Overrides(earlier Event) bool {
+	if e.Revision != earlier.Revision && e.Reason.Rank()+earlier.Reason.Rank() == 0 {
+		return e.Revision > earlier.Revision
+	}
 	if e.Verdict == Stalled && earlier.Verdict == Stalled {
 		return e.Layer > earlier.Layer
 	}

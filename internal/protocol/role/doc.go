@@ -63,6 +63,19 @@
 // decoding, the verdict is unchecked. The node serves such a block, since its data is available, and
 // finishes the check when the ancestor turns up.
 //
+// # Chains
+//
+// A block that passes a node's own checks is approved. With Follow in the genesis, its verdict then hangs on its
+// parent's, and changes whenever that does. So verdicts no longer only get stronger, and each has a revision.
+//
+// Of a block that leaves the table, a node keeps only the id, and only if it accepted it. A parent that it does not
+// find is one that it has not accepted. A rejected branch therefore takes no memory, and an accepted one no more than
+// the genesis's depth. A node that came late trusts a parent that is lower than every block that it has judged.
+//
+// With Retry, a light node searches again for the samples that it lacks, one timeout at a time, for 24 blocks at
+// once at most. The pause between two searches is a quarter of the time so far. Full nodes ask for as long, and
+// all nodes keep each slot so much longer.
+//
 // # Routes
 //
 // Package route is the seam. A node verifies every batch that its route delivers, and stops with a

@@ -43,6 +43,7 @@ func (f *Full) onSlot(s *slot) {
 		s.end()
 		return
 	}
+	f.takeUp(s)
 	f.dropUncited()
 	s.block = f.newBlock(s, pool)
 	if provesMiscoding(s.proof) {

@@ -21,17 +21,17 @@ func (f *Full) onDecoded(b *fullBlock) {
 	f.unchecked = slices.DeleteFunc(f.unchecked, func(child *fullBlock) bool { return child.slot.ended || child.checked.set })
 	for _, child := range f.unchecked {
 		if !child.checking && slices.Contains(child.slot.header.Ancestors(), b.slot.header.ID()) {
-			f.checkTransfers(child, func(event.Event) {})
+			f.checkTransfers(child, func(approval) {})
 		}
 	}
 	if b.slot.origin == aside {
 		return
 	}
 	f.unchecked = append(f.unchecked, b)
-	f.checkTransfers(b, func(unchecked event.Event) {
+	f.checkTransfers(b, func(unchecked approval) {
 		open := b.slot.child(nil)
 		f.await(open, &b.checked, open.end)
-		f.after(open, "give up on ancestors", f.timing.SampleTimeout, func() { f.decide(b.slot, unchecked) })
+		f.after(open, "give up on ancestors", f.timing.SampleTimeout, func() { f.approve(b.slot, unchecked) })
 		// One that was checked before a restart is only waiting in case it was not checked whole.
 		if b.slot.verdict().Verdict != event.Decoded {
 			f.seekAncestors(open, b, f.patience())
@@ -52,7 +52,7 @@ func (b *fullBlock) contents() fraudproof.Block {
 }
 
 // checkTransfers gives the block its verdict. If that takes more ancestors, it calls incomplete with the one for giving up.
-func (f *Full) checkTransfers(b *fullBlock, incomplete func(unchecked event.Event)) {
+func (f *Full) checkTransfers(b *fullBlock, incomplete func(unchecked approval)) {
 	atHand := map[chain.Hash]fraudproof.Block{}
 	for _, id := range b.slot.header.Ancestors() {
 		if ancestor, decoded := f.decodedBlock(id); decoded {
@@ -65,15 +65,15 @@ func (f *Full) checkTransfers(b *fullBlock, incomplete func(unchecked event.Even
 	f.run(&b.slot.scope, "check transfers", func() { c = f.Memo.checkTransfers(f.Chain, block, atHand) }, func() {
 		b.checking = false
 		b.lacking = c.lacking
-		unchecked := event.Event{Verdict: event.Unchecked, SHA256: c.digest}
+		unchecked := approval{event.Unchecked, c.digest}
 		switch {
 		case c.err != nil:
 			f.Logger.Error("cannot check transfers", zap.Uint64("slot", b.slot.header.Slot()), zap.Error(c.err))
-			f.decide(b.slot, unchecked)
+			f.approve(b.slot, unchecked)
 		case c.proof != nil:
 			f.accuse(b.slot, c.proof)
 		case c.complete:
-			f.decide(b.slot, event.Event{Verdict: event.Decoded, SHA256: c.digest})
+			f.approve(b.slot, approval{event.Decoded, c.digest})
 		case slices.ContainsFunc(c.lacking, f.hasDecoded):
 			// An ancestor was decoded during the check.
 			f.checkTransfers(b, incomplete)

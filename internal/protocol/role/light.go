@@ -24,6 +24,7 @@ type Light struct {
 	plan   sampling.Tolerant
 	// linkFullAt is a pace, in bytes a second, at which a trial only took from the reply under way.
 	linkFullAt float64
+	retries    quota
 }
 
 // LightConfig is node.LightConfig, with no field left nil.
@@ -41,13 +42,15 @@ type LightConfig struct {
 type lightBlock struct {
 	// kept are the batches that its route has delivered.
 	kept []Verified
+	// grew is woken with each.
+	grew latch
 	// search is nil unless it is looking for samples.
 	search *sampleSearch
 }
 
 // NewLight makes a light node.
 func NewLight(cfg Config, light LightConfig) (l *Light, err error) {
-	l = &Light{config: light}
+	l = &Light{config: light, retries: quota{left: maxRetries}}
 	if l.Node, err = newNode(cfg, l, Leaf); err != nil {
 		return nil, err
 	}
@@ -67,6 +70,8 @@ func NewLight(cfg Config, light LightConfig) (l *Light, err error) {
 func (l *Light) onSlot(s *slot) {
 	s.held = &lightBlock{}
 	switch {
+	case s.verdict().Reason == event.Withheld && l.timing.Retry > 0:
+		l.draw(s, func(positions []int) { l.retry(s, positions) })
 	case len(s.verdicts) > 0:
 	case s.late():
 		l.whileOpen(s, func() { l.judge(s) })
@@ -76,6 +81,7 @@ func (l *Light) onSlot(s *slot) {
 }
 
 func (l *Light) onProof(s *slot, proof *fraudproof.Proof) {
+	l.takeUp(s)
 	l.decide(s, event.Event{Verdict: event.Rejected, Reason: event.Reason(proof.Kind())})
 	if s.held != nil && s.held.search != nil {
 		l.soon(s.held.search.scope, s.held.search.review)
@@ -83,10 +89,12 @@ func (l *Light) onProof(s *slot, proof *fraudproof.Proof) {
 }
 
 func (l *Light) judge(s *slot) {
+	l.takeUp(s)
 	l.draw(s, func(positions []int) {
 		l.sample(s, positions, func(missing []int) {
 			if len(missing) > l.plan.Tolerate {
 				l.decide(s, event.Event{Verdict: event.Rejected, Reason: event.Withheld, Missing: missing})
+				l.retry(s, positions)
 				return
 			}
 			l.after(&s.scope, "end the fraud window", s.seen.Add(l.timing.FraudWindow).Sub(l.now), func() { l.accept(s) })
@@ -100,7 +108,7 @@ func (l *Light) accept(s *slot) {
 		return
 	}
 	confirm := func() {
-		l.confirm(&s.scope, func() { l.decide(s, event.Event{Verdict: event.Accepted}) })
+		l.confirm(&s.scope, func() { l.approve(s, approval{verdict: event.Accepted}) })
 	}
 	// A proof may have gone by while this node was not listening.
 	away := s.late() || l.pausesOf(s)() || !l.settledBy(s.seen)
@@ -114,8 +122,12 @@ func (l *Light) accept(s *slot) {
 // whileOpen catches up, and calls then if the slot is left to judge. Peers rightly refuse a block that has left the history.
 func (l *Light) whileOpen(s *slot, then func()) {
 	l.catchUp(&s.scope, func() {
-		if s.proof == nil && s.header.Slot() >= l.firstSlot() {
+		switch {
+		case s.proof != nil:
+		case s.header.Slot() >= l.firstSlot():
 			then()
+		default:
+			l.skip(s)
 		}
 	})
 }
@@ -160,6 +172,7 @@ func (l *Light) hold(_ *scope, s *slot, batch Verified, then func()) {
 	b := s.held
 	if !slices.ContainsFunc(b.kept, func(old Verified) bool { return old.names(batch.Symbols) }) {
 		b.kept = append(b.kept, batch)
+		l.wake(&b.grew)
 	}
 	if b.search != nil {
 		b.search.note(batch.Symbols, batch.batch)

@@ -47,17 +47,20 @@ func (l *Light) sample(s *slot, positions []int, then func(missing []int)) {
 }
 
 func (l *Light) attempt(slot *slot, c *samples, then func()) {
-	l.takeTurn(&slot.scope, slot, func(turn *scope) {
-		s := &sampleSearch{samples: c, light: l, turn: turn, then: then}
-		s.search = search{scope: slot.child(nil), n: l.Node, slot: slot, take: s.takePart, borrows: true}
-		slot.held.search = s
-		l.after(s.scope, "end sampling", l.timing.SampleTimeout, s.finish)
-		for _, batch := range slot.held.kept {
-			s.note(batch.Symbols, batch.batch)
-		}
-		l.inRoute(slot, func(h route.Handler) { h.Want(s) })
-		l.soon(s.scope, s.review)
-	})
+	l.takeTurn(&slot.scope, slot, func(turn *scope) { l.search(slot, c, turn, l.timing.SampleTimeout, then) })
+}
+
+// search has the route look for the missing samples, for some time at most.
+func (l *Light) search(slot *slot, c *samples, turn *scope, limit time.Duration, then func()) {
+	s := &sampleSearch{samples: c, light: l, turn: turn, then: then}
+	s.search = search{scope: slot.child(nil), n: l.Node, slot: slot, take: s.takePart, borrows: true}
+	slot.held.search = s
+	l.after(s.scope, "end sampling", limit, s.finish)
+	for _, batch := range slot.held.kept {
+		s.note(batch.Symbols, batch.batch)
+	}
+	l.inRoute(slot, func(h route.Handler) { h.Want(s) })
+	l.soon(s.scope, s.review)
 }
 
 // review ends the search if no more samples are needed.

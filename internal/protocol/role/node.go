@@ -89,6 +89,8 @@ type Node struct {
 	producer, publisher peer.ID
 	// side is nil but in a side chain.
 	side *sideChain
+	// lineage is nil unless the node follows a chain.
+	lineage *lineage
 	// keepsAncestors is set where transfers cite earlier blocks, and the node holds blocks or shares.
 	keepsAncestors bool
 	// meshed says that news travels by mesh, from any peer, and that hubs promise nobody all of it.
@@ -127,6 +129,9 @@ func newNode(cfg Config, c conduct, tier Tier) (*Node, error) {
 		Config: cfg, Tier: tier, conduct: c, scheme: cfg.Chain.Scheme(), timing: genesis.Timing, history: uint64(genesis.History),
 		producer: producer, publisher: producer, keepsAncestors: len(genesis.Coins) > 0, meshed: genesis.Peers > 0, fromSlot: 1,
 		life: &scope{}, handlers: map[wire.Protocol]func(*Exchange){}, table: newSlotTable(), guard: newGuard(genesis, cfg.Lag),
+	}
+	if tier.listens() {
+		n.lineage = newLineage(genesis.Follow)
 	}
 	return n, n.joinSideChain()
 }

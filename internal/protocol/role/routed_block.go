@@ -26,7 +26,7 @@ type routedBlock struct {
 	sent       map[destination]int
 	asked      map[peer.ID]int
 	askedSince time.Time
-	// repeats counts the producer's further announcements, each of which may send all of it anew.
+	// repeats counts the producer's further announcements, or a light node's retries, each of which may send all of it anew.
 	repeats int
 	// came has when a light node first had each of its groups.
 	came map[int]time.Time

@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"github.com/pcmtnet/pcmtnet/chain"
+	"github.com/pcmtnet/pcmtnet/internal/protocol/wire"
 )
 
 // slotTable holds the headers, proofs and verdicts of recent slots. A history can
@@ -60,6 +61,7 @@ func (n *Node) insert(header *chain.Header, from origin) *slot {
 	t.slots[number] = s
 	t.numbers = slices.Insert(t.numbers, len(t.numbers)-len(t.from(number)), number)
 	t.latest = max(t.latest, number)
+	n.listAsChild(s)
 	return s
 }
 
@@ -90,10 +92,9 @@ func (n *Node) firstSlot() uint64 {
 	return max(n.fromSlot, n.table.latest+1-min(n.history, n.table.latest))
 }
 
-// prune forgets slots a while after they left the history, so that a node which
-// began on one at the last moment can finish and be served.
+// prune forgets slots a while after they left the history.
 func (n *Node) prune() {
-	linger := 2 * n.timing.Deadline()
+	linger := wire.LingerTime(n.timing)
 	first := n.firstSlot()
 	oldest := first
 	var due, kept []uint64
@@ -119,6 +120,7 @@ func (n *Node) prune() {
 	}
 	for _, number := range due {
 		if !slices.Contains(kept, number) {
+			n.retire(n.table.slots[number])
 			n.table.remove(number)
 		}
 	}

@@ -1,7 +1,6 @@
 package role
 
 import (
-	"encoding/json"
 	"errors"
 	"fmt"
 	"time"
@@ -30,6 +29,10 @@ type slot struct {
 	// verdicts are all that the node has reached, and told is the last that is stored.
 	verdicts []event.Event
 	told     event.Verdict
+	// approval is zero until the block has passed the node's own checks.
+	approval approval
+	// skipped says that it had left the history before the node could begin on it.
+	skipped bool
 
 	// entry is nil until an inventory has listed it.
 	entry *wire.Held
@@ -201,42 +204,4 @@ func proofRank(p *fraudproof.Proof) uint32 {
 		return 0
 	}
 	return event.Reason(p.Kind()).Rank()
-}
-
-// decide records and announces a verdict, unless a stronger one stands.
-func (n *Node) decide(s *slot, verdict event.Event) {
-	verdict.Kind = event.Judged
-	verdict.Slot = s.header.Slot()
-	verdict.At = n.now
-	if s.origin == aside || !verdict.Overrides(s.verdict()) {
-		return
-	}
-	s.verdicts = append(s.verdicts, verdict)
-	verdicts := s.verdicts
-	n.useStore("store the verdict", func() error {
-		encoded, err := json.Marshal(verdicts)
-		if err != nil {
-			return err
-		}
-		return n.Store.Put(VerdictTable, verdict.Slot, encoded)
-	}, func() {
-		s.told = verdict.Verdict
-		n.table.latestVerdict = max(n.table.latestVerdict, verdict.Slot)
-		n.logVerdict(verdict)
-		n.Driver.Emit(verdict)
-	})
-}
-
-func (n *Node) logVerdict(e event.Event) {
-	fields := []zap.Field{zap.Uint64("slot", e.Slot)}
-	if e.Reason != "" {
-		fields = append(fields, zap.String("reason", string(e.Reason)))
-	}
-	if e.Layer != 0 {
-		fields = append(fields, zap.Int("layer", e.Layer), zap.Int("missing", len(e.Missing)))
-	}
-	if e.SHA256 != "" {
-		fields = append(fields, zap.String("sha256", e.SHA256))
-	}
-	n.Logger.Info(string(e.Verdict), fields...)
 }

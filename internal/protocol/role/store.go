@@ -1,6 +1,7 @@
 package role
 
 import (
+	"cmp"
 	"encoding/json"
 	"fmt"
 
@@ -30,6 +31,10 @@ const (
 	VerdictTable = "verdict"
 	DrawTable    = "draw"
 	BlockTable   = "block"
+	// These are only for a genesis with a retry, or with Follow.
+	RetriedTable  = "retried"
+	OutsetTable   = "outset"
+	AcceptedTable = "accepted"
 )
 
 // storing does a node's work on the store one piece after another, so that what survives a crash is a beginning of it.
@@ -105,6 +110,16 @@ func (n *Node) saveMessage(table string, slot uint64, m proto.Message, then func
 	}, then)
 }
 
+func saveJSON[T any](n *Node, table string, slot uint64, value T, then func()) {
+	n.useStore("store the "+table, func() error {
+		encoded, err := json.Marshal(value)
+		if err != nil {
+			return err
+		}
+		return n.Store.Put(table, slot, encoded)
+	}, then)
+}
+
 // load gives nil for a value that is absent.
 func (n *Node) load(table string, slot uint64, then func([]byte)) {
 	var value []byte
@@ -133,7 +148,7 @@ func (n *Node) restore() error {
 		}
 		return nil
 	})
-	if err != nil {
+	if err = cmp.Or(err, n.restoreLineage()); err != nil {
 		return fmt.Errorf("the store is damaged: %w", err)
 	}
 	for _, number := range n.table.numbers {
@@ -148,6 +163,9 @@ func (n *Node) restore() error {
 			n.conduct.onProof(s, s.proof)
 		}
 		n.conduct.onSlot(s)
+		// Or between the verdicts on a block and on its child.
+		s.approval = approvalOf(s.verdict())
+		n.settle(s)
 	}
 	return nil
 }

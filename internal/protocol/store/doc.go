@@ -30,6 +30,10 @@
 //	verdict        every node but the producer  Its verdicts in order, as a JSON list
 //	draw           light node                   Its positions, as a protobuf Symbols
 //	draw           ledger                       The signed beacon
+//	retried        light node                   One byte, once a retry has brought its samples
+//	outset         light and full node          In slot 0, where it began to follow the chain, as JSON
+//	accepted       light and full node          From slot 2⁶² on, a ring of accepted blocks that have left
+//	                                            the history: a running number (8), ID (32), parent (32)
 //	block          full node                    The decoded data symbols
 //	block          oracle node                  Its share with the proofs, as a protobuf Batch; written
 //	                                            before it votes

@@ -41,8 +41,19 @@ func RetryPause(patience, inVain time.Duration) time.Duration {
 // take symbols after the light nodes' deadline, so it is longer than that.
 func ExchangeTime(t chain.Timing) time.Duration { return 2 * t.SampleTimeout }
 
-// RetryTime is how long after the last new symbol a full node keeps asking for a block.
-func RetryTime(t chain.Timing) time.Duration { return 3 * t.SampleTimeout }
+// RetryTime is how long after the last new symbol a full node keeps asking for a block. Light nodes that retry may depend on it.
+func RetryTime(t chain.Timing) time.Duration { return max(3*t.SampleTimeout, t.SampleTimeout+t.Retry) }
+
+// OverturnTime is how long after a rejection a retry may still lead to an acceptance.
+func OverturnTime(t chain.Timing) time.Duration {
+	if t.Retry == 0 {
+		return 0
+	}
+	return t.Retry + t.FraudWindow + t.SampleTimeout
+}
+
+// LingerTime is how long a node keeps a slot that has left its history, so that one which began on it at the last moment can finish and be served.
+func LingerTime(t chain.Timing) time.Duration { return 2*t.Deadline() + OverturnTime(t) }
 
 // VerdictTime is how long a block takes to be judged, with time for its header to spread.
 func VerdictTime(t chain.Timing) time.Duration { return t.Deadline() + t.SampleTimeout/4 }

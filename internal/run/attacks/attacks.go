@@ -26,6 +26,7 @@ func Registry() *registry.Registry {
 		Entry[Delay]("delay"),
 		Entry[Release]("release"),
 		Entry[Equivocate]("equivocate"),
+		Entry[Extend]("extend"),
 		Entry[FalseProofs]("false_proofs"),
 		Entry[DropProofs]("drop_proofs"),
 		Entry[JunkSamples]("junk_samples"),

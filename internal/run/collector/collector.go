@@ -14,6 +14,7 @@ import (
 	"github.com/pcmtnet/pcmtnet/chain"
 	"github.com/pcmtnet/pcmtnet/internal/config/registry"
 	"github.com/pcmtnet/pcmtnet/internal/config/scenario"
+	"github.com/pcmtnet/pcmtnet/internal/protocol/wire"
 	"github.com/pcmtnet/pcmtnet/node"
 	"github.com/pcmtnet/pcmtnet/report"
 	"github.com/pcmtnet/pcmtnet/sampling"
@@ -71,6 +72,8 @@ type Collector struct {
 	latest  uint64 // the highest slot whose truth is known
 	closed  uint64 // slots up to this are final
 	phases  []*phase
+	// origin is that of the latest branch whose first block is final.
+	origin *origin
 	// weighed is false if an earlier release counted some of the producer's upload, without the payloads that it stands for.
 	weighed bool
 }
@@ -195,7 +198,11 @@ type Judged struct {
 }
 
 // Judge does the work on a block that needs no others, so that several can be judged at once.
-func (c *Collector) Judge(truth Truth, tally Tally) Judged {
+// First is the first block of its branch, or nil.
+func (c *Collector) Judge(truth Truth, tally Tally, first *Judged) Judged {
+	if first != nil && c.cfg.follows() {
+		truth.origin = newOrigin(&first.Truth, first.sum)
+	}
 	tally.weighPlaces(c.cfg.Places)
 	return Judged{truth, judge(c.cfg.Layout, &truth, &tally)}
 }
@@ -213,7 +220,7 @@ func (c *Collector) Advance(now time.Time) {
 	defer c.mu.Unlock()
 	c.now = now
 	// A node may begin on a block as it leaves the history, and report late.
-	grace := 4 * c.cfg.Timing.Deadline()
+	grace := 4*c.cfg.Timing.Deadline() + wire.OverturnTime(c.cfg.Timing)
 	for _, slot := range c.slots() {
 		t := c.open[slot]
 		young := slot+uint64(c.cfg.History)+uint64(grace/c.cfg.Timing.BlockTime) >= c.latest
@@ -277,6 +284,9 @@ func (c *Collector) phase(name string) *phase {
 func (c *Collector) close(slot uint64) {
 	if t := c.open[slot]; t.truth != nil {
 		c.tellVerdicts(t)
+		if c.cfg.follows() && t.truth.beginsBranch() {
+			c.origin = c.asOrigin(t)
+		}
 		c.finalise(t.truth, c.sum(t))
 	}
 	delete(c.open, slot)
@@ -296,7 +306,13 @@ func (c *Collector) finalise(truth *Truth, s *sum) {
 	}
 }
 
-func (c *Collector) sum(t *openBlock) *sum { return t.sum(&c.cfg, c.members) }
+func (c *Collector) sum(t *openBlock) *sum {
+	// A block that is only remembered has no witnesses to sum anew.
+	if o := c.originOf(t.truth); o != t.origin && t.witnesses != nil {
+		t.origin, t.cached = o, nil
+	}
+	return t.sum(&c.cfg, c.members)
+}
 
 func (c *Collector) overdue(truth *Truth) bool {
 	return c.now.Sub(truth.Announced) > c.cfg.Timing.Deadline()+truth.Overtime+c.cfg.Timing.SampleTimeout

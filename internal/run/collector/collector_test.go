@@ -208,4 +208,4 @@ func TestPercentilesAreWithinAQuarterPercent(t *testing.T) {
 	}
 }
 
-func addTally(c *Collector, truth Truth, tally Tally) { c.Add(c.Judge(truth, tally)) }
+func addTally(c *Collector, truth Truth, tally Tally) { c.Add(c.Judge(truth, tally, nil)) }

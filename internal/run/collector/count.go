@@ -30,7 +30,8 @@ type count struct {
 }
 
 func (t *openBlock) newCount(cfg *Config, members []*member) *count {
-	truth := t.truthFor(cfg, members)
+	truth := new(*t.truthFor(cfg, members))
+	truth.origin = t.origin
 	return &count{cfg: cfg, truth: truth, strict: cfg.RealClock && truth.Punctual, tally: Tally{Draws: t.draws}}
 }
 
@@ -125,6 +126,9 @@ func (c *count) noteFull(w *witness) {
 }
 
 func (c *count) addFull(t *Tally, m *member, w *witness) {
+	if w.Reason == node.Ancestor {
+		t.Full.Orphaned++
+	}
 	switch full := &t.Full; w.Verdict {
 	case node.Decoded:
 		full.Decoded++
@@ -153,14 +157,20 @@ func (c *count) addLight(t *Tally, m *member, w *witness) {
 		t.Undecided++
 	case w.Verdict == node.Accepted:
 		t.Accepted++
+		if w.Revision > 0 {
+			t.AcceptedLate++
+		}
 	case w.Verdict == node.Rejected:
 		t.Reject(w.Reason, 1)
 		if w.Reason == node.Withheld && !c.firstDecode.IsZero() && c.firstDecode.Before(w.Moments[toVerdict]) {
 			t.AfterDecode++
 		}
-		if proof := w.Moments[toProof]; !w.Accepted.IsZero() && !proof.IsZero() {
+		if w.Reason == node.Ancestor && c.inheritsFalseAlarm(m) {
+			t.Inherited++
+		}
+		if overturned := w.overturned(); !w.Accepted.IsZero() && !overturned.IsZero() {
 			t.AcceptedFirst++
-			t.timings.add(acceptedFor, proof.Sub(w.Accepted))
+			t.timings.add(acceptedFor, overturned.Sub(w.Accepted))
 		}
 	default:
 		t.Undecided++

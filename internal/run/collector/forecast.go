@@ -47,8 +47,12 @@ func forecast(truth *Truth, t *Tally) forecastSum {
 	if truth.Forecast == "" || truth.NoForecast != "" {
 		return forecastSum{Unknown: true, Why: truth.NoForecast}
 	}
+	if truth.origin != nil {
+		return truth.origin.foresee(truth, t)
+	}
 	f := forecastSum{foreseen: foreseen{Deviations: t.Deviations}}
-	if truth.Disturbed {
+	// Off a branch, a rejection for an ancestor goes back to an earlier disturbance.
+	if truth.Disturbed || t.Reasons.Ancestor > 0 {
 		f.Excused = t.Deviations
 	}
 	// In a fixed order, since the last digits of a sum depend on it.

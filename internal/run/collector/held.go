@@ -26,7 +26,7 @@ func (h heldUp) note() string {
 
 func (c *count) addHeldUp(w *witness) {
 	header, sampled := w.Moments[toHeader], w.Moments[toSamples]
-	if w.Verdict != node.Accepted || header.IsZero() {
+	if w.Verdict != node.Accepted || w.Revision > 0 || header.IsZero() {
 		return
 	}
 	due := header.Add(c.cfg.Timing.FraudWindow)

@@ -23,15 +23,22 @@ type Scatter struct {
 	RR float64 `json:"rr"`
 	// Verdicts sums n. Figures of an earlier release have verdicts that it does not cover.
 	Verdicts int64 `json:"verdicts"`
-	// ByNode says that a strategy or an accomplice may give each node the same verdict on every block.
+	// ByNode says that a strategy, an accomplice or an ancestor may give each node the same verdict on every block.
 	ByNode bool `json:"by_node,omitempty"`
+	// Repeated counts the verdicts on a branch's later blocks, of nodes that follow a chain. The fields above leave them out.
+	Repeated           int64 `json:"repeated,omitempty"`
+	RepeatedRejections int64 `json:"repeated_rejections,omitempty"`
 }
 
 func newScatter(truth *Truth, t *Tally, light report.Light) Scatter {
+	if truth.origin != nil {
+		return Scatter{Repeated: light.Verdicts(), RepeatedRejections: light.Rejected}
+	}
 	n, r := float64(light.Verdicts()), float64(light.Rejected)
 	s := Scatter{NN: n * n, NR: n * r, RR: r * r, Verdicts: light.Verdicts()}
 	if n > 0 {
 		s.ByNode = (t.Strategy != "" || truth.Relayed && truth.Accomplices > 0) && truth.Forecast != AllAccept && truth.Forecast != AllReject
+		s.ByNode = s.ByNode || light.Reasons.Ancestor > 0
 		if s.Blocks = 1; truth.Varies || s.ByNode {
 			s.Varied = 1
 		}
@@ -41,6 +48,9 @@ func newScatter(truth *Truth, t *Tally, light report.Light) Scatter {
 
 // interval gives the 95% interval of the detection rate, and whether its trials are blocks rather than verdicts.
 func (s *sum) interval() (low, high float64, byBlock bool) {
+	if s.Scatter.Repeated > 0 {
+		return s.intervalOfBranches()
+	}
 	verdicts, f := s.Light.Verdicts(), &s.Forecast
 	low, high = sampling.Wilson(s.Light.Rejected, verdicts)
 	// Without a scatter, only blocks that all had one forecast, and kept to it, are known to be alike.

@@ -14,7 +14,7 @@ func addWithheld(c *Collector, draws int) {
 	tally := Tally{Light: report.Light{Reasons: report.Reasons{Withheld: 10}}, Full: report.Full{Stalled: 1}}
 	draw := sampling.Tolerant{Plan: sampling.Plan{Positions: 4, Count: draws, Replacement: true}}
 	tally.Foresee(Prospect{Tolerant: draw}, Verdicts{All: 10, Rejected: 10})
-	c.Add(c.Judge(Truth{Phase: "p", Forecast: ByDraw, Refused: []int{0, 1}}, tally))
+	c.Add(c.Judge(Truth{Phase: "p", Forecast: ByDraw, Refused: []int{0, 1}}, tally, nil))
 }
 
 func TestTheStoredMissKeepsItsDigits(t *testing.T) {

@@ -4,6 +4,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/pcmtnet/pcmtnet/internal/protocol/event"
 	"github.com/pcmtnet/pcmtnet/node"
 	"github.com/pcmtnet/pcmtnet/report"
 )
@@ -23,6 +24,9 @@ type openBlock struct {
 	spreading *Spreading
 	// cached is nil after any change.
 	cached *sum
+	// origin is the one that cached was held against. described is this block as one, made from the sum describes.
+	origin, described *origin
+	describes         *sum
 }
 
 // moment is the name of one of figures.Times.
@@ -40,15 +44,16 @@ const (
 
 // witness is what one node said about one block. Events may come twice, and in any order.
 type witness struct {
-	Verdict node.Verdict `json:"verdict,omitempty"`
-	Reason  node.Reason  `json:"reason,omitempty"`
-	Layer   int          `json:"layer,omitempty"`
-	Digest  string       `json:"digest,omitempty"`
-	Missing []int        `json:"missing,omitempty"`
-	Bytes   int          `json:"bytes,omitempty"`
-	Sampled bool         `json:"sampled,omitempty"`
-	Groups  []int        `json:"groups,omitempty"`
-	Rebuilt []int        `json:"rebuilt,omitempty"`
+	Verdict  node.Verdict `json:"verdict,omitempty"`
+	Reason   node.Reason  `json:"reason,omitempty"`
+	Revision int          `json:"revision,omitempty"`
+	Layer    int          `json:"layer,omitempty"`
+	Digest   string       `json:"digest,omitempty"`
+	Missing  []int        `json:"missing,omitempty"`
+	Bytes    int          `json:"bytes,omitempty"`
+	Sampled  bool         `json:"sampled,omitempty"`
+	Groups   []int        `json:"groups,omitempty"`
+	Rebuilt  []int        `json:"rebuilt,omitempty"`
 	// Arrivals has the times of a light node's Groups.
 	Arrivals []groupArrival `json:"arrivals,omitempty"`
 	// Refused says that its draw is known to hold more refused positions than it tolerates, and Few no more positions than that.
@@ -125,15 +130,26 @@ func (w *witness) judge(e node.Event) {
 		w.reach(toDecode, e.At)
 	case e.Verdict == node.Committed:
 		w.reach(toCommit, e.At)
-	case e.Verdict == node.Rejected && e.Reason != node.Withheld, e.Verdict == node.Revoked:
+	case e.Verdict == node.Rejected && isProof(e.Reason), e.Verdict == node.Revoked:
 		w.reach(toProof, e.At)
 	}
-	if e.Overrides(node.Event{Verdict: w.Verdict, Reason: w.Reason, Layer: w.Layer}) {
+	if e.Overrides(node.Event{Verdict: w.Verdict, Reason: w.Reason, Revision: w.Revision, Layer: w.Layer}) {
 		w.Verdict, w.Reason, w.Layer, w.Digest = e.Verdict, e.Reason, e.Layer, e.SHA256
+		w.Revision = e.Revision
 		delete(w.Moments, toVerdict)
 		w.reach(toVerdict, e.At)
 		if e.Verdict == node.Rejected {
 			w.Missing = e.Missing
 		}
 	}
+}
+
+func isProof(reason node.Reason) bool { return event.Reason(reason).Rank() > 0 }
+
+// overturned is when a proof reached the node, against the block or against an ancestor.
+func (w *witness) overturned() time.Time {
+	if w.Reason == node.Ancestor {
+		return w.Moments[toVerdict]
+	}
+	return w.Moments[toProof]
 }

@@ -15,7 +15,7 @@ func (c *Collector) Outstanding() (verdicts int64) {
 			verdicts++
 		}
 		for _, m := range c.members {
-			if (m.Role == report.FullNode || m.Role == report.LightNode) && t.recorded() && m.owes(slot) && t.awaits(m, best) {
+			if (m.Role == report.FullNode || m.Role == report.LightNode) && t.recorded() && m.owes(slot) && (t.awaits(m, best) || c.retrying(t.witnesses[m])) {
 				verdicts++
 			}
 		}
@@ -27,10 +27,13 @@ func (c *Collector) Outstanding() (verdicts int64) {
 func (t *openBlock) strongest() (best node.Event) {
 	if t.truth != nil && len(t.truth.RefusedFull) == 0 && !t.truth.viaLedger() && t.truth.Forecast != "" {
 		best.Verdict = node.Decoded
+		if t.truth.Branch > 0 {
+			best.Verdict = node.Unchecked // its transfers may cite a block that is lost
+		}
 	}
 	for m, w := range t.witnesses {
 		said := node.Event{Verdict: w.Verdict, Reason: w.Reason}
-		proven := w.Verdict == node.Rejected && w.Reason != node.Withheld
+		proven := w.Verdict == node.Rejected && isProof(w.Reason)
 		if proven {
 			said.Verdict = node.Fraud
 		}

@@ -84,10 +84,13 @@ func (c *count) missedMessage(m *member, w *witness) bool {
 // samplesWereClose reports whether they came just in time, or were to be had just after the node gave up.
 func (c *count) samplesWereClose(w *witness) bool {
 	timeout := c.cfg.Timing.SampleTimeout
+	if w.Verdict == node.Accepted && w.Revision > 0 {
+		return c.nearEnd(w.Moments[toHeader].Add(c.cfg.Timing.Retry), w.Moments[toSamples], timeout)
+	}
 	if w.Reason != node.Withheld {
 		return w.Verdict == node.Accepted && (w.Short || c.nearEnd(w.Moments[toHeader], w.Moments[toSamples], timeout))
 	}
-	soonAfter := w.Moments[toVerdict].Add(c.slack(timeout))
+	soonAfter := w.Moments[toVerdict].Add(c.cfg.Timing.Retry + c.slack(timeout))
 	freed := c.truth.Freed > 0 && c.truth.Announced.Add(c.truth.Freed).Before(soonAfter)
 	decoded := !c.firstDecode.IsZero() && !c.truth.Unlinked && c.firstDecode.Before(soonAfter)
 	return freed || decoded

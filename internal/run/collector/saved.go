@@ -29,7 +29,8 @@ type saved struct {
 	Open    map[uint64]savedBlock `json:"trials"`
 	Phases  []phase               `json:"phases"`
 	// Weighed says that the producer's traffic came with the size of its payloads.
-	Weighed bool `json:"weighed,omitempty"`
+	Weighed bool    `json:"weighed,omitempty"`
+	Origin  *origin `json:"origin,omitempty"`
 }
 
 type savedMember struct {
@@ -58,7 +59,7 @@ type savedBlock struct {
 func (c *Collector) Save() ([]byte, error) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	s := saved{Format: savedFormat, Now: c.now, Lights: c.lights, Latest: c.latest, Closed: c.closed, Weighed: c.weighed, Open: map[uint64]savedBlock{}}
+	s := saved{Format: savedFormat, Now: c.now, Lights: c.lights, Latest: c.latest, Closed: c.closed, Weighed: c.weighed, Origin: c.origin, Open: map[uint64]savedBlock{}}
 	for _, m := range c.members {
 		s.Members = append(s.Members, savedMember{*m, savedSampling(m.Sampling)})
 	}
@@ -80,6 +81,7 @@ func (c *Collector) Restore(encoded []byte) error {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	c.now, c.lights, c.latest, c.closed = s.Now, s.Lights, s.Latest, s.Closed
+	c.origin = s.Origin
 	c.weighed = s.Weighed || s.Latest == 0
 	for _, m := range s.Members {
 		m.member.Sampling = sampling.Plan(m.Sampling)

@@ -26,8 +26,8 @@ type sides struct{ accepted, rejected, undecided int64 }
 
 func (t *Tally) sides() sides {
 	return sides{
-		accepted:  t.Accepted + rebuilt(t.Full),
-		rejected:  t.proven() + t.Reasons.Withheld + t.Full.Stalled + t.Full.Fraud,
+		accepted:  t.Accepted + rebuilt(t.Full) - t.Full.Orphaned,
+		rejected:  t.Rejections() + t.Full.Stalled + t.Full.Fraud + t.Full.Orphaned,
 		undecided: t.Undecided + t.Full.Undecided,
 	}
 }

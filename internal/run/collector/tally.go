@@ -16,6 +16,8 @@ type Tally struct {
 	Full report.Full
 	// AfterDecode counts the rejections for withholding that came after a full node had decoded.
 	AfterDecode int64
+	// Inherited counts the rejections for an ancestor that go back to a false alarm.
+	Inherited int64
 	// Prospects counts the light nodes by what decides their odds.
 	Prospects map[Prospect]Verdicts
 	// FirstLate is the number above those of all light nodes that are not Late, or 0 if none is.
@@ -47,6 +49,8 @@ func (t *Tally) Reject(reason node.Reason, count int64) {
 		t.Reasons.InvalidTransaction += count
 	case node.Equivocation:
 		t.Reasons.Equivocation += count
+	case node.Ancestor:
+		t.Reasons.Ancestor += count
 	default:
 		t.Reasons.Withheld += count
 	}
@@ -55,6 +59,9 @@ func (t *Tally) Reject(reason node.Reason, count int64) {
 func (t *Tally) proven() int64 {
 	return t.Reasons.IncorrectCoding + t.Reasons.InvalidTransaction + t.Reasons.Equivocation
 }
+
+// Rejections sums the reasons.
+func (t *Tally) Rejections() int64 { return t.proven() + t.Reasons.Withheld + t.Reasons.Ancestor }
 
 // Verdicts counts those of some light nodes, and the rejections among them.
 type Verdicts struct{ All, Rejected int64 }
@@ -81,15 +88,18 @@ func (t *Tally) In(place Place) *Tally {
 // verdicts holds the light nodes' verdicts against the truth, and against what all full nodes made of the block.
 func (t *Tally) verdicts(truth *Truth, full report.Full) verdictSum {
 	light := t.Light
-	light.Rejected = t.proven() + t.Reasons.Withheld
+	light.Rejected = t.Rejections()
 	if truth.fools(full) {
 		light.Fooled = t.Accepted
 	}
 	switch {
+	case truth.origin != nil && truth.origin.Lost:
+	case truth.origin != nil:
+		light.FalseAlarms = light.Rejected - t.Reasons.Ancestor + t.Inherited
 	case truth.intact():
 		light.FalseAlarms = light.Rejected
 	case truth.Fraud == "":
-		light.FalseAlarms = t.AfterDecode + t.proven()
+		light.FalseAlarms = t.AfterDecode + t.Inherited + t.proven()
 	}
 	return verdictSum{light, t.Full, t.Bytes, t.Downloads}
 }

@@ -20,6 +20,8 @@ type Truth struct {
 	Spared  bool     `json:"spared,omitempty"`
 	Attacks []string `json:"attacks,omitempty"`
 
+	// Branch, unless it is 0, is the slot of the attacked block that this one is, or is built on.
+	Branch uint64 `json:"branch,omitempty"`
 	// Payload is the SHA-256 of a side chain's payload, in hex. It is empty for other blocks.
 	Payload string `json:"payload_sha256,omitempty"`
 	// Committed has the commitments of the block and its twin, in hex, if the scheme is a scheme.Committer.
@@ -66,6 +68,9 @@ type Truth struct {
 	Punctual bool `json:"punctual,omitempty"`
 	// Rogues lists the peer ids of the dishonest nodes at work on this block.
 	Rogues []string `json:"rogues,omitempty"`
+
+	// origin is set only in the copy that verdicts are held against.
+	origin *origin
 }
 
 // Forecast is what theory says that a light node concludes. It is empty where it says nothing.
@@ -123,7 +128,7 @@ func (t *Truth) refusedTo(p Prospect) int {
 
 // fools reports whether accepting the block is being fooled, given what full nodes made of it.
 func (t *Truth) fools(full report.Full) bool {
-	return t.Fraud != "" || rebuilt(full) == 0 && !t.intact()
+	return t.Fraud != "" || rebuilt(full) == 0 && !t.intact() || t.origin != nil && t.origin.Lost
 }
 
 // intact reports whether the producer offered the whole of a valid block to everyone in time.

@@ -51,6 +51,9 @@ type Director struct {
 	rogues         *rogueSet
 	roguesPhase    *scenario.Phase
 	running        wait.Group
+	branch         branch
+	// lastPhase is that of the last block.
+	lastPhase *scenario.Phase
 
 	mu       sync.Mutex
 	tip      *chain.Header // the last honest block
@@ -182,7 +185,7 @@ func (d *Director) nextBlock() (block plan.ScriptedBlock, scripted bool) {
 	d.mu.Lock()
 	defer d.mu.Unlock()
 	if d.switched != nil {
-		return plan.ScriptedBlock{Phase: d.switched}, false
+		return plan.ScriptedBlock{Phase: d.switched, Extends: d.lastPhase == d.switched && d.switched.Extension() != nil}, false
 	}
 	return d.Plan.Block(d.scripted), true
 }
@@ -209,6 +212,7 @@ func (d *Director) changeRogues(ctx context.Context, phase *scenario.Phase) erro
 }
 
 func (d *Director) produce(ctx context.Context, e *effects.Effects, block plan.ScriptedBlock, scripted bool) error {
+	d.lastPhase = block.Phase
 	if scripted {
 		d.scripted++
 	}
@@ -216,19 +220,21 @@ func (d *Director) produce(ctx context.Context, e *effects.Effects, block plan.S
 		return ctx.Err()
 	}
 	began := d.Clock.Now()
-	blocks, err := d.make(e, d.tip, began)
+	parent, first := d.parentOf(block)
+	blocks, err := d.make(e, parent, began)
 	if err != nil {
 		return err
 	}
 	e.PayBribes(ctx, d.briber)
 	truth := e.Truth(block)
 	truth.Announced, truth.Payload, truth.Committed = d.Clock.Now(), blocks.digest, blocks.commitments(d.Plan)
+	truth.Branch = cmp.Or(first, truth.Branch)
 	truth.Working = truth.Announced.Sub(began)
 	if !block.Spared {
 		truth.Rogues = d.rogues.ids()
 	}
 	// Written first: a header that is signed can then always be served again.
-	if err := d.remember(truth, block, scripted); err != nil {
+	if err := d.remember(truth, parent, block, scripted); err != nil {
 		return err
 	}
 	header, err := d.Producer.Sign(blocks.proposal)
@@ -237,22 +243,14 @@ func (d *Director) produce(ctx context.Context, e *effects.Effects, block plan.S
 	}
 	d.OnTruth(truth)
 	d.Logger.Info("block", zap.Uint64("slot", truth.Slot), zap.String("phase", truth.Phase), zap.Strings("attacks", truth.Attacks))
-	if !block.Spared {
+	if !block.Spared && !block.Extends {
 		d.rogues.act(header)
 	}
 	stands, err := d.publish(ctx, e, header, blocks)
 	if stands && err == nil {
-		d.advance(e, header)
+		d.advance(e, header, truth.Branch)
 	}
 	return err
-}
-
-func (d *Director) advance(e *effects.Effects, header *chain.Header) {
-	d.mu.Lock()
-	defer d.mu.Unlock()
-	if !e.DeadEnd() {
-		d.tip = header
-	}
 }
 
 // serveTwin signs behind the honest producer's back, since that one would refuse.

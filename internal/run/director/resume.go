@@ -24,17 +24,26 @@ type blockRecord struct {
 	Scripted uint64          `json:"scripted"`
 	Parent   []byte          `json:"parent"`
 	Truth    collector.Truth `json:"truth"`
+	// Extends says that of the Attacks only extend is meant. On a branch, Tip is the last honest block.
+	Extends bool   `json:"extends,omitempty"`
+	Tip     []byte `json:"tip,omitempty"`
 }
 
-func (d *Director) remember(truth collector.Truth, block plan.ScriptedBlock, scripted bool) error {
+func (d *Director) remember(truth collector.Truth, parent *chain.Header, block plan.ScriptedBlock, scripted bool) error {
 	if d.Store == nil {
 		return nil
 	}
 	record := blockRecord{
 		Seed: d.Plan.Seed, Attacks: scenario.MarshalAttacks(block.Attacks()), Switched: !scripted, Scripted: d.scripted, Truth: truth,
 	}
-	if d.tip != nil {
-		record.Parent = d.tip.Bytes()
+	if block.Extends {
+		record.Attacks, record.Extends = scenario.MarshalAttacks(block.Phase.Attacks), true
+	}
+	if parent != nil {
+		record.Parent = parent.Bytes()
+	}
+	if truth.Branch > 0 && d.tip != nil {
+		record.Tip = d.tip.Bytes()
 	}
 	encoded, err := json.Marshal(record)
 	if err != nil {
@@ -65,15 +74,20 @@ func (d *Director) resumeSlot(header *chain.Header) error {
 	if err != nil {
 		return err
 	}
-	var parent *chain.Header
-	if record.Parent != nil {
-		if parent, err = d.Chain.ParseHeader(record.Parent); err != nil {
+	parent, err := d.storedHeader(record.Parent)
+	if err != nil {
+		return err
+	}
+	tip := parent
+	if record.Truth.Branch > 0 {
+		if tip, err = d.storedHeader(record.Tip); err != nil {
 			return err
 		}
 	}
+	block := plan.ScriptedBlock{Phase: switchedPhase(d.Plan, list), Extends: record.Extends}
 	then := *d.Plan
 	then.Seed = record.Seed
-	e, err := attacks.Apply(&then, header.Slot(), list)
+	e, err := attacks.Apply(&then, header.Slot(), block.Attacks())
 	if err != nil {
 		return err
 	}
@@ -90,11 +104,19 @@ func (d *Director) resumeSlot(header *chain.Header) error {
 			return err
 		}
 	}
-	d.slot, d.scripted, d.tip, d.switched = header.Slot(), record.Scripted, parent, nil
+	d.slot, d.scripted, d.tip, d.switched = header.Slot(), record.Scripted, tip, nil
 	if record.Switched {
-		d.switched = switchedPhase(d.Plan, list)
+		d.switched, d.lastPhase = block.Phase, block.Phase
 	}
-	d.advance(e, header)
+	d.advance(e, header, record.Truth.Branch)
 	d.OnTruth(record.Truth)
 	return nil
+}
+
+// storedHeader returns nil for the genesis, which is stored as nothing.
+func (d *Director) storedHeader(encoded []byte) (*chain.Header, error) {
+	if encoded == nil {
+		return nil, nil
+	}
+	return d.Chain.ParseHeader(encoded)
 }

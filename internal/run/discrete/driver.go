@@ -95,7 +95,7 @@ func (d driver) Emit(e event.Event) {
 		return
 	}
 	d.onEvent(node.Event{
-		Kind: node.EventKind(e.Kind), Slot: e.Slot, At: e.At, Verdict: node.Verdict(e.Verdict), Reason: node.Reason(e.Reason), Layer: e.Layer, SHA256: e.SHA256,
+		Kind: node.EventKind(e.Kind), Slot: e.Slot, At: e.At, Verdict: node.Verdict(e.Verdict), Reason: node.Reason(e.Reason), Revision: e.Revision, Layer: e.Layer, SHA256: e.SHA256,
 		Positions: e.Positions, Missing: e.Missing, Bytes: e.Bytes, Groups: e.Groups, Rebuilt: e.Rebuilt, Ages: e.Ages, Peer: e.Peer,
 	})
 }

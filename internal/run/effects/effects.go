@@ -58,6 +58,8 @@ type Effects struct {
 	equivocator int
 	// needsHidden is the key of an attack that is idle unless another hides.
 	needsHidden string
+	// extender is the key of one that builds on the block.
+	extender string
 
 	exposure func() Exposure
 }
@@ -97,6 +99,9 @@ func (e *Effects) misuse(format string, args ...any) {
 func (e *Effects) Finish() error {
 	if e.needsHidden != "" && !e.hides {
 		return keyed.Errorf(e.needsHidden, "nothing is withheld; add a withhold attack beside it")
+	}
+	if err := e.checkExtension(); err != nil {
+		return err
 	}
 	e.refused, e.refusedFull = e.plan.Scheme.Unservable(e.hidden), e.plan.Scheme.Unservable(e.hiddenFromFull)
 	e.exposure = sync.OnceValue(e.expose)
@@ -188,7 +193,7 @@ func (e *Effects) Equivocate() { e.equivocates, e.equivocator = true, e.index() 
 // Equivocates reports whether the producer does, and by the index of which attack.
 func (e *Effects) Equivocates() (attack int, does bool) { return e.equivocator, e.equivocates }
 
-// DeadEnd reports whether the producer attacks the block, so that nothing is built on it.
+// DeadEnd reports whether the producer attacks the block, so that no later phase builds on it.
 func (e *Effects) DeadEnd() bool {
 	return slices.Contains(e.hiddenFromFull, true) || e.fault != nil || e.flaw != "" || e.equivocates ||
 		len(e.wrappers) > 0 || e.bribed > 0 || e.Chooses()

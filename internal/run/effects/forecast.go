@@ -88,6 +88,9 @@ func (e *Effects) Truth(block plan.ScriptedBlock) collector.Truth {
 		Relents: relents, Relayed: e.plan.Relayed(), Accomplices: e.accomplices, Building: e.plan.Compute.Build, Unlinked: e.plan.Unlinked(),
 		Punctual: !relents && !e.plan.SmallShares,
 	}
+	if e.BeginsBranch() {
+		truth.Branch = e.slot
+	}
 	if x.Disclosing {
 		truth.Disclosed = e.disclose.To
 	}
@@ -96,6 +99,7 @@ func (e *Effects) Truth(block plan.ScriptedBlock) collector.Truth {
 	if truth.Forecast != collector.AllAccept && truth.Forecast != collector.AllReject {
 		truth.Freed = e.freed(x)
 	}
+	e.foreseeRetries(&truth)
 	// Full nodes go on asking after the deadline, but not for ever.
 	timeout := e.plan.Timing.SampleTimeout
 	if e.release > timeout/2 {

@@ -5,6 +5,7 @@ import (
 	"math"
 	"time"
 
+	"github.com/pcmtnet/pcmtnet/internal/protocol/wire"
 	"github.com/pcmtnet/pcmtnet/internal/run/plan"
 	"github.com/pcmtnet/pcmtnet/internal/text/units"
 )
@@ -110,7 +111,7 @@ func gossipEffort(p *plan.Plan, cost hostCost) float64 {
 func runLength(p *plan.Plan) (seconds float64) {
 	for i := range p.Scenario.Phases {
 		phase := &p.Scenario.Phases[i]
-		length := float64(phase.Blocks-1)*p.Timing.BlockTime.Seconds() + p.VerdictTime().Seconds()
+		length := float64(phase.Blocks-1)*p.Timing.BlockTime.Seconds() + (p.VerdictTime() + wire.OverturnTime(p.Timing)).Seconds()
 		for _, e := range phase.Events {
 			length = max(length, (e.At + e.For).Seconds())
 		}

@@ -39,12 +39,15 @@ type generator struct {
 	// travel does so for how groups travel. ofCells says that it has chosen peerdas, and partial that cells are gossiped.
 	travel           *generator
 	ofCells, partial bool
+	// chains does so for chain, extend, sybils and the pattern learned.
+	chains *generator
 }
 
 func generate(seed uint64) string {
 	g := &generator{Rand: rand.New(rand.NewPCG(seed, 5))}
 	g.later = &generator{Rand: rand.New(rand.NewPCG(seed, 6))}
 	g.keepers = &generator{Rand: rand.New(rand.NewPCG(seed, 29))}
+	g.chains = &generator{Rand: rand.New(rand.NewPCG(seed, 31))}
 	g.untimed, g.sideChain = g.chance(35), g.chance(20)
 	g.scheme = g.pick("prpcmt", "prpcmt", "prpcmt", "pcmt", "pcmt-naive", "lcmt", "rs2d", "uncoded")
 	g.deploy(seed)
@@ -58,7 +61,7 @@ func generate(seed uint64) string {
 	lines = append(lines, g.nodes()...)
 	lines = append(lines, g.gossip(lines))
 	compute := g.maybe(15, "compute: {build: 30ms, decode: 50ms, rebuild: 400ms, verify: 100us}", "compute: {decode: 3s}", "compute: {measured: false, build: 2s}")
-	lines = append(lines, cmp.Or(compute, only(g.ofCells, g.travel.maybe(40, "compute: {verify_cell: 200us, rebuild_blob: 30ms}"))), g.mempool())
+	lines = append(lines, cmp.Or(compute, only(g.ofCells, g.travel.maybe(40, "compute: {verify_cell: 200us, rebuild_blob: 30ms}"))), g.mempool(), g.chain())
 	lines = append(lines, "timing: "+g.timing(seed), "network: "+g.network(lines), "phases:", "  - {name: calm}")
 	for range 2 + g.IntN(2) {
 		lines = append(lines, "  - "+g.phase())
@@ -89,6 +92,15 @@ func (g *generator) mempool() string {
 		return ""
 	}
 	return "mempool: " + mapping(t.pick("known: 0", "known: 70%", "known: 70%", "known: 1"), t.maybe(30, "private: 1"), t.maybe(40, "fetch: 1ms", "fetch: 300ms"))
+}
+
+func (g *generator) chain() string {
+	c := g.chains
+	if g.sideChain || !c.chance(35) {
+		return ""
+	}
+	follows := c.chance(75)
+	return "chain: " + mapping(only(follows, "follow: true"), only(follows, c.maybe(15, "depth: 2", "depth: 50")), c.maybe(55, "retry: 2s", "retry: 15s", "retry: 1m"))
 }
 
 // deploy puts a deployed scheme in place of the one that is most like it. Few seeds get peerdas, which is slow, and none of the first.
@@ -264,8 +276,11 @@ func (g *generator) phase() string {
 	if join != "" {
 		g.light += 2
 	}
-	return mapping(fmt.Sprintf("blocks: %d", blocks), only(attacks != "[]" && blocks > 1, g.maybe(15, "share: 0.5")),
-		"attacks: "+attacks, "events: "+list(events...), join)
+	share := only(attacks != "[]" && blocks > 1, g.maybe(15, "share: 0.5"))
+	if !g.sideChain && attacks != "[]" && share == "" && !strings.Contains(attacks, "unparsable") && g.chains.chance(25) {
+		attacks = strings.TrimSuffix(attacks, "]") + ", extend]"
+	}
+	return mapping(fmt.Sprintf("blocks: %d", blocks), share, "attacks: "+attacks, "events: "+list(events...), join)
 }
 
 func (g *generator) attacks() string {

@@ -51,6 +51,9 @@ func (model) check(p *plan.Plan) error {
 	if p.Flat() {
 		refuse("network.topology.peers", "a network without hubs")
 	}
+	if p.Forgetful() {
+		refuse("chain.depth", "a branch that is longer than nodes remember")
+	}
 	if p.FullLinks() == 0 {
 		refuse("network.topology.full_links", "light nodes without a full node")
 	}
@@ -92,6 +95,9 @@ func checkModelled(p *plan.Plan, index int, struck *effects.Effects) error {
 	if j, does := struck.Equivocates(); does && forwarded() {
 		refuse(fmt.Sprintf("attacks[%d]", j), "equivocate while full nodes depend on light nodes' samples")
 	}
+	if struck.Adapts() && p.Timing.Retry > 0 {
+		refuse("attacks", "chain.retry against a producer whose answers depend on earlier requests")
+	}
 	for _, j := range struck.Live() {
 		refuse(fmt.Sprintf("attacks[%d]", j), phase.Attacks[j].Name())
 	}
@@ -128,6 +134,8 @@ type modelBlock struct {
 	exposure       effects.Exposure
 	// parent is the block that it builds on, if any.
 	parent *modelResult
+	// undecoded is set with the tally, if full nodes lack the block.
+	undecoded bool
 	// ids are those of the light nodes, unless they draw uniformly.
 	ids [][sha256.Size]byte
 	// placed says that the report tells regions or classes apart.
@@ -144,13 +152,13 @@ func (b *modelBlock) advance(share float64) {
 	b.work.advance(int(min(after, stepsPerModelBlock) - min(after-steps, stepsPerModelBlock)))
 }
 
-// parentLost reports whether its transfers cite a block that full nodes could not rebuild from a side chain's shares.
+// parentLost reports whether its transfers cite a block that full nodes lack.
 func (b *modelBlock) parentLost() bool {
 	if b.parent == nil || b.plan.Scenario.Payload.Transfers == nil {
 		return false
 	}
 	<-b.parent.done
-	return b.parent.stalled
+	return b.parent.undecoded
 }
 
 func (b *modelBlock) tallyDirect() collector.Tally {
@@ -224,6 +232,7 @@ func (b *modelBlock) withForwarded(sampled *sampled) scheme.Outcome {
 
 // fullNodes gives the verdicts of the full nodes, which pool their symbols, and what they prove.
 func (b *modelBlock) fullNodes(end scheme.Outcome) (full report.Full, proven node.Reason) {
+	b.undecoded = end.State != scheme.Decoded
 	nodes, parentLost := int64(b.plan.Scenario.Nodes.Full), b.parentLost()
 	if proven = b.effects.Proven(end); parentLost {
 		proven = b.effects.ProvenWithoutParent(end)

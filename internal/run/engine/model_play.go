@@ -19,16 +19,19 @@ type modelRun struct {
 	ids       [][sha256.Size]byte
 	nodes     int
 	committed map[sharesBlock][]string
-	// parent is the latest block that later ones build on, and playing those not yet collected.
-	parent  *modelResult
+	// tip is the last honest block. first is that of the branch that the last block is on, or nil.
+	tip, first, last *modelResult
+	// playing are those not yet collected.
 	playing []*modelResult
 }
 
 // modelResult is set once done is closed.
 type modelResult struct {
-	done    chan struct{}
-	judged  collector.Judged
-	stalled bool
+	done   chan struct{}
+	judged collector.Judged
+	tally  collector.Tally
+	// undecoded says that full nodes lack it.
+	undecoded bool
 }
 
 func (model) play(ctx context.Context, r *Run) error {
@@ -80,22 +83,26 @@ func (m *modelRun) begin(ctx context.Context, index uint64) error {
 	if err != nil {
 		return fmt.Errorf("slot %d: %w", index+1, err)
 	}
+	parent, first := m.parentFor(block)
 	b := &modelBlock{
 		ctx: ctx, plan: p, slot: index + 1, nodes: m.nodes, joiners: block.Phase.Join.Light,
-		effects: struck, parent: m.parent, ids: m.ids, work: m.work.blocks, placed: p.Places().Any(),
+		effects: struck, parent: parent, ids: m.ids, work: m.work.blocks, placed: p.Places().Any(),
 	}
 	result := &modelResult{done: make(chan struct{})}
-	if m.playing = append(m.playing, result); !struck.DeadEnd() {
-		m.parent = result
-	}
+	m.playing = append(m.playing, result)
+	m.advance(struck, result, first)
 	go func() {
 		defer close(result.done)
 		b.exposure = struck.Exposure()
-		tally := m.tallyOf(b)
-		if result.stalled = tally.Full.Stalled > 0; ctx.Err() == nil {
+		result.tally = m.tallyOf(b)
+		result.undecoded = b.undecoded
+		if first != nil {
+			<-first.done
+		}
+		if ctx.Err() == nil {
 			truth := struck.Truth(block)
 			truth.Committed = commitments
-			result.judged = m.Collector.Judge(truth, tally)
+			result.judged = m.judge(truth, result.tally, first)
 		}
 		b.advance(1)
 	}()

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/pcmtnet/pcmtnet/chain"
+	"github.com/pcmtnet/pcmtnet/internal/protocol/wire"
 	"github.com/pcmtnet/pcmtnet/internal/run/effects"
 	"github.com/pcmtnet/pcmtnet/internal/run/plan"
 	"github.com/pcmtnet/pcmtnet/internal/text/units"
@@ -76,7 +77,7 @@ type retention struct {
 
 func retentionOf(p *plan.Plan) (r retention) {
 	blocks, timing := float64(p.Blocks()), p.Timing
-	r.kept = min(blocks, float64(p.History)+2*float64(timing.Deadline()/timing.BlockTime))
+	r.kept = min(blocks, float64(p.History)+float64(wire.LingerTime(timing)/timing.BlockTime))
 	for i, struck := range phaseEffects(p) {
 		if struck.Fraud() != "" {
 			r.proven = min(r.kept, r.proven+float64(plan.Struck(&p.Scenario.Phases[i])))

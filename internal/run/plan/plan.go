@@ -90,7 +90,7 @@ func New(s *scenario.Scenario, setting Setting) (*Plan, error) {
 	}
 	for _, step := range []func() error{
 		p.sizePayload, p.checkShares, p.chooseScheme, p.checkBlobs, p.chooseDecoder, p.chooseCustody, p.chooseRoute, p.chooseKeepings, p.checkGroupKeys,
-		p.chooseSampling, p.chooseCompute, p.memoize, p.estimate, p.chooseLinks, p.chooseTiming,
+		p.chooseSampling, p.chooseCompute, p.memoize, p.estimate, p.chooseLinks, p.chooseTiming, p.warnOfDepth,
 	} {
 		err := step()
 		if failure := p.Registry.Failure(); err == nil && failure != nil {
@@ -131,7 +131,7 @@ func (p *Plan) Genesis(producer ed25519.PrivateKey, start time.Time) chain.Genes
 	genesis := chain.Genesis{
 		Network: "pcmtnet", Start: start, Producer: producer.Public().(ed25519.PublicKey),
 		Shape: p.Scheme.Spec(), Timing: p.Timing, History: p.History, Route: p.Route.InGenesis(), RouteKeys: p.Route.Keys, Custody: p.genesisCustody(),
-		Gossip: p.genesisGossip(), Peers: p.Peers(), Mempool: p.genesisMempool(),
+		Gossip: p.genesisGossip(), Peers: p.Peers(), Mempool: p.genesisMempool(), Follow: p.Follow(),
 	}
 	if p.Scenario.Payload.Transfers != nil {
 		genesis.Coins = Wallet(producer).Coins()
@@ -164,6 +164,9 @@ func (p *Plan) Adopt(genesis chain.Genesis) error {
 	if !p.fitsMempool(genesis) {
 		return p.Scenario.Errorf("mempool", "the scenario and the genesis differ in it, or in payload.blobs; make a genesis from this scenario")
 	}
+	if !p.fitsChain(genesis) {
+		return p.Scenario.Errorf("chain", "the scenario and the genesis differ in it; make a genesis from this scenario")
+	}
 	if c := genesis.Custody; c != nil {
 		p.Custody = sampling.Custody{Groups: c.Groups, PerNode: c.PerNode}
 	}
@@ -178,7 +181,7 @@ func (p *Plan) Measuring(engine string) collector.Config {
 			Scenario: p.Scenario.Name, Seed: p.Seed, Engine: engine, Version: command.Version(),
 			Tree: p.Scheme.Spec(), Samples: p.Sampling.Count, Keepers: p.reportedKeepers(), Notes: p.Notes, Oracle: p.committee(),
 			Strategy: p.Scenario.Sampling.Strategy.Custom(), Extensions: p.Registry.Extensions(),
-			Decoder: string(p.Decoder()), Route: p.Route.Custom(), Custody: (*report.Custody)(p.genesisCustody()), Tolerate: p.Sampling.Tolerate, Compute: p.charges(),
+			Decoder: string(p.Decoder()), Route: p.Route.Custom(), Custody: (*report.Custody)(p.genesisCustody()), Tolerate: p.Sampling.Tolerate, Compute: p.charges(), Chain: p.reportedChain(),
 			Timing: report.Timing{
 				BlockTime: p.Timing.BlockTime.Seconds(), SampleTimeout: p.Timing.SampleTimeout.Seconds(), FraudWindow: p.Timing.FraudWindow.Seconds(),
 				AskAfter: p.Timing.AskAfter.Seconds(),

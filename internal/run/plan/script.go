@@ -14,12 +14,17 @@ type ScriptedBlock struct {
 	PhaseIndex, Index int
 	// Spared marks a block that the phase's share leaves honest.
 	Spared bool
+	// Extends marks one that is built honestly on the phase's first.
+	Extends bool
 }
 
 // Attacks returns the attacks on the block.
 func (t ScriptedBlock) Attacks() []scenario.Attack {
 	if t.Spared {
 		return nil
+	}
+	if t.Extends {
+		return t.Phase.Extension()
 	}
 	return t.Phase.Attacks
 }
@@ -45,7 +50,7 @@ func (p *Plan) Block(index uint64) ScriptedBlock {
 	// The struck blocks are spread evenly, so that their number is exact.
 	struck := Struck(phase)
 	spared := len(phase.Attacks) > 0 && (block+1)*struck/phase.Blocks == block*struck/phase.Blocks
-	return ScriptedBlock{Phase: phase, PhaseIndex: i, Index: block, Spared: spared}
+	return ScriptedBlock{Phase: phase, PhaseIndex: i, Index: block, Spared: spared, Extends: block > 0 && phase.Extension() != nil}
 }
 
 // Struck counts the blocks of a phase that its attacks strike.

@@ -29,6 +29,7 @@ func (p *Plan) chooseTiming() error {
 	p.Timing.FraudWindow = cmp.Or(asked.FraudWindow, p.Timing.SampleTimeout*3/2)
 
 	p.Timing.AskAfter = asked.FixedWait()
+	p.Timing.Retry = p.Scenario.Chain.Retry
 	p.chooseHistory()
 	if p.Timing.AskAfter >= p.Timing.SampleTimeout {
 		p.Notes = append(p.Notes, fmt.Sprintf(Warning+"timing.ask_after is no shorter than the sample timeout of %s, so light nodes never turn to a second source in time",
@@ -138,7 +139,7 @@ func (p *Plan) RejoinTime() time.Duration {
 // LongestSilence is how long nodes that still have work may go without a word. It is longer than their routine catching up.
 func (p *Plan) LongestSilence() time.Duration {
 	const timeouts, blocksQueued = 12, 4
-	return max(timeouts*p.Timing.SampleTimeout, 2*timeouts*p.Timing.BlockTime) + blocksQueued*(p.workTime()+p.relayTime()) + p.RejoinTime()
+	return max(timeouts*p.Timing.SampleTimeout, 2*timeouts*p.Timing.BlockTime) + blocksQueued*(p.workTime()+p.relayTime()) + p.RejoinTime() + wire.OverturnTime(p.Timing)
 }
 
 // VerdictTime is how long a block takes to be judged, with time for its header to spread.

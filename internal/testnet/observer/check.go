@@ -50,10 +50,10 @@ func Sole(role report.Role) bool { return role == report.Producer || role == rep
 
 // rules say what can be true of one network.
 type rules struct {
-	genesis   string
-	layout    scheme.Layout
-	timeout   time.Duration
-	sideChain bool
+	genesis        string
+	layout         scheme.Layout
+	timeout, retry time.Duration
+	sideChain      bool
 	// groups is 0 where nodes know of none.
 	groups int
 }
@@ -176,7 +176,9 @@ func (r rules) checkVerdict(e *node.Event) error {
 	layer, reasons := len(layers), []node.Reason{""}
 	switch e.Verdict {
 	case node.Rejected:
-		reasons = append([]node.Reason{node.Withheld}, proofReasons...)
+		reasons = append([]node.Reason{node.Withheld, node.Ancestor}, proofReasons...)
+	case node.Decoded, node.Unchecked:
+		reasons = append(reasons, node.Ancestor)
 	case node.Fraud, node.Revoked:
 		reasons = proofReasons
 	case node.Refused:
@@ -187,6 +189,8 @@ func (r rules) checkVerdict(e *node.Event) error {
 	switch {
 	case !slices.Contains(reasons, e.Reason):
 		return fmt.Errorf("reason: %.40q does not go with the verdict %s", e.Reason, e.Verdict)
+	case e.Revision < 0:
+		return errors.New("revision: cannot be negative")
 	case layer < 1 || layer > len(layers):
 		return fmt.Errorf("layer: the tree has no layer %d", layer)
 	case (e.Verdict == node.Decoded || e.Verdict == node.Unchecked || e.SHA256 != "") && !digestPattern.MatchString(e.SHA256):
@@ -212,9 +216,11 @@ func (r rules) checkTruth(t *collector.Truth) error {
 		return fmt.Errorf("forecast: %.40q is unknown", t.Forecast)
 	case t.Freed < 0 || t.Working < 0 || t.Disclosed < 0:
 		return errors.New("freed_nanoseconds, working_nanoseconds and disclosed cannot be negative")
+	case t.Branch > t.Slot:
+		return errors.New("branch: a block cannot be built on a later one")
 	case t.Accomplices != 0 || t.Building != 0:
 		return errors.New("accomplices and building_nanoseconds: only a run has those")
-	case t.Overtime < 0 || t.Overtime > maxOvertime*r.timeout:
+	case t.Overtime < 0 || t.Overtime > maxOvertime*r.timeout+r.retry:
 		return fmt.Errorf("overtime: %v is out of range", t.Overtime)
 	case f != nil && (f.Layer < 1 || f.Layer > len(layers) || f.Position < 0 || f.Position >= layers[f.Layer-1].Variables):
 		return fmt.Errorf("fault: the tree has no position %d on layer %d", f.Position, f.Layer)

@@ -58,7 +58,7 @@ func New(cfg Config) (*Observer, error) {
 	cfg.Measuring.RealClock, cfg.Measuring.MaxDigests = true, collector.EndlessDigests
 	o := &Observer{Collector: collector.NewCollector(cfg.Measuring), cfg: cfg, control: newControl(cfg.Registry), journal: journal{store: cfg.Store}}
 	o.roster = roster{
-		rules:  rules{genesis: cfg.Chain.ID().String(), layout: cfg.Chain.Scheme(), timeout: genesis.Timing.SampleTimeout, sideChain: genesis.Oracle != nil},
+		rules:  rules{genesis: cfg.Chain.ID().String(), layout: cfg.Chain.Scheme(), timeout: genesis.Timing.SampleTimeout, retry: genesis.Timing.Retry, sideChain: genesis.Oracle != nil},
 		timing: genesis.Timing, history: uint64(genesis.History), collector: o.Collector, notes: cfg.Measuring.Run.Notes,
 		decoder: scheme.Decoder(cfg.Measuring.Run.Decoder), rosterState: rosterState{Nodes: map[string]*entry{}},
 	}

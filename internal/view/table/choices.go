@@ -9,7 +9,7 @@ import (
 	"github.com/pcmtnet/pcmtnet/report"
 )
 
-// Choices names a run's decoder, route, groups, tolerance and compute, but for those that are the default.
+// Choices names a run's decoder, route, groups, tolerance, chain and compute, but for those that are the default.
 func Choices(r report.Run) (choices []string) {
 	if r.Decoder != "" {
 		choices = append(choices, "decoding by "+r.Decoder)
@@ -31,6 +31,12 @@ func Choices(r report.Run) (choices []string) {
 	}
 	if r.Tolerate > 0 {
 		choices = append(choices, words.Plural(r.Tolerate, "missing sample")+" tolerated")
+	}
+	if c := r.Chain; c != nil && c.Follow {
+		choices = append(choices, "nodes follow a chain")
+	}
+	if c := r.Chain; c != nil && c.Retry > 0 {
+		choices = append(choices, "light nodes retry for "+exactly(c.Retry))
 	}
 	if c := r.Compute; c != nil {
 		var rebuild string

@@ -67,6 +67,8 @@ func Remarks(r *report.Report) (remarks []string) {
 		if miss := row.Detection.Miss; miss != nil {
 			say(*miss > 0 && *miss < 0.001, "the predicted odds of a miss are %s", words.Fraction(*miss))
 		}
+		say(light.Reasons.Ancestor > 0, "%d verdicts reject a block because the node had not accepted its parent", light.Reasons.Ancestor)
+		say(light.AcceptedLate > 0, "%d verdicts rejected first, and accepted after a retry", light.AcceptedLate)
 		say(light.Undecided > 0, "%d light verdicts never came", light.Undecided)
 		say(row.Detection.NoPrediction != "", "no prediction: %s", row.Detection.NoPrediction)
 		say(row.Detection.ByBlock && r.Strategy != "", "under a strategy, verdicts can move together by block and by node, so it takes more of both to narrow the interval")
