@@ -44,6 +44,19 @@ func (n *core) startGossip() error {
 		return nil
 	}
 	n.gossip.watch = newGossipWatch(n)
+	if n.machine.Tier.TakesNews() {
+		if err := n.joinNews(); err != nil {
+			return err
+		}
+	}
+	if err := n.joinRouted(); err != nil {
+		return err
+	}
+	close(n.gossip.started)
+	return nil
+}
+
+func (n *core) joinNews() error {
 	ps, err := pubsub.NewGossipSub(n.ctx, gossipHost{n.host, n}, n.gossipOptions()...)
 	if err != nil {
 		return err
@@ -53,14 +66,7 @@ func (n *core) startGossip() error {
 	if err := n.join(ps, role.Headers, wire.Headers.Topic(id), inline); err != nil {
 		return err
 	}
-	if err := n.join(ps, role.Proofs, wire.Proofs.Topic(id), inline); err != nil {
-		return err
-	}
-	if err := n.joinRouted(); err != nil {
-		return err
-	}
-	close(n.gossip.started)
-	return nil
+	return n.join(ps, role.Proofs, wire.Proofs.Topic(id), inline)
 }
 
 func (n *core) gossipOptions() []pubsub.Option {

@@ -164,18 +164,18 @@ func (d driver) IsFull(id peer.ID) bool {
 	return slices.Contains(protocols, wire.Await.ID())
 }
 
-func (d driver) GroupsKept(id peer.ID) int {
+func (d driver) ClaimOf(id peer.ID) wire.Claim {
 	if d.custody == nil {
-		return 0
+		return wire.Claim{}
 	}
 	protocols, _ := d.host.Peerstore().GetProtocols(id)
-	return wire.GroupsKept(protocols, d.custody.Groups)
+	return wire.ClaimOf(protocols, d.custody.Groups)
 }
 
-// announceGroups has identify tell every peer how many groups the node keeps.
+// announceGroups has identify tell every peer which groups the node keeps.
 func (n *core) announceGroups() {
-	if groups := n.machine.OwnGroups(); groups > 0 {
-		n.host.SetStreamHandler(wire.Keeper(groups), func(s network.Stream) { _ = s.Reset() })
+	if claim := n.machine.Claim().Protocol(); claim != "" {
+		n.host.SetStreamHandler(claim, func(s network.Stream) { _ = s.Reset() })
 	}
 }
 

@@ -14,6 +14,8 @@ type Figures struct {
 	Times       Times     `json:"times"`
 	// Stake is nil if no stake owed a verdict, and for blocks that an earlier release judged.
 	Stake *Stake `json:"stake,omitempty"`
+	// Sybils is nil unless the blocks were among some.
+	Sybils *Sybils `json:"sybils,omitempty"`
 	// Regions and Classes split the verdicts and times by where nodes are, if the scenario says so.
 	Regions []Cohort `json:"regions,omitempty"`
 	Classes []Cohort `json:"classes,omitempty"`

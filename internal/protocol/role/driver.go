@@ -54,8 +54,8 @@ type Driver interface {
 type Meters interface {
 	// IsFull reports whether a peer says that it serves as a full node.
 	IsFull(peer.ID) bool
-	// GroupsKept is how many of the genesis's groups a peer says that it keeps, or 0.
-	GroupsKept(peer.ID) int
+	// ClaimOf is which of the genesis's groups a peer says that it keeps.
+	ClaimOf(peer.ID) wire.Claim
 	// RoundTrip is 0 for a peer that is not linked.
 	RoundTrip(peer.ID) time.Duration
 	// Reading sums the present links to a peer. It reports false if they have no meters.

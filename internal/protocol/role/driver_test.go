@@ -177,7 +177,7 @@ func (l *life) IsFull(id peer.ID) bool {
 	return other.is("full") || other.is("rogue")
 }
 
-func (*life) GroupsKept(peer.ID) int { return 0 }
+func (*life) ClaimOf(peer.ID) wire.Claim { return wire.Claim{} }
 
 func (l *life) Received() int64 { return l.received }
 

@@ -7,6 +7,7 @@ import (
 
 	"github.com/libp2p/go-libp2p/core/peer"
 
+	"github.com/pcmtnet/pcmtnet/internal/protocol/wire"
 	"github.com/pcmtnet/pcmtnet/sampling"
 )
 
@@ -20,19 +21,26 @@ func (n *Node) keep(groups int) error {
 	case groups < 0 || groups > custody.Groups:
 		return fmt.Errorf("groups: %d is out of range; the genesis has %d, so keep 1 to %[2]d", groups, custody.Groups)
 	case groups != custody.PerNode:
-		n.ownGroups = groups
+		n.claimed.Count = groups
 	}
 	return nil
 }
 
-// OwnGroups is the number of groups that the node must tell its peers of. It is 0 if the genesis says as much. It needs no Call.
-func (n *Node) OwnGroups() int { return n.ownGroups }
+// Claim is what the node must tell its peers of its groups. It needs no Call.
+func (n *Node) Claim() wire.Claim { return n.claimed }
 
-// custodyOf is the rule for a light node's groups. A peer may name its number late, or another after a restart.
-func (r *routing) custodyOf(id peer.ID) sampling.Custody {
-	said := r.n.ownGroups
+// Groups asks anew each time: a peer may make its claim late, or another after a restart.
+func (r *routing) Groups(id peer.ID) []int {
+	claim := r.n.claimed
 	if id != r.n.Self {
-		said = r.n.Driver.GroupsKept(id)
+		claim = r.n.Driver.ClaimOf(id)
 	}
-	return sampling.Custody{Groups: r.custody.Groups, PerNode: cmp.Or(said, r.custody.PerNode)}
+	if claim.Listed != nil {
+		return claim.Listed
+	}
+	p := r.n.peer(id)
+	if custody := (sampling.Custody{Groups: r.custody.Groups, PerNode: cmp.Or(claim.Count, r.custody.PerNode)}); len(p.groups) != custody.PerNode {
+		p.groups = r.n.Memo.groupsOf(custody, id)
+	}
+	return p.groups
 }

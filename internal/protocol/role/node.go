@@ -53,12 +53,17 @@ const (
 	Source
 	// Poser takes places in its peers' meshes, and passes on nothing but its own messages.
 	Poser
+	// Sybil takes places in the meshes of some of the route's topics, and in no others. It passes nothing on.
+	Sybil
 	// Mute takes no part in gossip.
 	Mute
 )
 
 // Honest reports whether the tier is one of the protocol's.
 func (t Tier) Honest() bool { return t == Source || t.listens() }
+
+// TakesNews reports whether the tier joins the gossip of headers and proofs.
+func (t Tier) TakesNews() bool { return t != Sybil && t != Mute }
 
 func (t Tier) listens() bool { return t == Leaf || t == Hub }
 
@@ -97,8 +102,8 @@ type Node struct {
 	meshed bool
 	// fromSlot is the first slot that the node cares about.
 	fromSlot uint64
-	// ownGroups is how many groups it keeps, unless that is the number of the genesis.
-	ownGroups int
+	// claimed is zero unless it keeps other groups than the genesis says.
+	claimed wire.Claim
 
 	now      time.Time
 	life     *scope

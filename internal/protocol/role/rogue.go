@@ -27,7 +27,6 @@ func NewRogue(cfg Config) (r *Rogue, err error) {
 // NewPoser makes one that poses as a full node. It claims to have every block, to want no sample, and to know no news.
 // With a server for all blocks, it is an accomplice, and gives light nodes what that does.
 func NewPoser(cfg Config, accomplice func(chain.Hash) Server) (r *Rogue, err error) {
-	const longestRequest = 1 << 20
 	r = &Rogue{}
 	if r.Node, err = newNode(cfg, r, Poser); err != nil {
 		return nil, err
@@ -45,14 +44,34 @@ func NewPoser(cfg Config, accomplice func(chain.Hash) Server) (r *Rogue, err err
 		}
 	}
 	for _, protocol := range protocols {
-		r.handlers[protocol] = func(x *Exchange) {
-			receive(x, &emptypb.Empty{}, longestRequest, func(*emptypb.Empty) { r.answerEmpty(x) })
-		}
+		r.handlers[protocol] = r.serveEmpty
 	}
 	if accomplice != nil {
 		r.handlers[wire.Sample] = func(x *Exchange) { r.answerAs(x, accomplice) }
 	}
 	return r, nil
+}
+
+// NewSybil makes one that poses as a light node with some groups, ascending. It claims to know no news, and leaves every request for symbols hanging.
+func NewSybil(cfg Config, groups []int) (r *Rogue, err error) {
+	r = &Rogue{}
+	if r.Node, err = newNode(cfg, r, Sybil); err != nil {
+		return nil, err
+	}
+	r.claimed.Listed = groups
+	if err := r.startRoute(route.Light); err != nil {
+		return nil, err
+	}
+	for protocol := range r.handlers {
+		r.handlers[protocol] = func(x *Exchange) { x.within(r.exchangeTimeout()) }
+	}
+	r.handlers[wire.Sync] = r.serveEmpty
+	return r, nil
+}
+
+func (r *Rogue) serveEmpty(x *Exchange) {
+	const longestRequest = 1 << 20
+	receive(x, &emptypb.Empty{}, longestRequest, func(*emptypb.Empty) { r.answerEmpty(x) })
 }
 
 func (r *Rogue) answerEmpty(x *Exchange) {

@@ -157,14 +157,6 @@ func (r *routing) LightNodes() []peer.ID {
 	return slices.DeleteFunc(slices.Clone(r.n.links.all), func(id peer.ID) bool { return r.n.IsSource(id) || slices.Contains(full, id) })
 }
 
-func (r *routing) Groups(id peer.ID) []int {
-	p := r.n.peer(id)
-	if custody := r.custodyOf(id); len(p.groups) != custody.PerNode {
-		p.groups = r.n.Memo.groupsOf(custody, id)
-	}
-	return p.groups
-}
-
 func (r *routing) requireName(name string) {
 	if err := wire.CheckName(name); err != nil {
 		r.refuse(err)

@@ -1,6 +1,7 @@
 package wire
 
 import (
+	"math/big"
 	"strconv"
 	"strings"
 
@@ -29,4 +30,51 @@ func GroupsKept(protocols []protocol.ID, all int) (kept int) {
 		}
 	}
 	return kept
+}
+
+// Claim is what a peer says that it keeps. It is zero for the groups of the genesis.
+type Claim struct {
+	// Count is a number of groups, which then follow from its id.
+	Count int
+	// Listed names them outright, ascending. No honest node does, but a list gains a peer nothing that claiming all groups would not.
+	Listed []int
+}
+
+const listPrefix = keeperPrefix + "listed/"
+
+// Protocol is the one by which a node makes the claim, or is empty if there is nothing to say.
+func (c Claim) Protocol() protocol.ID {
+	if len(c.Listed) > 0 {
+		var bitmap big.Int
+		for _, group := range c.Listed {
+			bitmap.SetBit(&bitmap, group, 1)
+		}
+		return protocol.ID(listPrefix + bitmap.Text(16) + keeperSuffix)
+	}
+	if c.Count > 0 {
+		return Keeper(c.Count)
+	}
+	return ""
+}
+
+// ClaimOf reads that of a peer with some protocols. It ignores a list with groups beyond all, and of several takes their union.
+func ClaimOf(protocols []protocol.ID, all int) Claim {
+	var union big.Int
+	for _, id := range protocols {
+		digits, found := strings.CutPrefix(string(id), listPrefix)
+		if !found || len(digits) > all+len(keeperSuffix) {
+			continue
+		}
+		bitmap, read := new(big.Int).SetString(strings.TrimSuffix(digits, keeperSuffix), 16)
+		if read && bitmap.Sign() > 0 && bitmap.BitLen() <= all {
+			union.Or(&union, bitmap)
+		}
+	}
+	claim := Claim{Count: GroupsKept(protocols, all)}
+	for group := range union.BitLen() {
+		if union.Bit(group) == 1 {
+			claim.Listed = append(claim.Listed, group)
+		}
+	}
+	return claim
 }

@@ -32,6 +32,7 @@ func Registry() *registry.Registry {
 		Entry[JunkSamples]("junk_samples"),
 		Entry[Flood]("flood"),
 		Entry[Accomplices]("accomplices"),
+		Entry[Sybils]("sybils"),
 		Entry[CorruptOracle]("corrupt_oracle"),
 		Entry[ThinDispersal]("thin_dispersal"),
 		Entry[ForgeVotes]("forge_votes"),

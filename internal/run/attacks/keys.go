@@ -2,6 +2,7 @@ package attacks
 
 import (
 	"cmp"
+	"crypto/sha256"
 	"fmt"
 
 	"github.com/pcmtnet/pcmtnet/attack"
@@ -40,6 +41,16 @@ func after(preposition string, a effects.Audience) string {
 		return ""
 	}
 	return fmt.Sprintf(" %s %s nodes", preposition, a)
+}
+
+// exactly adds a set to an attack's description, or its digest if it is long.
+func exactly(description string, sorted []int) string {
+	const mostListed = 8
+	if len(sorted) > mostListed {
+		digest := sha256.Sum256(fmt.Append(nil, sorted))
+		return fmt.Sprintf("%s (set %x)", description, digest[:6])
+	}
+	return fmt.Sprintf("%s %v", description, sorted)
 }
 
 // Layer is a layer's number, 1 being the top, or 0 for the base.

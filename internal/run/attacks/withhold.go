@@ -2,7 +2,6 @@ package attacks
 
 import (
 	"cmp"
-	"crypto/sha256"
 	"fmt"
 	"math"
 	"slices"
@@ -119,13 +118,9 @@ func (Withhold) Repeatable() {}
 
 // Exactly implements scenario.Exact.
 func (w Withhold) Exactly() string {
-	const mostListed = 8
 	switch sorted := slices.Sorted(slices.Values(slices.Concat(w.Positions, w.Groups))); {
-	case len(sorted) > mostListed:
-		digest := sha256.Sum256(fmt.Append(nil, sorted))
-		return fmt.Sprintf("%s (set %x)", w, digest[:6])
 	case len(sorted) > 0:
-		return fmt.Sprintf("%s %v", w, sorted)
+		return exactly(w.String(), sorted)
 	case w.Fraction != nil && fmt.Sprintf("%.6g", *w.Fraction) != fmt.Sprint(*w.Fraction):
 		return fmt.Sprintf("%s (%v)", w, *w.Fraction)
 	}

@@ -50,6 +50,8 @@ func addValue(total, more reflect.Value) {
 		field.merge(valueOf[timings](more))
 	case *punctualities:
 		field.merge(valueOf[punctualities](more))
+	case *groupSums:
+		field.merge(valueOf[groupSums](more))
 	case *placeSums:
 		field.add(valueOf[placeSums](more)...)
 	case *report.Spread:

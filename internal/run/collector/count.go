@@ -75,6 +75,7 @@ func (t *openBlock) sum(cfg *Config, members []*member) *sum {
 	}
 	s.Races, s.Held = c.races, c.held
 	s.Punctuality = t.punctuality(cfg, members)
+	s.Sybils = t.sumGroups(cfg, members)
 	t.cached = s
 	return s
 }

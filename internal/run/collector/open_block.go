@@ -63,6 +63,9 @@ type witness struct {
 	Accepted time.Time            `json:"accepted,omitzero"`
 	// Short says that its deadline passed without a sample that was not refused.
 	Short bool `json:"short,omitempty"`
+
+	// unmet has the positions that it lacked at its deadline, on a block among Sybils.
+	unmet []int
 }
 
 func (t *openBlock) record(m *member, e node.Event) {
@@ -90,6 +93,9 @@ func (t *openBlock) recordWitness(m *member, e node.Event) {
 		w.Sampled, w.Bytes = true, max(w.Bytes, e.Bytes)
 		w.Refused, w.Few = t.truth != nil && t.truth.refuses(e.Positions) > m.Tolerate, m.Tolerate > 0 && len(e.Positions) <= m.Tolerate
 		w.Short = t.truth != nil && t.truth.refuses(e.Missing) < len(e.Missing)
+		if t.truth != nil && t.truth.Sybils != nil {
+			w.unmet = union(w.unmet, e.Missing)
+		}
 		if len(e.Missing) == 0 {
 			w.reach(toSamples, e.At)
 		}

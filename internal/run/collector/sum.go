@@ -28,6 +28,7 @@ type sum struct {
 	Held    heldUp    `json:"held,omitzero"`
 	// Punctuality has an entry for each expectation on a time.
 	Punctuality punctualities `json:"punctuality,omitempty"`
+	Sybils      sybilSum      `json:"-"`
 }
 
 // verdictSum is the counts of some nodes. Their downloads are kept as a total.
@@ -51,7 +52,7 @@ func (s *sum) figures() report.Figures {
 	f := report.Figures{
 		Blocks: s.Blocks, Light: s.light(), Full: s.Full, Detection: s.detection(), Times: s.Timings.times(),
 		RecoveredSHA256: distinct(s.Digests), Commitments: distinct(s.Commitments),
-		Recovery: s.Recovery.figures(s.Blocks), Oracle: s.Oracle.figures(), Stake: s.Stake.figures(s.Blocks),
+		Recovery: s.Recovery.figures(s.Blocks), Oracle: s.Oracle.figures(), Stake: s.Stake.figures(s.Blocks), Sybils: s.Sybils.figures(),
 	}
 	f.Full.StalledOn = maps.Clone(s.Full.StalledOn)
 	if f.Detection.Predicted != nil {

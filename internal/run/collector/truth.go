@@ -66,8 +66,9 @@ type Truth struct {
 	Overtime time.Duration `json:"overtime_nanoseconds,omitempty"`
 	// Punctual says that nothing in the scenario can make a message miss its deadline, or lose an honest block.
 	Punctual bool `json:"punctual,omitempty"`
-	// Rogues lists the peer ids of the dishonest nodes at work on this block.
+	// Rogues lists the peer ids of the dishonest nodes at work on this block, but for Sybils.
 	Rogues []string `json:"rogues,omitempty"`
+	Sybils *Sybils  `json:"sybils,omitempty"`
 
 	// origin is set only in the copy that verdicts are held against.
 	origin *origin

@@ -34,6 +34,8 @@ type NodeVerdict struct {
 
 	// ToSamples is in milliseconds from the slot's start, as the figures by stake have it. It is nil for never, and if JoinedLater.
 	ToSamples *float64
+	// HonestKeepers is the fewest that it is linked to, of any group that it keeps and Sybils claim. It is nil without such a group.
+	HonestKeepers *int
 
 	timings timings
 }
@@ -85,6 +87,7 @@ func (c *count) nodeVerdict(m *member, w *witness, allFull report.Full) NodeVerd
 	v.Fooled = light.Fooled > 0
 	v.FalseAlarm = light.FalseAlarms > 0
 	v.Late = light.Late > 0
+	v.HonestKeepers = c.truth.Sybils.fewestKeepers(m.Name)
 	v.timings = own.timings
 	if after := c.truth.timeToSamples(&m.Member, w); after != never && !v.JoinedLater {
 		v.ToSamples = new(milliseconds(after))

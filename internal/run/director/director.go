@@ -49,9 +49,12 @@ type Director struct {
 	// These belong to Play.
 	slot, scripted uint64 // blocks so far: all, and those of the script
 	rogues         *rogueSet
-	roguesPhase    *scenario.Phase
-	running        wait.Group
-	branch         branch
+	sybils         []RogueNode
+	// amongSybils says that the phase has the attack, be it with none.
+	amongSybils bool
+	roguesPhase *scenario.Phase
+	running     wait.Group
+	branch      branch
 	// lastPhase is that of the last block.
 	lastPhase *scenario.Phase
 
@@ -136,6 +139,8 @@ func (d *Director) Wait() {
 		d.rogues.close()
 		d.rogues = nil
 	}
+	closeAll(d.sybils)
+	d.sybils = nil
 	d.running.Wait()
 }
 
@@ -196,14 +201,18 @@ func (d *Director) changeRogues(ctx context.Context, phase *scenario.Phase) erro
 		return nil
 	}
 	if old := d.rogues; old != nil {
-		if len(old.nodes) > 0 {
+		if len(old.nodes)+len(d.sybils) > 0 {
 			wait.Sleep(ctx, d.Plan.Timing.Deadline())
 			d.Env.introduce(nil, nil)
 		}
 		old.close()
+		d.rogues = nil
 	}
 	e, err := attacks.Apply(d.Plan, 0, phase.Attacks)
 	if err != nil {
+		return err
+	}
+	if err := d.changeSybils(ctx, e.Sybils()); err != nil {
 		return err
 	}
 	d.rogues, err = d.startRogues(ctx, e.Rogues())

@@ -12,6 +12,7 @@ import (
 	"github.com/pcmtnet/pcmtnet/chain"
 	"github.com/pcmtnet/pcmtnet/internal/protocol/role"
 	"github.com/pcmtnet/pcmtnet/internal/protocol/wire"
+	"github.com/pcmtnet/pcmtnet/internal/run/plan"
 	"github.com/pcmtnet/pcmtnet/node"
 )
 
@@ -45,6 +46,8 @@ type RogueNode interface {
 	Call(func())
 	// Connect dials a peer once. One that is down is a target fewer.
 	Connect(ctx context.Context, to peer.AddrInfo, limit time.Duration)
+	// SetPeers has it dial some, and again when a link breaks.
+	SetPeers(node.Peers)
 	// Close stops the node, and Unplug then closes its links.
 	Close() error
 	Unplug()
@@ -59,6 +62,8 @@ type Env struct {
 	// Introduce, if set, has light nodes take these for full nodes of theirs, in place of the last:
 	// each one of the posers, and some one of the accomplices.
 	Introduce func(posers, accomplices []peer.AddrInfo)
+	// Relink has all nodes choose their peers anew, with these Sybils among them in place of the last. A plan has Sybils only where it is set.
+	Relink func(plan.Sybils, []RogueNode)
 }
 
 func (e Env) introduce(posers, accomplices []peer.AddrInfo) {

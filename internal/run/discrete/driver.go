@@ -9,6 +9,7 @@ import (
 	"github.com/pcmtnet/pcmtnet/internal/net/timeline"
 	"github.com/pcmtnet/pcmtnet/internal/protocol/event"
 	"github.com/pcmtnet/pcmtnet/internal/protocol/role"
+	"github.com/pcmtnet/pcmtnet/internal/protocol/wire"
 	"github.com/pcmtnet/pcmtnet/node"
 )
 
@@ -116,11 +117,11 @@ func (d driver) IsFull(id peer.ID) bool {
 	return other != nil && other.full
 }
 
-func (d driver) GroupsKept(id peer.ID) int {
+func (d driver) ClaimOf(id peer.ID) wire.Claim {
 	if other := d.net.hosts[id]; other != nil {
-		return other.machine.OwnGroups()
+		return other.machine.Claim()
 	}
-	return 0
+	return wire.Claim{}
 }
 
 func (d driver) RoundTrip(id peer.ID) time.Duration {

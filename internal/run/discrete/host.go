@@ -81,8 +81,8 @@ func Start[R role.Role](n *Network, at Place, cfg node.Config, build func(role.C
 		h.full = h.full || protocol == wire.Await
 		h.protocolBytes += framing.Names(protocol.ID())
 	}
-	if groups := h.machine.OwnGroups(); groups > 0 {
-		h.protocolBytes += framing.Names(wire.Keeper(groups))
+	if claim := h.machine.Claim().Protocol(); claim != "" {
+		h.protocolBytes += framing.Names(claim)
 	}
 	n.hosts[h.id] = h
 	if h.gate != nil {
@@ -124,6 +124,9 @@ func (h *Host) SetPeers(peers node.Peers) {
 	}
 	h.Call(func() { h.machine.SetPeers(named) })
 }
+
+// Disconnect closes the link to a peer.
+func (h *Host) Disconnect(id peer.ID) { driver{h}.HangUp(id) }
 
 // Status returns the node's state.
 func (h *Host) Status() node.Status {

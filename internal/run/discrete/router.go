@@ -75,9 +75,11 @@ func (h *Host) startRouters() {
 		return
 	}
 	genesis := m.Chain.ID()
-	news := h.newRouter(newsRouter, m.NewsRouter(), m.NewsFilter(), 2)
-	news.addTopic(role.Proofs, wire.Proofs, wire.Proofs.Topic(genesis))
-	news.addTopic(role.Headers, wire.Headers, wire.Headers.Topic(genesis))
+	if m.Tier.TakesNews() {
+		news := h.newRouter(newsRouter, m.NewsRouter(), m.NewsFilter(), 2)
+		news.addTopic(role.Proofs, wire.Proofs, wire.Proofs.Topic(genesis))
+		news.addTopic(role.Headers, wire.Headers, wire.Headers.Topic(genesis))
+	}
 	if topics := m.Topics(); topics != nil {
 		routed, name := h.newRouter(topicsRouter, m.TopicsRouter(), m.TopicsFilter(), len(topics.Keep)), wire.Protocol(topics.Name)
 		for _, number := range topics.Keep {

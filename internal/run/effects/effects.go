@@ -51,6 +51,7 @@ type Effects struct {
 	answers
 	rogues      []RogueKind
 	accomplices int
+	sybils      plan.Sybils
 	bribes
 
 	// live lists the attacks in which time or links play a part, and equivocator is the one that equivocates.

@@ -34,7 +34,16 @@ func (e *Effects) AddAccomplices(count int) {
 // Accomplices counts them.
 func (e *Effects) Accomplices() int { return e.accomplices }
 
-// Rogues lists all dishonest nodes.
+// AddSybils adds some for as long as the phase lasts.
+func (e *Effects) AddSybils(s plan.Sybils) {
+	e.needsLiveNodes()
+	e.sybils = s
+}
+
+// Sybils is zero unless an attack has added some, be it none.
+func (e *Effects) Sybils() plan.Sybils { return e.sybils }
+
+// Rogues lists all other dishonest nodes.
 func (e *Effects) Rogues() []RogueKind { return e.rogues }
 
 // Rogue is what a dishonest node knows. It is in league with the producer, and has its key.

@@ -77,7 +77,7 @@ func (d discretePlatform) start(n *network, m *member, cfg node.Config) (*instan
 	if err != nil {
 		return nil, err
 	}
-	started := &instance{h, h.Info(), h.Unplug}
+	started := &instance{h, h.Info(), h.Unplug, h.Disconnect}
 	if producer, ok := built.(*machine.Producer); ok {
 		started.node = discrete.Producer{Host: h, Role: producer}
 	}

@@ -170,6 +170,7 @@ func (f *faults) restart(group []*member) error {
 	}
 	// Over TCP they are back on new ports.
 	f.net.link(f.net.members())
+	f.net.linkSybils()
 	return nil
 }
 

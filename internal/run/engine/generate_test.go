@@ -311,6 +311,7 @@ func (g *generator) attacks() string {
 	add(sampled, 8, "equivocate")
 	add(timed, 12, "false_proofs: "+mapping(g.maybe(50, "nodes: 3"), "kind: "+g.pick("mixed", "forged", "repeated", "far-future")))
 	add(timed && sampled, 25, "drop_proofs: {nodes: 3}", "junk_samples", "flood", "flood: {nodes: 12}")
+	attacks = append(attacks, only(timed && g.route == "custody", g.chains.maybe(25, "sybils: {nodes: 3}", "sybils: {nodes: 40, groups: [3]}", "sybils: {nodes: 12, groups: [0, 1, 2]}")))
 	add(!sampled, 45, "corrupt_oracle: "+mapping(g.maybe(30, "nodes: 7"), "behaviour: "+g.pick("serve-nothing", "serve-junk", "never-vote")))
 	add(!sampled, 25, "thin_dispersal")
 	add(!sampled, 8, "forge_votes", "forge_votes: {kind: repeated}")

@@ -47,6 +47,7 @@ func fullNodesOf(p *plan.Plan, light int) []int {
 // chooseLightPeers says which light nodes those from the first on dial.
 func chooseLightPeers(p *plan.Plan, light []*member, first int) {
 	for _, m := range light[first:] {
+		m.sybilPeers = nil
 		if p.Peers() > 0 {
 			m.lightPeers = p.Dials(m.role, m.number).Light
 		} else {
@@ -105,13 +106,27 @@ func linkKeepers(p *plan.Plan, light []*member, first int) {
 			a.lightPeers = append(a.lightPeers, b.number)
 		}
 	}
+	// Where one end would pick a Sybil so does the other, and each then has them in proportion to their number.
+	choices := p.Random(plan.SybilKeepers, uint64(first))
+	diverted := func(a, b *member, honest int) bool {
+		if _, picked := p.Sybils.Pick(choices, honest, nil); !picked {
+			return false
+		}
+		for _, m := range []*member{a, b} {
+			if sybil, picked := p.Sybils.Pick(choices, 0, m.sybilPeers); picked && m.number >= first {
+				m.sybilPeers = append(m.sybilPeers, sybil)
+			}
+		}
+		return true
+	}
 	random := p.Random(plan.Keepers, uint64(first))
-	for _, group := range keepers {
+	for number, group := range keepers {
 		for left := wanted; left > 0; left -= 2 {
 			random.Shuffle(len(group), func(i, j int) { group[i], group[j] = group[j], group[i] })
 			for i, m := range group {
-				if left > 1 || i%2 == 0 {
-					link(m, group[(i+1)%len(group)])
+				next := group[(i+1)%len(group)]
+				if (left > 1 || i%2 == 0) && (!p.Sybils.Claim(number) || !diverted(m, next, len(group)-1)) {
+					link(m, next)
 				}
 			}
 		}
@@ -144,7 +159,7 @@ func linkedKeepers(p *plan.Plan, light int) float64 {
 // linkCount counts the links of the network at its largest.
 func linkCount(p *plan.Plan) int {
 	light, full := p.LightNodes(), p.Scenario.Nodes.Full
-	count := honestLinks(p, light)
+	count := honestLinks(p, light) + sybilLinks(p)
 	if rogues := mostRogues(p); rogues > 0 {
 		count += light + rogues*(full+min(p.Samplers(), director.MaxRogueTargets))
 	}

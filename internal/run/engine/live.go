@@ -92,8 +92,12 @@ func (l *live) reveal(truth collector.Truth) {
 	p := l.Plan
 	// Dishonest nodes take their share of a link before they are dropped.
 	crowded := len(truth.Rogues) > 0 && p.Limited()
-	truth.Punctual = truth.Punctual && l.roomy && !l.faulty
-	truth.Disturbed = !l.roomy || l.faulty || crowded
+	l.net.mu.Lock()
+	truth.Sybils = l.net.crowded
+	l.net.mu.Unlock()
+	cutOff := truth.Sybils != nil && truth.Sybils.Nodes > 0
+	truth.Punctual = truth.Punctual && l.roomy && !l.faulty && !cutOff
+	truth.Disturbed = !l.roomy || l.faulty || crowded || cutOff
 	l.expect(truth.Announced.Add(p.VerdictTime() + truth.Overtime))
 	// A node that is away judges, or changes its verdict, when it is back.
 	i := slices.IndexFunc(p.Scenario.Phases, func(p scenario.Phase) bool { return p.Name == truth.Phase })

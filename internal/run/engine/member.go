@@ -34,11 +34,11 @@ type member struct {
 	key      ed25519.PrivateKey
 	id       peer.ID
 	fromSlot uint64
-	// lightPeers are the numbers of the light nodes that it dials.
-	lightPeers []int
-	link       scenario.Link
-	gate       gate
-	store      node.Store
+	// lightPeers are the numbers of the light nodes that it dials, and sybilPeers of the Sybils where there are hubs.
+	lightPeers, sybilPeers []int
+	link                   scenario.Link
+	gate                   gate
+	store                  node.Store
 	// outages counts the faults that keep it down.
 	outages int
 
@@ -108,6 +108,15 @@ func (m *member) info() peer.AddrInfo {
 	m.mu.Lock()
 	defer m.mu.Unlock()
 	return m.address
+}
+
+func (m *member) disconnect(id peer.ID) {
+	m.mu.Lock()
+	up, hangUp := m.node != nil, m.hangUp
+	m.mu.Unlock()
+	if up {
+		hangUp(id)
+	}
 }
 
 func (m *member) state() collector.NodeState {

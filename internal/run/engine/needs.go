@@ -1,6 +1,7 @@
 package engine
 
 import (
+	"fmt"
 	"math"
 	"slices"
 
@@ -26,6 +27,10 @@ func (n Needs) fit(p *plan.Plan, engine string, machine Needs) error {
 	if p.SideChain() {
 		key = "oracle.nodes"
 	}
+	var fewerSybils string
+	if sybils := mostSybils(p); sybils > 0 {
+		fewerSybils = fmt.Sprintf("the Sybils (%d), ", sybils)
+	}
 	if n.Memory > machine.Memory {
 		var instead string
 		if others := enginesWithin(p, machine.Memory); len(others) > 0 {
@@ -33,15 +38,15 @@ func (n Needs) fit(p *plan.Plan, engine string, machine Needs) error {
 		}
 		return p.Scenario.Errorf(key,
 			"this run needs about %s of memory on the %s engine, and the machine has %s; "+
-				"%slower %s (%d), the block (%s), the samples (%d) or timing.history (%d)",
-			units.RoundSize(n.Memory), engine, units.RoundSize(machine.Memory), instead,
+				"%slower %s%s (%d), the block (%s), the samples (%d) or timing.history (%d)",
+			units.RoundSize(n.Memory), engine, units.RoundSize(machine.Memory), instead, fewerSybils,
 			key, p.Samplers(), units.RoundSize(p.Scheme.Spec().Capacity()), p.Sampling.Count, p.History)
 	}
 	if n.Files > machine.Files {
 		return p.Scenario.Errorf(key,
 			"this run needs about %d open files on the %s engine, and the limit is %d; "+
-				"use --engine sim, raise the limit (ulimit -n), or lower %s (%d)",
-			n.Files, engine, machine.Files, key, p.Samplers())
+				"use --engine sim, raise the limit (ulimit -n), or lower %s%s (%d)",
+			n.Files, engine, machine.Files, fewerSybils, key, p.Samplers())
 	}
 	return nil
 }
@@ -109,7 +114,7 @@ func liveMemory(p *plan.Plan, cost hostCost) int64 {
 	if p.SideChain() {
 		perSample = 25 // few are being verified at a time
 	}
-	network := cost.perHost*(light+full) + cost.perLink*float64(linkCount(p))
+	network := cost.perHost*(light+full+float64(mostSybils(p))) + cost.perLink*float64(linkCount(p))
 	if gossiped := p.MeanGossipedBytes(); gossiped > 0 {
 		// Each link has a second gossipsub, and some copies of each group are under way at once.
 		network += cost.perLink*float64(linkCount(p))/2 + light*gossiped*cost.copies
@@ -161,7 +166,7 @@ func discreteMemory(p *plan.Plan) int64 {
 		blockCopies = 5
 	)
 	nodes, full, held := float64(p.Samplers()), float64(p.Scenario.Nodes.Full), retentionOf(p)
-	network := discreteCost.perHost*(nodes+full) + discreteCost.perLink*float64(linkCount(p))
+	network := discreteCost.perHost*(nodes+full+float64(mostSybils(p))) + discreteCost.perLink*float64(linkCount(p))
 	slot := perSlot + perSample*float64(p.Sampling.Count)
 	// Draws differ, so each node's reply has bytes of its own.
 	replies := float64(p.SampleBytes()) * max(discreteCost.copies, held.waiting)

@@ -37,13 +37,13 @@ const (
 
 // network is the honest nodes of a run.
 type network struct {
-	run      *Run
-	plan     *plan.Plan
-	chain    *chain.Chain
-	platform platform
-	clock    wait.Clock
-	rogues   int
-	faulty   bool // some phase has events
+	run                *Run
+	plan               *plan.Plan
+	chain              *chain.Chain
+	platform           platform
+	clock              wait.Clock
+	rogues, mostSybils int
+	faulty             bool // some phase has events
 	// lastEvent is when a node last emitted one, in nanoseconds since 1970.
 	lastEvent atomic.Int64
 	groups    node.GroupCache
@@ -57,13 +57,19 @@ type network struct {
 	light               []*member
 	byID                map[peer.ID]*member
 	posers, accomplices []peer.AddrInfo
-	rogueKeys           uint64
-	indices             map[peer.ID]int // of all hosts so far, the dishonest too
+	// linking is the plan among the sybils, and crowded what they leave of the honest links.
+	linking *plan.Plan
+	sybils  []director.RogueNode
+	crowded *collector.Sybils
+	// batchEnds has the number of light nodes after the start, and after each join.
+	batchEnds []int
+	rogueKeys uint64
+	indices   map[peer.ID]int // of all hosts so far, the dishonest too
 }
 
 func newNetwork(r *Run, on platform, clock wait.Clock) (*network, error) {
 	p := r.Plan
-	n := &network{run: r, plan: p, platform: on, clock: clock, rogues: mostRogues(p), indices: map[peer.ID]int{}, byID: map[peer.ID]*member{}}
+	n := &network{run: r, plan: p, linking: p, platform: on, clock: clock, rogues: mostRogues(p), mostSybils: mostSybils(p), indices: map[peer.ID]int{}, byID: map[peer.ID]*member{}}
 	n.faulty = slices.ContainsFunc(p.Scenario.Phases, func(phase scenario.Phase) bool { return len(phase.Events) > 0 })
 	var err error
 	if n.producer, err = n.newMember(report.Producer, 0, 1); err != nil {
@@ -223,7 +229,10 @@ func (n *network) addLightNodes(ctx context.Context, count int, fromSlot uint64)
 			return err
 		}
 	}
-	chooseLightPeers(n.plan, n.lights(), first)
+	n.mu.Lock()
+	n.batchEnds = append(n.batchEnds, len(n.light))
+	chooseLightPeers(n.linking, n.light, first)
+	n.mu.Unlock()
 	return n.bringUp(ctx, n.lights()[first:])
 }
 
@@ -256,6 +265,9 @@ func (n *network) bringUp(ctx context.Context, members []*member) error {
 			return err
 		}
 	}
+	if _, sybils := n.sybilsAbout(); len(sybils) > 0 {
+		return nil // they may leave a node that joins no peer to hear from
+	}
 	return n.await(ctx, members, func(_ *member, s node.Status) bool { return s.Ready })
 }
 
@@ -283,7 +295,7 @@ func (n *network) directorConfig(onTruth func(collector.Truth)) director.Config 
 	return director.Config{
 		Plan: n.plan, Chain: n.chain, Key: n.producer.key, Producer: producer, Clock: n.clock,
 		Logger: n.logger(n.producer.name), OnTruth: onTruth,
-		Env: director.Env{Hosts: hosts, LightNumber: n.lightNumber, Introduce: n.introduce},
+		Env: director.Env{Hosts: hosts, LightNumber: n.lightNumber, Introduce: n.introduce, Relink: n.relink},
 	}
 }
 

@@ -25,6 +25,7 @@ func (n *network) peersFor(m *member) (peers node.Peers) {
 		peers.Producer, peers.Full = n.producer.info().Addrs, infos(n.full)
 	case report.FullNode:
 		n.addHubs(&peers, m)
+		n.addSybils(&peers, m)
 	case report.LightNode:
 		return n.peersForLight(m)
 	}
@@ -32,7 +33,8 @@ func (n *network) peersFor(m *member) (peers node.Peers) {
 }
 
 func (n *network) addHubs(peers *node.Peers, m *member) {
-	producer, full := hubsOf(n.plan, m)
+	p, _ := n.sybilsAbout()
+	producer, full := hubsOf(p, m)
 	if producer {
 		peers.Producer = n.producer.info().Addrs
 	}
@@ -55,7 +57,19 @@ func (n *network) peersForLight(m *member) (peers node.Peers) {
 	for _, number := range m.lightPeers {
 		peers.Light = append(peers.Light, light[number].info())
 	}
+	n.addSybils(&peers, m)
 	return peers
+}
+
+func (n *network) addSybils(peers *node.Peers, m *member) {
+	p, sybils := n.sybilsAbout()
+	picked := m.sybilPeers
+	if p.Flat() && len(sybils) > 0 {
+		picked = p.Dials(m.role, m.number).Sybils
+	}
+	for _, number := range picked {
+		peers.Light = append(peers.Light, sybils[number].Info())
+	}
 }
 
 func infos(members []*member) (all []peer.AddrInfo) {

@@ -42,6 +42,8 @@ type instance struct {
 	address peer.AddrInfo
 	// unplug closes its links, once it has stopped.
 	unplug func()
+	// hangUp closes the one to a peer.
+	hangUp func(peer.ID)
 }
 
 // transport is the platform of libp2p hosts, of any kind.
@@ -74,7 +76,7 @@ func (t *transport) start(n *network, m *member, cfg node.Config) (*instance, er
 	if m.role == report.Producer {
 		t.producerHost = h
 	}
-	return &instance{started, *host.InfoFromHost(h), func() { _ = h.Close() }}, nil
+	return &instance{started, *host.InfoFromHost(h), func() { _ = h.Close() }, func(id peer.ID) { _ = h.Network().ClosePeer(id) }}, nil
 }
 
 func (n *network) newNode(m *member, cfg node.Config) (role, error) {
@@ -98,7 +100,7 @@ func (n *network) peersOf(m *member) int {
 		const dialledBy = 16 // beyond the mean, which is as many as it dials
 		return others + 2*n.plan.LightLinks(n.plan.LargestKeeping()) + dialledBy
 	}
-	return others + n.plan.Samplers()
+	return others + n.plan.Samplers() + n.mostSybils
 }
 
 func (t *transport) forDirector(n *network) (director.Producer, director.Hosts) {

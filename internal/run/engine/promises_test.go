@@ -11,6 +11,7 @@ import (
 
 	"github.com/pcmtnet/pcmtnet/internal/config/figures"
 	"github.com/pcmtnet/pcmtnet/internal/config/scenario"
+	"github.com/pcmtnet/pcmtnet/internal/run/attacks"
 	"github.com/pcmtnet/pcmtnet/internal/run/collector"
 	"github.com/pcmtnet/pcmtnet/internal/run/plan"
 	"github.com/pcmtnet/pcmtnet/node"
@@ -45,6 +46,8 @@ type generated struct {
 	run    *Run
 	report *report.Report
 	blocks []collector.Block
+	// verdicts has those of light and full nodes, by slot.
+	verdicts map[uint64]map[string]collector.NodeVerdict
 	// trace is the digest of the messages on discrete.
 	trace uint64
 }
@@ -125,6 +128,13 @@ func logIfFailed(t *testing.T, number int, source string, plays map[string]*gene
 func (g *generated) playOn(source, engine string) {
 	s := parse(g, source)
 	options := Options{Engine: engine, OnBlock: func(b collector.Block) { g.blocks = append(g.blocks, b) }}
+	g.verdicts = map[uint64]map[string]collector.NodeVerdict{}
+	options.OnVerdict = func(v collector.NodeVerdict) {
+		if g.verdicts[v.Slot] == nil {
+			g.verdicts[v.Slot] = map[string]collector.NodeVerdict{}
+		}
+		g.verdicts[v.Slot][v.Node] = v
+	}
 	// Even a phase that no second play repeats must be final before the next one begins.
 	options.OnTruth = func(truth collector.Truth) {
 		if g.run.Plan.Block(truth.Slot-1).Index == 0 && len(g.blocks) != int(truth.Slot-1) {
@@ -169,6 +179,7 @@ func (g *generated) check(source, engine string) {
 			g.Errorf("%s: slot %d breaks %q: %+v %+v", engine, b.Slot, broken, b.Light, b.Full)
 		}
 	}
+	g.checkChain()
 	g.checkPhases()
 	g.checkModel()
 }
@@ -186,6 +197,8 @@ func (g *generated) conditionsOf(b collector.Block) conditions {
 	phase := p.Block(b.Slot - 1).Phase
 	away := len(phase.Events) > 0 || phase.Join.Light > 0 || p.Unlinked()
 	c := conditions{timely: p.Roomy() && !p.Lossy() && g.run.reached && (!away || p.History >= keptFor(p, phase)+2), reachable: true, served: !p.Unlinked()}
+	// Sybils may leave a node no honest peer.
+	c.timely = c.timely && b.Truth.Sybils == nil
 	for _, e := range phase.Events {
 		c.reachable = c.reachable && e.Partition == nil
 		c.served = c.served && e.Partition == nil && e.Eclipse == nil && (e.Churn != nil || len(e.Group().Full) == 0)
@@ -210,7 +223,7 @@ func (g *generated) brokenPromise(b collector.Block) string {
 	c, light, full := g.conditionsOf(b), b.Light, b.Full
 	refusedNothing := len(b.Refused) == 0 && b.Forecast == collector.AllAccept
 	switch {
-	case b.Fraud == "" && (full.Fraud > 0 || light.Rejected > light.Reasons.Withheld):
+	case b.Fraud == "" && (full.Fraud > 0 || light.Rejected > light.Reasons.Withheld+light.Reasons.Ancestor):
 		return "no proof holds against a valid block"
 	case (b.Fraud == node.InvalidTransaction || b.Fraud == node.IncorrectCoding) && full.Decoded > 0:
 		return "a forged block is never a clean decode"
@@ -224,12 +237,14 @@ func (g *generated) brokenPromise(b collector.Block) string {
 		if full.Fraud > 0 && b.Oracle.Committed > 0 {
 			return "a proven block is revoked"
 		}
-	case len(b.RefusedFull) == 0 && b.Forecast != "" && full.Stalled+full.Unchecked > 0:
+	case len(b.RefusedFull) == 0 && b.Forecast != "" && (full.Stalled > 0 || full.Unchecked > 0 && b.Branch == 0):
 		return "full nodes decode what they are not refused"
 	case full.Fraud > 0 && !b.Unlinked:
 		if g.count(&g.proven); light.Accepted > 0 || c.served && b.Forecast == collector.AllReject && light.AcceptedFirst > 0 {
 			return "a proven block is rejected"
 		}
+	case light.Reasons.Ancestor > 0 || b.Branch > 0 && b.Branch < b.Slot && g.run.Plan.Follow() != nil:
+		// checkChain holds these against their parents.
 	case b.Forecast == collector.AllAccept && (c.served || c.reachable && refusedNothing):
 		if g.count(&g.valid); light.Rejected > 0 {
 			return "an available valid block is accepted"
@@ -244,6 +259,34 @@ func (g *generated) brokenPromise(b collector.Block) string {
 		g.expected += *b.Detection.Predicted * float64(light.Verdicts())
 	}
 	return ""
+}
+
+// checkChain holds each node's verdict on a block against its own on the parent.
+func (g *generated) checkChain() {
+	p, tip := g.run.Plan, uint64(0)
+	follows := func(v collector.NodeVerdict) bool {
+		return v.Reason == "" && slices.Contains([]node.Verdict{node.Accepted, node.Decoded, node.Unchecked}, v.Verdict)
+	}
+	for _, b := range g.blocks {
+		parent := tip
+		if b.Branch > 0 && b.Branch < b.Slot {
+			parent = b.Slot - 1
+		} else if !must(attacks.Apply(p, b.Slot, p.Block(b.Slot-1).Attacks())).DeadEnd() {
+			tip = b.Slot
+		}
+		for _, name := range slices.Sorted(maps.Keys(g.verdicts[b.Slot])) {
+			child := g.verdicts[b.Slot][name]
+			before, judged := g.verdicts[parent][name]
+			// One that joins under a short history begins on a later block than it owes.
+			trusts := !judged || before.Verdict == collector.Undecided && before.JoinedLater
+			switch {
+			case child.Reason == node.Ancestor && (p.Follow() == nil || (parent == 0 || follows(before)) && !p.Forgetful()):
+				g.Errorf("%s refuses slot %d for its parent %d, on which it says %+v", name, b.Slot, parent, before)
+			case p.Follow() != nil && follows(child) && !follows(before) && !trusts:
+				g.Errorf("%s follows slot %d, but not its parent %d: %+v", name, b.Slot, parent, before)
+			}
+		}
+	}
 }
 
 func (g *generated) checkPhases() {

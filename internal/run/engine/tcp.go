@@ -34,7 +34,7 @@ func (tcp) check(p *plan.Plan) error {
 func (tcp) needs(p *plan.Plan) Needs {
 	// Both ends of every link are in this process, and each host listens.
 	const spare = 64
-	hosts := 1 + p.Scenario.Nodes.Full + p.Samplers()
+	hosts := 1 + p.Scenario.Nodes.Full + p.Samplers() + mostSybils(p)
 	return Needs{Memory: liveMemory(p, libp2pCost), Files: 2*linkCount(p) + hosts + spare}
 }
 

@@ -12,12 +12,15 @@ import (
 type Dialled struct {
 	Producer    bool
 	Full, Light []int
+	// Sybils has those that dial it, if it is the producer.
+	Sybils []int
 }
 
 // graph is the links of a network with Peers. Its nodes stand in the order of their keys: the producer, full nodes, light nodes.
 type graph struct {
 	random *rand.Rand
 	nodes  []vertex
+	sybils Sybils
 	// firstLight is the index of light node 0, and keepers lists the nodes of each group that are there so far.
 	firstLight int32
 	keepers    [][]int32
@@ -27,6 +30,7 @@ type vertex struct {
 	// room is how many more links it takes.
 	room          int
 	links, dialed []int32
+	sybils        []int
 	// groups are those that it keeps, ascending, and linked counts its links to keepers of each. The producer keeps none, and counts for all.
 	groups, linked []int
 }
@@ -36,6 +40,7 @@ const producerVertex = 0
 // Dials says whom a node of a network with Peers dials. Where there are hubs, it leaves out the links to those.
 func (p *Plan) Dials(role report.Role, number int) (d Dialled) {
 	g := p.graph()
+	d.Sybils = g.nodes[p.KeyIndex(role, number)].sybils
 	for _, other := range g.nodes[p.KeyIndex(role, number)].dialed {
 		switch {
 		case other == producerVertex:
@@ -50,7 +55,7 @@ func (p *Plan) Dials(role report.Role, number int) (d Dialled) {
 }
 
 func (p *Plan) drawGraph() *graph {
-	g := &graph{random: p.Random(Links, 0), firstLight: int32(1 + p.Scenario.Nodes.Full), keepers: make([][]int32, p.Custody.Groups)}
+	g := &graph{random: p.Random(Links, 0), sybils: p.Sybils, firstLight: int32(1 + p.Scenario.Nodes.Full), keepers: make([][]int32, p.Custody.Groups)}
 	every := sets.Upto(p.Custody.Groups)
 	for range g.firstLight {
 		if p.Flat() {
@@ -212,7 +217,7 @@ func (g *graph) coverGroups(copies int) {
 	producer := &g.nodes[producerVertex]
 	for wanted := 1; wanted <= copies; wanted++ {
 		for _, group := range g.random.Perm(len(g.keepers)) {
-			if producer.room == 0 || producer.linkedKeepers(group) >= wanted {
+			if producer.room == 0 || producer.linkedKeepers(group) >= wanted || g.linkSybilKeeper(producerVertex, group) {
 				continue
 			}
 			if keeper, found := g.pick(producerVertex, g.keepers[group], hasRoom); found {
@@ -221,6 +226,9 @@ func (g *graph) coverGroups(copies int) {
 		}
 	}
 	for others := g.indices(1); producer.room > 0; {
+		if g.linkSybil(producerVertex, len(others)) {
+			continue
+		}
 		other, found := g.pick(producerVertex, others, hasRoom)
 		if !found {
 			return
@@ -235,6 +243,11 @@ func (g *graph) linkKeepers(rounds int, mixed bool) {
 	for wanted := 1; wanted <= rounds; wanted++ {
 		for _, group := range g.random.Perm(len(g.keepers)) {
 			lacks := func(v *vertex) bool { return v.room > 0 && v.linkedKeepers(group) < wanted }
+			for _, keeper := range g.keepers[group] {
+				if g.sybils.Claim(group) && lacks(&g.nodes[keeper]) {
+					g.linkSybilKeeper(keeper, group)
+				}
+			}
 			g.pairUp(g.keepers[group], lacks)
 			if mixed {
 				g.linkLeftOver(g.keepers[group], lacks)
@@ -256,12 +269,16 @@ func (g *graph) linkLeftOver(among []int32, lacks func(*vertex) bool) {
 }
 
 func (g *graph) linkAtRandom() {
-	all := g.indices(0)
-	for g.pairUp(all, hasRoom) {
+	for made := true; made; {
+		honest := slices.DeleteFunc(g.indices(0), func(index int32) bool {
+			return hasRoom(&g.nodes[index]) && g.linkSybil(index, len(g.nodes)-1)
+		})
+		made = g.pairUp(honest, hasRoom) || len(honest) < len(g.nodes)
 	}
 }
 
 // linkIslands gives a link to each part that has no way to the producer, since the rest had no room left for it.
+// One that Sybils have cut off stays so.
 func (g *graph) linkIslands() {
 	reached := make([]bool, len(g.nodes))
 	var mainland []int32
@@ -280,7 +297,7 @@ func (g *graph) linkIslands() {
 	}
 	explore(producerVertex)
 	for _, index := range g.indices(1) {
-		if !reached[index] {
+		if !reached[index] && len(g.nodes[index].sybils) == 0 {
 			other, _ := g.pick(index, mainland[1:], anyNode) // the producer always has a full node
 			g.linkEither(index, other)
 			explore(index)
@@ -324,13 +341,13 @@ func (g *graph) join(joiner int32, keepers int, others []int32) {
 	}
 	for wanted := 1; wanted <= keepers; wanted++ {
 		for _, group := range v.groups {
-			if v.room > 0 && v.linkedKeepers(group) < wanted {
+			if v.room > 0 && v.linkedKeepers(group) < wanted && !g.linkSybilKeeper(joiner, group) {
 				dial(g.keepers[group])
 			}
 		}
 	}
 	for v.room > 0 {
-		if !dial(others) {
+		if !g.linkSybil(joiner, len(others)) && !dial(others) {
 			return
 		}
 	}

@@ -56,6 +56,8 @@ type Plan struct {
 	blobs func() []byte
 	// attackedBlobs is nil unless an attacked block has other blobs.
 	attackedBlobs func() []byte
+	// Sybils is zero but in a plan from Among.
+	Sybils Sybils
 	// graph draws the links of a network with Peers, once.
 	graph func() *graph
 	// Notes tell the user what was chosen or ignored.

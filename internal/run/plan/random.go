@@ -26,6 +26,7 @@ const (
 	Routing
 	Links
 	Routers
+	SybilKeepers
 )
 
 // Random returns the stream of a purpose for one slot, or for one node.

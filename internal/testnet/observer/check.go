@@ -218,8 +218,8 @@ func (r rules) checkTruth(t *collector.Truth) error {
 		return errors.New("freed_nanoseconds, working_nanoseconds and disclosed cannot be negative")
 	case t.Branch > t.Slot:
 		return errors.New("branch: a block cannot be built on a later one")
-	case t.Accomplices != 0 || t.Building != 0:
-		return errors.New("accomplices and building_nanoseconds: only a run has those")
+	case t.Accomplices != 0 || t.Building != 0 || t.Sybils != nil:
+		return errors.New("accomplices, sybils and building_nanoseconds: only a run has those")
 	case t.Overtime < 0 || t.Overtime > maxOvertime*r.timeout+r.retry:
 		return fmt.Errorf("overtime: %v is out of range", t.Overtime)
 	case f != nil && (f.Layer < 1 || f.Layer > len(layers) || f.Position < 0 || f.Position >= layers[f.Layer-1].Variables):

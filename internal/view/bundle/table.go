@@ -93,6 +93,9 @@ const missRelease = 4
 // stakeRelease is the one that added stakes.
 const stakeRelease = 5
 
+// sybilsRelease is the one that added Sybils and chains.
+const sybilsRelease = 6
+
 // Since marks the columns that a release added.
 func Since(release int, cells Row) Row {
 	for i := range cells {

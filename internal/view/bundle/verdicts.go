@@ -64,6 +64,7 @@ func verdictRow(v collector.NodeVerdict) Row {
 		row = append(row, timeCell(v, t))
 	}
 	row = append(row, Since(stakeRelease, If(v.Role != report.Ledger, timeCell(v, stakeTime), stakeCell(v.Stake)))...)
+	row = append(row, Since(sybilsRelease, Row{Optional("honest_keepers", v.HonestKeepers)})...)
 	return append(row, Optional("bytes", v.Bytes),
 		Bool("fooled", v.Fooled), Bool("false_alarm", v.FalseAlarm), Bool("late", v.Late), Bool(joinedLaterColumn, v.JoinedLater))
 }

@@ -25,8 +25,10 @@ func WriteText(w io.Writer, r *report.Report, details bool) error {
 		fmt.Fprintln(&b, strings.Join(choices, "; "))
 	}
 	fmt.Fprintf(&b, "%s\n\n%s", Deadlines(r.Timing), Results(r))
-	if byStake := Stake(r); len(byStake.Rows) > 0 {
-		b.WriteString("\n" + byStake.String())
+	for _, table := range []chart.Table{Stake(r), Sybils(r)} {
+		if len(table.Rows) > 0 {
+			b.WriteString("\n" + table.String())
+		}
 	}
 	if remarks := append(Remarks(r), measuredNotes(r.Run)...); len(remarks) > 0 {
 		fmt.Fprintf(&b, "\n%s\n", strings.Join(remarks, "\n"))
