@@ -25,6 +25,8 @@ type Proposal struct {
 	PayloadLength int
 	Root          []byte
 	Server        Server
+	// Keep, if set, is an earlier block that a later one is to build on. The producer serves it for as long as transfers may cite it.
+	Keep *chain.Header
 }
 
 // NewProducer starts a producer. The key is that of the genesis, and of the host too.
@@ -41,7 +43,7 @@ func NewProducer(cfg Config, key ed25519.PrivateKey) (*Producer, error) {
 func (p *Producer) Sign(proposal Proposal) (*chain.Header, error) {
 	header, err := await(context.Background(), p.core, func(done func(*chain.Header, error)) func() {
 		p.role.Sign(role.Proposal{
-			Slot: proposal.Slot, Parent: proposal.Parent, PayloadLength: proposal.PayloadLength, Root: proposal.Root, Server: proposal.Server.forMachine(),
+			Slot: proposal.Slot, Parent: proposal.Parent, Keep: proposal.Keep, PayloadLength: proposal.PayloadLength, Root: proposal.Root, Server: proposal.Server.forMachine(),
 		}, done)
 		return nil
 	})

@@ -29,6 +29,7 @@ type Proposal struct {
 	PayloadLength int
 	Root          []byte
 	Server        Server
+	Keep          *chain.Header
 }
 
 // NewProducer makes a producer.
@@ -55,7 +56,7 @@ func (p *Producer) Sign(proposal Proposal, then func(*chain.Header, error)) {
 		then(nil, err)
 		return
 	}
-	p.signed = proposal.Slot
+	p.signed, p.table.pinned = proposal.Slot, proposal.Keep
 	p.save(HeaderTable, proposal.Slot, header.Bytes(), func() {
 		p.enter(header, told).server = proposal.Server
 		p.stored(func() { then(header, nil) })

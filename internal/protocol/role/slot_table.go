@@ -18,6 +18,8 @@ type slotTable struct {
 	numbers       []uint64
 	latest        uint64
 	latestVerdict uint64
+	// pinned is a block that a producer means to return to, or nil.
+	pinned *chain.Header
 	// opened is woken with each slot.
 	opened latch
 }
@@ -156,8 +158,11 @@ func (n *Node) citable(due []uint64) (kept []uint64) {
 			highest = header
 		}
 	}
-	if latest != nil {
-		for _, id := range slices.Concat(highest.Ancestors(), latest.Ancestors(), []chain.Hash{highest.ID(), latest.ID()}) {
+	for _, end := range []*chain.Header{highest, latest, n.table.pinned} {
+		if end == nil {
+			continue
+		}
+		for _, id := range append(end.Ancestors(), end.ID()) {
 			named[id] = true
 		}
 	}

@@ -22,6 +22,7 @@ type openBlock struct {
 	// These stand in for the witnesses of a block that is only remembered.
 	groups    []Group
 	spreading *Spreading
+	followers followers
 	// cached is nil after any change.
 	cached *sum
 	// origin is the one that cached was held against. described is this block as one, made from the sum describes.

@@ -56,7 +56,7 @@ func (s *Series) remember(b Block) {
 	s.past.mu.Lock()
 	defer s.past.mu.Unlock()
 	if t := s.live.open[b.Slot]; t != nil {
-		s.past.open[b.Slot] = &openBlock{truth: t.truth, draws: t.draws, stall: t.stall, groups: s.live.groups(t), spreading: s.live.spreading(t), cached: s.live.sum(t)}
+		s.past.open[b.Slot] = &openBlock{truth: t.truth, draws: t.draws, stall: t.stall, groups: s.live.groups(t), spreading: s.live.spreading(t), followers: s.live.followersOf(t), cached: s.live.sum(t)}
 	}
 	if len(s.points) > s.keep {
 		delete(s.past.open, s.points[0].Slot)

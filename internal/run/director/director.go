@@ -246,6 +246,7 @@ func (d *Director) produce(ctx context.Context, e *effects.Effects, block plan.S
 	if err := d.remember(truth, parent, block, scripted); err != nil {
 		return err
 	}
+	blocks.proposal.Keep = d.tip
 	header, err := d.Producer.Sign(blocks.proposal)
 	if err != nil {
 		return err

@@ -76,7 +76,7 @@ func (s server) Answer(ctx context.Context, r role.Request) (role.Reply, error) 
 func (p Producer) Sign(proposal node.Proposal) (*chain.Header, error) {
 	header, err := await(context.Background(), p.Host, timeline.Never, func(done func(*chain.Header, error)) func() {
 		p.Role.Sign(role.Proposal{
-			Slot: proposal.Slot, Parent: proposal.Parent, PayloadLength: proposal.PayloadLength, Root: proposal.Root, Server: server(proposal.Server),
+			Slot: proposal.Slot, Parent: proposal.Parent, Keep: proposal.Keep, PayloadLength: proposal.PayloadLength, Root: proposal.Root, Server: server(proposal.Server),
 		}, done)
 		return nil
 	})

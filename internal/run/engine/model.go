@@ -185,7 +185,7 @@ func (b *modelBlock) tallyDirect() collector.Tally {
 		}
 	}
 	var bytes map[collector.Place]float64
-	tally.Bytes, bytes = b.weigh(sampled, tally.Full.Decoded > 0)
+	tally.Bytes, bytes = b.weigh(sampled, tally.Full.Decoded+tally.Full.Unchecked > 0)
 	for place, part := range tally.Places {
 		part.Bytes = int64(math.Round(bytes[place]))
 	}

@@ -42,6 +42,9 @@ func (r *playedRun) verdictsPart() (Part, error) {
 	}
 	drawn, err := r.verdictFigures()
 	part.Blocks = append(part.Blocks, pageTable(table.Results(r.Report), caption), drawn)
+	if crowded := table.Sybils(r.Report); len(crowded.Rows) > 0 {
+		part.Blocks = append(part.Blocks, chart.Heading("Groups among Sybils"), pageTable(crowded, table.SybilsCaption))
+	}
 	return part, err
 }
 

@@ -51,6 +51,7 @@ func presetsFor(layout scheme.Layout, run report.Run, r registry.Routing) []pres
 		stoppingSet+"\n- disclose: {adaptive: true}")
 	offer(miscodable(layout), "miscode", "Miscode", "Commit to a wrong parity symbol.",
 		"- miscode: {layer: base, symbol: parity}")
+	offer(run.Chain != nil, "extend", "Build on a withheld block", "Hide a stopping set of one block, and build the next ones honestly on it.", stoppingSet+"\n- extend: {}")
 	offer(lightNodes, "equivocate", "Equivocate", "Sign two blocks for one slot.", "- equivocate: {}")
 	if lightNodes {
 		return presets

@@ -20,22 +20,31 @@ import (
 type pageState struct {
 	Report *report.Report `json:"report"`
 	// Seed is text, since JavaScript would round the report's.
-	Seed    uint64           `json:"seed,string"`
-	Ended   bool             `json:"ended"`
-	Blocks  []blockRow       `json:"blocks"`
-	Nodes   []nodeRow        `json:"nodes"`
-	Loads   []collector.Load `json:"loads"`
-	Attack  attackState      `json:"attack"`
-	Preset  string           `json:"preset"`
-	Presets []preset         `json:"presets"`
-	Columns []column         `json:"columns"`
-	Cohorts []cohortRow      `json:"cohorts"`
+	Seed     uint64             `json:"seed,string"`
+	Ended    bool               `json:"ended"`
+	Blocks   []blockRow         `json:"blocks"`
+	Nodes    []nodeRow          `json:"nodes"`
+	Loads    []collector.Load   `json:"loads"`
+	Attack   attackState        `json:"attack"`
+	Preset   string             `json:"preset"`
+	Presets  []preset           `json:"presets"`
+	Columns  []column           `json:"columns"`
+	Cohorts  []cohortRow        `json:"cohorts"`
+	Branches []collector.Branch `json:"branches"`
+	Sybils   sybilsTable        `json:"sybils"`
 	// Supply and Keepers are the route's.
 	Supply  route.Supply `json:"supply"`
 	Keepers int          `json:"keepers"`
 	Moments []moment     `json:"moments"`
 	// MoreOverhead ends the sentence on the overhead.
 	MoreOverhead string `json:"more_overhead,omitempty"`
+}
+
+// sybilsTable is that of the terminal.
+type sybilsTable struct {
+	Headings []string   `json:"headings"`
+	Rows     [][]string `json:"rows"`
+	Caption  string     `json:"caption"`
 }
 
 // cohortRow is a region or class in one phase.
@@ -89,6 +98,7 @@ type blockRow struct {
 	Slot      uint64              `json:"slot"`
 	Phase     string              `json:"phase"`
 	Spared    bool                `json:"spared,omitempty"`
+	Branch    uint64              `json:"branch,omitempty"`
 	Attacks   []string            `json:"attacks,omitempty"`
 	Fraud     node.Reason         `json:"fraud,omitempty"`
 	Withholds bool                `json:"withholds,omitempty"`
@@ -103,7 +113,7 @@ type blockRow struct {
 
 func rowOf(p collector.Point) blockRow {
 	return blockRow{
-		Slot: p.Slot, Phase: p.Phase, Spared: p.Spared, Attacks: p.Attacks, Fraud: p.Fraud,
+		Slot: p.Slot, Phase: p.Phase, Spared: p.Spared, Branch: p.Branch, Attacks: p.Attacks, Fraud: p.Fraud,
 		Withholds: len(p.Hidden)+len(p.Refused)+len(p.RefusedFull) > 0,
 		Settled:   p.Settled, Light: p.Light, Full: p.Full, Detection: p.Detection, Running: p.Running,
 		Oracle: p.Oracle, Commit: p.Times.Commit,
@@ -121,7 +131,11 @@ func (s *server) state(w http.ResponseWriter, _ *http.Request) {
 	for _, t := range figures.TimesOf(state.Report.Run) {
 		state.Moments = append(state.Moments, moment{t.Name, t.Heading})
 	}
-	for _, point := range s.series.Points() {
+	crowded := table.Sybils(state.Report)
+	state.Sybils = sybilsTable{crowded.Header, crowded.Rows, table.SybilsCaption}
+	points := s.series.Points()
+	state.Branches = s.series.Branches(points)
+	for _, point := range points {
 		state.Blocks = append(state.Blocks, rowOf(point))
 	}
 	nodes := s.Collector.Nodes()

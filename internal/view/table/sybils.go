@@ -16,6 +16,10 @@ import (
 // mostSybilGroups is how many groups of a phase the table lists.
 const mostSybilGroups = 12
 
+// SybilsCaption explains their table.
+const SybilsCaption = "Missed counts the light nodes that lacked a group at their deadline, once for each block. " +
+	"Times are from the slot's start until gossip brought it to its keepers. Honest keepers are the mean of those that each is linked to, and their range."
+
 // sybilRow is a group among Sybils in a phase, or all the groups that they do not claim.
 type sybilRow struct {
 	Phase, Name string

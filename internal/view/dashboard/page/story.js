@@ -45,6 +45,7 @@ function spoiling(block, supply) {
 
 /** What the producer did. */
 export function deed(block, {supply}) {
+  if (block.branch < block.slot) return `It made a valid block and served every symbol, but built it on the branch of the attacked block ${block.branch}.`;
   const sentences = [
     frauds[block.fraud]?.(block),
     ...hiding(block),
@@ -74,6 +75,7 @@ function fullNodes(block) {
   if ([decoded, unchecked, stalled, fraud].filter(Boolean).length > 1) {
     return `Of the full nodes, ${tally({decoded, 'could not check it': unchecked, stalled, 'found the fraud': fraud})}.`;
   }
+  if (block.full.orphaned) return 'Full nodes decoded it, but do not follow it: they have not accepted its parent.';
   if (unchecked) return 'Full nodes decoded it, but could not check its transfers: they cite a block that is not to be had.';
   if (fraud) return 'Full nodes got a proof of the fraud, and passed it on.';
   if (stalled) return stall(block);
@@ -90,13 +92,15 @@ function lightNodes({light, detection, settled, forecast}, {samples, strategy, t
   if (!all) return 'No light node owes a verdict.';
   if (!settled) return `Verdicts are still coming: ${count(light.accepted + light.rejected)} of ${plural(all, 'light node')} have given one.`;
   const cause = light.reasons.withheld === light.rejected ? `missed ${tolerate ? `more than ${count(tolerate)}` : 'at least one'} of their ${strategy ? 'samples' : plural(samples, 'random sample')} and rejected the block` :
-    light.reasons.withheld ? 'rejected it' : 'verified the proof and rejected it';
+    light.reasons.ancestor === light.rejected ? 'rejected it, since they had not accepted its parent' :
+    light.reasons.withheld || light.reasons.ancestor ? 'rejected it' : 'verified the proof and rejected it';
   const theory = forecast === 'draw' && detection.predicted !== null ? ` (theory: ${predicted(detection)})` : '';
   const accepted = light.fooled ? 'were fooled into accepting it' : 'accepted it';
   const clauses = [
     light.rejected ? `${some(light.rejected)} light nodes ${cause}${theory}` : `${some(light.accepted)} light nodes ${accepted}${theory}`,
     light.rejected > 0 && light.accepted > light.fooled && `${count(light.accepted)} accepted it`,
     light.rejected > 0 && light.fooled > 0 && `${count(light.fooled)} ${light.fooled === 1 ? 'was' : 'were'} fooled into accepting it`,
+    light.accepted_late > 0 && `${count(light.accepted_late)} did so only after a retry`,
     light.false_alarms > 0 && `that makes ${plural(light.false_alarms, 'false alarm')}`,
     light.undecided > 0 && `${count(light.undecided)} gave no verdict in time`,
   ];
