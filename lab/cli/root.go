@@ -53,6 +53,7 @@ func newRoot(r *registry.Registry) *cobra.Command {
 		newRunCommand(r),
 		newCheckCommand(r),
 		newSweepCommand(r),
+		newWorstCommand(r),
 		newPlotCommand(),
 		newScenariosCommand(r),
 		newSchemaCommand(r),

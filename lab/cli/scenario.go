@@ -27,9 +27,14 @@ type scenarioFlags struct {
 
 func (f *scenarioFlags) register(cmd *cobra.Command) {
 	command.WordVar(cmd, &f.engine, "engine", engine.Names()[0], "`ENGINE` to run on: "+strings.Join(engine.Names(), ", "))
+	_ = cmd.RegisterFlagCompletionFunc("engine", cobra.FixedCompletions(engine.Names(), cobra.ShellCompDirectiveNoFileComp))
+	f.registerScenario(cmd)
+}
+
+// registerScenario is register for a command that chooses its own engines.
+func (f *scenarioFlags) registerScenario(cmd *cobra.Command) {
 	cmd.Flags().StringVar(&f.seed, "seed", "", "seed `N`, in place of the scenario's")
 	registerSets(cmd, &f.sets)
-	_ = cmd.RegisterFlagCompletionFunc("engine", cobra.FixedCompletions(engine.Names(), cobra.ShellCompDirectiveNoFileComp))
 	cmd.ValidArgsFunction = completeScenario
 }
 
@@ -37,8 +42,8 @@ func registerSets(cmd *cobra.Command, sets *[]string) {
 	cmd.Flags().StringArrayVar(sets, "set", nil, "replace a `KEY=VALUE` of the scenario; may be repeated")
 }
 
-func (f *scenarioFlags) load(pathOrName string) (*scenario.Scenario, error) {
-	s, err := scenario.Load(f.registry, pathOrName, f.sets)
+func (f *scenarioFlags) load(pathOrName string, varied ...string) (*scenario.Scenario, error) {
+	s, err := scenario.Load(f.registry, pathOrName, f.sets, varied...)
 	if err != nil {
 		return nil, command.BadInput(cmp.Or(notASweep(pathOrName), err))
 	}

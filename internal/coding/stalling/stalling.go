@@ -1,5 +1,7 @@
 // Package stalling searches for symbols to hide, so that a block stalls while as many
-// light nodes as possible get all of their own groups. It works on indices alone.
+// light nodes as possible get their samples. It works on indices alone.
+//
+// [Search] is for nodes that sample their own groups, and [Learn] for any others, of which it is shown draws.
 package stalling
 
 import (

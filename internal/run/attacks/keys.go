@@ -73,6 +73,9 @@ func (l Layer) in(layout scheme.Layout) (scheme.Layer, int, error) {
 	return layers[number-1], number, nil
 }
 
+// MaxRogues and MaxSybils are the most nodes that the attacks' keys take.
+const MaxRogues, MaxSybils = 10_000, 1_000_000
+
 // Rogues is the key of an attack that adds dishonest nodes.
 type Rogues struct {
 	Nodes int `default:"1" min:"1" max:"10_000" doc:"How many such nodes."`

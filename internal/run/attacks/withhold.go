@@ -17,7 +17,7 @@ import (
 // Withhold hides symbols.
 type Withhold struct {
 	Layer     Layer            `default:"base" zero:"base" min:"1" max:"64" doc:"The layer, 1 being the top."`
-	Pattern   string           `default:"stopping-set" enum:"stopping-set,random,all,targeted" doc:"Hide the smallest stopping set, random symbols, the whole layer, or the stalling set, of those that a search finds, that fools the most nodes."`
+	Pattern   string           `default:"stopping-set" enum:"stopping-set,random,all,targeted,learned" doc:"Hide the smallest stopping set, random symbols, the whole layer, or the stalling set, of those that a search finds, that fools the most nodes: targeted knows the built-in strategies, and learned calls any."`
 	Spare     int              `min:"0" max:"200_000_000" doc:"With stopping-set: reveal so many of its symbols."`
 	Count     *int             `min:"0" max:"200_000_000" excludes:"fraction" doc:"With random: how many symbols to hide."`
 	Fraction  *float64         `min:"0" max:"1" doc:"With random: what share of the layer to hide."`
@@ -36,8 +36,8 @@ func (w Withhold) String() string {
 		symbols = words.Plural(len(w.Positions), "chosen symbol")
 	case len(w.Groups) > 0:
 		symbols = words.Plural(len(w.Groups), "group")
-	case w.Pattern == targeted:
-		return "withhold a targeted set" + after("from", w.From)
+	case w.Pattern == targeted || w.Pattern == learned:
+		return "withhold a " + w.Pattern + " set" + after("from", w.From)
 	case w.Count != nil:
 		symbols = words.Plural(*w.Count, "random symbol")
 	case w.Fraction != nil:
@@ -75,6 +75,9 @@ func (w Withhold) Apply(e *attack.Effects) error {
 	if w.Pattern == targeted && err == nil {
 		symbols, err = all(e).Target()
 	}
+	if w.Pattern == learned && err == nil {
+		symbols, err = all(e).Learn()
+	}
 	if w.From == effects.FullNodes {
 		e.HideFromFullNodes(symbols...)
 	} else {
@@ -87,6 +90,8 @@ func (w Withhold) positions(e *attack.Effects, layer scheme.Layer, number int) (
 	switch custody := all(e).Plan().Custody; {
 	case (len(w.Groups) > 0 || w.Pattern == targeted) && layer.Offset != 0:
 		return nil, attack.KeyErrorf("layer", "groups are made of base positions; leave layer out")
+	case w.Pattern == learned && layer.Offset != 0:
+		return nil, attack.KeyErrorf("layer", "the search chooses among all layers; leave layer out")
 	case len(w.Groups) > 0:
 		if last := slices.Max(w.Groups); last >= custody.Groups {
 			return nil, attack.KeyErrorf("groups", "there is no group %d; the last is %d", last, custody.Groups-1)
@@ -133,6 +138,7 @@ const (
 	atRandom    = "random"
 	wholeLayer  = "all"
 	targeted    = "targeted"
+	learned     = "learned"
 )
 
 // Check matches the keys to the pattern.

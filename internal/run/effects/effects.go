@@ -18,6 +18,7 @@ import (
 	"github.com/pcmtnet/pcmtnet/internal/run/plan"
 	"github.com/pcmtnet/pcmtnet/internal/text/catch"
 	"github.com/pcmtnet/pcmtnet/internal/text/keyed"
+	"github.com/pcmtnet/pcmtnet/report"
 	"github.com/pcmtnet/pcmtnet/sampling"
 	"github.com/pcmtnet/pcmtnet/scheme"
 )
@@ -141,6 +142,17 @@ func (e *Effects) Target() ([]int, error) {
 		return nil, keyed.Errorf("pattern", "a producer that runs as a process does not know the light nodes' ids; name groups, or play it with pcmtnet run")
 	}
 	return e.plan.Targeted(e.slot), nil
+}
+
+// Learn returns the stalling set that fools the most of what their strategy draws, for the attack to hide.
+func (e *Effects) Learn() ([]int, error) {
+	if e.plan.Setting.Processes {
+		return nil, keyed.Errorf("pattern", "a producer that runs as a process knows neither the light nodes' ids nor their strategies; name positions, or play it with pcmtnet run")
+	}
+	if err := e.plan.Lacks(report.LightNode); err != nil {
+		return nil, err
+	}
+	return e.plan.Learned(), nil
 }
 
 // Hide keeps symbols from full nodes, and from everyone else unless it is for full nodes alone.

@@ -73,6 +73,8 @@ type Options struct {
 	Loop    bool
 	// Cores is how many the model may keep busy with different blocks. 0 is all.
 	Cores int
+	// Searched, if set, is a plan of the same nodes and seed. Its searches for stalling sets are not made again.
+	Searched *plan.Plan
 	// Logger gets the logs of all nodes.
 	Logger *zap.Logger
 	// OnEvent and OnTruth get the collector's input, from several goroutines. The model has no events.
@@ -121,6 +123,9 @@ func Prepare(s *scenario.Scenario, options Options) (*Run, error) {
 	p, err := plan.New(s, setting)
 	if err != nil {
 		return nil, err
+	}
+	if earlier := options.Searched; earlier != nil {
+		p.Targeted, p.Learned = earlier.Targeted, earlier.Learned
 	}
 	for _, check := range []func(*plan.Plan) error{attacks.Check, e.check} {
 		if err := check(p); err != nil {

@@ -289,7 +289,8 @@ func (g *generator) attacks() string {
 	aimed := func(options ...string) string { return only(direct, g.maybe(50, options...)) }
 	withhold := func() string {
 		if g.chance(20) {
-			return g.pick("withhold: {groups: [1]}", "withhold: {groups: [0, 2, 3]}", "withhold: {pattern: targeted}")
+			chosen := g.pick("withhold: {groups: [1]}", "withhold: {groups: [0, 2, 3]}", "withhold: {pattern: targeted}")
+			return cmp.Or(only(!g.sideChain, g.chains.maybe(5, "withhold: {pattern: learned}")), chosen)
 		}
 		return "withhold: " + mapping(layer(), only(direct, g.maybe(25, "from: full")), g.pick("", "", "spare: 1", "pattern: all",
 			"positions: [0, 3]", "pattern: random, fraction: "+g.loss, "pattern: random, fraction: 0.7", "pattern: random, count: 3"))

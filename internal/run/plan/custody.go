@@ -5,6 +5,7 @@ import (
 	"crypto/ed25519"
 	"crypto/sha256"
 	"fmt"
+	"sync"
 
 	"github.com/pcmtnet/pcmtnet/chain"
 	"github.com/pcmtnet/pcmtnet/internal/config/registry"
@@ -21,7 +22,7 @@ func (p *Plan) chooseCustody() error {
 	usual := sampling.DefaultCustody(positions)
 	p.Custody.Groups = cmp.Or(asked.Groups, usual.Groups)
 	p.Custody.PerNode = cmp.Or(asked.PerNode, min(usual.PerNode, p.Custody.Groups))
-	p.Targeted = p.targeting()
+	p.Targeted, p.Learned = p.targeting(), sync.OnceValue(p.learn)
 	switch {
 	case p.Custody.Groups > positions:
 		return p.Scenario.Errorf("custody.groups", "%d are more than the %d symbols of the base layer, so some would be empty", asked.Groups, positions)

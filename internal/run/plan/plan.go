@@ -40,6 +40,8 @@ type Plan struct {
 	KeeperRanges []KeeperRange
 	// Targeted returns the stalling set, of those found, that fools the most stake of light nodes in a slot.
 	Targeted func(slot uint64) []int
+	// Learned returns the one that fools the most of the draws which the strategy is seen to make.
+	Learned func() []int
 	// Compute is what is charged, and never Measured.
 	Compute scenario.Compute
 	Timing  chain.Timing

@@ -27,6 +27,7 @@ const (
 	Links
 	Routers
 	SybilKeepers
+	Learning
 )
 
 // Random returns the stream of a purpose for one slot, or for one node.

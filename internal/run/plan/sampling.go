@@ -69,7 +69,7 @@ func (p *Plan) countDraws() (err error) {
 	}
 	if name := asked.Strategy.Name(); p.Registry.Foreign(registry.Strategies, name) {
 		p.Notes = append(p.Notes, fmt.Sprintf("the default attack may not be the worst for the strategy %s: "+
-			"withhold, also with the pattern targeted, picks its set against uniform draws, so another set may fool more nodes", name))
+			"withhold, also with the pattern targeted, picks its set against uniform draws, so another set may fool more nodes; the pattern learned and pcmtnet worst look for one", name))
 	}
 	return nil
 }
