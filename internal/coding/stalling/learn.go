@@ -1,6 +1,7 @@
 package stalling
 
 import (
+	"context"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -10,7 +11,7 @@ import (
 	"github.com/pcmtnet/pcmtnet/scheme"
 )
 
-// learnBudget bounds the symbols and drawn positions that Learn looks at. It counts steps and not time, so that it ends alike on every machine.
+// learnBudget bounds the symbols and drawn positions that Learn looks at, for each unit of effort. It counts steps and not time, so that it ends alike on every machine.
 const learnBudget = 150_000_000
 
 // mostDescents ends the search on a small code, where each costs next to nothing.
@@ -28,18 +29,19 @@ type Observed struct {
 }
 
 // Learn returns symbols, by number, that stall the block, and of the sets that it finds fool the most draws. A better set may exist.
-func Learn(layout scheme.Layout, o Observed) []int {
-	l := &learner{Observed: o, layout: layout, random: rand.New(rand.NewPCG(0, 1)), classes: newClasses(scheme.Base(layout).N, o)}
+// It gives the best so far if the context ends.
+func Learn(ctx context.Context, layout scheme.Layout, o Observed, effort int) []int {
+	l := &learner{ctx: ctx, budget: int64(effort) * learnBudget, Observed: o, layout: layout, random: rand.New(rand.NewPCG(0, 1)), classes: newClasses(scheme.Base(layout).N, o)}
 	layers := layout.Layers()
 	for i, layer := range slices.Backward(layers) {
 		l.consider(symbolsOf(layer, layout.StoppingSet(i+1)))
-		l.peelCost += layer.Variables + layer.N
+		l.peelCost += int64(layer.Variables + layer.N)
 	}
 	for number := len(layers); number > 0; number-- {
 		l.consider(l.blindSpot(number))
 	}
 	l.searchSquare()
-	for round := 0; round < mostDescents && l.spent < learnBudget && !l.foolsAll(); round++ {
+	for round := 0; round < mostDescents && l.within(1) && !l.foolsAll(); round++ {
 		l.searchOnce(round)
 	}
 	if l.best.symbols == nil {
@@ -51,11 +53,12 @@ func Learn(layout scheme.Layout, o Observed) []int {
 type learner struct {
 	Observed
 	classes
+	ctx    context.Context
 	layout scheme.Layout
 	random *rand.Rand
 	best   scored
 	// spent is the part of the budget that is used, and peelCost what one attempt at decoding adds to it.
-	spent, peelCost int
+	budget, spent, peelCost int64
 }
 
 // scored is a stalling set, held against the draws that rank them.
@@ -73,6 +76,9 @@ func (l *learner) ranking() [][]int {
 	}
 	return l.Draws
 }
+
+// within reports whether it has spent less than so many times its budget.
+func (l *learner) within(times int64) bool { return l.spent/times < l.budget && l.ctx.Err() == nil }
 
 func (l *learner) foolsAll() bool { return l.best.fooled == len(l.ranking()) }
 
@@ -161,7 +167,7 @@ func (l *learner) consider(symbols []int) {
 			s.fooled++
 		}
 		s.near += math.Ldexp(1, min(0, l.Tolerate-lacking))
-		l.spent += len(draw)
+		l.spent += int64(len(draw))
 	}
 	if (l.best.symbols == nil || l.beats(s, l.best)) && Stalls(l.layout, symbols) {
 		l.best = s

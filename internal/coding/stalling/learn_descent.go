@@ -27,7 +27,7 @@ func (d *descent) run() []int {
 	if !d.try(nil) {
 		return nil
 	}
-	for d.spent < 2*learnBudget {
+	for d.within(2) {
 		wanted := d.mostWanted()
 		if len(wanted) == 0 {
 			break
@@ -43,7 +43,7 @@ func (d *descent) run() []int {
 func (d *descent) serve(some []int) {
 	some = slices.DeleteFunc(slices.Clone(some), func(class int) bool { return !d.hidden[class] })
 	switch {
-	case len(some) == 0 || d.spent >= 2*learnBudget || d.try(some):
+	case len(some) == 0 || !d.within(2) || d.try(some):
 	case len(some) == 1:
 		d.needed[some[0]] = true
 	default:
@@ -81,7 +81,7 @@ func (d *descent) mostWanted() []int {
 	}
 	d.random.Shuffle(len(open), func(i, j int) { open[i], open[j] = open[j], open[i] })
 	slices.SortStableFunc(open, func(a, b int) int { return cmp.Compare(worth[b], worth[a]) })
-	d.spent += len(open) * bits.Len(uint(len(open)))
+	d.spent += int64(len(open) * bits.Len(uint(len(open))))
 	return open
 }
 
@@ -104,7 +104,7 @@ func (d *descent) worth() []float64 {
 		} else {
 			fewest = min(fewest, lacks[i])
 		}
-		d.spent += len(draw.parts) / 2
+		d.spent += int64(len(draw.parts) / 2)
 	}
 	worth := make([]float64, len(d.hidden))
 	for i, draw := range d.draws {

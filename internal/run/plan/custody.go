@@ -2,6 +2,7 @@ package plan
 
 import (
 	"cmp"
+	"context"
 	"crypto/ed25519"
 	"crypto/sha256"
 	"fmt"
@@ -22,7 +23,8 @@ func (p *Plan) chooseCustody() error {
 	usual := sampling.DefaultCustody(positions)
 	p.Custody.Groups = cmp.Or(asked.Groups, usual.Groups)
 	p.Custody.PerNode = cmp.Or(asked.PerNode, min(usual.PerNode, p.Custody.Groups))
-	p.Targeted, p.Learned = p.targeting(), sync.OnceValue(p.learn)
+	p.Targeted = p.targeting()
+	p.Learned = sync.OnceValue(func() []int { return p.Learn(context.Background(), 1) })
 	switch {
 	case p.Custody.Groups > positions:
 		return p.Scenario.Errorf("custody.groups", "%d are more than the %d symbols of the base layer, so some would be empty", asked.Groups, positions)

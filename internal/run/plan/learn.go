@@ -1,6 +1,7 @@
 package plan
 
 import (
+	"context"
 	"crypto/sha256"
 	"slices"
 
@@ -11,9 +12,9 @@ import (
 // observedPositions is about how many an attacker has a strategy draw, and mostDraws bounds the draws that it asks for.
 const observedPositions, fewestDraws, mostDraws = 500_000, 200, 20_000
 
-// learn finds a stalling set by calling the strategy, with the public ids of the light nodes that are there from the start.
+// Learn finds a stalling set by calling the strategy, with the public ids of the light nodes that are there from the start.
 // Their private randomness stays unknown: it makes up its own.
-func (p *Plan) learn() []int {
+func (p *Plan) Learn(ctx context.Context, effort int) []int {
 	nodes := min(p.Scenario.Nodes.Light, mostTargets)
 	draws := min(max(observedPositions/p.Sampling.Count, fewestDraws), mostDraws)
 	ids := make([][sha256.Size]byte, nodes)
@@ -44,5 +45,5 @@ func (p *Plan) learn() []int {
 	} else {
 		o.Draws, o.Fresh = observe(draws), observe(draws)
 	}
-	return stalling.Learn(p.Scheme, o)
+	return stalling.Learn(ctx, p.Scheme, o, effort)
 }

@@ -35,8 +35,14 @@ var textbook = mix{hiding: "withhold"}
 // share stands for the number of dishonest nodes in a choice.
 const share = "NODES"
 
+// with keeps to one way of writing each mix.
 func (m mix) with(p part, choice string) mix {
 	m[p] = choice
+	for _, first := range []part{hiding, rogues} {
+		if second := first + 1; m[first] == "" || m[first] == m[second] {
+			m[first], m[second] = m[second], ""
+		}
+	}
 	return m
 }
 

@@ -30,6 +30,8 @@ type Result struct {
 	Values    []string `json:"values,omitempty"`
 	Dishonest int      `json:"dishonest"`
 	Tried     int      `json:"tried"`
+	// Timed says that discrete has played some. Without that, no attack on timing is among them.
+	Timed bool `json:"timed"`
 	// Complete says that no time limit has cut the search short, so that its seed repeats it.
 	Complete    bool `json:"complete"`
 	Interrupted bool `json:"interrupted"`
@@ -78,6 +80,7 @@ func (s *Search) result(finalists []*trial, interrupted bool) (*Result, error) {
 		Complete: !s.cut && !interrupted, Interrupted: interrupted, Attacks: []Attack{},
 	}
 	r.Tried, _ = s.Progress()
+	r.Timed = slices.ContainsFunc(s.trials, func(t *trial) bool { return t.searched.on == discrete && len(t.attacks) > 0 })
 	run := p.Measuring("").Run
 	r.setting = strings.Join(slices.Concat([]string{table.Shape(run.Tree), words.Plural(p.LightNodes(), "light node") + " with " + table.Setting(run)}, table.Choices(run)), "; ")
 	r.Bound, r.NoBound = bound(p)

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/pcmtnet/pcmtnet/internal/config/scenario"
+	"github.com/pcmtnet/pcmtnet/scheme"
 )
 
 // trial is a mix with what is known of it.
@@ -27,38 +28,62 @@ type trial struct {
 // These many seeds rank the mixes on the model, and on discrete.
 const untimedRuns, timedRuns = 3, 1
 
+// shareOfLimit keeps a single piece of work from using up a stage.
+const shareOfLimit = 5
+
 // leaders is how many of the best mixes are changed further in each round.
 const leaders = 2
 
 func (s *Search) searchUntimed(ctx context.Context) {
 	o, on := s.options, s.player.untimed
-	first := []mix{textbook}
+	// The likeliest come first, in case time is short.
+	first := []mix{textbook, {hiding: o.all, disclosing: adaptive}}
 	for _, hide := range o.untimed[hiding] {
 		first = append(first, mix{hiding: hide})
 	}
 	// Either of these does nothing alone.
-	for _, hide := range append([]string{o.all}, o.untimed[hiding]...) {
+	for _, hide := range o.untimed[hiding] {
 		first = append(first, mix{hiding: hide, disclosing: adaptive})
 		for _, kind := range o.untimed[rogues] {
 			first = append(first, mix{hiding: hide, rogues: kind})
 		}
 	}
-	s.try(ctx, on, slices.Concat(first, o.own, mix{}.neighbours(o.untimed)))
-	s.try(ctx, on, s.spellOutLearned(ctx))
+	together(
+		func() { s.try(ctx, on, slices.Concat(first, o.own, mix{}.neighbours(o.untimed))) },
+		func() { s.try(ctx, on, s.spellOutLearned(ctx)) },
+	)
 	s.climb(ctx, on, foolMost, o.untimed)
 }
 
-// spellOutLearned names the set that the pattern finds in another network. If the ids play no part it does as well in all, and shows where the blind spot is.
+// spellOutLearned searches longer than the pattern does, in another network, and names the set.
+// If the ids play no part it does as well in all networks, and shows where the blind spot is.
 func (s *Search) spellOutLearned(ctx context.Context) []mix {
-	const longestList = 4096
-	if s.plan.PublicDraws() || ctx.Err() != nil {
+	const effort, longestList = 6, 4096
+	_, exact := scheme.Floor(s.plan.Scheme)
+	if s.plan.PublicDraws() || exact && s.plan.Scenario.Sampling.Strategy.Custom() == "" || ctx.Err() != nil {
 		return nil
 	}
 	other, err := s.player.planOf(seedOf(s.Seed(), searchSeeds, untimedRuns))
-	if err != nil || len(other.Learned()) > longestList {
+	if s.note(err); err != nil {
 		return nil
 	}
-	return []mix{{hiding: spelledOut(other.Scheme, other.Learned())}}
+	limited, cancel := context.WithTimeout(ctx, s.Limit/shareOfLimit)
+	defer cancel()
+	symbols := other.Learn(limited, effort)
+	s.note(cmp.Or(other.Registry.Failure(), limited.Err()))
+	if len(symbols) > longestList {
+		return nil
+	}
+	return []mix{{hiding: spelledOut(other.Scheme, symbols)}}
+}
+
+// together does some works at once.
+func together(works ...func()) {
+	var all sync.WaitGroup
+	for _, work := range works {
+		all.Go(work)
+	}
+	all.Wait()
 }
 
 func (s *Search) searchTimed(ctx context.Context) {
@@ -75,12 +100,12 @@ func (s *Search) searchTimed(ctx context.Context) {
 			withRogues = append(withRogues, base.with(rogues, kind))
 		}
 	}
-	each([]func(){
+	together(
 		func() { s.searchTimings(ctx) },
 		func() {
 			s.try(ctx, discrete, slices.Concat(mix{}.neighbours(o.timed), textbook.neighbours(o.timed), withRogues))
 		},
-	}, func(work func()) { work() })
+	)
 	if s.player.untimed != model {
 		// On real links, what the model has played may raise false alarms too.
 		s.try(ctx, discrete, slices.Concat(bases, []mix{{hiding: "withhold: {groups: [0]}"}, {spoiling: "corrupt"}}))
@@ -152,8 +177,6 @@ func (s *Search) tryOne(ctx context.Context, on bench, m mix) *trial {
 	if on == discrete {
 		count = timedRuns
 	}
-	// No single mix may use up a stage.
-	const shareOfLimit = 4
 	ctx, cancel := context.WithTimeout(ctx, s.Limit/shareOfLimit)
 	defer cancel()
 	runs := sample{on: on}

@@ -50,7 +50,7 @@ func (r *Result) table() chart.Table {
 		}
 		row.Words("attack", description)
 		row.Add("fooled", a.marked(a.Fooled))
-		row.Add("95% interval", table.Interval(a.FooledLow, a.FooledHigh))
+		row.Add("95% interval", table.OrDash(a.Fooled > 0 || a.FalseAlarms == 0, table.Interval(a.FooledLow, a.FooledHigh)))
 		row.AddIf(a.Miss != nil && *a.Miss > 0, "predicted", table.OrDash(a.Miss != nil, odds(*cmp.Or(a.Miss, new(0.0)))))
 		alarms := a.FalseAlarms > 0
 		row.AddIf(alarms, "false alarms", a.marked(a.FalseAlarms))
@@ -87,6 +87,9 @@ func (r *Result) conclusions() (lines []string) {
 		line += ", and the default attack " + table.Percent(r.Default.Fooled)
 	}
 	alarms := "none that was found raises false alarms"
+	if !r.Timed {
+		alarms = "false alarms were not searched for, since discrete has played no attack"
+	}
 	if most := r.mostAlarming(); most.FalseAlarms > 0 {
 		alarms = "the most false alarms found are " + table.Percent(most.FalseAlarms)
 	}
