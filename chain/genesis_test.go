@@ -88,6 +88,7 @@ func TestEveryValueIsInTheIDAndTheFile(t *testing.T) {
 	genesis := func() chain.Genesis {
 		g := genesis()
 		g.Route, g.Custody = "dht", &chain.Custody{Groups: 8, PerNode: 2, Copies: 2}
+		g.Follow, g.Timing.Retry = &chain.Follow{Depth: 9}, time.Minute
 		return g
 	}
 	seen[chainOf(genesis()).ID()] = true
@@ -155,6 +156,8 @@ var badGenesisEdits = []struct{ old, edited, want string }{
 	{`"history": 64`, `"history": 64, "route_keys": "{}"`, "route_keys: there is no route"},
 	{`"history": 64`, `"history": 64, "custody": {"groups": 4, "per_node": 5, "copies": 1}`, "custody.per_node: 5 is not between 1 and 4"},
 	{`"history": 64`, `"history": 64, "custody": {"groups": 4, "per_node": 1}`, `key "copies" is missing`},
+	{`"history": 64`, `"history": 64, "follow": {"depth": 0}`, "follow.depth: 0 is not between"},
+	{`"4.5s"`, `"4.5s", "retry": "-1s"`, "timing.retry: -1s is not between"},
 	{`"history": 64`, `"history": 0`, "history: 0 is not between"},
 	{`2026-01-31T`, `9999-01-31T`, "start: year"},
 	{`2026-01-31T`, `31.1.2026 `, "is not a time"},

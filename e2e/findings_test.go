@@ -10,6 +10,7 @@ import (
 	"testing"
 
 	"github.com/pcmtnet/pcmtnet/internal/study/sweep"
+	"github.com/pcmtnet/pcmtnet/report"
 	"github.com/pcmtnet/pcmtnet/sampling"
 )
 
@@ -130,4 +131,16 @@ func TestFindingCellsCarryMoreBlobsThanColumns(t *testing.T) {
 		t.Errorf("the limits are %v", got)
 	}
 	f.wantInPlot("limits.svg", "cells", "columns")
+}
+
+func TestFindingAFooledNodeFollowsTheWholeBranch(t *testing.T) {
+	f := playFinding(t, "branches", "--repeats=1", "--set=nodes.light=30", "--set=sampling={count: 30}", "--set=phases.branch.blocks=4")
+	light := func(point string) report.Light { return f.points[point].Phases[0].Light }
+	if alone, follow := light("lost alone"), light("lost follow"); alone.Fooled == 0 || alone.Reasons.Ancestor != 0 ||
+		follow.Fooled%4 != 0 || follow.Fooled == 0 || follow.Reasons.Ancestor != 3*follow.Reasons.Withheld {
+		t.Errorf("alone: %+v\nfollow: %+v", alone, follow)
+	}
+	if final, retried := light("released follow"), light("released follow-and-retry"); final.Rejected == 0 || retried.Rejected != 0 {
+		t.Errorf("follow: %+v\nretry: %+v", final, retried)
+	}
 }

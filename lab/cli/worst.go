@@ -147,6 +147,8 @@ func grid(vary []string) ([][]string, error) {
 	for _, text := range vary {
 		axis, err := sweep.ParseAxis(text)
 		switch {
+		case strings.HasPrefix(text, "seed="):
+			return nil, errors.New("--vary seed: a search plays many seeds, which follow from its own; use --seed")
 		case err != nil:
 			return nil, fmt.Errorf("--vary %.200q: %w", text, err)
 		case slices.Contains(keys, axis.Key):

@@ -1,6 +1,7 @@
 package wire
 
 import (
+	"slices"
 	"testing"
 
 	"github.com/libp2p/go-libp2p/core/protocol"
@@ -20,6 +21,23 @@ func TestOnlyANumberOfGroupsThatCanBeKeptIsBelieved(t *testing.T) {
 	} {
 		if got := GroupsKept(c.protocols, 128); got != c.want {
 			t.Errorf("%q: %d groups, want %d", c.protocols, got, c.want)
+		}
+	}
+}
+
+func TestAClaimIsReadAsItWasMade(t *testing.T) {
+	listed := func(groups ...int) protocol.ID { return Claim{Listed: groups}.Protocol() }
+	for _, c := range []struct {
+		protocols []protocol.ID
+		want      Claim
+	}{
+		{[]protocol.ID{Claim{}.Protocol(), Claim{Count: 16}.Protocol()}, Claim{Count: 16}},
+		{[]protocol.ID{listed(0, 3, 127)}, Claim{Listed: []int{0, 3, 127}}},
+		{[]protocol.ID{listed(5), listed(2), listed(1, 128)}, Claim{Listed: []int{2, 5}}},
+		{[]protocol.ID{"/pcmtnet/groups/listed//1", "/pcmtnet/groups/listed/-f/1", "/pcmtnet/groups/listed/0/1", "/pcmtnet/groups/listed/zz/1"}, Claim{}},
+	} {
+		if got := ClaimOf(c.protocols, 128); got.Count != c.want.Count || !slices.Equal(got.Listed, c.want.Listed) {
+			t.Errorf("%q: got %+v, want %+v", c.protocols, got, c.want)
 		}
 	}
 }
