@@ -14,7 +14,7 @@ type Light struct {
 	DownloadBytes int64   `json:"download_bytes" is:"expected" unit:"bytes" doc:"Mean bytes of sample replies per light node and block."`
 	AcceptedFirst int64   `json:"accepted_first" is:"expected" doc:"Acceptances that a later proof overturned."`
 	Late          int64   `json:"late" doc:"The undecided whose verdict was the machine's doing, not the protocol's."`
-	AcceptedLate  int64   `json:"accepted_late" is:"expected,rare" shown:"12" since:"6" doc:"Rejections that a retry overturned."`
+	AcceptedLate  int64   `json:"accepted_late" is:"expected,rare,optional" shown:"12" since:"6" doc:"Rejections that a retry overturned."`
 }
 
 // Verdicts counts all that were due.

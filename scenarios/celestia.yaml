@@ -4,7 +4,7 @@ description: Celestia with a full block of 32 MiB, on light nodes that each draw
 # time that a node gives a block; the bandwidth of full nodes, and the least that is asked of a light one.
 # Ours: the messages, who is linked to whom, the delays between regions, and proofs of bad encoding,
 # which celestia-node has dropped. A node that misses its deadline rejects for good, where Celestia's
-# tries again later. Full nodes fetch the extended square, where bridge nodes extend it themselves.
+# tries again later, as chain.retry has it. Full nodes fetch the extended square, where bridge nodes extend it themselves.
 # There is no discovery, no consensus and no slow start.
 seed: 7
 tree: {scheme: celestia}

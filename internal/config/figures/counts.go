@@ -47,12 +47,14 @@ var (
 //	expected  it is a key of a phase's expect
 //	verdict   it is a label of its part's metric, and has none of its own
 //	rare      tables leave it out while it is 0 throughout
+//	optional  only some settings bring it about, so even the page and the tables of cohorts leave it out then
 type Count struct {
 	Figure
 	Part                    *Part
 	Metric, Says            string
 	Shown                   int
 	Expected, Verdict, Rare bool
+	Optional                bool
 }
 
 // Of reads the count. It is 0 if the figures lack its part.
@@ -86,7 +88,7 @@ func (p *Part) declared() []Count {
 		shown, _ := strconv.Atoi(f.tag.Get("shown"))
 		counts = append(counts, Count{
 			Figure: f, Part: p, Metric: p.metric + f.Name, Says: cmp.Or(f.tag.Get("says"), f.Heading), Shown: shown,
-			Expected: f.is("expected"), Verdict: f.is("verdict"), Rare: f.is("rare"),
+			Expected: f.is("expected"), Verdict: f.is("verdict"), Rare: f.is("rare"), Optional: f.is("optional"),
 		})
 	}
 	return SizesLast(counts)

@@ -26,7 +26,7 @@ func TestTheMissIsPooledAndResumedWithAllItsDigits(t *testing.T) {
 		}
 	}
 	for _, file := range []string{pointsFile, runsFile} {
-		if table := contents(dir)[file]; !regexp.MustCompile(`(?s),detection_miss(,stake_\w+)+,partial\n.*,0\.0002457\d+,[\d.,]+,false\n.*e-23,[\d.,]+,false\n`).MatchString(table) {
+		if table := contents(dir)[file]; !regexp.MustCompile(`(?s),detection_miss(,\w+)+,partial\n.*,0\.0002457\d+,[\d.,]+,false\n.*e-23,[\d.,]+,false\n`).MatchString(table) {
 			t.Errorf("%s:\n%s", file, table)
 		}
 	}

@@ -26,7 +26,7 @@ func TestSharesThatAreTooSmallLoseBlocks(t *testing.T) {
 		if *got.Oracle != want || *got.FormulaBytes != *first.Oracle.FormulaBytes {
 			t.Errorf("point %d pools to %+v, want %+v", i, *got.Oracle, want)
 		}
-		row := fmt.Sprintf(",6,0,0,0,%d,%d,%d,%d,0,,,,%g,%g,0,%g,false\n", want.Retrievable, want.Fooled, want.DispersedBytes, *got.FormulaBytes,
+		row := fmt.Sprintf(",6,0,0,0,%d,%d,%d,%d,0,,,,%g,%g,0,%g,,,0,false\n", want.Retrievable, want.Fooled, want.DispersedBytes, *got.FormulaBytes,
 			got.Stake.Accepted, got.Stake.Rejected, got.Stake.Fooled)
 		if !strings.Contains(files[pointsFile], row) {
 			t.Errorf("no row ends in %q:\n%s", row, files[pointsFile])

@@ -106,7 +106,12 @@ func (p *player) scenario(on bench, list []scenario.Attack, seed uint64) *scenar
 		s = *p.ideal
 	}
 	s.Seed = &seed
-	s.Phases = []scenario.Phase{{Name: phaseName, Blocks: p.blocks[on], Share: 1, Attacks: list}}
+	blocks := p.blocks[on]
+	if slices.ContainsFunc(list, func(a scenario.Attack) bool { return a.Name() == "delay" }) {
+		// Later blocks would queue behind it, so that no one delay is the worst for all of them.
+		blocks = 1
+	}
+	s.Phases = []scenario.Phase{{Name: phaseName, Blocks: blocks, Share: 1, Attacks: list}}
 	return &s
 }
 

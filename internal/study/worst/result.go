@@ -162,6 +162,7 @@ func (s *Search) notes(r *Result) []string {
 	note(s.cut && !r.Interrupted, "the limit of %s cut the search short; a longer --time tries more, on more seeds", units.FormatDuration(s.Limit))
 	note(some(func(a Attack) bool { return !a.Fresh }), "figures marked * come from the seeds of the search, and may flatter their attacks")
 	note(some(func(a Attack) bool { return a.IdealLinks }), "figures on ideal links leave out the scenario's links and deadlines, since discrete did not play them in time")
+	note(s.plan.Scenario.Sampling.Strategy.Custom() != "", "each seed gives the nodes other ids, so a single run may lie well outside the interval of the mean")
 	note(s.dishonest == 0, "the producer acts alone; --dishonest N gives it nodes")
 	note(slices.ContainsFunc(s.Scenario.Phases, func(p scenario.Phase) bool { return len(p.Events)+p.Join.Light > 0 }), "the scenario's events and joins are left out")
 	if err := s.player.noDiscrete; err != nil {

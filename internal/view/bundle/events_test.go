@@ -45,7 +45,7 @@ func TestTheManualListsEveryKindOfEventThatIsDeclared(t *testing.T) {
 	}
 	for _, line := range []reflect.Type{reflect.TypeFor[node.Event](), reflect.TypeFor[collector.Truth]()} {
 		for field := range line.Fields() {
-			if name, _, _ := strings.Cut(field.Tag.Get("json"), ","); !mentions(section, name) {
+			if name, _, _ := strings.Cut(field.Tag.Get("json"), ","); field.IsExported() && !mentions(section, name) {
 				t.Errorf("the manual lacks the field %s of %s", name, line)
 			}
 		}

@@ -158,7 +158,7 @@ func TestVerdictsKeepTheirColumnsAndOrder(t *testing.T) {
 	dir := t.TempDir()
 	keep(t.Context(), dir, engine.Options{Engine: "thin"}, "seed=1", "nodes.light=11")
 	const columns = "node,role,class,region,slot,phase,spared,verdict,reason," +
-		"header_ms,samples_ms,decode_ms,proof_ms,verdict_ms,commit_ms,accepted_for_ms,bytes,fooled,false_alarm,late,joined_later,time_to_samples_ms,stake," +
+		"header_ms,samples_ms,decode_ms,proof_ms,verdict_ms,commit_ms,accepted_for_ms,bytes,fooled,false_alarm,late,joined_later,time_to_samples_ms,stake,honest_keepers," +
 		`"partial"` // in quotes, since a later row has some
 	if header, _, _ := strings.Cut(read(dir, VerdictsFile), "\n"); header != columns {
 		t.Errorf("the columns are %s", header)

@@ -85,7 +85,7 @@ func columnsFor(r *report.Report) (columns []column) {
 	groups := figures.Groups(r)
 	for _, count := range figures.Shown() {
 		met := slices.ContainsFunc(groups, func(g figures.Group) bool { return count.Of(&g.Figures) > 0 })
-		if count.Applies(kind) && (met || !count.Rare || count.Part == figures.Light) {
+		if count.Applies(kind) && (met || !count.Rare || count.Part == figures.Light && !count.Optional) {
 			heading := strings.ToUpper(count.Heading[:1]) + count.Heading[1:]
 			columns = append(columns, column{heading, append(strings.Split(count.Part.Path, "."), count.Name), count.Unit == figures.Bytes})
 		}

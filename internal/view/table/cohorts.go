@@ -21,7 +21,7 @@ func (r *Row) Cohort(by figures.Split, c report.Cohort) {
 	for _, count := range figures.Shown() {
 		switch n := count.Of(&report.Figures{Light: c.Light}); {
 		case count.Part != figures.Light:
-		case count.Rare && count.Verdict:
+		case count.Rare && count.Verdict, count.Optional:
 			r.AddIf(n > 0, count.Heading, Value(count.Unit, n))
 		default:
 			r.AddIf(judged, count.Heading, OrDash(judged, Value(count.Unit, n)))
