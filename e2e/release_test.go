@@ -198,8 +198,14 @@ func TestWhatTheReleasesSavedStillOpens(t *testing.T) {
 
 func savedResultsOpen(t *testing.T, w workplace) {
 	for name := range keptScenarios {
-		same := func(what string, got []byte, file string) {
-			if got, want := countsIn(t, got), countsIn(t, w.read(name+file)); !slices.Equal(got, want) {
+		same := func(what string, result []byte, file string) {
+			got, want := countsIn(t, result), countsIn(t, w.read(name+file))
+			// A count that the release did not have must be 0.
+			got = slices.DeleteFunc(got, func(count string) bool {
+				at, zero := strings.CutSuffix(count, " = 0")
+				return zero && !slices.ContainsFunc(want, func(old string) bool { return strings.HasPrefix(old, at+" = ") })
+			})
+			if !slices.Equal(got, want) {
 				t.Errorf("%s, %s:\n got %q\nwant %q", name, what, got, want)
 			}
 		}

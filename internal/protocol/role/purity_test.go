@@ -14,7 +14,7 @@ import (
 
 var (
 	// Of libp2p, a machine knows only the type of a peer's id.
-	allowedImports = regexp.MustCompile(`^(bytes|cmp|context|crypto/(ed25519|sha256)|encoding/(hex|json)|errors|fmt|io|maps|math|math/rand/v2|slices|time` +
+	allowedImports = regexp.MustCompile(`^(bytes|cmp|context|crypto/(ed25519|sha256)|encoding/(binary|hex|json)|errors|fmt|io|maps|math|math/rand/v2|slices|time` +
 		`|github.com/libp2p/go-libp2p/core/peer|go.uber.org/zap|golang.org/x/time/rate|google.golang.org/protobuf/.*` +
 		`|github.com/pcmtnet/pcmtnet/(chain|fraudproof|route|sampling|scheme` +
 		`|internal/(coding/(peeling|sets)|net/peerid|protocol/(cells|committee|event|wire)|text/catch)))$`)

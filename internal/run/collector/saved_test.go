@@ -22,7 +22,7 @@ func TestSaveCoversEveryField(t *testing.T) {
 		derived       []string
 	}{
 		{reflect.TypeFor[Collector](), reflect.TypeFor[saved](), []string{"cfg", "bound", "mu", "byName"}},
-		{reflect.TypeFor[openBlock](), reflect.TypeFor[savedBlock](), []string{"cached", "groups", "spreading"}},
+		{reflect.TypeFor[openBlock](), reflect.TypeFor[savedBlock](), []string{"cached", "groups", "spreading", "followers", "origin", "described", "describes"}},
 	} {
 		for field := range pair.state.Fields() {
 			_, mirrored := pair.mirror.FieldByNameFunc(func(name string) bool { return strings.EqualFold(name, field.Name) })
@@ -33,10 +33,11 @@ func TestSaveCoversEveryField(t *testing.T) {
 	}
 	for _, direct := range []reflect.Type{
 		reflect.TypeFor[sum](), reflect.TypeFor[forecastSum](), reflect.TypeFor[recoverySum](), reflect.TypeFor[oracleSum](), reflect.TypeFor[histogram](), reflect.TypeFor[witness](),
-		reflect.TypeFor[placeSum](), reflect.TypeFor[Place](), reflect.TypeFor[member](), reflect.TypeFor[phase](),
+		reflect.TypeFor[placeSum](), reflect.TypeFor[Place](), reflect.TypeFor[member](), reflect.TypeFor[phase](), reflect.TypeFor[origin](),
 	} {
 		for _, field := range reflect.VisibleFields(direct) {
-			derived := slices.Contains([]string{"member.groups", "phase.expect", "phase.mixed"}, direct.Name()+"."+field.Name)
+			// A testnet has no Sybils, for which alone a witness notes what is unmet.
+			derived := slices.Contains([]string{"member.groups", "phase.expect", "phase.mixed", "witness.unmet"}, direct.Name()+"."+field.Name)
 			if !field.Anonymous && !derived && (!field.IsExported() || field.Tag.Get("json") == "") {
 				t.Errorf("%s.%s is not saved under a name", direct.Name(), field.Name)
 			}

@@ -120,7 +120,7 @@ func TestColumnsKeepTheirPlaces(t *testing.T) {
 			"recovered_blocks,most_fooled,needed_blocks,needed_min,needed_mean,needed_max,light_nodes_bound,peers_dropped,"
 		added = "full_unchecked,interval_by_block,no_prediction,detection_miss," +
 			"stake_accepted,stake_rejected,stake_undecided,stake_fooled,stake_p50_ms,stake_p90_ms,stake_p99_ms,stake_max_ms,stake_within_deadline,stake_never," +
-			"rejected_ancestor,accepted_late,full_orphaned,"
+			"accepted_late,rejected_ancestor,full_orphaned,"
 	)
 	dir := t.TempDir()
 	keep(t.Context(), dir, engine.Options{Engine: "model"}, "seed=1")
