@@ -60,6 +60,8 @@ type player struct {
 // newPlayer also returns the plan of the network without an attack.
 func newPlayer(whole *plan.Plan) (*player, *plan.Plan, error) {
 	resolved := whole.Resolved()
+	// A scheme that ignores the rate leaves it 0, which only reading a file would mend.
+	resolved.Tree.Rate = cmp.Or(resolved.Tree.Rate, whole.Scenario.Tree.Rate)
 	// These follow from the phases, which are replaced.
 	resolved.Timing.History, resolved.Chain.Depth = whole.Scenario.Timing.History, 0
 	light, symbols := resolved.Nodes.Light, scheme.Symbols(whole.Scheme)

@@ -91,7 +91,7 @@ func (s *Search) searchTimed(ctx context.Context) {
 		return
 	}
 	o := s.options
-	s.try(ctx, discrete, slices.Concat([]mix{{}}, o.own))
+	s.try(ctx, discrete, slices.Concat([]mix{{}}, o.own, s.refusedOn(s.player.untimed)))
 	// These leave a light node to its full nodes, or depend on a proof reaching it.
 	bases := []mix{{}, {forging: miscode}, {spoiling: spoilLight}, {hiding: oneSpared}, textbook}
 	var withRogues []mix
@@ -113,6 +113,16 @@ func (s *Search) searchTimed(ctx context.Context) {
 	s.climb(ctx, discrete, foolMost, o.timed)
 	o.timed[spoiling], o.timed[hiding] = o.untimed[spoiling], []string{oneSpared}
 	s.climb(ctx, discrete, alarmMost, o.timed)
+}
+
+// refusedOn lists the mixes that a bench has refused, in the order in which they were thought of.
+func (s *Search) refusedOn(on bench) (all []mix) {
+	for _, t := range s.trials {
+		if t.refusals[on] != nil {
+			all = append(all, t.mix)
+		}
+	}
+	return all
 }
 
 // searchTimings looks for the moment at which full nodes just get the block, and light nodes just do not.

@@ -51,6 +51,8 @@ type Search struct {
 	cut bool
 	// failure is the first error of an extension or an engine.
 	failure error
+	// abandon ends the stages after one.
+	abandon context.CancelFunc
 }
 
 // New checks a request. Its errors are the user's to mend.
@@ -65,7 +67,7 @@ func New(r Request) (*Search, error) {
 	if err != nil {
 		return nil, err
 	}
-	s := &Search{Request: r, byMix: map[mix]*trial{}}
+	s := &Search{Request: r, byMix: map[mix]*trial{}, abandon: func() {}}
 	if s.player, s.plan, err = newPlayer(whole); err != nil {
 		return nil, err
 	}
@@ -90,11 +92,16 @@ func (s *Search) Run(ctx context.Context) (*Result, error) {
 		stage(limited)
 		s.note(limited.Err())
 	}
-	until(ctx, untimedShare, s.searchUntimed)
-	until(ctx, timedShare, s.searchTimed)
-
 	lasting, stop := context.WithCancel(context.WithoutCancel(ctx))
-	defer stop()
+	searching, stopSearching := context.WithCancel(ctx)
+	s.abandon = func() {
+		stopSearching()
+		stop()
+	}
+	defer s.abandon()
+	until(searching, untimedShare, s.searchUntimed)
+	until(searching, timedShare, s.searchTimed)
+
 	defer context.AfterFunc(ctx, func() { time.AfterFunc(grace, stop) })()
 	finalists := s.finalists()
 	until(lasting, 1, func(ctx context.Context) { s.confirm(ctx, finalists) })
@@ -114,6 +121,7 @@ func (s *Search) note(err error) {
 		s.cut = true
 	default:
 		s.failure = cmp.Or(s.failure, err)
+		s.abandon()
 	}
 }
 

@@ -200,6 +200,26 @@ func TestAWholeSearchRepeatsAndReplaysOnFreshSeeds(t *testing.T) {
 	}
 }
 
+func TestWhatTheModelRefusesIsTriedOnDiscrete(t *testing.T) {
+	t.Parallel()
+	s := newSearch(strings.Replace(tiny, "{", "{chain: {retry: 1s}, ", 1), 0)
+	s.player.blocks = [benches]int{5, 5, 1}
+	s.searchUntimed(t.Context())
+	s.searchTimed(t.Context())
+	adapting := s.trialOf(mix{hiding: s.options.all, disclosing: adaptive})
+	if adapting.refusals[model] == nil || adapting.searched.on != discrete || adapting.searched.share(fooling) == 0 {
+		t.Errorf("got %+v", adapting)
+	}
+}
+
+func TestEverySchemeCanBeSearched(t *testing.T) {
+	for _, name := range registry.Builtin().Names(registry.Schemes) {
+		if _, err := New(Request{Scenario: parse("{tree: {k: 64, scheme: " + name + "}, payload: {random: 100}, phases: [{}]}"), Limit: time.Hour}); err != nil {
+			t.Errorf("%s: %v", name, err)
+		}
+	}
+}
+
 func TestAnInterruptionKeepsTheBestSoFar(t *testing.T) {
 	t.Parallel()
 	s := newSearch(tiny, 0)
