@@ -68,8 +68,9 @@ func countsOf(r *report.Report) (all []counts) {
 	for _, row := range figures.Groups(r) {
 		c := counts{row.Name(), row.Light, row.Full, row.Detection, row.Recovery, row.Oracle, slices.Concat(row.Regions, row.Classes)}
 		for i := range c.Places {
-			// The model has one mean download for all, and a race that changes AcceptedFirst shows in the whole.
+			// The model has one mean download for all, and a race that changes which verdict came first shows in the whole.
 			c.Places[i].Times, c.Places[i].Light.DownloadBytes, c.Places[i].Light.AcceptedFirst = report.Times{}, 0, 0
+			c.Places[i].Light.AcceptedLate = 0
 		}
 		// A proof cuts sampling short, and a slow machine makes a node ask twice.
 		if row.Full.Fraud > 0 || r.Engine == "tcp" {

@@ -359,6 +359,7 @@ func (g *generated) mustMatch(other *report.Report, how string, compared *int) {
 		}
 		if racing {
 			theirs[i].Light.AcceptedFirst, theirs[i].Light.DownloadBytes = ours[i].Light.AcceptedFirst, ours[i].Light.DownloadBytes
+			theirs[i].Light.AcceptedLate = ours[i].Light.AcceptedLate
 		}
 		if g.count(compared); !reflect.DeepEqual(theirs[i], ours[i]) {
 			g.Errorf("on %s: %v\n%s: %v", g.report.Engine, ours[i], how, theirs[i])
