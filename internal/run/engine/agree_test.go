@@ -228,3 +228,9 @@ func TestThirtySamplesDetectT1sStoppingSetWithTheKnownOdds(t *testing.T) {
 		t.Errorf("predicted %v, want %v", got, 1-missed)
 	}
 }
+
+func TestAnAccomplicesRefusalIsNoDownload(t *testing.T) {
+	const refused = `{seed: 1, tree: {k: 24, layers: 1}, nodes: {light: 8, full: 1}, route: relay, sampling: {count: 11},
+phases: [{attacks: [withhold: {pattern: all}, accomplices: {nodes: 30}], expect: {download_bytes: 0}}]}`
+	mustAgree(t, play(t, parse(t, refused), onDiscrete), play(t, parse(t, refused), onModel))
+}

@@ -70,7 +70,8 @@ func (b *modelBlock) weighStrata(strata strata, all int, decoded bool) int64 {
 // replyBytes sums the replies that real nodes would receive: the producer's, and a full node's for the rest.
 func (b *modelBlock) replyBytes(answers []answer, decoded bool) (bytes int64) {
 	for _, a := range answers {
-		if !a.unanswered {
+		// An accomplice's empty reply is a full node's refusal, which is no download.
+		if !a.unanswered && (len(a.sent) > 0 || !b.plan.Relayed()) {
 			bytes += b.replySize(a.sent)
 		}
 		if decoded && len(a.got) < len(a.asked) {
