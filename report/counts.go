@@ -36,7 +36,7 @@ type Full struct {
 	Stalled   int64 `json:"stalled" is:"verdict,expected" doc:"Blocks on which decoding stalled, summed over full nodes."`
 	Fraud     int64 `json:"fraud" says:"proved fraud" is:"verdict,expected" doc:"Blocks found fraudulent, summed over full nodes."`
 	Undecided int64 `json:"undecided" is:"verdict" doc:"Verdicts that full nodes never reached."`
-	Orphaned  int64 `json:"orphaned,omitempty" says:"decoded but not followed" is:"expected,rare" since:"6" doc:"Blocks decoded whose parent the node has not accepted, summed over full nodes."`
+	Orphaned  int64 `json:"orphaned,omitempty" says:"of the decoded not followed" is:"expected,rare" since:"6" doc:"Blocks decoded whose parent the node has not accepted, summed over full nodes."`
 	// StalledOn splits the stalls by layer.
 	StalledOn map[int]int64 `json:"stalled_on_layer,omitempty"`
 }

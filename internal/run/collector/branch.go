@@ -18,13 +18,15 @@ type origin struct {
 	Predicted    *float64 `json:"predicted"`
 	Miss         *float64 `json:"miss"`
 	NoPrediction string   `json:"no_prediction,omitempty"`
+	// ByNode is as in Scatter.
+	ByNode bool `json:"by_node,omitempty"`
 }
 
 func newOrigin(truth *Truth, s *sum) *origin {
 	d := s.detection()
 	return &origin{
 		Slot: truth.Slot, Lost: truth.fools(s.Full), Rejected: s.Light.Rejected,
-		Predicted: d.Predicted, Miss: d.Miss, NoPrediction: d.NoPrediction,
+		Predicted: d.Predicted, Miss: d.Miss, NoPrediction: d.NoPrediction, ByNode: s.Scatter.ByNode,
 	}
 }
 
@@ -101,8 +103,12 @@ func (s *sum) intervalOfBranches() (low, high float64, byBlock bool) {
 	verdicts, repeated := s.Light.Verdicts(), s.Scatter.Repeated
 	rate := float64(s.Light.Rejected) / float64(verdicts)
 	if verdicts == repeated {
-		low, high = wilson(rate, float64(verdicts)/float64(s.Blocks))
-		return low, high, false
+		trials := float64(verdicts) / float64(s.Blocks)
+		if byBlock = s.Scatter.ByNode; byBlock {
+			trials = 1
+		}
+		low, high = wilson(rate, trials)
+		return low, high, byBlock
 	}
 	firsts := *s
 	rejected := s.Light.Rejected - s.Scatter.RepeatedRejections

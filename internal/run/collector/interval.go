@@ -25,14 +25,14 @@ type Scatter struct {
 	Verdicts int64 `json:"verdicts"`
 	// ByNode says that a strategy, an accomplice or an ancestor may give each node the same verdict on every block.
 	ByNode bool `json:"by_node,omitempty"`
-	// Repeated counts the verdicts on a branch's later blocks, of nodes that follow a chain. The fields above leave them out.
+	// Repeated counts the verdicts on a branch's later blocks, of nodes that follow a chain. The sums above leave them out.
 	Repeated           int64 `json:"repeated,omitempty"`
 	RepeatedRejections int64 `json:"repeated_rejections,omitempty"`
 }
 
 func newScatter(truth *Truth, t *Tally, light report.Light) Scatter {
 	if truth.origin != nil {
-		return Scatter{Repeated: light.Verdicts(), RepeatedRejections: light.Rejected}
+		return Scatter{Repeated: light.Verdicts(), RepeatedRejections: light.Rejected, ByNode: truth.origin.ByNode}
 	}
 	n, r := float64(light.Verdicts()), float64(light.Rejected)
 	s := Scatter{NN: n * n, NR: n * r, RR: r * r, Verdicts: light.Verdicts()}

@@ -1,11 +1,13 @@
 package engine
 
 import (
+	"math"
 	"strings"
 	"testing"
 
 	"github.com/pcmtnet/pcmtnet/internal/config/scenario"
 	"github.com/pcmtnet/pcmtnet/internal/run/attacks"
+	"github.com/pcmtnet/pcmtnet/internal/run/collector"
 	"github.com/pcmtnet/pcmtnet/report"
 )
 
@@ -86,6 +88,23 @@ func TestWhatCannotPlayChainsOrSybilsIsNamed(t *testing.T) {
 		}
 		if err == nil || !strings.Contains(err.Error(), c.want) {
 			t.Errorf("%s on %s: got %v, want %q", c.keys, c.engine, err, c.want)
+		}
+	}
+}
+
+func TestEachBlockOfABranchHasTheIntervalOfTheFirst(t *testing.T) {
+	const lost = "phases=[{blocks: 4, attacks: [withhold, extend]}]"
+	for byBlock, set := range map[bool]string{false: "sampling={count: 6}", true: "sampling={strategy: custody}"} {
+		var blocks []collector.Block
+		s := parse(t, onABranch, lost, "custody={groups: 16, per_node: 2}", set)
+		play(t, s, Options{Engine: Discrete, OnBlock: func(b collector.Block) { blocks = append(blocks, b) }})
+		if len(blocks) != 4 {
+			t.Fatalf("%d blocks", len(blocks))
+		}
+		for _, b := range blocks {
+			if d, first := b.Detection, blocks[0].Detection; math.Abs(d.Low-first.Low)+math.Abs(d.High-first.High) > 1e-9 || d.ByBlock != byBlock {
+				t.Errorf("%s: slot %d has %+v, and the first %+v", set, b.Slot, d, first)
+			}
 		}
 	}
 }

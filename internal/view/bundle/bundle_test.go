@@ -223,3 +223,11 @@ func TestCommandQuotes(t *testing.T) {
 		t.Errorf("got %s, want %s", got, want)
 	}
 }
+
+func TestThePlotsOfABranchNameTheAttacksOnItsFirstBlock(t *testing.T) {
+	dir := t.TempDir()
+	keep(t.Context(), dir, engine.Options{Engine: "model"}, "phases=[{blocks: 3, attacks: [withhold, extend]}]")
+	if plot := read(dir, detectionPlot); !strings.Contains(plot, "stopping set") || !strings.Contains(plot, "extend") {
+		t.Errorf("got %s", plot)
+	}
+}

@@ -132,7 +132,10 @@ func eachBlock(events io.Reader, visit func(blockLine)) error {
 type Attacks map[string][]string
 
 func (a Attacks) note(b blockLine) {
-	a[figures.Group{Phase: b.Phase, Spared: b.Spared}.Name()] = append([]string{}, b.Attacks...)
+	// The later blocks of a branch have only a part of them.
+	if name := (figures.Group{Phase: b.Phase, Spared: b.Spared}).Name(); len(b.Attacks) >= len(a[name]) {
+		a[name] = append([]string{}, b.Attacks...)
+	}
 }
 
 // Read finds them in the events of one run.

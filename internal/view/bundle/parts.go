@@ -21,7 +21,7 @@ func pageTable(t chart.Table, caption string) chart.Table {
 
 // VerdictsCaption explains a table of light nodes' verdicts.
 const VerdictsCaption = "One verdict per honest node and block. " +
-	"Fooled: accepted a block that is fraudulent, or that was attacked and no honest full node could decode. " +
+	"Fooled: accepted a block that is fraudulent, or that was attacked and no honest full node could decode; on a chain, its descendants too. " +
 	"A false alarm rejects a valid block that was available, and is not counted as detected."
 
 func (r *playedRun) verdictsPart() (Part, error) {
