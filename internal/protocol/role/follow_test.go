@@ -65,10 +65,10 @@ func (c *chained) release(slot uint64, kind string) {
 	l.step("release", role.Call(func() { l.role.(*role.Producer).Serve(c.headers[slot], newBlock(kind, slot)) }))
 }
 
-func (c *chained) restart(name string) {
-	c.member(name).crash()
+func (c *chained) restartLight() {
+	c.member("light").crash()
 	c.run(100 * time.Millisecond)
-	c.member(name).start()
+	c.member("light").start()
 }
 
 func (c *chained) settle() { c.run(3 * timing.Deadline()) }
@@ -131,7 +131,7 @@ func TestARetryEndsOnTimeWhateverTheRestarts(t *testing.T) {
 	c.extend(c.add(0, silent(honest, 1)), 1)
 	for range 3 {
 		c.run(retry / 2)
-		c.restart("light")
+		c.restartLight()
 	}
 	c.release(1, honest)
 	c.run(2 * retry)
@@ -160,7 +160,7 @@ func TestALateProofUndoesAnAcceptedBranch(t *testing.T) {
 	c.want("light", 1, accepted, accepted, accepted)
 	c.member("full").start()
 	c.settle()
-	c.restart("light")
+	c.restartLight()
 	c.extend(tip, 1)
 	c.settle()
 	c.want("light", 1, "rejected incorrect-coding", orphaned, orphaned, orphaned)
@@ -183,7 +183,7 @@ func TestALongBranchCostsNoMoreAndIsNotForgotten(t *testing.T) {
 	base := c.extend(0, 2)
 	tip := c.extend(c.add(base, silent(honest, 3)), long)
 	before := c.member("light").stored()
-	c.restart("light")
+	c.restartLight()
 	tip = c.extend(tip, long)
 	if after := c.member("light").stored(); after > before || before > 3*long*2/3 {
 		t.Errorf("%d records after %d blocks, and %d after twice as many", before, long, after)
@@ -200,7 +200,7 @@ func TestTheAcceptedBlocksAreARingThatSurvivesARestart(t *testing.T) {
 	tip := c.extend(0, long)
 	c.settle()
 	tip = c.extend(tip, 1)
-	c.restart("light")
+	c.restartLight()
 	var oldest uint64
 	_ = c.member("light").store.Each(role.HeaderTable, func(slot uint64, _ []byte) error {
 		if oldest == 0 {

@@ -74,7 +74,10 @@ func (l Layer) in(layout scheme.Layout) (scheme.Layer, int, error) {
 }
 
 // MaxRogues and MaxSybils are the most nodes that the attacks' keys take.
-const MaxRogues, MaxSybils = 10_000, 1_000_000
+const (
+	MaxRogues = 10_000
+	MaxSybils = 1_000_000
+)
 
 // Rogues is the key of an attack that adds dishonest nodes.
 type Rogues struct {

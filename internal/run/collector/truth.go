@@ -68,7 +68,7 @@ type Truth struct {
 	Punctual bool `json:"punctual,omitempty"`
 	// Rogues lists the peer ids of the dishonest nodes at work on this block, but for Sybils.
 	Rogues []string `json:"rogues,omitempty"`
-	Sybils *Sybils  `json:"sybils,omitempty"`
+	Sybils *Sybils  `json:"sybil_claims,omitempty"`
 
 	// origin is set only in the copy that verdicts are held against.
 	origin *origin
