@@ -144,3 +144,11 @@ func TestFindingAFooledNodeFollowsTheWholeBranch(t *testing.T) {
 		t.Errorf("follow: %+v\nretry: %+v", final, retried)
 	}
 }
+
+func TestFindingSybilsNeedAllColumns(t *testing.T) {
+	f := playFinding(t, "crowding", "--repeats=1", "--set=nodes.light=90", "--set=nodes.full=30", "--set=payload.blobs=2",
+		"--vary=sampling.tolerate=0", "--vary=phases.crowded.attacks.sybils.nodes=10000")
+	if one, all := f.points["one 0 10000"].Phases[0].Light, f.points["all 0 10000"].Phases[0].Light; one.Accepted < 85 || all.Accepted > 45 {
+		t.Errorf("on one column: %+v\non all: %+v", one, all)
+	}
+}

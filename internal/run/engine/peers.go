@@ -45,7 +45,7 @@ func (n *network) addHubs(peers *node.Peers, m *member) {
 
 func (n *network) peersForLight(m *member) (peers node.Peers) {
 	n.mu.Lock()
-	light, posers, accomplices := n.light, n.posers, n.accomplices
+	light, lightPeers, posers, accomplices := n.light, m.lightPeers, n.posers, n.accomplices
 	n.mu.Unlock()
 	if len(posers) > 0 {
 		peers.Full = append(peers.Full, posers[m.number%len(posers)])
@@ -54,7 +54,7 @@ func (n *network) peersForLight(m *member) (peers node.Peers) {
 		peers.Full = append(peers.Full, accomplices[which])
 	}
 	n.addHubs(&peers, m)
-	for _, number := range m.lightPeers {
+	for _, number := range lightPeers {
 		peers.Light = append(peers.Light, light[number].info())
 	}
 	n.addSybils(&peers, m)
@@ -62,8 +62,9 @@ func (n *network) peersForLight(m *member) (peers node.Peers) {
 }
 
 func (n *network) addSybils(peers *node.Peers, m *member) {
-	p, sybils := n.sybilsAbout()
-	picked := m.sybilPeers
+	n.mu.Lock()
+	p, sybils, picked := n.linking, n.sybils, m.sybilPeers
+	n.mu.Unlock()
 	if p.Flat() && len(sybils) > 0 {
 		picked = p.Dials(m.role, m.number).Sybils
 	}
