@@ -88,7 +88,8 @@ func TestEveryValueIsInTheIDAndTheFile(t *testing.T) {
 	genesis := func() chain.Genesis {
 		g := genesis()
 		g.Route, g.Custody = "dht", &chain.Custody{Groups: 8, PerNode: 2, Copies: 2}
-		g.Follow, g.Timing.Retry = &chain.Follow{Depth: 9}, time.Minute
+		g.Follow = &chain.Follow{Depth: 9}
+		g.Timing.Retry = time.Minute
 		return g
 	}
 	seen[chainOf(genesis()).ID()] = true

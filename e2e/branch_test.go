@@ -26,7 +26,8 @@ phases:
 	back := trio{producer: producer, full: w.again(n.full), light: w.again(n.light), observer: w.again(n.observer)}
 	r := awaitReport(t, back.observer.url(), "all verdicts", func(r *report.Report) error {
 		blocks, undecided := sumUp(r)
-		lost, after := phaseNamed(r, "lost"), phaseNamed(r, "after")
+		lost := phaseNamed(r, "lost")
+		after := phaseNamed(r, "after")
 		return unless(blocks == branch+3 && undecided == 0 && lost.Full.Orphaned == branch-1 && after.Full.Decoded == 2, "%d blocks, %d undecided, %+v", blocks, undecided, lost.Full)
 	})
 	if l := phaseNamed(r, "lost").Light; l.Reasons != (report.Reasons{Withheld: 1, Ancestor: branch - 1}) || l.FalseAlarms != 0 {

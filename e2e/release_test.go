@@ -199,7 +199,8 @@ func TestWhatTheReleasesSavedStillOpens(t *testing.T) {
 func savedResultsOpen(t *testing.T, w workplace) {
 	for name := range keptScenarios {
 		same := func(what string, result []byte, file string) {
-			got, want := countsIn(t, result), countsIn(t, w.read(name+file))
+			got := countsIn(t, result)
+			want := countsIn(t, w.read(name+file))
 			// A count that the release did not have must be 0.
 			got = slices.DeleteFunc(got, func(count string) bool {
 				at, zero := strings.CutSuffix(count, " = 0")

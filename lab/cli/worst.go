@@ -87,9 +87,10 @@ func (f *worstFlags) run(cmd *cobra.Command, pathOrName string) error {
 			fmt.Fprintf(cmd.ErrOrStderr(), "note: drew the seed %d; --seed repeats it\n", search.Seed())
 		}
 		stopProgress := showSearch(cmd.ErrOrStderr(), search, strings.Join(points[i], " "))
-		result, broke := search.Run(cmd.Context())
+		var result *worst.Result
+		result, err = search.Run(cmd.Context())
 		stopProgress()
-		if err = broke; err != nil {
+		if err != nil {
 			break
 		}
 		result.Values = points[i]
@@ -173,7 +174,8 @@ func showSearch(w io.Writer, search *worst.Search, point string) (stop func()) {
 	if !command.IsTerminal(w) {
 		return func() {}
 	}
-	bar, began := newBar(w, progressSteps, "searching"), time.Now()
+	bar := newBar(w, progressSteps, "searching")
+	began := time.Now()
 	stopDrawing := wait.Every(progressEvery, func() {
 		tried, fooled := search.Progress()
 		bar.Describe(strings.TrimSpace(fmt.Sprintf("%.24s %d tried, best %s", point, tried, table.Percent(fooled))))

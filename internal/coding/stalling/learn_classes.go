@@ -56,7 +56,8 @@ func newClasses(positions int, o Observed) classes {
 func countRepeats(draws [][]int) (distinct [][]int, times []float64) {
 	for _, draw := range slices.SortedFunc(slices.Values(draws), slices.Compare) {
 		if len(distinct) == 0 || !slices.Equal(draw, distinct[len(distinct)-1]) {
-			distinct, times = append(distinct, draw), append(times, 0)
+			distinct = append(distinct, draw)
+			times = append(times, 0)
 		}
 		times[len(times)-1]++
 	}

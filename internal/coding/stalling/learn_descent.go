@@ -87,9 +87,11 @@ func (d *descent) mostWanted() []int {
 
 // worth sums, for each class, the draws that lack it and can still be served.
 func (d *descent) worth() []float64 {
-	lacks, fewest := make([]int, len(d.draws)), math.MaxInt
+	lacks := make([]int, len(d.draws))
+	fewest := math.MaxInt
 	for i, draw := range d.draws {
-		lacking, beyondHope := 0, 0
+		lacking := 0
+		beyondHope := 0
 		for _, part := range draw.parts {
 			if d.hidden[part.class] {
 				lacks[i]++

@@ -77,7 +77,8 @@ func TestLearnFindsTheOptimumOfSmallCodes(t *testing.T) {
 		for seed := range uint64(4) {
 			t.Run(fmt.Sprint(spec.Scheme, seed), func(t *testing.T) {
 				o := Observed{Draws: skewed(seed, scheme.Base(layout).N, 3, 60), Tolerate: int(seed % 2)}
-				found, best := Learn(t.Context(), layout, o, 1), bestByExhaustion(layout, o)
+				found := Learn(t.Context(), layout, o, 1)
+				best := bestByExhaustion(layout, o)
 				if got := passing(o, unservable(layout, found)); got != best || !Stalls(layout, found) {
 					t.Errorf("hiding %v fools %d, and the optimum is %d", found, got, best)
 				}
@@ -96,7 +97,8 @@ func TestLearnFindsTheOptimumOfSmallCodes(t *testing.T) {
 func TestLearnFindsABlindSpot(t *testing.T) {
 	for _, spec := range []scheme.Spec{{Scheme: "prpcmt", K: 128, Rate: 0.5, Q: 4, Layers: 4}, {Scheme: "lcmt", K: 128, Rate: 0.5, Q: 4, Layers: 3}, {Scheme: "rs2d", K: 64, Rate: 0.25}} {
 		layout := layoutOf(t, spec)
-		positions, random := scheme.Base(layout).N, rand.NewPCG(1, 2)
+		positions := scheme.Base(layout).N
+		random := rand.NewPCG(1, 2)
 		// Nodes draw from the first fifth alone, which is fewer positions than the block has data.
 		observe := func() (draws [][]int) {
 			for range 300 {

@@ -52,7 +52,8 @@ func (s *slot) standing() standing {
 }
 
 func (n *Node) standingOfParent(s *slot) standing {
-	l, id := n.lineage, s.header.Parent()
+	l := n.lineage
+	id := s.header.Parent()
 	if l == nil || id == n.Chain.ID() {
 		return followed
 	}
@@ -72,7 +73,8 @@ func (n *Node) standingOfParent(s *slot) standing {
 
 // takeUp notes that the node judges a slot.
 func (n *Node) takeUp(s *slot) {
-	l, height := n.lineage, s.header.Height()
+	l := n.lineage
+	height := s.header.Height()
 	if l == nil || s.origin == aside || s.ended || l.Slot > 0 && height >= l.Height {
 		return
 	}
@@ -115,7 +117,8 @@ func (n *Node) listAsChild(s *slot) {
 
 // retire keeps what later blocks need of a slot that leaves the table.
 func (n *Node) retire(s *slot) {
-	l, parent := n.lineage, s.header.Parent()
+	l := n.lineage
+	parent := s.header.Parent()
 	if l == nil {
 		return
 	}

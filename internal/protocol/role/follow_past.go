@@ -55,7 +55,8 @@ func (n *Node) remember(block acceptedBlock) {
 
 // disown forgets a block with its descendants, and returns those.
 func (n *Node) disown(id chain.Hash) (descendants []chain.Hash) {
-	a, gone := &n.lineage.past, map[chain.Hash]bool{id: true}
+	a := &n.lineage.past
+	gone := map[chain.Hash]bool{id: true}
 	if !a.has(id) {
 		return nil
 	}

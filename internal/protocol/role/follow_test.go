@@ -22,7 +22,8 @@ type chained struct {
 func newChained(t *testing.T, follow *chain.Follow, retry time.Duration) *chained {
 	c := &chained{network: newNetwork(t, 1, chain.Direct, 0), headers: map[uint64]*chain.Header{}}
 	genesis := c.chain.SharedGenesis()
-	genesis.Follow, genesis.Timing.Retry = follow, retry
+	genesis.Follow = follow
+	genesis.Timing.Retry = retry
 	c.chain = must(chain.New(genesis, coding))
 	c.play([]string{"start", "producer"})
 	c.play([]string{"start", "full", "dials", "producer"})

@@ -37,7 +37,8 @@ func (r *retrial) left() time.Duration { return r.light.timing.Retry - r.light.s
 
 // attempt takes no turn, or an old block would hold up each new one.
 func (r *retrial) attempt() {
-	l, s := r.light, r.slot
+	l := r.light
+	s := r.slot
 	l.claim(&s.scope, &l.retries, 1, func(held *scope) {
 		if r.left() <= 0 || s.proof != nil {
 			held.end()
@@ -54,7 +55,8 @@ func (r *retrial) attempt() {
 }
 
 func (r *retrial) review() {
-	l, s := r.light, r.slot
+	l := r.light
+	s := r.slot
 	if len(r.missing) <= l.plan.Tolerate {
 		l.emit(event.Event{Kind: event.Sampled, Slot: s.header.Slot(), Positions: r.positions, Missing: r.missing, Bytes: r.bytes})
 		l.save(RetriedTable, s.header.Slot(), []byte{1}, r.awaitProof)
@@ -68,6 +70,7 @@ func (r *retrial) review() {
 
 // awaitProof begins the fraud window anew: full nodes may only now have the block.
 func (r *retrial) awaitProof() {
-	l, s := r.light, r.slot
+	l := r.light
+	s := r.slot
 	l.after(&s.scope, "end the fraud window", l.timing.FraudWindow, func() { l.accept(s) })
 }

@@ -56,7 +56,8 @@ func (p *Producer) Sign(proposal Proposal, then func(*chain.Header, error)) {
 		then(nil, err)
 		return
 	}
-	p.signed, p.table.pinned = proposal.Slot, proposal.Keep
+	p.signed = proposal.Slot
+	p.table.pinned = proposal.Keep
 	p.save(HeaderTable, proposal.Slot, header.Bytes(), func() {
 		p.enter(header, told).server = proposal.Server
 		p.stored(func() { then(header, nil) })

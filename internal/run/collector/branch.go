@@ -55,7 +55,8 @@ func (c *Collector) asOrigin(first *openBlock) *origin {
 		return first.described
 	}
 	o := newOrigin(first.truth, s)
-	first.described, first.describes = o, s
+	first.described = o
+	first.describes = s
 	if o.Lost {
 		return o
 	}
@@ -100,11 +101,13 @@ func (o *origin) foresee(truth *Truth, t *Tally) forecastSum {
 
 // intervalOfBranches leaves out the verdicts that only repeat those on a branch's first block.
 func (s *sum) intervalOfBranches() (low, high float64, byBlock bool) {
-	verdicts, repeated := s.Light.Verdicts(), s.Scatter.Repeated
+	verdicts := s.Light.Verdicts()
+	repeated := s.Scatter.Repeated
 	rate := float64(s.Light.Rejected) / float64(verdicts)
 	if verdicts == repeated {
 		trials := float64(verdicts) / float64(s.Blocks)
-		if byBlock = s.Scatter.ByNode; byBlock {
+		byBlock = s.Scatter.ByNode
+		if byBlock {
 			trials = 1
 		}
 		low, high = wilson(rate, trials)

@@ -309,7 +309,8 @@ func (c *Collector) finalise(truth *Truth, s *sum) {
 func (c *Collector) sum(t *openBlock) *sum {
 	// A block that is only remembered has no witnesses to sum anew.
 	if o := c.originOf(t.truth); o != t.origin && t.witnesses != nil {
-		t.origin, t.cached = o, nil
+		t.origin = o
+		t.cached = nil
 	}
 	return t.sum(&c.cfg, c.members)
 }

@@ -92,7 +92,8 @@ func (s *Series) Branches(points []Point) []Branch {
 		b := &all[len(all)-1]
 		b.Last = p.Slot
 		if p.Settled {
-			b.Judged, b.Fools = p.Slot, p.Light.Fooled > 0
+			b.Judged = p.Slot
+			b.Fools = p.Light.Fooled > 0
 		}
 	}
 	all = all[max(0, len(all)-mostBranches):]

@@ -37,7 +37,8 @@ func (d *Director) remember(truth collector.Truth, parent *chain.Header, block p
 		Seed: d.Plan.Seed, Attacks: scenario.MarshalAttacks(block.Attacks()), Switched: !scripted, Scripted: d.scripted, Truth: truth,
 	}
 	if block.Extends {
-		record.Attacks, record.Extends = scenario.MarshalAttacks(block.Phase.Attacks), true
+		record.Attacks = scenario.MarshalAttacks(block.Phase.Attacks)
+		record.Extends = true
 	}
 	if parent != nil {
 		record.Parent = parent.Bytes()
@@ -104,9 +105,13 @@ func (d *Director) resumeSlot(header *chain.Header) error {
 			return err
 		}
 	}
-	d.slot, d.scripted, d.tip, d.switched = header.Slot(), record.Scripted, tip, nil
+	d.slot = header.Slot()
+	d.scripted = record.Scripted
+	d.tip = tip
+	d.switched = nil
 	if record.Switched {
-		d.switched, d.lastPhase = block.Phase, block.Phase
+		d.switched = block.Phase
+		d.lastPhase = block.Phase
 	}
 	d.advance(e, header, record.Truth.Branch)
 	d.OnTruth(record.Truth)

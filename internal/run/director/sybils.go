@@ -19,7 +19,8 @@ func (d *Director) changeSybils(ctx context.Context, s plan.Sybils) error {
 		return nil
 	}
 	old := d.sybils
-	d.sybils, d.amongSybils = nil, len(s.Groups) > 0
+	d.sybils = nil
+	d.amongSybils = len(s.Groups) > 0
 	err := d.startSybils(ctx, s)
 	if err == nil {
 		d.Env.Relink(s, d.sybils)

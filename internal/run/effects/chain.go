@@ -29,9 +29,12 @@ func (e *Effects) foreseeRetries(t *collector.Truth) {
 	switch end := timing.SampleTimeout + timing.Retry; {
 	case t.Freed >= end+timing.SampleTimeout/4:
 	case t.Freed*5/4 <= timing.Retry && t.Fraud == "" && len(e.wrappers) == 0:
-		t.Forecast, t.Freed = collector.AllAccept, 0
+		t.Forecast = collector.AllAccept
+		t.Freed = 0
 	default:
-		t.Forecast, t.NoForecast, t.Varies = "", "the producer's late answers race the retries", true
+		t.Forecast = ""
+		t.NoForecast = "the producer's late answers race the retries"
+		t.Varies = true
 	}
 }
 

@@ -27,7 +27,8 @@ phases:
 // The branch is longer than the history, so that nodes must remember where it left the chain.
 func TestThoseWhomTheFirstBlockFoolsFollowItsBranch(t *testing.T) {
 	first := play(t, parse(t, onABranch, "phases.branch.blocks=1"), onModel).Phases[1]
-	fooled, others := first.Light.Fooled, first.Light.Rejected
+	fooled := first.Light.Fooled
+	others := first.Light.Rejected
 	if min(fooled, others) < 3 {
 		t.Fatalf("the first block fools %d of 20, which shows little", fooled)
 	}
@@ -35,7 +36,8 @@ func TestThoseWhomTheFirstBlockFoolsFollowItsBranch(t *testing.T) {
 		t.Run(on, func(t *testing.T) {
 			t.Parallel()
 			r := play(t, parse(t, onABranch), Options{Engine: on})
-			branch, after := r.Phases[1], r.Phases[2]
+			branch := r.Phases[1]
+			after := r.Phases[2]
 			light := branch.Light
 			if light.Fooled != 30*fooled || light.Reasons != (report.Reasons{Withheld: others, Ancestor: 29 * others}) || light.FalseAlarms != 0 ||
 				branch.Full.Stalled != 2 || branch.Full.Orphaned != 2*29 || after.Light.Accepted != 40 || after.Light.Fooled+after.Full.Orphaned != 0 {

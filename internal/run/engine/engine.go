@@ -125,7 +125,8 @@ func Prepare(s *scenario.Scenario, options Options) (*Run, error) {
 		return nil, err
 	}
 	if earlier := options.Searched; earlier != nil {
-		p.Targeted, p.Learned = earlier.Targeted, earlier.Learned
+		p.Targeted = earlier.Targeted
+		p.Learned = earlier.Learned
 	}
 	for _, check := range []func(*plan.Plan) error{attacks.Check, e.check} {
 		if err := check(p); err != nil {

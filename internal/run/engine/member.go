@@ -112,7 +112,8 @@ func (m *member) info() peer.AddrInfo {
 
 func (m *member) disconnect(id peer.ID) {
 	m.mu.Lock()
-	up, hangUp := m.node != nil, m.hangUp
+	up := m.node != nil
+	hangUp := m.hangUp
 	m.mu.Unlock()
 	if up {
 		hangUp(id)

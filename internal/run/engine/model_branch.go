@@ -28,7 +28,8 @@ func (m *modelRun) parentFor(block plan.ScriptedBlock) (parent, first *modelResu
 
 // advance makes a block the end of its branch, or of the honest chain unless it is a dead end.
 func (m *modelRun) advance(struck *effects.Effects, result, first *modelResult) {
-	m.last, m.first = result, first
+	m.last = result
+	m.first = first
 	switch {
 	case struck.BeginsBranch():
 		m.first = result

@@ -45,7 +45,10 @@ func (n *network) addHubs(peers *node.Peers, m *member) {
 
 func (n *network) peersForLight(m *member) (peers node.Peers) {
 	n.mu.Lock()
-	light, lightPeers, posers, accomplices := n.light, m.lightPeers, n.posers, n.accomplices
+	light := n.light
+	lightPeers := m.lightPeers
+	posers := n.posers
+	accomplices := n.accomplices
 	n.mu.Unlock()
 	if len(posers) > 0 {
 		peers.Full = append(peers.Full, posers[m.number%len(posers)])
@@ -63,7 +66,9 @@ func (n *network) peersForLight(m *member) (peers node.Peers) {
 
 func (n *network) addSybils(peers *node.Peers, m *member) {
 	n.mu.Lock()
-	p, sybils, picked := n.linking, n.sybils, m.sybilPeers
+	p := n.linking
+	sybils := n.sybils
+	picked := m.sybilPeers
 	n.mu.Unlock()
 	if p.Flat() && len(sybils) > 0 {
 		picked = p.Dials(m.role, m.number).Sybils

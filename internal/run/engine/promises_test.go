@@ -263,7 +263,8 @@ func (g *generated) brokenPromise(b collector.Block) string {
 
 // checkChain holds each node's verdict on a block against its own on the parent.
 func (g *generated) checkChain() {
-	p, tip := g.run.Plan, uint64(0)
+	p := g.run.Plan
+	tip := uint64(0)
 	follows := func(v collector.NodeVerdict) bool {
 		return v.Reason == "" && slices.Contains([]node.Verdict{node.Accepted, node.Decoded, node.Unchecked}, v.Verdict)
 	}

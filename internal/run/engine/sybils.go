@@ -42,7 +42,8 @@ func (n *network) relink(s plan.Sybils, nodes []director.RogueNode) {
 func (n *network) drawLinks(s plan.Sybils, nodes []director.RogueNode) {
 	n.mu.Lock()
 	defer n.mu.Unlock()
-	n.linking, n.sybils = n.plan.Among(s), nodes
+	n.linking = n.plan.Among(s)
+	n.sybils = nodes
 	first := 0
 	for _, end := range n.batchEnds {
 		chooseLightPeers(n.linking, n.light[:end], first)
@@ -136,7 +137,8 @@ func (n *network) crowding(s plan.Sybils, links []pair) *collector.Sybils {
 		}
 	}
 	for _, link := range links {
-		one, other := c.HonestKeepers[link[0].name], c.HonestKeepers[link[1].name]
+		one := c.HonestKeepers[link[0].name]
+		other := c.HonestKeepers[link[1].name]
 		for group := range one {
 			if _, shared := other[group]; shared {
 				one[group]++
@@ -156,7 +158,8 @@ func mostSybils(p *plan.Plan) (most int) {
 
 // sybilLinks bounds what they add to the links. One that two honest nodes shared may become one for each.
 func sybilLinks(p *plan.Plan) int {
-	sybils, honest := mostSybils(p), honestLinks(p, p.LightNodes())
+	sybils := mostSybils(p)
+	honest := honestLinks(p, p.LightNodes())
 	links := min(honest, sybils*(1+p.Scenario.Nodes.Full+p.LightNodes()))
 	if p.Flat() {
 		return links

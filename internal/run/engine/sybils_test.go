@@ -34,7 +34,8 @@ func claimedGroup(t *testing.T, r *report.Report) report.SybilGroup {
 func meanKeepers(g report.SybilGroup) float64 {
 	var links, nodes int64
 	for honest, count := range g.HonestKeepers {
-		links, nodes = links+int64(honest)*count, nodes+count
+		links = links + int64(honest)*count
+		nodes = nodes + count
 	}
 	return float64(links) / float64(nodes)
 }
@@ -42,7 +43,9 @@ func meanKeepers(g report.SybilGroup) float64 {
 func TestSybilsCostTheirGroupItsKeepersUntilTheyLeave(t *testing.T) {
 	inVirtualTime(t, func(t *testing.T, options Options) {
 		r := play(t, parse(t, amongSybils), options)
-		crowded, gone, group := r.Phases[0], r.Phases[1], claimedGroup(t, r)
+		crowded := r.Phases[0]
+		gone := r.Phases[1]
+		group := claimedGroup(t, r)
 		if group.Group != 3 || group.Missed == 0 || group.Missed > crowded.Light.FalseAlarms || crowded.Light.Fooled != 0 ||
 			crowded.Light.Verdicts() != 30 || gone.Light.Accepted != 30 || gone.Sybils != nil {
 			t.Errorf("got:\n%s", text(r))

@@ -43,7 +43,8 @@ func (p *Plan) Learn(ctx context.Context, effort int) []int {
 		const spare = 20
 		o.Draws = observe(min(nodes, spare*draws))
 	} else {
-		o.Draws, o.Fresh = observe(draws), observe(draws)
+		o.Draws = observe(draws)
+		o.Fresh = observe(draws)
 	}
 	return stalling.Learn(ctx, p.Scheme, o, effort)
 }

@@ -9,7 +9,8 @@ import (
 
 func TestAPickFallsOnASybilInProportion(t *testing.T) {
 	const picks = 20_000
-	random, picked := rand.New(rand.NewPCG(1, 2)), int64(0)
+	random := rand.New(rand.NewPCG(1, 2))
+	picked := int64(0)
 	for range picks {
 		// Two of the 30 are its peers already.
 		if _, is := (Sybils{Nodes: 30}).Pick(random, 70, []int{4, 9}); is {

@@ -67,13 +67,15 @@ func (s *Search) playFresh(ctx context.Context, on bench, trials []*trial, from,
 	}
 	each(tasks, func(t task) {
 		run, err := s.player.play(ctx, on, t.attacks, seedOf(s.Seed(), freshSeeds, t.index))
-		if s.note(err); err != nil {
+		s.note(err)
+		if err != nil {
 			return
 		}
 		s.mu.Lock()
 		defer s.mu.Unlock()
 		fresh := &t.fresh[on]
-		fresh.on, fresh.runs = on, append(fresh.runs, run)
+		fresh.on = on
+		fresh.runs = append(fresh.runs, run)
 		// The last digits of a sum depend on its order.
 		slices.SortFunc(fresh.runs, func(a, b played) int { return cmp.Compare(a.seed, b.seed) })
 	})

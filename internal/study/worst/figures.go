@@ -98,8 +98,10 @@ func (s sample) scoreOf(g goal) score {
 func (s sample) clearlyAbove(other sample, g goal) bool {
 	const rounding = 1e-9
 	shared := min(len(s.runs), len(other.runs))
-	s.runs, other.runs = s.runs[:shared], other.runs[:shared]
-	a, b := s.scoreOf(g), other.scoreOf(g)
+	s.runs = s.runs[:shared]
+	other.runs = other.runs[:shared]
+	a := s.scoreOf(g)
+	b := other.scoreOf(g)
 	return a.value-b.value > 2*math.Sqrt(a.variance+b.variance)+rounding*a.value
 }
 

@@ -40,7 +40,8 @@ func (m mix) with(p part, choice string) mix {
 	m[p] = choice
 	for _, first := range []part{hiding, rogues} {
 		if second := first + 1; m[first] == "" || m[first] == m[second] {
-			m[first], m[second] = m[second], ""
+			m[first] = m[second]
+			m[second] = ""
 		}
 	}
 	return m
@@ -77,7 +78,8 @@ func (m mix) kind() (k mix) {
 	for p, choice := range m {
 		k[p], _, _ = strings.Cut(choice, ":")
 	}
-	k[moreHiding], k[given] = "", m[given]
+	k[moreHiding] = ""
+	k[given] = m[given]
 	if strings.Contains(m[hiding], "from: full") {
 		k[hiding] = "starve"
 	}

@@ -63,8 +63,10 @@ func newPlayer(whole *plan.Plan) (*player, *plan.Plan, error) {
 	// A scheme that ignores the rate leaves it 0, which only reading a file would mend.
 	resolved.Tree.Rate = cmp.Or(resolved.Tree.Rate, whole.Scenario.Tree.Rate)
 	// These follow from the phases, which are replaced.
-	resolved.Timing.History, resolved.Chain.Depth = whole.Scenario.Timing.History, 0
-	light, symbols := resolved.Nodes.Light, scheme.Symbols(whole.Scheme)
+	resolved.Timing.History = whole.Scenario.Timing.History
+	resolved.Chain.Depth = 0
+	light := resolved.Nodes.Light
+	symbols := scheme.Symbols(whole.Scheme)
 	// A run has enough blocks for so many verdicts, as far as they take little time.
 	blocks := func(verdicts, mostSymbols, most int) int {
 		return max(1, min(verdicts/light, mostSymbols/symbols, most))
@@ -96,7 +98,10 @@ func withIdealLinks(s scenario.Scenario) *scenario.Scenario {
 	for i := range network.Classes {
 		network.Classes[i].Link = scenario.Link{}
 	}
-	s.Network, s.Timing, s.Compute, s.Mempool = network, scenario.Timing{}, scenario.Compute{}, nil
+	s.Network = network
+	s.Timing = scenario.Timing{}
+	s.Compute = scenario.Compute{}
+	s.Mempool = nil
 	s.Gossip = scenario.Gossip{}
 	return &s
 }

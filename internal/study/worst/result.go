@@ -119,7 +119,8 @@ func (s *Search) describe(t *trial, runs sample) (Attack, error) {
 		described = append(described, attack.String())
 	}
 	if len(described) > 0 {
-		a.Attacks, a.Description = scenario.MarshalAttacks(t.attacks), strings.Join(described, " + ")
+		a.Attacks = scenario.MarshalAttacks(t.attacks)
+		a.Description = strings.Join(described, " + ")
 	}
 	for _, run := range runs.runs {
 		a.Seeds = append(a.Seeds, run.seed)

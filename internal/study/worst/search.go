@@ -35,7 +35,8 @@ const shareOfLimit = 5
 const leaders = 2
 
 func (s *Search) searchUntimed(ctx context.Context) {
-	o, on := s.options, s.player.untimed
+	o := s.options
+	on := s.player.untimed
 	// The likeliest come first, in case time is short.
 	first := []mix{textbook, {hiding: o.all, disclosing: adaptive}}
 	for _, hide := range o.untimed[hiding] {
@@ -64,7 +65,8 @@ func (s *Search) spellOutLearned(ctx context.Context) []mix {
 		return nil
 	}
 	other, err := s.player.planOf(seedOf(s.Seed(), searchSeeds, untimedRuns))
-	if s.note(err); err != nil {
+	s.note(err)
+	if err != nil {
 		return nil
 	}
 	limited, cancel := context.WithTimeout(ctx, s.Limit/shareOfLimit)
@@ -111,7 +113,8 @@ func (s *Search) searchTimed(ctx context.Context) {
 		s.try(ctx, discrete, slices.Concat(bases, []mix{{hiding: "withhold: {groups: [0]}"}, {spoiling: "corrupt"}}))
 	}
 	s.climb(ctx, discrete, foolMost, o.timed)
-	o.timed[spoiling], o.timed[hiding] = o.untimed[spoiling], []string{oneSpared}
+	o.timed[spoiling] = o.untimed[spoiling]
+	o.timed[hiding] = []string{oneSpared}
 	s.climb(ctx, discrete, alarmMost, o.timed)
 }
 
@@ -132,7 +135,8 @@ func (s *Search) searchTimings(ctx context.Context) {
 		func(d time.Duration) mix { return mix{hiding: s.options.all, releasing: release(d)} },
 		func(d time.Duration) mix { return mix{spoiling: spoilLight, delaying: delay("full", d)} },
 	} {
-		early, late := time.Duration(0), 2*s.plan.Timing.SampleTimeout+s.plan.Timing.Retry
+		early := time.Duration(0)
+		late := 2*s.plan.Timing.SampleTimeout + s.plan.Timing.Retry
 		const steps = 11
 		for range steps {
 			middle := max(((early + late) / 2).Round(time.Millisecond), time.Millisecond)
@@ -215,7 +219,8 @@ func (s *Search) trialOf(m mix) *trial {
 	if s.byMix[m] == nil {
 		t := &trial{mix: m}
 		t.attacks, t.unreadable = scenario.ParseAttacks(s.plan.Registry, []byte(m.list(s.dishonest)))
-		s.byMix[m], s.trials = t, append(s.trials, t)
+		s.byMix[m] = t
+		s.trials = append(s.trials, t)
 	}
 	return s.byMix[m]
 }

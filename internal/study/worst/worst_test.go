@@ -150,7 +150,8 @@ nodes: {light: 500, full: 1}, sampling: {strategy: custody}, phases: [{}], route
 				var fooled, verdicts int64
 				for _, seed := range best.Seeds {
 					light := replay(t, "model", text, fmt.Sprint("seed=", seed), "phases=[{attacks: ["+attacks+"]}]")
-					fooled, verdicts = fooled+light.Fooled, verdicts+light.Verdicts()
+					fooled = fooled + light.Fooled
+					verdicts = verdicts + light.Verdicts()
 				}
 				if share := float64(fooled) / float64(verdicts); share > best.FooledHigh {
 					t.Errorf("%s fools %.4f, and %s only %.4f", attacks, share, best.Description, best.Fooled)
@@ -192,7 +193,8 @@ func TestAWholeSearchRepeatsAndReplaysOnFreshSeeds(t *testing.T) {
 				t.Errorf("%s is reported on a seed of the search", a.Description)
 			}
 			light := replay(t, a.Engine, a.Scenario, fmt.Sprint("seed=", seed))
-			sum.Fooled, sum.FalseAlarms = sum.Fooled+light.Fooled, sum.FalseAlarms+light.FalseAlarms
+			sum.Fooled = sum.Fooled + light.Fooled
+			sum.FalseAlarms = sum.FalseAlarms + light.FalseAlarms
 		}
 		if verdicts := float64(a.Verdicts); float64(sum.Fooled)/verdicts != a.Fooled || float64(sum.FalseAlarms)/verdicts != a.FalseAlarms || !a.Fresh {
 			t.Errorf("%s: its scenario gives %+v, and it reports %+v", a.Description, sum, a)
@@ -269,7 +271,8 @@ func TestNoMixHasMoreDishonestNodesThanItsBudget(t *testing.T) {
 
 func TestTheIntervalCoversVerdictsThatMoveTogether(t *testing.T) {
 	const searches, runs, verdicts, mean = 2000, 20, 1000, 0.3
-	random, covered := rand.New(rand.NewPCG(7, 0)), 0
+	random := rand.New(rand.NewPCG(7, 0))
+	covered := 0
 	for range searches {
 		var s sample
 		for range runs {

@@ -61,7 +61,8 @@ func inTime(g report.SybilGroup) float64 {
 // Sybils is the table of what they did to the groups. It has no rows without any.
 func Sybils(r *report.Report) chart.Table {
 	return Of(sybilRows(r), func(row *Row, g sybilRow) {
-		gossip, timed := cmp.Or(g.Gossip, &report.StakeTimes{}), g.Gossip != nil
+		gossip := cmp.Or(g.Gossip, &report.StakeTimes{})
+		timed := g.Gossip != nil
 		row.Words("among Sybils", g.Phase)
 		row.Words("group", g.Name)
 		row.Add("missed", strconv.FormatInt(g.Missed, 10))
