@@ -4,6 +4,7 @@ import (
 	"time"
 
 	"github.com/pcmtnet/pcmtnet/internal/protocol/event"
+	"github.com/pcmtnet/pcmtnet/internal/protocol/wire"
 )
 
 // maxRetries is how many blocks a node asks for again at a time. With more, requests for new ones would wait behind them.
@@ -62,9 +63,8 @@ func (r *retrial) review() {
 		l.save(RetriedTable, s.header.Slot(), []byte{1}, r.awaitProof)
 		return
 	}
-	// The pauses grow, so that the requests stay within what peers allow for a block. The last attempt ends with the retry.
-	const shareOfWait = 4
-	pause := min(l.since(r.rejected)/shareOfWait, r.left()-l.timing.SampleTimeout)
+	// The last attempt ends with the retry.
+	pause := min(wire.ResamplePause(l.since(r.rejected)), r.left()-l.timing.SampleTimeout)
 	l.until(&s.scope, "retry", max(pause, 0), &s.held.grew, r.attempt)
 }
 

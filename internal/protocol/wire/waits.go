@@ -44,6 +44,10 @@ func ExchangeTime(t chain.Timing) time.Duration { return 2 * t.SampleTimeout }
 // RetryTime is how long after the last new symbol a full node keeps asking for a block. Light nodes that retry may depend on it.
 func RetryTime(t chain.Timing) time.Duration { return max(3*t.SampleTimeout, t.SampleTimeout+t.Retry) }
 
+// ResamplePause is how long a light node that has retried for so long waits before its next search.
+// It grows, so that the requests stay within what peers allow for a block.
+func ResamplePause(retried time.Duration) time.Duration { return retried / 4 }
+
 // OverturnTime is how long after a rejection a retry may still lead to an acceptance.
 func OverturnTime(t chain.Timing) time.Duration {
 	if t.Retry == 0 {

@@ -2,6 +2,7 @@ package effects
 
 import (
 	"github.com/pcmtnet/pcmtnet/internal/protocol/transfer"
+	"github.com/pcmtnet/pcmtnet/internal/protocol/wire"
 	"github.com/pcmtnet/pcmtnet/internal/run/collector"
 	"github.com/pcmtnet/pcmtnet/internal/text/keyed"
 )
@@ -25,10 +26,10 @@ func (e *Effects) foreseeRetries(t *collector.Truth) {
 	if timing.Retry == 0 || t.Forecast != collector.ByDraw || t.Freed == 0 {
 		return
 	}
-	// The pauses between requests grow to a quarter of the time so far, and a node's last may come a timeout before its end.
+	// A node may pause just as it is freed, and its last request may come a timeout before its end.
 	switch end := timing.SampleTimeout + timing.Retry; {
 	case t.Freed >= end+timing.SampleTimeout/4:
-	case t.Freed*5/4 <= timing.Retry && t.Fraud == "" && len(e.wrappers) == 0:
+	case t.Freed+wire.ResamplePause(t.Freed) <= timing.Retry && t.Fraud == "" && len(e.wrappers) == 0:
 		t.Forecast = collector.AllAccept
 		t.Freed = 0
 	default:
