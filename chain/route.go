@@ -17,6 +17,8 @@ const (
 	Relay Route = "relay"
 	// Subnets, the route custody, has each group of symbols gossiped among the nodes that keep it.
 	Subnets Route = "custody"
+	// Pull has those nodes offer each other the groups, and ask one holder for each.
+	Pull Route = "pull"
 )
 
 // MaxGroups bounds Custody.Groups, since a full node has a gossip mesh for each.

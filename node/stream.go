@@ -98,6 +98,14 @@ func (d driver) Close(x *role.Exchange, reset bool) {
 	})
 }
 
+func (d driver) Tally(x *role.Exchange, _, size int, duplicate bool) {
+	if duplicate {
+		c := d.streams[x].counter
+		c.duplicates.Add(1)
+		c.duplicateBytes.Add(int64(size))
+	}
+}
+
 // Read counts bytes as they come, so also those of a reply that is given up.
 func (s *stream) Read(b []byte) (int, error) {
 	size, err := s.raw.Read(b)

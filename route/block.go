@@ -31,6 +31,9 @@ type Block interface {
 	Publish(topic int, data []byte)
 	// Send sends data of a declared kind to a linked peer. Messages can be lost with a link, and overtake each other.
 	Send(to Peer, kind string, data []byte)
+	// SendGroup sends the batch of a group's positions to a linked peer, at most twice. It is for a route with
+	// GroupMessages. then, which may be nil, is called once the peer has read all of it, or cannot.
+	SendGroup(to Peer, group int, batch []byte, then func(read bool))
 	// List asks a peer for the list that it has under an exchange. It is nil if none comes.
 	List(from Peer, exchange string, then func(symbols []int))
 
@@ -87,7 +90,7 @@ type Message struct {
 	// From is the linked peer that it came from.
 	From Peer
 	Kind string
-	// Topic is 0 for one that was sent.
+	// Topic is the group of one that SendGroup sent, and 0 for one that Send did.
 	Topic int
 	// Data must not be changed: in a run, nodes share it.
 	Data []byte
@@ -99,7 +102,9 @@ type Judge interface {
 
 	// Deliver is that of the block. It rejects the message if the batch does not verify, and otherwise calls then.
 	Deliver(symbols []int, batch []byte, then func())
-	// Pass has gossip pass the message on. Otherwise it ends here.
+	// Verify is Deliver for a route that must hear of a failure too.
+	Verify(symbols []int, batch []byte, then func(error))
+	// Pass has gossip pass the message on. Otherwise it ends here. For a group that was sent, it only says that this is news.
 	Pass()
 	// Reject blames the peer for what no honest node sends.
 	Reject(error)

@@ -11,6 +11,8 @@
 // time and as a process. One that panics, sends more than it has declared or breaks a rule of this
 // package stops its node with an [Error].
 //
+// A route on which nodes keep groups of symbols can leave serving and sampling to a [Keeper], and only spread the groups.
+//
 // A route may also be a [Predictor] and an [Estimator]. Add it to a program with lab.Route, and
-// check it with package routetest. The packages direct, relay and custody are the built-in routes.
+// check it with package routetest. The packages direct, relay, custody and pull are the built-in routes.
 package route

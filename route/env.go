@@ -58,6 +58,9 @@ type Core interface {
 	RoundTrip(Peer) time.Duration
 	// Patience is how long an answer may take from the farthest of some peers, or from a usual one.
 	Patience(...Peer) time.Duration
+	// Meter reads the link to a peer, and Received is the bytes that all links have ever brought.
+	Meter(Peer) Meter
+	Received() int64
 
 	// A node declares at most 16 names by the next three.
 
@@ -67,6 +70,13 @@ type Core interface {
 	Listen(Kind)
 	// Answer has the node take the requests of an exchange.
 	Answer(Exchange)
+}
+
+// Meter counts a link's bytes since it came up, whatever they were for. It is zero if the node's host has none.
+type Meter struct {
+	Received int64
+	// Delivered is the part of Written that has reached the far machine.
+	Written, Delivered int64
 }
 
 // Kind is a kind of message.

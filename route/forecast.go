@@ -55,7 +55,7 @@ type Estimate struct {
 	Transfers []int
 	// Lulls is how many a full node may sit through before it asks the producer. 0 means 1.
 	Lulls int
-	// GossipedSymbols is how many a light node gets by gossip, and GossipedBytes their size with proofs.
+	// GossipedSymbols is how many a light node gets by gossip or as GroupMessages, and GossipedBytes their size with proofs.
 	GossipedSymbols, GossipedBytes int
 }
 

@@ -27,7 +27,13 @@ type Links struct {
 	// positions. The node can then add the header to that, make it from its mempool, or gossip it as cells, as the
 	// scenario says. A group that the node has made or put together comes to Receive as a message from itself.
 	GroupTopics bool
+	// GroupMessages says that the route sends groups to peers of its choice instead, by [Block.SendGroup]. The node can
+	// then add the header, or make a group from its mempool, as with GroupTopics. It also counts the duplicates.
+	GroupMessages bool
 }
+
+// GroupKind is the Kind of a Message that [Block.SendGroup] has sent.
+const GroupKind = "group"
 
 // Node is a route's part of one node. The calls to it, to its handlers and to the functions
 // that they hand over come one at a time. None may block, sleep or start a goroutine.
@@ -46,7 +52,7 @@ type Handler interface {
 	Want(Search)
 }
 
-// Receiver is a Handler that takes the messages of [Env.Join] and [Env.Listen].
+// Receiver is a Handler that takes the messages of [Env.Join], [Env.Listen] and [Block.SendGroup].
 type Receiver interface {
 	Receive(*Message)
 }

@@ -31,6 +31,9 @@ type Driver interface {
 	// Close ends an exchange. A reset also ends what is under way, and tells the peer that it failed.
 	Close(x *Exchange, reset bool)
 
+	// Tally says which group an exchange has just brought, in so many bytes, and whether that is a duplicate.
+	Tally(x *Exchange, group, size int, duplicate bool)
+
 	// Publish gossips a message of the node's own.
 	Publish(Topic, []byte)
 	// Settle says what becomes of a gossiped one.

@@ -384,6 +384,12 @@ func (l *life) Spread(topic role.Topic, block chain.Hash) {
 	})
 }
 
+func (l *life) Tally(_ *role.Exchange, group, _ int, duplicate bool) {
+	if duplicate {
+		l.say("count group %d as a duplicate", group)
+	}
+}
+
 func (l *life) SendParts(to role.Sender, topic role.Topic, parts *cells.Parts) {
 	n, other, shape := l.net, l.net.byID(to.ID()), l.role.Machine().PartsShape(topic)
 	l.say("send %s %s", other.name, describeParts(topic, parts))

@@ -9,7 +9,7 @@ import (
 // noteGroup keeps when a light node first had a group, which is when its route passed it on.
 func (b *routedBlock) noteGroup(group int) {
 	n := b.n
-	if _, noted := b.came[group]; noted || n.routing.role != route.Light || !n.grouped.byTopic {
+	if _, noted := b.came[group]; noted || n.routing.role != route.Light || !n.grouped.whole {
 		return
 	}
 	if b.came == nil {

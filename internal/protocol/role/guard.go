@@ -76,6 +76,8 @@ type peerState struct {
 	record *record
 	// topics is the account for the messages on the route's topics.
 	topics kindAccount
+	// sent is that for the groups that it sends, or nil.
+	sent *kindAccount
 	// headerOf is the latest slot whose header it has been sent with cells, or has shown that it has.
 	headerOf uint64
 	link

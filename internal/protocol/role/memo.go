@@ -229,6 +229,15 @@ func (m *Memo) packRouted(s scheme.Scheme, header *chain.Header, carried, data [
 	return wire.PackRouted(id, carried, data)
 }
 
+// keepPacked has all who send a batch share one message, and also those who pass it on.
+func (m *Memo) keepPacked(s scheme.Scheme, header *chain.Header, batch, message []byte) {
+	if m != nil {
+		messages := m.block(s, header).messages
+		messages[&batch[0]] = message
+		messages[&message[len(message)-len(batch)]] = message
+	}
+}
+
 // newPool makes a full node's.
 func (m *Memo) newPool(s scheme.Scheme, header *chain.Header) (scheme.Pool, error) {
 	pool, err := s.NewPool(header.Root())

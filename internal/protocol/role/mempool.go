@@ -11,28 +11,34 @@ import (
 	"github.com/pcmtnet/pcmtnet/scheme"
 )
 
-// grouped is what a node needs to make the messages of a route with GroupTopics itself.
+// grouped is what a node needs to make the messages of a route with GroupTopics or GroupMessages itself.
 type grouped struct {
 	// mempool is nil unless the node has one, and cellular unless groups travel as cells.
 	mempool  *cells.Mempool
 	cellular scheme.Cellular
 	// headers says that a whole group carries its header.
 	headers bool
-	// byTopic says that the route has GroupTopics.
-	byTopic bool
+	// whole says that the route has GroupTopics or GroupMessages.
+	whole bool
 }
 
 // startGroups takes up the genesis's keys for such a route.
 func (n *Node) startGroups(links route.Links) (err error) {
 	genesis := n.Chain.SharedGenesis()
 	partial := genesis.Gossip != nil && genesis.Gossip.Partial
-	n.grouped.byTopic = links.GroupTopics
+	n.grouped.whole = links.GroupTopics || links.GroupMessages
 	n.grouped.headers = genesis.Custody != nil && genesis.Custody.Headers
 	if !n.grouped.headers && !partial && genesis.Mempool == nil {
 		return nil
 	}
-	if topics := n.routing.topics; !links.GroupTopics || topics == nil || topics.Count != n.routing.custody.Groups {
+	topics := n.routing.topics
+	byTopic := links.GroupTopics && topics != nil && topics.Count == n.routing.custody.Groups
+	switch {
+	case byTopic:
+	case !links.GroupMessages:
 		return errors.New("genesis: custody.headers, mempool and gossip.partial need a route with a topic for each group, such as custody")
+	case partial:
+		return errors.New("genesis: gossip.partial needs a route with a topic for each group, such as custody")
 	}
 	if n.Cells == nil {
 		n.Cells = &cells.Cache{}
@@ -68,7 +74,7 @@ func (n *Node) afterFetching(in *scope, blobs int, then func()) {
 
 // makeGroups hands the route all groups that the node keeps. It trusts its own blobs, and so is charged no verifying.
 func (n *Node) makeGroups(s *slot) {
-	m, keep := n.grouped.mempool, n.routing.topics.Keep
+	m, keep := n.grouped.mempool, n.routing.ownGroups()
 	made := make([]Verified, len(keep))
 	var err error
 	n.run(&s.scope, "make groups", func() {

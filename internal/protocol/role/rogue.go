@@ -53,20 +53,31 @@ func NewPoser(cfg Config, accomplice func(chain.Hash) Server) (r *Rogue, err err
 }
 
 // NewSybil makes one that poses as a light node with some groups, ascending. It claims to know no news, and leaves every request for symbols hanging.
-func NewSybil(cfg Config, groups []int) (r *Rogue, err error) {
+func NewSybil(cfg Config, groups []int) (*Rogue, error) {
+	r, err := newSybil(cfg, groups)
+	if err != nil {
+		return nil, err
+	}
+	r.leaveHanging(func(wire.Protocol) bool { return true })
+	return r, nil
+}
+
+func newSybil(cfg Config, groups []int) (r *Rogue, err error) {
 	r = &Rogue{}
 	if r.Node, err = newNode(cfg, r, Sybil); err != nil {
 		return nil, err
 	}
 	r.claimed.Listed = groups
-	if err := r.startRoute(route.Light); err != nil {
-		return nil, err
-	}
+	return r, r.startRoute(route.Light)
+}
+
+func (r *Rogue) leaveHanging(hangs func(wire.Protocol) bool) {
 	for protocol := range r.handlers {
-		r.handlers[protocol] = func(x *Exchange) { x.within(r.exchangeTimeout()) }
+		if hangs(protocol) {
+			r.handlers[protocol] = func(x *Exchange) { x.within(r.exchangeTimeout()) }
+		}
 	}
 	r.handlers[wire.Sync] = r.serveEmpty
-	return r, nil
 }
 
 func (r *Rogue) serveEmpty(x *Exchange) {

@@ -130,6 +130,11 @@ func (n *Node) takeRouted(g *Gossip) {
 // takeMade hands the route a group that the node has made from its mempool or from cells, as if gossip had brought it.
 func (n *Node) takeMade(s *slot, topic int, v Verified) {
 	j := &judge{n: n, from: n.Self, made: &v}
+	if sent := n.routing.sentGroups; sent != nil {
+		sent.tallyOf(s.header.ID()).add(topic)
+		j.hand(s, route.GroupKind, topic, v.batch)
+		return
+	}
 	j.onEnd = func() {
 		// Cells have been passed on as they came.
 		if j.validation == Pass && !n.Partial() {
@@ -170,10 +175,14 @@ type judge struct {
 	account *kindAccount
 	// made is nil unless the node has made the message itself.
 	made *Verified
+	// tally is nil but for a group that was sent, and first says that no copy came before it.
+	tally *tally
+	first bool
 }
 
 func (j *judge) receive(kind route.Kind, topic, headerLimit int, account *kindAccount) {
 	n := j.n
+	j.topic = topic
 	j.onEnd = j.release
 	n.life.adopt(&j.scope)
 	id, header, data, err := wire.UnpackRouted(j.message, headerLimit, kind.MaxSize)
@@ -231,11 +240,19 @@ func (j *judge) settle() {
 }
 
 func (j *judge) Deliver(symbols []int, batch []byte, then func()) {
+	j.Verify(symbols, batch, func(err error) {
+		if err == nil && then != nil {
+			then()
+		}
+	})
+}
+
+func (j *judge) Verify(symbols []int, batch []byte, then func(error)) {
 	n := j.n
 	n.routing.spend()
 	n.routing.require(j.live(), "it delivers a message that is settled; use the block's Deliver")
 	if v := j.made; v != nil && slices.Equal(symbols, v.Symbols) && bytes.Equal(batch, v.batch) {
-		j.deliverMade(then)
+		j.deliverMade(func() { then(nil) })
 		return
 	}
 	v := Verified{Symbols: symbols, Message: batch, batch: batch}
@@ -249,12 +266,10 @@ func (j *judge) Deliver(symbols []int, batch []byte, then func()) {
 		defer j.settle()
 		if err != nil {
 			j.Reject(err)
-			return
-		}
-		if shared {
+		} else if shared {
 			j.message = verified.Message
 		}
-		n.routing.call(then)
+		n.routing.call(func() { then(err) })
 	})
 }
 
@@ -274,7 +289,7 @@ func (j *judge) Pass() {
 		return
 	}
 	j.validation = Pass
-	if j.gossip != nil || j.made != nil {
+	if j.gossip != nil || j.made != nil || j.tally != nil {
 		j.slot.routed.noteGroup(j.topic)
 	}
 }
@@ -284,6 +299,9 @@ func (j *judge) Reject(err error) {
 		return
 	}
 	j.validation = Reject
+	if j.first {
+		j.tally.remove(j.topic)
+	}
 	if !errors.Is(err, wire.ErrInvalid) {
 		err = invalid(err)
 	}

@@ -33,6 +33,8 @@ type routing struct {
 	topics    *route.Topics
 	kinds     map[string]route.Kind
 	exchanges []route.Exchange
+	// sentGroups is nil unless it has GroupMessages.
+	sentGroups *sentGroups
 
 	// calls counts those that it has made since a moment, with no block, message or lull to cause them.
 	calls      int
@@ -61,6 +63,9 @@ func (n *Node) startRoute(role route.Role) error {
 		r.require(links.Keepers == 0 || r.custody.Groups > 0, "it links keepers, but the genesis has no custody")
 		r.dialsProducer = role != route.Light || links.Producer
 		env.Flat = n.meshed && links.Keepers > 0
+		if links.GroupMessages {
+			r.listenForGroups()
+		}
 		r.node = n.Route.Start(env)
 		r.require(r.node != nil, "Start returned nil")
 	})
@@ -149,6 +154,13 @@ func (r *routing) IsFull(id peer.ID) bool             { return r.n.Driver.IsFull
 func (r *routing) RoundTrip(id peer.ID) time.Duration { return r.n.Driver.RoundTrip(id) }
 
 func (r *routing) Patience(peers ...peer.ID) time.Duration { return r.n.patience(peers...) }
+
+func (r *routing) Received() int64 { return r.n.Driver.Received() }
+
+func (r *routing) Meter(id peer.ID) route.Meter {
+	reading, _ := r.n.Driver.Reading(id)
+	return route.Meter(reading)
+}
 
 func (r *routing) FullNodes() []peer.ID { return r.n.linkedFullNodes() }
 

@@ -6,6 +6,7 @@ import (
 	"github.com/pcmtnet/pcmtnet/route"
 	"github.com/pcmtnet/pcmtnet/route/custody"
 	"github.com/pcmtnet/pcmtnet/route/direct"
+	"github.com/pcmtnet/pcmtnet/route/pull"
 	"github.com/pcmtnet/pcmtnet/route/relay"
 )
 
@@ -21,6 +22,7 @@ var All = []struct {
 	{chain.Direct, direct.Route{}, "Every node asks the producer."},
 	{chain.Relay, relay.Route{}, "Full nodes complete a block from each other's slices, and serve the light nodes."},
 	{chain.Subnets, custody.Route{}, "Each group of symbols is gossiped among the nodes that keep it."},
+	{chain.Pull, pull.Route{}, "The nodes that keep a group offer it to each other, and each asks one holder."},
 }
 
 // Builtin has each under its name in a genesis.

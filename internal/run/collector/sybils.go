@@ -73,7 +73,7 @@ func (t *openBlock) sumGroups(cfg *Config, members []*member) (s sybilSum) {
 			s.Groups[group].HonestKeepers = addCount(s.Groups[group].HonestKeepers, honest, 1)
 		}
 		for _, group := range m.groups {
-			if withheld[group] == nil && cfg.Route.Links.GroupTopics {
+			if withheld[group] == nil && (cfg.Route.Links.GroupTopics || cfg.Route.Links.GroupMessages) {
 				s.Groups.of(group).Gossip.add(1, w.timeToGroup(t.truth, group), cfg.Timing.SampleTimeout)
 			}
 		}

@@ -51,6 +51,7 @@ type Director struct {
 	slot, scripted uint64 // blocks so far: all, and those of the script
 	rogues         *rogueSet
 	sybils         []RogueNode
+	liars          []liar
 	// amongSybils says that the phase has the attack, be it with none.
 	amongSybils bool
 	roguesPhase *scenario.Phase
@@ -146,6 +147,7 @@ func (d *Director) Wait() {
 	}
 	closeAll(d.sybils)
 	d.sybils = nil
+	d.liars = nil
 	d.running.Wait()
 }
 
@@ -260,6 +262,7 @@ func (d *Director) produce(ctx context.Context, e *effects.Effects, block plan.S
 	d.Logger.Info("block", zap.Uint64("slot", truth.Slot), zap.String("phase", truth.Phase), zap.Strings("attacks", truth.Attacks))
 	if !block.Spared && !block.Extends {
 		d.rogues.act(header)
+		d.tellLies(header)
 	}
 	stands, err := d.publish(ctx, e, header, blocks)
 	if stands && err == nil {

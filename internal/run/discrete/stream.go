@@ -31,8 +31,9 @@ type stream struct {
 	ended bool
 	// untold is the bytes moved since the machine last heard.
 	untold int
-	// slot is that of the block which the exchange is about, for a trace.
-	slot uint64
+	// slot is that of the block which the exchange is about, and began when its last message was handed over. Both are for a trace.
+	slot  uint64
+	began time.Duration
 
 	credit   int
 	writing  transfer

@@ -61,6 +61,17 @@ func (d driver) Receive(x *role.Exchange, into proto.Message, limit int, _ *wire
 	s.read()
 }
 
+func (d driver) Tally(x *role.Exchange, group, size int, duplicate bool) {
+	s := d.net.streams[x]
+	if duplicate {
+		s.counter.duplicates++
+		s.counter.duplicateBytes += int64(size)
+	}
+	if t := d.net.trace; t != nil {
+		t.tell(s.conn, s.began, Message{Kind: string(s.protocol), Slot: s.slot, Group: group, Bytes: size, Duplicate: duplicate})
+	}
+}
+
 // read takes what has come for as long as the machine waits for a message. Only that gives the writer credit.
 func (s *stream) read() {
 	now := s.conn.host.net.clock.Now()

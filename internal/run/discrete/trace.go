@@ -9,6 +9,7 @@ import (
 	"github.com/pcmtnet/pcmtnet/fraudproof"
 	"github.com/pcmtnet/pcmtnet/internal/protocol/role"
 	"github.com/pcmtnet/pcmtnet/internal/protocol/wire"
+	"github.com/pcmtnet/pcmtnet/route"
 )
 
 // Message is one that has crossed a link whole.
@@ -18,7 +19,7 @@ type Message struct {
 	From, To       string
 	// Kind is what a report counts its bytes under.
 	Kind string
-	// Slot is 0 unless it is about one block, and Group NoGroup unless it was gossiped on one of the route's topics.
+	// Slot is 0 unless it is about one block, and Group NoGroup unless it was gossiped on one of the route's topics, or sent as a group.
 	Slot      uint64
 	Group     int
 	Bytes     int
@@ -69,7 +70,7 @@ func (t *tracer) slotOfGossip(c *chain.Chain, topic role.Topic, data []byte) uin
 }
 
 // slotOf returns 0 for a message that does not name its block.
-func (t *tracer) slotOf(c *chain.Chain, m proto.Message) uint64 {
+func (t *tracer) slotOf(c *chain.Chain, protocol wire.Protocol, m proto.Message) uint64 {
 	switch m := m.(type) {
 	case *wire.Symbols:
 		return t.slotOfBlock(m.Block)
@@ -83,7 +84,7 @@ func (t *tracer) slotOf(c *chain.Chain, m proto.Message) uint64 {
 		}
 		return t.slotOfGossip(c, role.Headers, m.GetHeader())
 	case *wire.Batch:
-		if len(m.Numbers) == 0 {
+		if len(m.Numbers) == 0 || protocol == route.GroupKind {
 			return t.slotOfBlock(m.Data)
 		}
 	}
@@ -101,11 +102,16 @@ func (t *tracer) exchanged(to *stream, arrived transfer) {
 	if to.conn.state != open || to.protocol.IsBribe() {
 		return
 	}
-	slot := t.slotOf(to.conn.host.machine.Chain, arrived.message)
+	slot := t.slotOf(to.conn.host.machine.Chain, to.protocol, arrived.message)
 	if slot == 0 && to.protocol != wire.Sync {
 		slot = to.slot
 	}
 	to.slot, to.far.slot = slot, slot
+	if to.conn.host.machine.Tallies(to.protocol) {
+		// Only the machine knows whether it is a duplicate.
+		to.began = arrived.began
+		return
+	}
 	t.tell(to.conn, arrived.began, Message{Kind: string(to.protocol), Slot: slot, Group: NoGroup, Bytes: arrived.size})
 }
 

@@ -23,8 +23,11 @@ func (p *Plan) genesisGossip() *chain.Gossip {
 // TopicsHeartbeat is that of the route's gossip.
 func (p *Plan) TopicsHeartbeat() time.Duration { return cmp.Or(p.Gossip().Heartbeat, p.Heartbeat()) }
 
+// gossips reports whether the route's symbols travel by gossip.
+func (p *Plan) gossips() bool { return p.Estimate.GossipedBytes > 0 && !p.Route.Links.GroupMessages }
+
 func (p *Plan) slowestHeartbeat() time.Duration {
-	if p.Estimate.GossipedBytes == 0 {
+	if !p.gossips() {
 		return p.Heartbeat()
 	}
 	return max(p.Heartbeat(), p.TopicsHeartbeat())
@@ -41,7 +44,7 @@ func (p *Plan) fitsLinks(genesis chain.Genesis) bool {
 }
 
 // TunedGossip reports whether the route gossips by other settings than the default ones.
-func (p *Plan) TunedGossip() bool { return p.genesisGossip() != nil && p.Estimate.GossipedBytes > 0 }
+func (p *Plan) TunedGossip() bool { return p.genesisGossip() != nil && p.gossips() }
 
 // ShortQueues reports whether one block's groups can overflow a peer's queue.
 func (p *Plan) ShortQueues() bool {
@@ -52,8 +55,12 @@ func (p *Plan) ShortQueues() bool {
 // chooseLinks says which keys the route has no use for, and which may cost it messages.
 func (p *Plan) chooseLinks() error {
 	p.graph = sync.OnceValue(p.drawGraph)
-	if p.genesisGossip() != nil && p.Estimate.GossipedBytes == 0 {
-		p.Notes = append(p.Notes, fmt.Sprintf("gossip is ignored: the route %s gossips no groups", p.Route.Name))
+	if p.genesisGossip() != nil && !p.gossips() {
+		note := fmt.Sprintf("gossip is ignored: the route %s gossips no groups", p.Route.Name)
+		if p.Flat() && p.Scenario.Network.Topology.GroupLinks == nil {
+			note += ", and takes only the mesh as the number of keepers that a node links to"
+		}
+		p.Notes = append(p.Notes, note)
 	}
 	if p.ShortQueues() {
 		p.Notes = append(p.Notes, fmt.Sprintf(Warning+"gossip.queue holds %d messages and a block has %d groups, so some may be dropped", p.Gossip().Queue, p.Custody.Groups))

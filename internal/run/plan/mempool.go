@@ -16,11 +16,13 @@ import (
 // checkGroupKeys refuses the keys on how groups travel where none do.
 func (p *Plan) checkGroupKeys() error {
 	s := p.Scenario
+	gossiped := p.Route.Links.GroupTopics
+	spread := gossiped || p.Route.Links.GroupMessages
 	for _, asked := range []struct {
-		key string
-		set bool
-	}{{"custody.headers", s.Custody.Headers}, {"mempool", s.Mempool != nil}, {"gossip.partial", s.Gossip.Partial}} {
-		if asked.set && !p.Route.Links.GroupTopics {
+		key        string
+		set, taken bool
+	}{{"custody.headers", s.Custody.Headers, spread}, {"mempool", s.Mempool != nil, spread}, {"gossip.partial", s.Gossip.Partial, gossiped}} {
+		if asked.set && !asked.taken {
 			return s.Errorf(asked.key, "the route %s gossips no groups; leave it out, or use route: custody", p.Route.Name)
 		}
 	}

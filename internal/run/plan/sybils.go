@@ -10,7 +10,19 @@ import (
 type Sybils struct {
 	Nodes  int
 	Groups []int
+	Lie    Lie
 }
+
+// Lie is what Sybils do beyond claiming groups.
+type Lie string
+
+// The lies. With the zero value they keep silent.
+const (
+	// Offers tells peers that they hold the groups of each block, and sends none.
+	Offers Lie = "offers"
+	// Junk also sends bytes that do not verify.
+	Junk Lie = "junk"
+)
 
 // Among returns the plan of the links that nodes make while there are Sybils to pick from.
 func (p *Plan) Among(s Sybils) *Plan {

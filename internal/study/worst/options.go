@@ -124,6 +124,9 @@ func dishonestNodes(p *plan.Plan) (all []string) {
 		for _, claimed := range slices.Compact([]int{groups, groups/2 + 1, 1}) {
 			all = append(all, fmt.Sprintf("sybils: {nodes: %s, groups: %s}", share, listOf(sets.Upto(claimed))))
 		}
+		for _, lie := range []plan.Lie{plan.Offers, plan.Junk} {
+			all = append(all, fmt.Sprintf("sybils: {nodes: %s, groups: %s, lie: %s}", share, listOf(sets.Upto(groups)), lie))
+		}
 	}
 	for _, name := range []string{"drop_proofs", "junk_samples", "false_proofs", "flood"} {
 		all = append(all, name+": {nodes: "+share+"}")
