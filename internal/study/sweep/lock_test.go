@@ -60,3 +60,50 @@ func TestTheLockFileOfAKilledSweepIsCleared(t *testing.T) {
 		t.Errorf("resumed after %d runs, want 1; or the lock file stayed", resumed)
 	}
 }
+
+func TestASweepThatWasKilledBeforeItsJournalStartsAgain(t *testing.T) {
+	whole := t.TempDir()
+	request := small(new(uint64(1)))
+	playInto(t, request, whole, -1)
+	for _, left := range [][]string{
+		{outdir.LockFile},
+		{outdir.LockFile, ".pcmtnet-files"},
+		{outdir.LockFile, ".pcmtnet-files", ".partial-manifest"},
+		{outdir.LockFile, ".pcmtnet-files", journalFile},
+	} {
+		dir := dirWith(t, left...)
+		playInto(t, request, dir, -1)
+		if !maps.Equal(contents(dir), contents(whole)) {
+			t.Errorf("after %v, the files differ from an unbroken sweep's", left)
+		}
+	}
+}
+
+func TestASweepLeavesOtherWorkAlone(t *testing.T) {
+	for _, left := range [][]string{
+		{".pcmtnet-files"}, // 'pcmtnet run' is under way, and takes no lock
+		{outdir.LockFile, "notes.txt"},
+	} {
+		dir := dirWith(t, left...)
+		_, err := must(New(t.Context(), small(nil))).Open(dir, false)
+		if err == nil || !strings.Contains(err.Error(), "not empty") {
+			t.Errorf("with %v: %v", left, err)
+		}
+	}
+}
+
+// The advice for a directory that is not empty is --force, which would throw the first job's runs away.
+func TestASecondJobIsToldOfOneThatIsJustStarting(t *testing.T) {
+	dir := dirWith(t, ".pcmtnet-files")
+	lock := outdir.TryLock(dir)
+	defer lock.Unlock()
+	wantRunning(t, dir)
+}
+
+func dirWith(t *testing.T, emptyFiles ...string) string {
+	dir := t.TempDir()
+	for _, name := range emptyFiles {
+		must(0, os.WriteFile(filepath.Join(dir, name), nil, 0o666))
+	}
+	return dir
+}

@@ -41,18 +41,23 @@ func (s *Sweep) Open(path string, force bool) (*Store, error) {
 }
 
 func (st *Store) open(s *Sweep, path string, force bool) (err error) {
+	if err := os.MkdirAll(path, 0o777); err != nil {
+		return fmt.Errorf("cannot keep results in %s: %w", path, err)
+	}
+	killedAtStart := outdir.OnlyLocked(path)
+	// The lock comes first: until then, another job may begin or finish here.
+	if st.lock = lockDir(path); st.lock == nil {
+		return fmt.Errorf("another sweep is running in %s; wait for it, or give each sweep and shard its own directory", path)
+	}
 	begun := outdir.Has(path, journalFile)
 	if !begun && !force {
 		if st.earlier, err = s.finishedIn(path); st.earlier != nil || err != nil {
+			st.unlock()
 			return err
 		}
 	}
-	if st.dir, err = outdir.Claim(path, force || begun, fixedFiles()...); err != nil {
+	if st.dir, err = outdir.Claim(path, force || begun || killedAtStart, fixedFiles()...); err != nil {
 		return err
-	}
-	if st.lock = lockDir(path); st.lock == nil {
-		st.dir = nil // the claim is the other sweep's to give up
-		return fmt.Errorf("another sweep is running in %s; wait for it, or give each sweep and shard its own directory", path)
 	}
 	if st.journal, err = os.OpenFile(st.dir.Path(journalFile), os.O_RDWR|os.O_CREATE, 0o666); err != nil {
 		return err
@@ -177,11 +182,15 @@ func (st *Store) Close() {
 	if st.journal != nil {
 		_ = st.journal.Close() // every append was synced
 	}
+	if st.journal == nil && st.dir != nil {
+		st.dir.Close()
+	}
+	st.unlock()
+}
+
+func (st *Store) unlock() {
 	if st.lock != nil {
 		st.lock.Unlock()
 		st.lock = nil
-	}
-	if st.journal == nil && st.dir != nil {
-		st.dir.Close()
 	}
 }

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"os"
 	"path/filepath"
+	"strings"
 
 	"github.com/gofrs/flock"
 )
@@ -34,6 +35,18 @@ func Locked(path string) bool {
 	lock := flock.New(path, flock.SetFlag(os.O_RDWR))
 	defer lock.Close()
 	return held(lock)
+}
+
+// OnlyLocked reports whether a directory holds a lock file and no work, as it does after a kill at the very start.
+func OnlyLocked(dir string) bool {
+	entries, _ := os.ReadDir(dir) // Claim reports a directory that cannot be read
+	for _, entry := range entries {
+		name := entry.Name()
+		if name != LockFile && name != manifest && !strings.HasPrefix(name, unfinished) {
+			return false
+		}
+	}
+	return Has(dir, LockFile)
 }
 
 // held takes the lock unless someone else holds it.

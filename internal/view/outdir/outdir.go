@@ -44,6 +44,8 @@ func Claim(path string, force bool, names ...string) (*Dir, error) {
 	if err != nil {
 		return nil, fmt.Errorf("cannot keep results in %s: %w", path, err)
 	}
+	// The caller may hold the lock already.
+	entries = slices.DeleteFunc(entries, func(e fs.DirEntry) bool { return e.Name() == LockFile })
 	if len(entries) > 0 && !force {
 		return nil, notEmpty(path)
 	}
