@@ -85,6 +85,9 @@ const mostNamed = 10
 
 // verdict says whether the sweep passed, and if not, why.
 func (r *Result) verdict() (lines []string) {
+	if len(r.Runs) == 0 && r.Missing == 0 {
+		return []string{fmt.Sprintf("shard %s has nothing to run, since the sweep has fewer parts; 'pcmtnet sweep merge' still needs it", r.Shard)}
+	}
 	failed := r.Failed()
 	for _, run := range failed[:min(len(failed), mostNamed)] {
 		point, _ := r.locate(run.Number)
