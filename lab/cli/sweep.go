@@ -81,7 +81,7 @@ func (f *sweepFlags) register(cmd *cobra.Command) {
 	flags.Func("bisect", "find where in `KEY=FROM..TO` the expectations stop holding; :STEP sets how closely", f.setBisect)
 	flags.IntVar(&f.repeats, "repeats", 1, "run each point `N` times, with different seeds; a built-in sweep names its own")
 	flags.IntVar(&f.jobs, "jobs", runtime.GOMAXPROCS(0), "at most `N` runs at once, and fewer where memory is short")
-	flags.StringVar(&f.shard, "shard", sweep.Whole.String(), "run only part `I/N`, for 'sweep merge'")
+	flags.StringVar(&f.shard, "shard", sweep.Whole.String(), "run only part `I/N` of the runs, or of a bisection's points, for 'sweep merge'")
 	command.WordVar(cmd, &f.clock, "clock", "", "`CLOCK` of the sim and thin engines: virtual (the default) or real")
 	flags.BoolVar(&f.list, "list", false, "list the built-in sweeps")
 	flags.Lookup("engine").Usage += "; a built-in sweep names its own"

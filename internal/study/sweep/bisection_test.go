@@ -77,6 +77,39 @@ func TestABisectionResumesToTheSameBytes(t *testing.T) {
 	}
 }
 
+func TestAShardedBisectionKeepsVariationsWithTheirPoint(t *testing.T) {
+	const fraction = "phases.p.attacks.withhold.fraction"
+	base := smallBisection()
+	b := &Builtin{
+		Name: "limits", Scenario: base.Scenario, Engine: base.Engine, Sets: base.Sets, Bisect: base.Bisect,
+		Vary: []string{fraction + "=50%,75%"},
+		// This is the third row, so dealing out rows would part it from the second.
+		Variations: []Variation{{Label: "stricter", At: []string{fraction + "=75%"}, Sets: []string{"phases.p.expect.miss.max=1e-6"}}},
+	}
+	play := func(shard Shard, dir string, runs int) *Result {
+		request := Request{Registry: base.Registry, Scenario: b.Name, Seed: base.Seed, Repeats: 2, Shard: shard}
+		result, _ := playSweepInto(t, must(newSweep(t.Context(), request, b)), dir, runs)
+		return result
+	}
+	whole := t.TempDir()
+	play(Whole, whole, -1)
+
+	parts := []string{t.TempDir(), t.TempDir()}
+	play(Shard{1, 2}, parts[0], -1)
+	play(Shard{2, 2}, parts[1], 4)
+	if _, err := Merge(parts, "", false); err == nil || !strings.Contains(err.Error(), "unfinished: 2\n") {
+		t.Errorf("with shard 2 interrupted: %v", err)
+	}
+	if second := play(Shard{2, 2}, parts[1], -1); len(second.Limits) != 2 || !second.Partial || !second.Passed {
+		t.Errorf("shard 2 has the limits %+v; partial %v, passed %v", second.Limits, second.Partial, second.Passed)
+	}
+	merged := t.TempDir()
+	must(Merge(parts, merged, false))
+	if !maps.Equal(contents(whole), contents(merged)) {
+		t.Error("the merged files differ from one machine's")
+	}
+}
+
 func TestLabelsAndVariationsYieldToTheUser(t *testing.T) {
 	const fraction, bound = "phases.p.attacks.withhold.fraction", "phases.p.expect.miss.max"
 	base := smallBisection()

@@ -257,6 +257,7 @@ func (d *Definition) difference(other *Definition) string {
 }
 
 // Shard is part Index, from 1, of Count. Runs are dealt out in turn, so that the parts take equally long.
+// A bisection deals out the points of its grid, since each run of a point follows from those before.
 type Shard struct {
 	Index int `json:"index"`
 	Count int `json:"count"`

@@ -55,18 +55,19 @@ func firstFailure(r *report.Report) (failure string, failed bool) {
 // bisector replays the searches of a log, and remembers what can no longer change.
 type bisector struct {
 	*log
+	rows   []int
 	guides map[int][]change // by row
 	done   map[int]searches
 }
 
 func (l *log) bisector() *bisector {
-	return &bisector{log: l, guides: map[int][]change{}, done: map[int]searches{}}
+	return &bisector{log: l, rows: l.bisections(), guides: map[int][]change{}, done: map[int]searches{}}
 }
 
 // wanted yields the runs that can be played now, in the order of the rows.
 func (b *bisector) wanted() iter.Seq[int] {
 	return func(yield func(int) bool) {
-		for row := range b.Sweep.rows() {
+		for _, row := range b.rows {
 			for i, s := range b.advance(row) {
 				for _, value := range s.wanted {
 					if !yield(b.Sweep.run(row, value, i+1)) {
@@ -110,7 +111,7 @@ func (b *bisector) advance(row int) searches {
 func (l *log) limits() []Limit {
 	b := l.bisector()
 	limits := []Limit{}
-	for row := range l.Sweep.rows() {
+	for _, row := range b.rows {
 		b.advance(row)
 		if all := b.done[row]; all != nil {
 			limits = append(limits, b.limit(row, all))

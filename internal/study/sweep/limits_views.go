@@ -175,11 +175,13 @@ func (r *Result) limitsVerdict() (lines []string) {
 	if more := len(irregular) - mostNamed; more > 0 {
 		lines = append(lines, "WARNING: the same goes for "+words.Plural(more, "more point"))
 	}
+	rows := newHeader(r.Definition, r.Shard).bisections()
+	bisections := words.Plural(len(rows), "bisection")
 	if r.Missing > 0 {
 		return append(lines, fmt.Sprintf("PARTIAL: %d of %s ended, after %s; the rest are left out",
-			len(r.Limits), words.Plural(r.rows(), "bisection"), words.Plural(len(r.Runs), "run")))
+			len(r.Limits), bisections, words.Plural(len(r.Runs), "run")))
 	}
-	return append(lines, fmt.Sprintf("done: %s in %s", words.Plural(r.rows(), "bisection"), words.Plural(len(r.Runs), "run")))
+	return append(lines, fmt.Sprintf("done: %s in %s", bisections, words.Plural(len(r.Runs), "run")))
 }
 
 func (r *Result) limitsText() string {

@@ -98,7 +98,34 @@ func (l *log) readHeader(line []byte) error {
 }
 
 func (l *log) expects(r record) bool {
-	return l.Shard.holds(r.Run) && r.Run <= l.Sweep.runs() && r.Report != nil && r.Report.Seed == l.Sweep.seed(r.Run)
+	return l.holdsRun(r.Run) && r.Report != nil && r.Report.Seed == l.Sweep.seed(r.Run)
+}
+
+func (h header) holdsRun(run int) bool {
+	if run < 1 || run > h.Sweep.runs() {
+		return false
+	}
+	if h.Sweep.Bisect == nil {
+		return h.Shard.holds(run)
+	}
+	point, _ := h.Sweep.locate(run)
+	return h.holdsRow(point / h.Sweep.pointsPerRow())
+}
+
+// holdsRow keeps a bisection's variations with their point, whose limit guides them.
+func (h header) holdsRow(row int) bool {
+	gridPoint, _ := h.Sweep.row(row)
+	return h.Shard.holds(gridPoint + 1)
+}
+
+// bisections lists the rows that the shard searches.
+func (h header) bisections() (rows []int) {
+	for row := range h.Sweep.rows() {
+		if h.holdsRow(row) {
+			rows = append(rows, row)
+		}
+	}
+	return rows
 }
 
 // missing counts the runs that have not ended. Of a bisection it knows only the next ones.

@@ -56,8 +56,8 @@ func (l *log) result() *Result {
 	r := &Result{Format: bundle.Format, Definition: d, Shard: l.Shard, Missing: l.missing(), Points: []Point{}, Runs: []Run{}}
 	r.Partial = len(l.records) < d.runs()
 	if d.Bisect != nil {
-		r.Partial = r.Missing > 0
 		r.Limits = l.limits()
+		r.Partial = len(r.Limits) < d.rows()
 	}
 	repeats := map[int][]collector.Repeat{}
 	for _, record := range l.ordered() {
@@ -99,15 +99,14 @@ func (r *Result) verdict() (lines []string) {
 		lines = append(lines, fmt.Sprintf("FAILED: %d of %d runs", len(failed), len(r.Runs)))
 	}
 	if r.Bisect != nil {
-		return append(lines, r.limitsVerdict()...)
-	}
-	if r.Missing > 0 {
+		lines = append(lines, r.limitsVerdict()...)
+	} else if r.Missing > 0 {
 		lines = append(lines, fmt.Sprintf("PARTIAL: %d of %d runs have not ended, and are left out", r.Missing, r.Missing+len(r.Runs)))
 	}
 	if r.Shard != Whole {
 		lines = append(lines, fmt.Sprintf("this is only shard %s; 'pcmtnet sweep merge' joins the parts", r.Shard))
 	}
-	if r.Passed {
+	if r.Passed && r.Bisect == nil {
 		all := report.Report{Passed: true}
 		for _, run := range r.Runs {
 			all.Phases = append(all.Phases, run.Report.Phases...)

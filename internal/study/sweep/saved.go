@@ -27,6 +27,9 @@ func OpenSaved(dir string) (bundle.Saved, error) {
 		return bundle.Saved{}, err
 	}
 	saved, p := bundle.Saved{Partial: r.Partial}, r.plotter()
+	if r.Bisect != nil && len(r.Limits) == 0 && r.Missing == 0 {
+		return saved, fmt.Errorf("%s has nothing to plot, since shard %s got no point; plot what 'pcmtnet sweep merge' writes", dir, r.Shard)
+	}
 	if r.Bisect != nil && len(r.Limits) == 0 {
 		return saved, fmt.Errorf("%s has nothing to plot, since no bisection in it has ended; the command that began it resumes it", dir)
 	}

@@ -139,6 +139,9 @@ func newSweep(ctx context.Context, r Request, b *Builtin) (*Sweep, error) {
 	if s.Drawn && s.Shard != Whole {
 		return nil, errors.New("--shard: each part would draw its own seed; give them all one with --seed")
 	}
+	if s.Bisect != nil && s.gridPoints() == 1 && s.Shard != Whole {
+		return nil, errors.New("--shard: each run of a bisection follows from those before, so one point cannot be split; add points with --vary, or leave --shard out")
+	}
 	if len(s.Measured) > 0 && s.Shard != Whole {
 		return nil, errors.New("--shard: each part would measure its own compute; give them all the same with --set, " +
 			"such as the times that 'pcmtnet check --resolved' prints")
@@ -192,8 +195,6 @@ func (s *Sweep) readBisection(r Request) (err error) {
 		return fmt.Errorf("--bisect %.200q: %w", r.Bisect, err)
 	case hasKey(slices.Concat(r.Sets, r.Vary), s.Bisect.Key):
 		return fmt.Errorf("--bisect: %s is also in a --set or --vary; keep one of them", s.Bisect.Key)
-	case s.Shard != Whole:
-		return errors.New("--shard: each run of a bisection follows from those before, so it cannot be split; give each machine its own values of --vary")
 	}
 	return nil
 }

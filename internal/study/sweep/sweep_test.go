@@ -146,9 +146,13 @@ func small(seed *uint64) Request {
 // playInto runs a sweep in a directory, and interrupts it after so many runs.
 func playInto(t *testing.T, r Request, dir string, runs int) (result *Result, resumed int) {
 	t.Helper()
+	return playSweepInto(t, must(New(t.Context(), r)), dir, runs)
+}
+
+func playSweepInto(t *testing.T, s *Sweep, dir string, runs int) (result *Result, resumed int) {
+	t.Helper()
 	ctx, cancel := context.WithCancel(t.Context())
 	defer cancel()
-	s := must(New(ctx, r))
 	store := must(s.Open(dir, false))
 	defer store.Close()
 	result = must(s.Play(ctx, Options{Jobs: 1, Memory: 1, Store: store, OnRun: func() {
