@@ -78,6 +78,7 @@ func TestCommandsTakeExtensions(t *testing.T) {
 		{[]string{"compare", "--k=16", "--symbol-size=64", "--schemes=rs2d," + both}, 0, "\n" + both + " "},
 		{[]string{"compare", "--k=16", "--symbol-size=64", "--schemes=rs2d,wide"}, 0, `wide was left out: --schemes: wide: missing key "extra"`},
 		{[]string{"compare", "--k=16", "--symbol-size=64"}, 1, `the scheme "broken" failed`},
+		{[]string{"keys", "route.tuned"}, 0, "How finely it is tuned."},
 		{[]string{"schema"}, 0, `"description": "Hide the first symbols."`},
 		{[]string{"schema"}, 0, `"description": "Bytes added to each symbol."`},
 		{[]string{"schema"}, 0, `"description": "How finely it is tuned."`},

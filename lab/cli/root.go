@@ -56,6 +56,7 @@ func newRoot(r *registry.Registry) *cobra.Command {
 		newWorstCommand(r),
 		newPlotCommand(),
 		newScenariosCommand(r),
+		newKeysCommand(r),
 		newSchemaCommand(r),
 		newDesignCommand(r),
 		newCompareCommand(r),

@@ -73,6 +73,11 @@ func Schema(r *registry.Registry) ([]byte, error) {
 	return strictyaml.Schema(Scenario{}, "pcmtnet scenario", Sections(r))
 }
 
+// Keys lists every key of a scenario.
+func Keys(r *registry.Registry) []strictyaml.Entry {
+	return strictyaml.Reference(Scenario{}, Sections(r))
+}
+
 // plainText replaces what could break or reorder a line of output.
 func plainText(text string, with rune) string {
 	return strings.Map(func(r rune) rune {

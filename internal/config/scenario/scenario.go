@@ -2,7 +2,7 @@
 //
 // The struct tags, which package strictyaml explains, are the one source of the
 // keys, defaults and limits. After changing them, run go generate here to bring
-// the JSON Schema and the reference up to date.
+// the JSON Schema up to date. `pcmtnet keys` reads the tags themselves.
 package scenario
 
 //go:generate go run ../../view/reference ../../..

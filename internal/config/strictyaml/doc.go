@@ -1,6 +1,6 @@
 // Package strictyaml reads YAML into tagged structs and refuses whatever it would
 // have to guess at. The same tags drive the reader, --set, the writer, the JSON
-// Schema and the reference tables.
+// Schema and the reference of keys.
 //
 // A key is the snake_case of its field's name, and an embedded struct's keys are
 // its parent's. The field's type decides how a value is read, so `no` stays a

@@ -1,77 +1,39 @@
 package strictyaml
 
 import (
-	"fmt"
 	"reflect"
-	"slices"
 	"strings"
 )
 
-// Reference returns Markdown tables of all keys of v's type, one for each section.
-func Reference(v any, sections Sections) string {
-	r := reference{listed: map[reflect.Type]bool{}, shownIn: map[string]string{}}
-	r.add(rootField(v, sections), "")
-	return strings.TrimSpace(r.out.String()) + "\n"
+// Entry is one key of the reference.
+type Entry struct {
+	// Path has dots between its keys, and leaves out the index of a list's item.
+	Path string
+	// Value is what the key takes, with its limits and its default.
+	Value   string
+	Meaning string
 }
 
-type reference struct {
-	out    strings.Builder
-	listed map[reflect.Type]bool
-	// shownIn has the table in which each row stands.
-	shownIn map[string]string
-}
+// Reference lists all keys of v's type, each before those within it.
+func Reference(v any, sections Sections) []Entry { return keysBelow(rootField(v, sections), "") }
 
-// add writes a section's table, and then those of the sections in it.
-// Alike names other keys that the table serves.
-func (r *reference) add(section field, path string, alike ...string) {
-	title := "Top level"
-	if path != "" {
-		title = code(append([]string{path}, alike...)...)
-	}
-	all := section.declared()
-	var below fields
-	var rows []string
-	var shared, sharedWith []string
-	for _, key := range all {
-		if inner := key.inner(); hasTable(inner) && !r.listed[inner.typ] && !repeats(inner, section) {
-			r.listed[inner.typ] = true
-			below = append(below, inner)
+func keysBelow(section field, path string) []Entry {
+	var keys []Entry
+	siblings := section.fields()
+	for _, f := range siblings {
+		own := join(path, f.key)
+		keys = append(keys, Entry{Path: own, Value: describeValue(f) + describeDefault(f), Meaning: meaning(f, siblings)})
+		if inner := f.inner(); hasKeys(inner) {
+			keys = append(keys, keysBelow(inner, own)...)
 		}
-		if source, ok := key.source(); ok {
-			source.key += ": {" + source.fields().flagged("required")[0].key + "}"
-			below = append(below, source)
-		}
-		row := fmt.Sprintf("| `%s` | %s | %s |\n", key.key, describeValue(key)+describeDefault(key), meaning(key, all))
-		if home, shown := r.shownIn[row]; shown {
-			shared, sharedWith = append(shared, key.key), append(sharedWith, home)
-		} else {
-			rows, r.shownIn[row] = append(rows, row), title
+		if source, ok := f.source(); ok {
+			keys = append(keys, keysBelow(source, own)...)
 		}
 	}
-	fmt.Fprintf(&r.out, "### %s\n\n", title)
-	if choices := all.flagged("oneof"); all.needChoice() && len(choices) == len(all) {
-		r.out.WriteString("Takes exactly one of these.\n\n")
-	} else if all.needChoice() {
-		fmt.Fprintf(&r.out, "Takes exactly one of %s.\n\n", code(choices.keys()...))
-	}
-	if len(shared) > 0 {
-		fmt.Fprintf(&r.out, "Takes %s as %s does.\n\n", code(shared...), strings.Join(slices.Compact(sharedWith), " or "))
-	}
-	if len(rows) > 0 {
-		r.out.WriteString("| Key | Value | Meaning |\n|---|---|---|\n" + strings.Join(rows, "") + "\n")
-	}
-	for _, inner := range below {
-		alike := all.where(func(f field) bool { return f.typ == inner.typ && f.key != inner.key })
-		r.add(inner, join(path, inner.key), alike.keys()...)
-	}
+	return keys
 }
 
-// repeats tells whether a section only has keys that its parent's table shows.
-func repeats(inner, parent field) bool {
-	return !slices.ContainsFunc(inner.declared().keys(), func(key string) bool { return !slices.Contains(parent.declared().keys(), key) })
-}
-
-func hasTable(f field) bool {
+func hasKeys(f field) bool {
 	return f.isSection() && len(f.fields()) > 0 && len(f.fields().flagged("single")) == 0
 }
 
@@ -87,7 +49,7 @@ func describeValue(f field) string {
 			forms += ", section"
 		}
 		if presets := f.words("preset"); presets != nil {
-			return forms + ", or " + code(presets...)
+			return forms + ", or " + commas(presets)
 		}
 		if f.inner().isSection() {
 			return forms
@@ -97,10 +59,10 @@ func describeValue(f field) string {
 		}
 		return "list, each " + describeLimits(f)
 	case reflect.Bool:
-		return "flag"
+		return "true or false"
 	case reflect.String:
 		if words := f.words("enum"); len(words) > 0 {
-			return code(words...)
+			return "one of " + commas(words)
 		}
 		if f.tag.Get("unit") == "path" {
 			return "path"
@@ -113,7 +75,7 @@ func describeValue(f field) string {
 		text = strings.TrimSuffix(f.unit().name+", "+text, ", ")
 	}
 	if word := f.tag.Get("zero"); word != "" {
-		return code(word) + " or " + text
+		return word + " or " + text
 	}
 	return text
 }
@@ -132,7 +94,7 @@ func describeSection(f field) string {
 		text = "section"
 	}
 	if words := all.flagged("bare").keys(); len(words) > 0 {
-		text += ", or " + code(words...)
+		text += ", or " + commas(words)
 	}
 	return text
 }
@@ -153,7 +115,7 @@ func describeLimits(f field) string {
 func describeDefault(f field) string {
 	switch text := f.tag.Get("default"); {
 	case text != "":
-		return "; default " + code(text)
+		return "; default " + text
 	case f.is("required"):
 		return "; required"
 	}
@@ -162,15 +124,22 @@ func describeDefault(f field) string {
 
 func meaning(f field, siblings fields) string {
 	text := f.tag.Get("doc")
-	if only := f.words("only"); only != nil {
-		text += " Only in " + code(only...) + "."
+	// The section's own entry names the keys of a choice.
+	if rivals := siblings.where(f.excludes); len(rivals) > 0 && (!f.is("oneof") || !siblings.needChoice()) {
+		text += " Not with " + commas(rivals.keys()) + "."
 	}
-	// Of two keys that exclude each other, the first says so.
-	later := siblings[slices.Index(siblings.keys(), f.key)+1:]
-	if rivals := later.where(f.excludes); len(rivals) > 0 && (!f.is("oneof") || !siblings.needChoice()) {
-		text += " Not with " + code(rivals.keys()...) + "."
+	if inner := f.inner(); hasKeys(inner) && inner.fields().needChoice() {
+		text += " " + describeChoice(f)
 	}
-	return text
+	return strings.TrimSpace(text)
 }
 
-func code(words ...string) string { return "`" + strings.Join(words, "`, `") + "`" }
+func describeChoice(f field) string {
+	choices := commas(f.inner().fields().flagged("oneof").keys())
+	if f.typ.Kind() == reflect.Slice {
+		return "Each item takes exactly one of " + choices + "."
+	}
+	return "It takes exactly one of " + choices + "."
+}
+
+func commas(words []string) string { return strings.Join(words, ", ") }
