@@ -1,9 +1,10 @@
 # The testnet: docker-compose up, then http://127.0.0.1:8080. See docs/testnet.md.
 #
 #   SCENARIO       a built-in name or a path (relative, for Compose v2); by default testnet
+#                  The file's directory must hold its payload, and be readable by all users.
 #   PCMTNET_PORT   the page's port on 127.0.0.1; by default 8080
 #   PCMTNET_IMAGE  the name of the image that is built
-#   GO_IMAGE       the image that builds it
+#   GO_IMAGE       the image that builds it; where none can be pulled, $(scripts/local-go-image)
 
 x-service: &service
   image: ${PCMTNET_IMAGE:-pcmtnet:local}

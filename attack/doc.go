@@ -5,4 +5,7 @@
 //
 // One that only hides or miscodes runs on every engine, and gets a prediction like
 // the built-in ones. One that wraps the server needs real nodes, and gets none.
+//
+// Apply is also called to check a scenario, with slot 0, and to make a block again after a restart, so it must
+// keep no state. A method String gives the attack a description in reports and plots.
 package attack

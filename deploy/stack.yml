@@ -6,6 +6,10 @@
 #   PCMTNET_DIR      what init made, absolute or relative to this file; by default ../net
 #   PCMTNET_DECODER  the scenario's decoder; by default peeling
 #   PCMTNET_IMAGE    an image that every machine of the swarm has, or can pull
+#
+# Pin the producer and the observer to one manager, since volumes do not move; docker stack rm leaves them.
+# A full or light node that Swarm replaces comes back as a new node. There is no stack file for a side chain.
+# stack.payload.yml and stack.publish.yml beside this file are untested.
 version: "3.8"
 
 x-service: &service

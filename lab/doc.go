@@ -22,4 +22,13 @@
 // outside the run, or on a mutex whose holder sleeps: the clock would stop, and the run end with an error.
 // Goroutines that it starts must end with the run, and a panic in one ends the process.
 // A route may not sleep or start goroutines at all: see package route.
+//
+// # When an extension fails
+//
+// If an attack's Apply fails or names a symbol that does not exist, the scenario is refused, or the run ends
+// with a partial report. If a scheme, strategy, route or wrapped server panics or answers out of range, the run
+// ends without a report, since any figure may be wrong.
+//
+// Reports name each extension with its module's version. Outside a dependency or a checkout that is "devel",
+// which tells nothing of changes.
 package lab

@@ -4,6 +4,9 @@ package report
 // CSV files, metrics, sweeps and the page. Package internal/config/figures explains the tags.
 
 // Light counts the final verdicts of honest light nodes, one per node and slot.
+//
+// DownloadBytes leaves out further copies, refusals, and groups that a node only keeps. Those show in
+// [Traffic], as does what a mempool saves.
 type Light struct {
 	Accepted      int64   `json:"accepted" is:"verdict,expected" doc:"Light nodes' verdicts that accept."`
 	Rejected      int64   `json:"rejected" is:"verdict,expected" doc:"Light nodes' verdicts that reject."`
@@ -20,7 +23,7 @@ type Light struct {
 // Verdicts counts all that were due.
 func (l Light) Verdicts() int64 { return l.Accepted + l.Rejected + l.Undecided }
 
-// Reasons splits the rejections.
+// Reasons splits the rejections. Each counts under the first that applies.
 type Reasons struct {
 	IncorrectCoding    int64 `json:"incorrect-coding,omitempty" is:"verdict,expected" doc:"Rejections for a proof of incorrect coding."`
 	InvalidTransaction int64 `json:"invalid-transaction,omitempty" is:"verdict,expected" doc:"Rejections for a proof of an invalid transfer."`

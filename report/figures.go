@@ -2,12 +2,14 @@ package report
 
 // Figures sums some blocks.
 type Figures struct {
-	Blocks          int       `json:"blocks"`
-	Light           Light     `json:"light"`
-	Full            Full      `json:"full"`
-	Detection       Detection `json:"detection"`
-	RecoveredSHA256 []string  `json:"recovered_sha256"`
+	Blocks    int       `json:"blocks"`
+	Light     Light     `json:"light"`
+	Full      Full      `json:"full"`
+	Detection Detection `json:"detection"`
+	// RecoveredSHA256 has the digests of the decoded payloads. A loop keeps the latest 256 of these and of Commitments.
+	RecoveredSHA256 []string `json:"recovered_sha256"`
 	// Commitments are the distinct ones of the blocks, in order and in hex: Celestia's data roots, or the KZG commitments of PeerDAS's blobs.
+	// The engine model has only those of payload.shares.
 	Commitments []string  `json:"commitments"`
 	Recovery    *Recovery `json:"recovery,omitempty"`
 	Oracle      *Oracle   `json:"oracle,omitempty"`
@@ -17,11 +19,29 @@ type Figures struct {
 	// Sybils is nil unless the blocks were among some.
 	Sybils *Sybils `json:"sybils,omitempty"`
 	// Regions and Classes split the verdicts and times by where nodes are, if the scenario says so.
+	// A testnet has neither. The engine tcp has only classes, and only if some have groups.
 	Regions []Cohort `json:"regions,omitempty"`
 	Classes []Cohort `json:"classes,omitempty"`
 }
 
 // Detection is rejections over all verdicts, with its 95% interval. False alarms count among them.
+//
+// The interval is for the scenario's mean rate over all seeds. If every block has the same odds, it is Wilson's
+// interval on the verdicts. Otherwise it is Student's on the blocks' rates, widened for a kind of block too
+// rare to have come up, and lies between Wilson's on the verdicts and on the blocks. Showing odds of p then
+// takes 4/p blocks. Under a strategy other than uniform, it is no narrower than Wilson's on the nodes of one
+// block. Verdicts on a branch only repeat those on its first block, and do not narrow it. Detected and
+// FalseAlarms get Wilson's interval on the blocks where a phase has both.
+//
+// The prediction is the mean, over the verdicts, of these odds:
+//
+//	0                    the block is valid and decodes, or no light node is refused anything
+//	1                    full nodes can prove fraud
+//	those of the draw    the block stalls; under the strategy custody, the share of nodes that keep a refused position
+//
+// There is none if the outcome depends on light nodes' samples, on a race with the deadline, or on an extension
+// that does not say what nodes get. Nor is there if the network's faults changed more verdicts than half a
+// standard deviation, or any that were certain. PValue is that of an exact two-sided binomial test.
 type Detection struct {
 	Rate float64 `json:"rate"`
 	Low  float64 `json:"low"`
@@ -61,7 +81,8 @@ type Recovery struct {
 	// Disclosing says that Needed counts the nodes that are answered in full, while all others forward what they get.
 	Disclosing bool `json:"disclosing,omitempty"`
 	// Bound is how many light nodes suffice with odds of 99%, whatever is withheld
-	// from full nodes. NoBound says why it is nil.
+	// from full nodes. NoBound says why it is nil: it needs a proven floor, uniform draws,
+	// and nodes that get and pass on all their samples.
 	Bound   *int   `json:"light_nodes_bound"`
 	NoBound string `json:"no_bound,omitempty"`
 }
@@ -76,7 +97,7 @@ type Spread struct {
 
 // Times run from when the producer begins on a block: its announcement, less any time charged for building it.
 // Header, Samples, Proof and Verdict end when a light node has that, and Decode when a full node has the block.
-// Each is nil if it never happened.
+// Each covers only the nodes that were there and got that far, and is nil if none did.
 type Times struct {
 	Header  *Percentiles `json:"header,omitempty" light:"Header"`
 	Samples *Percentiles `json:"samples,omitempty" light:"All samples" plot:"sample-time" title:"all samples"`

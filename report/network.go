@@ -8,7 +8,7 @@ type Cohort struct {
 	Times Times  `json:"times"`
 }
 
-// Overhead is what moving the blocks cost, over the whole run.
+// Overhead is what moving the blocks cost, over the whole run. Withholding changes it, so compare routes on honest blocks.
 type Overhead struct {
 	// ProducerUpload is all that the producer sent, as a multiple of its blocks' payloads. It is nil while those are empty.
 	ProducerUpload *float64 `json:"producer_upload" is:"phrased" unit:"multiple" heading:"upload / payload" metric:"producer_upload_ratio" plot:"upload" title:"The producer's upload" doc:"All that the producer sent, over its blocks' payloads."`

@@ -2,13 +2,14 @@ package report
 
 import "github.com/pcmtnet/pcmtnet/scheme"
 
-// Report is the result of a run, or the state of a testnet. docs/results.md defines its fields.
+// Report is the result of a run, or the state of a testnet. A field that does not apply is null, empty or left out.
 type Report struct {
 	Run
 	// Passed says that every expectation held, in a run that ended and kept up.
 	Passed bool `json:"passed"`
-	// Partial says that the run was interrupted.
-	Partial  bool      `json:"partial"`
+	// Partial says that the run was interrupted. Blocks still being judged are left out, since rejections come sooner than acceptances.
+	Partial bool `json:"partial"`
+	// Warnings say why the figures do not count.
 	Warnings []string  `json:"warnings"`
 	Phases   []Phase   `json:"phases"`
 	Traffic  []Traffic `json:"traffic"`
@@ -38,7 +39,8 @@ type Run struct {
 	Oracle  *Committee `json:"oracle,omitempty"`
 	Chain   *Chain     `json:"chain,omitempty"`
 	Timing  Timing     `json:"timing"`
-	Notes   []string   `json:"notes"`
+	// Notes say what was chosen or ignored, whether acceptances came late, and whether the run may not repeat.
+	Notes []string `json:"notes"`
 	// Keepers ascends by groups. It is empty unless some light nodes keep another number than Custody.PerNode. Samples is then the mean.
 	Keepers []Keepers `json:"keepers,omitempty"`
 	// Extensions lists what the program that made the report adds to pcmtnet.
@@ -118,6 +120,13 @@ type Committee struct {
 }
 
 // Traffic is the bytes of one message type, summed over the honest nodes of a role.
+//
+// It leaves out libp2p's encryption and multiplexing. Gossip counts as received only in whole messages, and a
+// reply that is given up counts as far as it came.
+//
+// Light nodes "sample", "offer" their samples to full nodes, and "await" a decoded block. Full nodes "fetch",
+// on the route relay by "slice". "sync" is catching up, and "gossip-control" the upkeep of gossip. Cells and
+// the headers that travel with them count as "group", and their bitmaps as "gossip-control".
 type Traffic struct {
 	Role     Role   `json:"role"`
 	Nodes    int    `json:"nodes"`

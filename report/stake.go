@@ -1,6 +1,8 @@
 package report
 
 // Stake weighs each verdict of an honest node, light or full, by the node's stake.
+//
+// Dishonest nodes have no stake. In a side chain it covers the blocks that the ledger recorded.
 type Stake struct {
 	// Total is the stake behind all verdicts, in which a node counts once for each block.
 	Total float64 `json:"total"`
@@ -19,6 +21,9 @@ type Stake struct {
 
 // StakeTimes is how long after a slot's start the stake has its samples, in milliseconds.
 // A full node has them when it has decoded. Nodes that joined after a block are left out of it.
+//
+// A slot starts when the producer begins to build. A node that tolerated a missing sample, or left a block
+// unchecked, counts as never.
 type StakeTimes struct {
 	// Total is the stake of the nodes that were there, once for each block.
 	Total float64 `json:"total"`

@@ -21,7 +21,8 @@ timing:
   sample_timeout: 4s # SPEC: the attesters' deadline
   fraud_window: 4s
   ask_after: 3s # OURS: the specification does not say when a node asks for a missing column
-# MEASURED: one core takes 3.5 ms for a check and 210 us for each cell in it, and 320 ms to rebuild a blob (docs/networks.md).
+# MEASURED: one core takes 3.5 ms for a check and 210 us for each cell in it, and 320 ms to rebuild a blob
+# (AMD EPYC, go test ./scheme/peerdas -run - -bench . -cpu 1).
 # OURS: every node has eight such cores, and the builder publishes as the slot begins.
 compute: {verify: 440us, verify_cell: 26us, rebuild_blob: 40ms}
 network:

@@ -43,7 +43,12 @@ With a SCENARIO, it describes the shape that a run would use, for that scenario'
 samples and oracle.
 
 A scheme with a format of its own, such as peerdas or celestia, has one shape for a
-block, so nothing is searched.`,
+block, so nothing is searched. The search tries lcmt up to k 2,048, and leaves out pcmt
+and pcmt-naive unless --scheme names them. The limit that binds is the one that saves
+more download when it is doubled.
+
+Node counts and dispersal are exact for base layers of up to 65,536 symbols, and err on
+the safe side beyond that. 'go doc -all ./internal/config/design' explains the JSON.`,
 		Example: `  pcmtnet design 10MB
   pcmtnet design withhold --set tree.scheme=rs2d
   pcmtnet design --k 512 --rate 0.5 --q 4 --layers 6 --symbol-size 20KB

@@ -26,6 +26,9 @@ func newHealthCommand() *cobra.Command {
 		Use:   "health ADDRESS",
 		Short: "Ask a node or an observer whether it is at work",
 		Long: `Ask a node or an observer, at its --http address, whether it is at work.
+A node is at work if it hears gossip, has lately done its work, and is linked to a
+source of blocks, or without hubs to a keeper of each group that it samples. Its
+/health then answers 200, and otherwise 503.
 
 The exit status is 0 if it is, 1 if it is not or does not answer, and 2 for bad input.`,
 		Example: "  pcmtnet health 127.0.0.1:9090",

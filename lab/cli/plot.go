@@ -32,7 +32,16 @@ func newPlotCommand() *cobra.Command {
 Nothing is run. The plotted values go into a CSV file of the same name.
 
 A length is a number with mm, cm, in or pt. The words column and page stand for
-84mm and 178mm, the widths in a paper of two columns.`,
+84mm and 178mm, the widths in a paper of two columns.
+
+A PDF has its font embedded, and a PNG has 300 dpi. Labels are plain text, without
+TeX. The font has Latin, Greek and Cyrillic letters; for other scripts, write SVG.
+Colours follow the order of --vary or --schemes, so keep that the same in a paper.
+In the CSV file, rates are fractions and sizes are bytes.
+
+Against the number of samples, a predicted line is exact everywhere. Against other
+keys, it is exact only at the markers. A cdf takes the first 16 phases, and needs
+the run's whole verdicts.csv. A sweep is pooled anew from its events.jsonl.`,
 		Example: `  pcmtnet plot results --figure miss --out miss.pdf
   pcmtnet plot results --figure cdf --out cdf.png
   pcmtnet plot results --list

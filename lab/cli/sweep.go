@@ -46,7 +46,12 @@ VALUES is a list of values and ranges:
 
 --bisect KEY=FROM..TO finds, for each point, the two neighbouring values of KEY
 between which the scenario's expectations stop holding. Runs that fail them are
-then no failure of the sweep.
+then no failure of the sweep, and nor is an irregular limit.
+
+A sweep has at most 10,000 points and 100,000 runs. Where the axis of a built-in
+one has labels, --vary AXIS=LABEL picks among them. With compute: measured, each
+shape is measured once. Shards would each measure their own, so give them the
+times that 'pcmtnet check --resolved' prints.
 
 With --out, the same command resumes a sweep that was interrupted. The exit
 status is 0 if every run passed, 1 if one failed or broke or the sweep was

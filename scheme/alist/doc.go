@@ -8,6 +8,8 @@
 // The tree chooses the columns that hold the data, and numbers those first. So a position is not a
 // column's number.
 //
+// Under a very good code, an upper layer can be the weakest. A saved run and a genesis hold the matrix itself.
+//
 // # The file
 //
 //	Lines       Hold
@@ -19,7 +21,8 @@
 //	one each    the columns of a row's ones, from 1
 //
 // A list may be padded with zeros. Blank lines, and comments from # or %, are skipped. Rows may depend
-// on each other. One that is empty, or repeats another, is left out.
+// on each other. One that is empty, or repeats another, is left out. A matrix has at most
+// 16,384 columns, as many rows and 131,072 ones, and a rate of at least 1/64.
 //
 // # The packed matrix
 //

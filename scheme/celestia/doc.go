@@ -24,4 +24,11 @@
 //
 // Nodes are joined with nmt's hasher, but in our own trees: a pool must keep, merge and serve parts of
 // trees, and nmt's tree needs all of its leaves, one at a time.
+//
+// # Files
+//
+// A scenario's payload.shares may name a file with the original or the extended square, row by row: raw bytes,
+// hex, base64, the JSON of share.GetEDS, or a JSON list of all shares. Parity and any roots in it are checked.
+// JSON values may follow each other, so a square with its header appended is checked against that header. Where
+// shares could be either square, as four equal ones can, write {"shares": [...]} or {"data_square": [...]}.
 package celestia

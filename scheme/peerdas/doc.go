@@ -13,4 +13,17 @@
 //
 // Packing fills the first column of all blobs and then the second, so that a proof about a transfer
 // needs few columns.
+//
+// # Files
+//
+// A scenario's payload.shares may name a file of at most 1 GiB, in one of these forms:
+//
+//   - Blobs one after the other, as raw bytes, hex or base64. Hex may have 0x and line breaks.
+//   - JSON: a beacon node's blob_sidecars or blobs, the engine API's blobs bundle, one sidecar, or a list of
+//     sidecars or blobs.
+//   - SSZ: a blobs bundle, or blob sidecars.
+//
+// Sidecars play in the order of their index, unless one comes twice. Commitments and versioned hashes are
+// checked, but not proofs or signatures. Compressed files, blob transactions and data column sidecars are
+// refused.
 package peerdas

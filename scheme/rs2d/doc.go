@@ -35,4 +35,9 @@
 // The decoder keeps a repaired symbol only once its line has matched its root. So it can prove any
 // line that it can solve, also if the bad symbol was hidden, if the rest of the square stalls, or if
 // row and column roots disagree about a symbol.
+//
+// # Shapes
+//
+// A square ignores q and layers, and rounds up: its side to √k, its width to √(k / rate), which is at most
+// 8,192, and its symbols to a multiple of 64 bytes. Hiding (width − side + 1)² symbols stalls it.
 package rs2d

@@ -1,5 +1,13 @@
 // Package latencies reads measured delays between regions: a matrix or a list of pairs, as
 // CSV or JSON, in milliseconds. The form is told from the content.
+//
+//	Form    CSV                                      JSON
+//	matrix  the names above and to the left          {"europe": {"asia": 240}}, or names beside a list of rows
+//	pairs   europe,asia,240, with or without titles  [{"from": "europe", "to": "asia", "ms": 240}]
+//
+// A matrix runs from each row to each column. A pair given once holds both ways, so a triangle will do. JSON
+// may be wrapped, as in {"data": ...}. Saved runs hold the numbers and not the path, so a sweep does not resume
+// once they have changed.
 package latencies
 
 import (

@@ -8,6 +8,9 @@ import (
 )
 
 // Accomplices stand in for a producer that light nodes cannot reach.
+//
+// A light node is as likely to be linked to one as if it had drawn its full_links from all full nodes, and
+// keeps its honest links too. On the route custody they change nothing.
 type Accomplices struct{ Rogues }
 
 // Doc describes the attack in the schema.

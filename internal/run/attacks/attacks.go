@@ -1,5 +1,9 @@
 // Package attacks is the built-in attacks. Each is one type in a file of its own,
 // with its keys, checks, description and effects, and one line in Registry.
+//
+// A dishonest full node dials every full node and, on the route direct, up to 64 light nodes. In a run, each
+// light node also takes one as a full node of its own. In a network without hubs, dishonest nodes link only to
+// the producer's peers.
 package attacks
 
 import (

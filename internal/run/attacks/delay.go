@@ -9,6 +9,9 @@ import (
 )
 
 // Delay answers slowly.
+//
+// An answer that takes more than twice the timeout never comes. Rejecting a block that nobody got in time is no
+// false alarm.
 type Delay struct {
 	By time.Duration    `is:"required" max:"1000h" doc:"How long each answer is held back."`
 	To effects.Audience `default:"everyone" enum:"everyone,light,full" doc:"Who has to wait."`

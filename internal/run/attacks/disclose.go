@@ -11,6 +11,9 @@ import (
 )
 
 // Disclose answers some light nodes in full, whatever is withheld from the rest.
+//
+// In a run they are the nodes with the lowest numbers, and in a testnet the first to ask. If requests are
+// unlinkable, the producer answers as many as those nodes would send.
 type Disclose struct {
 	To       *int `is:"oneof" min:"0" max:"100_000_000" doc:"Answer the first so many light nodes."`
 	Adaptive bool `is:"oneof" doc:"Answer every light node for as long as the block stays undecodable."`

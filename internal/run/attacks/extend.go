@@ -7,6 +7,9 @@ import (
 )
 
 // Extend builds a branch on the block that the other attacks strike.
+//
+// The next phase returns to the last honest block. Dishonest nodes that only keep silent stay for the whole
+// phase.
 type Extend struct{}
 
 // Doc describes the attack in the schema.

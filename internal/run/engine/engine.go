@@ -1,4 +1,21 @@
 // Package engine runs a scenario: with real nodes in virtual time or over TCP, or as a model.
+//
+// The model refuses whatever needs time or links:
+//
+//   - gossip, topology.peers on custody, and expectations on times;
+//   - bandwidth, loss, events, and deadlines that are tight for the links or the computing;
+//   - delay, release, dishonest nodes other than accomplices, attacks that wrap the server, and a user's route;
+//   - join or equivocate while full nodes depend on light nodes' samples;
+//   - chain.retry with adaptive or unlinkable disclosure, and a chain.depth that is too short for a branch.
+//
+// Its download leaves out that a fraud proof cuts sampling short, and that a very short ask_after brings some
+// samples twice.
+//
+// The engine discrete refuses the real clock, and an attack that wraps the server, which may sleep on Go's
+// clock.
+//
+// A run is refused if it would not fit in memory or in the limit on open files. For a side chain whose nodes
+// get tens of thousands of tiny symbols, the estimate on sim can be less than half the peak.
 package engine
 
 import (

@@ -2,6 +2,16 @@
 // Or it bisects one more key at every point, to find where the expectations stop holding.
 //
 // A row is a point of the grid, or a variation of one. Each row is one point, or in a bisection one for each value.
+//
+// A run's seed follows from the sweep's seed, the point's values and the number of the repeat, so adding values
+// leaves the other points as they were. The decoder plays no part in it, so both decoders meet the same blocks.
+// In a bisection, all points and values share the same seeds. On model, a merged or resumed sweep writes the
+// same bytes as an unbroken one.
+//
+// Percentiles cannot be summed, so a point's time is the mean of its runs' percentiles. A share of blocks has
+// Wilson's interval, with blocks as the trials. Two columns are bounds: "guaranteed" is the least odds that
+// light nodes' samples recover a block wherever the gaps lie, and "ideal code" is how often the best code of
+// that rate would stall.
 package sweep
 
 import (

@@ -8,7 +8,8 @@ func findings() []Builtin {
 		Description: "Three schemes in Ethereum's place: 21 blobs' worth of data on one custody network, sampled for the odds of PeerDAS.",
 		Scenario:    "peerdas", Engine: "thin", Repeats: 5,
 		Sets: []string{
-			// This shape suits the polar tree on this route. The other two take theirs from the payload.
+			// This shape suits the polar tree on this route, which sends a reply for each group where tree: auto assumes one.
+			// The other two take theirs from the payload, which fills only a third of Celestia's square.
 			"tree={k: 256, rate: 0.5}", "nodes.light=400", "payload.random=2666496", "sampling={confidence: 0.997}", "compute=measured",
 			"timing.sample_timeout=30s", "phases=[{name: honest, blocks: 1, expect: {rejected: 0, undecided: 0}}]",
 		},

@@ -21,7 +21,7 @@ import (
 // LowerBound says what a search can show.
 const LowerBound = "a search gives a lower bound: these attacks work, and a stronger one may exist"
 
-// Result is what a search has found. docs/worst.md defines its fields.
+// Result is what a search has found. With --vary, the JSON is {"points": [...]} with one for each point.
 type Result struct {
 	Scenario string `json:"scenario"`
 	Version  string `json:"version"`
@@ -47,6 +47,9 @@ type Result struct {
 }
 
 // Attack is a list of a phase's attacks, with its figures as shares of the light nodes' verdicts.
+//
+// An interval is the wider of Student's over the seeds and Wilson's over the verdicts. Each seed gives the
+// nodes other ids.
 type Attack struct {
 	Attacks     json.RawMessage `json:"attacks"`
 	Description string          `json:"description"`

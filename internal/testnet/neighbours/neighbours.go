@@ -3,6 +3,17 @@
 // Each node works out the links of all the nodes that it has found, from their ids and numbers of groups, and makes
 // its own. Nodes that have found the same nodes thus agree without talking. Where they have not,
 // a node gives up links of its own for those that others make to it.
+//
+// On the route custody, the producer and the full nodes form a ring, and fill up with light nodes of all
+// groups. A light node first takes keepers of its own groups, up to a mesh for each. On the other routes the
+// hubs stay, and a light node fills up with other light nodes. --full-links and --light-links are dialled even
+// beyond Peers, and count towards it.
+//
+// Nearly all nodes then have Peers links, give or take one. The counts are rougher if full nodes outnumber
+// light nodes, or if nodes know only some addresses. Neighbours replace a stopped node within a few seconds.
+// The rest notice a change within 8 s, or 0.2 s for each node beyond 40 nodes, and keep a spare link for up to
+// twice that. The first block waits until the producer has gained no link for 8 s, but at most 30 s after a
+// full node has called.
 package neighbours
 
 import (

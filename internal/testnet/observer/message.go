@@ -1,8 +1,18 @@
 // Package observer carries nodes' events to one collector, over HTTP and apart
-// from the network under attack. docs/testnet.md says what is counted and what survives.
+// from the network under attack.
 //
 //	Sender --- batch: state, numbered items ---> Observer --> journal, collector
 //	       <-- reply: next number, order -------
+//
+// A node buffers up to 32 MiB of events, and the report notes any that were dropped. A verdict that is owed and
+// missing is undecided.
+//
+//	A node that                  Owes verdicts
+//	joins                        on the blocks announced from then on
+//	is stopped cleanly           on the blocks that it had time to judge
+//	is killed, or cannot report  until it has been silent for --patience
+//	is cut off from its peers    on every block
+//	comes back                   also on the blocks that it missed, if the history still holds them all
 package observer
 
 import (

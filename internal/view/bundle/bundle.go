@@ -1,5 +1,3 @@
-// Package bundle writes what --out keeps: tables, plots, JSON, events and one
-// page. docs/results.md defines the files.
 package bundle
 
 import (

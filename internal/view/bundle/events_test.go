@@ -16,12 +16,13 @@ import (
 
 const repository = "../../.."
 
-// manualOnEvents returns the manual's section, and the rows of its tables by their first cell.
-func manualOnEvents() (section string, rows map[string]string) {
-	_, section, _ = strings.Cut(read(repository, "docs/results.md"), "\n## Events\n")
-	section, _, _ = strings.Cut(section, "\n## ")
+// docOnEvents returns that section of the package's comment, and the rows of its tables by their first word.
+func docOnEvents() (section string, rows map[string]string) {
+	_, section, _ = strings.Cut(read(repository, "internal/view/bundle/doc.go"), "\n// # Events\n")
+	section, _, _ = strings.Cut(section, "\n// # ")
 	rows = map[string]string{}
-	for _, row := range regexp.MustCompile("(?m)^\\| `([\\w-]+)` \\|(.*)$").FindAllStringSubmatch(section, -1) {
+	// A row goes on in the lines that are indented further.
+	for _, row := range regexp.MustCompile(`(?m)^//\t([\w-]+) (.*(?:\n//\t .*)*)`).FindAllStringSubmatch(section, -1) {
 		rows[row[1]] = row[2]
 	}
 	return section, rows
@@ -29,31 +30,31 @@ func manualOnEvents() (section string, rows map[string]string) {
 
 func mentions(text, name string) bool { return strings.Contains(text, "`"+name+"`") }
 
-func TestTheManualListsEveryKindOfEventThatIsDeclared(t *testing.T) {
-	section, rows := manualOnEvents()
+func TestTheDocListsEveryKindOfEventThatIsDeclared(t *testing.T) {
+	section, rows := docOnEvents()
 	declared := regexp.MustCompile(`(?m)^\t\w+ +(Kind|Verdict) += "([\w-]+)"`).FindAllStringSubmatch(read(repository, "internal/protocol/event/event.go"), -1)
 	want := []string{"start", "end", "event", "truth", "block", "sweep", "run"}
 	for _, constant := range declared {
 		if constant[1] == "Kind" {
 			want = append(want, constant[2])
 		} else if !mentions(section, constant[2]) {
-			t.Errorf("the manual lacks the verdict %s", constant[2])
+			t.Errorf("doc.go lacks the verdict %s", constant[2])
 		}
 	}
 	if got := slices.Sorted(maps.Keys(rows)); !slices.Equal(got, slices.Sorted(slices.Values(want))) {
-		t.Errorf("the manual has rows for %q, want %q", got, want)
+		t.Errorf("doc.go has rows for %q, want %q", got, want)
 	}
 	for _, line := range []reflect.Type{reflect.TypeFor[node.Event](), reflect.TypeFor[collector.Truth]()} {
 		for field := range line.Fields() {
 			if name, _, _ := strings.Cut(field.Tag.Get("json"), ","); field.IsExported() && !mentions(section, name) {
-				t.Errorf("the manual lacks the field %s of %s", name, line)
+				t.Errorf("doc.go lacks the field %s of %s", name, line)
 			}
 		}
 	}
 }
 
-func TestTheManualGivesEachKindOfEventTheFieldsThatItHas(t *testing.T) {
-	_, rows := manualOnEvents()
+func TestTheDocGivesEachKindOfEventTheFieldsThatItHas(t *testing.T) {
+	_, rows := docOnEvents()
 	seen := map[string]bool{}
 	for _, sets := range [][]string{
 		{"route=custody", "custody={groups: 8, per_node: 2}", "phases=[{}, {attacks: [withhold]}, {attacks: [withhold: {groups: [1]}]}]"},
@@ -74,7 +75,7 @@ func TestTheManualGivesEachKindOfEventTheFieldsThatItHas(t *testing.T) {
 			seen[kind] = true
 			for name := range fields {
 				if name != "type" && !mentions(rows[lineType]+rows[kind], name) {
-					t.Fatalf("the manual lacks the field %s of %s", name, line)
+					t.Fatalf("doc.go lacks the field %s of %s", name, line)
 				}
 			}
 		}

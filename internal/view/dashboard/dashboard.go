@@ -1,5 +1,19 @@
 // Package dashboard serves a collector over HTTP: the live page, the report,
 // Prometheus metrics, downloads, and the switch for the producer's attack.
+//
+//	/api/report              the report, over the blocks whose verdicts are all in or overdue
+//	/api/blocks, /api/nodes  the timeline's blocks, and each node's state and bytes, as JSON
+//	/api/phases.csv          with the columns of the saved file, but for partial; likewise cohorts.csv,
+//	                         and blocks.csv in another order
+//	/api/nodes.csv           /api/nodes as a table
+//	/api/attack              GET, PUT or DELETE the attack in force
+//	/metrics                 all gauges, since a late proof can overturn a verdict
+//	/view/, /page/           the page itself, which may change with any version
+//
+// A testnet's observer adds its own /health and /metrics/process.
+//
+// An error leaves the attack as it was. Its status is 400 for a bad list, 401 or 403 without [Access], 413 for
+// more than 1 MiB, and 503 if the producer is not at work.
 package dashboard
 
 import (
@@ -63,7 +77,7 @@ type server struct {
 	miscodable bool
 }
 
-// Handler serves the routes of docs/dashboard.md. Make one per collector: it
+// Handler serves the paths in the package's comment. Make one per collector: it
 // remembers the blocks that become final from now on.
 func Handler(cfg Config) http.Handler {
 	s := &server{
