@@ -28,8 +28,8 @@ type Figures struct {
 //
 // The interval is for the scenario's mean rate over all seeds. If every block has the same odds, it is Wilson's
 // interval on the verdicts. Otherwise it is Student's on the blocks' rates, widened for a kind of block too
-// rare to have come up, and lies between Wilson's on the verdicts and on the blocks. Showing odds of p then
-// takes 4/p blocks. Under a strategy other than uniform, it is no narrower than Wilson's on the nodes of one
+// rare to have come up, and lies between Wilson's on the verdicts and on the blocks. Showing odds of a miss as low
+// as p then takes 4/p blocks. Under a strategy other than uniform, it is no narrower than Wilson's on the nodes of one
 // block. Verdicts on a branch only repeat those on its first block, and do not narrow it. Detected and
 // FalseAlarms get Wilson's interval on the blocks where a phase has both.
 //
