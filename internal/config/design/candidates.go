@@ -27,11 +27,11 @@ const (
 	mostShrink = 9
 )
 
-// candidate is a shape, and a guess at its download by which shapes take turns.
+// candidate is a shape, and a guess at its cost by which shapes take turns.
 type candidate struct {
 	spec  scheme.Spec
 	guess float64
-	// slack is how far below the guess the download may lie.
+	// slack is how far below the guess the cost may lie.
 	slack float64
 	// effort is what designing its base code takes.
 	effort int
@@ -66,6 +66,9 @@ func candidates(maker Maker, req Request) ([]candidate, error) {
 	shapes := treeShapes(req, rate, guessers != nil)
 	if guessers == nil {
 		return unguessed(shapes), nil
+	}
+	if req.Groups != nil {
+		slices.SortStableFunc(shapes, func(a, b scheme.Spec) int { return a.K - b.K })
 	}
 	found := make([][]candidate, len(guessers))
 	parallel.Each(len(guessers), parallel.MinBytes, func(i int) { found[i] = guessers[i].candidates(shapes, rate, req) })
@@ -127,7 +130,8 @@ func treeShapes(req Request, rate codedtree.Fraction, fine bool) []scheme.Spec {
 }
 
 func (req Request) mostK(leastSymbol, limit int) int {
-	return min(max(req.BlockSize/leastSymbol, 4*leastK), limit)
+	// Even a tiny block needs a position for each group.
+	return min(max(req.BlockSize/leastSymbol, 4*leastK, 2*req.leastPositions()), limit)
 }
 
 // fit gives a shape the smallest symbols that hold the block.

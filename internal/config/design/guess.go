@@ -20,6 +20,9 @@ const (
 	guessSlack = 0.9
 	// The same for a proof and a download, where the family estimates its variables.
 	proofSlack, downloadSlack = 0.98, 0.95
+	// pastBest is how many times the best K so far a search for groups looks. Each group repeats
+	// its proofs, so costs only rise from there, and the longest codes take the longest to outline.
+	pastBest = 8
 )
 
 // guesser sizes trees without building their graphs, which is most of the
@@ -60,8 +63,8 @@ func newGuessers(probe scheme.Layout, req Request) (guessers []*guesser) {
 
 func nLogN(n int) float64 { return float64(n) * math.Log2(float64(n)) }
 
-// guess returns the download of a shape, and false if it is well outside the limits.
-func (g *guesser) guess(spec scheme.Spec, rate codedtree.Fraction, req Request) (download float64, plausible bool) {
+// guess returns the cost of a shape, and false if it is well outside the limits.
+func (g *guesser) guess(spec scheme.Spec, rate codedtree.Fraction, req Request) (cost float64, plausible bool) {
 	layers, plausible := g.outline(spec, rate, req)
 	if !plausible {
 		return 0, false
@@ -85,7 +88,13 @@ func (g *guesser) guess(spec scheme.Spec, rate codedtree.Fraction, req Request) 
 	if g.family.BeyondThePaper {
 		samples = math.Ceil(samples)
 	}
-	download = samples * float64(spec.SymbolSize)
+	if req.Groups != nil {
+		count := req.Groups.countFor(base.N)
+		batches := func(drawn int) float64 { return guessBatches(layers, spec.SymbolSize, count, drawn) }
+		cost = req.moved(grouped{positions: base.N, floor: f.MuMin, rootBytes: f.RootBytes, samples: int(samples), batches: batches})
+		return cost, !math.IsInf(cost, 1)
+	}
+	download := samples * float64(spec.SymbolSize)
 	for j, layer := range layers[:spec.Layers-1] {
 		// Each sample brings a data and a parity symbol, but a batch has each only once.
 		distinct := func(of int) float64 { return float64(of) * -math.Expm1(-samples/float64(of)) }
@@ -94,6 +103,47 @@ func (g *guesser) guess(spec scheme.Spec, rate codedtree.Fraction, req Request) 
 	}
 	return download, true
 }
+
+// guessBatches sizes so many random base positions, in one batch for each group. A group's positions lie a fixed step apart,
+// and a path takes them modulo each layer's length. So they share most where those lengths have the step's factors.
+func guessBatches(layers []scheme.Layer, symbolSize, groups, drawn int) float64 {
+	positions := float64(layers[len(layers)-1].N)
+	size := positions / float64(groups)
+	share := float64(drawn) / positions
+	// reached is how many of some symbols a batch has, if the group's positions spread evenly over them.
+	reached := func(symbols int) float64 {
+		if float64(symbols) >= size {
+			return share * size
+		}
+		return float64(symbols) * (1 - math.Pow(1-share, size/float64(symbols)))
+	}
+	step := groups
+	below := share * size
+	bytes := below * float64(symbolSize)
+	for j, layer := range slices.Backward(layers[:len(layers)-1]) {
+		data := residues(step, layer.K)
+		step = layer.K / data
+		parents := 1
+		if j > 0 {
+			parents = layers[j-1].K
+		}
+		// A parity symbol is one of the path's siblings, of which some parents have one more.
+		siblings := (layer.N - layer.K) / parents
+		longer := float64((layer.N-layer.K)%parents) / float64(parents)
+		parity := longer * reached(residues(groups, parents*(siblings+1)))
+		if siblings > 0 {
+			parity += (1 - longer) * reached(residues(groups, parents*siblings))
+		}
+		symbols := reached(data) + parity
+		hashes := float64(sets.CeilDiv(layers[j+1].Variables, layer.K))
+		bytes += sha256.Size * (symbols*hashes - below)
+		below = symbols
+	}
+	return float64(groups) * bytes
+}
+
+// residues counts the values that the multiples of a step take.
+func residues(step, modulus int) int { return codedtree.NewFraction(step, modulus).Den }
 
 // outline goes from the top, so that a root which is too large spares the long codes.
 func (g *guesser) outline(spec scheme.Spec, rate codedtree.Fraction, req Request) (layers []scheme.Layer, ok bool) {
@@ -121,13 +171,23 @@ func (g *guesser) candidate(spec scheme.Spec, guess float64) candidate {
 	return c
 }
 
-// candidates gives the family's keys to the shapes that may fit the limits.
+// candidates gives the family's keys to the shapes that may fit the limits. For groups, the shapes must ascend by K.
 func (g *guesser) candidates(shapes []scheme.Spec, rate codedtree.Fraction, req Request) (found []candidate) {
+	var best candidate
 	for _, spec := range shapes {
-		spec.Keys = cmp.Or(g.family.Keys, spec.Keys)
-		if guess, plausible := g.guess(spec, rate, req); plausible {
-			found = append(found, g.candidate(spec, guess))
+		if req.Groups != nil && len(found) > 0 && spec.K > pastBest*best.spec.K {
+			break
 		}
+		spec.Keys = cmp.Or(g.family.Keys, spec.Keys)
+		guess, plausible := g.guess(spec, rate, req)
+		if !plausible {
+			continue
+		}
+		c := g.candidate(spec, guess)
+		if len(found) == 0 || guess < best.guess {
+			best = c
+		}
+		found = append(found, c)
 	}
 	return found
 }

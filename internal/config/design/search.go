@@ -30,6 +30,8 @@ type Request struct {
 	MaxProof int `json:"max_proof,omitempty"`
 	// Decoder must take the shape.
 	Decoder scheme.Decoder `json:"decoder,omitempty"`
+	// Groups is nil where a light node gets all its samples in one reply.
+	Groups *Groups `json:"-"`
 }
 
 // The defaults of a request.
@@ -56,9 +58,9 @@ type Result struct {
 	TradeOffs []Costs `json:"trade_offs"`
 }
 
-// Search looks for the smallest light-node download within the limits. Its effort
-// is counted in steps, not in time, so the result is the same on every machine.
-// An error blames the key at fault.
+// Search looks for the smallest light-node download within the limits, or for the fewest bytes
+// on a route with Groups. Its effort is counted in steps, not in time, so the result is the same on
+// every machine. An error blames the key at fault.
 func Search(maker Maker, req Request) (Result, error) {
 	// The search takes other steps under a decoder's limit. So it goes without first, and a decoder changes only a shape that it refuses.
 	decoder := req.Decoder
@@ -117,6 +119,9 @@ func searchWithin(maker Maker, req Request) (Result, error) {
 			return Result{Request: lifted, Best: s.best(), TradeOffs: s.tradeOffs()}, nil
 		}
 	}
+	if req.Groups != nil {
+		return Result{}, req.blameGroups(maker)
+	}
 	if req.Tolerate > 0 {
 		return Result{}, keyed.Errorf("tolerate", "%s whose floor is above %d; tolerate fewer", req.noShape(), req.Tolerate)
 	}
@@ -139,6 +144,19 @@ func (req Request) goal() Goal { return Goal{Failure: req.Failure, Tolerate: req
 
 func (req Request) noShape() string {
 	return fmt.Sprintf("no %s shape was found for %s at rate %.4g", req.Scheme, units.RoundSize(req.BlockSize), req.Rate)
+}
+
+// blameGroups says what the groups and samples ask of a shape, unless nothing works without them either.
+func (req Request) blameGroups(maker Maker) error {
+	least := req.leastPositions()
+	req.Groups = nil
+	if _, err := searchWithin(maker, req); err != nil {
+		return err
+	}
+	if req.Tolerate > 0 {
+		return keyed.Errorf("tolerate", "%s with %d base symbols or more, and with more samples for each node than the %d that it may miss; tolerate fewer", req.noShape(), least, req.Tolerate)
+	}
+	return keyed.Errorf("auto", "%s with the %d base symbols that the groups and samples need; lower custody.groups or sampling.count, or give k", req.noShape(), least)
 }
 
 // proofTooSmall blames the limit on proofs, unless nothing works without it either.
@@ -167,8 +185,9 @@ const effort = 300_000
 type search struct {
 	maker    Maker
 	req      Request
-	found    []Costs       // within the limits
-	sizes    map[Shape]int // of those
+	found    []Costs           // within the limits
+	sizes    map[Shape]int     // of those
+	cost     map[Shape]float64 // of those
 	designed map[code]bool
 	tried    map[scheme.Spec]bool
 	spent    int
@@ -183,7 +202,7 @@ type code struct {
 func runSearch(maker Maker, req Request) (*search, error) {
 	req.MaxProof = cmp.Or(req.MaxProof, math.MaxInt)
 	list, err := candidates(maker, req)
-	s := &search{maker: maker, req: req, sizes: map[Shape]int{}, designed: map[code]bool{}, tried: map[scheme.Spec]bool{}}
+	s := &search{maker: maker, req: req, sizes: map[Shape]int{}, cost: map[Shape]float64{}, designed: map[code]bool{}, tried: map[scheme.Spec]bool{}}
 	s.run(list)
 	return s, err
 }
@@ -193,18 +212,19 @@ func runSearch(maker Maker, req Request) (*search, error) {
 func (s *search) run(list []candidate) {
 	slices.SortStableFunc(list, func(a, b candidate) int { return cmp.Compare(a.guess, b.guess) })
 	for _, c := range list {
-		if s.spent > 2*effort || len(s.found) > 0 && (s.spent > effort || c.slack*c.guess > float64(s.best().DownloadBytes)) {
+		if s.spent > 2*effort || len(s.found) > 0 && (s.spent > effort || c.slack*c.guess > s.cost[s.best().Shape]) {
 			break
 		}
 		s.try(c)
 	}
-	if len(s.found) == 0 {
+	// Only a run searches for groups, and it shows no trade-offs.
+	if len(s.found) == 0 || s.req.Groups != nil {
 		return
 	}
 	centre := s.sizes[s.best().Shape]
 	for _, c := range list {
 		shown := slices.ContainsFunc(s.found, func(f Costs) bool {
-			return s.sizes[f.Shape] == c.size && c.slack*float64(f.DownloadBytes) < c.guess
+			return s.sizes[f.Shape] == c.size && c.slack*s.cost[f.Shape] < c.guess
 		})
 		if !shown && near(c.size, centre) && s.spent <= effort {
 			s.try(c)
@@ -227,10 +247,16 @@ func (s *search) try(c candidate) {
 		return
 	}
 	costs, err := costsOf(made, s.req.goal())
-	if err == nil && costs.RootBytes <= s.req.MaxRoot && costs.CodingProofBytes <= s.req.MaxProof {
-		s.found = append(s.found, costs)
-		s.sizes[costs.Shape] = c.size
+	if err != nil || costs.RootBytes > s.req.MaxRoot || costs.CodingProofBytes > s.req.MaxProof {
+		return
 	}
+	cost := s.req.cost(made, costs)
+	if math.IsInf(cost, 1) {
+		return
+	}
+	s.found = append(s.found, costs)
+	s.sizes[costs.Shape] = c.size
+	s.cost[costs.Shape] = cost
 }
 
 // rootFits designs only the top layer of a tree, which is all that its root depends on.
@@ -252,7 +278,11 @@ func Above(spec scheme.Spec) scheme.Spec {
 	return spec
 }
 
-func (s *search) best() Costs { return slices.MinFunc(s.found, byDownload) }
+func (s *search) best() Costs { return slices.MinFunc(s.found, s.byCost) }
+
+func (s *search) byCost(a, b Costs) int {
+	return cmp.Or(cmp.Compare(s.cost[a.Shape], s.cost[b.Shape]), byDownload(a, b))
+}
 
 func byDownload(a, b Costs) int {
 	return cmp.Or(a.DownloadBytes-b.DownloadBytes, a.RootBytes-b.RootBytes, a.CodingProofBytes-b.CodingProofBytes)
@@ -266,7 +296,7 @@ func near(size, centre int) bool { return size >= centre-3 && size <= centre+2 }
 // tradeOffs keeps the best shape of each size nearby, and those of the best's
 // size that cut the root to a third.
 func (s *search) tradeOffs() []Costs {
-	sorted := slices.SortedStableFunc(slices.Values(s.found), byDownload)
+	sorted := slices.SortedStableFunc(slices.Values(s.found), s.byCost)
 	centre := s.sizes[sorted[0].Shape]
 	roots := map[int]int{} // the smallest kept, by size
 	var kept []Costs
