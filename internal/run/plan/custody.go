@@ -20,9 +20,7 @@ import (
 // chooseCustody settles the groups. Every plan has some, since attacks can name them on any route.
 func (p *Plan) chooseCustody() error {
 	asked, positions := p.Scenario.Custody, scheme.Base(p.Scheme).N
-	usual := sampling.DefaultCustody(positions)
-	p.Custody.Groups = cmp.Or(asked.Groups, usual.Groups)
-	p.Custody.PerNode = cmp.Or(asked.PerNode, min(usual.PerNode, p.Custody.Groups))
+	p.Custody = p.custodyFor(positions)
 	p.Targeted = p.targeting()
 	p.Learned = sync.OnceValue(func() []int { return p.Learn(context.Background(), 1) })
 	switch {
@@ -32,6 +30,14 @@ func (p *Plan) chooseCustody() error {
 		return p.Scenario.Errorf("custody.per_node", "%d is more than the %d groups; lower it, or raise groups", asked.PerNode, p.Custody.Groups)
 	}
 	return nil
+}
+
+// custodyFor fills in what the scenario leaves open, for a base layer of so many positions.
+func (p *Plan) custodyFor(positions int) sampling.Custody {
+	asked := p.Scenario.Custody
+	usual := sampling.DefaultCustody(positions)
+	groups := cmp.Or(asked.Groups, usual.Groups)
+	return sampling.Custody{Groups: groups, PerNode: cmp.Or(asked.PerNode, min(usual.PerNode, groups))}
 }
 
 // PublicDraws reports whether light nodes sample their own groups.

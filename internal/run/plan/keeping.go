@@ -30,11 +30,16 @@ type KeeperRange struct {
 	First, End int
 }
 
-// chooseKeepings sorts the light nodes by their number of groups.
 func (p *Plan) chooseKeepings() error {
 	if err := p.checkClassGroups(); err != nil {
 		return err
 	}
+	p.sortKeepers()
+	return nil
+}
+
+// sortKeepers sorts the light nodes by their number of groups.
+func (p *Plan) sortKeepers() {
 	p.addKeepers(p.Scenario.Nodes.Light, false)
 	for _, phase := range p.Scenario.Phases {
 		p.addKeepers(phase.Join.Light, true)
@@ -43,7 +48,6 @@ func (p *Plan) chooseKeepings() error {
 		// A side chain's oracle nodes take their place.
 		p.Keepings = []*Keeping{{Custody: p.Custody}}
 	}
-	return nil
 }
 
 func (p *Plan) checkClassGroups() error {

@@ -95,7 +95,7 @@ func New(s *scenario.Scenario, setting Setting) (*Plan, error) {
 		p.Seed = *s.Seed
 	}
 	for _, step := range []func() error{
-		p.sizePayload, p.checkShares, p.chooseScheme, p.checkBlobs, p.chooseDecoder, p.chooseCustody, p.chooseRoute, p.chooseKeepings, p.checkGroupKeys,
+		p.sizePayload, p.checkShares, p.chooseRoute, p.chooseScheme, p.checkBlobs, p.chooseDecoder, p.chooseCustody, p.chooseKeepings, p.checkGroupKeys,
 		p.chooseSampling, p.chooseCompute, p.memoize, p.estimate, p.chooseLinks, p.chooseTiming, p.warnOfDepth,
 	} {
 		err := step()

@@ -2,6 +2,7 @@ package plan
 
 import (
 	"fmt"
+	"math"
 
 	"github.com/pcmtnet/pcmtnet/internal/config/design"
 	"github.com/pcmtnet/pcmtnet/internal/config/registry"
@@ -25,11 +26,39 @@ func (p *Plan) askedShape() (scheme.Spec, error) {
 	if confidence := p.Scenario.Sampling.Confidence; confidence > 0 {
 		request.Failure = 1 - confidence
 	}
+	if p.WholeGroups() {
+		if p.madeForOneReply(request) {
+			return p.Setting.Existing.Grouped, nil
+		}
+		request.Groups = p.searchedGroups()
+	}
 	result, err := design.Search(p.Registry.NewScheme, request)
 	if key, cause := keyed.Split(err); key == "tolerate" {
 		err = keyed.Errorf("auto", "with sampling.tolerate, %w", cause)
 	}
 	return scheme.Spec(result.Best.Shape), err
+}
+
+// searchedGroups is what the scenario says of groups and samples, as far as that is known without a shape.
+func (p *Plan) searchedGroups() *design.Groups {
+	s := p.Scenario
+	// Every shape that is searched has more positions than a node keeps groups by default.
+	early := &Plan{Scenario: s, Custody: p.custodyFor(math.MaxInt)}
+	early.sortKeepers()
+	return &design.Groups{
+		Count: s.Custody.Groups, Headers: s.Custody.Headers,
+		Fewest: early.Keepings[0].Custody.PerNode, Mean: early.MeanGroups(), Most: p.mostGroupsAsked(),
+		OwnSamples: p.PublicDraws(), Samples: s.Sampling.Count, Replacement: s.Sampling.Replacement,
+	}
+}
+
+// mostGroupsAsked counts also the numbers that no node has, since the groups must suffice for those too.
+func (p *Plan) mostGroupsAsked() int {
+	most := p.custodyFor(math.MaxInt).PerNode
+	for _, class := range p.Scenario.Network.Classes {
+		most = max(most, class.Groups)
+	}
+	return most
 }
 
 func (p *Plan) shapeOfShares() (scheme.Spec, error) {

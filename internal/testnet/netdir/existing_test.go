@@ -66,3 +66,47 @@ func TestANetworkKeepsWhatUnprovenThresholdsChose(t *testing.T) {
 		})
 	}
 }
+
+// Releases up to a1d80ee searched for one reply on every route. These are the shapes that they chose.
+func TestANetworkWithGroupsKeepsTheShapeOfItsRelease(t *testing.T) {
+	for _, made := range []scheme.Spec{
+		{Scheme: "prpcmt", K: 152, Rate: 0.5, Q: 16, Layers: 2, SymbolSize: 1974},
+		{Scheme: "rs2d", K: 1600, Rate: 0.4924592182209911, SymbolSize: 192},
+		{Scheme: "uncoded", K: 100, SymbolSize: 3000},
+	} {
+		t.Run(made.Scheme, func(t *testing.T) {
+			path := filepath.Join(t.TempDir(), "old.yaml")
+			text := fmt.Sprintf("seed: 3\nroute: custody\ntree: {scheme: %s, auto: true}\npayload: {random: 300KB}\nphases: [{}]\n", made.Scheme)
+			must(t, os.WriteFile(path, []byte(text), 0o600))
+			s, err := scenario.Load(attacks.Registry(), path, nil)
+			must(t, err)
+			old, err := newPlan(s, plan.Existing{Grouped: made})
+			must(t, err)
+			d := Dir(filepath.Join(t.TempDir(), "net"))
+			_, err = d.Create(old, time.Now())
+			must(t, err)
+			before := contents(t, d)
+
+			again, err := d.PlanAgain(s)
+			must(t, err)
+			created, err := d.Create(again, time.Now())
+			if err != nil || created || !maps.Equal(before, contents(t, d)) {
+				t.Errorf("making it again: created %v, %v", created, err)
+			}
+			chain, err := d.Chain(attacks.Registry())
+			must(t, err)
+			for _, source := range []string{"", path} {
+				p, err := d.Plan(attacks.Registry(), source, chain)
+				must(t, err)
+				if got := p.Scheme.Spec(); got != made {
+					t.Errorf("from %q: got %+v", source, got)
+				}
+			}
+			fresh, err := NewPlan(s)
+			must(t, err)
+			if fresh.Scheme.Spec() == made {
+				t.Error("a new network has the old shape too")
+			}
+		})
+	}
+}

@@ -27,8 +27,16 @@ func (d Dir) PlanAgain(s *scenario.Scenario) (*plan.Plan, error) {
 	return newPlan(s, d.existing(c))
 }
 
-// existing is zero unless the network's thresholds were searched for.
 func (d Dir) existing(c *chain.Chain) plan.Existing {
+	existing := d.searched(c)
+	if genesis := c.SharedGenesis(); genesis.Custody != nil {
+		existing.Grouped = genesis.Shape
+	}
+	return existing
+}
+
+// searched is zero unless the network's thresholds were searched for.
+func (d Dir) searched(c *chain.Chain) plan.Existing {
 	tree, ok := c.Scheme().(*codedtree.Shape)
 	if !ok || !tree.WasSearched() {
 		return plan.Existing{}
