@@ -129,18 +129,17 @@ func (req Request) cost(s scheme.Scheme, costs Costs) float64 {
 	}
 	positions := scheme.Base(s).N
 	custody := sampling.Custody{Groups: req.Groups.countFor(positions)}
-	replies := func(drawn []int) (bytes int, _ error) {
+	replies := func(drawn []int) (bytes int) {
 		for _, part := range custody.Split(drawn) {
 			bytes += wire.SampleReplySize(s, part)
 		}
-		return bytes, nil
+		return bytes
 	}
 	batches := func(count int) float64 {
 		if count == positions {
-			all, _ := replies(sets.Upto(positions))
-			return float64(all)
+			return float64(replies(sets.Upto(positions)))
 		}
-		mean, _ := MeanOverDraws(s, count, replies)
+		mean, _ := MeanOverDraws(s, count, func(drawn []int) (int, error) { return replies(drawn), nil })
 		return float64(mean)
 	}
 	return req.moved(grouped{positions: positions, floor: costs.Floor, rootBytes: costs.RootBytes, samples: costs.Samples, batches: batches})
