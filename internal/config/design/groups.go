@@ -14,9 +14,9 @@ import (
 type Groups struct {
 	// Count is 0 if it follows from the shape.
 	Count int
-	// A light node keeps from Fewest to Most groups, and Mean on average.
+	// A light node keeps from Fewest to Most groups. The search is for one with the fewest:
+	// it has the worst odds if it samples them, and otherwise waits for the most replies.
 	Fewest, Most int
-	Mean         float64
 	// Headers says that each group carries the root.
 	Headers bool
 	// OwnSamples says that a light node samples its own groups, and draws nothing.
@@ -77,7 +77,7 @@ func (req Request) moved(shape grouped) float64 {
 	if g.Headers {
 		all += count * float64(shape.rootBytes)
 	}
-	kept := g.Mean / count
+	kept := float64(g.Fewest) / count
 	light := float64(shape.rootBytes) + kept*all
 	if !g.OwnSamples {
 		// Samples in its own groups take no reply.
@@ -105,7 +105,7 @@ func (req Request) fixedMiss(shape grouped) float64 {
 		draw := sampling.Plan{Positions: shape.positions, Count: g.Samples, Replacement: g.Replacement}
 		return sampling.Tolerant{Plan: draw, Tolerate: req.Tolerate}.Miss(shape.floor)
 	}
-	// The node with the fewest groups draws whole ones, and the producer refuses as few as can hold the floor.
+	// The node draws whole groups, and the producer refuses as few as can hold the floor.
 	count := g.countFor(shape.positions)
 	draw := sampling.Plan{Positions: count, Count: g.Fewest}
 	tolerated := req.Tolerate / (shape.positions / count)

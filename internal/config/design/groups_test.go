@@ -12,7 +12,6 @@ import (
 // keeping has every light node keep 8 groups.
 func keeping(g Groups) *Groups {
 	g.Fewest = 8
-	g.Mean = 8
 	g.Most = max(g.Most, 8)
 	return &g
 }
@@ -91,7 +90,7 @@ func TestTheOddsOfOwnGroupsCountWholeGroups(t *testing.T) {
 		{positions: 8, floor: 4, tolerate: 1, miss: 1.0 / 6},
 		{positions: 8, floor: 4, tolerate: 2, miss: 5.0 / 6},
 	} {
-		req := Request{Tolerate: c.tolerate, Groups: &Groups{Count: 4, Fewest: 2, Mean: 3, Most: 4, OwnSamples: true}}
+		req := Request{Tolerate: c.tolerate, Groups: &Groups{Count: 4, Fewest: 2, Most: 4, OwnSamples: true}}
 		if miss := req.fixedMiss(grouped{positions: c.positions, floor: c.floor}); !(math.Abs(miss-c.miss) < 1e-9) {
 			t.Errorf("%+v: got %v", c, miss)
 		}

@@ -71,7 +71,7 @@ func TestTheSearchFollowsWhatAScenarioSaysOfGroups(t *testing.T) {
 	plain := searchedShape(t, usual...)
 	for _, set := range []string{
 		"custody.groups=1024", "custody.per_node=64", "sampling.count=8", "sampling.strategy=custody", "sampling.tolerate=40",
-		"network.classes=[{name: large, share: 50%, groups: 128}]",
+		"network.classes=[{name: large, share: 100%, groups: 64}]",
 	} {
 		if searchedShape(t, append(usual, set)...) == plain {
 			t.Errorf("%s leaves the shape %+v", set, plain)

@@ -47,7 +47,7 @@ func (p *Plan) searchedGroups() *design.Groups {
 	early.sortKeepers()
 	return &design.Groups{
 		Count: s.Custody.Groups, Headers: s.Custody.Headers,
-		Fewest: early.Keepings[0].Custody.PerNode, Mean: early.MeanGroups(), Most: p.mostGroupsAsked(),
+		Fewest: early.Keepings[0].Custody.PerNode, Most: p.mostGroupsAsked(),
 		OwnSamples: p.PublicDraws(), Samples: s.Sampling.Count, Replacement: s.Sampling.Replacement,
 	}
 }
