@@ -9,7 +9,7 @@ import (
 
 const (
 	// leastFlights may always be under way, since one connection under loss does not fill an uplink.
-	leastFlights = 4
+	leastFlights = 2
 	// pacingGain and windowGain leave room to find that the uplink is faster than measured.
 	pacingGain = 1.25
 	windowGain = 2
@@ -40,8 +40,7 @@ func (s *spread) hasRoom() bool {
 	case len(s.flights) < leastFlights:
 		return true
 	case pace == 0:
-		// Until the uplink is measured, a node sends as many groups as it keeps, which is what it owes on average.
-		return len(s.flights) < len(s.groups)
+		return len(s.flights) < s.firstFlights()
 	case float64(len(s.flights)*s.groupBytes) >= windowGain*pace*s.usualRoundTrip.Seconds():
 		return false
 	}
@@ -53,6 +52,14 @@ func (s *spread) hasRoom() bool {
 		})
 	}
 	return pause <= 0
+}
+
+// firstFlights is the window until the uplink is measured: as many groups as a usual node of this role keeps, and so owes on average.
+func (s *spread) firstFlights() int {
+	if s.env.Role == route.Light {
+		return s.env.Custody.PerNode
+	}
+	return len(s.groups)
 }
 
 func (s *spread) sendingTime(bytes int) time.Duration {

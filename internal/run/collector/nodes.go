@@ -56,8 +56,14 @@ func addTrafficTo(total, more []node.Traffic) []node.Traffic {
 // overhead holds the producer's upload against the payloads that it counted itself, so that both cover the same time.
 func (c *Collector) overhead() *report.Overhead {
 	var o report.Overhead
-	var uploaded, payload, received int64
+	var uploaded, payload, received, lightNodes, lightReceived int64
 	for _, m := range c.members {
+		if m.Role == report.LightNode && m.FromSlot <= 1 {
+			lightNodes++
+			for _, t := range m.Traffic {
+				lightReceived += t.Received
+			}
+		}
 		for _, t := range m.Traffic {
 			o.Duplicates, o.DuplicateBytes, received = o.Duplicates+t.Duplicates, o.DuplicateBytes+t.DuplicateBytes, received+t.Received
 			if m.Role == report.Producer {
@@ -70,6 +76,9 @@ func (c *Collector) overhead() *report.Overhead {
 	}
 	if o.DuplicateShare = float64(o.DuplicateBytes) / float64(received); payload > 0 && c.weighed {
 		o.ProducerUpload = new(float64(uploaded) / float64(payload))
+		if lightNodes > 0 {
+			o.LightReceived = new(float64(lightReceived) / float64(lightNodes) / float64(payload))
+		}
 	}
 	return &o
 }

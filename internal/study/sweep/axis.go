@@ -16,6 +16,8 @@ type Axis struct {
 	Values []string `json:"values"`
 	// Sets, if there are any, has what each value sets. Key and Values are then only labels.
 	Sets [][]string `json:"set,omitempty"`
+	// Most has the highest bisected value for those of the values that do not take the whole range.
+	Most []Cap `json:"most,omitempty"`
 }
 
 // ParseAxis reads KEY=VALUES, where VALUES is a list of values and ranges.

@@ -26,6 +26,8 @@ type Builtin struct {
 	// Bisect is as --bisect takes it. Only a bisection has Variations.
 	Bisect     string
 	Variations []Variation
+	// Caps go by the name of one of the Choices. Their values are among those that Bisect lists.
+	Caps map[string][]Cap
 	// BothDecoders varies the decoder too, if every point allows that.
 	BothDecoders bool
 	Marks        []Mark

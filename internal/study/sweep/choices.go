@@ -14,6 +14,12 @@ type Choices struct {
 	Options []Option
 }
 
+// Cap ends a built-in bisection early for one value of an axis, beyond which runs would take too long.
+type Cap struct {
+	Label string `json:"label"`
+	Value Value  `json:"value"`
+}
+
 // Option is one value of Choices.
 type Option struct {
 	Label string
@@ -94,4 +100,25 @@ func (d *Definition) matches(point int, pairs []string) bool {
 		i := slices.IndexFunc(d.Axes, func(a Axis) bool { return a.Key == keyOf(pair) })
 		return i >= 0 && canonical(values[i]) != canonical(wanted)
 	})
+}
+
+// addCaps takes them by the names of their axes.
+func (d *Definition) addCaps(caps map[string][]Cap) {
+	for i, axis := range d.Axes {
+		d.Axes[i].Most = slices.DeleteFunc(slices.Clone(caps[axis.Key]), func(c Cap) bool { return !slices.Contains(axis.Values, c.Label) })
+	}
+}
+
+// lastOf is the highest of the bisection's values that a row may play.
+func (d *Definition) lastOf(row int) int {
+	gridPoint, _ := d.row(row)
+	last := d.Bisect.last()
+	for i, label := range d.gridValues(gridPoint) {
+		for _, c := range d.Axes[i].Most {
+			if at := slices.Index(d.Bisect.listed, string(c.Value)); c.Label == label && at > 0 {
+				last = min(last, at)
+			}
+		}
+	}
+	return last
 }

@@ -49,5 +49,5 @@ func findings() []Builtin {
 			"nodes.light=100", "sampling={confidence: 0.997}", "phases=[{name: honest, blocks: 3}]",
 		},
 		Vary: []string{"network.light.loss=1%,3%", "timing.sample_timeout=3s,4s", "sampling.tolerate=0,1,2,4"},
-	}, blobsFinding(), sybilsFinding(), branchesFinding()}
+	}, blobsFinding(), schemesFinding(), sybilsFinding(), branchesFinding()}
 }

@@ -41,3 +41,28 @@ func blobsFinding() Builtin {
 		Variations: variations,
 	}
 }
+
+// schemesFinding is the same question for each scheme and route. Every block has private blobs, so all of it must travel.
+func schemesFinding() Builtin {
+	// PeerDAS's 8 columns give these odds against a producer that does not know them. Hashing is not charged: mainnet's times are those of KZG.
+	hashed := func(tree string) []string {
+		return []string{"tree=" + tree, "sampling={confidence: 0.997}", "compute=null"}
+	}
+	return Builtin{
+		Name:        "schemes",
+		Description: "The most blobs that four schemes carry within 4 s at the same odds, by gossip and by pull, on a tenth of mainnet's nodes.",
+		Scenario:    "mainnet", Engine: "discrete", Repeats: 3,
+		Sets: []string{"nodes.light=900", "nodes.full=300", "phases.withheld=null", "phases.targeted=null", "mempool.private=4"},
+		Choices: []Choices{{"scheme", []Option{
+			{"prpcmt", hashed("{auto: true, scheme: prpcmt}")},
+			{"rspcmt", hashed("{auto: true, scheme: rspcmt}")},
+			{"peerdas", []string{"tree={scheme: peerdas}"}},
+			{"celestia", hashed("{scheme: celestia}")},
+		}}},
+		Vary: []string{"route=custody,pull"},
+		// 15 and 61 blobs fill Celestia's squares.
+		Bisect: "payload.blobs=8,12,15,20..56:4,61,64..128:8,144..256:16",
+		// The next square takes minutes for a run, and a node with 32 groups cannot download them in 4 s.
+		Caps: map[string][]Cap{"scheme": {{"celestia", "61"}}},
+	}
+}

@@ -4,6 +4,7 @@ import (
 	"iter"
 	"slices"
 
+	"github.com/pcmtnet/pcmtnet/internal/run/collector"
 	"github.com/pcmtnet/pcmtnet/internal/view/table"
 	"github.com/pcmtnet/pcmtnet/report"
 )
@@ -25,6 +26,8 @@ type Limit struct {
 	// Failure is an expectation that some seed failed at Fails.
 	Failure string      `json:"failure,omitempty"`
 	Seeds   []SeedLimit `json:"seeds"`
+	// LightReceived is that of the reports' overhead at Holds.
+	LightReceived collector.Range `json:"light_received,omitzero"`
 }
 
 // SeedLimit is the bracket of one seed, and all that it rests on.
@@ -89,7 +92,7 @@ func (b *bisector) advance(row int) searches {
 	}
 	all := make(searches, d.Repeats)
 	for i := range all {
-		all[i] = &search{last: d.Bisect.last(), held: map[int]bool{}, outcome: func(value int) (held, played bool) {
+		all[i] = &search{last: d.lastOf(row), held: map[int]bool{}, outcome: func(value int) (held, played bool) {
 			r, played := b.records[d.run(row, value, i+1)]
 			if !played {
 				return false, false
@@ -127,15 +130,18 @@ func (b *bisector) limit(row int, all searches) Limit {
 	someRise := slices.ContainsFunc(all, func(s *search) bool { return rises(s.changes()) })
 	// A seed without a change takes the direction from those with one.
 	heldAbove := someRise || rises(b.guides[base])
-	limit := Limit{Values: d.gridValues(base), Bracket: d.Bisect.bracket(all.changes(), all.holdAt(0), heldAbove)}
+	limit := Limit{Values: d.gridValues(base), Bracket: d.Bisect.bracket(all.changes(), all.holdAt(0), heldAbove, d.lastOf(row))}
 	if variation != nil {
 		limit.Variation = variation.Label
 	}
 	for i, s := range all {
-		seed := SeedLimit{Seed: d.seed(d.run(row, 0, i+1)), Bracket: d.Bisect.bracket(s.changes(), s.holdsAt(0), heldAbove)}
+		seed := SeedLimit{Seed: d.seed(d.run(row, 0, i+1)), Bracket: d.Bisect.bracket(s.changes(), s.holdsAt(0), heldAbove, s.last)}
 		for _, index := range s.played() {
 			o := Outcome{Value(d.Bisect.value(index)), s.held[index], d.run(row, index, i+1)}
 			seed.Played = append(seed.Played, o)
+			if limit.Holds != nil && *limit.Holds == o.Value {
+				limit.noteTraffic(b.records[o.Run].Report.Overhead)
+			}
 			if limit.Failure == "" && limit.Fails != nil && *limit.Fails == o.Value {
 				limit.Failure, _ = firstFailure(b.records[o.Run].Report)
 			}
@@ -148,15 +154,21 @@ func (b *bisector) limit(row int, all searches) Limit {
 	return limit
 }
 
+func (l *Limit) noteTraffic(o *report.Overhead) {
+	if o != nil && o.LightReceived != nil {
+		l.LightReceived.Add(*o.LightReceived)
+	}
+}
+
 // bracket gives a range without a change the end that is nearest to one.
-func (b *Bisection) bracket(changes []change, held, heldAbove bool) Bracket {
+func (b *Bisection) bracket(changes []change, held, heldAbove bool, last int) Bracket {
 	at := func(index int) *Value { return new(Value(b.value(index))) }
 	if c, ok := limitAmong(changes); ok {
 		return Bracket{Holds: at(c.holds()), Fails: at(c.fails()), Irregular: len(changes) > 1}
 	}
 	end := at(0)
 	if held != heldAbove {
-		end = at(b.last())
+		end = at(last)
 	}
 	if held {
 		return Bracket{Holds: end}

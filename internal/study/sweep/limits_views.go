@@ -75,6 +75,8 @@ func (r *Result) limitsTable() chart.Table {
 		row.Add("holds", l.holdsText())
 		row.Add("fails", Bracket{Holds: l.Fails, Fails: l.Holds}.holdsText())
 		row.AddIf(r.Repeats > 1, "each seed holds", l.seedsText())
+		share := rangeWords(l.LightReceived, table.Percent)
+		r.addRange(row, l.LightReceived.Runs > 0, "light node / payload", share)
 		row.Add("runs", strconv.Itoa(l.runs()))
 		row.AddIf(l.Irregular, "changes", table.OrDash(l.Irregular, "more than once"))
 		row.Words("what fails", cmp.Or(l.Failure, "-"))
@@ -145,6 +147,11 @@ func (r *Result) method() []string {
 		lines[1] += " Other seeds, and variations, start from its limit and stop at their first change."
 	case r.Repeats > 1:
 		lines[1] += " Other seeds start from its limit and stop at their first change."
+	}
+	for _, axis := range r.Axes {
+		for _, c := range axis.Most {
+			lines = append(lines, fmt.Sprintf("For %s the range ends at %s.", c.Label, c.Value))
+		}
 	}
 	return append(lines, "Values that were not played are taken to be like their neighbours, so a further change among them would go unseen.")
 }
@@ -227,8 +234,9 @@ func (r *Result) limitRow(l Limit) bundle.Row {
 	if len(l.Seeds) > 0 {
 		low, high = l.spread()
 	}
-	return append(r.bracketCells(l, l.Bracket), valueCell("holds_min", low.Holds), valueCell("holds_max", high.Holds),
+	row := append(r.bracketCells(l, l.Bracket), valueCell("holds_min", low.Holds), valueCell("holds_max", high.Holds),
 		bundle.Count("seeds", len(l.Seeds)), bundle.Count("runs", l.runs()), bundle.Text("failure", l.Failure))
+	return append(row, rangeCells("light_received_%s", l.LightReceived)...)
 }
 
 func (r *Result) seedLimitRow(s seedRow) bundle.Row {

@@ -213,6 +213,9 @@ func (s *Sweep) addLabelled(b *Builtin, asked Request) error {
 	if s.Bisect != nil {
 		s.addVariations(b.Variations, asked.pairs())
 	}
+	if s.Bisect != nil && asked.Bisect == "" {
+		s.addCaps(b.Caps)
+	}
 	if len(b.Choices)+len(s.Variations) > 0 {
 		s.Asked = asked.arguments()
 	}
@@ -223,7 +226,10 @@ func (s *Sweep) addLabelled(b *Builtin, asked Request) error {
 func (d *Definition) checkedFirst() (points []int) {
 	for row := range d.rows() {
 		first := row * d.pointsPerRow()
-		last := first + d.pointsPerRow() - 1
+		last := first
+		if d.Bisect != nil {
+			last += d.lastOf(row)
+		}
 		points = append(points, first)
 		if row == 0 {
 			points = append(points, min(first+1, last))
