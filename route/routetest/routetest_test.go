@@ -9,6 +9,7 @@ import (
 	"github.com/pcmtnet/pcmtnet/route"
 	"github.com/pcmtnet/pcmtnet/route/custody"
 	"github.com/pcmtnet/pcmtnet/route/direct"
+	"github.com/pcmtnet/pcmtnet/route/pull"
 	"github.com/pcmtnet/pcmtnet/route/relay"
 	"github.com/pcmtnet/pcmtnet/route/routetest"
 )
@@ -22,6 +23,7 @@ func Example() {
 func TestRelay(t *testing.T) { routetest.Run(t, relay.Route{}) }
 
 func TestCustody(t *testing.T) { routetest.Run(t, custody.Route{}) }
+func TestPull(t *testing.T)    { routetest.Run(t, pull.Route{}) }
 
 // hellos is enough for a peer that rejects them to drop the sender.
 const hellos = 10

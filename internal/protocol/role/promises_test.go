@@ -27,8 +27,8 @@ type disorder struct {
 
 func playDisorder(t *testing.T, seed uint64) disorder {
 	const slots, restarts = 6, 8
-	name := []chain.Route{chain.Direct, chain.Relay, chain.Subnets}[seed%3]
-	d := disorder{network: newNetwork(t, seed, name, 0), timely: seed/3%2 == 0}
+	name := []chain.Route{chain.Direct, chain.Relay, chain.Subnets, chain.Pull}[seed%4]
+	d := disorder{network: newNetwork(t, seed, name, 0), timely: seed/4%2 == 0}
 	for _, line := range [][]string{
 		{"producer"}, {"full1", "producer"}, {"full2", "producer", "full1"},
 		{"light1", "producer", "full1"}, {"light2", "producer", "full2", "light1"},

@@ -14,13 +14,13 @@ import (
 
 var (
 	// Of libp2p, a machine knows only the type of a peer's id.
-	allowedImports = regexp.MustCompile(`^(bytes|cmp|context|crypto/(ed25519|sha256)|encoding/(binary|hex|json)|errors|fmt|io|maps|math|math/rand/v2|slices|time` +
+	allowedImports = regexp.MustCompile(`^(bytes|cmp|context|crypto/(ed25519|sha256)|encoding/(binary|hex|json)|errors|fmt|hash/crc32|io|maps|math|math/bits|math/rand/v2|slices|time` +
 		`|github.com/libp2p/go-libp2p/core/peer|go.uber.org/zap|golang.org/x/time/rate|google.golang.org/protobuf/.*` +
 		`|github.com/pcmtnet/pcmtnet/(chain|fraudproof|route|sampling|scheme` +
 		`|internal/(coding/(peeling|sets)|net/peerid|protocol/(cells|committee|event|wire)|text/catch)))$`)
 	// These packages also have a clock, a way to wait, or randomness without a seed.
 	allowedNames = map[string][]string{
-		"time":    {"Time", "Duration", "Nanosecond", "Millisecond", "Second", "Minute", "Hour"},
+		"time":    {"Time", "Duration", "Nanosecond", "Microsecond", "Millisecond", "Second", "Minute", "Hour"},
 		"context": {"Context"},
 		"rand":    {"New", "Rand", "Source"},
 	}
@@ -57,7 +57,7 @@ func impurities(t *testing.T, name string, source any) (found []string) {
 }
 
 func TestMachinesHaveNoGoroutineLockClockOrHost(t *testing.T) {
-	for _, dir := range []string{".", "../../../route", "../../../route/direct", "../../../route/relay", "../../../route/custody"} {
+	for _, dir := range []string{".", "../../../route", "../../../route/direct", "../../../route/relay", "../../../route/custody", "../../../route/pull"} {
 		files := must(filepath.Glob(dir + "/*.go"))
 		if len(files) == 0 {
 			t.Errorf("%s has no files", dir)

@@ -41,6 +41,8 @@ type generator struct {
 	ofCells, partial bool
 	// chains does so for chain, extend, sybils and the pattern learned.
 	chains *generator
+	// pulling does so for the route pull, which then stands in for custody, and for the Sybils' lies.
+	pulling *generator
 }
 
 func generate(seed uint64) string {
@@ -48,6 +50,7 @@ func generate(seed uint64) string {
 	g.later = &generator{Rand: rand.New(rand.NewPCG(seed, 6))}
 	g.keepers = &generator{Rand: rand.New(rand.NewPCG(seed, 29))}
 	g.chains = &generator{Rand: rand.New(rand.NewPCG(seed, 31))}
+	g.pulling = &generator{Rand: rand.New(rand.NewPCG(seed, 32))}
 	g.untimed, g.sideChain = g.chance(35), g.chance(20)
 	g.scheme = g.pick("prpcmt", "prpcmt", "prpcmt", "pcmt", "pcmt-naive", "lcmt", "rs2d", "uncoded")
 	g.deploy(seed)
@@ -196,7 +199,7 @@ func (g *generator) nodes() []string {
 	}
 	return []string{
 		fmt.Sprintf("nodes: {light: %d, full: %d}", g.light, g.full),
-		"route: " + cmp.Or(g.route, "direct"),
+		"route: " + cmp.Or(only(g.route == "custody" && !g.partial, g.pulling.maybe(45, "pull")), g.route, "direct"),
 		"custody: " + mapping(g.maybe(80, "groups: 8, per_node: 3", "groups: 13, per_node: 4, copies: 1", "groups: 4, per_node: 4, copies: 3"),
 			only(g.route == "custody", g.travel.maybe(35, "headers: true"))),
 		"sampling: " + mapping(g.pick("count: 2", "count: 5", "count: 11", "count: 20", "confidence: 0.8"), g.maybe(50, "strategy: uniform", "strategy: custody"),
@@ -325,7 +328,9 @@ func (g *generator) attacks() string {
 	add(sampled, 8, "equivocate")
 	add(timed, 12, "false_proofs: "+mapping(g.maybe(50, "nodes: 3"), "kind: "+g.pick("mixed", "forged", "repeated", "far-future")))
 	add(timed && sampled, 25, "drop_proofs: {nodes: 3}", "junk_samples", "flood", "flood: {nodes: 12}")
-	attacks = append(attacks, only(timed && g.route == "custody", g.chains.maybe(25, "sybils: {nodes: 3}", "sybils: {nodes: 40, groups: [3]}", "sybils: {nodes: 12, groups: [0, 1, 2]}")))
+	if sybils := g.chains.maybe(25, "nodes: 3", "nodes: 40, groups: [3]", "nodes: 12, groups: [0, 1, 2]"); sybils != "" && timed && g.route == "custody" {
+		attacks = append(attacks, "sybils: "+mapping(sybils, g.pulling.maybe(60, "lie: offers", "lie: junk")))
+	}
 	add(!sampled, 45, "corrupt_oracle: "+mapping(g.maybe(30, "nodes: 7"), "behaviour: "+g.pick("serve-nothing", "serve-junk", "never-vote")))
 	add(!sampled, 25, "thin_dispersal")
 	add(!sampled, 8, "forge_votes", "forge_votes: {kind: repeated}")

@@ -292,7 +292,8 @@ func (g *generated) checkChain() {
 
 func (g *generated) checkPhases() {
 	for i, phase := range g.report.Phases {
-		if len(phaseEffects(g.run.Plan)[i].Rogues()) == 0 && phase.PeersDropped > 0 {
+		struck := phaseEffects(g.run.Plan)[i]
+		if len(struck.Rogues()) == 0 && struck.Sybils().Lie != plan.Junk && phase.PeersDropped > 0 {
 			g.Errorf("%s: honest nodes dropped each other", phase.Name)
 		}
 	}

@@ -17,7 +17,7 @@ import (
 )
 
 var (
-	indirectRoutes = []string{"relay", "custody"}
+	indirectRoutes = []string{"relay", "custody", "pull"}
 	onThin         = Options{Engine: "thin"}
 	onDiscrete     = Options{Engine: Discrete}
 )

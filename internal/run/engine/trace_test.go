@@ -62,8 +62,8 @@ func (c *traceCheck) add(m discrete.Message) {
 func (c *traceCheck) mustMatch(r *report.Report) {
 	for _, row := range r.Traffic {
 		got := c.byRole[trafficKey{row.Role, row.Message}]
-		gossiped := row.Message == string(wire.Headers) || row.Message == string(wire.Proofs) || row.Message == "group"
-		if got.Duplicates != row.Duplicates || gossiped && got.Received != row.Received {
+		gossiped := row.Message == string(wire.Headers) || row.Message == string(wire.Proofs) || row.Message == "group" && r.Route == "custody"
+		if got.Duplicates != row.Duplicates || got.Received > row.Received && row.Message == "group" || gossiped && got.Received != row.Received {
 			c.Errorf("the trace has %d bytes and %d duplicates where the report has %+v", got.Received, got.Duplicates, row)
 		}
 	}
