@@ -9,9 +9,10 @@ import (
 )
 
 const (
-	// queries is in how many lulls a light node has keepers repeat their offers, and queried how many for each group.
-	queries = 8
+	// queried is how many keepers of each missing group repeat their offers in a lull.
 	queried = 4
+	// mostQueries go to one peer. That is about as many as a search of an hour has lulls.
+	mostQueries = 64
 )
 
 // asking is the part of a spread that gets the node its groups.
@@ -19,14 +20,19 @@ type asking struct {
 	// awaited counts the requests that are not overdue. All have had time for an answer by answerBy.
 	awaited  int
 	answerBy time.Time
+	// searched says that a light node has begun a search for its samples.
 	searched bool
+	// allChatter is the sum of the links' chatter.
+	allChatter int64
+	// tried says that the node has had its one trial of a nearer holder.
+	tried bool
 }
 
 // wanted is the node's search for one group.
 type wanted struct {
 	// sources are the peers that it waits for, and overdue those that it has given up on and not told yet.
 	sources, overdue []*link
-	// misled counts those that it has given up on as suspects.
+	// misled counts those that it has given up on as suspects, or that have sent nothing of this block.
 	misled    int
 	verifying int
 }
@@ -40,7 +46,7 @@ func (s *spread) takeOffer(l *link, g *group) {
 	s.ask(g)
 }
 
-// ask sees to it that the node waits for a holder. For each that has misled it, it waits for one more at a time, unless one is proven.
+// ask sees to it that the node waits for a holder. For each that has misled it, it waits for one more at a time, unless one has given it a group of this block.
 func (s *spread) ask(g *group) {
 	if g.held || g.verifying > 0 || s.env.Role == route.Producer {
 		return
@@ -71,10 +77,10 @@ func (s *spread) withdraw(g *group) {
 func (s *spread) hasEnough(g *group, further *link) bool {
 	count := 0
 	for _, l := range g.sources {
-		if l.standing == proven {
+		if l.gave && l.standing == proven {
 			return true
 		}
-		if l.standing == untried || further.standing > untried {
+		if l.standing <= untried || further.standing > untried {
 			count++
 		}
 	}
@@ -90,11 +96,12 @@ func (s *spread) bestHolder(g *group) (best *link) {
 	return best
 }
 
+// compareHolders prefers a near one, whose connection also suffers less from loss, unless it has more to send already.
 func (s *spread) compareHolders(a, b *link) int {
-	if order := cmp.Or(cmp.Compare(a.standing, b.standing), len(a.requests)-len(b.requests)); order != 0 {
-		return order
+	cost := func(l *link) time.Duration {
+		return time.Duration(1+len(l.requests)) * max(s.env.RoundTrip(l.id), s.env.Lag)
 	}
-	return cmp.Compare(s.env.RoundTrip(a.id), s.env.RoundTrip(b.id))
+	return cmp.Or(cmp.Compare(a.standing, b.standing), cmp.Compare(cost(a), cost(b)))
 }
 
 func (s *spread) request(l *link, g *group) {
@@ -128,7 +135,7 @@ func (s *spread) giveUp(l *link, silent bool) {
 		r.group.overdue = append(r.group.overdue, l)
 	}
 	for _, r := range overdue {
-		if l.standing == suspect {
+		if l.standing == suspect || silent && !l.gave {
 			r.group.misled++
 		}
 		s.ask(r.group)
@@ -136,7 +143,7 @@ func (s *spread) giveUp(l *link, silent bool) {
 }
 
 func (s *spread) endRequest(l *link, g *group) {
-	at := slices.IndexFunc(l.requests, func(r request) bool { return r.group == g })
+	at := l.requestFor(g)
 	l.requests = slices.Delete(l.requests, at, at+1)
 	g.sources = slices.DeleteFunc(g.sources, func(other *link) bool { return other == l })
 	s.awaited--
@@ -150,6 +157,8 @@ func (s *spread) arrived(from *link, g *group) {
 	// If it is junk, that peer is not to be asked for it again.
 	from.marks[g.index] |= holds | told | asked
 	if slices.Contains(g.sources, from) {
+		asked := from.requests[from.requestFor(g)].at
+		s.answers.note(float64(s.groupBytes), s.since(asked)-s.env.RoundTrip(from.id))
 		s.measureDownlink(from)
 		from.useful = s.env.Meter(from.id).Received
 		s.endRequest(from, g)
@@ -187,8 +196,15 @@ func (s *spread) query(lull int) {
 		}
 		keepers := slices.DeleteFunc(slices.Clone(s.links), func(l *link) bool { return !l.is(g, keeps) })
 		for turn := range min(queried, len(keepers)) {
-			s.noticeFor(keepers[((lull-1)*queried+turn)%len(keepers)]).query = true
+			s.queryPeer(keepers[((lull-1)*queried+turn)%len(keepers)])
 		}
 	}
 	s.act()
+}
+
+func (s *spread) queryPeer(l *link) {
+	if !l.due.query && l.queries < mostQueries {
+		l.queries++
+		s.noticeFor(l).query = true
+	}
 }

@@ -16,19 +16,21 @@
 //
 // A node measures its uplink from the groups that peers have read. It hands groups over a little faster
 // than that, so that they leave one after another, and keeps no more in flight than it sends in a round trip or two.
+// Groups that are overdue while the uplink is idle, as under loss, make room for more.
 // The group that has left least often goes first, so every first copy leaves the producer before any second one.
 //
 // # Asking
 //
 // A node asks the first peer that offers a group. It waits for a round trip to that peer and a usual one, and
 // for as long after that as the peer sends at a fair pace, or its own downlink is full. Then it withdraws the
-// request and asks another holder. After junk it asks another at once.
+// request and asks another holder. After junk it asks another at once. Once in a block, it asks a much
+// nearer holder beside a slow one, to learn whether its downlink has room.
 //
 // A peer that sends junk, or sends nothing and never has, is suspect until it brings a group that verifies. Its
 // offers then hold up nobody else's. Liars may be many, so for each that has misled it about a group, a node
-// asks one more holder at a time, unless it knows an honest one. The waits thus grow with the logarithm of their number.
+// asks one more holder at a time, unless one has served it in this block. The waits thus grow with the logarithm of their number.
 //
-// In a lull, a light node has some keepers repeat their offers. One that was away asks as [route.Holding.Sample]
+// In a lull, a light node has some keepers repeat their offers. One that was away or retries asks as [route.Holding.Sample]
 // says, and so does every node for samples outside its own groups. Full nodes fall back on [route.Holding.Recover].
 //
 // # Messages

@@ -14,11 +14,16 @@ type link struct {
 	// marks has one for each of the node's groups.
 	marks    []mark
 	standing standing
-	// due is the next notice, and notices counts those that have gone.
-	due     notice
-	notices int
+	// gave says that it has brought a group of this block.
+	gave bool
+	// due is the next notice. notices counts those that have gone, and queries the ones among them.
+	due              notice
+	notices, queries int
 	// inFlight counts the groups that it has been sent and has not read.
 	inFlight int
+	// served says that it has been sent any, and deliveredBefore is its meter before that.
+	served          bool
+	deliveredBefore int64
 	watch
 }
 
@@ -89,6 +94,7 @@ func (s *spread) judge(l *link, honest bool) {
 	l.standing = suspect
 	if honest {
 		l.standing = proven
+		l.gave = true
 	}
 	s.standings[l.id] = l.standing
 }

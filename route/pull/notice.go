@@ -31,7 +31,7 @@ func bitmapBytes(groups int) int { return (groups + 7) / 8 }
 func longestNotice(groups int) int { return 1 + bitmaps*bitmapBytes(groups) }
 
 // mostNotices has room to ask for each group, withdraw, ask again and say that it came, and for each query and what follows it.
-func mostNotices(groups int) int { return 4*groups + 4*queries }
+func mostNotices(groups int) int { return 4*groups + 2*mostQueries }
 
 func (n *notice) empty() bool { return len(n.held)+len(n.asked)+len(n.withdrawn) == 0 && !n.query }
 

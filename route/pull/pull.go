@@ -30,7 +30,8 @@ type node struct {
 	// standings has the linked peers that have sent a group, or failed to.
 	standings map[route.Peer]standing
 	uplink    uplink
-	downlink  peak
+	// downlink is the pace of all links together, and answers that of one group from its request on.
+	downlink, answers peak
 }
 
 // standing is how far a peer's offers can be believed. The lower the better.
@@ -49,6 +50,7 @@ const (
 func (n *node) Open(b route.Block) route.Handler {
 	n.uplink.rate.age()
 	n.downlink.age()
+	n.answers.age()
 	return newSpread(n, b)
 }
 
@@ -60,6 +62,14 @@ func (p *peak) note(bytes float64, took time.Duration) {
 }
 
 func (p *peak) pace() float64 { return max(p.current, p.last) }
+
+// timeFor is 0 while nothing is measured.
+func (p *peak) timeFor(bytes int) time.Duration {
+	if p.pace() == 0 {
+		return 0
+	}
+	return time.Duration(float64(bytes) / p.pace() * float64(time.Second))
+}
 
 func (p *peak) age() {
 	if p.current > 0 {

@@ -120,10 +120,10 @@ func (s *spread) Want(search route.Search) {
 	spreading := !s.block.Late() && !s.searched
 	s.searched = true
 	s.Sample(search, func(lulls int) bool {
-		if lulls > 0 && lulls <= queries && spreading {
+		if spreading && lulls > 0 {
 			s.query(lulls)
 		}
-		return lulls <= queries && spreading
+		return spreading
 	})
 }
 
@@ -138,6 +138,7 @@ func (s *spread) Receive(m *route.Message) {
 		return
 	}
 	l := s.link(m.From)
+	s.noteChatter(l, len(m.Data))
 	s.forOwn(n.held, l, s.takeOffer)
 	s.forOwn(n.withdrawn, l, s.takeWithdrawal)
 	s.forOwn(n.asked, l, s.takeRequest)

@@ -8,8 +8,9 @@ import (
 )
 
 const (
-	// leastFlights may always be under way, since one connection under loss does not fill an uplink.
+	// leastFlights may always be under way, or lossyFlights once connections have proved slower than the uplink.
 	leastFlights = 2
+	lossyFlights = 8
 	// pacingGain and windowGain leave room to find that the uplink is faster than measured.
 	pacingGain = 1.25
 	windowGain = 2
@@ -18,6 +19,9 @@ const (
 // window is a block's groups on the node's uplink.
 type window struct {
 	flights []*flight
+	lossy   bool
+	// served are the links that have been sent a group.
+	served []*link
 	// drained is when all that has been handed over should have left.
 	drained time.Time
 	// pacing runs until the next group may go, and looking while any is in flight.
@@ -29,15 +33,13 @@ type flight struct {
 	to    *link
 	bytes int
 	began time.Time
-	// delivered is the link's meter at the last look.
-	delivered int64
 }
 
 // hasRoom reports whether another group may go now. If only the pace forbids it, the node acts again when it may.
 func (s *spread) hasRoom() bool {
 	pace := s.uplink.rate.pace()
 	switch {
-	case len(s.flights) < leastFlights:
+	case len(s.flights) < leastFlights, s.lossy && len(s.flights) < lossyFlights:
 		return true
 	case pace == 0:
 		return len(s.flights) < s.firstFlights()
@@ -63,11 +65,7 @@ func (s *spread) firstFlights() int {
 }
 
 func (s *spread) sendingTime(bytes int) time.Duration {
-	pace := pacingGain * s.uplink.rate.pace()
-	if pace == 0 {
-		return 0
-	}
-	return time.Duration(float64(bytes) / pace * float64(time.Second))
+	return time.Duration(float64(s.uplink.rate.timeFor(bytes)) / pacingGain)
 }
 
 func (s *spread) beginFlight(l *link, bytes int) *flight {
@@ -76,7 +74,12 @@ func (s *spread) beginFlight(l *link, bytes int) *flight {
 		s.drained = now
 	}
 	s.drained = s.drained.Add(s.sendingTime(bytes))
-	f := &flight{to: l, bytes: bytes, began: now, delivered: s.env.Meter(l.id).Delivered}
+	f := &flight{to: l, bytes: bytes, began: now}
+	if !l.served {
+		l.served = true
+		l.deliveredBefore = s.env.Meter(l.id).Delivered
+		s.served = append(s.served, l)
+	}
 	s.flights = append(s.flights, f)
 	l.inFlight++
 	s.lookAtFlightsSoon()
@@ -92,21 +95,40 @@ func (s *spread) endFlight(f *flight, read bool) {
 	}
 }
 
-// lookAtFlightsSoon frees the room of groups that take none of the uplink, since their peer does not read or has gone.
 func (s *spread) lookAtFlightsSoon() {
 	if s.looking != nil || len(s.flights) == 0 {
 		return
 	}
-	period := 2 * s.usualRoundTrip
+	before := s.delivered()
+	period := max(s.usualRoundTrip, s.since(s.flights[0].began)/shareOfAge)
 	s.looking = s.block.After(period, func() {
 		s.looking = nil
-		s.flights = slices.DeleteFunc(s.flights, func(f *flight) bool {
-			meter := s.env.Meter(f.to.id)
-			moving := meter.Delivered > f.delivered && meter.Delivered < meter.Written
-			f.delivered = meter.Delivered
-			return !moving && s.since(f.began) >= period
-		})
+		s.freeRoom(float64(s.delivered()-before) / period.Seconds())
 		s.lookAtFlightsSoon()
 		s.act()
 	})
+}
+
+// freeRoom stops counting the overdue groups that are not waiting for the uplink: their peer does not read or has
+// gone, or their connection loses packets. pace is that at which bytes have reached peers of late.
+func (s *spread) freeRoom(pace float64) {
+	const busy = 0.75
+	idle := pace <= busy*s.uplink.rate.pace()
+	counted := len(s.flights)
+	s.flights = slices.DeleteFunc(s.flights, func(f *flight) bool {
+		meter := s.env.Meter(f.to.id)
+		overdue := s.since(f.began) >= s.waitFor(f.to)
+		return overdue && (idle || meter.Delivered == meter.Written)
+	})
+	if idle && len(s.flights) < counted {
+		s.lossy = true
+	}
+}
+
+// delivered sums the meters of the links that have been sent a group.
+func (s *spread) delivered() (bytes int64) {
+	for _, l := range s.served {
+		bytes += s.env.Meter(l.id).Delivered - l.deliveredBefore
+	}
+	return bytes
 }
