@@ -3,15 +3,39 @@
 package e2e
 
 import (
+	"bytes"
+	"io/fs"
+	"path/filepath"
 	"testing"
 
 	"github.com/pcmtnet/pcmtnet/report"
+	"github.com/pcmtnet/pcmtnet/scenarios"
 )
 
 // TestCustodyTestnet plays the built-in scenario in containers, whose nodes have ids that no seed gives.
 func TestCustodyTestnet(t *testing.T) {
+	result := playGroupsInContainers(t, "custody")
+	if *result.Overhead.ProducerUpload > 8 || result.Overhead.Duplicates == 0 {
+		t.Errorf("the upload is %.1f times the blocks, with %d duplicates", *result.Overhead.ProducerUpload, result.Overhead.Duplicates)
+	}
+}
+
+func TestPullTestnet(t *testing.T) {
+	source, err := fs.ReadFile(scenarios.Files(), "custody.yaml")
+	if err != nil {
+		t.Fatal(err)
+	}
+	w := workplace{t: t, dir: t.TempDir()}
+	w.write("pull.yaml", bytes.Replace(source, []byte("route: custody"), []byte("route: pull"), 1))
+	result := playGroupsInContainers(t, filepath.Join(w.dir, "pull.yaml"))
+	if result.Route != "pull" || result.Overhead.DuplicateShare > 0.4 {
+		t.Errorf("on the route %s, %.0f%% of the bytes are duplicates", result.Route, 100*result.Overhead.DuplicateShare)
+	}
+}
+
+func playGroupsInContainers(t *testing.T, scenario string) *report.Report {
 	const light = 8
-	n := newTestnet(t, "custody")
+	n := newTestnet(t, scenario)
 	n.compose(t, "up", "-d", "--scale", "lightnode=8")
 	n.awaitUp(t, 3, light)
 	// Two rounds of the script, so that one has all nodes.
@@ -31,7 +55,6 @@ func TestCustodyTestnet(t *testing.T) {
 	if got := phaseNamed(result, "miscoded").Light; got.Verdicts() < 2*light || got.Reasons.IncorrectCoding != got.Verdicts() {
 		t.Errorf("miscoded: %+v", got)
 	}
-	if wantNoSamplesFromTheProducer(t, result); *result.Overhead.ProducerUpload > 8 || result.Overhead.Duplicates == 0 {
-		t.Errorf("the upload is %.1f times the blocks, with %d duplicates", *result.Overhead.ProducerUpload, result.Overhead.Duplicates)
-	}
+	wantNoSamplesFromTheProducer(t, result)
+	return result
 }

@@ -65,7 +65,7 @@ phases:
 
 func TestBitcoinBlocksCrossALossyWorld(t *testing.T) {
 	pattern := realBlocks(t, "bitcoin-*.blk")
-	for route, strategy := range map[string]string{"relay": "uniform", "custody": "custody"} {
+	for route, strategy := range map[string]string{"relay": "uniform", "custody": "custody", "pull": "custody"} {
 		t.Run(route, func(t *testing.T) {
 			w := workplace{t: t, dir: t.TempDir()}
 			w.write("world.yaml", fmt.Appendf(nil, `

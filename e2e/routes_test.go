@@ -14,7 +14,7 @@ import (
 )
 
 func TestProcessesPlayEachRoute(t *testing.T) {
-	for _, route := range []string{"relay", "custody"} {
+	for _, route := range []string{"relay", "custody", "pull"} {
 		t.Run(route, func(t *testing.T) {
 			t.Parallel()
 			dir := t.TempDir()
@@ -70,7 +70,7 @@ func wantNoSamplesFromTheProducer(t *testing.T, r *report.Report) {
 			sent[row.Message] = row.Sent
 		}
 	}
-	if own := map[string]string{"relay": "slice", "custody": "group"}[r.Route]; sent["sample"] > 0 || sent[own] == 0 || r.Overhead.ProducerUpload == nil {
+	if own := map[string]string{"relay": "slice", "custody": "group", "pull": "group"}[r.Route]; sent["sample"] > 0 || sent[own] == 0 || r.Overhead.ProducerUpload == nil {
 		t.Errorf("the producer sent %v, and the overhead is %+v", sent, r.Overhead)
 	}
 }

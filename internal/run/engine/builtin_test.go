@@ -19,7 +19,7 @@ import (
 // The quick run plays them on discrete. The long one adds sim, and on thin those that would take it minutes.
 func TestBuiltInScenariosMeetTheirExpectations(t *testing.T) {
 	for _, name := range scenario.BuiltinNames() {
-		large := name == "peerdas" || name == "celestia" || name == "mainnet"
+		large := name == "peerdas" || name == "celestia" || name == "mainnet" || name == "columns"
 		if large && !long.Run() {
 			continue
 		}
@@ -39,7 +39,7 @@ func TestBuiltInScenariosMeetTheirExpectations(t *testing.T) {
 			switch {
 			case s.Sampling.Unlinkable:
 				engines = []Options{onModel}
-			case smaller != nil:
+			case smaller != nil || name == "columns":
 			case large:
 				engines = append(engines, onThin)
 			case long.Run():

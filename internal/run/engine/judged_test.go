@@ -39,6 +39,7 @@ var judgedNetworks = map[string][]string{
 	"custody, small mesh": onCustody("network={latency: 30ms, jitter: 10ms, up: 20Mbit, topology: {peers: 40}}", "gossip={mesh: 2, lazy: 3, heartbeat: 200ms}"),
 	"custody, computing":  onCustody("network={latency: 30ms, jitter: 30ms}", "compute={verify: 500us, decode: 50ms}", "gossip={flood_publish: true}"),
 	"columns, mempool":    onBlobs("custody.headers=true", "mempool={known: 80%}"),
+	"pull":                onCustody("route=pull", "network={regions: world, up: 10Mbit, down: 50Mbit, topology: {peers: 30}}"),
 	"cells":               onBlobs("gossip.partial=true"),
 	"cells, mempool":      onBlobs("gossip.partial=true", "mempool={known: 80%, private: 1, fetch: 2ms}", "compute={verify_cell: 100us}"),
 }

@@ -14,6 +14,7 @@ func TestOnARealClock(t *testing.T) {
 		"elimination":  eliminationOverTCP,
 		"relay":        func(t *testing.T) { routeOverTCP(t, "relay") },
 		"custody":      func(t *testing.T) { routeOverTCP(t, "custody") },
+		"pull":         func(t *testing.T) { routeOverTCP(t, "pull") },
 		"a side chain": sideChainOverTCP,
 		"thin":         thinInRealTime,
 	} {

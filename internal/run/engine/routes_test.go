@@ -22,7 +22,7 @@ var (
 	onDiscrete     = Options{Engine: Discrete}
 )
 
-// routed has every attack in which timing plays no part, and that the routes relay and custody take.
+// routed has every attack in which timing plays no part, and that the routes relay, custody and pull take.
 const routed = `
 seed: 11
 tree: {k: 64}

@@ -159,3 +159,22 @@ func TestBuiltinVariationsNamePointsThatExist(t *testing.T) {
 		}
 	}
 }
+
+func TestACapEndsOnlyTheBuiltinRangeOfItsOwnPoints(t *testing.T) {
+	const fraction = "phases.p.attacks.withhold.fraction"
+	base := smallBisection()
+	b := &Builtin{
+		Name: "limits", Scenario: base.Scenario, Engine: base.Engine, Sets: base.Sets, Bisect: "sampling.count=1,2,3,5,8,10,20",
+		Choices: []Choices{{"hidden", []Option{{"half", []string{fraction + "=50%"}}, {"most", []string{fraction + "=75%"}}}}},
+		Caps:    map[string][]Cap{"hidden": {{"half", "8"}}},
+	}
+	for bisect, want := range map[string][]string{"": {"none", "5"}, b.Bisect: {"10", "5"}} {
+		asked := Request{Registry: base.Registry, Scenario: b.Name, Bisect: bisect}
+		result := must(must(newSweep(t.Context(), asked, b)).Play(t.Context(), Options{Jobs: 2, Memory: 1 << 40}))
+		got := []string{result.Limits[0].holdsText(), result.Limits[1].holdsText()}
+		said := strings.Contains(result.limitsText(), "For half the range ends at 8.")
+		if !slices.Equal(got, want) || said != (bisect == "") {
+			t.Errorf("with --bisect %q: %s", bisect, result.limitsText())
+		}
+	}
+}

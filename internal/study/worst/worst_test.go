@@ -15,7 +15,9 @@ import (
 	"github.com/pcmtnet/pcmtnet/internal/coding/sets"
 	"github.com/pcmtnet/pcmtnet/internal/config/registry"
 	"github.com/pcmtnet/pcmtnet/internal/config/scenario"
+	"github.com/pcmtnet/pcmtnet/internal/run/attacks"
 	"github.com/pcmtnet/pcmtnet/internal/run/engine"
+	"github.com/pcmtnet/pcmtnet/internal/run/plan"
 	"github.com/pcmtnet/pcmtnet/lab"
 	"github.com/pcmtnet/pcmtnet/report"
 	"github.com/pcmtnet/pcmtnet/sampling"
@@ -286,5 +288,19 @@ func TestTheIntervalCoversVerdictsThatMoveTogether(t *testing.T) {
 	// Wilson's over the verdicts would cover about 20%.
 	if covered < 0.93*searches || covered > 0.97*searches {
 		t.Errorf("%d of %d intervals have the mean", covered, searches)
+	}
+}
+
+func TestLyingSybilsAreAmongTheChoicesOnPull(t *testing.T) {
+	s := newSearch("{seed: 6, route: pull, custody: {groups: 8, per_node: 2}, nodes: {light: 10}, phases: [{}]}", 7)
+	lies := map[plan.Lie]bool{}
+	for _, m := range textbook.neighbours(s.options.timed) {
+		e, err := attacks.Apply(s.plan, 0, s.trialOf(m).attacks)
+		if err == nil && e.Sybils().Nodes == 7 {
+			lies[e.Sybils().Lie] = true
+		}
+	}
+	if !lies[plan.Offers] || !lies[plan.Junk] || !lies[""] {
+		t.Errorf("it tries %v", lies)
 	}
 }
