@@ -16,7 +16,7 @@ type Traffic struct {
 	Message  string `json:"message"`
 	Sent     int64  `json:"sent_bytes"`
 	Received int64  `json:"received_bytes"`
-	// Duplicates counts the gossiped messages that the node had already got. Their DuplicateBytes are part of Received.
+	// Duplicates counts the gossiped messages and the groups that the node had already got. Their DuplicateBytes are part of Received.
 	Duplicates     int64 `json:"duplicates,omitempty"`
 	DuplicateBytes int64 `json:"duplicate_bytes,omitempty"`
 	// Payload is set for a producer's headers: the bytes of the blocks that they stand for.

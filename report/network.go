@@ -12,7 +12,7 @@ type Cohort struct {
 type Overhead struct {
 	// ProducerUpload is all that the producer sent, as a multiple of its blocks' payloads. It is nil while those are empty.
 	ProducerUpload *float64 `json:"producer_upload" is:"phrased" unit:"multiple" heading:"upload / payload" metric:"producer_upload_ratio" plot:"upload" title:"The producer's upload" doc:"All that the producer sent, over its blocks' payloads."`
-	// Duplicates counts the gossiped messages that reached a node which had got them already.
+	// Duplicates counts the gossiped messages and the groups that reached a node which had got them already.
 	Duplicates     int64 `json:"duplicates" is:"phrased" metric:"-"`
 	DuplicateBytes int64 `json:"duplicate_bytes" is:"phrased" unit:"bytes" heading:"their bytes" metric:"-"`
 	// DuplicateShare is those bytes over all that nodes received.

@@ -5,7 +5,7 @@
 // /pcmtnet/G/group-N/1. A node passes it on only if it verifies and is news. The route has
 // GroupTopics, so the node itself may add the header, make a group from its mempool, or gossip cells.
 //
-// A light node looks for each group that holds some of its positions:
+// The rest is a route.Keeper. A light node looks for each group that holds some of its positions:
 //
 //	From             Its own groups                      Other groups
 //	The header       It waits for gossip.                It asks a linked node that keeps the group,

@@ -10,7 +10,7 @@ type Custody struct {
 	Groups  int  `min:"1" max:"1024" doc:"Base position x belongs to group x mod groups. By default 128, or all positions if they are fewer."`
 	PerNode int  `min:"1" max:"1024" doc:"Groups that each light node keeps. By default 8, or all groups if they are fewer."`
 	Copies  int  `min:"1" max:"1024" doc:"Peers that the producer sends each group to: full nodes, or any that keep it under network.topology.peers. By default 2."`
-	Headers bool `doc:"Each gossiped group carries its header, so that a node passes it on without waiting for that."`
+	Headers bool `doc:"Each group carries its header, so that a node passes it on without waiting for that."`
 }
 
 // Check refuses to keep more groups than there are.

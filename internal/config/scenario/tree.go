@@ -18,7 +18,7 @@ const (
 // Tree is the scheme and its shape. Zero Q, Layers and SymbolSize are chosen to
 // fit. With Auto, K is zero too, and so are K and Rate if the scheme has a format and they are left out.
 type Tree struct {
-	Auto       bool            `is:"bare" excludes:"k,q,layers,symbol_size" doc:"Search for the shape with the smallest download."`
+	Auto       bool            `is:"bare" excludes:"k,q,layers,symbol_size" doc:"Search for the shape with the smallest download, or on a route with groups, for the one that moves the fewest bytes."`
 	Scheme     registry.Scheme `is:"word" default:"prpcmt" doc:"The coding scheme: a word, or {name: {keys}} for one that has keys."`
 	K          int             `default:"512" min:"1" max:"1_048_576" doc:"Data symbols in the base layer. For peerdas and celestia, the whole shape follows from the payload unless it is given."`
 	Rate       float64         `default:"0.5" min:"0.01" max:"1" doc:"Data symbols over coded symbols."`

@@ -141,6 +141,7 @@
 //	                                  as 16 more, and each item of a sync as one.
 //	A route's messages                Twice those that it declares, per slot and saved up likewise.
 //	                                  Four blocks' worth may wait to be verified.
+//	Groups that are sent              Each of the node's groups counts as two such messages.
 //	Partial messages                  The same, where a message and each of its cells count as one,
 //	                                  and a group of n cells declares 2n + 2.
 //	Batches in memory                 32 MiB, or one batch if that is larger

@@ -5,7 +5,7 @@ import "time"
 // Compute is node.Compute.
 type Compute struct{ Decode, Verify, Rebuild, VerifyCell time.Duration }
 
-// processor does one piece of charged work at a time.
+// processor does one piece of charged work at a time. Copies of symbols that it holds, and blocks from its store, cost nothing.
 type processor struct {
 	free time.Time
 	// verifying counts the batches that have come, and do not count yet.

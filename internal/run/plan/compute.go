@@ -85,7 +85,8 @@ func measureCells(s scheme.Cellular, block scheme.Block) (check, cell time.Durat
 	return first - cell, cell, cmp.Or(firstErr, err)
 }
 
-// measure times the scheme's work on a block of the largest size.
+// measure times the scheme's work on a block of the largest size. With payload.blobs, that covers extending
+// them but not their proofs, and takes minutes with hundreds.
 func (p *Plan) measure() (c scenario.Compute, err error) {
 	s, payload := p.Scheme, p.Filler(Payloads, 0, p.PayloadBytes)
 	scheme.Prepare(s)

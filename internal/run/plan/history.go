@@ -21,6 +21,8 @@ const (
 // Outage is when a node is away, counted from its phase's first block.
 type Outage struct{ Start, End time.Duration }
 
+// chooseHistory covers the longest outage. An event without `for` lasts the whole phase, so nodes that
+// it keeps away need all of that phase's blocks, and memory grows with them.
 func (p *Plan) chooseHistory() {
 	if p.History = p.Scenario.Timing.History; p.History > 0 {
 		return

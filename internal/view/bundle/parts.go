@@ -66,7 +66,7 @@ func (r *playedRun) timesPart() Part {
 }
 
 // DuplicatesCaption defines a duplicate.
-const DuplicatesCaption = "A duplicate is a gossiped message that reached a node which had it already. Its bytes are part of those received."
+const DuplicatesCaption = "A duplicate is a gossiped message, or a group, that reached a node which had it already. Its bytes are part of those received."
 
 func (r *playedRun) trafficPart() Part {
 	part := Part{Section: chart.Section{Title: "Traffic"}, Tables: []Table{
