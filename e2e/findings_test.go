@@ -152,3 +152,17 @@ func TestFindingSybilsNeedAllColumns(t *testing.T) {
 		t.Errorf("on one column: %+v\non all: %+v", one, all)
 	}
 }
+
+func TestFindingPullCarriesMoreBlobsThanGossipOnFewerBytes(t *testing.T) {
+	f := playFinding(t, "schemes", "--repeats=1", "--set=nodes.light=60", "--set=nodes.full=20", "--set=network.topology.peers=30",
+		"--vary=scheme=rspcmt", "--bisect=payload.blobs=8,128")
+	var result sweep.Result
+	if err := json.Unmarshal(f.read("out/sweep.json"), &result); err != nil {
+		t.Fatal(err)
+	}
+	gossip, pull := result.Limits[0], result.Limits[1]
+	if gossip.Fails == nil || pull.Fails != nil || pull.LightReceived.Runs != 1 || pull.LightReceived.Mean > gossip.LightReceived.Mean/2 {
+		t.Errorf("custody: %+v\npull: %+v", gossip, pull)
+	}
+	f.wantInPlot("limits.svg", "blobs")
+}
