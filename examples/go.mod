@@ -94,5 +94,5 @@ require (
 
 require github.com/pcmtnet/pcmtnet v0.0.0
 
-// A module of your own names a release in place of this.
+// If you move this module, point this line at your clone.
 replace github.com/pcmtnet/pcmtnet => ../

@@ -1,4 +1,5 @@
 // Package routetest checks that a route does its job, on small networks in virtual time.
+// It holds nodes to their verdicts, by whichever messages they got there.
 package routetest
 
 import (
@@ -44,6 +45,9 @@ var checks = []check{
 func Run[K route.Route](t *testing.T, r K) {
 	for _, c := range checks {
 		t.Run(c.name, func(t *testing.T) {
+			if !c.appliesTo(r) {
+				t.Skip("the route has no Supply, so it promises nothing here")
+			}
 			if err := play(t.Context(), r, c); err != nil {
 				t.Error(err)
 			}
@@ -54,6 +58,9 @@ func Run[K route.Route](t *testing.T, r K) {
 // Check is Run outside a test. Its error names the first promise that is broken.
 func Check[K route.Route](r K) error {
 	for _, c := range checks {
+		if !c.appliesTo(r) {
+			continue
+		}
 		if err := play(context.Background(), r, c); err != nil {
 			return fmt.Errorf("%s: %w", c.name, err)
 		}
@@ -61,10 +68,12 @@ func Check[K route.Route](r K) error {
 	return nil
 }
 
+func (c check) appliesTo(r route.Route) bool {
+	predictor, predicts := r.(route.Predictor)
+	return !c.predicted || predicts && predictor.Supply() != ""
+}
+
 func play[K route.Route](ctx context.Context, r K, c check) error {
-	if predictor, ok := route.Route(r).(route.Predictor); c.predicted && (!ok || predictor.Supply() == "") {
-		return nil
-	}
 	l, err := lab.New(lab.Route[K]("tested"))
 	if err != nil {
 		return err

@@ -79,8 +79,10 @@ func (r Routing) check() error {
 		return errors.New("its Supply is Groups, but its Links have no Keepers")
 	case r.Links.GroupTopics && r.Links.Keepers == 0:
 		return errors.New("its Links have GroupTopics, but no Keepers")
-	case r.Links.GroupMessages && (r.Links.Keepers == 0 || r.Links.GroupTopics):
-		return errors.New("its Links have GroupMessages, which takes Keepers and no GroupTopics")
+	case r.Links.GroupMessages && r.Links.Keepers == 0:
+		return errors.New("its Links have GroupMessages, but no Keepers; set those to 1 or more")
+	case r.Links.GroupMessages && r.Links.GroupTopics:
+		return errors.New("its Links have both GroupMessages and GroupTopics; keep one of them")
 	case r.Links.Producer && r.Supply != "" && r.Supply != route.Symbols:
 		return errors.New("its light nodes ask the producer, so its Supply can only be Symbols")
 	}

@@ -26,7 +26,8 @@ type Limit struct {
 	// Failure is an expectation that some seed failed at Fails.
 	Failure string      `json:"failure,omitempty"`
 	Seeds   []SeedLimit `json:"seeds"`
-	// LightReceived is that of the reports' overhead at Holds.
+	// ReceivedBytes is all that a light node receives for a block at Holds, and LightReceived that as a share of the payload.
+	ReceivedBytes collector.Range `json:"received_bytes,omitzero"`
 	LightReceived collector.Range `json:"light_received,omitzero"`
 }
 
@@ -140,7 +141,7 @@ func (b *bisector) limit(row int, all searches) Limit {
 			o := Outcome{Value(d.Bisect.value(index)), s.held[index], d.run(row, index, i+1)}
 			seed.Played = append(seed.Played, o)
 			if limit.Holds != nil && *limit.Holds == o.Value {
-				limit.noteTraffic(b.records[o.Run].Report.Overhead)
+				limit.noteTraffic(b.records[o.Run].Report)
 			}
 			if limit.Failure == "" && limit.Fails != nil && *limit.Fails == o.Value {
 				limit.Failure, _ = firstFailure(b.records[o.Run].Report)
@@ -154,8 +155,11 @@ func (b *bisector) limit(row int, all searches) Limit {
 	return limit
 }
 
-func (l *Limit) noteTraffic(o *report.Overhead) {
-	if o != nil && o.LightReceived != nil {
+func (l *Limit) noteTraffic(r *report.Report) {
+	if bytes, moved := lightTraffic(r); moved {
+		l.ReceivedBytes.Add(bytes.Received)
+	}
+	if o := r.Overhead; o != nil && o.LightReceived != nil {
 		l.LightReceived.Add(*o.LightReceived)
 	}
 }

@@ -7,6 +7,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/pcmtnet/pcmtnet/internal/config/figures"
 	"github.com/pcmtnet/pcmtnet/internal/text/words"
 	"github.com/pcmtnet/pcmtnet/internal/view/bundle"
 	"github.com/pcmtnet/pcmtnet/internal/view/chart"
@@ -39,8 +40,14 @@ func (b Bracket) holdsText() string {
 	return b.Holds.text()
 }
 
-// spread returns the seeds' brackets that lie lowest and highest. One without a change lies beyond its end of the range.
+// spread returns the seeds' brackets that lie lowest and highest.
 func (l Limit) spread() (low, high Bracket) {
+	seeds := l.bySpread()
+	return seeds[0].Bracket, seeds[len(seeds)-1].Bracket
+}
+
+// bySpread sorts the seeds by their brackets. One without a change lies beyond its end of the range.
+func (l Limit) bySpread() []SeedLimit {
 	place := func(s SeedLimit) float64 { return cmp.Or(s.Holds, s.Fails).number() }
 	beyond := func(s SeedLimit) int {
 		switch {
@@ -52,7 +59,7 @@ func (l Limit) spread() (low, high Bracket) {
 		return 1
 	}
 	byPlace := func(a, b SeedLimit) int { return cmp.Or(beyond(a)-beyond(b), cmp.Compare(place(a), place(b))) }
-	return slices.MinFunc(l.Seeds, byPlace).Bracket, slices.MaxFunc(l.Seeds, byPlace).Bracket
+	return slices.SortedStableFunc(slices.Values(l.Seeds), byPlace)
 }
 
 func (l Limit) runs() (runs int) {
@@ -75,8 +82,9 @@ func (r *Result) limitsTable() chart.Table {
 		row.Add("holds", l.holdsText())
 		row.Add("fails", Bracket{Holds: l.Fails, Fails: l.Holds}.holdsText())
 		row.AddIf(r.Repeats > 1, "each seed holds", l.seedsText())
-		share := rangeWords(l.LightReceived, table.Percent)
-		r.addRange(row, l.LightReceived.Runs > 0, "light node / payload", share)
+		received := rangeWords(l.ReceivedBytes, func(bytes float64) string { return table.Value(figures.Bytes, bytes) })
+		row.AddIf(l.ReceivedBytes.Runs > 0, "a light node receives", received.mean)
+		r.addRange(row, l.LightReceived.Runs > 0, "of the payload", rangeWords(l.LightReceived, table.Percent))
 		row.Add("runs", strconv.Itoa(l.runs()))
 		row.AddIf(l.Irregular, "changes", table.OrDash(l.Irregular, "more than once"))
 		row.Words("what fails", cmp.Or(l.Failure, "-"))
@@ -86,7 +94,7 @@ func (r *Result) limitsTable() chart.Table {
 func (l Limit) seedsText() string {
 	if len(l.Seeds) > mostSeeds {
 		low, high := l.spread()
-		return low.holdsText() + " to " + high.holdsText()
+		return fmt.Sprintf("%s to %s, median %s", low.holdsText(), high.holdsText(), l.bySpread()[(len(l.Seeds)-1)/2].holdsText())
 	}
 	var each []string
 	for _, s := range l.Seeds {
@@ -147,6 +155,9 @@ func (r *Result) method() []string {
 		lines[1] += " Other seeds, and variations, start from its limit and stop at their first change."
 	case r.Repeats > 1:
 		lines[1] += " Other seeds start from its limit and stop at their first change."
+	}
+	if slices.ContainsFunc(r.Limits, func(l Limit) bool { return l.ReceivedBytes.Runs > 0 }) {
+		lines = append(lines, "A light node's bytes are for one block at each row's own limit, with all copies and other messages.")
 	}
 	for _, axis := range r.Axes {
 		for _, c := range axis.Most {
@@ -236,7 +247,7 @@ func (r *Result) limitRow(l Limit) bundle.Row {
 	}
 	row := append(r.bracketCells(l, l.Bracket), valueCell("holds_min", low.Holds), valueCell("holds_max", high.Holds),
 		bundle.Count("seeds", len(l.Seeds)), bundle.Count("runs", l.runs()), bundle.Text("failure", l.Failure))
-	return append(row, rangeCells("light_received_%s", l.LightReceived)...)
+	return slices.Concat(row, rangeCells("received_bytes_%s", l.ReceivedBytes), rangeCells("light_received_%s", l.LightReceived))
 }
 
 func (r *Result) seedLimitRow(s seedRow) bundle.Row {
