@@ -8,13 +8,6 @@ import (
 	"github.com/pcmtnet/pcmtnet/route"
 )
 
-const (
-	// queried is how many keepers of each missing group repeat their offers in a lull.
-	queried = 4
-	// mostQueries go to one peer. That is about as many as a search of an hour has lulls.
-	mostQueries = 64
-)
-
 // asking is the part of a spread that gets the node its groups.
 type asking struct {
 	// awaited counts the requests that are not overdue. All have had time for an answer by answerBy.
@@ -178,33 +171,5 @@ func (s *spread) hold(g *group) {
 		if l.marks[g.index]&(asked|told) == asked {
 			s.tell(l, g)
 		}
-	}
-}
-
-// query is for a lull. Whoever the node waits for is not sending, so it turns to others, and has some keepers of each missing group repeat their offers.
-func (s *spread) query(lull int) {
-	s.meetPeers()
-	for _, l := range s.links {
-		if s.isDue(l) {
-			s.giveUp(l, false)
-		}
-	}
-	for i := range s.groups {
-		g := &s.groups[i]
-		if g.held || len(g.sources) > 0 {
-			continue
-		}
-		keepers := slices.DeleteFunc(slices.Clone(s.links), func(l *link) bool { return !l.is(g, keeps) })
-		for turn := range min(queried, len(keepers)) {
-			s.queryPeer(keepers[((lull-1)*queried+turn)%len(keepers)])
-		}
-	}
-	s.act()
-}
-
-func (s *spread) queryPeer(l *link) {
-	if !l.due.query && l.queries < mostQueries {
-		l.queries++
-		s.noticeFor(l).query = true
 	}
 }

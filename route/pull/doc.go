@@ -30,7 +30,7 @@
 // offers then hold up nobody else's. Liars may be many, so for each that has misled it about a group, a node
 // asks one more holder at a time, unless one has served it in this block. The waits thus grow with the logarithm of their number.
 //
-// In a lull, a light node has some keepers repeat their offers. One that was away or retries asks as [route.Holding.Sample]
+// In a lull, a light node has some keepers repeat their offers, in case a link has lost them. One that was away or retries asks as [route.Holding.Sample]
 // says, and so does every node for samples outside its own groups. Full nodes fall back on [route.Holding.Recover].
 //
 // # Messages

@@ -33,6 +33,8 @@ type bench struct {
 	timers  []*timer
 	peers   []route.Peer
 	meters  map[route.Peer]int64
+	// written is the meter of every link.
+	written int64
 
 	verified map[int]bool
 	rejected int
@@ -143,7 +145,9 @@ func (core) RoundTrip(route.Peer) time.Duration   { return roundTrip }
 func (core) Patience(...route.Peer) time.Duration { return 4 * roundTrip }
 func (c core) Listen(k route.Kind)                { c.b.kind = k }
 func (core) Answer(route.Exchange)                {}
-func (c core) Meter(id route.Peer) route.Meter    { return route.Meter{Received: c.b.meters[id]} }
+func (c core) Meter(id route.Peer) route.Meter {
+	return route.Meter{Received: c.b.meters[id], Written: c.b.written}
+}
 
 func (core) Groups(route.Peer) (all []int) {
 	for group := range testGroups {

@@ -16,15 +16,16 @@ type link struct {
 	standing standing
 	// gave says that it has brought a group of this block.
 	gave bool
-	// due is the next notice. notices counts those that have gone, and queries the ones among them.
-	due              notice
-	notices, queries int
+	// due is the next notice, and notices counts those that have gone.
+	due     notice
+	notices int
 	// inFlight counts the groups that it has been sent and has not read.
 	inFlight int
 	// served says that it has been sent any, and deliveredBefore is its meter before that.
 	served          bool
 	deliveredBefore int64
 	watch
+	querying
 }
 
 // mark is what is known of one peer and one group.

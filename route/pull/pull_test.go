@@ -243,3 +243,22 @@ func FuzzPeers(f *testing.F) {
 		}
 	})
 }
+
+func TestAPeerIsQueriedAgainOnlyOverANewLinkOrMuchLater(t *testing.T) {
+	b := newBench(t, route.Light, 1)
+	var lulls []int
+	for lull := 1; lull <= 20; lull++ {
+		b.written += 100
+		if lull == 4 {
+			b.written = 10
+		}
+		before := len(b.notices)
+		b.handler.query(lull)
+		if len(b.notices) > before {
+			lulls = append(lulls, lull)
+		}
+	}
+	if !slices.Equal(lulls, []int{1, 4, 16}) {
+		t.Errorf("it was queried in the lulls %v", lulls)
+	}
+}

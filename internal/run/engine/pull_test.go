@@ -162,3 +162,18 @@ func TestTheShareOfThePayloadLeavesOutNodesThatJoin(t *testing.T) {
 		t.Errorf("got %v, and the samples alone are %v", got, want)
 	}
 }
+
+// Light nodes that kept asking for offers would hold off the lulls in which full nodes fetch.
+func TestWaitingNodesDoNotKeepFullNodesFromRecoveringOnPull(t *testing.T) {
+	var decoded [2]float64
+	for i, route := range []string{"pull", "custody"} {
+		r := play(t, parse(t, pulled, "seed=1", "route="+route, "nodes={light: 600, full: 1}", "payload.random=64KB", "timing={}",
+			"network={latency: 20ms, jitter: 40ms, down: 2Mbit}", "phases=[{attacks: [withhold: {pattern: random, fraction: 25%}]}]"), onDiscrete)
+		if decode := r.Phases[0].Times.Decode; decode != nil {
+			decoded[i] = decode.Max
+		}
+	}
+	if decoded[0] == 0 || decoded[0] > 1.25*decoded[1] {
+		t.Errorf("the block is decoded after %.0f ms on pull and custody", decoded)
+	}
+}

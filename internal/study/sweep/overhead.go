@@ -37,7 +37,7 @@ func (r *Result) overheadSheets(cells []cell) []sheet {
 				word = table.Mean
 			}
 			text := rangeWords(c.Overhead[figure.Name], word)
-			row.Add(figure.Heading, text.mean)
+			row.AddIf(c.Overhead[figure.Name].Runs > 0 || figure.Phrased, figure.Heading, text.mean)
 			row.AddIf(figure.Unit == figures.Multiple && r.Repeats > 1, "range", text.span)
 		}
 	})

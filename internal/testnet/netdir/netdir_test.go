@@ -198,7 +198,7 @@ func TestAGenesisNamesARouteThatTheProgramHas(t *testing.T) {
 	d, _ := made(t)
 	text := contents(t, d)[GenesisFile]
 	for added, want := range map[string]string{
-		`"route": "dht"`:     `genesis: route: unknown route "dht"; write direct, relay or custody`,
+		`"route": "dht"`:     `genesis: route: unknown route "dht"; write direct, relay, custody or pull`,
 		`"route": "direct"`:  "is the default; leave it out",
 		`"route": "custody"`: "genesis: custody: is missing",
 		`"route": "relay", "route_keys": "{\"hops\":2}"`: `unknown key "hops"`,

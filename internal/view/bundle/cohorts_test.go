@@ -30,7 +30,8 @@ func TestCohortsAndOverheadAreKept(t *testing.T) {
 	}
 
 	o := r.Overhead
-	want := fmt.Sprintf("producer_upload,duplicates,duplicate_bytes,duplicate_share,partial\n%v,%d,%d,%v,false\n", *o.ProducerUpload, o.Duplicates, o.DuplicateBytes, o.DuplicateShare)
+	want := fmt.Sprintf("producer_upload,duplicates,duplicate_bytes,duplicate_share,light_received,partial\n%v,%d,%d,%v,%v,false\n",
+		*o.ProducerUpload, o.Duplicates, o.DuplicateBytes, o.DuplicateShare, *o.LightReceived)
 	if got := read(dir, OverheadFile); got != want {
 		t.Errorf("got %s, want %s", got, want)
 	}
