@@ -18,7 +18,7 @@ type Overhead struct {
 	// DuplicateShare is those bytes over all that nodes received.
 	DuplicateShare float64 `json:"duplicate_share" is:"phrased" unit:"share" heading:"of all received" metric:"duplicate_ratio" plot:"duplicates" title:"Duplicates" axis:"duplicates among bytes received" doc:"Bytes of duplicates over all bytes received."`
 	// LightReceived is all that a light node received, as a share of the payloads. It is the mean of those that were there from the start.
-	LightReceived *float64 `json:"light_received,omitempty" since:"7" unit:"share" heading:"light node / payload" metric:"light_received_ratio" plot:"light-share" title:"What a light node receives" axis:"bytes received, as a share of the payload" doc:"All that a light node received, over the blocks' payloads."`
+	LightReceived *float64 `json:"light_received,omitempty" since:"7" unit:"share" heading:"light node's bytes / payload" metric:"light_received_ratio" plot:"light-share" title:"What a light node receives" axis:"bytes received, as a share of the payload" doc:"All that a light node received, over the blocks' payloads."`
 }
 
 // Custody describes the groups of symbols that light nodes keep.

@@ -122,10 +122,10 @@ func (b *bench) getJunk(from route.Peer, group int) {
 	b.receive(from, route.GroupKind, group, []byte("junk"))
 }
 
-// askedAt returns when a peer was first asked for a group, or -1.
-func (b *bench) askedAt(id route.Peer, group int) time.Duration {
+// askedAt returns when a peer was first asked for group 3, or -1.
+func (b *bench) askedAt(id route.Peer) time.Duration {
 	for _, n := range b.notices {
-		if n.to == id && slices.Contains(n.asked, group) {
+		if n.to == id && slices.Contains(n.asked, 3) {
 			return n.at
 		}
 	}

@@ -32,7 +32,7 @@ func TestANodeAsksOneHolder(t *testing.T) {
 	b.pass(roundTrip)
 	b.get(peerNumber(0), 3)
 	b.pass(time.Second)
-	if b.askedAt(peerNumber(0), 3) != 0 || b.askedAt(peerNumber(1), 3) >= 0 || len(b.groups) > 0 {
+	if b.askedAt(peerNumber(0)) != 0 || b.askedAt(peerNumber(1)) >= 0 || len(b.groups) > 0 {
 		t.Errorf("it sent %+v and %+v", b.notices, b.groups)
 	}
 	offered := func(id route.Peer) bool {
@@ -62,11 +62,11 @@ func TestALiarCostsOneWaitAndNoneInTheNextBlock(t *testing.T) {
 		for range 100 {
 			b.pass(roundTrip / 10)
 			meanwhile(b)
-			if !b.verified[3] && b.askedAt(honest, 3) >= 0 {
+			if !b.verified[3] && b.askedAt(honest) >= 0 {
 				b.get(honest, 3)
 			}
 		}
-		if waited := b.askedAt(honest, 3) - began; waited != oneWait {
+		if waited := b.askedAt(honest) - began; waited != oneWait {
 			t.Errorf("a %s liar held it up for %v", name, waited)
 		}
 		if name == "trickling" {
@@ -75,7 +75,7 @@ func TestALiarCostsOneWaitAndNoneInTheNextBlock(t *testing.T) {
 		b.nextBlock()
 		b.hear(liar, offer3)
 		b.hear(honest, offer3)
-		if b.askedAt(honest, 3) != b.now {
+		if b.askedAt(honest) != b.now {
 			t.Errorf("a %s liar holds it up again", name)
 		}
 	}
@@ -88,7 +88,7 @@ func TestJunkCostsNoWait(t *testing.T) {
 	b.pass(roundTrip)
 	b.getJunk(peerNumber(0), 3)
 	b.pass(time.Second)
-	if at := b.askedAt(peerNumber(1), 3); at != roundTrip {
+	if at := b.askedAt(peerNumber(1)); at != roundTrip {
 		t.Errorf("the other holder was asked after %v", at)
 	}
 }
@@ -109,7 +109,7 @@ func TestManyLiarsCostFewWaits(t *testing.T) {
 		}
 		b.pass(time.Minute)
 		// It asks 1, 1, 2, 4, 8, 16 and 32 of them in turn.
-		if at := b.askedAt(peerNumber(liars), 3); at < 0 || at > 7*oneWait {
+		if at := b.askedAt(peerNumber(liars)); at < 0 || at > 7*oneWait {
 			t.Errorf("the last holder was asked after %v", at)
 		}
 	}
@@ -123,7 +123,7 @@ func TestASlowPeerThatSendsIsWaitedFor(t *testing.T) {
 		b.meters[peerNumber(0)] += 200
 		b.pass(roundTrip / 2)
 	}
-	if at := b.askedAt(peerNumber(1), 3); at >= 0 {
+	if at := b.askedAt(peerNumber(1)); at >= 0 {
 		t.Errorf("it asked another after %v", at)
 	}
 }

@@ -37,17 +37,7 @@ func TestANetworkKeepsWhatUnprovenThresholdsChose(t *testing.T) {
 			must(t, err)
 			old, err := newPlan(s, c.made)
 			must(t, err)
-			d := Dir(filepath.Join(t.TempDir(), "net"))
-			_, err = d.Create(old, time.Now())
-			must(t, err)
-			before := contents(t, d)
-
-			again, err := d.PlanAgain(s)
-			must(t, err)
-			created, err := d.Create(again, time.Now())
-			if err != nil || created || !maps.Equal(before, contents(t, d)) {
-				t.Errorf("making it again: created %v, %v", created, err)
-			}
+			d := createTwice(t, old, s)
 			chain, err := d.Chain(attacks.Registry())
 			must(t, err)
 			for _, source := range []string{"", path} {
@@ -82,17 +72,7 @@ func TestANetworkWithGroupsKeepsTheShapeOfItsRelease(t *testing.T) {
 			must(t, err)
 			old, err := newPlan(s, plan.Existing{Grouped: made})
 			must(t, err)
-			d := Dir(filepath.Join(t.TempDir(), "net"))
-			_, err = d.Create(old, time.Now())
-			must(t, err)
-			before := contents(t, d)
-
-			again, err := d.PlanAgain(s)
-			must(t, err)
-			created, err := d.Create(again, time.Now())
-			if err != nil || created || !maps.Equal(before, contents(t, d)) {
-				t.Errorf("making it again: created %v, %v", created, err)
-			}
+			d := createTwice(t, old, s)
 			chain, err := d.Chain(attacks.Registry())
 			must(t, err)
 			for _, source := range []string{"", path} {
@@ -109,4 +89,21 @@ func TestANetworkWithGroupsKeepsTheShapeOfItsRelease(t *testing.T) {
 			}
 		})
 	}
+}
+
+// createTwice makes a directory by an old plan, and checks that today's leaves it as it is.
+func createTwice(t *testing.T, old *plan.Plan, s *scenario.Scenario) Dir {
+	t.Helper()
+	d := Dir(filepath.Join(t.TempDir(), "net"))
+	_, err := d.Create(old, time.Now())
+	must(t, err)
+	before := contents(t, d)
+
+	again, err := d.PlanAgain(s)
+	must(t, err)
+	created, err := d.Create(again, time.Now())
+	if err != nil || created || !maps.Equal(before, contents(t, d)) {
+		t.Errorf("making it again: created %v, %v", created, err)
+	}
+	return d
 }
