@@ -2,6 +2,7 @@ package sweep
 
 import (
 	"maps"
+	"math"
 	"os"
 	"path/filepath"
 	"slices"
@@ -176,5 +177,21 @@ func TestACapEndsOnlyTheBuiltinRangeOfItsOwnPoints(t *testing.T) {
 		if !slices.Equal(got, want) || said != (bisect == "") {
 			t.Errorf("with --bisect %q: %s", bisect, result.limitsText())
 		}
+	}
+}
+
+func TestALimitThatHoldsUpToItsCapIsNotDrawnAsEndless(t *testing.T) {
+	const fraction = "phases.p.attacks.withhold.fraction"
+	base := smallBisection()
+	b := &Builtin{
+		Name: "limits", Scenario: base.Scenario, Engine: base.Engine, Sets: base.Sets, Bisect: "sampling.count=10,12,20",
+		Choices: []Choices{{"hidden", []Option{{"half", []string{fraction + "=50%"}}, {"most", []string{fraction + "=75%"}}}}},
+		Caps:    map[string][]Cap{"hidden": {{"half", "12"}}},
+	}
+	asked := Request{Registry: base.Registry, Scenario: b.Name}
+	result := must(must(newSweep(t.Context(), asked, b)).Play(t.Context(), Options{Jobs: 2, Memory: 1 << 40}))
+	points := result.limitPlots()[0].Plot.Series[0].Points
+	if points[0].Y != 12 || !math.IsInf(points[1].Y, 1) || !strings.Contains(result.limitsText(), "12 or more") {
+		t.Errorf("it draws %+v, and prints %s", points, result.limitsText())
 	}
 }

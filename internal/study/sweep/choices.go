@@ -109,6 +109,28 @@ func (d *Definition) addCaps(caps map[string][]Cap) {
 	}
 }
 
+// isCapped reports whether a limit holds up to a cap, which says nothing of the rest of the range.
+func (d *Definition) isCapped(l Limit) bool {
+	if l.Holds == nil || l.Fails != nil {
+		return false
+	}
+	for i, axis := range d.Axes {
+		if slices.Contains(axis.Most, Cap{l.Values[i], *l.Holds}) {
+			return true
+		}
+	}
+	return false
+}
+
+func (d *Definition) describeCaps() (lines []string) {
+	for _, axis := range d.Axes {
+		for _, c := range axis.Most {
+			lines = append(lines, fmt.Sprintf("For %s the range ends at %s.", c.Label, c.Value))
+		}
+	}
+	return lines
+}
+
 // lastOf is the highest of the bisection's values that a row may play.
 func (d *Definition) lastOf(row int) int {
 	gridPoint, _ := d.row(row)

@@ -125,7 +125,7 @@ func (r *Result) limitPlot(x abscissa, curves [][]Limit, name, at func(Limit) st
 			shift = series.Width * (float64(i) - float64(len(curves)-1)/2)
 		}
 		for _, l := range curve {
-			if point, ok := l.reading(y.factor); ok {
+			if point, ok := l.reading(y.factor, r.isCapped(l)); ok {
 				point.X = x.places[at(l)] + shift
 				series.Points = append(series.Points, point)
 			}
@@ -134,14 +134,15 @@ func (r *Result) limitPlot(x abscissa, curves [][]Limit, name, at func(Limit) st
 		plot.Series = append(plot.Series, series)
 	}
 	noteLimits(&plot, slices.Concat(curves...))
+	plot.Notes = append(plot.Notes, r.describeCaps()...)
 	return plot
 }
 
-func (l Limit) reading(factor float64) (chart.Point, bool) {
+func (l Limit) reading(factor float64, capped bool) (chart.Point, bool) {
 	switch {
 	case l.Holds == nil:
 		return chart.Point{}, false
-	case l.Fails == nil:
+	case l.Fails == nil && !capped:
 		return chart.Point{Y: math.Inf(1)}, true
 	}
 	low, high := l.spread()

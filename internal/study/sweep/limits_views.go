@@ -79,7 +79,11 @@ func (r *Result) addLimitKeys(row *table.Row, l Limit) {
 func (r *Result) limitsTable() chart.Table {
 	return table.Of(r.Limits, func(row *table.Row, l Limit) {
 		r.addLimitKeys(row, l)
-		row.Add("holds", l.holdsText())
+		holds := l.holdsText()
+		if r.isCapped(l) {
+			holds = l.Holds.text() + " or more"
+		}
+		row.Add("holds", holds)
 		row.Add("fails", Bracket{Holds: l.Fails, Fails: l.Holds}.holdsText())
 		row.AddIf(r.Repeats > 1, "each seed holds", l.seedsText())
 		received := rangeWords(l.ReceivedBytes, func(bytes float64) string { return table.Value(figures.Bytes, bytes) })
@@ -159,11 +163,7 @@ func (r *Result) method() []string {
 	if slices.ContainsFunc(r.Limits, func(l Limit) bool { return l.ReceivedBytes.Runs > 0 }) {
 		lines = append(lines, "A light node's bytes are for one block at each row's own limit, with all copies and other messages.")
 	}
-	for _, axis := range r.Axes {
-		for _, c := range axis.Most {
-			lines = append(lines, fmt.Sprintf("For %s the range ends at %s.", c.Label, c.Value))
-		}
-	}
+	lines = append(lines, r.describeCaps()...)
 	return append(lines, "Values that were not played are taken to be like their neighbours, so a further change among them would go unseen.")
 }
 
