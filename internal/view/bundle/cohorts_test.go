@@ -2,6 +2,7 @@ package bundle
 
 import (
 	"fmt"
+	"html"
 	"strings"
 	"testing"
 
@@ -40,7 +41,7 @@ func TestCohortsAndOverheadAreKept(t *testing.T) {
 	}
 
 	page := read(dir, PageFile)
-	for _, want := range []string{"route relay", "<td>=&lt;i&gt;</td>", table.Overhead(o), "From the start of building a block"} {
+	for _, want := range []string{"route relay", "<td>=&lt;i&gt;</td>", html.EscapeString(table.Overhead(o)), "From the start of building a block"} {
 		if !strings.Contains(page, want) {
 			t.Errorf("the page lacks %q", want)
 		}
